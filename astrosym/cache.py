@@ -1,0 +1,65 @@
+"""Derivations kept on disk, under a key made of the equations and the engine's own source.
+
+The cache is only ever a shortcut: an entry that cannot be read or written is derived again.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+import platformdirs
+
+from astrosym.errors import InputError
+from astrosym.files import write_files
+
+Value = TypeVar("Value")
+_ENGINE = ("model", "symbolic", "codegen", "runtime", "paper")
+_in_memory: dict[str, Any] = {}
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("ASTROSYM_CACHE") or platformdirs.user_cache_dir("astrosym"))
+
+
+@cache
+def engine_digest() -> str:
+    digest = hashlib.sha256(f"{sys.version_info[:2]} {version('sympy')}".encode())
+    root = Path(__file__).parent
+    for path in [root / "version.py", *(p for folder in _ENGINE for p in sorted((root / folder).glob("*.py")))]:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def cached(kind: str, fingerprint: str, compute: Callable[[], Value]) -> Value:
+    key = hashlib.sha256(f"{kind} {fingerprint} {engine_digest()}".encode()).hexdigest()
+    if key not in _in_memory:
+        path = cache_folder() / f"{key[:40]}.{kind}"
+        _in_memory[key] = _read(path, key) or _write(path, key, compute())
+    value: Value = _in_memory[key]
+    return value
+
+
+def _seal(key: str, payload: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + payload).digest()
+
+
+def _read(path: Path, key: str) -> Any:
+    with suppress(Exception):
+        stored = path.read_bytes()
+        if stored[:32] == _seal(key, stored[32:]):
+            return pickle.loads(stored[32:])
+    return None
+
+
+def _write(path: Path, key: str, value: Value) -> Value:
+    payload = pickle.dumps(value)
+    with suppress(InputError):
+        write_files({path: _seal(key, payload) + payload}, force=True)
+    return value

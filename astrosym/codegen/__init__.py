@@ -1,0 +1,1 @@
+"""Derivation -> routines of named assignments -> one printer for each language."""

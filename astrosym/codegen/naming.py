@@ -1,0 +1,41 @@
+"""Identifiers for a target language: no keyword, no built-in that we call, and no two alike."""
+
+from collections.abc import Callable, Iterable
+
+import sympy as sp
+
+from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, quantity
+from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.spectrum import EDGE_SIGNS
+
+# The hand-written drivers know these by name.
+_FIXED = {GROWTH: "lam"} | {
+    symbol: symbol.name
+    for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
+}
+# MATLAB keeps only 63 characters of a name.
+_LONGEST = 56
+
+
+class Naming:
+    def __init__(self, derivation: Derivation, is_reserved: Callable[[str], bool], fixed: Iterable[str] = ()) -> None:
+        self.is_reserved = is_reserved
+        self.identifiers: dict[object, str] = {**_FIXED, **{quantity(name): name for name in fixed}}
+        # The user's own names get the first choice.
+        for symbol in (*derivation.equations.parameters, *derivation.rests):
+            self(symbol)
+
+    def __call__(self, symbol: sp.Symbol) -> str:
+        return self.claim(symbol, symbol.name)
+
+    def claim(self, owner: object, wish: str) -> str:
+        if owner not in self.identifiers:
+            taken = set(self.identifiers.values())
+            stem = wish[:_LONGEST]
+            options = (stem + suffix for suffix in ("", "_", *(f"_{n}_" for n in range(2, len(taken) + 3))))
+            self.identifiers[owner] = next(name for name in options if name not in taken and not self.is_reserved(name))
+        return self.identifiers[owner]
+
+    def all(self, symbols: Iterable[sp.Symbol]) -> list[str]:
+        return [self(symbol) for symbol in symbols]

@@ -1,0 +1,91 @@
+"""The NumPy target: a package of formulas, and the public functions in front of them."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import astrosym.runtime
+from astrosym.codegen.header import STAMP, filled, header_lines
+from astrosym.codegen.naming import Naming
+from astrosym.codegen.numpy_formulas import formulas_module, is_reserved
+from astrosym.codegen.routines import Extra, build_program
+from astrosym.model.model import Model
+from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.spectrum import uses_wave_basis
+
+SHARED_RUNTIME = "astrosym.runtime"
+_OWN_RUNTIME = "._runtime"
+
+
+def formula_modules(derivation: Derivation, extras: Sequence[Extra] = (), runtime: str = SHARED_RUNTIME) -> dict[str, str]:
+    """The source of each module of formulas. These depend on the equations alone."""
+    variants = {"formulas": derivation}
+    if isinstance(derivation.no_diffusion, Derivation):
+        variants["formulas_no_diffusion"] = derivation.no_diffusion
+    return {
+        name: formulas_module(
+            build_program(variant, [extra for extra in extras if extra.without_diffusion == (variant is not derivation)]),
+            Naming(derivation, is_reserved),
+            runtime,
+        )
+        for name, variant in variants.items()
+    }
+
+
+def numpy_files(model: Model, derivation: Derivation, extras: Sequence[Extra] = (), standalone: bool = True) -> dict[str, str]:
+    """A standalone package carries its own copy of the runtime."""
+    runtime = _OWN_RUNTIME if standalone else SHARED_RUNTIME
+    modules = formula_modules(derivation, extras, runtime)
+    files = {f"{name}.py": source for name, source in modules.items()}
+    files["__init__.py"] = _front(model, derivation, extras, list(modules), runtime)
+    if standalone:
+        for path in sorted(Path(astrosym.runtime.__file__).parent.glob("*.py")):
+            files[f"_runtime/{path.name}"] = f"# {STAMP}\n{path.read_text(encoding='utf-8')}"
+    return files
+
+
+def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], modules: list[str], runtime: str) -> str:
+    equations = model.equations
+    # Our own argument gives way to a parameter of the same name.
+    ours = {}
+    for name in ("lam", "bump", "branch", "parameters"):
+        ours[name] = next(name + "_" * n for n in range(99) if name + "_" * n not in model.defaults)
+    parts = ["package.py.in"]
+    if equations.pool:
+        parts.append("package_pool.py.in")
+    if "D_critical" in derivation:
+        parts.append("package_conserved.py.in")
+    defaults = ", ".join(
+        f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value))) for name, value in model.defaults.items()
+    )
+    imports = [f"from . import {', '.join(modules)}", f"from {runtime}.evaluator import Bump, Evaluator"]
+    if equations.pool:
+        imports[1] += ", edge_signs"
+    names = ["Bump", "DEFAULTS", "bump", "bumps", "evans", "drift_index", "profile", "matrices"]
+    names += ["greens", "evans_strong_diffusion"] * (equations.pool is not None)
+    names += ["critical_diffusion"] * ("D_critical" in derivation) + [extra.name for extra in extras]
+    values = {
+        "header": "\n".join(header_lines(model)),
+        "import_line": f"import {model.name}" if runtime == _OWN_RUNTIME else f"from astrosym.generated import {model.name}",
+        "name": model.name,
+        "imports": "\n".join(imports) if runtime == _OWN_RUNTIME else "\n\n".join(reversed(imports)),
+        "names": ", ".join(f'"{name}"' for name in sorted(names)),
+        "defaults": defaults,
+        "modules": ", ".join(modules),
+        "basis": "(Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x" if uses_wave_basis(equations) else "(psi(Delta), psi(-Delta))",
+        **ours,
+    }
+    functions = [filled(part, **values) for part in parts]
+    for extra in extras:
+        no_diffusion = "".join(f'"{name}": 0, ' for name in model.diffusion_parameters if extra.without_diffusion)
+        functions.append(
+            filled(
+                "package_extra.py.in",
+                function=extra.name,
+                summary=extra.summary,
+                keys="".join(f'"{result.symbol.name}", ' for result in extra.results).rstrip(),
+                keywords=f"{{{no_diffusion}**{ours['parameters']}}}" if no_diffusion else ours["parameters"],
+                **values,
+            )
+        )
+    return "\n\n".join(functions)

@@ -1,0 +1,36 @@
+"""The one exception that means "the input is at fault"."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the place; the command line exits 2."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(word: str, known: Iterable[str], kind: str = "name") -> str:
+    """Say that `word` is unknown, with the nearest known word or else the choices."""
+    choices = sorted(known)
+    near = [name for name in choices if name.lower() == word.lower()]
+    near = near or difflib.get_close_matches(word, choices, n=1)
+    shown = word[:60] if word.isprintable() and word else ascii(word[:60])
+    if near:
+        return f"{shown} is unknown; {near[0]} is the nearest {kind}"
+    listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+    return f"{shown} is an unknown {kind}" + (f" (known: {listed})" if choices else "")
+
+
+def require_choice(word: str, choices: Iterable[str], kind: str) -> str:
+    if word not in (known := list(choices)):
+        raise InputError(unknown(str(word), known, kind))
+    return word

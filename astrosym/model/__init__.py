@@ -1,0 +1,1 @@
+"""Model file -> validated Model. Kept empty, so that its light modules load without SymPy."""

@@ -1,0 +1,201 @@
+"""Read a model file, and refuse any model that the method does not cover."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from os import PathLike
+from typing import Any
+
+import sympy as sp
+
+from astrosym import limits
+from astrosym.deadline import deadline
+from astrosym.errors import InputError, located, require_choice
+from astrosym.model import names
+from astrosym.model.arithmetic import expanded_size
+from astrosym.model.catalog import DEFAULT, model_path
+from astrosym.model.document import Document, read_text, require_format
+from astrosym.model.equations import (
+    ACTIVE,
+    EDGE_GAIN,
+    HALF_WIDTH,
+    POSITION,
+    SIDES,
+    Equations,
+    Field,
+    quantity,
+)
+from astrosym.model.kernel import kernel_terms
+from astrosym.model.model import Model, to_sympy
+from astrosym.model.numbers import Exact, number
+from astrosym.model.printing import as_text
+from astrosym.model.reader import read_formula
+from astrosym.model.tokens import FUNCTIONS
+
+FORMAT = 1
+RESERVED = {"H": "the firing rate", "pi": "the number pi"} | dict.fromkeys(FUNCTIONS, "a function")
+_SECTIONS = ("format", "name", "parameters", "activity", "fields", "conserved", "notation")
+# Names that a formula may not use, but that are worth a better message than "unknown".
+_CONTEXT = {"x": POSITION, "u": quantity("u"), "t": quantity("t"), "H": ACTIVE}
+
+ModelLike = Model | str | PathLike[str]
+
+
+def load_model(model: ModelLike = DEFAULT) -> Model:
+    """The model in a file, or the shipped model of that name."""
+    if isinstance(model, Model):
+        return model
+    path = model_path(model)
+    return parse_model(read_text(path), str(model), path.stem)
+
+
+@lru_cache(maxsize=32)
+def parse_model(text: str, origin: str = "model", default_name: str = "model") -> Model:
+    document = Document.parse(text, origin)
+    with deadline(f"reading {origin}"):
+        model = _Loader(document).model(default_name)
+        with document.at("parameters"):
+            model.values()
+    return model
+
+
+class _Loader:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.sections = document.entries(document.content, _SECTIONS)
+        self.parameters = document.named(
+            self.sections.get("parameters", {}), RESERVED | {"x": "the position"}, "parameters"
+        )
+        taken = RESERVED | dict.fromkeys(self.parameters, "a parameter")
+        self.fields = document.named(self.sections.get("fields", {}), taken, "fields")
+        self.parameter_symbols = {name: sp.Symbol(name, real=True) for name in self.parameters}
+        self.field_symbols = {name: sp.Symbol(name, real=True) for name in self.fields}
+
+    def model(self, default_name: str) -> Model:
+        with self.document.at("format"):
+            require_format(self.sections.get("format", FORMAT), FORMAT)
+        with self.document.at("name"):
+            if not isinstance(name := self.sections.get("name", default_name), str):
+                raise InputError("the name must be text in quotes")
+        equations = self.with_conserved(self.with_fields(self.activity()))
+        document = self.document
+        notation = self.notation(equations)
+        return Model(names.package_name(name), equations, self.defaults(), notation, document.text, document.origin)
+
+    def defaults(self) -> dict[str, Exact]:
+        defaults = {}
+        for name, (typed, value) in self.parameters.items():
+            with self.document.at("parameters", typed):
+                defaults[name] = number(value, allow_infinite=True)
+        return defaults
+
+    def formula(self, table: dict[str, Any], *path: str, varies_with: str = "") -> sp.Expr:
+        """The entry at `path`, in the parameters and, if `varies_with` says so, "x" or "fields"."""
+        with self.document.at(*path):
+            if path[-1] not in table:
+                raise InputError("this entry is missing")
+            allowed = {"": {}, "x": {"x": POSITION}, "fields": {"H": ACTIVE, **self.field_symbols}}[varies_with]
+            scope = _CONTEXT | self.field_symbols | self.parameter_symbols | allowed
+            value = read_formula(table[path[-1]], scope)
+            strays = value.free_symbols - {*allowed.values(), *self.parameter_symbols.values()}
+            if strays:
+                may = {"": "", "x": "x and ", "fields": "the fields, H and "}[varies_with]
+                raise InputError(
+                    f"this depends on {min(symbol.name for symbol in strays)}, which is outside the model "
+                    f"class: it may depend only on {may}the parameters"
+                )
+            if any(part.has(*self.field_symbols.values()) for part in value.atoms(sp.Abs)):
+                raise InputError("abs() of a field is not smooth, which is outside the model class")
+            if expanded_size(value) > limits.EXPANDED_TERMS:
+                raise InputError(f"multiplied out, this has more than the limit of {limits.EXPANDED_TERMS} terms")
+            if any(value.xreplace({ACTIVE: sp.S(state)}).has(sp.zoo, sp.nan) for state in SIDES.values()):
+                raise InputError("this is undefined at H = 0 or H = 1")
+        return value
+
+    def activity(self) -> Equations:
+        if "activity" not in self.sections:
+            raise InputError(f"{self.document.origin}: there is no [activity] section")
+        keys = ("domain", "kernel", "efficacy", "threshold")
+        table = {"efficacy": "1"} | self.document.entries(self.sections["activity"], keys, "activity")
+        with self.document.at("activity", "domain"):
+            domain = require_choice(str(table.get("domain", "ring")).strip().lower(), ("ring", "line"), "domain")
+        kernel = self.formula(table, "activity", "kernel", varies_with="x")
+        with self.document.at("activity", "kernel"):
+            terms = kernel_terms(kernel, domain == "ring")
+        efficacy = self.formula(table, "activity", "efficacy", varies_with="fields").xreplace({ACTIVE: sp.S.One})
+        if efficacy == 0:
+            with self.document.at("activity", "efficacy"):
+                raise InputError("the efficacy is zero, so there are no bumps")
+        threshold = self.formula(table, "activity", "threshold")
+        return Equations(tuple(self.parameter_symbols.values()), domain == "ring", kernel, terms, efficacy, threshold)
+
+    def with_fields(self, equations: Equations) -> Equations:
+        for name, (typed, entry) in self.fields.items():
+            table = self.document.entries(entry, ("rate", "diffusion", "range"), "fields", typed)
+            rate = self.formula(table, "fields", typed, "rate", varies_with="fields")
+            with self.document.at("fields", typed, "range"):
+                field = Field(self.field_symbols[name], rate, *self.bounds(table.get("range", [0, "inf"])))
+            diffusion = self.formula({"diffusion": 0} | table, "fields", typed, "diffusion")
+            with self.document.at("fields", typed, *(["diffusion"] if diffusion != 0 else [])):
+                if diffusion == 0:
+                    equations = replace(equations, local=(*equations.local, field))
+                    limits.at_most(len(equations.local), limits.LOCAL_FIELDS, "local fields")
+                elif equations.pool:
+                    raise InputError(f"two pools, {equations.pool.name} and {name}: only one field may diffuse")
+                else:
+                    equations = replace(equations, pool=field, diffusion=diffusion)
+        return equations
+
+    def bounds(self, entry: object) -> tuple[sp.Expr, sp.Expr]:
+        if not isinstance(entry, list) or len(entry) != 2:
+            raise InputError("a range is [low, high], such as [0, 1] or [-inf, inf]")
+        low, high = map(self.bound, entry)
+        if low == math.inf or high == -math.inf or (high - low).is_extended_nonpositive:
+            raise InputError("the range is empty: its low end must be below its high end")
+        return low, high
+
+    def bound(self, entry: object) -> sp.Expr:
+        try:
+            return to_sympy(number(entry, allow_infinite=True))
+        except InputError:
+            return read_formula(entry, self.parameter_symbols)
+
+    def with_conserved(self, equations: Equations) -> Equations:
+        if "conserved" not in self.sections:
+            return equations
+        table = self.document.entries(self.sections["conserved"], ("total", "mean"), "conserved")
+        total = self.formula(table, "conserved", "total", varies_with="fields")
+        surplus = total - self.formula(table, "conserved", "mean")
+        with self.document.at("conserved", "total"):
+            _prove_conserved(total, equations.fields)
+            if equations.pool is None or not total.has(equations.pool.symbol):
+                return equations.eliminating(surplus)
+            if not equations.on_ring:
+                raise InputError("a conserved total has no mean on the line; use the ring, or a leaky pool")
+        return replace(equations, surplus=surplus)
+
+    def notation(self, equations: Equations) -> dict[str, sp.Expr]:
+        rests = [field.rest(side) for field in equations.all_fields for side in SIDES]
+        scope = {symbol.name: symbol for symbol in (HALF_WIDTH, EDGE_GAIN, *rests)} | self.parameter_symbols
+        taken = RESERVED | dict.fromkeys(scope, "a parameter or a derived quantity")
+        taken |= dict.fromkeys(self.fields, "a field")
+        notation: dict[str, sp.Expr] = {}
+        for name, (typed, text) in self.document.named(self.sections.get("notation", {}), taken, "notation").items():
+            with self.document.at("notation", typed):
+                notation[name] = read_formula(text, scope | notation)
+                limits.at_most(expanded_size(notation[name]), limits.EXPANDED_TERMS, "terms")
+        return notation
+
+
+def _prove_conserved(total: sp.Expr, fields: tuple[Field, ...]) -> None:
+    """Σ (∂total/∂v) v_t = 0, at H = 0 and at H = 1."""
+    symbols = [field.symbol for field in fields]
+    weights = [total.diff(symbol) for symbol in symbols]
+    if total.has(ACTIVE) or not any(weights) or any(weight.has(*symbols) for weight in weights):
+        raise InputError("the total must be linear in the fields, with constant weights")
+    change = sp.Add(*(weight * field.rate for weight, field in zip(weights, fields, strict=True)))
+    for state in SIDES.values():
+        left = sp.expand_mul(change.xreplace({ACTIVE: sp.S(state)}))
+        if left != 0 and sp.cancel(left) != 0 and sp.simplify(left) != 0:
+            with located(f"{as_text(total)} is not conserved"):
+                raise InputError(f"at H = {state} it changes at the rate {as_text(sp.factor_terms(left))[:200]}")

@@ -1,0 +1,76 @@
+"""A validated model: its equations, with a name, defaults and the user's notation."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.errors import InputError
+from astrosym.model.equations import Equations
+from astrosym.model.numbers import Exact, Settings, read_settings, shown
+from astrosym.model.printing import as_text
+
+
+def to_sympy(value: Exact) -> sp.Expr:
+    return sp.oo * int(math.copysign(1, value)) if math.isinf(value) else sp.Rational(value)
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    equations: Equations
+    defaults: Mapping[str, Exact]
+    notation: Mapping[str, sp.Expr]
+    # What the user wrote, and where.
+    text: str
+    origin: str
+
+    def values(self, settings: Settings | None = None) -> dict[str, Exact]:
+        """All parameter values, with `settings` over the defaults, once they are known to make sense."""
+        values = {**self.defaults, **read_settings(settings or {}, self.defaults)}
+        equations = self.equations
+        for name, value in values.items():
+            if math.isinf(value) and name not in self.diffusion_parameters:
+                raise InputError(f"{name} must be finite; only a diffusion coefficient may be inf")
+        diffusion = self.at(equations.diffusion, values)
+        if not diffusion.is_extended_nonnegative:
+            raise InputError(
+                f"the diffusion coefficient {as_text(equations.diffusion)} must not be negative"
+                f" or undefined, and is {as_text(diffusion.evalf(6))}"
+            )
+        for term in () if equations.on_ring else equations.kernel_terms:
+            if not self.at(term.decay, values).is_positive:
+                raise InputError(f"the kernel does not decay: {as_text(term.decay)} must be positive")
+        for formula in self._formulas():
+            if self.at(formula, values).has(sp.zoo, sp.nan, sp.I):
+                culprits = [f"{s.name} = {shown(values[s.name])}" for s in equations.parameters if formula.has(s)]
+                raise InputError(f"{as_text(formula)} is undefined at {', '.join(culprits)}")
+        return values
+
+    def _formulas(self) -> list[sp.Expr]:
+        equations = self.equations
+        totals = [] if equations.surplus is None else [equations.surplus]
+        rates = [field.rate for field in equations.fields]
+        return [equations.kernel, equations.efficacy, equations.threshold, *rates, *totals]
+
+    @property
+    def diffusion_parameters(self) -> list[str]:
+        """The parameters that occur in the diffusion coefficient and nowhere else."""
+        return [
+            symbol.name
+            for symbol in self.equations.parameters
+            if self.equations.diffusion.has(symbol) and not any(part.has(symbol) for part in self._formulas())
+        ]
+
+    def at(self, formula: sp.Expr, values: Mapping[str, Exact]) -> sp.Expr:
+        """The formula with these parameter values put in, for decisions about its sign or its zeros."""
+        # As floats: an exact power such as K^n could have any number of digits.
+        rounded = {name: sp.Float(float(value)) if value else sp.S.Zero for name, value in values.items()}
+        return formula.xreplace({symbol: rounded[symbol.name] for symbol in self.equations.parameters})
+
+    def equations_at(self, values: Mapping[str, Exact]) -> Equations:
+        """The equations that hold at these values: D = 0 is another model."""
+        if self.equations.pool and self.at(self.equations.diffusion, values).is_zero:
+            return self.equations.without_diffusion()
+        return self.equations

@@ -1,0 +1,43 @@
+"""The pipeline: Model -> Derivation -> source files -> a live evaluator."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from types import ModuleType
+
+from astrosym.cache import cached
+from astrosym.codegen.numpy_package import formula_modules, numpy_files
+from astrosym.errors import located
+from astrosym.model.model import Model
+from astrosym.paper.extras import paper_extras
+from astrosym.runtime.evaluator import Evaluator
+from astrosym.symbolic.derivation import Derivation, derive_equations
+
+
+def derivation_of(model: Model, fresh: bool = False) -> Derivation:
+    with located(model.origin):
+        if fresh:
+            return derive_equations(model.equations)
+        return cached("derivation", model.equations.fingerprint, lambda: derive_equations(model.equations))
+
+
+def shipped_files(model: Model, derivation: Derivation) -> dict[str, str]:
+    """The model's package as it stands in generated/."""
+    return numpy_files(model, derivation, paper_extras(derivation), standalone=False)
+
+
+def evaluator_of(model: Model) -> Evaluator:
+    sources = cached("formulas", model.equations.fingerprint, lambda: formula_modules(derivation_of(model)))
+    return evaluator_from(model, sources)
+
+
+def evaluator_from(model: Model, sources: Mapping[str, str]) -> Evaluator:
+    defaults = {name: float(value) for name, value in model.defaults.items()}
+    return Evaluator(defaults, *(_module(name, source) for name, source in sources.items()))
+
+
+@lru_cache(maxsize=64)
+def _module(name: str, source: str) -> ModuleType:
+    # The source is the engine's own printing of parsed formulas, never a user's text.
+    module = ModuleType(name)
+    exec(compile(source, f"<astrosym {name}>", "exec"), module.__dict__)
+    return module

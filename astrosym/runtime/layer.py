@@ -1,0 +1,150 @@
+"""Laplace transforms along a nonlinear edge layer.
+
+Radau collocation, which stiffness does not slow, gives each integrand as a polynomial on each of
+a few panels. That is done once; a transform is then a sum over panels, for any λ.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from .rests import solved, stacked
+from .roots import flattened
+from .special import Array
+
+STAGES = 12
+_TOLERANCE = 1e-11
+# Below this |λ h| the nodes integrate exp(-λτ) too; above it, integration by parts is stable.
+_BY_PARTS = 8.0
+# exp(-λT) multiplies the rounding error of the layer's end. Past this exponent, the answer is NaN.
+_LARGEST_EXPONENT = 15.0
+
+
+def collocation_tables() -> dict[str, Array]:
+    """Radau nodes on (0, 1], and matrices that act on a polynomial's values there."""
+    roots = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real)
+    roots[-1] = 1.0
+    coefficients = np.linalg.inv(legendre.legvander(roots, STAGES - 1))
+    derivatives = [legendre.legder(coefficients, order, scl=2) for order in range(STAGES)]
+    return {
+        "nodes": (roots + 1) / 2,
+        "integral": legendre.legval(roots, legendre.legint(coefficients, lbnd=-1, scl=0.5)).T,
+        "highest": coefficients[-2:],
+        "at_start": np.array([legendre.legval(-1.0, part) for part in derivatives]),
+        "at_end": np.array([legendre.legval(1.0, part) for part in derivatives]),
+    }
+
+
+_NODES, _INTEGRAL, _HIGHEST, _AT_START, _AT_END = collocation_tables().values()
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The panels of many layers. Axes: the parameters' own, then panel, integrand and node."""
+
+    starts: Array
+    widths: Array
+    values: Array
+    duration: Array
+
+    @property
+    def ndim(self) -> int:
+        return int(np.ndim(self.duration))
+
+    def __getitem__(self, members: Array) -> "Layer":
+        return Layer(self.starts[members], self.widths[members], self.values[members], self.duration[members])
+
+
+def trajectory(
+    system: Callable[..., Sequence[Array]], starts: Sequence[Array], sizes: Sequence[Array], *arguments: Array
+) -> tuple[Array, ...]:
+    """Follow y' = F(y) to nearly 0. system(*y, *arguments) gives F, its Jacobian and the integrands.
+
+    Returns the layer, its duration T and y(T), which are NaN if y does not reach 0.
+    """
+    count = len(starts)
+    shape = np.broadcast_shapes(*map(np.shape, (*starts, *sizes, *arguments)))
+    flat = flattened(list(arguments), shape)
+    state = stacked(starts, shape).reshape(-1, count)
+    scale = 1e-3 * stacked(sizes, shape).reshape(-1, len(sizes)) + 1e-100
+    scale[:, :count] = np.maximum(scale[:, :count], np.abs(state))
+
+    def evaluate(points: Array, members: Array) -> Array:
+        chosen = (a[members, None] if np.ndim(a) else a for a in flat)
+        return stacked(system(*np.moveaxis(points, -1, 0), *chosen), points.shape[:-1])
+
+    everyone = np.arange(len(state))
+    slopes = evaluate(state[:, None], everyone)[:, 0, count : count + count**2]
+    width = 0.5 / (np.abs(slopes).sum(axis=1) + 1e-12)
+    time, duration = np.zeros(len(state)), np.full(len(state), np.nan)
+    active = everyone[np.isfinite(width) & np.isfinite(scale).all(axis=1)]
+    panels = [(time.copy(), time.copy(), np.zeros((len(state), len(sizes) - count, STAGES)))]
+    for _ in range(600):
+        if len(active) == 0:
+            break
+        points, values, converged = _collocate(evaluate, active, state[active], width[active], scale[active, :count])
+        tracked = np.concatenate([points, values[..., count + count**2 :]], axis=-1)
+        reach = np.maximum(scale[active], np.abs(tracked).max(axis=1))
+        error = (np.abs(_HIGHEST @ tracked).max(axis=1) / reach).max(axis=1) / _TOLERANCE
+        error = np.where(converged & np.isfinite(error), error, 1e9)
+        accepted, moved = error <= 1, active[error <= 1]
+        if accepted.any():
+            panel = (time.copy(), np.zeros_like(time), np.zeros_like(panels[0][2]))
+            panel[1][moved], panel[2][moved] = width[moved], tracked[accepted, :, count:].transpose(0, 2, 1)
+            panels.append(panel)
+        time[moved] += width[moved]
+        state[moved], scale[moved] = points[accepted, -1], reach[accepted]
+        width[active] *= np.clip(0.8 * (error + 1e-30) ** (-1 / STAGES), 0.2, 3.0)
+        left = (np.abs(state[active]) / scale[active, :count]).max(axis=1)
+        speed = (np.abs(values[:, -1, :count]) / scale[active, :count]).max(axis=1) * time[active]
+        # The linearised tail is exact to rounding after an exponential decay; an algebraic one must go further.
+        arrived = accepted & (left <= np.where(speed > 5 * left, 1e-8, 1e-11))
+        duration[active[arrived]] = time[active[arrived]]
+        active = active[~arrived & (time[active] < 1e30)]
+    columns = (np.stack(column, axis=1) for column in zip(*panels[min(1, len(panels) - 1) :], strict=True))
+    layer = Layer(*(column.reshape(shape + column.shape[1:]) for column in (*columns, duration)))
+    return (layer, layer.duration, *state.T.reshape(count, *shape))
+
+
+def _collocate(
+    evaluate: Callable[[Array, Array], Array], members: Array, start: Array, width: Array, scale: Array
+) -> tuple[Array, Array, Array]:
+    """Newton's method on Y_i = y + h Σ a_ij F(Y_j)."""
+    size, count = start.shape
+    points = np.repeat(start[:, None], STAGES, axis=1)
+    weights = width[:, None, None] * _INTEGRAL
+    values = evaluate(points, members)
+    for _ in range(10):
+        residual = start[:, None] + weights @ values[..., :count] - points
+        slopes = values[..., count : count + count**2].reshape(size, STAGES, count, count)
+        matrix = np.eye(STAGES * count) - np.einsum("bij,bjkl->bikjl", weights, slopes).reshape(size, STAGES * count, -1)
+        step = solved(matrix, residual.reshape(size, -1)).reshape(points.shape)
+        points = points + step
+        values = evaluate(points, members)
+        change = (np.abs(step) / np.maximum(scale[:, None], np.abs(points).max(axis=1, keepdims=True))).max(axis=(1, 2))
+        if not (change > _TOLERANCE).any():
+            break
+    return points, values, change <= _TOLERANCE
+
+
+def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
+    """∫_0^T f(τ) exp(-λτ) dτ for the integrand with that index."""
+    total = 0.0
+    lam = np.asarray(lam)
+    for panel in range(layer.widths.shape[-1]):
+        width, values = layer.widths[..., panel], layer.values[..., panel, index, :]
+        x = lam * width
+        steep = np.abs(x) > _BY_PARTS
+        integral = 0.0
+        if not steep.all():
+            integral = np.einsum("...i,...i->...", np.exp(-x[..., None] * _NODES), values * _INTEGRAL[-1])
+        if steep.any():
+            first, last, inverse = 0.0, 0.0, 1 / x
+            at_start, at_end = values @ _AT_START.T, values @ _AT_END.T
+            for order in reversed(range(STAGES)):
+                first, last = (first + at_start[..., order]) * inverse, (last + at_end[..., order]) * inverse
+            integral = np.where(steep, first - np.exp(-x) * last, integral)
+        total = total + width * np.exp(-lam * layer.starts[..., panel]) * integral
+    return np.where(-lam.real * layer.duration <= _LARGEST_EXPONENT, total, np.nan)

@@ -1,0 +1,49 @@
+"""Special functions, for real or complex arrays."""
+
+from typing import Any
+
+import numpy as np
+
+# A NumPy array or scalar.
+Array = Any
+
+
+def tanh_over_root(z: Array, length: Array) -> Array:
+    """tanh(√z L)/√z. For negative z that is tan(kL)/k with k = √-z, so real input stays real."""
+    z = np.asarray(z)
+    if z.dtype.kind == "c":
+        root = np.sqrt(z)
+        value = np.tanh(root * length) / root
+    elif z.size == 0 or z.min() > 0:
+        root = np.sqrt(z)
+        return np.tanh(root * length) / root
+    else:
+        root = np.sqrt(np.abs(z))
+        value = np.where(z < 0, np.tan(root * length), np.tanh(root * length)) / root
+    return value if root.all() else np.where(root == 0, length, value)
+
+
+def cosh_ratio(z: Array, y: Array, length: Array) -> Array:
+    """cosh(√z y)/cosh(√z L) for |y| <= L, from decaying exponentials."""
+    root, y = np.sqrt(z + 0j), np.abs(y)
+    value = np.exp(root * (y - length)) * (1 + np.exp(-2 * root * y)) / (1 + np.exp(-2 * root * length))
+    return value if np.iscomplexobj(z) else value.real
+
+
+def sin_over_argument(x: Array) -> Array:
+    return np.where(x == 0, 1.0, np.sin(x) / x)
+
+
+def moment(k: int, a: Array, b: Array) -> Array:
+    """∫_0^1 t^k exp(-a t - b (1 - t)) dt: by parts where a and b differ, else by its series in a - b."""
+    gap, end = np.subtract(a, b), np.exp(-a)
+    value = (np.exp(-b) - end) / gap
+    for j in range(1, k + 1):
+        value = (j * value - end) / gap
+    close = np.abs(gap) < k + 1
+    if not np.any(close):
+        return value
+    series = np.ones_like(gap)
+    for j in range(20 + 3 * k, 0, -1):
+        series = 1 + series * gap / (k + 1 + j)
+    return np.where(close, end * series / (k + 1), value)

@@ -1,0 +1,74 @@
+"""The driver: the stages of the method, one after another."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.deadline import deadline
+from astrosym.errors import InputError
+from astrosym.model.equations import SIDES, Equations, RestValue, quantity
+from astrosym.symbolic.greens import derive_greens
+from astrosym.symbolic.layers import derive_layers
+from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic.rests import derive_rests
+from astrosym.symbolic.spectrum import derive_scales, derive_spectrum
+from astrosym.symbolic.stationary import derive_stationary
+from astrosym.symbolic.steps import Step
+
+
+@dataclass(frozen=True)
+class Derivation:
+    equations: Equations
+    steps: tuple[Step, ...]
+    sections: dict[sp.Symbol, str]
+    # The model at D = 0, or the reason why the method does not cover it.
+    no_diffusion: "Derivation | str | None" = None
+
+    def __getitem__(self, name: str) -> sp.Symbol:
+        """The engine's own quantity of that name."""
+        if name not in self:
+            raise KeyError(name)
+        return quantity(name)
+
+    def __contains__(self, name: str) -> bool:
+        return quantity(name) in self.sections
+
+    @property
+    def rests(self) -> list[RestValue]:
+        return [field.rest(side) for side in SIDES for field in self.equations.all_fields]
+
+    def variant(self, equations: Equations) -> "Derivation":
+        """This derivation, or the one at D = 0, whichever belongs to the equations."""
+        if equations == self.equations:
+            return self
+        if not isinstance(self.no_diffusion, Derivation):
+            raise InputError(f"without diffusion the model is outside the class: {self.no_diffusion}")
+        return self.no_diffusion
+
+
+def derive_equations(equations: Equations) -> Derivation:
+    ledger = Ledger()
+    ledger.section = "stationary"
+    with deadline("deriving the stationary bump"):
+        rests = derive_rests(ledger, equations)
+        stationary = derive_stationary(ledger, equations, rests)
+        derive_scales(ledger, equations, rests, stationary)
+    ledger.section = "layers"
+    with deadline("deriving the edge layers"):
+        layers = derive_layers(ledger, equations, rests)
+    ledger.section = "greens"
+    with deadline("deriving the Green's functions"):
+        greens = derive_greens(ledger, equations, equations.pool, rests) if equations.pool else None
+    ledger.section = "evans"
+    with deadline("deriving the Evans function"):
+        derive_spectrum(ledger, equations, stationary, layers, greens)
+    return Derivation(equations, tuple(ledger.steps), ledger.sections, _no_diffusion(equations))
+
+
+def _no_diffusion(equations: Equations) -> Derivation | str | None:
+    if equations.pool is None or equations.diffusion.is_number:
+        return None
+    try:
+        return derive_equations(equations.without_diffusion())
+    except InputError as reason:
+        return str(reason)

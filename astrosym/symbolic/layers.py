@@ -1,0 +1,207 @@
+"""Edge layers: tissue that an edge crosses relaxes to the other rest, with the pool held still.
+
+With L[f] = λ ∫_0^∞ f e^{-λτ} dτ = f(∞) + λ f̂, only the transforms f̂ of f - f(∞) are needed,
+and they are regular at λ = 0:
+
+    advancing:  W = g_in + λ W_hat,   S = λ S_adv
+    receding:   W = g_in,             S = λ S_rec
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.model.equations import ACTIVE, Equations, Field, derivative
+from astrosym.symbolic import linear
+from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.rests import Point, Rests
+from astrosym.symbolic.special import GROWTH, LayerTransform
+from astrosym.symbolic.steps import Trajectory
+
+Monomial = tuple[int, ...]
+# Past these sizes a quadrature is shorter than the closed form.
+_MONOMIALS = 14
+_COUPLED = 5
+
+
+@dataclass(frozen=True)
+class Layers:
+    efficacy: sp.Expr
+    source_advancing: sp.Expr
+    source_receding: sp.Expr
+    # Closed forms at λ = 0 of transforms that are quadratures elsewhere.
+    at_zero: dict[sp.Symbol, sp.Expr]
+
+
+def derive_layers(ledger: Ledger, equations: Equations, rests: Rests) -> Layers:
+    source = equations.pool.rate if equations.pool else sp.S.Zero
+    advancing = _Layer(ledger, equations.local, rests.outside, rests.inside, "adv")
+    receding = _Layer(ledger, equations.local, rests.inside, rests.outside, "rec")
+    wanted = {"W_hat": (equations.efficacy, "advancing edge: W = g_in + lambda W_hat")}
+    if equations.pool is None:
+        return Layers(advancing.transforms(wanted)[0], sp.S.Zero, sp.S.Zero, advancing.at_zero)
+    wanted["S_adv"] = (source, "advancing edge: the pool's source is S = lambda S_adv")
+    efficacy, source_advancing = advancing.transforms(wanted)
+    (source_receding,) = receding.transforms({"S_rec": (-source, "receding edge: W = g_in, and S = lambda S_rec")})
+    return Layers(efficacy, source_advancing, source_receding, advancing.at_zero | receding.at_zero)
+
+
+class _Layer:
+    """One trajectory, in the deviations y = v - v(∞)."""
+
+    def __init__(self, ledger: Ledger, fields: Sequence[Field], start: Point, end: Point, label: str) -> None:
+        self.ledger, self.fields, self.end, self.label = ledger, fields, end, label
+        self.symbols = [field.symbol for field in fields]
+        self.rates = [self.switched(field.rate) for field in fields]
+        self.jumps = [start[symbol] - end[symbol] for symbol in self.symbols]
+        self.at_zero: dict[sp.Symbol, sp.Expr] = {}
+
+    def switched(self, formula: sp.Expr) -> sp.Expr:
+        return formula.xreplace({ACTIVE: self.end[ACTIVE]})
+
+    def transforms(self, wanted: dict[str, tuple[sp.Expr, str]]) -> list[sp.Expr]:
+        formulas = {name: self.switched(formula) for name, (formula, _) in wanted.items()}
+        series = {name: self.taylor(formula) for name, formula in formulas.items()}
+        rational = {name: terms for name, terms in series.items() if terms is not None and self.closure(terms) is not None}
+        flows = self.closure({m: c for terms in rational.values() for m, c in terms.items()}, limited=False)
+        assert flows is not None
+        hats = self.rational_transforms(flows)
+        values = {name: sp.Add(*(c * hats[m] for m, c in terms.items())) for name, terms in rational.items()}
+        values |= self.quadratures({name: formulas[name] for name in wanted if name not in rational})
+        results = []
+        for name, (_, note) in wanted.items():
+            results.append(self.ledger.define(name, values[name], note))
+            if name not in rational and (exact := self.scalar_integral(formulas[name])) is not None:
+                self.at_zero[results[-1]] = exact
+        return results
+
+    def taylor(self, formula: sp.Expr) -> dict[Monomial, sp.Expr] | None:
+        """The terms of f - f(∞) in y, if f is a polynomial in the local fields."""
+        if not formula.has(*self.symbols):
+            return {}
+        if not formula.is_polynomial(*self.symbols):
+            return None
+        terms: dict[Monomial, sp.Expr] = {}
+        pending = {(0,) * len(self.symbols): formula}
+        while pending:
+            monomial, value = pending.popitem()
+            if any(monomial):
+                terms[monomial] = tidy(value.xreplace(self.end) / sp.prod(map(sp.factorial, monomial)))
+            for i, symbol in enumerate(self.symbols):
+                higher = _times(monomial, _unit(i, len(monomial)))
+                if higher not in terms and value.has(symbol):
+                    pending[higher] = value.diff(symbol)
+            if len(terms) > 10 * _MONOMIALS:
+                return None
+        return {monomial: terms[monomial] for monomial in sorted(terms) if terms[monomial] != 0}
+
+    def closure(
+        self, seeds: dict[Monomial, sp.Expr], limited: bool = True
+    ) -> dict[Monomial, dict[Monomial, sp.Expr]] | None:
+        """The time derivative of each monomial, if finitely many monomials obey a linear system."""
+        rates = [self.taylor(rate) for rate in self.rates]
+        flows: dict[Monomial, dict[Monomial, sp.Expr]] = {}
+        pending = list(seeds)
+        while pending:
+            monomial = pending.pop()
+            if monomial in flows:
+                continue
+            flow = flows[monomial] = {}
+            for i, (power, rate) in enumerate(zip(monomial, rates, strict=True)):
+                if power == 0:
+                    continue
+                if rate is None or (limited and len(flows) > _MONOMIALS):
+                    return None
+                lowered = tuple(p - (j == i) for j, p in enumerate(monomial))
+                for term, coefficient in rate.items():
+                    product = _times(lowered, term)
+                    flow[product] = flow.get(product, 0) + power * coefficient
+            pending += flow
+        flows = dict(sorted(flows.items()))
+        return flows if all(len(block) <= _COUPLED for block in linear.blocks(_matrix(flows))) else None
+
+    def rational_transforms(self, flows: dict[Monomial, dict[Monomial, sp.Expr]]) -> dict[Monomial, sp.Expr]:
+        """m' = M m gives m̂ = (λ - M)⁻¹ m(0)."""
+        starts = [sp.Mul(*(jump**power for jump, power in zip(self.jumps, m, strict=True))) for m in flows]
+        names = [
+            "_".join(field.name for field, power in zip(self.fields, m, strict=True) for _ in range(power))
+            + f"_hat_{self.label}"
+            for m in flows
+        ]
+        return dict(zip(flows, linear.resolvent(self.ledger, _matrix(flows), starts, names), strict=True))
+
+    def involved(self, formulas: Sequence[sp.Expr]) -> list[int]:
+        """The fields that the formulas depend on, directly or through the rates."""
+        found: list[int] = []
+        while True:
+            sources = sp.Tuple(*formulas, *(self.rates[i] for i in found))
+            reached = [i for i, symbol in enumerate(self.symbols) if sources.has(symbol)]
+            if reached == found:
+                return found
+            found = reached
+
+    def quadratures(self, formulas: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
+        """f̂ = ∫_0^T (f - f(∞)) e^{-λτ} dτ + e^{-λT} f_v (λ - F_v)⁻¹ y(T), where y(T)² is below rounding."""
+        if not formulas:
+            return {}
+        ledger, label = self.ledger, self.label
+        involved = self.involved(list(formulas.values()))
+        symbols, rates = [self.symbols[i] for i in involved], [self.rates[i] for i in involved]
+        deviations = [ledger.fresh(f"d{symbol.name}_{label}") for symbol in symbols]
+        moved = self.end | {symbol: self.end[symbol] + y for symbol, y in zip(symbols, deviations, strict=True)}
+        matrix = linear.jacobian(rates, symbols)
+        slopes = {name: [derivative(f, symbol).xreplace(self.end) for symbol in symbols] for name, f in formulas.items()}
+        rest = [self.end[symbol] for symbol in symbols]
+        sizes = [
+            abs(f.xreplace(self.end)) + sp.Add(*(abs(s * v) for s, v in zip(slopes[name], rest, strict=True)))
+            for name, f in formulas.items()
+        ]
+        trajectory = Trajectory(
+            table=ledger.fresh(f"layer_{label}"),
+            duration=ledger.fresh(f"T_{label}"),
+            ends=tuple(ledger.fresh(f"{y.name}_end") for y in deviations),
+            variables=tuple(deviations),
+            rates=tuple(rate.xreplace(moved) - rate.xreplace(self.end) for rate in rates),
+            jacobian=tuple(matrix.xreplace(moved)),
+            integrands=tuple(f.xreplace(moved) - f.xreplace(self.end) for f in formulas.values()),
+            starts=tuple(self.jumps[i] for i in involved),
+            sizes=(*map(abs, rest), *sizes),
+            note="nonlinear layer: no elementary closed form, so a quadrature",
+        )
+        ledger.add(trajectory)
+        tail = linear.resolvent(ledger, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations])
+        return {
+            name: LayerTransform(trajectory.table, index, GROWTH)
+            + sp.exp(-GROWTH * trajectory.duration) * sp.Matrix(slopes[name]).dot(tail)
+            for index, name in enumerate(formulas)
+        }
+
+    def scalar_integral(self, formula: sp.Expr) -> sp.Expr | None:
+        """f̂(0) = ∫_{y(0)}^0 (f - f(∞))/F dy, for one field with F = c1 y + c2 y² (Riccati)."""
+        involved = self.involved([formula])
+        integrand, rate = self.taylor(formula), self.taylor(self.rates[involved[0]])
+        if len(involved) > 1 or integrand is None or rate is None or sorted(map(sum, rate)) != [1, 2]:
+            return None
+        y, c1, c2 = sp.Dummy("y"), sp.Dummy("c1"), sp.Dummy("c2")
+        jump = self.jumps[involved[0]]
+        value = sp.S.Zero
+        for monomial, coefficient in integrand.items():
+            quotient, remainder = sp.div(y ** (sum(monomial) - 1), c1 + c2 * y, y)
+            primitive = sp.integrate(quotient, y) + remainder / c2 * sp.log(1 + c2 * y / c1)
+            value -= coefficient * primitive.subs(y, jump)
+        by_degree = {sum(monomial): coefficient for monomial, coefficient in rate.items()}
+        return value.xreplace({c1: by_degree[1], c2: by_degree[2]})
+
+
+def _unit(index: int, size: int) -> Monomial:
+    return tuple(int(i == index) for i in range(size))
+
+
+def _times(first: Monomial, second: Monomial) -> Monomial:
+    return tuple(a + b for a, b in zip(first, second, strict=True))
+
+
+def _matrix(flows: dict[Monomial, dict[Monomial, sp.Expr]]) -> sp.Matrix:
+    monomials = list(flows)
+    return sp.Matrix(len(flows), len(flows), lambda i, j: flows[monomials[i]].get(monomials[j], 0))

@@ -1,0 +1,95 @@
+"""The page on which a derivation is written, one named formula after another."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from astrosym.model.arithmetic import expanded_size
+from astrosym.model.equations import OwnSymbol, quantity
+from astrosym.symbolic.steps import Define, Step, dependents, needed
+
+# Larger pieces are left alone: `factor` has no useful bound on its time.
+_TIDY_TERMS = 60
+_INLINE_OPERATIONS = 14
+
+
+def is_small(formula: sp.Expr, terms: int = _TIDY_TERMS) -> bool:
+    if sp.count_ops(formula) > 4 * terms:
+        return False
+    return all(expanded_size(part) <= terms for part in formula.as_numer_denom())
+
+
+def tidy(formula: sp.Expr) -> sp.Expr:
+    """The shortest of a few equivalent forms."""
+    formula = sp.sympify(formula)
+    if formula.is_Atom or formula.has(sp.Piecewise) or not is_small(formula):
+        return formula
+    return min([formula, sp.factor_terms(formula), sp.factor(formula)], key=sp.count_ops)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        # What must hold for a root of the threshold equation to be a bump at a stable rest.
+        self.conditions: list[sp.Basic] = []
+        # Formulas that those conditions make positive.
+        self.positive: list[sp.Expr] = []
+        self.section = ""
+        self.sections: dict[sp.Symbol, str] = {}
+        self.taken: set[str] = set()
+
+    def scratch(self) -> "Ledger":
+        """A page for trial work, on which new names stay distinct from these."""
+        page = Ledger()
+        page.taken = set(self.taken)
+        return page
+
+    def fresh(self, name: str) -> sp.Symbol:
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        return quantity(name)
+
+    def add(self, step: Step) -> None:
+        self.steps.append(step)
+        self.sections.update(dict.fromkeys(step.outputs, self.section))
+
+    def define(self, name: str | sp.Symbol, value: sp.Expr, note: str = "", coded: sp.Expr | None = None) -> sp.Expr:
+        """Name a value and return the name; but a number, a parameter or a rest stays itself, so zeros spread."""
+        symbol = self.fresh(name) if isinstance(name, str) else name
+        value = sp.sympify(value)
+        self.add(Define(symbol, value, note, coded))
+        return value if value.is_Atom and type(value) is not OwnSymbol and coded is None else symbol
+
+    def require(self, condition: sp.Basic) -> None:
+        if condition != sp.true and condition not in self.conditions:
+            self.conditions.append(condition)
+
+    def specialised(
+        self,
+        formulas: list[sp.Expr],
+        values: Mapping[sp.Symbol, sp.Expr],
+        suffix: str,
+        exact: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> list[sp.Expr]:
+        """The formulas at special values of some symbols. Short parts are written out; long ones get names.
+
+        `exact` gives closed forms, at those values, for names that are otherwise quadratures.
+        """
+        exact = exact or {}
+        varying = dependents(self.steps, values)
+        known = dict(values)
+        for step in needed(list(self.steps), formulas, given=values):
+            if not isinstance(step, Define) or step.symbol not in varying:
+                continue
+            value = tidy(step.value.xreplace(known))
+            coded = None if step.coded is None else step.coded.xreplace(known)
+            if coded is not None and not coded.has(sp.Piecewise):
+                value, coded = tidy(coded), None
+            elif coded is not None and value.has(sp.nan, sp.zoo):
+                value = coded
+            if step.symbol in exact:
+                value, coded = exact[step.symbol], value
+            short = coded is None and sp.count_ops(value) <= _INLINE_OPERATIONS
+            known[step.symbol] = value if short else self.define(step.symbol.name + suffix, value, coded=coded)
+        return [formula.xreplace(known) for formula in formulas]

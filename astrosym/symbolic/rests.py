@@ -1,0 +1,200 @@
+"""Where the local fields and the pool rest, inside and outside the bump."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.errors import InputError
+from astrosym.model.equations import ACTIVE, HALF_WIDTH, SIDES, Equations, Field
+from astrosym.model.printing import as_text
+from astrosym.symbolic import linear
+from astrosym.symbolic.equilibrium import Interval, closed_form_zero, stable_zero
+from astrosym.symbolic.ledger import Ledger, is_small, tidy
+from astrosym.symbolic.steps import Define, Root, Settle, Step, inlined, needed
+
+# Each field's symbol, and H, to its value in one region.
+Point = dict[sp.Symbol, sp.Expr]
+_FLATNESS = sp.Rational(1, 10**9)
+
+
+@dataclass(frozen=True)
+class Rests:
+    inside: Point
+    outside: Point
+
+    def __getitem__(self, side: str) -> Point:
+        return self.inside if side == "in" else self.outside
+
+
+def derive_rests(ledger: Ledger, equations: Equations) -> Rests:
+    """F(v, A, H) = 0 in both regions, at the one pool level A that the model allows."""
+    pool = equations.pool
+    level = None
+    if pool:
+        level = _pool_level(ledger, equations, pool)
+        ledger.define(pool.rest("out"), level, "the pool is flat")
+    rests = _local_rests(ledger, equations, level)
+    if pool and equations.surplus is None:
+        for side in SIDES:
+            _require_flat(ledger, equations, pool, rests[side])
+    return rests
+
+
+def _local_rests(ledger: Ledger, equations: Equations, level: sp.Expr | None) -> Rests:
+    points = []
+    for side, state in SIDES.items():
+        point: Point = {ACTIVE: sp.S(state)}
+        if equations.pool:
+            point[equations.pool.symbol] = level
+        rates = [field.rate.xreplace({ACTIVE: sp.S(state)}) for field in equations.local]
+        coupling = linear.jacobian(rates, [field.symbol for field in equations.local])
+        for block in linear.blocks(coupling):
+            point |= _solve_block(ledger, equations, [equations.local[i] for i in block], point, side)
+        for field, rule in equations.eliminated:
+            value = ledger.define(field.rest(side), rule.xreplace(point), "by conservation at each point")
+            ledger.require(Interval(field.low, field.high).holds(value))
+        points.append(point)
+    return Rests(*points)
+
+
+def _solve_block(ledger: Ledger, equations: Equations, fields: Sequence[Field], point: Point, side: str) -> Point:
+    unknowns = [field.rest(side) for field in fields]
+    trial = point | {field.symbol: unknown for field, unknown in zip(fields, unknowns, strict=True)}
+    rates = [field.rate.xreplace(trial) for field in fields]
+    matrix = linear.jacobian(rates, unknowns)
+    coefficients = linear.characteristic(matrix)
+    if coefficients[-1] == 0:
+        raise InputError(
+            f"fields.{fields[0].name}.rate: at H = {SIDES[side]} there is no single rest for "
+            f"{', '.join(field.name for field in fields)}. If a total is conserved, declare it in [conserved]"
+        )
+    note = f"stable rest at H = {SIDES[side]}"
+    # The ranges of eliminated fields bind here, once all else that they depend on is known.
+    symbols = {field.symbol for field in equations.fields}
+    bound = [(Interval(f.low, f.high), rule.xreplace(trial)) for f, rule in equations.eliminated]
+    bound = [(interval, value) for interval, value in bound if value.has(*unknowns) and not value.has(*symbols)]
+    if len(fields) == 1:
+        interval = _narrowed(Interval(fields[0].low, fields[0].high), unknowns[0], bound)
+        values = [stable_zero(ledger, unknowns[0], rates[0], interval, note)]
+    elif not matrix.has(*unknowns):
+        values = _affine_rest(ledger, fields, unknowns, rates, matrix, coefficients, note)
+    else:
+        margins = [margin for interval, value in bound for margin in interval.margins(value)]
+        margin = sp.Min(*linear.hurwitz(coefficients), *margins, evaluate=False)
+        lows, highs = zip(*((field.low, field.high) for field in fields), strict=True)
+        ledger.add(Settle(tuple(unknowns), tuple(rates), tuple(matrix), margin, lows, highs, note))
+        values = unknowns
+    return {field.symbol: value for field, value in zip(fields, values, strict=True)}
+
+
+def _narrowed(interval: Interval, unknown: sp.Symbol, bound: list[tuple[Interval, sp.Expr]]) -> Interval:
+    """The part of the interval in which each bound value, affine in the unknown, keeps to its own range."""
+    low, high = interval.low, interval.high
+    for other, value in bound:
+        slope, offset = value.diff(unknown), value.xreplace({unknown: sp.S.Zero})
+
+        def end(limit: sp.Expr, sign: int, slope: sp.Expr = slope, offset: sp.Expr = offset) -> sp.Expr:
+            return limit * sign if limit.is_infinite else tidy((limit - offset) / slope)
+
+        rising = (sp.Max(low, end(other.low, 1)), sp.Min(high, end(other.high, 1)))
+        falling = (sp.Max(low, end(other.high, -1)), sp.Min(high, end(other.low, -1)))
+        low, high = (sp.Piecewise((up, slope > 0), (down, True)) for up, down in zip(rising, falling, strict=True))
+    return Interval(low, high)
+
+
+def _affine_rest(
+    ledger: Ledger,
+    fields: Sequence[Field],
+    unknowns: Sequence[sp.Symbol],
+    rates: Sequence[sp.Expr],
+    matrix: sp.Matrix,
+    coefficients: Sequence[sp.Expr],
+    note: str,
+) -> list[sp.Expr]:
+    """v = (-M)⁻¹ b for v' = M v + b, with det(-M) > 0 by stability."""
+    forcing = sp.Matrix(rates).xreplace(dict.fromkeys(unknowns, sp.S.Zero))
+    for formula in linear.hurwitz(coefficients):
+        ledger.require(formula > 0)
+    ledger.positive.append(coefficients[-1])
+    values = []
+    for field, unknown, numerator in zip(fields, unknowns, linear.adjugate(-matrix) * forcing, strict=True):
+        values.append(ledger.define(unknown, tidy(numerator / coefficients[-1]), note))
+        ledger.require(Interval(field.low, field.high).holds(values[-1]))
+    return values
+
+
+def _pool_level(ledger: Ledger, equations: Equations, pool: Field) -> sp.Expr:
+    level = pool.rest("in")
+    trial = ledger.scratch()
+    rests = _local_rests(trial, equations, level)
+    if equations.surplus is None:
+        rate, note = _leak(equations, pool, rests, trial.steps), "pool level at which G = 0"
+    else:
+        inside, outside = (equations.surplus.xreplace(rests[side]) for side in SIDES)
+        balance = outside + HALF_WIDTH / sp.pi * (inside - outside)
+        rate, note = -balance / equations.surplus.diff(pool.symbol), "pool level that conserves the total"
+    inner = needed(trial.steps, [rate])
+    interval = Interval(pool.low, pool.high)
+    if _all_rational(inner):
+        ledger.positive += [inlined(trial.steps, formula) for formula in trial.positive]
+        value = closed_form_zero(ledger, level, inlined(inner, rate), interval, note)
+        if value is not None:
+            return value
+    ledger.add(Root(level, rate, pool.low, pool.high, tuple(inner), note))
+    return level
+
+
+def _all_rational(steps: Sequence[Step]) -> bool:
+    return all(isinstance(step, Define) and step.coded is None and not step.value.has(sp.Piecewise) for step in steps)
+
+
+def _leak(equations: Equations, pool: Field, rests: Rests, steps: Sequence[Step]) -> sp.Expr:
+    """G at rest as a function of the pool level, in a region where it does not vanish for every level."""
+    leaks = {}
+    for side in SIDES:
+        leak = _without_exchange(equations, pool, SIDES[side]).xreplace(rests[side])
+        inner = needed(steps, [leak])
+        if _all_rational(inner) and is_small(written_out := inlined(inner, leak)):
+            leak = sp.factor(written_out)
+        leaks[side] = leak
+    level = pool.rest("in")
+    place = f"fields.{pool.name}.rate"
+    for side, leak in leaks.items():
+        if leak != 0 and not needed(steps, [leak]) and not leak.has(level):
+            raise InputError(
+                f"{place}: the pool is not flat at rest: at H = {SIDES[side]} it changes at the rate {as_text(leak)}"
+            )
+    usable = [leak for leak in leaks.values() if leak != 0]
+    if not usable:
+        raise InputError(f"{place}: the pool rests at any level. Declare the conserved total in [conserved]")
+    return min(usable, key=lambda leak: (len(needed(steps, [leak])), sp.count_ops(leak)))
+
+
+def _without_exchange(equations: Equations, pool: Field, state: int) -> sp.Expr:
+    """G + Σ c_i F_i, which equals G at rest, with the c_i that remove the local fields if any do."""
+    local = [field.symbol for field in equations.local]
+    weights = [sp.Dummy() for _ in local]
+    rate, *rates = (field.rate.xreplace({ACTIVE: sp.S(state)}) for field in (pool, *equations.local))
+    if not local:
+        return rate
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for weight, formula in zip([sp.S.One, *weights], [rate, *rates], strict=True):
+        for term in sp.Add.make_args(sp.expand_mul(formula, deep=False)):
+            for part in sp.Add.make_args(sp.expand_mul(term, deep=False)):
+                coefficient, shape = part.as_independent(*local, as_Add=False)
+                groups[shape] = groups.get(shape, 0) + weight * coefficient
+    remainder = groups.pop(sp.S.One, sp.S.Zero)
+    for solution in sp.linsolve(list(groups.values()), weights) if groups else ():
+        unused = dict.fromkeys(weights, sp.S.Zero)
+        return tidy(remainder.xreplace(dict(zip(weights, solution, strict=True))).xreplace(unused))
+    return rate
+
+
+def _require_flat(ledger: Ledger, equations: Equations, pool: Field, point: Point) -> None:
+    """G = 0 at this rest, to rounding. It may hold for some parameter values only."""
+    rate = pool.rate.xreplace({ACTIVE: point[ACTIVE]})
+    size = sp.Add(*(abs(rate.diff(field.symbol) * field.symbol) for field in equations.fields))
+    leak = tidy(_without_exchange(equations, pool, point[ACTIVE]).xreplace(point))
+    if leak != 0:
+        ledger.require(abs(leak) <= _FLATNESS * sp.powsimp(size).xreplace(point))

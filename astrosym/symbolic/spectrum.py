@@ -1,0 +1,167 @@
+"""The Evans function E = det[(λ + 1) I - T], its matrices, the drift index and the limit D -> ∞."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, SIDES, Equations, quantity
+from astrosym.symbolic import linear
+from astrosym.symbolic.greens import Greens
+from astrosym.symbolic.layers import Layers
+from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.rests import Rests
+from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.stationary import Stationary
+
+# +1 where the edge at ±Δ advances, and -1 where it recedes.
+EDGE_SIGNS = {"plus": quantity("sigma_plus"), "minus": quantity("sigma_minus")}
+_ENTRIES = ((0, 0), (0, 1), (1, 0), (1, 1))
+# A rest that attracts from one side has a zero rate.
+_SLOWEST = sp.Rational(1, 10**7)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One edge's column of a 2×2 matrix, by the sum and the difference of its own and the far entry."""
+
+    even: sp.Expr
+    odd: sp.Expr
+
+
+def edge_matrix(plus: Column, minus: Column) -> sp.Matrix:
+    """The matrix that acts on (ψ(Δ), ψ(-Δ))."""
+    return sp.Matrix([[plus.even + plus.odd, minus.even - minus.odd], [plus.even - plus.odd, minus.even + minus.odd]]) / 2
+
+
+def determinant(plus: Column, minus: Column) -> sp.Expr:
+    return sp.factor(edge_matrix(plus, minus).det())
+
+
+def _diagonal(stationary: Stationary, efficacy_hat: sp.Expr, source: sp.Expr, pool: Column) -> Column:
+    """A column of (λ + 1) I - T, with its odd part divided by λ.
+
+    That this division is exact proves E(0) = 0: translation is neutral.
+    """
+    g, w, hat, pool_odd = sp.symbols("g w hat pool", cls=sp.Dummy)
+    odd = GROWTH + 1 - (g + GROWTH * hat) * w / (g * w) - GROWTH * pool_odd
+    reduced, remainder = sp.div(sp.expand(odd), GROWTH, GROWTH)
+    if remainder != 0:
+        raise ArithmeticError("translation is not a neutral mode")
+    values = {g: stationary.efficacy_in, hat: efficacy_hat, pool_odd: source * pool.odd}
+    efficacy = stationary.efficacy_in + GROWTH * efficacy_hat
+    even = GROWTH + 1 - EDGE_GAIN * stationary.kernel_even * efficacy - source * pool.even
+    return Column(even, sp.expand(reduced).xreplace(values))
+
+
+def derive_spectrum(
+    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
+) -> None:
+    pool = Column(sp.S.Zero, sp.S.Zero)
+    if greens:
+        pool = Column(
+            ledger.define("P_even", EDGE_GAIN * greens.coupling * greens.even, "the pool's feedback on an edge"),
+            ledger.define("P_odd", EDGE_GAIN * greens.coupling * greens.odd),
+        )
+    reduced = []
+    for label, name, hat, source in (
+        ("adv", "an advancing", layers.efficacy, layers.source_advancing),
+        ("rec", "a receding", sp.S.Zero, layers.source_receding),
+    ):
+        column = _diagonal(stationary, hat, source, pool)
+        even = ledger.define(f"even_{label}", column.even, f"lambda + 1 - T on even modes, for {name} edge")
+        reduced.append(Column(even, ledger.define(f"odd_{label}", column.odd, "the same on odd modes, over lambda")))
+    advancing, receding = (Column(column.even, GROWTH * column.odd) for column in reduced)
+    shift = ledger.define("E_shift", determinant(advancing, receding), "left and right shifts; E(0) = 0")
+    ledger.define("E_expansion", determinant(advancing, advancing))
+    ledger.define("E_contraction", determinant(receding, receding))
+    ledger.section = "drift"
+    _drift(ledger, equations, stationary, layers, greens)
+    if greens:
+        ledger.section = "strong diffusion"
+        (limit,) = ledger.specialised([shift], {greens.inverse_diffusion: sp.S.Zero}, "_inf")
+        ledger.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
+    ledger.section = "matrices"
+    _matrices(ledger, equations, stationary, layers, greens, pool)
+
+
+def _drift(
+    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
+) -> None:
+    """At λ = 0 both even factors equal m, so the index E'(0)/m is the mean of the two odd ones."""
+    feedback = sp.Dummy("feedback")
+    pool = Column(sp.S.Zero, feedback)
+    advancing = _diagonal(stationary, layers.efficacy, layers.source_advancing, pool)
+    receding = _diagonal(stationary, sp.S.Zero, layers.source_receding, pool)
+    index = (advancing.odd + receding.odd) / 2
+    parts = [index.subs(feedback, 0), -index.diff(feedback), *([greens.coupling, greens.odd] if greens else [])]
+    local, *through_pool = ledger.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
+    if greens is None:
+        ledger.define("drift_index", local, "E'(0)/m; negative means drift")
+        return
+    local = ledger.define("index_inf", local, "the drift index as D -> inf")
+    loss = EDGE_GAIN * sp.Mul(*map(tidy, through_pool))
+    if equations.surplus is not None:
+        # s = 0 at λ = 0, so D enters only as a factor.
+        weight = ledger.define("index_pool", loss.subs(greens.inverse_diffusion, 1))
+        ledger.define("D_critical", weight / local, "the diffusion at which the drift index is 0")
+        loss = weight * greens.inverse_diffusion
+    ledger.define("drift_index", local - loss, "E'(0)/m; negative means drift")
+
+
+def _matrices(
+    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None, pool: Column
+) -> None:
+    """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""
+    columns: dict[str, list[Column]] = {"A": [], "B": [], "C": []}
+    kernel = Column(EDGE_GAIN * stationary.kernel_even, EDGE_GAIN * stationary.kernel_odd)
+    for (edge, sign), direction in zip(EDGE_SIGNS.items(), (1, -1), strict=True):
+        choices = {
+            "Q": (stationary.efficacy_out, stationary.efficacy_in),
+            "W": (stationary.efficacy_in + GROWTH * layers.efficacy, stationary.efficacy_in),
+            "S": (layers.source_advancing, layers.source_receding),
+        }
+        before, efficacy, source = (
+            ledger.define(f"{name}_{edge}", sp.Piecewise((advancing, sign > 0), (receding, True)))
+            for name, (advancing, receding) in choices.items()
+        )
+        columns["A"].append(Column(before * kernel.even, before * kernel.odd))
+        columns["B"].append(Column(source * pool.even, GROWTH * source * pool.odd))
+        columns["C"].append(Column((efficacy - before) * kernel.even, (efficacy - before) * kernel.odd))
+        if greens:
+            both = greens.even_at_x + direction * greens.odd_at_x
+            ledger.define(f"g_{edge}", EDGE_GAIN * source * both / (2 * before), "mu S Gamma/Q, at the position x")
+    basis = sp.eye(2)
+    if uses_wave_basis(equations):
+        cosine, sine = sp.cos(HALF_WIDTH), sp.sin(HALF_WIDTH)
+        basis = sp.Matrix([[cosine, sine], [cosine, -sine]])
+    generic = [Column(*sp.symbols("even odd", cls=sp.Dummy)) for _ in EDGE_SIGNS]
+    pattern = (basis.adjugate() * edge_matrix(*generic) * basis / basis.det()).applyfunc(sp.factor)
+    total = (GROWTH + 1) * sp.eye(2)
+    for name, pair in columns.items():
+        values = {}
+        for blank, column in zip(generic, pair, strict=True):
+            values |= {blank.even: column.even, blank.odd: column.odd}
+        entries = [ledger.define(f"{name}{i + 1}{j + 1}", tidy(pattern[i, j].xreplace(values))) for i, j in _ENTRIES]
+        total -= sp.Matrix(2, 2, entries)
+    ledger.define("E", total[0, 0] * total[1, 1] - total[0, 1] * total[1, 0], "det[(lambda + 1) I - A - B - C]")
+
+
+def uses_wave_basis(equations: Equations) -> bool:
+    """Whether ψ = Ψc cos x + Ψs sin x, so that the matrices act on (Ψc, Ψs) and not on the edge values."""
+    return equations.on_ring and [term.order for term in equations.kernel_terms] == [1]
+
+
+def derive_scales(ledger: Ledger, equations: Equations, rests: Rests, stationary: Stationary) -> None:
+    """The fastest and the slowest rate in the problem, between which the roots of E are sought."""
+    symbols = [field.symbol for field in equations.fields]
+    largest_efficacy = abs(stationary.efficacy_in) + abs(stationary.efficacy_out)
+    fastest = 1 + EDGE_GAIN * largest_efficacy * (abs(stationary.kernel_even) + abs(stationary.kernel_odd))
+    slowness = 1 / sp.sympify(equations.diffusion) + 1 if equations.pool else sp.S.One
+    for side, state in SIDES.items():
+        rates = [field.rate.xreplace({ACTIVE: sp.S(state)}) for field in equations.fields]
+        matrix = linear.jacobian(rates, symbols).xreplace(rests[side]).applyfunc(tidy)
+        fastest += sp.Add(*map(abs, matrix))
+        diagonal = [matrix[i, i] for i in range(matrix.rows) if matrix[i, i] != 0]
+        slowness += sp.Add(*(1 / (abs(entry) + _SLOWEST) for entry in diagonal))
+    ledger.define("fastest", fastest)
+    ledger.define("slowest", 1 / slowness)

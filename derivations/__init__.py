@@ -1,0 +1,1 @@
+"""The paper, derived again: one script for each step."""

@@ -1,0 +1,27 @@
+"""Rewrite generated/ from the shipped models."""
+
+from pathlib import Path
+
+from astrosym.codegen.header import STAMP
+from astrosym.files import is_ours, write_files
+from astrosym.model.catalog import shipped_names
+from astrosym.model.load import load_model
+from astrosym.pipeline import derivation_of, shipped_files
+
+FOLDER = Path(__file__).parent.parent / "generated"
+
+
+def generated_files() -> dict[str, str]:
+    files = {"__init__.py": f'"""{STAMP}\n\nOne package for each shipped model: {", ".join(shipped_names())}.\n"""\n'}
+    for model in map(load_model, shipped_names()):
+        package = shipped_files(model, derivation_of(model, fresh=True))
+        files |= {f"{model.name}/{name}": source for name, source in package.items()}
+    return files
+
+
+def regenerate(folder: Path = FOLDER) -> list[Path]:
+    written = write_files({folder / name: source for name, source in generated_files().items()})
+    for stale in set(folder.rglob("*.py")) - set(written):
+        if is_ours(stale):
+            stale.unlink()
+    return written

@@ -1,0 +1,178 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+u_t = -u + integral of w(x - y) g(y) H(y) dy, on the ring
+w(x) = cos(x)
+g = q
+H = 1 where u > theta, else 0
+q_t = -H*beta*q + gamma*(1 - q)*(R_tot - q)
+a = R_tot - q
+"""
+
+import numpy as np
+
+from astrosym.runtime.layer import layer_transform, trajectory
+
+PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "R_tot": "R_tot"}
+INSIDE = {"q": "q_in", "a": "a_in"}
+OUTSIDE = {"q": "q_out", "a": "a_out"}
+STATIONARY = ("beta", "gamma", "theta", "R_tot")
+DIFFUSION = ()
+ON_RING = True
+HAS_POOL = False
+COMPLEX_STEPS = False
+SCAN_CELLS = 32
+NESTED_COST = 1
+CHECK_PROFILE = False
+
+
+def diffusion():
+    """The diffusion coefficient."""
+    diffusion = 0
+    return (diffusion,)
+
+
+def gap(Delta, R_tot, beta, gamma, theta):
+    """U(Delta) - threshold, which is zero at a half-width."""
+    q_in_radical = np.sqrt(-4*R_tot*gamma**2 + (R_tot*gamma + beta + gamma)**2)
+    q_in = 2*R_tot*gamma/(q_in_radical + R_tot*gamma + beta + gamma)  # stable rest at H = 1
+    if np.any(rare := R_tot*gamma + beta + gamma < 0):
+        q_in = np.where(rare, (-q_in_radical + R_tot*gamma + beta + gamma)/(2*gamma), q_in)
+    gap = q_in*np.sin(2*Delta) - theta  # U(Delta) - threshold: its zeros are the half-widths
+    return gap
+
+
+def state(Delta, R_tot, beta, gamma, theta):
+    """The rests at a half-width, and whether they are stable."""
+    q_in_radical = np.sqrt(-4*R_tot*gamma**2 + (R_tot*gamma + beta + gamma)**2)
+    q_in = 2*R_tot*gamma/(q_in_radical + R_tot*gamma + beta + gamma)  # stable rest at H = 1
+    if np.any(rare := R_tot*gamma + beta + gamma < 0):
+        q_in = np.where(rare, (-q_in_radical + R_tot*gamma + beta + gamma)/(2*gamma), q_in)
+    a_in = -q_in + R_tot  # by conservation at each point
+    q_out_fits1 = np.where((gamma*(R_tot - 1) >= 0) & (R_tot + 1e-12*np.abs(R_tot) >= 0.999999999999), 1, 0)
+    q_out_fits2 = np.where((R_tot >= -1e-12) & (gamma*(R_tot - 1) <= 0), 1, 0)
+    q_out = np.nan  # stable rest at H = 0
+    if np.any(rare := ((R_tot == 1) | (q_out_fits1 <= 0)) & (q_out_fits2 > 0)):
+        q_out = np.where(rare, R_tot, q_out)
+    if np.any(rare := ((R_tot == 1) | (q_out_fits2 <= 0)) & (q_out_fits1 > 0)):
+        q_out = np.where(rare, 1, q_out)
+    a_out = -q_out + R_tot  # by conservation at each point
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
+    threshold = theta
+    admissible = np.where((a_in >= -1e-12) & (a_out >= -1e-12) & (q_in >= -1e-12) & (-q_in + R_tot + 1e-12*np.abs(R_tot) >= -1e-12) & (mu > 0), 1, 0)
+    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+
+
+def layer_adv_rate(dq_adv, R_tot, beta, gamma, q_in):
+    """The layer's rates, their Jacobian, and the integrands."""
+    return (q_in*beta - beta*(dq_adv + q_in) - gamma*(1 - q_in)*(-q_in + R_tot) + gamma*(-dq_adv - q_in + 1)*(-dq_adv - q_in + R_tot), -beta - gamma*(-dq_adv - q_in + 1) - gamma*(-dq_adv - q_in + R_tot), dq_adv)
+
+
+def constants(Delta, R_tot, beta, gamma, mu, q_in, q_out):
+    """All that the formulas in lambda need of one bump."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (-q_in + q_out,), (np.abs(q_in), 2*np.abs(q_in)), R_tot, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    odd_rec = 1  # the same on odd modes, over lambda
+    k1 = beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot)
+    k2 = -T_adv
+    k3 = -mu*w_even
+    k4 = -1/q_in
+    k5 = -mu*w_even*q_in + 1
+    return {"layer_adv": layer_adv, "dq_adv_end": dq_adv_end, "odd_rec": odd_rec, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5}
+
+
+def evans_shift(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, q_in):
+    """E(lambda) for a shift."""
+    dq_adv_tail = dq_adv_end/(k1 + lam)
+    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    E_shift = lam*(even_adv + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
+    return (E_shift,)
+
+
+def evans_expansion(lam, dq_adv_end, k1, k2, k3, k4, layer_adv, q_in):
+    """E(lambda) for an expansion."""
+    dq_adv_tail = dq_adv_end/(k1 + lam)
+    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    E_expansion = even_adv*lam*odd_adv
+    return (E_expansion,)
+
+
+def evans_contraction(lam, k5):
+    """E(lambda) for a contraction."""
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    E_contraction = even_rec*lam
+    return (E_contraction,)
+
+
+def factors(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
+    """The even and odd factors of E, for both kinds of edge."""
+    dq_adv_tail = dq_adv_end/(k1 + lam)
+    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
+def profile(Delta, q_in, x):
+    """The bump's profile U(x)."""
+    U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
+    return (U,)
+
+
+def drift_index(R_tot, beta, gamma, q_in, q_out):
+    """E'(0)/m for a shift; negative means drift."""
+    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (-q_in + q_out,), (np.abs(q_in), 2*np.abs(q_in)), R_tot, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    W_hat_0 = dq_adv_end/(beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot)) + layer_transform(layer_adv, 0, 0)
+    drift_index = -W_hat_0/(2*q_in) + 1  # E'(0)/m; negative means drift
+    return (drift_index,)
+
+
+def rates(Delta, R_tot, beta, gamma, mu, q_in, q_out):
+    """The slowest and the fastest rate in the problem."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + np.abs(q_out)) + np.abs(gamma*(-2*q_out + R_tot + 1)) + np.abs(-(beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot))) + 1
+    slowest = 1/(1 + 1/(np.abs(-(beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot))) + 1e-07) + 1/(np.abs(gamma*(-2*q_out + R_tot + 1)) + 1e-07))
+    return (slowest, fastest)
+
+
+def matrices(lam, Delta, R_tot, beta, gamma, mu, q_in, q_out, sigma_minus, sigma_plus):
+    """The entries of A, B and C."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (-q_in + q_out,), (np.abs(q_in), 2*np.abs(q_in)), R_tot, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    dq_adv_tail = dq_adv_end/(lam + beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot))
+    W_hat = dq_adv_tail*np.exp(-T_adv*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    Q_plus = np.where(sigma_plus > 0, q_out, q_in)
+    W_plus = np.where(sigma_plus > 0, W_hat*lam + q_in, q_in)
+    Q_minus = np.where(sigma_minus > 0, q_out, q_in)
+    W_minus = np.where(sigma_minus > 0, W_hat*lam + q_in, q_in)
+    A11 = mu*w_even*(Q_minus + Q_plus)/2
+    A12 = mu*w_even*(-Q_minus + Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    A21 = mu*w_odd*(-Q_minus + Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    A22 = mu*w_odd*(Q_minus + Q_plus)/2
+    B11 = 0
+    B12 = 0
+    B21 = 0
+    B22 = 0
+    C11 = mu*w_even*(-Q_minus - Q_plus + W_minus + W_plus)/2
+    C12 = mu*w_even*(Q_minus - Q_plus - W_minus + W_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    C21 = mu*w_odd*(Q_minus - Q_plus - W_minus + W_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    C22 = mu*w_odd*(-Q_minus - Q_plus + W_minus + W_plus)/2
+    return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def no_diffusion_polynomials(Delta, R_tot, gamma, mu, q_in):
+    """The paper's approximate monic polynomials at D = 0: NAME_k multiplies lambda^k. NaN unless R_tot = 1."""
+    translation_1 = np.where(R_tot == 1, -(2*mu*q_in**2*np.cos(Delta)**2 + 2*mu*q_in*np.cos(Delta)**2 + 2*q_in*gamma - 3*q_in - 2*gamma + 1)/(2*q_in), np.nan)
+    translation_0 = np.where(R_tot == 1, (q_in - 1)*(2*gamma - 1)*(2*mu*q_in*np.cos(Delta)**2 - 1)/(2*q_in), np.nan)
+    expansion_1 = np.where(R_tot == 1, -(2*mu*q_in*np.cos(Delta)**2 + q_in*gamma - q_in - gamma)/q_in, np.nan)
+    expansion_0 = np.where(R_tot == 1, gamma*(q_in - 1)*(2*mu*q_in*np.cos(Delta)**2 - 1)/q_in, np.nan)
+    contraction_0 = np.where(R_tot == 1, -2*mu*q_in*np.cos(Delta)**2 + 1, np.nan)
+    return (translation_1, translation_0, expansion_1, expansion_0, contraction_0)

@@ -1,0 +1,60 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+Model: depression_line
+    u_t = -u + integral of w(x - y) g(y) H(y) dy, on the line
+    w(x) = (1 - abs(x))*exp(-abs(x))
+    g = q
+    H = 1 where u > theta, else 0
+    q_t = -H*beta*q + (1 - q)/alpha
+Defaults: alpha = 20, beta = 0.005, theta = 0.1
+
+Example:
+
+    from astrosym.generated import depression_line
+
+    solved = depression_line.bump()
+    depression_line.evans([0.01, 0.3], case="right-shift", bump=solved)
+
+Parameters are keywords, and all arguments broadcast. Where there is no bump the result is NaN.
+Functions work on the widest bump, unless they are passed one that is already solved.
+A case is "right-shift", "left-shift", "expansion" or "contraction".
+"""
+
+from astrosym.runtime.evaluator import Bump, Evaluator
+
+from . import formulas
+
+__all__ = ["Bump", "DEFAULTS", "bump", "bumps", "drift_index", "evans", "matrices", "profile"]
+
+DEFAULTS = {"alpha": 20.0, "beta": 0.005, "theta": 0.1}
+_evaluator = Evaluator(DEFAULTS, formulas)
+
+
+def bump(*, branch="wide", **parameters):
+    """The widest bump, or with "narrow" the narrowest: half_width, mu, and the rests inside and outside."""
+    return _evaluator.bump(parameters, branch)
+
+
+def bumps(**parameters):
+    """A list of every bump at one set of parameters, narrowest first."""
+    return _evaluator.bumps(parameters)
+
+
+def evans(lam, case="right-shift", *, bump=None, **parameters):
+    """E(lambda) = det[(lambda + 1) I - A - B - C], for real or complex lambda."""
+    return _evaluator.evans(lam, case, bump, parameters)
+
+
+def drift_index(*, bump=None, **parameters):
+    """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
+    return _evaluator.evaluate("drift_index", 1, bump, parameters)[0]
+
+
+def profile(x, *, bump=None, **parameters):
+    """The bump's activity U(x)."""
+    return _evaluator.evaluate("profile", 1, bump, parameters, x=x)[0]
+
+
+def matrices(lam, case="right-shift", *, bump=None, **parameters):
+    """A, B and C, each with two last axes of length 2. They act on (psi(Delta), psi(-Delta))."""
+    return _evaluator.matrices(lam, case, bump, parameters)

@@ -1,0 +1,77 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+Model: saturating_uptake
+    u_t = -u + integral of w(x - y) g(y) H(y) dy, on the ring
+    w(x) = cos(x)
+    g = q
+    H = 1 where u > theta, else 0
+    q_t = -H*beta*q + a*gamma*(1 - q)/(K + a)
+    a_t = H*beta*q - a*gamma*(1 - q)/(K + a) + D*a_xx
+    the mean of a + q - 1 is 0
+Defaults: beta = 0.06, gamma = 0.6, K = 0.2, D = 0.1, theta = 0.1
+
+Example:
+
+    from astrosym.generated import saturating_uptake
+
+    solved = saturating_uptake.bump()
+    saturating_uptake.evans([0.01, 0.3], case="right-shift", bump=solved)
+
+Parameters are keywords, and all arguments broadcast. Where there is no bump the result is NaN.
+Functions work on the widest bump, unless they are passed one that is already solved.
+A case is "right-shift", "left-shift", "expansion" or "contraction".
+"""
+
+from astrosym.runtime.evaluator import Bump, Evaluator, edge_signs
+
+from . import formulas, formulas_no_diffusion
+
+__all__ = ["Bump", "DEFAULTS", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "greens", "matrices", "profile"]
+
+DEFAULTS = {"beta": 0.06, "gamma": 0.6, "K": 0.2, "D": 0.1, "theta": 0.1}
+_evaluator = Evaluator(DEFAULTS, formulas, formulas_no_diffusion)
+
+
+def bump(*, branch="wide", **parameters):
+    """The widest bump, or with "narrow" the narrowest: half_width, mu, and the rests inside and outside."""
+    return _evaluator.bump(parameters, branch)
+
+
+def bumps(**parameters):
+    """A list of every bump at one set of parameters, narrowest first."""
+    return _evaluator.bumps(parameters)
+
+
+def evans(lam, case="right-shift", *, bump=None, **parameters):
+    """E(lambda) = det[(lambda + 1) I - A - B - C], for real or complex lambda."""
+    return _evaluator.evans(lam, case, bump, parameters)
+
+
+def drift_index(*, bump=None, **parameters):
+    """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
+    return _evaluator.evaluate("drift_index", 1, bump, parameters)[0]
+
+
+def profile(x, *, bump=None, **parameters):
+    """The bump's activity U(x)."""
+    return _evaluator.evaluate("profile", 1, bump, parameters, x=x)[0]
+
+
+def matrices(lam, case="right-shift", *, bump=None, **parameters):
+    """A, B and C, each with two last axes of length 2. They act on (Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x."""
+    return _evaluator.matrices(lam, case, bump, parameters)
+
+
+def greens(x, lam, case="right-shift", *, bump=None, **parameters):
+    """The pool's responses g+(x) and g-(x) to a move of each edge. On the ring, -pi <= x <= pi."""
+    return tuple(_evaluator.evaluate("greens", 2, bump, parameters, x=x, lam=lam, **edge_signs(case)))
+
+
+def evans_strong_diffusion(lam, *, bump=None, **parameters):
+    """E(lambda) for a shift, in the limit of infinite diffusion."""
+    return _evaluator.evaluate("evans_strong_diffusion", 1, bump, parameters, lam=lam)[0]
+
+
+def critical_diffusion(*, bump=None, **parameters):
+    """The diffusion coefficient at which the drift index is 0. If it is negative, there is none."""
+    return _evaluator.evaluate("critical_diffusion", 1, bump, parameters)[0]

@@ -1,0 +1,370 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+u_t = -u + integral of w(x - y) g(y) H(y) dy, on the ring
+w(x) = cos(x)
+g = q
+H = 1 where u > theta, else 0
+q_t = -H*beta*q + a*gamma*(1 - q)/(K + a)
+a_t = H*beta*q - a*gamma*(1 - q)/(K + a) + D*a_xx
+the mean of a + q - 1 is 0
+"""
+
+import numpy as np
+
+from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
+
+PARAMETERS = {"beta": "beta", "gamma": "gamma", "K": "K", "D": "D", "theta": "theta"}
+INSIDE = {"q": "q_in", "a": "a_in"}
+OUTSIDE = {"q": "q_out", "a": "a_out"}
+STATIONARY = ("beta", "gamma", "K", "theta")
+DIFFUSION = ("D",)
+ON_RING = True
+HAS_POOL = True
+COMPLEX_STEPS = False
+SCAN_CELLS = 32
+NESTED_COST = 1
+CHECK_PROFILE = False
+
+
+def diffusion(D):
+    """The diffusion coefficient."""
+    diffusion = D
+    return (diffusion,)
+
+
+def gap(Delta, K, beta, gamma, theta):
+    """U(Delta) - threshold, which is zero at a half-width."""
+    a_in_radical = np.sqrt(4*Delta*np.pi*K*beta*(beta + gamma) + (Delta*beta - np.pi*K*beta)**2)
+    a_in_zero1 = 2*Delta*K*beta/(-Delta*beta + a_in_radical + np.pi*K*beta)
+    if np.any(rare := Delta*beta - np.pi*K*beta > 0):
+        a_in_zero1 = np.where(rare, -(-Delta*beta - a_in_radical + np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero1)
+    a_in_zero2 = -2*Delta*K*beta/(Delta*beta + a_in_radical - np.pi*K*beta)
+    if np.any(rare := Delta*beta - np.pi*K*beta < 0):
+        a_in_zero2 = np.where(rare, (Delta*beta - a_in_radical - np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero2)
+    a_in_fits1 = np.where((a_in_zero1 >= -1e-12) & (1/(a_in_zero1*np.pi*beta + a_in_zero1*np.pi*gamma + np.pi*K*beta) >= 0), 1, 0)
+    a_in_fits2 = np.where((a_in_zero2 >= -1e-12) & (1/(a_in_zero2*np.pi*beta + a_in_zero2*np.pi*gamma + np.pi*K*beta) <= 0), 1, 0)
+    a_in = np.nan  # pool level that conserves the total
+    if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits1 <= 0)) & (a_in_fits2 > 0)):
+        a_in = np.where(rare, a_in_zero2, a_in)
+    if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits2 <= 0)) & (a_in_fits1 > 0)):
+        a_in = np.where(rare, a_in_zero1, a_in)
+    q_in = a_in*gamma/(a_in*beta + a_in*gamma + K*beta)  # stable rest at H = 1
+    gap = q_in*np.sin(2*Delta) - theta  # U(Delta) - threshold: its zeros are the half-widths
+    return gap
+
+
+def state(Delta, K, beta, gamma, theta):
+    """The rests at a half-width, and whether they are stable."""
+    a_in_radical = np.sqrt(4*Delta*np.pi*K*beta*(beta + gamma) + (Delta*beta - np.pi*K*beta)**2)
+    a_in_zero1 = 2*Delta*K*beta/(-Delta*beta + a_in_radical + np.pi*K*beta)
+    if np.any(rare := Delta*beta - np.pi*K*beta > 0):
+        a_in_zero1 = np.where(rare, -(-Delta*beta - a_in_radical + np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero1)
+    a_in_zero2 = -2*Delta*K*beta/(Delta*beta + a_in_radical - np.pi*K*beta)
+    if np.any(rare := Delta*beta - np.pi*K*beta < 0):
+        a_in_zero2 = np.where(rare, (Delta*beta - a_in_radical - np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero2)
+    a_in_fits1 = np.where((a_in_zero1 >= -1e-12) & (1/(a_in_zero1*np.pi*beta + a_in_zero1*np.pi*gamma + np.pi*K*beta) >= 0), 1, 0)
+    a_in_fits2 = np.where((a_in_zero2 >= -1e-12) & (1/(a_in_zero2*np.pi*beta + a_in_zero2*np.pi*gamma + np.pi*K*beta) <= 0), 1, 0)
+    a_in = np.nan  # pool level that conserves the total
+    if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits1 <= 0)) & (a_in_fits2 > 0)):
+        a_in = np.where(rare, a_in_zero2, a_in)
+    if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits2 <= 0)) & (a_in_fits1 > 0)):
+        a_in = np.where(rare, a_in_zero1, a_in)
+    a_out = a_in  # the pool is flat
+    q_in = a_in*gamma/(a_in*beta + a_in*gamma + K*beta)  # stable rest at H = 1
+    q_out = 1  # stable rest at H = 0
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
+    threshold = theta
+    admissible = np.where((q_in >= -1e-12) & (mu > 0) & (a_in*gamma/(a_in + K) > 0) & ((-a_in*beta - a_in*gamma - K*beta)/(a_in + K) < 0), 1, 0)
+    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+
+
+def constants(Delta, D, K, a_in, beta, gamma, mu, q_in):
+    """All that the formulas in lambda need of one bump."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    inv_D = 1/D  # 0 in the limit of strong diffusion
+    k1 = 1 - q_in
+    k2 = a_in*gamma/(a_in + K) + beta
+    k3 = q_in - 1
+    k4 = a_in*gamma/(a_in + K)
+    k5 = -a_in*gamma/(a_in + K)
+    k6 = -K*gamma*(q_in - 1)/(a_in + K)**2
+    k7 = np.pi - Delta
+    k8 = 2*np.sin(Delta)
+    k9 = 2*np.cos(Delta)
+    k10 = -Delta
+    k11 = -2*np.cos(Delta)
+    k12 = np.cos(Delta)
+    k13 = np.sin(Delta)
+    k14 = -mu*w_even
+    k15 = -1/q_in
+    k16 = -mu*w_even*q_in + 1
+    return {"inv_D": inv_D, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5, "k6": k6, "k7": k7, "k8": k8, "k9": k9, "k10": k10, "k11": k11, "k12": k12, "k13": k13, "k14": k14, "k15": k15, "k16": k16}
+
+
+def evans_shift(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+    """E(lambda) for a shift."""
+    q_hat_adv = k1/(k2 + lam)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = k3/(k4 + lam)
+    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = k6/(k2 + lam)
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
+    E_shift = lam*(even_adv*odd_rec + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
+    return (E_shift,)
+
+
+def evans_expansion(lam, Delta, inv_D, k1, k2, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, mu, q_in):
+    """E(lambda) for an expansion."""
+    q_hat_adv = k1/(k2 + lam)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
+    q_per_a_in = k6/(k2 + lam)
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
+    E_expansion = even_adv*lam*odd_adv
+    return (E_expansion,)
+
+
+def evans_contraction(lam, Delta, inv_D, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k16, mu):
+    """E(lambda) for a contraction."""
+    q_hat_rec = k3/(k4 + lam)
+    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = k6/(k2 + lam)
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
+    E_contraction = even_rec*lam*odd_rec
+    return (E_contraction,)
+
+
+def factors(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+    """The even and odd factors of E, for both kinds of edge."""
+    q_hat_adv = k1/(k2 + lam)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = k3/(k4 + lam)
+    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = k6/(k2 + lam)
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
+def pool_modes(lam, Delta, inv_D, k2, k6, k7):
+    """Functions whose zeros are the poles of E, and s^2."""
+    q_per_a_in = k6/(k2 + lam)
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    modes_even = l_in*rho_in + l_out
+    modes_odd = l_in + l_out
+    return (modes_even, modes_odd, z_in, z_out)
+
+
+def profile(Delta, q_in, x):
+    """The bump's profile U(x)."""
+    U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
+    return (U,)
+
+
+def drift_index(Delta, D, K, a_in, beta, gamma, mu, q_in):
+    """E'(0)/m for a shift; negative means drift."""
+    inv_D = 1/D  # 0 in the limit of strong diffusion
+    index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma/(a_in + K) + beta))  # the drift index as D -> inf
+    index_pool = -2*mu*K*gamma*(1 - q_in)*(Delta - np.pi)*(q_in - 1)*(Delta*np.cos(Delta) - np.sin(Delta))*np.sin(Delta)/(np.pi*(a_in + K)**2*(a_in*gamma/(a_in + K) + beta))
+    drift_index = index_inf - index_pool*inv_D  # E'(0)/m; negative means drift
+    return (drift_index,)
+
+
+def critical_diffusion(Delta, K, a_in, beta, gamma, mu, q_in):
+    """The diffusion coefficient at which the drift index is 0."""
+    index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma/(a_in + K) + beta))  # the drift index as D -> inf
+    index_pool = -2*mu*K*gamma*(1 - q_in)*(Delta - np.pi)*(q_in - 1)*(Delta*np.cos(Delta) - np.sin(Delta))*np.sin(Delta)/(np.pi*(a_in + K)**2*(a_in*gamma/(a_in + K) + beta))
+    D_critical = index_pool/index_inf  # the diffusion at which the drift index is 0
+    return (D_critical,)
+
+
+def rates(Delta, D, K, a_in, beta, gamma, mu, q_in):
+    """The slowest and the fastest rate in the problem."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + 1) + 2*np.abs(a_in*gamma/(a_in + K)) + 2*np.abs(K*gamma*(q_in - 1)/(a_in + K)**2) + 2*np.abs(a_in*gamma/(a_in + K) + beta) + 1
+    slowest = 1/(1 + 1/(np.abs(a_in*gamma/(a_in + K) + beta) + 1e-07) + 1/(np.abs(K*gamma*(q_in - 1)/(a_in + K)**2) + 1e-07) + 1/(np.abs(a_in*gamma/(a_in + K)) + 1e-07) + 1/D)
+    return (slowest, fastest)
+
+
+def evans_strong_diffusion(lam, Delta, K, a_in, beta, gamma, mu, q_in):
+    """E(lambda) for a shift, as D -> inf."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = q_hat_adv*(a_in*gamma/(a_in + K) + beta)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = (q_in - 1)/(lam + a_in*gamma/(a_in + K))
+    S_rec = -q_hat_rec*a_in*gamma/(a_in + K)  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = -K*gamma*(q_in - 1)/((a_in + K)**2*(lam + a_in*gamma/(a_in + K) + beta))
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    even_adv_inf = -2*K_*S_adv*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) + lam - mu*w_even*(W_hat*lam + q_in) + 1
+    even_rec_inf = -2*K_*S_rec*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) + lam - mu*w_even*q_in + 1
+    E_inf = lam*(even_adv_inf + even_rec_inf*(-W_hat/q_in + 1))/2  # shifts; diffusion flattens the pool at once
+    return (E_inf,)
+
+
+def matrices(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
+    """The entries of A, B and C."""
+    w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
+    w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
+    q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = q_hat_adv*(a_in*gamma/(a_in + K) + beta)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = (q_in - 1)/(lam + a_in*gamma/(a_in + K))
+    S_rec = -q_hat_rec*a_in*gamma/(a_in + K)  # receding edge: W = g_in, and S = lambda S_rec
+    inv_D = 1/D  # 0 in the limit of strong diffusion
+    q_per_a_in = -K*gamma*(q_in - 1)/((a_in + K)**2*(lam + a_in*gamma/(a_in + K) + beta))
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, np.pi - Delta)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (2*l_in*z_in*np.cos(Delta) + 2*np.sin(Delta))/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (-2*np.cos(Delta) + 2*np.sin(Delta)/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) - Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*np.cos(Delta)  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*np.sin(Delta)  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    Q_plus = np.where(sigma_plus > 0, 1, q_in)
+    W_plus = np.where(sigma_plus > 0, W_hat*lam + q_in, q_in)
+    S_plus = np.where(sigma_plus > 0, S_adv, S_rec)
+    Q_minus = np.where(sigma_minus > 0, 1, q_in)
+    W_minus = np.where(sigma_minus > 0, W_hat*lam + q_in, q_in)
+    S_minus = np.where(sigma_minus > 0, S_adv, S_rec)
+    A11 = mu*w_even*(Q_minus + Q_plus)/2
+    A12 = mu*w_even*(-Q_minus + Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    A21 = mu*w_odd*(-Q_minus + Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    A22 = mu*w_odd*(Q_minus + Q_plus)/2
+    B11 = P_even*(S_minus + S_plus)/2
+    B12 = P_even*(-S_minus + S_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    B21 = P_odd*lam*(-S_minus + S_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    B22 = P_odd*lam*(S_minus + S_plus)/2
+    C11 = mu*w_even*(-Q_minus - Q_plus + W_minus + W_plus)/2
+    C12 = mu*w_even*(Q_minus - Q_plus - W_minus + W_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    C21 = mu*w_odd*(Q_minus - Q_plus - W_minus + W_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    C22 = mu*w_odd*(-Q_minus - Q_plus + W_minus + W_plus)/2
+    return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def greens(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, x):
+    """The pool's responses g+(x) and g-(x)."""
+    q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
+    S_adv = q_hat_adv*(a_in*gamma/(a_in + K) + beta)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = (q_in - 1)/(lam + a_in*gamma/(a_in + K))
+    S_rec = -q_hat_rec*a_in*gamma/(a_in + K)  # receding edge: W = g_in, and S = lambda S_rec
+    inv_D = 1/D  # 0 in the limit of strong diffusion
+    q_per_a_in = -K*gamma*(q_in - 1)/((a_in + K)**2*(lam + a_in*gamma/(a_in + K) + beta))
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, np.pi - Delta)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    shape_even = cosh_ratio(z_out, np.pi - np.abs(x), np.pi - Delta)
+    if np.any(rare := Delta >= np.abs(x)):
+        shape_even = np.where(rare, cosh_ratio(z_in, x, Delta), shape_even)
+    shape_odd = cosh_ratio(z_out, np.pi - np.abs(x), np.pi - Delta)*tanh_over_root(z_out, np.pi - np.abs(x))*np.sign(x)/l_out
+    if np.any(rare := Delta >= np.abs(x)):
+        shape_odd = np.where(rare, cosh_ratio(z_in, x, Delta)*tanh_over_root(z_in, x)/l_in, shape_odd)
+    Q_plus = np.where(sigma_plus > 0, 1, q_in)
+    S_plus = np.where(sigma_plus > 0, S_adv, S_rec)
+    g_plus = S_plus*mu*(G_even*shape_even + G_odd*lam*shape_odd)/(2*Q_plus)  # mu S Gamma/Q, at the position x
+    Q_minus = np.where(sigma_minus > 0, 1, q_in)
+    S_minus = np.where(sigma_minus > 0, S_adv, S_rec)
+    g_minus = S_minus*mu*(G_even*shape_even - G_odd*lam*shape_odd)/(2*Q_minus)  # mu S Gamma/Q, at the position x
+    return (g_plus, g_minus)
