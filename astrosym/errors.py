@@ -1,4 +1,4 @@
-"""The one exception that means "the input is at fault"."""
+"""The exceptions that callers may catch, and help with their messages."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,10 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the place; the command line exits 2."""
+
+
+class NoBump(LookupError):
+    """The parameters are sound, and have no bump. The command line reports that as an answer."""
 
 
 @contextmanager

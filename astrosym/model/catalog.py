@@ -13,6 +13,11 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in FOLDER.glob("*.toml"))
 
 
+def shipped_models() -> dict[str, str]:
+    """Each shipped model's name, with the comment on its first line."""
+    return {name: (FOLDER / f"{name}.toml").read_text("utf-8").split("\n")[0].lstrip("# ") for name in shipped_names()}
+
+
 def model_path(model: str | PathLike[str]) -> Path:
     """A shipped model's name means that model; anything else is a file."""
     if isinstance(model, str) and model in shipped_names():

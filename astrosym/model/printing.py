@@ -24,6 +24,14 @@ class _Text(StrPrinter):
         variable, low, high = map(self._print, value.limits[0])
         return f"integral({self._print(value.function)}, {variable} = {low}..{high})"
 
+    def _print_Derivative(self, value: sp.Derivative) -> str:
+        return f"d {self._print(value.expr)}/d {self._print(value.variables[0])}"
+
+    def _print_Piecewise(self, value: sp.Piecewise) -> str:
+        *cases, (otherwise, _) = value.args
+        choices = "".join(f"{self._print(choice)} if {self._print(condition)}, " for choice, condition in cases)
+        return f"({choices}else {self._print(otherwise)})"
+
 
 class _Latex(LatexPrinter):
     def __init__(self, e_is_a_name: bool) -> None:
@@ -32,6 +40,9 @@ class _Latex(LatexPrinter):
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return latex_name(symbol.name)
+
+    def _hprint_Function(self, func: str) -> str:
+        return latex_name(func) if "_" in func else str(super()._hprint_Function(func))
 
     def _print_ExpBase(self, value: sp.Expr, exp: str | None = None) -> str:
         if self.e_is_a_name:

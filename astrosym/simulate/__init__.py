@@ -1,0 +1,1 @@
+"""Model -> time courses. Nothing here may import the engine or its output."""

@@ -1,0 +1,122 @@
+"""Survey a model's rests at one set of parameters, and refuse it if the method does not cover it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.errors import InputError
+from astrosym.model.tissue import Array, Tissue, into_range, newton
+
+_OFFSETS = np.concatenate([np.logspace(-14, -4.2, 40), np.logspace(-4, 3, 160), np.logspace(3.2, 9, 15)])
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The rests at each pool level that may occur: many if a total is conserved, else one."""
+
+    inside: Array
+    outside: Array
+
+
+def survey(tissue: Tissue) -> Survey:
+    equations = tissue.equations
+    with np.errstate(all="ignore"):
+        if equations.pool is None:
+            return _single(tissue, np.zeros(1))
+        low, high = tissue.low[tissue.local], tissue.high[tissue.local]
+        levels = into_range(_OFFSETS, low, high)
+        levels = np.concatenate([[low][: int(np.isfinite(low))], levels, [high][: int(np.isfinite(high))]])
+        rests = [_require_some(tissue, tissue.stable_rests(levels, active), active) for active in (0, 1)]
+        if equations.surplus is None:
+            return _single(tissue, np.array([_leaky_level(tissue, rests)]))
+        return _conserved(tissue, rests)
+
+
+def _names(tissue: Tissue) -> str:
+    return ", ".join(f"fields.{field.name}" for field in tissue.equations.local)
+
+
+def _counts(rests: Array) -> Array:
+    return np.isfinite(rests).all(axis=2).sum(axis=1)
+
+
+def _require_some(tissue: Tissue, rests: Array, active: int) -> Array:
+    if not _counts(rests).any():
+        raise InputError(f"{_names(tissue)}: there is no stable rest within `range` at H = {active}")
+    return rests
+
+
+def _require_one(tissue: Tissue, rests: Array, active: int) -> None:
+    several = rests[_counts(rests) > 1]
+    if len(several):
+        first, second = several[len(several) // 2, :2]
+        index = int(np.argmax(np.abs(first - second)))
+        name = tissue.equations.fields[index].name
+        raise InputError(
+            f"fields.{name}.range: there are several stable rests at H = {active}, with {name} = "
+            f"{first[index]:.6g} and {second[index]:.6g}; give a `range` that holds only one"
+        )
+
+
+def _single(tissue: Tissue, level: Array) -> Survey:
+    rests = [_require_some(tissue, tissue.stable_rests(level, active), active) for active in (0, 1)]
+    for active, found in enumerate(rests):
+        _require_one(tissue, found, active)
+    return Survey(rests[1][:, 0], rests[0][:, 0])
+
+
+def _leaky_level(tissue: Tissue, rests: list[Array]) -> float:
+    """The one level at which G falls through zero at both rests."""
+    pool, place = tissue.local, f"fields.{tissue.equations.fields[-1].name}"
+    found = []
+    for active, table in enumerate(rests):
+        states = table[_counts(table) > 0, 0]
+        leak = tissue.values(states, active)[:, pool]
+        size = np.abs(tissue.slopes(states, active)[:, pool] * states).sum(axis=1)
+        leak[np.abs(leak) <= 1e-11 * size] = 0
+        if not leak.any():
+            continue
+        before = np.concatenate([[leak[0] == 0], leak[:-1] > 0])
+        starts = states[before & (leak <= 0) & (np.append(leak[1:], -1) < 0)]
+
+        def system(points: Array, _: Array, active: int = active) -> tuple[Array, Array]:
+            return tissue.values(points, active)[:, : pool + 1], tissue.slopes(points, active)[:, : pool + 1]
+
+        levels = newton(system, starts, tissue.low[: pool + 1], tissue.high[: pool + 1])[:, pool]
+        if np.isnan(levels).all():
+            raise InputError(f"{place}.rate: the pool is not flat at rest: it has no stable level at H = {active}")
+        found.append(levels[~np.isnan(levels)])
+    if not found:
+        raise InputError(f"{place}.rate: the pool rests at any level. Declare the conserved total in [conserved]")
+    common = [level for level in found[0] if np.isclose(level, found[-1], rtol=1e-8, atol=1e-14).any()]
+    if not common:
+        raise InputError(
+            f"{place}.rate: the pool is not flat at rest: it settles at {found[1][0]:.9g} inside the bump "
+            f"and at {found[0][0]:.9g} outside"
+        )
+    if len(common) > 1:
+        raise InputError(
+            f"{place}.range: the pool has several stable levels, {common[0]:.6g} and {common[1]:.6g}; "
+            "give a `range` that holds only one"
+        )
+    return float(common[0])
+
+
+def _conserved(tissue: Tissue, rests: list[Array]) -> Survey:
+    outside, inside = (tissue.values(table, active)[..., -1] for active, table in enumerate(rests))
+    both = np.concatenate([outside, inside], axis=1)
+    lowest, highest = np.fmin.reduce(both, axis=1), np.fmax.reduce(both, axis=1)
+    # Some half-width balances the total between two levels if the surplus takes both signs there.
+    spans = (np.fmin(lowest[1:], lowest[:-1]) < 0) & (np.fmax(highest[1:], highest[:-1]) > 0)
+    reached = np.append(spans, False) | np.insert(spans, 0, False)
+    for active, table in enumerate(rests):
+        _require_one(tissue, table[reached], active)
+    usable = (_counts(rests[0]) > 0) & (_counts(rests[1]) > 0)
+    shares = np.linspace(0.002, 0.998, 200)[:, None]
+    balance = (shares * inside[usable, 0] + (1 - shares) * outside[usable, 0]) > 0
+    if ((balance[:, 1:] != balance[:, :-1]).sum(axis=1) > 1).any():
+        raise InputError(
+            f"fields.{tissue.equations.fields[-1].name}.range: several pool levels conserve the total at one "
+            "half-width; give a `range` that holds only one"
+        )
+    return Survey(rests[1][usable, 0], rests[0][usable, 0])

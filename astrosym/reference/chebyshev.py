@@ -1,0 +1,85 @@
+"""Polynomials through Chebyshev points on [-1, 1], and their integrals against an exponential."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import mpmath as mp
+import numpy as np
+
+from astrosym.errors import InputError
+from astrosym.reference.algebra import Number, Vector, largest
+
+
+class Grid:
+    """The degree + 1 extreme points, rising. Matrices are held as long integers, which multiply quickly."""
+
+    def __init__(self, degree: int, bits: int) -> None:
+        self.degree, self.bits = degree, bits
+        with mp.workprec(bits + 20):
+            cosines = [mp.cospi(mp.mpf(step) / degree) for step in range(2 * degree)]
+            self.points = [-value for value in cosines[: degree + 1]]
+            fixed = np.array([int(mp.ldexp(value, bits)) for value in cosines], object)
+        orders = np.arange(degree + 2)
+        # T_k at point j.
+        self._polynomials = fixed[np.outer(degree - orders[:-1], orders) % (2 * degree)]
+        halves = np.array([1, *[2] * (degree - 1), 1], object)
+        self._analysis = self._polynomials[:, :-1].T * np.outer(halves, halves) // (2 * degree)
+
+    def _times(self, matrix: np.ndarray, vector: Sequence[Number]) -> Vector:
+        scale = largest(vector)
+        shift = self.bits - (mp.mag(scale) if scale else 0)
+        product = matrix.dot(np.array([int(mp.ldexp(value, shift)) for value in vector], object))
+        return [mp.ldexp(value, -shift - self.bits) for value in product]
+
+    def coefficients(self, values: Sequence[Number]) -> Vector:
+        return self._times(self._analysis, values)
+
+    def antiderivative(self, values: Sequence[Number]) -> Vector:
+        """∫_{-1}^x of the polynomial, at each point."""
+        series = [*self.coefficients(values), 0, 0]
+        series[0] *= 2
+        raised = [(series[k - 1] - series[k + 1]) / (2 * k) for k in range(1, self.degree + 2)]
+        result = self._times(self._polynomials, [mp.mpf(0), *raised])
+        return [value - result[0] for value in result]
+
+
+@lru_cache(maxsize=16)
+def grid_of(degree: int, bits: int) -> Grid:
+    return Grid(degree, bits)
+
+
+def series_of(function: Callable[[Number], Number], digits: int) -> Vector:
+    """The Chebyshev coefficients of a smooth function."""
+    for degree in (32, 64, 128, 256, 512, 1024):
+        grid = grid_of(degree, 4 * digits + 40)
+        series = grid.coefficients([function(point) for point in grid.points])
+        if largest(series[-4:]) <= largest(series) * mp.mpf(10) ** -digits:
+            return series
+    raise InputError("the kernel varies too fast across the bump for the mpmath solver")
+
+
+def against_exponential(series: Sequence[Number], x: Number) -> Number:
+    """∫_{-1}^1 p(t) exp(-x (t + 1)) dt, exactly, however fast the exponential decays or turns."""
+    degree = len(series)
+    if abs(x) * 10**8 < 1:
+        return _by_taylor(series, x)
+    # The polynomial P with P' - x P = p has terms that cancel when x is small.
+    with mp.extradps(10 + int(degree * mp.log10(1 + 2 * degree / abs(x)))):
+        at_end, at_start, slope, slope_above, inverse = 0, 0, 0, 0, 1 / x
+        for k in reversed(range(degree)):
+            term = ((slope if k else slope / 2) - series[k]) * inverse
+            slope, slope_above = slope_above + 2 * k * term, slope
+            at_end, at_start = at_end + term, at_start + (-term if k % 2 else term)
+        return at_end * mp.exp(-2 * x) - at_start
+
+
+def _by_taylor(series: Sequence[Number], x: Number) -> Number:
+    """Expand exp(-x t), with t T_k = (T_{k+1} + T_{|k-1|})/2."""
+    total, factor, order, current = 0, mp.mpf(1), 0, list(series)
+    while abs(factor) > mp.eps:
+        total += factor * mp.fsum(current[k] * 2 / (1 - k * k) for k in range(0, len(current), 2))
+        padded = [2 * current[0], *current[1:], 0, 0]
+        current = [padded[1] / 2, *((padded[k - 1] + padded[k + 1]) / 2 for k in range(1, len(current) + 1))]
+        order += 1
+        factor *= -x / order
+    return total * mp.exp(-x)

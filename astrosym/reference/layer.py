@@ -1,0 +1,166 @@
+"""An edge layer at any precision: collocation along the trajectory, then its Laplace transform."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from numpy.polynomial import chebyshev
+from scipy.linalg import lu_factor, lu_solve
+
+from astrosym.errors import InputError
+from astrosym.model.equations import ACTIVE, Equations
+from astrosym.reference.algebra import Matrix, Number, Vector, largest, resolvent
+from astrosym.reference.chebyshev import against_exponential, grid_of
+from astrosym.reference.stationary import PreciseBump, PreciseTissue
+
+_MOST_PANELS = 3000
+
+
+class Diverges(InputError):
+    """λ lies so far to the left that the integral along a nonlinear layer does not exist."""
+
+
+@dataclass(frozen=True)
+class _Panel:
+    start: Number
+    width: Number
+    series: list[Vector]
+    end: Vector
+
+
+def _involved(equations: Equations, active: int) -> tuple[list[int], bool]:
+    """The local fields that this layer's integrands feel, and whether all is affine in them."""
+    integrands = [equations.efficacy][:active] + ([equations.pool.rate] if equations.pool else [])
+    found: list[int] = []
+    while True:
+        formulas = sp.Tuple(*integrands, *(equations.local[i].rate for i in found)).xreplace({ACTIVE: sp.S(active)})
+        reached = [i for i, field in enumerate(equations.local) if formulas.has(field.symbol)]
+        if reached == found:
+            symbols = [equations.local[i].symbol for i in found]
+            return found, not any(formula.diff(symbol).has(*symbols) for formula in formulas for symbol in symbols)
+        found = reached
+
+
+class Layer:
+    """Tissue that switches to H = `active`, in deviations y from its new rest."""
+
+    def __init__(self, tissue: PreciseTissue, bump: PreciseBump, active: int, digits: int) -> None:
+        self.tissue, self.active, self.tolerance = tissue, active, mp.mpf(10) ** -digits
+        self.fields, self.affine = _involved(tissue.equations, active)
+        # The efficacy, and the pool's rate if there is a pool.
+        self.outputs = [tissue.count, *range(tissue.local, tissue.count)]
+        self.rest = bump.rests[active]
+        self.start = [bump.rests[1 - active][i] - self.rest[i] for i in self.fields]
+        self.at_rest = tissue.values(self.rest, active)
+        self.matrix = self._slopes([0] * len(self.fields), self.fields)
+        self.degree, self.bits = 12 + digits, 7 * digits + 40
+        self.panels: dict[float, Iterator[_Panel]] = {}
+
+    def _state(self, deviation: Vector) -> Vector:
+        state = list(self.rest)
+        for index, value in zip(self.fields, deviation, strict=True):
+            state[index] += value
+        return state
+
+    def _values(self, deviation: Vector, rows: list[int]) -> Vector:
+        values = self.tissue.values(self._state(deviation), self.active)
+        return [mp.re(values[row] - self.at_rest[row]) for row in rows]
+
+    def _slopes(self, deviation: Vector, rows: list[int]) -> Matrix:
+        slopes = self.tissue.slopes(self._state(deviation), self.active)
+        return [[mp.re(slopes[row][column]) for column in self.fields] for row in rows]
+
+    def transforms(self, lam: Number) -> Vector:
+        """∫_0^∞ (f - f(∞)) e^{-λτ} dτ, for the efficacy and for the pool's rate."""
+        totals, time, end = [mp.mpf(0)] * len(self.outputs), mp.mpf(0), self.start
+        if not any(self.start):
+            return totals
+        for panel in () if self.affine else self._panels(self._weight(lam)):
+            factor = panel.width / 2 * mp.exp(-lam * panel.start)
+            with mp.workprec(self.bits // 2 + 20):
+                parts = [against_exponential(series, lam * panel.width / 2) for series in panel.series]
+            totals = [total + factor * part for total, part in zip(totals, parts, strict=True)]
+            time, end = panel.start + panel.width, panel.end
+            damping = mp.re(lam) * time
+            if damping > 1 and mp.exp(-damping) * (largest(end) / largest(self.start)) ** 2 < self.tolerance:
+                break
+        # What is left of the layer is linear.
+        tail, slopes = resolvent(self.matrix, lam, end), self._slopes([0] * len(end), self.outputs)
+        return [total + mp.exp(-lam * time) * mp.fdot(row, tail) for total, row in zip(totals, slopes, strict=True)]
+
+    def _weight(self, lam: Number) -> float:
+        """How fast errors may grow under e^{-λτ}, rounded up so that many λ share one trajectory."""
+        if mp.re(lam) >= 0:
+            return 0.0
+        slowest = -np.linalg.eigvals(np.array(self.matrix, float)).real.max()
+        for share in (0.5, 1.0, 1.4):
+            if -mp.re(lam) <= share * slowest:
+                return float(share * slowest)
+        raise Diverges(
+            f"the mpmath solver cannot integrate a nonlinear edge layer at Re lambda < {-1.4 * slowest:.6g}"
+        )
+
+    def _panels(self, weight: float) -> Iterator[_Panel]:
+        """Panels are made on demand and kept, since a large λ needs only the first few."""
+        weight = max([weight, *self.panels])
+        if weight not in self.panels:
+            self.panels[weight] = self._march(weight)
+        self.panels[weight], fresh = itertools.tee(self.panels[weight])
+        return fresh
+
+    def _march(self, weight: float) -> Iterator[_Panel]:
+        time, state, scale = mp.mpf(0), self.start, largest(self.start)
+        speed = largest([entry for row in self._slopes(state, self.fields) + self.matrix for entry in row])
+        width = mp.mpf(0.25) / (speed + 1e-9)
+        for _ in range(_MOST_PANELS):
+            allowed = self.tolerance * mp.exp(-weight * time)
+            panel, error = self._collocate(time, width, state, allowed * scale)
+            if panel and error <= 1:
+                yield panel
+                time, state = time + width, panel.end
+                if self._is_linear(state, time, allowed * mp.exp(-weight * width), scale):
+                    return
+                if largest(state) > 1e12 * scale:
+                    break
+            width *= min(3, max(0.3, 0.9 * float((error + mp.eps) ** (-1 / mp.mpf(self.degree)))))
+        raise InputError(f"tissue that switches to H = {self.active} does not reach its rest, so it has no edge layer")
+
+    def _is_linear(self, state: Vector, time: Number, allowed: Number, scale: Number) -> bool:
+        """Whether the nonlinear terms no longer matter. An algebraic decay takes far longer to get there."""
+        rates = self._values(state, self.fields)
+        beyond = largest([rate - mp.fdot(row, state) for rate, row in zip(rates, self.matrix, strict=True)])
+        return bool(largest(state) ** 2 <= allowed * scale**2 and beyond * time <= 100 * allowed * scale)
+
+    def _collocate(self, time: Number, width: Number, start: Vector, allowed: Number) -> tuple[_Panel | None, Number]:
+        """Solve y = y(0) + ∫F(y). Residuals are precise, so corrections in floating point are enough."""
+        grid, count = grid_of(self.degree, self.bits), len(start)
+        nodes = np.array(grid.points, float)
+        basis = np.linalg.inv(chebyshev.chebvander(nodes, self.degree))
+        integral = chebyshev.chebval(nodes, chebyshev.chebint(basis, lbnd=-1)).T * float(width / 2)
+        path, factors, last = [list(start) for _ in nodes], None, mp.inf
+        for attempt in range(30 + self.degree):
+            rates = zip(*(self._values(point, self.fields) for point in path), strict=True)
+            rises = [grid.antiderivative(column) for column in rates]
+            residual = [start[i] + width / 2 * rises[i][j] - path[j][i] for j in range(len(nodes)) for i in range(count)]
+            size = largest(residual)
+            if size <= allowed / 100:
+                break
+            if not size < 1e6 * last or (attempt > 6 and size > last / 10):
+                return None, mp.mpf(10) ** self.degree
+            if factors is None or size > 1e-12 * largest(start):
+                slopes = np.array([self._slopes(point, self.fields) for point in path], float)
+                matrix = np.einsum("ij,jkl->ikjl", integral, slopes).reshape(len(residual), -1)
+                if not np.isfinite(matrix).all():
+                    return None, mp.mpf(10) ** self.degree
+                factors = lu_factor(np.eye(len(residual)) - matrix)
+            step = lu_solve(factors, np.array([value / size for value in residual], float)).reshape(-1, count)
+            path = [[y + size * float(d) for y, d in zip(*pair, strict=True)] for pair in zip(path, step, strict=True)]
+            last = size
+        series = [grid.coefficients(column) for column in zip(*(self._values(p, self.outputs) for p in path), strict=True)]
+        error = max(largest(grid.coefficients(column)[-3:]) for column in zip(*path, strict=True))
+        for part in filter(any, series):
+            error = max(error, largest(part[-3:]) / largest(part) * largest([y for point in path for y in point]))
+        return _Panel(time, width, series, path[-1]), max(error, size) / allowed

@@ -1,0 +1,118 @@
+"""Every bump to a few digits, by scanning the threshold equation. `stationary` supplies the other digits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.model.survey import Survey, survey
+from astrosym.model.tissue import Array, Tissue, newton
+
+_ZOOMS = 5
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
+
+
+@dataclass(frozen=True)
+class Guess:
+    half_width: float
+    inside: tuple[float, ...]
+    outside: tuple[float, ...]
+
+
+def search(tissue: Tissue) -> list[Guess]:
+    """Narrowest first."""
+    table = survey(tissue)
+    found = []
+    with np.errstate(all="ignore"):
+        grids = _half_widths(tissue)[None]
+        for zoom in range(_ZOOMS + 1):
+            inside, outside = _rests(tissue, table, grids.ravel())
+            efficacy = tissue.values(inside, 1)[:, -2]
+            gaps = (efficacy * _integral(tissue, grids.ravel() * 2) - tissue.threshold).reshape(grids.shape)
+            if zoom == _ZOOMS:
+                break
+            grids = np.linspace(*_promising(grids, gaps), 24, axis=1)
+        for row, column in np.argwhere(_changes_sign(gaps)):
+            index = row * grids.shape[1] + column
+            continuous = abs(gaps[row, column] - gaps[row, column + 1]) < 1e-3 * (1 + abs(tissue.threshold))
+            if continuous and _is_bump(tissue, grids[row, column], efficacy[index]):
+                found.append(Guess(grids[row, column], tuple(inside[index]), tuple(outside[index])))
+    found.sort(key=lambda guess: guess.half_width)
+    widths = [0.0, *(guess.half_width for guess in found)]
+    return [guess for guess, last in zip(found, widths, strict=False) if guess.half_width > last * (1 + 1e-7)]
+
+
+def _changes_sign(gaps: Array) -> Array:
+    return ((gaps[:, 1:] > 0) != (gaps[:, :-1] > 0)) & ~np.isnan(gaps[:, 1:] + gaps[:, :-1])
+
+
+def _promising(grids: Array, gaps: Array) -> tuple[Array, Array]:
+    """The cells in which the gap changes sign or stops being defined, or dips towards zero."""
+    changes = _changes_sign(gaps)
+    cells = changes | (np.isnan(gaps[:, 1:]) != np.isnan(gaps[:, :-1]))
+    left, middle, right = np.abs(gaps[:, :-2]), np.abs(gaps[:, 1:-1]), np.abs(gaps[:, 2:])
+    dips = (middle < left) & (middle <= right) & (2 * middle < np.maximum(left, right))
+    dips &= ~changes[:, 1:] & ~changes[:, :-1]
+    return np.append(grids[:, :-1][cells], grids[:, :-2][dips]), np.append(grids[:, 1:][cells], grids[:, 2:][dips])
+
+
+def _lengths(tissue: Tissue) -> Array:
+    return 1 / np.array(tissue.functions.kernel_terms(*tissue.parameters)[1::2], float)
+
+
+def _half_widths(tissue: Tissue) -> Array:
+    if tissue.equations.on_ring:
+        return np.concatenate([np.logspace(-12, -2.2, 40), np.linspace(0.008, np.pi - 1e-9, 600)])
+    lengths = _lengths(tissue)
+    return np.append(lengths.min() * np.logspace(-12, -2.2, 40), np.geomspace(lengths.min() / 100, 15 * lengths.max(), 600))
+
+
+def _integral(tissue: Tissue, ends: Array) -> Array:
+    """∫_0^end w. The nodes crowd towards 0 on the line, where the kernel may have several scales."""
+    power = 1 if tissue.equations.on_ring else 4
+    share = (_NODES + 1) / 2
+    return tissue.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
+
+
+def _is_bump(tissue: Tissue, half_width: float, efficacy: float) -> bool:
+    """Whether U > θ inside and U < θ outside."""
+    steps = np.linspace(0.002, 1, 500)
+    beyond = (np.pi - half_width) * steps if tissue.equations.on_ring else 40 * _lengths(tissue).max() * steps**2
+    x = np.concatenate([[half_width], half_width * (1 - steps), half_width + beyond])
+    activity = efficacy * (_integral(tissue, x + half_width) - _integral(tissue, x - half_width))
+    excess, rounding = activity[1:] - activity[0], 1e-12 * np.abs(activity).max()
+    falls = efficacy * (tissue.kernel(np.zeros(1)) - tissue.kernel(np.array([2 * half_width])))[0] >= 0
+    quiet_far_away = tissue.equations.on_ring or tissue.threshold >= 0
+    if not tissue.equations.on_ring and tissue.threshold == 0:
+        rounding += abs(activity[0])
+    return bool(falls and quiet_far_away and (excess[:500] >= -rounding).all() and (excess[500:] <= rounding).all())
+
+
+def _rests(tissue: Tissue, table: Survey, half_widths: Array) -> tuple[Array, Array]:
+    """The rests at each half-width, at the pool level that conserves the total."""
+    if tissue.equations.surplus is None:
+        return np.repeat(table.inside, len(half_widths), 0), np.repeat(table.outside, len(half_widths), 0)
+    local, count, share = tissue.local, tissue.count, half_widths[:, None] / np.pi
+    if len(table.inside) < 2:
+        return (np.full((len(share), count), np.nan),) * 2
+    balance = share * tissue.values(table.inside, 1)[:, -1] + (1 - share) * tissue.values(table.outside, 0)[:, -1]
+    crossings = _changes_sign(balance)
+    cell, rows = crossings.argmax(axis=1), np.arange(len(share))
+    weight = (balance[rows, cell] / (balance[rows, cell] - balance[rows, cell + 1]))[:, None]
+    joint = np.concatenate([table.inside, table.outside[:, :local]], axis=1)
+    starts = np.where(crossings.any(axis=1)[:, None], joint[cell] + weight * (joint[cell + 1] - joint[cell]), np.nan)
+    # The unknowns are the inside's fields with the pool, then the outside's local fields.
+    places = (np.append(np.arange(count, count + local), local), np.arange(count))
+
+    def system(points: Array, rows: Array) -> tuple[Array, Array]:
+        residual, matrix = np.zeros(points.shape), np.zeros((*points.shape, count + local))
+        for active, (place, part) in enumerate(zip(places, (1 - share[rows], share[rows]), strict=True)):
+            values, slopes = tissue.values(points[:, place], active), tissue.slopes(points[:, place], active)
+            residual[:, place[:local]] = values[:, :local]
+            matrix[:, place[:local, None], place] = slopes[:, :local]
+            residual[:, local] += part[:, 0] * values[:, -1]
+            matrix[:, local, place] += part * slopes[:, -1]
+        return residual, matrix
+
+    low, high = (np.append(ends[:count], ends[:local]) for ends in (tissue.low, tissue.high))
+    solved = newton(system, starts, low, high)
+    return solved[:, places[1]], solved[:, places[0]]

@@ -1,0 +1,124 @@
+"""E(λ) = det[(λ + 1) I - T], with T_rs = μ [W_s w(rΔ - sΔ) + S_s K ∫ w(rΔ - y) Γ_s(y) dy]."""
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+
+import mpmath as mp
+
+from astrosym.errors import InputError
+from astrosym.model.equations import Equations
+from astrosym.model.numbers import Exact
+from astrosym.reference.algebra import Matrix, Number, Vector, resolvent
+from astrosym.reference.chebyshev import against_exponential, series_of
+from astrosym.reference.greens import Piece, greens_function
+from astrosym.reference.layer import Layer
+from astrosym.reference.search import Guess
+from astrosym.reference.stationary import PreciseTissue, polish
+
+# Whether the edges at +Δ and -Δ advance (1) or recede (0).
+ADVANCING = {"right-shift": (1, 0), "left-shift": (0, 1), "expansion": (1, 1), "contraction": (0, 0)}
+_EDGES = (1, -1)
+
+
+class Spectrum:
+    """One bump's linearisation. Quadratures carry `digits`, and the algebra, which cancels, far more."""
+
+    def __init__(self, equations: Equations, values: Mapping[str, Exact], guess: Guess, digits: int, spare: int = 0) -> None:
+        self.digits, self.working = digits, 6 * digits + 20 + 3 * spare
+        with mp.workdps(self.working):
+            self.tissue = PreciseTissue(equations, values)
+            self.bump = polish(self.tissue, guess)
+            self.layers = [Layer(self.tissue, self.bump, active, digits) for active in (0, 1)]
+            # Limits are taken numerically, at a distance that no digit shows.
+            self.tiny = mp.mpf(10) ** (-2 * digits)
+            self.diffusion = 1 / self.tiny if mp.isinf(self.tissue.diffusion) else self.tissue.diffusion
+        self._transforms: dict[tuple[Number, int], Vector] = {}
+        self._parts: dict[Number, list[list[Vector]]] = {}
+
+    def with_diffusion(self, diffusion: Number) -> "Spectrum":
+        """The same bump and layers, which do not depend on it."""
+        other = copy.copy(self)
+        other.diffusion, other._parts = diffusion, {}
+        return other
+
+    @cached_property
+    def _kernel_series(self) -> Vector:
+        """w(Δ - y) across the bump."""
+        return series_of(lambda t: self.tissue.kernel(self.bump.half_width * (1 - t)), self.digits + 5)
+
+    def _response(self, lam: Number, active: int) -> tuple[Number, Number]:
+        """s = √((λ - G_a - G_v (λ - F_v)⁻¹ F_a)/D), and K = g_a + g_v (λ - F_v)⁻¹ F_a."""
+        local, slopes = self.tissue.local, self.tissue.slopes(self.bump.rests[active], active)
+        rows = slopes[:local]
+        following = [*resolvent([row[:local] for row in rows], lam, [row[local] for row in rows]), 1]
+        s = mp.sqrt((lam - mp.fdot(slopes[local], following)) / self.diffusion)
+        return s or self.tiny, mp.fdot(slopes[local + 1], following)
+
+    def _greens(self, lam: Number, edge: int) -> list[Piece]:
+        s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
+        return greens_function(self.bump.half_width, s_in, s_out, self.tissue.equations.on_ring, edge)
+
+    def _layer(self, lam: Number, advancing: int) -> tuple[Number, Number]:
+        """W and S of one kind of edge."""
+        efficacy = self.tissue.values(self.bump.rests[1], 1)[-2]
+        if not advancing and self.tissue.equations.pool is None:
+            return efficacy, 0
+        if (lam, advancing) not in self._transforms:
+            self._transforms[lam, advancing] = self.layers[advancing].transforms(lam)
+        change, source = [*self._transforms[lam, advancing], 0][:2]
+        return (efficacy + lam * change, lam * source) if advancing else (efficacy, -lam * source)
+
+    def _columns(self, lam: Number) -> list[list[Vector]]:
+        """T's column for each edge and each way in which it can move."""
+        half_width, columns = self.bump.half_width, []
+        layers = [self._layer(lam, advancing) for advancing in (0, 1)]
+        overlaps = {}
+        if self.tissue.equations.pool:
+            s, coupling = self._response(lam, 1)
+            mirrored = [-term if k % 2 else term for k, term in enumerate(self._kernel_series)]
+            far, near = (against_exponential(series, s * half_width) for series in (self._kernel_series, mirrored))
+            for edge in _EDGES:
+                middle = self._greens(lam, edge)[1]
+                for row, integrals in ((1, (far, near)), (-1, (near, far))):
+                    overlap = half_width * mp.fdot([middle.near, middle.far], integrals)
+                    overlaps[row, edge] = coupling * overlap / self.diffusion
+        for edge in _EDGES:
+            pairs = [(self.tissue.kernel((row - edge) * half_width), overlaps.get((row, edge), 0)) for row in _EDGES]
+            columns.append([[self.bump.mu * mp.fdot(layer, pair) for pair in pairs] for layer in layers])
+        return columns
+
+    def edge_matrix(self, lam: Number, case: str) -> Matrix:
+        """T, which acts on (ψ(Δ), ψ(-Δ))."""
+        if lam not in self._parts:
+            try:
+                with mp.workdps(self.working):
+                    self._parts[lam] = self._columns(mp.mpmathify(lam) or self.tiny)
+            except ZeroDivisionError:
+                raise InputError(f"E is singular at lambda = {mp.nstr(mp.mpmathify(lam), 10)}") from None
+        columns = [choices[advancing] for choices, advancing in zip(self._parts[lam], ADVANCING[case], strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def evans(self, lam: Number, case: str) -> tuple[Number, Number]:
+        """E, and the size of the terms that it is the sum of."""
+        (a, b), (c, d) = self.edge_matrix(lam, case)
+        with mp.workdps(self.working):
+            shifted = mp.mpmathify(lam) + 1
+            return (shifted - a) * (shifted - d) - b * c, (abs(shifted) + abs(a)) * (abs(shifted) + abs(d)) + abs(b * c)
+
+    def drift_index(self) -> Number:
+        """E'(0)/m, where m is the even eigenvalue of I - T at λ = 0."""
+        with mp.workdps(self.working):
+            step = self.tiny
+            (a, b), (c, d) = self.edge_matrix(step, "right-shift")
+            return self.evans(step, "right-shift")[0] / step / (1 - (a + b + c + d) / 2)
+
+    def pool_response(self, x: Number, lam: Number, case: str) -> Vector:
+        """The paper's g± = μ S± Γ±/Q±."""
+        responses = []
+        with mp.workdps(self.working):
+            for edge, advancing in zip(_EDGES, ADVANCING[case], strict=True):
+                piece = next(piece for piece in self._greens(lam, edge) if x <= piece.right)
+                before = self.tissue.values(self.bump.rests[1 - advancing], 1 - advancing)[-2]
+                responses.append(self.bump.mu * self._layer(lam, advancing)[1] * piece(x) / self.diffusion / before)
+        return responses

@@ -1,0 +1,105 @@
+"""The stationary bump at any precision: Newton's method on all its conditions at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import mpmath as mp
+
+from astrosym.errors import InputError
+from astrosym.model.equations import Equations
+from astrosym.model.numbers import Exact
+from astrosym.model.numeric import functions_of
+from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
+from astrosym.reference.search import Guess
+
+
+class PreciseTissue:
+    """The model's own formulas, with its parameters rounded to mpmath's current precision."""
+
+    def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
+        self.equations = equations
+        self.functions = functions_of(equations, "mpmath")
+        self.parameters = [exact(values[symbol.name]) for symbol in equations.parameters]
+        self.local, self.count = len(equations.local), len(equations.fields)
+        self.threshold, self.diffusion = self.functions.constants(*self.parameters)[:2]
+
+    def values(self, state: Sequence[Number], active: int) -> Vector:
+        """The fields' rates, then the efficacy, then the surplus of the conserved total."""
+        return self.functions.values[active](*state, *self.parameters)
+
+    def slopes(self, state: Sequence[Number], active: int) -> Matrix:
+        flat = self.functions.slopes[active](*state, *self.parameters)
+        return [flat[row * self.count : (row + 1) * self.count] for row in range(self.count + 2)]
+
+    def kernel(self, x: Number) -> Number:
+        return self.functions.kernel(x, *self.parameters)[0]
+
+    def kernel_integral(self, end: Number) -> Number:
+        parts, total = self.functions.kernel_terms(*self.parameters), mp.mpf(0)
+        for term, weight, decay in zip(self.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
+            if self.equations.on_ring:
+                total += weight * end * mp.sinc(term.order * end)
+            else:
+                total += weight * mp.gammainc(term.order + 1, 0, decay * end) / mp.mpf(decay) ** (term.order + 1)
+        return total
+
+    def named(self, state: Sequence[Number]) -> dict[str, Number]:
+        everything = [*state, *self.functions.eliminated(*state, *self.parameters)]
+        return {field.name: value for field, value in zip(self.equations.all_fields, everything, strict=True)}
+
+
+@dataclass(frozen=True)
+class PreciseBump:
+    half_width: Number
+    mu: Number
+    # The state at H = 0 and at H = 1.
+    rests: tuple[Vector, Vector]
+
+
+def polish(tissue: PreciseTissue, guess: Guess) -> PreciseBump:
+    """The bump near the guess. A simple zero gets all the working digits, and a double zero half of them."""
+    local, count = tissue.local, tissue.count
+    point = [mp.mpf(value) for value in (*guess.inside, *guess.outside[:local], guess.half_width)]
+    places = ([*range(count, count + local), *range(local, count)], list(range(count)))
+    tolerance = mp.mpf(10) ** (-mp.mp.dps // 2 + 3)
+    for _ in range(4 * mp.mp.dps):
+        try:
+            step = solve(*_linearised(tissue, point, places))
+        except ZeroDivisionError:
+            break
+        point = [mp.re(value - change) for value, change in zip(point, step, strict=True)]
+        if all(abs(change) <= tolerance * (abs(value) + 1e-4) for value, change in zip(point, step, strict=True)):
+            if abs(point[-1] / guess.half_width - 1) > 1e-3:
+                break
+            outside, inside = ([point[index] for index in place] for place in places)
+            slope = tissue.values(inside, 1)[-2] * (tissue.kernel(mp.mpf(0)) - tissue.kernel(2 * point[-1]))
+            return PreciseBump(point[-1], 1 / slope, (outside, inside))
+    raise InputError(f"the mpmath solver cannot refine the bump near Delta = {guess.half_width:.6g}; it may be at a fold")
+
+
+def _linearised(tissue: PreciseTissue, point: Vector, places: tuple[list[int], list[int]]) -> tuple[Matrix, Vector]:
+    """F = 0 at both rests, the pool's condition, and θ = g_in ∫_0^{2Δ} w."""
+    size, local, half_width = len(point), tissue.local, point[-1]
+    matrix, residual = [[mp.mpf(0)] * size for _ in point], [mp.mpf(0)] * size
+    integral = tissue.kernel_integral(2 * half_width)
+    conserved = tissue.equations.surplus is not None
+    for active, place in enumerate(places):
+        state = [point[index] for index in place]
+        values, slopes = tissue.values(state, active), tissue.slopes(state, active)
+        share = half_width / mp.pi if active else 1 - half_width / mp.pi
+        # Each condition: its row, the formula that enters it, and with what weight.
+        conditions = [(place[index], index, 1) for index in range(local)]
+        if conserved:
+            conditions.append((local, -1, share))
+            matrix[local][-1] += (2 * active - 1) * values[-1] / mp.pi
+        elif tissue.count > local:
+            conditions.append((local, local, 1))
+        if active:
+            conditions.append((size - 1, -2, integral))
+            residual[-1] -= tissue.threshold
+            matrix[-1][-1] += 2 * values[-2] * tissue.kernel(2 * half_width)
+        for row, formula, weight in conditions:
+            residual[row] += weight * values[formula]
+            for column, slope in zip(place, slopes[formula], strict=True):
+                matrix[row][column] += weight * slope
+    return matrix, residual

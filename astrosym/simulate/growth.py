@@ -1,0 +1,49 @@
+"""The response to a kick so small that the motion stays linear."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.model.tissue import Tissue
+from astrosym.simulate.layout import Start, graded_faces, lay_out
+from astrosym.simulate.world import World
+
+_KICK, _GROWN = 1e-9, 1e5
+_ROWS = 800
+
+
+@dataclass(frozen=True)
+class Response:
+    # d ln(speed)/dt over the last tenfold growth; None if the kick never grew that far.
+    growth_rate: float | None
+    # The last displacement over the first.
+    amplification: float
+    # The share of the displacement that the last quarter of the run made.
+    late_motion: float
+
+
+def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = False) -> Response:
+    """Shift the bump to the right, or widen it, and follow it until it has grown, stopped or reached `horizon`."""
+    with np.errstate(all="ignore"):
+        layout = lay_out(tissue, start, 2.0 if tissue.equations.on_ring else 0.5 if expansion else 1.0)
+        first = _KICK * min(layout.scale, start.half_width, 40 * layout.spacing)
+        end = _GROWN * first
+        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, 1.04 if expansion else 1.012, expansion)
+        stride = max(4, round(horizon / _ROWS / layout.dt))
+        work = len(faces) * (1 + len(layout.harmonics) / 50)
+        limits.at_most(work * stride * _ROWS, limits.CELL_STEPS, "cells times steps")
+        world = World(tissue, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
+        world.nudge(first, expansion)
+        moves = np.zeros(1)
+        while len(moves) <= _ROWS and abs(moves[-1]) < end and not world.fate:
+            left, right = world.advance(2, stride).T
+            moves = np.append(moves, (right - left) / 2 - start.half_width if expansion else (left + right) / 2)
+            late_motion = float(np.ptp(moves[3 * len(moves) // 4 :]) / np.abs(moves).max())
+            if len(moves) > 40 and late_motion < 1e-3:
+                break
+    late = np.flatnonzero((moves > end / 10) & (moves < end))
+    steps, rate = np.diff(moves[late]), None
+    if moves[-1] >= end and len(late) >= 8 and (steps > 0).all():
+        rate = float(np.polyfit(late[1:] * horizon / _ROWS, np.log(steps), 1)[0])
+    return Response(rate, float(abs(moves[-1]) / first), late_motion)

@@ -1,0 +1,113 @@
+"""Choosing the ring, its modes, the cells and the time step for one bump."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.model.tissue import Array, Tissue
+
+PAPER_CELLS, PAPER_STEP = 8000, 0.01
+# The filter on the line's modes starts at this many radians per shortest length, and is over 3.6 times further.
+_FILTER, _FILTER_END = 24.0, 3.6
+
+
+@dataclass(frozen=True)
+class Start:
+    """A stationary bump: its half-width and its fields, in the model's order."""
+
+    half_width: float
+    inside: Array
+    outside: Array
+
+
+@dataclass(frozen=True)
+class Layout:
+    length: float
+    # The kernel's coefficient of cos(n k x), from n = 0.
+    harmonics: Array
+    # The distance over which the activity's slope changes.
+    scale: float
+    spacing: float
+    dt: float
+    # The time in which the slowest local field relaxes.
+    memory: float
+
+
+def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
+    """The edge scheme's resolution: `refinement` 2 halves the cells and the step."""
+    local, rests = tissue.local, (start.outside, start.inside)
+    # Tissue that an edge has just crossed is at one rest, under the other's H.
+    slopes = [tissue.slopes(np.array(rests), active)[:, : tissue.count] for active in (0, 1)]
+    rates = np.abs(np.linalg.eigvals(np.nan_to_num(np.array(slopes), posinf=0, neginf=0)))
+    fastest = float(rates.max(initial=0))
+    own = np.abs([slopes[active][active].diagonal()[:local] for active in (0, 1)])
+    length, harmonics, scale = (_ring if tissue.equations.on_ring else _line)(tissue, start, refinement)
+
+    centre, across = tissue.kernel(np.array([0, 2 * start.half_width]))
+    efficacies = np.abs(tissue.values(np.array(rests), 1)[:, -2])
+    edge_gain = efficacies.max() * (abs(centre) + abs(across)) / (efficacies[1] * abs(centre - across))
+    dt = min(0.2, 0.25 / edge_gain, 0.4 / (fastest + 1e-9))
+    spacing = min(scale / 18, start.half_width / 20, (length / 2 - start.half_width) / 8)
+    if tissue.equations.pool:
+        spacing = min(spacing, max(spacing / 4, 0.4 * math.sqrt(tissue.diffusion / (fastest + 1e-9))))
+    # Mixing within a cell straightens a nonlinear layer, at first order in the cell size.
+    if not all(np.allclose(matrices[0, :local, :local], matrices[1, :local, :local]) for matrices in slopes):
+        spacing /= 2 if tissue.equations.pool or not tissue.equations.on_ring else 16
+    memory = 1 / float(own[own > 1e-7].min(initial=1.0))
+    return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory)
+
+
+def _ring(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:
+    highest = max(term.order for term in tissue.equations.kernel_terms)
+    count = 4 * highest
+    harmonics = np.fft.rfft(tissue.kernel(2 * np.pi * np.arange(count) / count)).real[: highest + 1] * 2 / count
+    harmonics[0] /= 2
+    return 2 * math.pi, harmonics, 1 / math.sqrt(highest)
+
+
+def _line(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:
+    """A ring so long that the bump does not feel itself.
+
+    The kernel's corner at 0 needs endless modes. The filter exp(-t²)(1 + 2t²) ends them, and keeps w(0) and ∫w.
+    """
+    terms = tissue.functions.kernel_terms(*tissue.parameters)
+    weights, decays = np.array(terms[::2], float), np.array(terms[1::2], float)
+    orders = np.array([term.order for term in tissue.equations.kernel_terms])
+    margin = float(((14 + 3 * orders) / decays).max())
+    if tissue.equations.pool and math.isfinite(tissue.diffusion):
+        matrix = tissue.slopes(start.outside, 0)[: tissue.count]
+        leak = abs(np.linalg.det(matrix) / np.linalg.det(matrix[:-1, :-1]))
+        margin = max(margin, 7 * math.sqrt(tissue.diffusion / leak))
+    length, scale = 4 * start.half_width + margin, min(1 / decays.max(), start.half_width)
+    cutoff = _FILTER * refinement / scale
+    limits.at_most(count := _FILTER_END * cutoff * length / (2 * math.pi), limits.MODES, "modes to stand for the line")
+    k = 2 * np.pi / length * np.arange(int(count) + 1)
+    factorials = np.array([math.factorial(order) for order in orders])
+    transform = 2 * (weights * factorials / (decays + 1j * k[:, None]) ** (orders + 1)).real.sum(axis=1)
+    harmonics = 2 / length * transform * np.exp(-((k / cutoff) ** 2)) * (1 + 2 * (k / cutoff) ** 2)
+    harmonics[0] /= 2
+    return length, harmonics, scale
+
+
+def even_faces(length: float, spacing: float) -> Array:
+    limits.at_most(length / spacing, limits.CELLS, "cells")
+    return np.linspace(-length / 2, length / 2, 2 * math.ceil(length / spacing / 2 - 1e-9) + 1)
+
+
+def graded_faces(layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, mirrored: bool) -> Array:
+    """Cells that grow by `ratio` from `nearest` to `farthest` to the right of each edge, and quickly elsewhere.
+
+    If `mirrored`, they lie to the left of the left edge.
+    An edge that moves exponentially then always crosses cells that are small beside its displacement.
+    """
+    reach = min(8 * layout.spacing, 0.9 * half_width, 0.9 * (layout.length / 2 - half_width))
+
+    def growing(first: float, last: float, factor: float) -> Array:
+        return np.geomspace(first, last, int(math.log(last / first) / math.log(factor)) + 2)[:-1]
+
+    offsets = np.concatenate([-growing(nearest, reach, 1.15), growing(nearest, farthest, ratio), growing(farthest, reach, 1.1)])
+    faces = even_faces(layout.length, layout.spacing)
+    faces = faces[np.abs(np.abs(faces) - half_width) > 0.95 * reach]
+    return np.sort(np.concatenate([faces, (-offsets if mirrored else offsets) - half_width, offsets + half_width]))

@@ -1,0 +1,151 @@
+"""What both schemes share: the ring, its Fourier modes, and the pool's implicit step.
+
+The activity is u(x) = u[0] + Σ_n u[2n - 1] cos(n k x) + u[2n] sin(n k x), with k = 2π/length.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from astrosym.simulate.compiling import OPTIONS, helper
+
+Array = Any
+RUNNING, COLLAPSES, FILLS, SPLITS, BLOWS_UP = range(5)
+
+
+class Ring(NamedTuple):
+    length: float
+    # The cells' ends, and the modes there, twice around the ring.
+    faces: Array
+    waves: Array
+    # The kernel's coefficient of each mode.
+    weights: Array
+    threshold: float
+    # The longest step that the search for an edge may take.
+    reach: float
+    parameters: Array
+    dt: float
+    # The rest outside, with the pool last. On the line, tissue far from the bump is reset to it.
+    rest: Array
+    absorbs: bool
+
+
+class Diffusion(NamedTuple):
+    """(width - step D ∂xx) x = b, factorised without a subtraction, so that any D keeps its digits."""
+
+    widths: Array
+    carries: Array
+    inverses: Array
+    # The response to a flow from the last cell round to the first, per unit of difference between them.
+    closing: Array
+
+
+class State(NamedTuple):
+    u: Array
+    local: Array
+    pool: Array
+    active: Array
+    # The left and the right edge, and the cells that hold them, all unwrapped.
+    edges: Array
+    cells: Array
+    # From the last step: the modes' drive, the pool's change, and its gain.
+    drive: Array
+    change: Array
+    gain: Array
+
+
+def factorised(widths: Array, conductance: float) -> Diffusion:
+    """`conductance` is step × D."""
+    links = conductance / ((widths + np.roll(widths, -1)) / 2)
+    pivots, excess, open_links = [], 0.0, [*links[:-1].tolist(), 0.0]
+    for width, link in zip(widths.tolist(), open_links, strict=True):
+        excess += width
+        pivots.append(excess + link)
+        excess *= link / pivots[-1]
+    inverses = 1 / np.array(pivots)
+    carries = np.array(open_links) * inverses
+    # Sherman-Morrison closes the ring.
+    closing = np.zeros(len(widths))
+    closing[[0, -1]] = 1, -1
+    _sweep_in_python(carries.tolist(), inverses.tolist(), response := closing.tolist())
+    closing = np.array(response)
+    closing -= closing @ widths / widths.sum()
+    return Diffusion(widths, carries, inverses, closing * links[-1] / (1 + links[-1] * (closing[0] - closing[-1])))
+
+
+@helper
+def _sweep(carries: Array, inverses: Array, values: Array) -> None:
+    running = values[0]
+    for j in range(1, len(carries)):
+        running = values[j] + carries[j - 1] * running
+        values[j] = running
+    running = 0.0
+    for j in range(len(carries) - 1, -1, -1):
+        running = values[j] * inverses[j] + carries[j] * running
+        values[j] = running
+
+
+_sweep_in_python = _sweep.py_func
+
+
+@helper
+def diffuse(diffusion: Diffusion, values: Array) -> None:
+    count = len(diffusion.widths)
+    for j in range(count):
+        values[j] *= diffusion.widths[j]
+    _sweep(diffusion.carries, diffusion.inverses, values)
+    across = values[0] - values[count - 1]
+    for j in range(count):
+        values[j] -= across * diffusion.closing[j]
+
+
+@numba.njit(**(OPTIONS | {"fastmath": True}))
+def dot(table: Array, row: int, first: int, values: Array, count: int) -> float:
+    total, part = 0.0, table[row, first : first + count]
+    for j in range(count):
+        total += part[j] * values[j]
+    return total
+
+
+@helper
+def activity(u: Array, k: float, x: float) -> tuple[float, float]:
+    """u and its slope."""
+    turn = complex(math.cos(k * x), math.sin(k * x))
+    wave, value, slope = turn, u[0], 0.0
+    for n in range(1, len(u) // 2 + 1):
+        value += u[2 * n - 1] * wave.real + u[2 * n] * wave.imag
+        slope += n * k * (u[2 * n] * wave.real - u[2 * n - 1] * wave.imag)
+        wave *= turn
+    return value, slope
+
+
+@helper
+def shape_of(ring: Ring, u: Array) -> int:
+    """Whether the activity still crosses the threshold exactly twice."""
+    count = len(ring.faces) // 2
+    above = np.full(count, u[0] - ring.threshold)
+    for mode in range(1, len(u)):
+        for j in range(count):
+            above[j] += u[mode] * ring.waves[mode, j]
+    crossings = 0
+    for j in range(count):
+        if not math.isfinite(above[j]):
+            return BLOWS_UP
+        crossings += (above[j] > 0) != (above[j - 1] > 0)
+    if crossings == 0:
+        return FILLS if above[0] > 0 else COLLAPSES
+    return RUNNING if crossings == 2 else SPLITS
+
+
+@helper
+def absorb(ring: Ring, state: State) -> None:
+    """Reset the tissue opposite the bump, so that on a ring that stands for the line it never meets its wake."""
+    count = len(ring.faces) // 2
+    opposite = (state.edges[0] + state.edges[1] + ring.length) / 2
+    for j in range(count):
+        if abs((ring.faces[j] - opposite + ring.length / 2) % ring.length - ring.length / 2) < ring.length / 16:
+            for field in range(len(state.local)):
+                state.local[field, j] = ring.rest[field]
+            state.pool[j] = ring.rest[-1]

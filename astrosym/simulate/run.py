@@ -1,0 +1,101 @@
+"""Kick a bump and follow it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.errors import InputError
+from astrosym.model.tissue import Array, Tissue
+from astrosym.simulate.layout import PAPER_CELLS, PAPER_STEP, Start, even_faces, lay_out
+from astrosym.simulate.parts import BLOWS_UP, COLLAPSES, FILLS, SPLITS
+from astrosym.simulate.track import Track
+from astrosym.simulate.world import World
+
+OUTCOMES = ("rests", "drifts", "oscillates", "collapses", "splits", "fills", "unsettled")
+_ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
+_MOST_ROWS = 20_000
+# The work between two looks at the run, which keeps Ctrl-C quick.
+_CHUNK_WORK = 1e7
+
+# Called with the world and its time, at the start and after each stretch of the run.
+Observer = Callable[[World, float], None]
+
+
+@dataclass(frozen=True)
+class Run:
+    velocity: float
+    drift: float
+    outcome: str
+    # Less than asked if the run had settled or the bump was gone.
+    time_simulated: float
+    cells: int
+    dt: float
+    # The change of the conserved total's mean; None if nothing is conserved.
+    conservation_error: float | None
+    track: Track = field(repr=False)
+
+
+def follow(
+    tissue: Tissue,
+    start: Start,
+    time: float,
+    kick: float,
+    scheme: str = "edge",
+    refinement: float = 1.0,
+    observer: Observer | None = None,
+    looks: int = 0,
+) -> Run:
+    """With `looks`, the observer sees at least about that many moments, and the run does not stop early."""
+    with np.errstate(all="ignore"):
+        for caution in (1, 4, 16):
+            if run := _attempt(tissue, start, time, kick, scheme, refinement, caution, observer, looks):
+                return run
+    raise InputError("the simulation blew up, even at a sixteenth of the time step; the fields may grow without bound")
+
+
+def _attempt(
+    tissue: Tissue, start: Start, time: float, kick: float, scheme: str, refinement: float, caution: int,
+    observer: Observer | None, looks: int,
+) -> Run | None:  # fmt: skip
+    layout = lay_out(tissue, start, refinement)
+    spacing, dt = layout.spacing, layout.dt / caution
+    if scheme == "paper":
+        spacing, dt = layout.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
+    faces = even_faces(layout.length, spacing)
+    work = len(faces) * (1 + len(layout.harmonics) / 50)
+    limits.at_most(work * time / dt, limits.CELL_STEPS, "cells times steps")
+    rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
+    stride = max(1, math.ceil(time / rows / dt - 1e-9))
+    world = World(tissue, start, layout, faces, time / rows / stride, kick, scheme)
+    chunk = max(1, min(rows // looks if looks else 25, int(_CHUNK_WORK / (work * stride))))
+    conserves = tissue.equations.surplus is not None
+    surplus = world.surplus() if conserves else 0.0
+    centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, start.half_width)
+    done, outcome, most_uneven = 0, None, 1e-12
+    if observer:
+        observer(world, 0.0)
+    while done < rows and outcome is None:
+        left, right = world.advance(min(chunk, rows - done), stride).T
+        filled = slice(done + 1, done + 1 + len(left))
+        centres[filled], half_widths[filled] = (left + right) / 2, (right - left) / 2
+        done += len(left)
+        if world.fate == BLOWS_UP or not math.isfinite(world.state.local.sum() + world.state.pool.sum()):
+            return None
+        uneven = float(np.ptp(world.state.pool))
+        most_uneven = max(most_uneven, uneven)
+        record = centres[: done + 1], half_widths[: done + 1]
+        track = Track(time / rows, *record, faces[1] - faces[0], layout.memory, uneven / most_uneven)
+        outcome = _ENDS.get(world.fate) or (None if looks or scheme == "paper" else track.settled())
+        if observer:
+            observer(world, track.duration)
+    outcome = outcome or track.outcome()
+    velocity = math.nan if world.fate else track.velocity()
+    drift = centres[done]
+    if done < rows and not world.fate:
+        velocity = velocity if outcome == "drifts" else 0.0
+        drift += velocity * (time - track.duration)
+    error = abs(world.surplus() - surplus) if conserves else None
+    return Run(velocity, float(drift), outcome, track.duration, len(faces) - 1, world.ring.dt, error, track)

@@ -1,0 +1,103 @@
+"""A kicked bump on its grid, ready to be advanced by either scheme."""
+
+import math
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.model.tissue import Array, Tissue
+from astrosym.simulate import edge_scheme, paper_scheme
+from astrosym.simulate.compiling import compiling, efficacy_of, reaction_of
+from astrosym.simulate.layout import Layout, Start
+from astrosym.simulate.parts import RUNNING, Diffusion, Ring, State, factorised
+
+SCHEMES = {"edge": edge_scheme.advance, "paper": paper_scheme.advance}
+# Beyond this step × D / length², the pool is flat to rounding.
+_FLAT = 1e7
+
+
+class World:
+    def __init__(self, tissue: Tissue, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str) -> None:
+        self.tissue, self.scheme, self.fate, self.fresh = tissue, scheme, RUNNING, True
+        equations, half_width, count = tissue.equations, start.half_width, len(faces) - 1
+        with compiling:
+            self.model = reaction_of(equations, scheme), efficacy_of(equations)
+        limits.at_most(count * len(layout.harmonics), limits.CELL_MODES, "cells times modes")
+        twice = np.concatenate([faces, faces[1:] + layout.length])
+        k = 2 * np.pi / layout.length * np.arange(len(layout.harmonics))
+        waves = np.empty((2 * len(k) - 1, len(twice)))
+        waves[0], waves[1::2], waves[2::2] = twice, np.cos(k[1:, None] * twice), np.sin(k[1:, None] * twice)
+
+        efficacy = tissue.values(start.inside, 1)[-2]
+        profile = efficacy * layout.harmonics * 2 * half_width * np.sinc(k * half_width / np.pi)
+        u, edges = np.zeros(len(waves)), np.array([-half_width, half_width])
+        u[0], u[1::2] = profile[0], profile[1:]
+        # The line's filtered kernel moves U(Δ) a little.
+        threshold = tissue.threshold if equations.on_ring else profile @ np.cos(k * half_width)
+        self.wavenumbers, self.edge_slope = k[1:], k * profile @ np.sin(k * half_width)
+
+        rest = np.append(start.outside[: tissue.local], start.outside[tissue.local :].sum())
+        self.ring = Ring(
+            layout.length, twice, waves, np.repeat(layout.harmonics, 2)[1:].copy(), float(threshold),
+            layout.scale / 4, np.array(tissue.parameters, float), dt, rest, not equations.on_ring,
+        )  # fmt: skip
+        self.diffusion = self._diffusion(np.diff(faces), dt * 2 / 3 if scheme == "edge" else dt)
+        cells = np.searchsorted(faces, [-half_width, half_width], side="right") - 1
+        cells[0] += scheme == "paper"
+        active = np.zeros(count + 2)
+        active[cells[0] : cells[1] + 1] = 1
+        local = np.where(active, start.inside[: tissue.local, None], start.outside[: tissue.local, None])
+        history = (np.zeros(len(u)), np.zeros(count), np.zeros(count))
+        self.state = State(u, np.ascontiguousarray(local), np.full(count, rest[-1]), active, edges, cells.astype(np.int64), *history)
+        if equations.on_ring:
+            u[2] = kick * profile.sum()
+        else:
+            # The line has no sin x: move the activity as far as that would move an edge.
+            self.nudge(kick * profile.sum() / self.edge_slope)
+
+    def nudge(self, distance: float, outwards: bool = False) -> None:
+        """Move the stationary activity to the right, or raise it so that both edges move outwards."""
+        u, angles = self.state.u, self.wavenumbers * distance
+        if outwards:
+            u[0] += distance * self.edge_slope
+        else:
+            u[1::2], u[2::2] = u[1::2] * np.cos(angles), u[1::2] * np.sin(angles)
+
+    def _diffusion(self, widths: Array, step: float) -> Diffusion:
+        equations, coefficient = self.tissue.equations, self.tissue.diffusion
+        # On the line, infinite diffusion holds the pool at its level.
+        if equations.pool is None or (math.isinf(coefficient) and not equations.on_ring):
+            return Diffusion(*[np.empty(0)] * 4)
+        return factorised(widths, min(step * coefficient, _FLAT * self.ring.length**2))
+
+    def advance(self, rows: int, stride: int) -> Array:
+        """The edges after every `stride` steps. It ends early if the bump does."""
+        track = np.full((rows, 2), np.nan)
+        self.fate = SCHEMES[self.scheme](self.ring, self.diffusion, self.state, *self.model, stride, self.fresh, track)
+        self.fresh = False
+        return track[~np.isnan(track[:, 0])]
+
+    @property
+    def positions(self) -> Array:
+        faces = self.ring.faces[: len(self.state.pool) + 1]
+        return faces[:-1] if self.scheme == "paper" else (faces[1:] + faces[:-1]) / 2
+
+    def fields(self) -> Array:
+        """Each cell's mean of each field. Axes: cell, field."""
+        state, faces, count = self.state, self.ring.faces, len(self.state.pool)
+        local = state.local[:, :count].copy()
+        for side in (0, 1) if self.scheme == "edge" else ():
+            laps, j = divmod(state.cells[side], count)
+            inactive = abs(faces[j + side] + laps * self.ring.length - state.edges[side]) / (faces[j + 1] - faces[j])
+            local[:, j] += inactive * (state.local[:, count + side] - local[:, j])
+        return np.vstack([local, state.pool]).T[:, : self.tissue.count]
+
+    def activity(self) -> Array:
+        u, x = self.state.u, self.positions
+        angles = 2 * np.pi / self.ring.length * np.arange(1, len(u) // 2 + 1)[:, None] * x
+        return u[0] + u[1::2] @ np.cos(angles) + u[2::2] @ np.sin(angles)
+
+    def surplus(self) -> float:
+        """The mean of the conserved total, less what it should be."""
+        widths = np.diff(self.ring.faces[: len(self.state.pool) + 1])
+        return float(self.tissue.values(self.fields(), 0)[:, -1] @ widths / self.ring.length)
