@@ -8,6 +8,9 @@ from astrosym.cache import cached
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.errors import located
 from astrosym.model.model import Model
+from astrosym.model.numbers import Exact
+from astrosym.model.survey import survey
+from astrosym.model.tissue import Tissue
 from astrosym.paper.extras import paper_extras
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation, derive_equations
@@ -18,6 +21,14 @@ def derivation_of(model: Model, fresh: bool = False) -> Derivation:
         if fresh:
             return derive_equations(model.equations)
         return cached("derivation", model.equations.fingerprint, lambda: derive_equations(model.equations))
+
+
+def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
+    """The derivation that holds at these values. A model that is outside the class there is refused."""
+    derivation, equations = derivation_of(model), model.equations_at(values)
+    with located(model.origin):
+        survey(Tissue(equations, values))
+        return derivation.variant(equations)
 
 
 def shipped_files(model: Model, derivation: Derivation) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""Generated evaluator -> roots, verdicts, boundaries and sweeps."""

@@ -11,7 +11,7 @@ from astrosym.model.printing import as_text
 from astrosym.version import VERSION
 
 STAMP = f"{MARK} {VERSION}. Do not edit: change the model file and derive again."
-_TEMPLATES = Path(__file__).with_name("templates")
+TEMPLATES = Path(__file__).with_name("templates")
 
 
 def equation_lines(equations: Equations) -> list[str]:
@@ -47,4 +47,4 @@ class _Template(Template):
 
 def filled(template: str, **values: object) -> str:
     """A file from templates/, with each @name replaced. An @ before anything else stays."""
-    return _Template((_TEMPLATES / template).read_text(encoding="utf-8")).safe_substitute(values)
+    return _Template((TEMPLATES / template).read_text(encoding="utf-8")).safe_substitute(values)

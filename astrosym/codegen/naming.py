@@ -14,17 +14,21 @@ _FIXED = {GROWTH: "lam"} | {
     symbol: symbol.name
     for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
 }
+# The drivers in C and MATLAB read these results by name too.
+DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "drift_index")
 # MATLAB keeps only 63 characters of a name.
 _LONGEST = 56
 
 
 class Naming:
-    def __init__(self, derivation: Derivation, is_reserved: Callable[[str], bool], fixed: Iterable[str] = ()) -> None:
+    def __init__(self, derivation: Derivation | None, is_reserved: Callable[[str], bool], fixed: Iterable[str] = ()) -> None:
+        """With no derivation, the names start from an empty scope."""
         self.is_reserved = is_reserved
-        self.identifiers: dict[object, str] = {**_FIXED, **{quantity(name): name for name in fixed}}
-        # The user's own names get the first choice.
-        for symbol in (*derivation.equations.parameters, *derivation.rests):
-            self(symbol)
+        self.identifiers: dict[object, str] = {}
+        if derivation:
+            self.identifiers = {**_FIXED, **{quantity(name): name for name in fixed}}
+            # The user's own names get the first choice.
+            self.all([*derivation.equations.parameters, *derivation.rests])
 
     def __call__(self, symbol: sp.Symbol) -> str:
         return self.claim(symbol, symbol.name)

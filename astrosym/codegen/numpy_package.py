@@ -19,9 +19,7 @@ _OWN_RUNTIME = "._runtime"
 
 def formula_modules(derivation: Derivation, extras: Sequence[Extra] = (), runtime: str = SHARED_RUNTIME) -> dict[str, str]:
     """The source of each module of formulas. These depend on the equations alone."""
-    variants = {"formulas": derivation}
-    if isinstance(derivation.no_diffusion, Derivation):
-        variants["formulas_no_diffusion"] = derivation.no_diffusion
+    variants = dict(zip(("formulas", "formulas_no_diffusion"), derivation.variants, strict=False))
     return {
         name: formulas_module(
             build_program(variant, [extra for extra in extras if extra.without_diffusion == (variant is not derivation)]),

@@ -63,7 +63,8 @@ _SPECTRAL = {
     "evans_expansion": ("E(lambda) for an expansion.", "E_expansion"),
     "evans_contraction": ("E(lambda) for a contraction.", "E_contraction"),
     "factors": ("The even and odd factors of E, for both kinds of edge.", "even_adv odd_adv even_rec odd_rec"),
-    "pool_modes": ("Functions whose zeros are the poles of E, and s^2.", "modes_even modes_odd z_in z_out"),
+    "pool_uptake": ("D s^2, inside and outside.", "uptake_in uptake_out"),
+    "pool_modes": ("Functions whose zeros are the poles of E.", "modes_even modes_odd"),
 }
 _ON_A_BUMP = {
     "profile": ("The bump's profile U(x).", "U"),

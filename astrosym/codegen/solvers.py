@@ -1,10 +1,26 @@
-"""The routine that a numeric solver calls back, for each kind of implicit step."""
+"""What a target needs for the implicit steps: the routines that its solvers call back, and their constants."""
 
 import sympy as sp
 
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Routine
-from astrosym.symbolic.steps import Root, Settle, Trajectory, ordered
+from astrosym.runtime import layer
+from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.steps import Define, Root, Settle, Trajectory, ordered
+
+
+def needs_solvers(derivation: Derivation) -> bool:
+    return any(not isinstance(step, Define) for variant in derivation.variants for step in variant.steps)
+
+
+def solver_constants() -> dict[str, float]:
+    """The NumPy solvers' constants, so that every language makes the same choices."""
+    return {
+        "stages": layer.STAGES,
+        "tolerance": layer.TOLERANCE,
+        "by_parts": layer.BY_PARTS,
+        "largest_exponent": layer.LARGEST_EXPONENT,
+    }
 
 
 def solver_routine(step: Root | Settle | Trajectory, naming: Naming) -> tuple[Routine, list[sp.Symbol]]:

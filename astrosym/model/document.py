@@ -3,8 +3,8 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -140,8 +140,15 @@ class Document:
             except RecursionError:
                 raise InputError("the entries are nested too deeply") from None
 
-    def at(self, *path: str | int) -> AbstractContextManager[None]:
+    @contextmanager
+    def at(self, *path: str | int) -> Iterator[None]:
         """Give errors raised inside the place of this entry. A number picks one of a [[list]]."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self._place(path)}: {error}") from None
+
+    def _place(self, path: tuple[str | int, ...]) -> str:
         position, found = 0, False
         for index, part in enumerate(path):
             if isinstance(part, int):
@@ -157,7 +164,7 @@ class Document:
                     break
         line = self.text.count("\n", 0, position) + 1
         entry = ".".join(str(part + 1) if isinstance(part, int) else part[:40] for part in path)
-        return located(", ".join(filter(None, [self.origin, f"line {line}" if found else "", entry])))
+        return ", ".join(filter(None, [self.origin, f"line {line}" if found else "", entry]))
 
     def table(self, value: object, *path: str | int) -> dict[str, Any]:
         if not isinstance(value, dict):

@@ -33,7 +33,7 @@ class _Text(StrPrinter):
         return f"({choices}else {self._print(otherwise)})"
 
 
-class _Latex(LatexPrinter):
+class LatexFormula(LatexPrinter):
     def __init__(self, e_is_a_name: bool) -> None:
         super().__init__({"inv_trig_style": "full"})
         self.e_is_a_name = e_is_a_name
@@ -58,7 +58,7 @@ def as_text(value: sp.Basic) -> str:
 
 
 def as_latex(value: sp.Basic) -> str:
-    return str(_Latex(any(symbol.name == "e" for symbol in value.atoms(sp.Symbol))).doprint(value))
+    return str(LatexFormula(any(symbol.name == "e" for symbol in value.atoms(sp.Symbol))).doprint(value))
 
 
 def latex_name(name: str) -> str:

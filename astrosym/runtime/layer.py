@@ -15,11 +15,11 @@ from .roots import flattened
 from .special import Array
 
 STAGES = 12
-_TOLERANCE = 1e-11
+TOLERANCE = 1e-11
 # Below this |λ h| the nodes integrate exp(-λτ) too; above it, integration by parts is stable.
-_BY_PARTS = 8.0
+BY_PARTS = 8.0
 # exp(-λT) multiplies the rounding error of the layer's end. Past this exponent, the answer is NaN.
-_LARGEST_EXPONENT = 15.0
+LARGEST_EXPONENT = 15.0
 
 
 def collocation_tables() -> dict[str, Array]:
@@ -87,7 +87,7 @@ def trajectory(
         points, values, converged = _collocate(evaluate, active, state[active], width[active], scale[active, :count])
         tracked = np.concatenate([points, values[..., count + count**2 :]], axis=-1)
         reach = np.maximum(scale[active], np.abs(tracked).max(axis=1))
-        error = (np.abs(_HIGHEST @ tracked).max(axis=1) / reach).max(axis=1) / _TOLERANCE
+        error = (np.abs(_HIGHEST @ tracked).max(axis=1) / reach).max(axis=1) / TOLERANCE
         error = np.where(converged & np.isfinite(error), error, 1e9)
         accepted, moved = error <= 1, active[error <= 1]
         if accepted.any():
@@ -124,9 +124,9 @@ def _collocate(
         points = points + step
         values = evaluate(points, members)
         change = (np.abs(step) / np.maximum(scale[:, None], np.abs(points).max(axis=1, keepdims=True))).max(axis=(1, 2))
-        if not (change > _TOLERANCE).any():
+        if not (change > TOLERANCE).any():
             break
-    return points, values, change <= _TOLERANCE
+    return points, values, change <= TOLERANCE
 
 
 def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
@@ -136,7 +136,7 @@ def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
     for panel in range(layer.widths.shape[-1]):
         width, values = layer.widths[..., panel], layer.values[..., panel, index, :]
         x = lam * width
-        steep = np.abs(x) > _BY_PARTS
+        steep = np.abs(x) > BY_PARTS
         integral = 0.0
         if not steep.all():
             integral = np.einsum("...i,...i->...", np.exp(-x[..., None] * _NODES), values * _INTEGRAL[-1])
@@ -147,4 +147,4 @@ def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
                 first, last = (first + at_start[..., order]) * inverse, (last + at_end[..., order]) * inverse
             integral = np.where(steep, first - np.exp(-x) * last, integral)
         total = total + width * np.exp(-lam * layer.starts[..., panel]) * integral
-    return np.where(-lam.real * layer.duration <= _LARGEST_EXPONENT, total, np.nan)
+    return np.where(-lam.real * layer.duration <= LARGEST_EXPONENT, total, np.nan)

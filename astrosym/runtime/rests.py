@@ -8,9 +8,9 @@ import numpy as np
 from .roots import family, find_brackets, flattened, refine
 from .special import Array
 
-_OFFSETS = np.concatenate([[1e-14, 1e-10, 1e-7, 1e-5], np.logspace(-4, 2, 49), [1e3, 1e4, 1e6, 1e9]])
+OFFSETS = np.concatenate([[1e-14, 1e-10, 1e-7, 1e-5], np.logspace(-4, 2, 49), [1e3, 1e4, 1e6, 1e9]])
 # Where the relaxations start, as offsets into the range: for the odd and the even unknowns.
-_STARTS = ((0.03, 0.03), (0.7, 0.7), (5.0, 0.2), (0.2, 5.0))
+STARTS = ((0.03, 0.03), (0.7, 0.7), (5.0, 0.2), (0.2, 5.0))
 
 
 def _into_range(offset: Array, low: Array, high: Array) -> Array:
@@ -22,7 +22,7 @@ def _into_range(offset: Array, low: Array, high: Array) -> Array:
 def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments: Array) -> Array:
     """The one x in [low, high] at which rate(x, *arguments) falls through zero."""
     shape = np.broadcast_shapes(*map(np.shape, (low, high, *arguments)))
-    inner = _into_range(_OFFSETS.reshape(-1, *[1] * len(shape)), low, high)
+    inner = _into_range(OFFSETS.reshape(-1, *[1] * len(shape)), low, high)
     first, last = np.where(np.isinf(low), 2 * inner[:1], low), np.where(np.isinf(high), 2 * inner[-1:], high)
     grid = np.concatenate([first, inner, last])
     # The grid is broadcast late, so inner solves that ignore some arguments are not repeated for them.
@@ -66,9 +66,9 @@ def settle(system: Callable[..., Sequence[Array]], lows: Sequence[Array], highs:
     Implicit Euler steps that grow into Newton's method run from several starts, which must agree.
     """
     count = len(lows)
-    shape = (len(_STARTS), *np.broadcast_shapes(*map(np.shape, (*lows, *highs, *arguments))))
+    shape = (len(STARTS), *np.broadcast_shapes(*map(np.shape, (*lows, *highs, *arguments))))
     low, high = (stacked(bounds, shape).reshape(-1, count) for bounds in (lows, highs))
-    offsets = np.repeat(np.array(_STARTS)[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
+    offsets = np.repeat(np.array(STARTS)[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
     state = _into_range(offsets, low, high)
     flat = flattened(list(arguments), shape)
     stride, found = np.ones(len(state)), np.full(state.shape, np.nan)

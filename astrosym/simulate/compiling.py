@@ -23,7 +23,7 @@ helper = numba.njit(**OPTIONS)
 
 
 class Scheme:
-    """A scheme's inner loop, kept on disk where that works. A broken cache entry is replaced."""
+    """A scheme's inner loop, kept on disk where that works. Every call must have the same argument types."""
 
     def __init__(self, function: Callable[..., int]) -> None:
         self.function = function
@@ -36,10 +36,12 @@ class Scheme:
         return int(self.compiled(*arguments))
 
     def _compile(self, signature: tuple[object, ...]) -> Any:
+        """The entry point itself: working out the argument types at each call would cost as much as a short run."""
         try:
-            return numba.njit(signature, cache=True, **OPTIONS)(self.function)
+            self.dispatcher = numba.njit(signature, cache=True, **OPTIONS)(self.function)
         except Exception:
-            return numba.njit(signature, **OPTIONS)(self.function)
+            self.dispatcher = numba.njit(signature, **OPTIONS)(self.function)
+        return self.dispatcher.get_overload(signature)
 
 
 class _Printer(PythonCodePrinter):

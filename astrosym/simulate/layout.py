@@ -48,7 +48,7 @@ def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
     centre, across = tissue.kernel(np.array([0, 2 * start.half_width]))
     efficacies = np.abs(tissue.values(np.array(rests), 1)[:, -2])
     edge_gain = efficacies.max() * (abs(centre) + abs(across)) / (efficacies[1] * abs(centre - across))
-    dt = min(0.2, 0.25 / edge_gain, 0.4 / (fastest + 1e-9))
+    dt = min(0.25, 0.36 / edge_gain, 0.4 / (fastest + 1e-9))
     spacing = min(scale / 18, start.half_width / 20, (length / 2 - start.half_width) / 8)
     if tissue.equations.pool:
         spacing = min(spacing, max(spacing / 4, 0.4 * math.sqrt(tissue.diffusion / (fastest + 1e-9))))

@@ -14,7 +14,6 @@ from astrosym.simulate.parts import BLOWS_UP, COLLAPSES, FILLS, SPLITS
 from astrosym.simulate.track import Track
 from astrosym.simulate.world import World
 
-OUTCOMES = ("rests", "drifts", "oscillates", "collapses", "splits", "fills", "unsettled")
 _ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
 _MOST_ROWS = 20_000
 # The work between two looks at the run, which keeps Ctrl-C quick.
@@ -70,7 +69,7 @@ def _attempt(
     rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
     stride = max(1, math.ceil(time / rows / dt - 1e-9))
     world = World(tissue, start, layout, faces, time / rows / stride, kick, scheme)
-    chunk = max(1, min(rows // looks if looks else 25, int(_CHUNK_WORK / (work * stride))))
+    chunk = max(1, min(rows // looks if looks else 60, int(_CHUNK_WORK / (work * stride))))
     conserves = tissue.equations.surplus is not None
     surplus = world.surplus() if conserves else 0.0
     centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, start.half_width)

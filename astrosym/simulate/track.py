@@ -60,10 +60,9 @@ class Track:
         return bool(max(second, third) < _STILL or (to_come < tolerance * np.abs(self.centres).max() and not stalled))
 
     def _drifts(self, window: float, tolerance: float) -> bool:
-        speeds = np.array([self.velocity(ago * window, window) for ago in range(3)])
-        breathing = self._swings(window, 1)[1, 0] > 0.02 * self.half_widths[-1]
-        moving = abs(speeds[0]) * window > self.spacing / 4
-        return bool(np.ptp(speeds) < tolerance * abs(speeds[0]) and moving and not breathing)
+        speed = self.velocity(0, window)
+        steady = all(abs(self.velocity(ago * window, window) - speed) < tolerance * abs(speed) for ago in (2, 1))
+        return bool(steady and abs(speed) * window > self.spacing / 4 and self._swings(window, 1)[1, 0] < 0.02 * self.half_widths[-1])
 
     def _oscillates(self) -> bool:
         swings = self._swings(self.duration / 4, 2)

@@ -36,10 +36,10 @@ class World:
         threshold = tissue.threshold if equations.on_ring else profile @ np.cos(k * half_width)
         self.wavenumbers, self.edge_slope = k[1:], k * profile @ np.sin(k * half_width)
 
-        rest = np.append(start.outside[: tissue.local], start.outside[tissue.local :].sum())
+        rest = np.append(start.outside[: tissue.local], float(start.outside[tissue.local :].sum()))
         self.ring = Ring(
             layout.length, twice, waves, np.repeat(layout.harmonics, 2)[1:].copy(), float(threshold),
-            layout.scale / 4, np.array(tissue.parameters, float), dt, rest, not equations.on_ring,
+            layout.scale / 4, np.array(tissue.parameters, float), float(dt), rest, not equations.on_ring,
         )  # fmt: skip
         self.diffusion = self._diffusion(np.diff(faces), dt * 2 / 3 if scheme == "edge" else dt)
         cells = np.searchsorted(faces, [-half_width, half_width], side="right") - 1
@@ -48,7 +48,7 @@ class World:
         active[cells[0] : cells[1] + 1] = 1
         local = np.where(active, start.inside[: tissue.local, None], start.outside[: tissue.local, None])
         history = (np.zeros(len(u)), np.zeros(count), np.zeros(count))
-        self.state = State(u, np.ascontiguousarray(local), np.full(count, rest[-1]), active, edges, cells.astype(np.int64), *history)
+        self.state = State(u, np.ascontiguousarray(local, float), np.full(count, rest[-1]), active, edges, cells.astype(np.int64), *history)
         if equations.on_ring:
             u[2] = kick * profile.sum()
         else:

@@ -37,6 +37,11 @@ class Derivation:
     def rests(self) -> list[RestValue]:
         return [field.rest(side) for side in SIDES for field in self.equations.all_fields]
 
+    @property
+    def variants(self) -> list["Derivation"]:
+        """This derivation, and the one at D = 0 if there is one."""
+        return [self, self.no_diffusion] if isinstance(self.no_diffusion, Derivation) else [self]
+
     def variant(self, equations: Equations) -> "Derivation":
         """This derivation, or the one at D = 0, whichever belongs to the equations."""
         if equations == self.equations:

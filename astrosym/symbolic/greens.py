@@ -95,4 +95,6 @@ def derive_greens(ledger: Ledger, equations: Equations, pool: Field, rests: Rest
     ledger.section = "checks"
     ledger.define("modes_even", modes[0])
     ledger.define("modes_odd", modes[1])
+    for side in SIDES:
+        ledger.define(f"uptake_{side}", rate[side] * (GROWTH if conserved else 1))
     return Greens(coupling, even * overlap_even, odd * overlap_odd, even * even_shape, GROWTH * odd * odd_shape, inverse)

@@ -134,7 +134,7 @@ def _matrices(
     if uses_wave_basis(equations):
         cosine, sine = sp.cos(HALF_WIDTH), sp.sin(HALF_WIDTH)
         basis = sp.Matrix([[cosine, sine], [cosine, -sine]])
-    generic = [Column(*sp.symbols("even odd", cls=sp.Dummy)) for _ in EDGE_SIGNS]
+    generic = [Column(*sp.symbols(f"even_{edge} odd_{edge}", cls=sp.Dummy)) for edge in EDGE_SIGNS]
     pattern = (basis.adjugate() * edge_matrix(*generic) * basis / basis.det()).applyfunc(sp.factor)
     total = (GROWTH + 1) * sp.eye(2)
     for name, pair in columns.items():

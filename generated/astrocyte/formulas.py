@@ -208,8 +208,17 @@ def factors(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def pool_uptake(lam, k2, k6):
+    """D s^2, inside and outside."""
+    q_per_a_in = k6/(k2 + lam)
+    rho_in = q_per_a_in + 1
+    uptake_in = lam*rho_in
+    uptake_out = lam
+    return (uptake_in, uptake_out)
+
+
 def pool_modes(lam, Delta, inv_D, k2, k6, k7):
-    """Functions whose zeros are the poles of E, and s^2."""
+    """Functions whose zeros are the poles of E."""
     q_per_a_in = k6/(k2 + lam)
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
@@ -218,7 +227,7 @@ def pool_modes(lam, Delta, inv_D, k2, k6, k7):
     l_out = tanh_over_root(z_out, k7)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
-    return (modes_even, modes_odd, z_in, z_out)
+    return (modes_even, modes_odd)
 
 
 def profile(Delta, q_in, x):
@@ -306,12 +315,12 @@ def matrices(lam, Delta, D, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus
     W_minus = np.where(sigma_minus > 0, W_hat*lam + q_in, q_in)
     S_minus = np.where(sigma_minus > 0, S_adv, S_rec)
     A11 = mu*w_even*(Q_minus + Q_plus)/2
-    A12 = mu*w_even*(-Q_minus + Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
-    A21 = mu*w_odd*(-Q_minus + Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    A12 = -mu*w_even*(Q_minus - Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    A21 = -mu*w_odd*(Q_minus - Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
     A22 = mu*w_odd*(Q_minus + Q_plus)/2
     B11 = P_even*(S_minus + S_plus)/2
-    B12 = P_even*(-S_minus + S_plus)*np.sin(Delta)/(2*np.cos(Delta))
-    B21 = P_odd*lam*(-S_minus + S_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    B12 = -P_even*(S_minus - S_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    B21 = -P_odd*lam*(S_minus - S_plus)*np.cos(Delta)/(2*np.sin(Delta))
     B22 = P_odd*lam*(S_minus + S_plus)/2
     C11 = mu*w_even*(-Q_minus - Q_plus + W_minus + W_plus)/2
     C12 = mu*w_even*(Q_minus - Q_plus - W_minus + W_plus)*np.sin(Delta)/(2*np.cos(Delta))
@@ -354,12 +363,12 @@ def fourier_truncation(Delta, D, a_in, beta, gamma, mu, q_in):
     """The paper's 6x6 truncation for a right shift: its critical diffusion, and its entries M11 to M66."""
     critical_D = gamma*(q_in - 1)**2/(2*a_in*gamma + q_in - 1)
     M11 = mu*(q_in + 1)*np.cos(Delta)**2 - 1
-    M12 = mu*(1 - q_in)*np.sin(Delta)*np.cos(Delta)
+    M12 = -mu*(q_in - 1)*np.sin(Delta)*np.cos(Delta)
     M13 = 1
     M14 = 0
     M15 = 0
     M16 = 0
-    M21 = mu*(1 - q_in)*np.sin(Delta)*np.cos(Delta)
+    M21 = -mu*(q_in - 1)*np.sin(Delta)*np.cos(Delta)
     M22 = mu*(q_in + 1)*np.sin(Delta)**2 - 1
     M23 = 0
     M24 = 1

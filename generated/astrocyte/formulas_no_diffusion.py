@@ -154,8 +154,8 @@ def matrices(lam, Delta, R_tot, beta, gamma, mu, q_in, q_out, sigma_minus, sigma
     Q_minus = np.where(sigma_minus > 0, q_out, q_in)
     W_minus = np.where(sigma_minus > 0, W_hat*lam + q_in, q_in)
     A11 = mu*w_even*(Q_minus + Q_plus)/2
-    A12 = mu*w_even*(-Q_minus + Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
-    A21 = mu*w_odd*(-Q_minus + Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    A12 = -mu*w_even*(Q_minus - Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    A21 = -mu*w_odd*(Q_minus - Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
     A22 = mu*w_odd*(Q_minus + Q_plus)/2
     B11 = 0
     B12 = 0

@@ -145,8 +145,8 @@ def matrices(lam, Delta, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
     Q_minus = np.where(sigma_minus > 0, 1, q_in)
     W_minus = np.where(sigma_minus > 0, W_hat*lam + q_in, q_in)
     A11 = mu*w_even*(Q_minus + Q_plus)/2
-    A12 = mu*w_even*(-Q_minus + Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
-    A21 = mu*w_odd*(-Q_minus + Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
+    A12 = -mu*w_even*(Q_minus - Q_plus)*np.sin(Delta)/(2*np.cos(Delta))
+    A21 = -mu*w_odd*(Q_minus - Q_plus)*np.cos(Delta)/(2*np.sin(Delta))
     A22 = mu*w_odd*(Q_minus + Q_plus)/2
     B11 = 0
     B12 = 0

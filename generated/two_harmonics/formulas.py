@@ -239,8 +239,17 @@ def factors(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def pool_uptake(lam, k2, k6):
+    """D s^2, inside and outside."""
+    q_per_a_in = k6/(k2 + lam)
+    rho_in = q_per_a_in + 1
+    uptake_in = lam*rho_in
+    uptake_out = lam
+    return (uptake_in, uptake_out)
+
+
 def pool_modes(lam, Delta, inv_D, k2, k6, k7):
-    """Functions whose zeros are the poles of E, and s^2."""
+    """Functions whose zeros are the poles of E."""
     q_per_a_in = k6/(k2 + lam)
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
@@ -249,7 +258,7 @@ def pool_modes(lam, Delta, inv_D, k2, k6, k7):
     l_out = tanh_over_root(z_out, k7)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
-    return (modes_even, modes_odd, z_in, z_out)
+    return (modes_even, modes_odd)
 
 
 def profile(Delta, J0, J2, q_in, x):

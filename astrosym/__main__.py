@@ -1,0 +1,3 @@
+from astrosym.cli import main
+
+main()

@@ -1,0 +1,124 @@
+"""`analyze`: every bump of a model, and its stability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.roots import CASE_OF, complex_roots
+from astrosym.analysis.stability import THOROUGH, VERDICTS, Finding, judge
+from astrosym.analysis.subject import Source, Subject, subject_of
+from astrosym.errors import InputError, NoBump
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.numbers import Settings
+
+_REASONS = {
+    Finding.DECAYS: "every mode decays, apart from translation",
+    Finding.GROWING_BAND: "the resting tissue outside the bump has a Turing instability",
+    Finding.COMPLEX_PAIR: "a complex pair grows; an oscillating edge breaks the method, so only a simulation can tell",
+    Finding.GROWING_RESOURCES: "not stable with the edges held still, as a mode of the resources grows; simulate it",
+    Finding.UNRESOLVED: "a root lies too near the imaginary axis to place, or the roots could not be counted",
+}
+_MOTIONS = {"expansion": "expands", "contraction": "contracts", "right-shift": "drifts"}
+
+
+@dataclass(frozen=True)
+class BumpReport:
+    half_width: float
+    mu: float
+    inside: dict[str, float]
+    outside: dict[str, float]
+    drift_index: float
+    # Positive real roots with consistent signs, rising. Left shifts equal right shifts.
+    growth_rates: dict[str, list[float]]
+    # Where a complex pair leaves the verdict undecided: its member with positive imaginary part.
+    complex_roots: dict[str, list[complex]]
+    verdict: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: str
+    parameters: dict[str, float]
+    bumps: list[BumpReport]
+    # Why there is no bump, if there is none.
+    note: str
+
+
+def analyze(model: Source = DEFAULT, parameters: Settings | None = None) -> Analysis:
+    """Every bump, narrowest first, with its growth rates and its verdict."""
+    return analysis_of(subject_of(model, parameters))
+
+
+def analysis_of(subject: Subject) -> Analysis:
+    with np.errstate(all="ignore"):
+        batch = every_bump(subject.evaluator, subject.floats)
+        if batch is None:
+            return Analysis(subject.name, subject.floats, [], why_no_bump(subject))
+        reports = [_report(batch.take([index])) for index in range(len(batch))]
+    return Analysis(subject.name, subject.floats, reports, "")
+
+
+def _report(bump: Batch) -> BumpReport:
+    stability, module = judge(bump, THOROUGH), bump.formulas.module
+    finding = Finding(stability.findings[0])
+    rates = {case: sorted(map(float, roots)) for case, (_, roots) in zip(CASE_OF, stability.roots, strict=False)}
+    pairs: dict[str, list[complex]] = {case: [] for case in rates}
+    for row, case in enumerate(CASE_OF if finding == Finding.COMPLEX_PAIR else ()):
+        pairs[case] += complex_roots(bump, row)
+    motions = [f"{_MOTIONS[case]} at rate {roots[-1]:.4g}" for case, roots in rates.items() if roots]
+    inside, outside = (
+        {field: float(bump.known[name][0]) for field, name in side.items()} for side in (module.INSIDE, module.OUTSIDE)
+    )
+    return BumpReport(
+        half_width=float(bump.known["Delta"][0]),
+        mu=float(bump.known["mu"][0]),
+        inside=inside,
+        outside=outside,
+        drift_index=float(bump.call("drift_index")[0][0]),
+        growth_rates=rates,
+        complex_roots=pairs,
+        verdict=str(VERDICTS[finding]),
+        reason=_REASONS.get(finding) or f"it {', or '.join(motions)}",
+    )
+
+
+def why_no_bump(subject: Subject) -> str:
+    """The cause, once a second search has agreed. A model outside the class raises InputError."""
+    from astrosym.reference.solver import guesses
+
+    if found := guesses(subject.model, subject.values):
+        raise InputError(
+            f"cannot tell: a direct search finds a bump near Delta = {found[-1].half_width:.6g}, but the "
+            "derived formulas do not. Narrow the `range` of the fields around their rests"
+        )
+    known = subject.evaluator.known({name: np.float64(value) for name, value in subject.floats.items()})
+    with np.errstate(all="ignore"):
+        ((formulas, _),) = subject.evaluator.variants(known)
+        coarse = formulas.grid(known).ravel()
+        known["Delta"] = np.linspace(coarse[:-1], coarse[1:], 16, endpoint=False).T.ravel()
+        state = formulas.call("state", known)
+        gaps = np.broadcast_to(formulas.call("gap", known), known["Delta"].shape)
+    if np.isnan(gaps).all():
+        return "there is no bump: at no half-width do the fields have a stable rest within their ranges"
+    threshold, gaps = float(state["threshold"]), gaps[~np.isnan(gaps)]
+    if (gaps > 0).all() or (gaps < 0).all():
+        side, extreme = ("below", gaps.min()) if gaps[0] > 0 else ("above", gaps.max())
+        return (
+            f"there is no bump: the threshold {threshold:.6g} lies {side} the activity at the edge "
+            f"for every half-width, which only reaches about {extreme + threshold:.4g}"
+        )
+    return (
+        "there is no bump: where the threshold equation has a root, either the profile crosses the threshold "
+        "elsewhere too, or a field has no stable rest within its range"
+    )
+
+
+def widest_bump(subject: Subject) -> Batch:
+    """For the commands that have no answer without one."""
+    with np.errstate(all="ignore"):
+        batch = every_bump(subject.evaluator, subject.floats)
+    if batch is None:
+        raise NoBump(why_no_bump(subject))
+    return batch.take([len(batch) - 1])

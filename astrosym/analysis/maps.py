@@ -1,0 +1,44 @@
+"""Width, drift index, growth rate and verdict of the widest bump, at many points."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from astrosym.analysis.batch import widest_bumps
+from astrosym.analysis.stability import QUICK, Finding, judge
+from astrosym.runtime.evaluator import Evaluator
+from astrosym.runtime.formulas import subset
+from astrosym.runtime.special import Array
+
+BLOCK = 1024
+
+
+def stability_map(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> dict[str, Array]:
+    """Each parameter is a scalar or has `size` entries."""
+    results = {name: np.full(size, np.nan) for name in ("half_width", "drift_index", "growth_rate")}
+    results["finding"] = np.full(size, Finding.NO_BUMP, np.int8)
+    with np.errstate(all="ignore"):
+        for first in range(0, size, BLOCK):
+            part = subset(dict(parameters), slice(first, first + BLOCK))
+            count = min(BLOCK, size - first)
+            for points, batch in widest_bumps(evaluator, part, count):
+                stability = judge(batch, QUICK)
+                results["half_width"][first + points] = batch.known["Delta"]
+                results["drift_index"][first + points] = batch.call("drift_index")[0]
+                results["growth_rate"][first + points] = stability.growth_rates
+                results["finding"][first + points] = stability.findings
+            empty = np.flatnonzero(results["finding"][first : first + count] == Finding.NO_BUMP)
+            if len(empty):
+                results["finding"][first + empty[~_has_rests(evaluator, subset(part, empty), len(empty))]] = Finding.FAILED
+    return results
+
+
+def _has_rests(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> Array:
+    """Where the fields have a single stable rest at some half-width. Elsewhere, "no bump" would be a guess."""
+    known = evaluator.known({name: np.asarray(value, float)[()] for name, value in parameters.items()})
+    found = np.zeros(size, bool)
+    for formulas, where in evaluator.variants(known):
+        state = formulas.call("state", known | {"Delta": formulas.grid(known)[1::3]})
+        usable = (state["admissible"] > 0) & np.isfinite(sum(state[name] for name in formulas.state_names[1:]))
+        found |= where & usable.any(axis=0)
+    return found

@@ -1,0 +1,123 @@
+"""`simulate`: kick the widest bump, follow it, and estimate the error from a refined run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.analysis.batch import Batch
+from astrosym.analysis.bumps import widest_bump
+from astrosym.analysis.subject import Source, subject_of
+from astrosym.errors import InputError, located, require_choice
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.equations import Equations
+from astrosym.model.numbers import Exact, Settings, number
+from astrosym.model.tissue import Tissue
+from astrosym.runtime.special import Array
+from astrosym.simulate.layout import Start
+from astrosym.simulate.run import Run, follow
+from astrosym.simulate.world import SCHEMES, World
+
+_LARGEST_KICK = 100
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Snapshots of a run. Each of `fields`, with the activity as "u", has the axes (time, position)."""
+
+    times: Array
+    positions: Array
+    fields: dict[str, Array]
+    threshold: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    velocity: float
+    drift: float
+    outcome: str
+    # From a run at half the cell size and step. None for the paper's scheme, whose resolution is fixed.
+    velocity_error: float | None
+    drift_error: float | None
+    refined_outcome: str | None
+    conservation_error: float | None
+    time_simulated: float
+    cells: int
+    dt: float
+    frames: Frames | None = None
+
+
+def starting_point(equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0) -> tuple[Tissue, Start]:
+    module = bumps.formulas.module
+    inside, outside = (
+        np.array([bumps.known[side[field.name]][index] for field in equations.fields], float) for side in (module.INSIDE, module.OUTSIDE)
+    )
+    return Tissue(equations, values), Start(float(bumps.known["Delta"][index]), inside, outside)
+
+
+def read_protocol(time: object, kick: object) -> tuple[float, float]:
+    with located("time"):
+        if not (duration := float(number(time))) >= 1e-6:
+            raise InputError("it must be positive, and at least 1e-6")
+    with located("kick"):
+        if abs(size := float(number(kick))) > _LARGEST_KICK:
+            raise InputError(f"it is a share of the bump's height, and the limit is {_LARGEST_KICK}")
+    return duration, size
+
+
+def simulate_bump(
+    model: Source = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    time: object = 500,
+    kick: object = 0.05,
+    scheme: str = "edge",
+    frames: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> Simulation:
+    """Add kick × U(0) sin x to the widest bump and follow it. With `frames`, keep about that many snapshots."""
+    require_choice(scheme, SCHEMES, "scheme")
+    duration, size = read_protocol(time, kick)
+    subject = subject_of(model, parameters)
+    tissue, start = starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
+    camera = _Camera(duration / frames if frames else 0)
+
+    def observe(world: World, now: float) -> None:
+        if frames:
+            camera.look(world, now)
+        if progress:
+            progress(now / duration)
+
+    run = follow(tissue, start, duration, size, scheme, observer=observe, looks=frames)
+    errors = _errors(run, follow(tissue, start, duration, size, refinement=2)) if scheme == "edge" else (None,) * 3
+    pictures = camera.frames(tissue) if frames else None
+    return Simulation(run.velocity, run.drift, run.outcome, *errors, run.conservation_error, run.time_simulated, run.cells, run.dt, pictures)
+
+
+def _errors(coarse: Run, fine: Run) -> tuple[float, float, str]:
+    """Three times the change, which covers convergence as slow as the order 0.6."""
+    return 3 * abs(coarse.velocity - fine.velocity), 3 * abs(coarse.drift - fine.drift), fine.outcome
+
+
+class _Camera:
+    _POINTS = 1000
+
+    def __init__(self, interval: float) -> None:
+        self.interval = interval
+        self.shots: list[tuple[float, Array, Array]] = []
+
+    def look(self, world: World, now: float) -> None:
+        if now == 0:
+            # A run that blew up starts again.
+            self.shots.clear()
+        if not self.shots or now >= self.shots[-1][0] + self.interval / 2:
+            every = slice(None, None, 1 + len(world.positions) // self._POINTS)
+            self.positions = world.positions[every]
+            self.shots.append((now, world.activity()[every].copy(), world.fields()[every].copy()))
+
+    def frames(self, tissue: Tissue) -> Frames:
+        times, activity, states = map(np.array, zip(*self.shots, strict=True))
+        rules = tissue.functions.eliminated(*np.moveaxis(states, -1, 0), *tissue.parameters)
+        columns = [*np.moveaxis(states, -1, 0), *(rule + 0 * activity for rule in rules)]
+        names = [field.name + "_" * (field.name == "u") for field in tissue.equations.all_fields]
+        return Frames(times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, tissue.threshold)

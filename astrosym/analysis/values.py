@@ -1,0 +1,41 @@
+"""`evans`: E(λ) on the widest bump."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.analysis.bumps import why_no_bump, widest_bump
+from astrosym.analysis.subject import Source, subject_of
+from astrosym.errors import NoBump, located, require_choice
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.numbers import Settings, complex_number
+from astrosym.runtime.evaluator import CASES
+
+
+def evans(
+    model: Source = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    at: Iterable[object],
+    case: str = "right-shift",
+    digits: int | None = None,
+) -> list[Any]:
+    """Floats or complex numbers from the generated code; with `digits`, mpmath numbers from the solver."""
+    require_choice(case, CASES, "case")
+    with located("lambda"):
+        points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]
+    limits.at_most(len(points), limits.EVANS_POINTS, "values of lambda")
+    subject = subject_of(model, parameters)
+    if digits is not None:
+        from astrosym.reference.solver import precise_evans
+
+        values = precise_evans(subject.model, subject.values, points, case, digits)
+        if points and not values:
+            raise NoBump(why_no_bump(subject))
+        return values
+    bump, routine = widest_bump(subject), f"evans_{case.rpartition('-')[2]}"
+    numbers = [complex(real, imaginary) if imaginary else float(real) for real, imaginary in points]
+    with np.errstate(all="ignore"):
+        return [bump.at(routine, np.array([lam]))[0].item() for lam in numbers]

@@ -1,0 +1,1 @@
+"""`check`: the generated code against the mpmath solver and the simulator."""

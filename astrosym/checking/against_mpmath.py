@@ -1,0 +1,151 @@
+"""Generated code against the mpmath solver, over a spread of parameters, values of λ and cases."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+import mpmath as mp
+import numpy as np
+
+from astrosym.analysis.batch import Batch, every_bump
+from astrosym.checking.results import Tally
+from astrosym.errors import InputError
+from astrosym.model.model import Model
+from astrosym.model.numbers import Exact, shown
+from astrosym.reference.layer import Diverges
+from astrosym.reference.solver import spectra
+from astrosym.reference.spectrum import Spectrum
+from astrosym.runtime.evaluator import CASES, Bump, Evaluator, edge_signs
+from astrosym.runtime.special import Array
+
+DIGITS = 15
+_RATES = (0.0, 1e-14, 1e-6, 0.01, 0.3, 2.0, 1e3, 1e6, 0.03 + 0.2j, 1e-9j, 4j)
+# Shares of the slowest decay, and rates beyond every layer's.
+_NEGATIVE_SHARES, _FAR_LEFT = (-1e-9, -0.37), (-0.71, -3.3 + 0.4j, -1e6)
+_DIFFUSIONS = (Fraction(1, 10**6), Fraction(10**12), math.inf, Fraction(0))
+
+
+def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict[str, Exact]]:
+    """The given values, the extremes of diffusion, and random neighbours up to a factor of 2 away."""
+    yield dict(base)
+    for name in model.diffusion_parameters[:1]:
+        yield from ({**base, name: value} for value in _DIFFUSIONS)
+    generator = random.Random(0)
+    for _ in range(draws if base else 0):
+        # Some models are in the class only while two parameters agree, so each draw leaves some alone.
+        factors = {name: Fraction(f"{2 ** generator.uniform(-1, 1):.2f}") for name in base if generator.random() < 0.7}
+        yield {name: value * factors.get(name, 1) for name, value in base.items()}
+
+
+def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str) -> None:
+    """Raises InputError if the model is outside the class at these values."""
+    floats = {name: float(value) for name, value in model.values(values).items()}
+    references = spectra(model, values, DIGITS)
+    bumps, batch = evaluator.bumps(floats), every_bump(evaluator, floats)
+    tally.add("number of bumps", abs(len(bumps) - len(references)), label)
+    for index, (bump, reference) in enumerate(zip(bumps, references, strict=False)):
+        assert batch is not None
+        place = f"{label}, Delta = {bump.half_width:.4g}"
+        _stationary(tally, bump, reference, place)
+        points = [lam for lam in _points(reference) if _is_defined(reference, lam)]
+        # Real and complex λ take different paths through the generated code.
+        for kind in (float, complex):
+            lams = np.array([lam for lam in points if isinstance(lam, kind)])
+            _spectral(tally, evaluator, bump, batch.take([index]), reference, lams, place)
+        (index_value,) = evaluator.evaluate("drift_index", 1, bump, {})
+        exact = complex(reference.drift_index()).real
+        tally.add("drift index", abs(index_value - exact) / (1 + abs(1 - exact)), place)
+        if hasattr(batch.formulas.module, "critical_diffusion") and 0.01 < reference.diffusion < 100:
+            _critical_diffusion(tally, batch.take([index]), reference, place)
+
+
+def label_of(values: Mapping[str, Exact], base: Mapping[str, Exact]) -> str:
+    return ", ".join(f"{name} = {shown(value)}" for name, value in values.items() if value != base[name]) or "the given values"
+
+
+def _points(reference: Spectrum) -> list[complex]:
+    layers = [layer for layer in reference.layers if layer.fields]
+    decays = [-np.linalg.eigvals(np.array(layer.matrix, float)).real.max() for layer in layers]
+    slowest = min([decay for decay in decays if decay > 1e-9], default=0.1)
+    negative = [share * min(slowest, 1.0) for share in _NEGATIVE_SHARES]
+    # Far to the left, and with little diffusion, E turns faster than double precision can follow.
+    far_left = all(layer.affine for layer in layers) and not 0 < reference.diffusion < 1e-3
+    return [*negative, *_RATES, *(_FAR_LEFT if far_left else ())]
+
+
+def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> None:
+    solved = reference.bump
+    errors = [abs(bump.half_width / solved.half_width - 1), abs(bump.mu / solved.mu - 1)]
+    for generated, state in zip((bump.outside, bump.inside), solved.rests, strict=True):
+        exact = reference.tissue.named(state)
+        size = max(map(abs, exact.values()), default=0) or 1
+        errors += [abs(generated[name] - value) / size for name, value in exact.items()]
+    tally.add("half-width, mu and rests", float(max(errors)), place)
+
+
+def _critical_diffusion(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
+    """With a conserved total the index is linear in 1/D, so two values of it give its zero."""
+    here, doubled = (mp.re(each.drift_index()) for each in (reference, reference.with_diffusion(2 * reference.diffusion)))
+    at_infinity, weight = 2 * doubled - here, 2 * reference.diffusion * (doubled - here)
+    (critical,) = bump.call("critical_diffusion")[0]
+    error = abs(critical * at_infinity - weight) / (abs(critical) + abs(weight) + 1e-12)
+    tally.add("critical diffusion", float(error), place)
+
+
+def _is_defined(reference: Spectrum, lam: complex) -> bool:
+    """On the line, E is not real where a real λ lies on the pool's continuous spectrum."""
+    try:
+        value, size = reference.evans(lam, "right-shift")
+    except Diverges:
+        return False
+    return isinstance(lam, complex) or abs(mp.im(value)) <= 1e-13 * size
+
+
+def _spectral(tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Array, place: str) -> None:
+    has_pool, is_flat = reference.tissue.equations.pool, mp.isinf(reference.tissue.diffusion)
+    even_adv, odd_adv, even_rec, odd_rec = (part[:, 0] for part in batch.at("factors", lams[:, None]))
+    shift = (even_adv * odd_rec + even_rec * odd_adv) / 2
+    products = {"expansion": even_adv * odd_adv, "contraction": even_rec * odd_rec}
+    for case in CASES:
+        matrix = (lams[:, None, None] + 1) * np.eye(2) - sum(evaluator.matrices(lams, case, bump, {}))
+        routes = {
+            f"Evans function, {case}": evaluator.evans(lams, case, bump, {}),
+            "its factors, which give the roots": lams * products.get(case, shift),
+            "A, B and C": matrix[:, 0, 0] * matrix[:, 1, 1] - matrix[:, 0, 1] * matrix[:, 1, 0],
+        }
+        if has_pool and is_flat and case not in products:
+            (routes["strong-diffusion form"],) = evaluator.evaluate("evans_strong_diffusion", 1, bump, {}, lam=lams)
+        for index, lam in enumerate(lams.tolist()):
+            exact, size = reference.evans(lam, case)
+            for name, values in routes.items():
+                tally.add(name, float(abs(complex(values[index]) - exact) / size), f"{place}, lambda = {lam:g}")
+    for lam in set(lams.tolist()) & {0.3, 0.03 + 0.2j} if has_pool and not is_flat else ():
+        _greens(tally, evaluator, bump, reference, lam, f"{place}, lambda = {lam:g}")
+
+
+def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, lam: complex, place: str) -> None:
+    """g± is scaled by 1/Q, so it does not exist where the efficacy outside is 0."""
+    if abs(reference.tissue.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
+        return
+    beyond = (np.pi - bump.half_width) / 3
+    x = np.append(bump.half_width * np.array([-1, -0.4, 0.7, 1]), [-bump.half_width - beyond, bump.half_width + beyond])
+    x = x if reference.tissue.equations.on_ring else bump.half_width * np.array([-1.6, -1, -0.4, 0.7, 1, 2])
+    generated = np.array(evaluator.evaluate("greens", 2, bump, {}, x=x, lam=lam, **edge_signs("right-shift"))).T
+    exact = np.array([reference.pool_response(mp.mpf(point), lam, "right-shift") for point in x], complex)
+    tally.add("Green's functions", np.abs(generated - exact).max() / (np.abs(exact).max() + 1e-12), place)
+
+
+def compare(tally: Tally, model: Model, evaluator: Evaluator, base: Mapping[str, Exact], draws: int = 6) -> list[str]:
+    """Returns the parameter sets that had to be left out."""
+    skipped = []
+    for values in spread(model, base, draws):
+        try:
+            with np.errstate(all="ignore"):
+                if model.equations_at(values) == model.equations or evaluator.no_diffusion:
+                    compare_at(tally, model, evaluator, values, label_of(values, base))
+        except InputError as reason:
+            if values == base:
+                raise
+            skipped.append(f"{label_of(values, base)}: {reason}")
+    return skipped

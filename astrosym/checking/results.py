@@ -1,0 +1,45 @@
+"""What `check` reports."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    error: float
+    tolerance: float
+    # What was compared, and where the error was largest.
+    detail: str
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    model: str
+    checks: list[Check]
+    # What could not be compared for this model, and why.
+    skipped: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.checks) and all(check.passed for check in self.checks)
+
+
+class Tally:
+    """The largest error under each name. NaN counts as infinite."""
+
+    def __init__(self) -> None:
+        self.errors: dict[str, list[tuple[float, str]]] = {}
+
+    def add(self, name: str, error: float, place: str) -> None:
+        self.errors.setdefault(name, []).append((math.inf if math.isnan(error) else float(error), place))
+
+    def checks(self, tolerance: float) -> list[Check]:
+        return [
+            Check(name, max(errors)[0], tolerance, f"{len(errors)} values; worst at {max(errors)[1]}")
+            for name, errors in self.errors.items()
+        ]

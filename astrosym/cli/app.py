@@ -1,0 +1,88 @@
+"""The application, its exit statuses, and Ctrl-C."""
+
+import ctypes
+import io
+import os
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+from astrosym.cli import claims, formulas, maps, numbers
+from astrosym.errors import InputError
+from astrosym.version import VERSION
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (numbers.check, formulas.derive, numbers.analyze, numbers.evans, numbers.boundary, numbers.simulate, maps.sweep, claims.audit, maps.figures, formulas.diff, formulas.new, formulas.models):  # fmt: skip
+    app.command()(command)
+# An equation may start with a minus sign.
+app.command(context_settings={"ignore_unknown_options": True})(claims.verify)
+
+_INTERRUPTED = 130
+_CLEAN_UP_SECONDS = 1.0
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"astrosym {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Derive, generate and cross-check the bumps and Evans functions of neural fields with resources."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        app(arguments, prog_name="astrosym")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "there is not enough memory for this"
+    except Exception as error:
+        if os.environ.get("ASTROSYM_DEBUG"):
+            raise
+        cause = f"cannot handle this input ({type(error).__name__}: {str(error)[:200]}). ASTROSYM_DEBUG=1 shows where"
+    else:
+        return 0
+    print(f"astrosym: {cause}", file=sys.stderr)
+    return 2
+
+
+def main() -> None:
+    """The command runs in a thread, so that Ctrl-C is heard even while compiled code is busy."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    statuses, finished = [], threading.Event()
+
+    def work() -> None:
+        try:
+            statuses.append(run())
+        except KeyboardInterrupt:
+            statuses.append(_INTERRUPTED)
+        finally:
+            finished.set()
+
+    threading.stack_size(32 << 20)
+    worker = threading.Thread(target=work, daemon=True)
+    try:
+        worker.start()
+        threading.stack_size(0)
+        while not finished.wait(0.1):
+            pass
+    except KeyboardInterrupt:
+        try:
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(KeyboardInterrupt))
+            finished.wait(_CLEAN_UP_SECONDS)
+            print("astrosym: interrupted", file=sys.stderr, flush=True)
+        finally:
+            os._exit(_INTERRUPTED)
+    sys.exit(statuses[0] if statuses else 2)

@@ -1,0 +1,101 @@
+"""derive, diff, new and models."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from astrosym.cli.options import Force, Json, ModelArgument, Set, assignments
+from astrosym.cli.output import can_show, print_json, print_table
+from astrosym.errors import InputError
+from astrosym.model.catalog import DEFAULT
+
+
+def _print_formulas(text: str) -> None:
+    from astrosym.presentation.text import with_greek
+
+    print(pretty if can_show(pretty := with_greek(text)) else text)
+
+
+def derive(
+    model: ModelArgument = DEFAULT,
+    out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write code to DIR/<name>/.")] = None,
+    targets: Annotated[list[str] | None, typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default.")] = None,
+    settings: Set = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Print the derived formulas; with --out, write them as code."""
+    from astrosym.codegen.targets import require_targets
+    from astrosym.export import write_code
+    from astrosym.model.printing import as_text
+    from astrosym.presentation import derived as formulas
+
+    require_targets(targets or [])
+    if targets and out is None:
+        raise InputError("--target needs --out DIR")
+    parameters = assignments(settings)
+    derived = formulas.derive(model, parameters)
+    files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
+    if as_json:
+        equations = {name: derived.equation(name) for name in derived}
+        table = {name: {"left": as_text(e.lhs), "right": as_text(e.rhs), "kind": derived.kind(name)} for name, e in equations.items()}
+        return print_json({"model": derived.name, "files": files, "formulas": table})
+    print(f"{derived.name}: each formula is a closed form, unless it is marked as implicit or as a quadrature.\n")
+    _print_formulas(str(derived))
+    if derived.no_diffusion is not None:
+        print("\nZero diffusion is another model: set the coefficient to 0 to see its formulas.")
+    if out:
+        print(f"\nWrote {len(files)} files to {out / derived.name}")
+
+
+def diff(
+    first: Annotated[str, typer.Argument(metavar="A", help="A model.")],
+    second: Annotated[str, typer.Argument(metavar="B", help="The changed model.")],
+    settings: Set = None,
+    as_json: Json = False,
+) -> None:
+    """Which derived formulas differ between two models, and how the widest bump changes."""
+    from astrosym.presentation import comparison
+
+    found = comparison.diff(first, second, assignments(settings))
+    if as_json:
+        return print_json(found)
+    for title, changes in (("Equations", found.equations), ("Derived formulas", found.formulas)):
+        lines = [f"{sign} {text}" for change in changes for sign, text in zip("-+", (change.before, change.after), strict=True) if text]
+        _print_formulas("\n".join([f"{title}:" if changes else f"{title}: no difference.", *lines, ""]))
+    if found.formulas:
+        print(f"{len(found.unchanged)} other formulas read the same, in terms of these.\n")
+    sides = (found.before, found.after)
+    rows: list[list[object]] = [["bumps", *(len(side.bumps) for side in sides)]]
+    for name in dict.fromkeys([*found.before.parameters, *found.after.parameters]):
+        values = [side.parameters.get(name, "-") for side in sides]
+        rows += [[name, *values]] * (values[0] != values[1])
+    for label, key in (("half-width", "half_width"), ("drift index", "drift_index"), ("verdict", "verdict")):
+        rows.append([label, *(getattr(side.bumps[-1], key) if side.bumps else "-" for side in sides)])
+    print_table(["widest bump", *(side.model for side in sides)], rows)
+
+
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Writes NAME.toml.")],
+    based_on: Annotated[str, typer.Option("--from", metavar="MODEL", help="The model to start from.")] = DEFAULT,
+    settings: Set = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write a commented model file to start from."""
+    from astrosym.model.starter import new_model
+
+    path = new_model(name, based_on, assignments(settings), force=force)
+    print_json({"files": [path]}) if as_json else print(f"Wrote {path}. Edit it, then run: astrosym check {path}")
+
+
+def models(settings: Set = None, as_json: Json = False) -> None:
+    """List the shipped models."""
+    from astrosym.model.catalog import shipped_models
+
+    if settings:
+        raise InputError("`models` has no parameter to set")
+    if as_json:
+        return print_json({"models": [{"name": name, "summary": summary} for name, summary in shipped_models().items()]})
+    print_table(["model", "summary"], list(shipped_models().items()))

@@ -1,0 +1,33 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from astrosym.errors import InputError
+from astrosym.model import names
+from astrosym.model.numbers import number
+
+ModelArgument = Annotated[str, typer.Argument(metavar="[MODEL]", help="A model file, or a shipped model's name.")]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that astrosym did not write.")]
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as .png, .pdf or .svg.")]
+Case = Annotated[str, typer.Option("--case", help="right-shift, left-shift, expansion or contraction.")]
+Over = Annotated[list[str] | None, typer.Option("--over", metavar="NAME=LO:HI:N[:log]", help="An axis.")]
+Time = Annotated[str, typer.Option("--time", help="How long to simulate.")]
+Kick = Annotated[str, typer.Option("--kick", help="The kick, as a share of the bump's height.")]
+
+
+def assignments(items: list[str] | None, flag: str = "--set") -> dict[str, str]:
+    result: dict[str, str] = {}
+    for item in items or []:
+        name, equals, value = (part.strip() for part in item.strip().strip("\"'“”‘’").partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} takes NAME={'VALUE' if flag == '--set' else 'LO:HI:N'}, not {item[:60]!r}")
+        earlier = names.find(name, result)
+        if earlier and (flag != "--set" or number(result[earlier], True) != number(value, True)):
+            raise InputError(f"{flag} gives {names.spelled(name)} twice")
+        result[earlier or name] = value
+    return result

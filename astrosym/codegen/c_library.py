@@ -1,0 +1,75 @@
+"""The C target: one .c and one .h, in C99, which need only libm."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.codegen.c_formulas import CWriter, is_reserved
+from astrosym.codegen.header import commented, filled, header_lines
+from astrosym.codegen.naming import DRIVER_NAMES, Naming
+from astrosym.codegen.routines import build_program
+from astrosym.codegen.solvers import needs_solvers, solver_constants
+from astrosym.model.equations import SIDES
+from astrosym.model.model import Model
+from astrosym.runtime.layer import collocation_tables
+from astrosym.runtime.rests import OFFSETS, STARTS
+from astrosym.symbolic.derivation import Derivation
+
+
+def _braced(table: np.ndarray) -> str:
+    return "{" + ", ".join(_braced(row) if table.ndim > 1 else repr(float(row)) for row in table) + "}"
+
+
+def _indented(lines: Iterable[str]) -> str:
+    return "\n".join(textwrap.fill(line, 116, initial_indent="    ", subsequent_indent="        ", break_on_hyphens=False) for line in lines)
+
+
+def _runtime(derivation: Derivation) -> str:
+    parts = [filled("special.c.in"), filled("zeros.c.in")]
+    if needs_solvers(derivation):
+        tables = {
+            "offsets": "\n" + _indented([_braced(OFFSETS)[1:-1]]),
+            "starts": _braced(np.array(STARTS))[1:-1],
+            "radau": _indented(f"{_braced(table)}," for table in collocation_tables().values()),
+        }
+        parts.append(filled("solvers.c.in", most_fields=limits.LOCAL_FIELDS + 1, **solver_constants(), **tables))
+    return "\n".join(parts)
+
+
+def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
+    equations, naming = derivation.equations, Naming(derivation, is_reserved, DRIVER_NAMES)
+    writer, programs = CWriter(naming), [build_program(variant) for variant in derivation.variants]
+    writer.routine(programs[0].routines["diffusion"], "_formula")
+    tables = [f"&{writer.program(program, suffix)}" for program, suffix in zip(programs, ("_formula", "_local_formula"), strict=False)]
+    choice = f"known->diffusion > 0 ? {tables[0]} : known->diffusion == 0 ? {[*tables, 'NULL'][1]} : NULL"
+
+    # Members of the public structs keep the user's spelling, unless C forbids it.
+    public = Naming(None, is_reserved)
+    parameters = {public(symbol): naming(symbol) for symbol in equations.parameters}
+    fields = {public(field.symbol): field for field in equations.all_fields}
+    rests = {f"{side}side.{name}": naming(field.rest(side)) for name, field in fields.items() for side in SIDES}
+    members = dict.fromkeys([*parameters.values(), "Delta", "mu", "x", *rests.values(), *DRIVER_NAMES], "double") | writer.members
+    values = {
+        "header": commented(header_lines(model), " *"),
+        "name": model.name,
+        "parameters": ", ".join(parameters) or "unused",
+        "fields": ", ".join(fields) or "unused",
+        "defaults": ", ".join("INFINITY" if math.isinf(v) else repr(float(v)) for v in model.defaults.values()) or "0",
+        "runtime": _runtime(derivation),
+        "known": _indented(
+            f"{kind} {', '.join(names)};"
+            for kind in ("double", "Layer")
+            if (names := [name for name, own in members.items() if own == kind])
+        ),
+        "formulas": "\n\n".join(writer.functions.values()),
+        "load_parameters": _indented(f"known->{inner} = parameters->{outer};" for outer, inner in parameters.items()),
+        "choose_formulas": choice if equations.pool else tables[0],
+        "load_rests": _indented(f"known->{inner} = bump->{outer};" for outer, inner in rests.items()),
+        "store_rests": _indented(f"bump.{outer} = known ? known->{inner} : NAN;" for outer, inner in rests.items()),
+        "most_cells": max(program.scan_cells for program in programs),
+        "profile_points": 128 * programs[0].check_profile,
+    }
+    return {f"{model.name}.{kind}": filled(f"library.{kind}.in", **values) for kind in "ch"}

@@ -1,0 +1,61 @@
+"""The MATLAB and Octave target: three functions, and a private folder of formulas and helpers."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from astrosym.codegen.header import STAMP, TEMPLATES, commented, filled, header_lines
+from astrosym.codegen.matlab_formulas import MatlabWriter, is_reserved
+from astrosym.codegen.naming import DRIVER_NAMES, Naming
+from astrosym.codegen.routines import build_program
+from astrosym.codegen.solvers import needs_solvers, solver_constants
+from astrosym.model.model import Model
+from astrosym.runtime.layer import collocation_tables
+from astrosym.runtime.rests import OFFSETS, STARTS
+from astrosym.symbolic.derivation import Derivation
+
+_SOLVERS = ("as_rows", "into_range", "falling_root", "settle", "solve_quietly", "radau", "trajectory", "layer_transform")
+
+
+def _matrix(table: object) -> str:
+    return "[" + "; ...\n    ".join(", ".join(map(repr, row)) for row in np.atleast_2d(np.asarray(table)).tolist()) + "]"
+
+
+def _cells(rows: Iterable[Iterable[str]]) -> str:
+    return "{" + text + "}" if (text := "; ...\n    ".join(", ".join(row) for row in rows)) else "cell(0, 3)"
+
+
+def _formulas(model: Model, derivation: Derivation) -> str:
+    equations, naming = derivation.equations, Naming(derivation, is_reserved, DRIVER_NAMES)
+    writer, programs = MatlabWriter(naming), [build_program(variant) for variant in derivation.variants]
+    defaults = {name: "Inf" if math.isinf(value) else repr(float(value)) for name, value in model.defaults.items()}
+    stationary = dict.fromkeys(name for program in programs for name in naming.all(program.stationary))
+    facts = {
+        "parameters": _cells([f"'{s.name}'", f"'{naming(s)}'", defaults[s.name]] for s in equations.parameters),
+        "fields": _cells(map(repr, [f.name, *naming.all([f.rest("in"), f.rest("out")])]) for f in equations.all_fields),
+        "stationary": "{" + ", ".join(map(repr, stationary)) + "}",
+        "on_ring": str(equations.on_ring).lower(),
+        "has_pool": str(equations.pool is not None).lower(),
+        "diffusion": "@" + writer.routine(programs[0].routines["diffusion"], "_formula"),
+    }
+    for index, (program, suffix) in enumerate(zip(programs, ("_formula", "_local_formula"), strict=False), 1):
+        facts[f"variants{{{index}}}"] = writer.program(program, suffix)
+    table = [f"model.{key} = {value};" for key, value in facts.items()]
+    head = "\n".join(["function model = formulas()", commented(header_lines(model), "%"), *table, "end"])
+    return "\n\n".join([head, *writer.functions.values()]) + "\n"
+
+
+def matlab_files(model: Model, derivation: Derivation) -> dict[str, str]:
+    header = commented(header_lines(model), "%")
+    files = {
+        f"{model.name}_{job}.m": filled(f"matlab/{job}.m.in", name=model.name, header=header)
+        for job in ("bump", "evans", "drift_index")
+    }
+    files["private/formulas.m"] = _formulas(model, derivation)
+    radau = "\n".join(f"tables.{name} = {_matrix(table)};" for name, table in collocation_tables().items())
+    values = {"offsets": _matrix(OFFSETS), "starts": _matrix(STARTS), "radau": radau, **solver_constants()}
+    for path in sorted((TEMPLATES / "matlab" / "private").glob("*.m.in")):
+        if path.name.removesuffix(".m.in") not in _SOLVERS or needs_solvers(derivation):
+            files[f"private/{path.stem}"] = f"% {STAMP}\n" + filled(f"matlab/private/{path.name}", **values)
+    return files

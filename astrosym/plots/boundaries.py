@@ -1,0 +1,45 @@
+"""Where the drift index changes sign."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from astrosym.analysis.boundaries import Boundary
+from astrosym.analysis.subject import Source, subject_of
+from astrosym.model.numbers import Settings
+from astrosym.plots.maps import axis_scale
+from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
+
+
+def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Figure:
+    figure, ((axes,),) = panels(1, 1, 5.2, 3.8)
+    if found.over:
+        _draw_curve(axes, found)
+    else:
+        subject, (low, high) = subject_of(model, parameters), found.between
+        zeros = [crossing.value for crossing in found.lines[0].crossings]
+        logarithmic = low > 0 and high > 30 * low
+        if logarithmic and zeros:
+            low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
+        x = (np.geomspace if logarithmic else np.linspace)(low, high, 400)
+        axes.axhline(0, color="0.5", linewidth=0.8)
+        axes.plot(x, subject.evaluator.evaluate("drift_index", 1, None, subject.floats | {found.vary: x})[0], color=BLUE)
+        for zero in zeros:
+            axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
+        axes.set(xlabel=symbol(found.vary), ylabel="drift index (negative: drift)", xscale="log" if logarithmic else "linear")
+        if zeros:
+            axes.set_ylim(*np.clip(axes.get_ylim(), -3, 3))
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=9)
+    titled(axes, f"{found.model}: onset of drift")
+    return figure
+
+
+def _draw_curve(axes: Axes, found: Boundary) -> None:
+    ((other, values),) = found.over.items()
+    for rank in range(max(len(line.crossings) for line in found.lines)):
+        crossings = [line.crossings[rank] if rank < len(line.crossings) else None for line in found.lines]
+        sides = {(each.below, each.above) for each in crossings if each}
+        label = "{} below, {} above".format(*sides.pop()) if len(sides) == 1 else "drift index = 0"
+        axes.plot(values, [each.value if each else np.nan for each in crossings], ".-", label=label)
+    axes.set(xlabel=symbol(other), ylabel=symbol(found.vary), xscale=axis_scale(np.array(values)))

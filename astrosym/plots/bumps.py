@@ -1,0 +1,56 @@
+"""A bump's profile, and its Evans functions with their roots."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.bumps import Analysis, BumpReport
+from astrosym.analysis.subject import Subject
+from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, panels, symbol, titled
+
+
+def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
+    half_width = report.half_width
+    reach = np.pi if bump.formulas.module.ON_RING else half_width + 5 * bump.call("lengths")[1][0]
+    x = np.linspace(-reach, reach, 1201)
+    axes.axvspan(-half_width, half_width, color="0.92", linewidth=0)
+    axes.plot(x, bump.formulas.call("profile", bump.known | {"x": x})[0], color="black", label="activity $U$")
+    threshold = bump.formulas.call("state", bump.known)["threshold"]
+    axes.axhline(float(np.ravel(threshold)[0]), color="0.4", linestyle=":", linewidth=1, label="threshold")
+    for index, name in enumerate(report.inside):
+        levels = np.where(np.abs(x) < half_width, report.inside[name], report.outside[name])
+        axes.plot(x, levels, color=COLOURS[index], linestyle=DASHES[index % 3], label=symbol(name))
+    axes.set(xlabel="position $x$", ylabel="stationary value", xlim=(-reach, reach))
+    axes.legend(fontsize=8, loc="best", ncols=2)
+
+
+def _draw_evans(axes: Axes, bump: Batch, case: str, roots: list[float]) -> None:
+    end = 1.5 * max(roots) if roots else 0.5
+    lam = np.linspace(0, end, 600)
+    axes.axhline(0, color="0.5", linewidth=0.8)
+    axes.plot(lam, bump.at(f"evans_{case}", lam[:, None])[0], color=BLUE)
+    if roots:
+        axes.plot(roots, np.zeros(len(roots)), "o", color=VERMILION, label="root with consistent signs")
+        axes.legend(fontsize=8)
+    axes.set(xlabel=r"growth rate $\lambda$", ylabel=r"$\mathcal{E}(\lambda)$", xlim=(0, end))
+    axes.ticklabel_format(axis="both", scilimits=(-3, 4))
+    titled(axes, case if roots else f"{case}: no consistent root")
+
+
+def analysis_figure(subject: Subject, analysis: Analysis) -> Figure:
+    """One row for each bump."""
+    with np.errstate(all="ignore"):
+        bumps = every_bump(subject.evaluator, subject.floats)
+        if bumps is None:
+            figure, grid = panels(1, 1, 5, 1)
+            grid[0, 0].set_axis_off()
+            figure.text(0.5, 0.5, f"{analysis.model} has no bump at these parameters", ha="center")
+            return figure
+        figure, grid = panels(len(bumps), 4, 3.3, 2.9)
+        for index, (row, report) in enumerate(zip(grid, analysis.bumps, strict=True)):
+            draw_profile(row[0], bumps.take([index]), report)
+            titled(row[0], rf"$\Delta$ = {report.half_width:.4g}, {report.verdict}")
+            for axes, case in zip(row[1:], ("right-shift", "expansion", "contraction"), strict=True):
+                _draw_evans(axes, bumps.take([index]), case.removeprefix("right-"), report.growth_rates[case])
+    return figure

@@ -1,0 +1,53 @@
+"""`diff`: what changes between two models."""
+
+from dataclasses import dataclass
+
+from astrosym.analysis.bumps import Analysis, analysis_of
+from astrosym.analysis.subject import subject_of
+from astrosym.codegen.header import equation_lines
+from astrosym.model import names
+from astrosym.model.load import ModelLike, load_model
+from astrosym.model.numbers import Settings, parameter_name
+from astrosym.model.printing import as_text
+from astrosym.pipeline import derivation_at
+from astrosym.presentation.entries import entries_of
+
+
+@dataclass(frozen=True)
+class Change:
+    """An equation on each side; None where a model has no such quantity."""
+
+    name: str
+    before: str | None
+    after: str | None
+
+
+@dataclass(frozen=True)
+class Difference:
+    equations: list[Change]
+    formulas: list[Change]
+    # Formulas that read the same, although the quantities in them may have changed.
+    unchanged: list[str]
+    before: Analysis
+    after: Analysis
+
+
+def _changes(before: dict[str, str], after: dict[str, str]) -> list[Change]:
+    every = dict.fromkeys([*after, *before])
+    return [Change(name, before.get(name), after.get(name)) for name in every if before.get(name) != after.get(name)]
+
+
+def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None) -> Difference:
+    """A parameter is set in each model that has it."""
+    models = [load_model(first), load_model(second)]
+    for name in parameters or {}:
+        parameter_name(name, [known for model in models for known in model.defaults])
+    equations, formulas, analyses = [], [], []
+    for model in models:
+        subject = subject_of(model, {k: v for k, v in (parameters or {}).items() if names.find(k, model.defaults)})
+        derivation = derivation_at(model, subject.values)
+        equations.append({line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)})
+        formulas.append({e.name: f"{as_text(e.left)} = {as_text(e.right)}" for e in entries_of(derivation, {})})
+        analyses.append(analysis_of(subject))
+    unchanged = [name for name, text in formulas[1].items() if formulas[0].get(name) == text]
+    return Difference(_changes(*equations), _changes(*formulas), unchanged, *analyses)

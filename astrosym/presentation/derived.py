@@ -1,0 +1,85 @@
+"""`derive`: a model's formulas as SymPy objects."""
+
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+
+from astrosym.errors import unknown
+from astrosym.model import names
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.load import ModelLike, load_model
+from astrosym.model.numbers import Settings
+from astrosym.model.printing import as_latex
+from astrosym.pipeline import derivation_at
+from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
+from astrosym.presentation.text import entry_lines
+from astrosym.symbolic.derivation import Derivation
+
+
+class Derived(Mapping[str, sp.Expr]):
+    """Each derived quantity by name. A closed form gives its formula, and an implicit one its equation."""
+
+    def __init__(self, name: str, derivation: Derivation, notation: Mapping[str, sp.Expr]) -> None:
+        self.name = name
+        self._derivation, self._notation = derivation, notation
+        self._entries = {entry.name: entry for entry in entries_of(derivation, notation)}
+
+    def _entry(self, name: str) -> Entry:
+        aliases = {value.name: alias for alias, value in self._notation.items() if value.is_Symbol}
+        found = names.find(name, self._entries) or names.find(aliases.get(name, name), self._entries)
+        if found is None:
+            raise KeyError(unknown(name, self._entries, "derived quantity"))
+        return self._entries[found]
+
+    def __getitem__(self, name: str) -> sp.Expr:
+        entry = self._entry(name)
+        return entry.right if entry.left.is_Symbol and entry.kind != IMPLICIT else self.equation(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def equation(self, name: str) -> sp.Eq:
+        entry = self._entry(name)
+        return sp.Eq(entry.left, entry.right, evaluate=False)
+
+    def kind(self, name: str) -> str:
+        """One of "closed form", "implicit" and "quadrature"."""
+        return self._entry(name).kind
+
+    def expanded(self, name: str) -> sp.Expr:
+        """The formula with the named intermediates written out. Delta, mu and the rests stay as they are."""
+        formula = self[name]
+        for entry in reversed(self._entries.values()):
+            if entry.section != "stationary" or entry.name.startswith(("w_", "g_")):
+                known = entry.left.is_Symbol and entry.kind in (CLOSED, QUADRATURE)
+                formula = formula.xreplace({entry.left: entry.right}) if known else formula
+        return formula
+
+    @property
+    def no_diffusion(self) -> "Derived | None":
+        """The model at D = 0, where that is in the class."""
+        variant = self._derivation.no_diffusion
+        return Derived(self.name, variant, self._notation) if isinstance(variant, Derivation) else None
+
+    def __str__(self) -> str:
+        lines = []
+        for section, title in TITLES.items():
+            entries = [entry for entry in self._entries.values() if entry.section == section]
+            lines += ["", title, *(line for entry in entries for line in entry_lines(entry))] * bool(entries)
+        return "\n".join(lines[1:])
+
+    def __repr__(self) -> str:
+        return f"<derivation of {self.name}: {', '.join(self)}>"
+
+    def _repr_latex_(self) -> str:
+        rows = (f"{as_latex(entry.left)} &= {as_latex(entry.right)}" for entry in self._entries.values())
+        return "$$\\begin{aligned}" + " \\\\\n".join(rows) + "\\end{aligned}$$"
+
+
+def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
+    """The model's formulas. Parameters stay symbolic; of their values, only a zero diffusion changes the result."""
+    loaded = load_model(model)
+    return Derived(loaded.name, derivation_at(loaded, loaded.values(parameters)), loaded.notation)

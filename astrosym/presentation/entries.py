@@ -1,0 +1,107 @@
+"""A derivation's steps as equations in the user's notation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.model import names
+from astrosym.model.equations import POSITION, OwnSymbol, RestValue
+from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.ledger import tidy
+from astrosym.symbolic.special import GROWTH, TIME, LayerTransform, closed_forms
+from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, needed, ordered
+
+TITLES = {
+    "stationary": "Stationary bump",
+    "layers": "Edge layers",
+    "greens": "Green's functions of the pool",
+    "evans": "Evans function",
+    "drift": "Drift index",
+    "strong diffusion": "Strong diffusion",
+    "matrices": "The matrices A, B and C",
+}
+CLOSED, IMPLICIT, QUADRATURE = "closed form", "implicit", "quadrature"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """left = right. `name` is what the equation determines."""
+
+    name: str
+    left: sp.Expr
+    right: sp.Expr
+    note: str
+    kind: str
+    section: str
+
+
+def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
+    """A plain symbol for each of the engine's own. One whose name the user has taken gets `_bump` added."""
+    equations = derivation.equations
+    chosen = {value: name for name, value in reversed(list(notation.items())) if isinstance(value, OwnSymbol)}
+    taken = {names.key(name) for name in (*notation, *(each.name for each in (*equations.parameters, *equations.all_fields)))}
+    own = {GROWTH, TIME, POSITION}
+    for step in _flattened(derivation.steps):
+        own |= {*step.outputs, *step.inputs, *getattr(step, "variables", ())}
+    table = {}
+    for symbol in sorted(ordered(s for s in own if isinstance(s, OwnSymbol)), key=lambda s: not isinstance(s, RestValue)):
+        name = chosen.get(symbol, symbol.name)
+        while symbol not in chosen and names.key(name) in taken:
+            name += "_bump"
+        taken.add(names.key(name))
+        table[symbol] = sp.Symbol(name, real=True)
+    return table
+
+
+def _flattened(steps: Sequence[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield from _flattened(step.inner) if isinstance(step, Root) else ()
+        yield step
+
+
+def _with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
+    """A quadrature and its linear tail are one integral to a reader."""
+    layers = {step.table: step for step in steps if isinstance(step, Trajectory)}
+    result: list[Step] = []
+    for step in steps:
+        if isinstance(step, Define) and step.value.has(LayerTransform):
+            table, index, _ = step.value.atoms(LayerTransform).pop().args
+            integral = sp.Integral(tidy(layers[table].integrands[int(index)]) * sp.exp(-GROWTH * TIME), (TIME, 0, sp.oo))
+            step = Define(step.symbol, integral, step.note)
+        result.append(step)
+    return result
+
+
+def entries_of(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
+    table = display_symbols(derivation, notation)
+    steps = _with_whole_integrals(derivation.steps)
+    moving = {y: sp.Function(table[y].name)(table[TIME]) for step in steps for y in getattr(step, "variables", ())}
+    headline = [s.outputs[0] for s in steps if s.note or s.outputs[0].name.startswith(("E_", "g_minus"))]
+    shown = needed(steps, headline)
+    entries: dict[str, Entry] = {}
+    for step in steps:
+        section = derivation.sections[step.outputs[0]]
+        if section in TITLES and step in shown:
+            for owner, left, right, note, kind in _equations(step, derivation):
+                sides = (closed_forms(sp.sympify(side)).xreplace(moving).xreplace(table) for side in (left, right))
+                name = owner if isinstance(owner, str) else table[owner].name
+                entries.setdefault(name, Entry(name, *sides, note, kind, section))
+    return list(entries.values())
+
+
+def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol | str, sp.Expr, sp.Expr, str, str]]:
+    if isinstance(step, Define) and step.symbol == derivation["gap"]:
+        threshold = derivation.equations.threshold
+        yield "threshold_equation", threshold, step.value + threshold, "the threshold equation for the half-width", IMPLICIT
+    elif isinstance(step, Define):
+        yield step.symbol, step.symbol, step.value, step.note, QUADRATURE if step.value.has(sp.Integral) else CLOSED
+    elif isinstance(step, Root):
+        yield step.symbol, sp.S.Zero, step.rate, step.note, IMPLICIT
+    elif isinstance(step, Settle):
+        for symbol, rate in zip(step.outputs, step.rates, strict=True):
+            yield symbol, sp.S.Zero, rate, step.note, IMPLICIT
+    else:
+        for y, rate, start in zip(step.variables, step.rates, step.starts, strict=True):
+            yield y, sp.Derivative(y, TIME, evaluate=False), tidy(rate), step.note, QUADRATURE
+            yield f"{y.name}_start", sp.Symbol(f"{y.name}_start", real=True), start, "its value at tau = 0", CLOSED

@@ -1,0 +1,1 @@
+"""`sweep`: stability maps, computed in chunks that are saved as they finish."""

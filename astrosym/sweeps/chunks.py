@@ -1,0 +1,82 @@
+"""One chunk of a sweep. It carries all that a worker needs, so workers share no disk."""
+
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from astrosym.analysis.batch import widest_bumps
+from astrosym.analysis.maps import stability_map
+from astrosym.analysis.stability import Finding
+from astrosym.errors import InputError
+from astrosym.model.load import parse_model
+from astrosym.model.model import Model
+from astrosym.pipeline import evaluator_of
+from astrosym.runtime.evaluator import Evaluator
+from astrosym.runtime.formulas import subset
+from astrosym.runtime.special import Array
+from astrosym.version import VERSION
+
+# Checkpoints store positions in this list, so it may only grow at its end.
+OUTCOMES = ("no bump", "failed", "rests", "drifts", "oscillates", "collapses", "splits", "fills", "unsettled")
+_deriving = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Chunk:
+    model_text: str
+    # Each is a float, or has one entry for each point.
+    parameters: dict[str, Array]
+    size: int
+    # The time and the kick, if the points are simulated.
+    protocol: tuple[float, float] | None
+    version: str = VERSION
+
+
+def compute(chunk: Chunk) -> dict[str, Array]:
+    if chunk.version != VERSION:
+        raise InputError(f"a worker has astrosym {VERSION}, and this sweep needs {chunk.version}")
+    with _deriving:
+        model = parse_model(chunk.model_text)
+        evaluator = evaluator_of(model)
+    results = _analyse(evaluator, chunk)
+    return results | _simulate(model, evaluator, chunk, results["finding"]) if chunk.protocol else results
+
+
+def _part(chunk: Chunk, first: int, last: int) -> Chunk:
+    return replace(chunk, parameters=subset(chunk.parameters, slice(first, last)), size=last - first)
+
+
+def _analyse(evaluator: Evaluator, chunk: Chunk) -> dict[str, Array]:
+    """If a point fails, halving the chunk finds it."""
+    try:
+        return stability_map(evaluator, chunk.parameters, chunk.size)
+    except (ArithmeticError, ValueError):
+        if chunk.size == 1:
+            unknown = {name: np.full(1, np.nan) for name in ("half_width", "drift_index", "growth_rate")}
+            return unknown | {"finding": np.full(1, Finding.FAILED, np.int8)}
+    middle = chunk.size // 2
+    halves = [_analyse(evaluator, _part(chunk, *ends)) for ends in ((0, middle), (middle, chunk.size))]
+    return {name: np.concatenate([half[name] for half in halves]) for name in halves[0]}
+
+
+def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Array) -> dict[str, Array]:
+    from astrosym.analysis.simulation import starting_point
+    from astrosym.simulate.run import follow
+
+    assert chunk.protocol
+    results = {name: np.full(chunk.size, np.nan) for name in ("velocity", "drift")}
+    outcomes = np.where(findings == Finding.NO_BUMP, OUTCOMES.index("no bump"), OUTCOMES.index("failed")).astype(np.int8)
+    usable = np.flatnonzero(~np.isin(findings, (Finding.NO_BUMP, Finding.FAILED)))
+    with np.errstate(all="ignore"):
+        batches = list(widest_bumps(evaluator, subset(chunk.parameters, usable), len(usable)))
+    for members, bumps in batches:
+        equations = model.equations if bumps.formulas is evaluator.formulas else model.equations.without_diffusion()
+        for index, point in enumerate(usable[members]):
+            try:
+                run = follow(*starting_point(equations, subset(chunk.parameters, point), bumps, index), *chunk.protocol)
+            except (ArithmeticError, ValueError):
+                continue
+            results["velocity"][point], results["drift"][point] = run.velocity, run.drift
+            outcomes[point] = OUTCOMES.index(run.outcome)
+    return results | {"outcome": outcomes}

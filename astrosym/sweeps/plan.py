@@ -1,0 +1,48 @@
+"""What a sweep is to compute, and how it is cut into chunks."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from astrosym.model.model import Model
+from astrosym.runtime.special import Array
+from astrosym.sweeps.chunks import Chunk
+
+# Checkpoints depend on these.
+_ANALYSED, _SIMULATED = 4096, 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    model: Model
+    fixed: dict[str, float]
+    axes: dict[str, Array]
+    protocol: tuple[float, float] | None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def starts(self) -> range:
+        return range(0, self.size, _SIMULATED if self.protocol else _ANALYSED)
+
+    def chunk(self, start: int) -> Chunk:
+        points = np.arange(start, min(self.size, start + self.starts.step))
+        places = zip(self.axes.items(), np.unravel_index(points, self.shape), strict=True)
+        return Chunk(self.model.text, self.fixed | {name: axis[place] for (name, axis), place in places}, len(points), self.protocol)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(json.dumps([self.model.text, self.fixed, list(self.axes), self.shape, self.protocol]).encode())
+        for axis in self.axes.values():
+            digest.update(axis.astype("<f8").tobytes())
+        return digest.hexdigest()
