@@ -92,7 +92,11 @@ def _default_range(subject: Subject, name: str) -> tuple[float, float]:
 
 def _scan(low: float, high: float) -> Array:
     """Evenly spaced points, and more of them towards 0."""
-    sides = [sign * np.geomspace(max(near, 1e-9 * far), far, _SCAN) for sign, near, far in ((1, low, high), (-1, -high, -low)) if far > 0]
+    sides = [
+        sign * np.geomspace(max(near, 1e-9 * far), far, _SCAN)
+        for sign, near, far in ((1, low, high), (-1, -high, -low))
+        if far > 0
+    ]
     points = np.unique(np.concatenate([np.linspace(low, high, _SCAN), *sides]))
     return points[np.append(True, np.diff(points) > 1e-9 * np.abs(points[1:]))]
 
@@ -117,7 +121,10 @@ def _line(subject: Subject, name: str, grid: Array, fixed: Mapping[str, float], 
     points = np.unique(np.concatenate([grid[::_VERDICT_STRIDE], grid[-1:], beside.ravel()]))
     found = stability_map(subject.evaluator, {**subject.floats, **fixed, name: points}, len(points))
     verdicts = dict(zip(points.tolist(), VERDICTS[found["finding"]].tolist(), strict=True))
-    crossings = [Crossing(zero, (a, b), verdicts[a], verdicts[b]) for zero, (a, b) in zip(zeros.tolist(), beside.tolist(), strict=True)]
+    crossings = [
+        Crossing(zero, (a, b), verdicts[a], verdicts[b])
+        for zero, (a, b) in zip(zeros.tolist(), beside.tolist(), strict=True)
+    ]
     others = [
         Crossing((a + b) / 2, (a, b), verdicts[a], verdicts[b])
         for a, b in zip(points.tolist(), points[1:].tolist(), strict=False)

@@ -29,7 +29,9 @@ def stability_map(evaluator: Evaluator, parameters: Mapping[str, Array], size: i
                 results["finding"][first + points] = stability.findings
             empty = np.flatnonzero(results["finding"][first : first + count] == Finding.NO_BUMP)
             if len(empty):
-                results["finding"][first + empty[~_has_rests(evaluator, subset(part, empty), len(empty))]] = Finding.FAILED
+                results["finding"][first + empty[~_has_rests(evaluator, subset(part, empty), len(empty))]] = (
+                    Finding.FAILED
+                )
     return results
 
 

@@ -38,7 +38,10 @@ def _count(batch: Batch, nodes: Array) -> float:
         """sL in each such region, and how far its phase is from that of the pool alone."""
         free = np.sqrt(lam / diffusion)
         slopes = [np.sqrt(uptake / diffusion) for uptake in batch.at("pool_uptake", lam)]
-        return [(slopes[side] * lengths[side], (slopes[side] - free).imag * lengths[side]) for side in np.flatnonzero(turing)]
+        return [
+            (slopes[side] * lengths[side], (slopes[side] - free).imag * lengths[side])
+            for side in np.flatnonzero(turing)
+        ]
 
     def characteristic(bumps: Batch, lam: Array) -> Array:
         # tanh(sL) has poles of its own there, which a factor with the phase of cosh(sL) removes.

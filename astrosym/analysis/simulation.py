@@ -47,10 +47,13 @@ class Simulation:
     frames: Frames | None = None
 
 
-def starting_point(equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0) -> tuple[Tissue, Start]:
+def starting_point(
+    equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
+) -> tuple[Tissue, Start]:
     module = bumps.formulas.module
     inside, outside = (
-        np.array([bumps.known[side[field.name]][index] for field in equations.fields], float) for side in (module.INSIDE, module.OUTSIDE)
+        np.array([bumps.known[side[field.name]][index] for field in equations.fields], float)
+        for side in (module.INSIDE, module.OUTSIDE)
     )
     return Tissue(equations, values), Start(float(bumps.known["Delta"][index]), inside, outside)
 
@@ -91,7 +94,17 @@ def simulate_bump(
     run = follow(tissue, start, duration, size, scheme, observer=observe, looks=frames)
     errors = _errors(run, follow(tissue, start, duration, size, refinement=2)) if scheme == "edge" else (None,) * 3
     pictures = camera.frames(tissue) if frames else None
-    return Simulation(run.velocity, run.drift, run.outcome, *errors, run.conservation_error, run.time_simulated, run.cells, run.dt, pictures)
+    return Simulation(
+        run.velocity,
+        run.drift,
+        run.outcome,
+        *errors,
+        run.conservation_error,
+        run.time_simulated,
+        run.cells,
+        run.dt,
+        pictures,
+    )
 
 
 def _errors(coarse: Run, fine: Run) -> tuple[float, float, str]:
@@ -120,4 +133,6 @@ class _Camera:
         rules = tissue.functions.eliminated(*np.moveaxis(states, -1, 0), *tissue.parameters)
         columns = [*np.moveaxis(states, -1, 0), *(rule + 0 * activity for rule in rules)]
         names = [field.name + "_" * (field.name == "u") for field in tissue.equations.all_fields]
-        return Frames(times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, tissue.threshold)
+        return Frames(
+            times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, tissue.threshold
+        )

@@ -1,0 +1,1 @@
+"""Derivation + claims -> verdicts with evidence."""

@@ -61,7 +61,10 @@ def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping
 
 
 def label_of(values: Mapping[str, Exact], base: Mapping[str, Exact]) -> str:
-    return ", ".join(f"{name} = {shown(value)}" for name, value in values.items() if value != base[name]) or "the given values"
+    return (
+        ", ".join(f"{name} = {shown(value)}" for name, value in values.items() if value != base[name])
+        or "the given values"
+    )
 
 
 def _points(reference: Spectrum) -> list[complex]:
@@ -86,7 +89,9 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
 
 def _critical_diffusion(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
     """With a conserved total the index is linear in 1/D, so two values of it give its zero."""
-    here, doubled = (mp.re(each.drift_index()) for each in (reference, reference.with_diffusion(2 * reference.diffusion)))
+    here, doubled = (
+        mp.re(each.drift_index()) for each in (reference, reference.with_diffusion(2 * reference.diffusion))
+    )
     at_infinity, weight = 2 * doubled - here, 2 * reference.diffusion * (doubled - here)
     (critical,) = bump.call("critical_diffusion")[0]
     error = abs(critical * at_infinity - weight) / (abs(critical) + abs(weight) + 1e-12)
@@ -102,7 +107,9 @@ def _is_defined(reference: Spectrum, lam: complex) -> bool:
     return isinstance(lam, complex) or abs(mp.im(value)) <= 1e-13 * size
 
 
-def _spectral(tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Array, place: str) -> None:
+def _spectral(
+    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Array, place: str
+) -> None:
     has_pool, is_flat = reference.tissue.equations.pool, mp.isinf(reference.tissue.diffusion)
     even_adv, odd_adv, even_rec, odd_rec = (part[:, 0] for part in batch.at("factors", lams[:, None]))
     shift = (even_adv * odd_rec + even_rec * odd_adv) / 2

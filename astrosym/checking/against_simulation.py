@@ -46,7 +46,15 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
             if stable or (only_shifts and rate > _SLOWEST_GROWTH and indices[index] < -_CLEAR_INDEX):
                 changed = {name: float(line[member])} if name else {}
                 label = f"{name} = {line[member]:.4g}" if name else "the given values"
-                points.append(_Point({**base, **changed}, label, int(_STEPS[member]) * bool(name), batch.take([index]), rate))
+                points.append(
+                    _Point(
+                        {**base, **changed},
+                        label,
+                        int(_STEPS[member]) * bool(name),
+                        batch.take([index]),
+                        rate,
+                    )
+                )
     return points
 
 

@@ -19,7 +19,10 @@ TOLERANCE = 1e-10
 
 
 def check(
-    model: ModelLike = DEFAULT, parameters: Settings | None = None, *, progress: Callable[[float], None] | None = None
+    model: ModelLike = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
 ) -> CheckReport:
     """Compare freshly generated code with the mpmath solver and the simulator."""
     loaded = load_model(model)
@@ -33,7 +36,10 @@ def check(
 
 
 def check_evaluator(
-    model: Model, evaluator: Evaluator, values: Mapping[str, Exact], progress: Callable[[float], None] | None = None
+    model: Model,
+    evaluator: Evaluator,
+    values: Mapping[str, Exact],
+    progress: Callable[[float], None] | None = None,
 ) -> CheckReport:
     report = progress or (lambda _: None)
     report(0.1)
@@ -41,7 +47,9 @@ def check_evaluator(
     skipped = against_mpmath.compare(tally, model, evaluator, values)
     checks = tally.checks(TOLERANCE)
     if len(checks) == 1 and checks[0].passed:
-        raise InputError(f"{model.origin}: there is no bump at or near these parameters, so there is nothing to compare")
+        raise InputError(
+            f"{model.origin}: there is no bump at or near these parameters, so there is nothing to compare"
+        )
     report(0.5)
     # A simulation would start from a bump that is already known to be wrong.
     if all(each.passed for each in checks):
@@ -52,6 +60,14 @@ def check_evaluator(
 
 def _shipped_is_current(name: str, fresh: Mapping[str, str]) -> Check:
     folder = Path(importlib.import_module("astrosym.generated").__path__[0]) / name
-    stale = [file for file, text in fresh.items() if not (folder / file).is_file() or (folder / file).read_text("utf-8") != text]
-    detail = f"{', '.join(stale)} differs from a fresh derivation" if stale else f"{len(fresh)} files equal a fresh derivation"
+    stale = [
+        file
+        for file, text in fresh.items()
+        if not (folder / file).is_file() or (folder / file).read_text("utf-8") != text
+    ]
+    detail = (
+        f"{', '.join(stale)} differs from a fresh derivation"
+        if stale
+        else f"{len(fresh)} files equal a fresh derivation"
+    )
     return Check(f"astrosym.generated.{name} is current", len(stale), 0, detail)

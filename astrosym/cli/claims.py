@@ -1,2 +1,108 @@
-def audit() -> None: ...
-def verify() -> None: ...
+"""audit and verify."""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from astrosym.cli.options import Case, Force, Json, Set, assignments
+from astrosym.cli.output import print_json, print_table, progress_bar
+from astrosym.files import require_writable, write_files
+from astrosym.model.catalog import DEFAULT
+
+
+def audit(
+    claims: Annotated[
+        Path | None, typer.Argument(metavar="[CLAIMS]", help="A TOML file. By default, the paper's claims.")
+    ] = None,
+    report: Annotated[Path | None, typer.Option("--report", metavar="FILE.md", help="Write a Markdown report.")] = None,
+    settings: Set = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Judge a file of claims."""
+    from astrosym.audit.auditing import audit_claims
+    from astrosym.audit.report import consequence, markdown, tally
+
+    if report:
+        require_writable(report, force)
+    with progress_bar("auditing") as progress:
+        audited = audit_claims(claims, assignments(settings), progress=progress)
+    if report:
+        write_files({report: markdown(audited)}, force)
+    findings = [claim for claim in audited.claims if claim.verdict != "confirmed"]
+    if as_json:
+        print_json(
+            vars(audited) | {"claims": [vars(claim) | {"consequence": consequence(claim)} for claim in audited.claims]}
+        )
+    else:
+        how = {"symbolic": "proved", "numeric": "tested at {} points", "computation": "computed"}
+        rows = [
+            (
+                c.id,
+                c.place,
+                c.verdict,
+                how[c.method].format(c.points) if c.verdict == "confirmed" else "see below",
+            )
+            for c in audited.claims
+        ]
+        print_table(["claim", "place", "verdict", "evidence"], rows)
+        for claim in findings:
+            print(f"\n{claim.id if claim.id.isprintable() else ascii(claim.id)}: {claim.verdict}")
+            _print_items(
+                {
+                    "Read as": claim.read,
+                    "Evidence": claim.evidence,
+                    "Changes the conclusions?": consequence(claim),
+                }
+            )
+        print(f"\n{tally(audited)}.")
+    raise typer.Exit(1 if findings and claims else 0)
+
+
+def _print_items(items: dict[str, str]) -> None:
+    for label, text in items.items():
+        if text:
+            line = f"{label}{'' if label.endswith('?') else ':'} {text}"
+            print(
+                textwrap.fill(
+                    line,
+                    110,
+                    initial_indent="  ",
+                    subsequent_indent="    ",
+                    break_long_words=False,
+                    break_on_hyphens=False,
+                )
+            )
+
+
+def verify(
+    statement: Annotated[str, typer.Argument(metavar='"LHS = RHS"', help="Plain text or LaTeX.")],
+    model: Annotated[
+        str, typer.Option("--model", metavar="MODEL", help="A model file, or a shipped model's name.")
+    ] = DEFAULT,
+    case: Case = "right-shift",
+    branch: Annotated[
+        str, typer.Option("--branch", metavar="all|wide|narrow", help="The bumps to test it on.")
+    ] = "all",
+    settings: Set = None,
+    as_json: Json = False,
+) -> None:
+    """Judge one equation among a model's parameters and derived quantities."""
+    from astrosym.audit import auditing
+
+    judgement = auditing.verify(statement, model, assignments(settings), case=case, branch=branch)
+    if as_json:
+        print_json(judgement)
+    else:
+        print(judgement.verdict)
+        _print_items(
+            {
+                "Read as": judgement.read,
+                "Mended": judgement.mended,
+                "Derived": judgement.derived,
+                "Evidence": judgement.evidence,
+            }
+        )
+    raise typer.Exit(0 if judgement.verdict == "confirmed" else 1)

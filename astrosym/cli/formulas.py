@@ -20,7 +20,10 @@ def _print_formulas(text: str) -> None:
 def derive(
     model: ModelArgument = DEFAULT,
     out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write code to DIR/<name>/.")] = None,
-    targets: Annotated[list[str] | None, typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default.")] = None,
+    targets: Annotated[
+        list[str] | None,
+        typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default."),
+    ] = None,
     settings: Set = None,
     force: Force = False,
     as_json: Json = False,
@@ -39,7 +42,10 @@ def derive(
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
         equations = {name: derived.equation(name) for name in derived}
-        table = {name: {"left": as_text(e.lhs), "right": as_text(e.rhs), "kind": derived.kind(name)} for name, e in equations.items()}
+        table = {
+            name: {"left": as_text(e.lhs), "right": as_text(e.rhs), "kind": derived.kind(name)}
+            for name, e in equations.items()
+        }
         return print_json({"model": derived.name, "files": files, "formulas": table})
     print(f"{derived.name}: each formula is a closed form, unless it is marked as implicit or as a quadrature.\n")
     _print_formulas(str(derived))
@@ -62,7 +68,12 @@ def diff(
     if as_json:
         return print_json(found)
     for title, changes in (("Equations", found.equations), ("Derived formulas", found.formulas)):
-        lines = [f"{sign} {text}" for change in changes for sign, text in zip("-+", (change.before, change.after), strict=True) if text]
+        lines = [
+            f"{sign} {text}"
+            for change in changes
+            for sign, text in zip("-+", (change.before, change.after), strict=True)
+            if text
+        ]
         _print_formulas("\n".join([f"{title}:" if changes else f"{title}: no difference.", *lines, ""]))
     if found.formulas:
         print(f"{len(found.unchanged)} other formulas read the same, in terms of these.\n")
@@ -97,5 +108,7 @@ def models(settings: Set = None, as_json: Json = False) -> None:
     if settings:
         raise InputError("`models` has no parameter to set")
     if as_json:
-        return print_json({"models": [{"name": name, "summary": summary} for name, summary in shipped_models().items()]})
+        return print_json(
+            {"models": [{"name": name, "summary": summary} for name, summary in shipped_models().items()]}
+        )
     print_table(["model", "summary"], list(shipped_models().items()))

@@ -22,7 +22,9 @@ def sweep(
     time: Time = "500",
     kick: Kick = "0.05",
     workers: Workers = None,
-    scheduler: Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
     settings: Set = None,
     plot: Plot = None,
     force: Force = False,
@@ -46,7 +48,11 @@ def sweep(
 
         save(sweep_figure(dataset), plot, force)
     columns = {f"{name}s": storage.result_of(dataset, name) for name in ("verdict", "outcome")}
-    counts = {name: dict(sorted(Counter(column.values.ravel()).items())) for name, column in columns.items() if column is not None}
+    counts = {
+        name: dict(sorted(Counter(column.values.ravel()).items()))
+        for name, column in columns.items()
+        if column is not None
+    }
     points = sum(counts["verdicts"].values())
     if as_json:
         return print_json({"points": points, "files": [path for path in (out, plot) if path], **counts})

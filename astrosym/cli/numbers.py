@@ -35,16 +35,28 @@ def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = 
         checks = [vars(each) | {"passed": each.passed, "error": min(each.error, 1e300)} for each in report.checks]
         print_json({"model": report.model, "passed": report.passed, "checks": checks, "skipped": report.skipped})
     else:
-        rows = [(c.name, f"{c.error:.1e}", f"{c.tolerance:g}", "pass" if c.passed else "FAIL", c.detail) for c in report.checks]
+        rows = [
+            (c.name, f"{c.error:.1e}", f"{c.tolerance:g}", "pass" if c.passed else "FAIL", c.detail)
+            for c in report.checks
+        ]
         print_table(["check", "error", "tolerance", "result", "detail"], rows)
         for reason in report.skipped:
             print(f"Not checked: {reason}")
         failed = sum(not each.passed for each in report.checks)
-        print(f"\n{report.model}: " + (f"{failed} of {len(rows)} checks FAILED." if failed else f"all {len(rows)} checks passed."))
+        print(
+            f"\n{report.model}: "
+            + (f"{failed} of {len(rows)} checks FAILED." if failed else f"all {len(rows)} checks passed.")
+        )
     raise typer.Exit(0 if report.passed else 1)
 
 
-def analyze(model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = None, force: Force = False, as_json: Json = False) -> None:
+def analyze(
+    model: ModelArgument = DEFAULT,
+    settings: Set = None,
+    plot: Plot = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
     """Every bump, narrowest first, and its stability."""
     from astrosym.analysis.bumps import analysis_of
     from astrosym.analysis.subject import subject_of
@@ -62,12 +74,21 @@ def analyze(model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = N
     if not analysis.bumps:
         return print(analysis.note.capitalize() + ".")
     bumps = analysis.bumps
-    rows: list[list[object]] = [["half-width", *(b.half_width for b in bumps)], ["mu", *(b.mu for b in bumps)]]
-    rows += [[f"{name} inside, outside", *(f"{b.inside[name]:.6g}, {b.outside[name]:.6g}" for b in bumps)] for name in bumps[0].inside]
+    rows: list[list[object]] = [
+        ["half-width", *(b.half_width for b in bumps)],
+        ["mu", *(b.mu for b in bumps)],
+    ]
+    rows += [
+        [f"{name} inside, outside", *(f"{b.inside[name]:.6g}, {b.outside[name]:.6g}" for b in bumps)]
+        for name in bumps[0].inside
+    ]
     rows.append(["drift index", *(bump.drift_index for bump in bumps)])
     for case in bumps[0].growth_rates:
         roots = [
-            [*(f"{rate:.6g}" for rate in b.growth_rates[case]), *(f"{z.real:.4g} +- {z.imag:.4g}i" for z in b.complex_roots[case])]
+            [
+                *(f"{rate:.6g}" for rate in b.growth_rates[case]),
+                *(f"{z.real:.4g} +- {z.imag:.4g}i" for z in b.complex_roots[case]),
+            ]
             for b in bumps
         ]
         rows.append([f"growth, {case.removeprefix('right-')}", *(", ".join(each) or "-" for each in roots)])
@@ -98,13 +119,19 @@ def evans(
 
         values = [mpmath.nstr(value, digits, strip_zeros=False).strip("()").replace(" ", "") for value in values]
     if any(value != value for value in values):
-        note = "E has no value at some of these points: a pole, the continuous spectrum, or too far left for a quadrature"
+        note = (
+            "E has no value at some of these points: a pole, the continuous spectrum, or too far left for a quadrature"
+        )
     if as_json:
         return print_json({"case": case, "at": points, "values": values, "note": note})
     if values[0] is not None:
         texts = [value if digits else f"{value:.12g}" for value in values]
         width = max(map(len, points))
-        print("\n".join(f"E({point}){'':{width - len(point)}} = {text}" for point, text in zip(points, texts, strict=True)))
+        print(
+            "\n".join(
+                f"E({point}){'':{width - len(point)}} = {text}" for point, text in zip(points, texts, strict=True)
+            )
+        )
     if note:
         print(note[0].upper() + note[1:] + ".")
 
@@ -123,7 +150,9 @@ def boundary(
     from astrosym.analysis import boundaries
 
     require_picture(plot, force)
-    found = boundaries.boundary(model, assignments(settings), vary=vary, between=between, over=assignments(over, "--over"))
+    found = boundaries.boundary(
+        model, assignments(settings), vary=vary, between=between, over=assignments(over, "--over")
+    )
     if plot:
         from astrosym.plots.boundaries import boundary_figure
 
@@ -147,7 +176,10 @@ def _print_boundary(found: "Boundary") -> None:
         ]
     heading = "Zeros of the widest bump's drift index"
     for other, values in found.over.items():
-        return print_table([other, heading], [(value, "\n".join(lines)) for value, lines in zip(values, descriptions, strict=True)])
+        return print_table(
+            [other, heading],
+            [(value, "\n".join(lines)) for value, lines in zip(values, descriptions, strict=True)],
+        )
     print(f"{heading}:", *descriptions[0], sep="\n  ")
 
 
@@ -168,7 +200,15 @@ def simulate(
     try:
         with progress_bar("simulating") as progress:
             frames = 400 if plot else 0
-            run = simulate_bump(model, assignments(settings), time=time, kick=kick, scheme=scheme, frames=frames, progress=progress)
+            run = simulate_bump(
+                model,
+                assignments(settings),
+                time=time,
+                kick=kick,
+                scheme=scheme,
+                frames=frames,
+                progress=progress,
+            )
     except NoBump as reason:
         if as_json:
             return print_json({"velocity": None, "drift": None, "outcome": "no bump", "note": str(reason)})

@@ -21,9 +21,32 @@ _MACROS = """I complex imaginary errno stdin stdout stderr linux unix i386 sun n
 INFINITY HUGE MAXFLOAT EDOM ERANGE BUFSIZ DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS SNAN PI FIELDS STAGES PANELS"""
 _OURS = """known given unknowns results context rest unused Known Complex Layer falling_root settle trajectory size_t"""
 _NAMES = {"Abs": "fabs", "Min": "lesser", "Max": "greater"} | SPECIAL
-_FUNCTIONS = [*"sin cos tan sinh cosh tanh asin acos atan exp expm1 log sqrt pow abs sign squared".split(), *_NAMES.values()]
+_FUNCTIONS = [
+    *[
+        "sin",
+        "cos",
+        "tan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "asin",
+        "acos",
+        "atan",
+        "exp",
+        "expm1",
+        "log",
+        "sqrt",
+        "pow",
+        "abs",
+        "sign",
+        "squared",
+    ],
+    *_NAMES.values(),
+]
 _RESERVED = {*f"{_KEYWORDS} {_MACROS} {_OURS}".split(), *_FUNCTIONS, *(f"c{name}" for name in _FUNCTIONS)}
-_MACRO_FAMILIES = re.compile(r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)")
+_MACRO_FAMILIES = re.compile(
+    r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
+)
 _MOTIONS = ("evans_shift", "evans_expansion", "evans_contraction")
 _PLAIN = ("lengths", "gap", "state", "profile", "constants", "drift_index")
 
@@ -33,7 +56,14 @@ def is_reserved(name: str) -> bool:
 
 
 class _Printer(ExpressionPrinter):
-    constants = {sp.pi: "PI", sp.E: "exp(1.0)", sp.oo: "INFINITY", -sp.oo: "-INFINITY", sp.nan: "NAN", sp.zoo: "NAN"}
+    constants = {
+        sp.pi: "PI",
+        sp.E: "exp(1.0)",
+        sp.oo: "INFINITY",
+        -sp.oo: "-INFINITY",
+        sp.nan: "NAN",
+        sp.zoo: "NAN",
+    }
     conjunction, disjunction = " && ", " || "
     # The symbols that are complex in the routine that is being printed.
     complex_symbols: frozenset[sp.Symbol] = frozenset()
@@ -66,16 +96,23 @@ class CWriter:
     def program(self, program: Program, suffix: str) -> str:
         """Adds the functions, and returns the name of their table."""
         routines = program.routines
-        self.layers |= {step.table for routine in routines.values() for step in routine.steps if isinstance(step, Trajectory)}
+        self.layers |= {
+            step.table for routine in routines.values() for step in routine.steps if isinstance(step, Trajectory)
+        }
         plain = [self.routine(routines[name], suffix) if name in routines else "NULL" for name in _PLAIN]
-        real, anywhere = (", ".join(self.spectral(routines[name], suffix, kind) for name in _MOTIONS) for kind in ("double", "Complex"))
+        real, anywhere = (
+            ", ".join(self.spectral(routines[name], suffix, kind) for name in _MOTIONS)
+            for kind in ("double", "Complex")
+        )
         table = ",\n    ".join([str(program.scan_cells), ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"])
         name = f"all{suffix}s"
         self.functions[name] = f"static const Formulas {name} = {{\n    {table}\n}};"
         return name
 
     def _add(self, name: str, head: str, summary: str, body: Sequence[str]) -> str:
-        self.functions[name] = "\n".join([f"/* {summary} */", f"static {head}", "{", *(f"    {line}" for line in body), "}"])
+        self.functions[name] = "\n".join(
+            [f"/* {summary} */", f"static {head}", "{", *(f"    {line}" for line in body), "}"]
+        )
         return name
 
     def _member(self, symbol: sp.Symbol) -> str:
@@ -84,7 +121,9 @@ class CWriter:
 
     def _loads(self, symbols: Sequence[sp.Symbol]) -> list[str]:
         lines = [
-            f"const Layer *{self.naming(s)} = &{self._member(s)};" if s in self.layers else f"double {self.naming(s)} = {self._member(s)};"
+            f"const Layer *{self.naming(s)} = &{self._member(s)};"
+            if s in self.layers
+            else f"double {self.naming(s)} = {self._member(s)};"
             for s in symbols
         ]
         return lines or ["(void)known;"]
@@ -104,7 +143,9 @@ class CWriter:
 
     def _steps(self, routine: Routine, suffix: str) -> list[str]:
         lines = [line for step in routine.steps for line in self._step(step, suffix)]
-        used = set().union(*(step.inputs for step in routine.steps), *(output.free_symbols for output in routine.outputs))
+        used = set().union(
+            *(step.inputs for step in routine.steps), *(output.free_symbols for output in routine.outputs)
+        )
         idle = [s for s in (*routine.inputs, *(s for step in routine.steps for s in step.outputs)) if s not in used]
         return lines + [f"(void){self.naming(symbol)};" for symbol in idle]
 
@@ -116,7 +157,9 @@ class CWriter:
         callback, arguments = self._callback(step, suffix)
         given = self.print.array(arguments)
         if isinstance(step, Root):
-            return [f"double {names[0]} = falling_root({callback}, {self.print.listed([step.low, step.high])}, {given});{note}"]
+            return [
+                f"double {names[0]} = falling_root({callback}, {self.print.listed([step.low, step.high])}, {given});{note}"
+            ]
         if isinstance(step, Settle):
             bounds = f"{len(names)}, {self.print.array(step.lows)}, {self.print.array(step.highs)}"
             copies = " ".join(f"{name} = rest[{index}];" for index, name in enumerate(names))
@@ -134,13 +177,24 @@ class CWriter:
     def _callback(self, step: Root | Settle | Trajectory, suffix: str) -> tuple[str, list[sp.Symbol]]:
         routine, arguments = solver_routine(step, self.naming)
         unknowns = routine.inputs[: len(routine.inputs) - len(arguments)]
-        loads = [f"double {self.naming(symbol)} = given[{index}];" for index, symbol in enumerate(arguments)] or ["(void)given;"]
+        loads = [f"double {self.naming(symbol)} = given[{index}];" for index, symbol in enumerate(arguments)] or [
+            "(void)given;"
+        ]
         steps, name = self._steps(routine, suffix), routine.name
         if isinstance(step, Root):
             head = f"double {name}(double {self.naming(step.symbol)}, const void *context)"
-            body = ["const double *given = context;", *loads, *steps, f"return {self.print(routine.outputs[0])};"]
+            body = [
+                "const double *given = context;",
+                *loads,
+                *steps,
+                f"return {self.print(routine.outputs[0])};",
+            ]
         else:
             head = f"void {name}(const double *unknowns, const double *given, double *results)"
             body = [f"double {self.naming(symbol)} = unknowns[{index}];" for index, symbol in enumerate(unknowns)]
-            body += [*loads, *steps, *(f"results[{i}] = {self.print(output)};" for i, output in enumerate(routine.outputs))]
+            body += [
+                *loads,
+                *steps,
+                *(f"results[{i}] = {self.print(output)};" for i, output in enumerate(routine.outputs)),
+            ]
         return self._add(name, head, routine.summary, body), arguments

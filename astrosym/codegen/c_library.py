@@ -24,7 +24,10 @@ def _braced(table: np.ndarray) -> str:
 
 
 def _indented(lines: Iterable[str]) -> str:
-    return "\n".join(textwrap.fill(line, 116, initial_indent="    ", subsequent_indent="        ", break_on_hyphens=False) for line in lines)
+    return "\n".join(
+        textwrap.fill(line, 116, initial_indent="    ", subsequent_indent="        ", break_on_hyphens=False)
+        for line in lines
+    )
 
 
 def _runtime(derivation: Derivation) -> str:
@@ -43,7 +46,10 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
     equations, naming = derivation.equations, Naming(derivation, is_reserved, DRIVER_NAMES)
     writer, programs = CWriter(naming), [build_program(variant) for variant in derivation.variants]
     writer.routine(programs[0].routines["diffusion"], "_formula")
-    tables = [f"&{writer.program(program, suffix)}" for program, suffix in zip(programs, ("_formula", "_local_formula"), strict=False)]
+    tables = [
+        f"&{writer.program(program, suffix)}"
+        for program, suffix in zip(programs, ("_formula", "_local_formula"), strict=False)
+    ]
     choice = f"known->diffusion > 0 ? {tables[0]} : known->diffusion == 0 ? {[*tables, 'NULL'][1]} : NULL"
 
     # Members of the public structs keep the user's spelling, unless C forbids it.
@@ -51,7 +57,10 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
     parameters = {public(symbol): naming(symbol) for symbol in equations.parameters}
     fields = {public(field.symbol): field for field in equations.all_fields}
     rests = {f"{side}side.{name}": naming(field.rest(side)) for name, field in fields.items() for side in SIDES}
-    members = dict.fromkeys([*parameters.values(), "Delta", "mu", "x", *rests.values(), *DRIVER_NAMES], "double") | writer.members
+    members = (
+        dict.fromkeys([*parameters.values(), "Delta", "mu", "x", *rests.values(), *DRIVER_NAMES], "double")
+        | writer.members
+    )
     values = {
         "header": commented(header_lines(model), " *"),
         "name": model.name,

@@ -37,11 +37,21 @@ def _note(entry: Entry, setter: Setter) -> str:
 
     def word(text: str) -> str:
         is_symbol = text in GREEK_NAMES or "_" in text or re.fullmatch(r"[A-Zb-z]|inf", text)
-        marks = {"^2": "^{2}", "->": r"\to ", "inf": r"\infty ", "cosh": r"\cosh ", "sinh": r"\sinh ", "det": r"\det "}
+        marks = {
+            "^2": "^{2}",
+            "->": r"\to ",
+            "inf": r"\infty ",
+            "cosh": r"\cosh ",
+            "sinh": r"\sinh ",
+            "det": r"\det ",
+        }
         return marks.get(text) or (setter.printer.name(text) + " " if is_symbol else text)
 
     def is_prose(chunk: str) -> bool:
-        return bool(re.fullmatch(r"[A-Za-z][a-z'-]+[,:;]?|a", chunk)) and chunk.rstrip(",:;") not in {*GREEK_NAMES, "inf"}
+        return bool(re.fullmatch(r"[A-Za-z][a-z'-]+[,:;]?|a", chunk)) and chunk.rstrip(",:;") not in {
+            *GREEK_NAMES,
+            "inf",
+        }
 
     chunks = [c if is_prose(c) else "$" + "".join(map(word, _WORDS.findall(c))) + "$" for c in entry.note.split()]
     text = " ".join(chunks).replace("$ $", " ")
@@ -68,11 +78,17 @@ def _readable(entries: list[Entry], derivation: Derivation, symbols: dict[sp.Sym
     return [replace(entry, right=entry.right.xreplace(written_out)) for entry in entries if entry.left != inverse]
 
 
-def _sections(model: Model, derivation: Derivation, setter: Setter, pieces: dict[str, str], prefix: str) -> Iterator[str]:
+def _sections(
+    model: Model, derivation: Derivation, setter: Setter, pieces: dict[str, str], prefix: str
+) -> Iterator[str]:
     symbols = display_symbols(derivation, model.notation)
     entries = _readable(entries_of(derivation, model.notation), derivation, symbols)
     words = {own.name: setter.printer.name(plain.name) for own, plain in symbols.items()}
-    words["basis"] = "the cosine and sine parts of the perturbation" if uses_wave_basis(derivation.equations) else "the perturbation's values at the two edges"
+    words["basis"] = (
+        "the cosine and sine parts of the perturbation"
+        if uses_wave_basis(derivation.equations)
+        else "the perturbation's values at the two edges"
+    )
     for section, title in TITLES.items():
         chosen = [entry for entry in entries if entry.section == section]
         if chosen:
@@ -94,12 +110,17 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
     pieces: dict[str, str] = {}
     body = list(_sections(model, derivation, setter, pieces, ""))
     for variant in derivation.variants[1:]:
-        body.append("\\section{No diffusion}\nWithout diffusion the pool is one more local field, which makes another model.")
+        body.append(
+            "\\section{No diffusion}\nWithout diffusion the pool is one more local field, which makes another model."
+        )
         body += _sections(model, variant, setter, pieces, "no_diffusion_")
     rates = [f"\\begin{{equation}}\n{setter.aligned(*sides)}\\end{{equation}}" for sides in _model_equations(model)]
     if equations.surplus is not None:
         rates.append(f"The spatial mean of ${setter.printer.doprint(equations.surplus)}$ is zero.")
-    defaults = ", ".join(f"${setter.printer.name(name)} = {shown(value).replace('inf', chr(92) + 'infty')}$" for name, value in model.defaults.items())
+    defaults = ", ".join(
+        f"${setter.printer.name(name)} = {shown(value).replace('inf', chr(92) + 'infty')}$"
+        for name, value in model.defaults.items()
+    )
     document = filled(
         "document.tex.in",
         header=commented(header_lines(model), "%"),
@@ -111,4 +132,6 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
         defaults=f"The default parameters are {defaults}." if defaults else "",
         body="\n".join(body),
     )
-    return {f"{model.name}.tex": document} | {f"pieces/{stem}.tex": f"% {STAMP}\n{text.rstrip()}%\n" for stem, text in pieces.items()}
+    return {f"{model.name}.tex": document} | {
+        f"pieces/{stem}.tex": f"% {STAMP}\n{text.rstrip()}%\n" for stem, text in pieces.items()
+    }

@@ -25,7 +25,9 @@ class _Printer(LatexFormula):
         if name in self.users_names:
             return latex_name(name)
         head, *tail = name.rstrip("_").split("_")
-        text = latex_name("_".join([head, *(part for part in tail if part != "hat")])).replace(r"\mathrm{inf}", r"\infty")
+        text = latex_name("_".join([head, *(part for part in tail if part != "hat")])).replace(
+            r"\mathrm{inf}", r"\infty"
+        )
         if name.endswith("_"):
             return "{" + text + "'" * (len(name) - len(name.rstrip("_"))) + "}"
         stem, mark, script = text.partition("_")
@@ -101,7 +103,9 @@ class Setter:
                 if used and used + width(part) + 2.4 > room:
                     lines, used = [*lines, r"&\quad "], 2.0
                 text = self.printer.doprint(part)
-                lines[-1] += (" - " if negative else " + " * bool(index)) + (rf"\left({text}\right)" if negative and part.is_Add else text)
+                lines[-1] += (" - " if negative else " + " * bool(index)) + (
+                    rf"\left({text}\right)" if negative and part.is_Add else text
+                )
                 used += width(part) + 2.4
             rows += lines
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n"
@@ -116,7 +120,11 @@ def _terms(value: sp.Expr) -> list[sp.Expr]:
 def _pieces(part: sp.Basic) -> Iterator[sp.Expr]:
     """The largest expressions inside. A denominator stays one, and an integral keeps its variable."""
     for argument in part.args:
-        if not isinstance(argument, sp.Expr) or (argument.is_Pow and argument.exp.is_negative) or isinstance(part, sp.Integral):
+        if (
+            not isinstance(argument, sp.Expr)
+            or (argument.is_Pow and argument.exp.is_negative)
+            or isinstance(part, sp.Integral)
+        ):
             yield from _pieces(argument)
         else:
             yield argument

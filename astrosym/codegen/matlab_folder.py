@@ -15,11 +15,22 @@ from astrosym.runtime.layer import collocation_tables
 from astrosym.runtime.rests import OFFSETS, STARTS
 from astrosym.symbolic.derivation import Derivation
 
-_SOLVERS = ("as_rows", "into_range", "falling_root", "settle", "solve_quietly", "radau", "trajectory", "layer_transform")
+_SOLVERS = (
+    "as_rows",
+    "into_range",
+    "falling_root",
+    "settle",
+    "solve_quietly",
+    "radau",
+    "trajectory",
+    "layer_transform",
+)
 
 
 def _matrix(table: object) -> str:
-    return "[" + "; ...\n    ".join(", ".join(map(repr, row)) for row in np.atleast_2d(np.asarray(table)).tolist()) + "]"
+    return (
+        "[" + "; ...\n    ".join(", ".join(map(repr, row)) for row in np.atleast_2d(np.asarray(table)).tolist()) + "]"
+    )
 
 
 def _cells(rows: Iterable[Iterable[str]]) -> str:

@@ -68,7 +68,9 @@ class MatlabWriter:
     def program(self, program: Program, suffix: str) -> str:
         """Adds the functions, and returns a struct of handles to them."""
         entries = {"scan_cells": str(program.scan_cells), "check_profile": str(program.check_profile).lower()}
-        entries |= {name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES if name in program.routines}
+        entries |= {
+            name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES if name in program.routines
+        }
         return "struct( ...\n" + ", ...\n".join(f"    '{key}', {value}" for key, value in entries.items()) + ")"
 
     def _add(self, name: str, head: str, summary: str, body: Sequence[str]) -> str:
@@ -79,7 +81,10 @@ class MatlabWriter:
         self.print.spectral = frozenset(dependents(routine.steps, [GROWTH]))
         body = [f"{name} = known.{name};" for name in self.naming.all(routine.inputs)]
         body += [line for step in routine.steps for line in self._step(step)]
-        body += [f"known.{'result' if routine.name in _WITH_RESULT else name} = {name};" for name in self.naming.all(routine.outputs)]
+        body += [
+            f"known.{'result' if routine.name in _WITH_RESULT else name} = {name};"
+            for name in self.naming.all(routine.outputs)
+        ]
         return self._add(name := routine.name + suffix, f"known = {name}(known)", routine.summary, body)
 
     def _step(self, step: Step) -> list[str]:
@@ -89,7 +94,12 @@ class MatlabWriter:
         routine, arguments = solver_routine(step, self.naming)
         result = self.print(routine.outputs[0]) if isinstance(step, Root) else self.print.cell(routine.outputs)
         body = [*(line for inner in routine.steps for line in self._step(inner)), f"result = {result};"]
-        self._add(routine.name, f"result = {routine.name}({', '.join(self.naming.all(routine.inputs))})", routine.summary, body)
+        self._add(
+            routine.name,
+            f"result = {routine.name}({', '.join(self.naming.all(routine.inputs))})",
+            routine.summary,
+            body,
+        )
         if isinstance(step, Root):
             solver, leading = "falling_root", [self.print(step.low), self.print(step.high)]
         elif isinstance(step, Settle):

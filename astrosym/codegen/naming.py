@@ -12,7 +12,13 @@ from astrosym.symbolic.spectrum import EDGE_SIGNS
 # The hand-written drivers know these by name.
 _FIXED = {GROWTH: "lam"} | {
     symbol: symbol.name
-    for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
+    for symbol in (
+        HALF_WIDTH,
+        EDGE_GAIN,
+        POSITION,
+        *EDGE_SIGNS.values(),
+        *map(quantity, ("admissible", "threshold")),
+    )
 }
 # The drivers in C and MATLAB read these results by name too.
 DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "drift_index")
@@ -21,7 +27,9 @@ _LONGEST = 56
 
 
 class Naming:
-    def __init__(self, derivation: Derivation | None, is_reserved: Callable[[str], bool], fixed: Iterable[str] = ()) -> None:
+    def __init__(
+        self, derivation: Derivation | None, is_reserved: Callable[[str], bool], fixed: Iterable[str] = ()
+    ) -> None:
         """With no derivation, the names start from an empty scope."""
         self.is_reserved = is_reserved
         self.identifiers: dict[object, str] = {}

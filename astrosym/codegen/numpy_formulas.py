@@ -19,8 +19,23 @@ _RUNTIME = {
     "special": ["cosh_ratio", "moment", "sin_over_argument", "tanh_over_root"],
 }
 # "l", "O" and "I" are legal, but linters reject them.
-_RESERVED = {"np", "rare", "l", "O", "I", *keyword.kwlist, *(name for names in _RUNTIME.values() for name in names)}
-_NUMPY_NAMES = {"Abs": "abs", "Min": "minimum", "Max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_RESERVED = {
+    "np",
+    "rare",
+    "l",
+    "O",
+    "I",
+    *keyword.kwlist,
+    *(name for names in _RUNTIME.values() for name in names),
+}
+_NUMPY_NAMES = {
+    "Abs": "abs",
+    "Min": "minimum",
+    "Max": "maximum",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+}
 
 
 def is_reserved(name: str) -> bool:
@@ -28,7 +43,14 @@ def is_reserved(name: str) -> bool:
 
 
 class _Printer(ExpressionPrinter):
-    constants = {sp.pi: "np.pi", sp.E: "np.e", sp.oo: "np.inf", -sp.oo: "-np.inf", sp.nan: "np.nan", sp.zoo: "np.nan"}
+    constants = {
+        sp.pi: "np.pi",
+        sp.E: "np.e",
+        sp.oo: "np.inf",
+        -sp.oo: "-np.inf",
+        sp.nan: "np.nan",
+        sp.zoo: "np.nan",
+    }
 
     def call(self, name: str, arguments: Sequence[sp.Basic]) -> str:
         return f"{SPECIAL.get(name) or 'np.' + _NUMPY_NAMES.get(name, name)}({self.listed(arguments)})"
@@ -59,7 +81,11 @@ class _Writer:
         targets = ", ".join(self.naming.all(step.outputs))
         note = f"  # {step.note}" if step.note else ""
         if isinstance(step, Define):
-            if not isinstance(step.value, sp.Piecewise) or step.value.args[-1].expr.is_Atom and len(step.value.args) == 2:
+            if (
+                not isinstance(step.value, sp.Piecewise)
+                or step.value.args[-1].expr.is_Atom
+                and len(step.value.args) == 2
+            ):
                 return [f"{targets} = {self.print(step.value)}{note}"]
             # A special case is computed only for blocks that hold one.
             *cases, (otherwise, _) = step.value.args
@@ -75,7 +101,10 @@ class _Writer:
         elif isinstance(step, Settle):
             solver, leading = "settle", [self.print.as_tuple(step.lows), self.print.as_tuple(step.highs)]
         else:
-            solver, leading = "trajectory", [self.print.as_tuple(step.starts), self.print.as_tuple(step.sizes)]
+            solver, leading = (
+                "trajectory",
+                [self.print.as_tuple(step.starts), self.print.as_tuple(step.sizes)],
+            )
         return [f"{targets} = {solver}({', '.join([routine.name, *leading, *self.naming.all(arguments)])}){note}"]
 
 

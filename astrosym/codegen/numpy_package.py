@@ -17,12 +17,16 @@ SHARED_RUNTIME = "astrosym.runtime"
 _OWN_RUNTIME = "._runtime"
 
 
-def formula_modules(derivation: Derivation, extras: Sequence[Extra] = (), runtime: str = SHARED_RUNTIME) -> dict[str, str]:
+def formula_modules(
+    derivation: Derivation, extras: Sequence[Extra] = (), runtime: str = SHARED_RUNTIME
+) -> dict[str, str]:
     """The source of each module of formulas. These depend on the equations alone."""
     variants = dict(zip(("formulas", "formulas_no_diffusion"), derivation.variants, strict=False))
     return {
         name: formulas_module(
-            build_program(variant, [extra for extra in extras if extra.without_diffusion == (variant is not derivation)]),
+            build_program(
+                variant, [extra for extra in extras if extra.without_diffusion == (variant is not derivation)]
+            ),
             Naming(derivation, is_reserved),
             runtime,
         )
@@ -30,7 +34,9 @@ def formula_modules(derivation: Derivation, extras: Sequence[Extra] = (), runtim
     }
 
 
-def numpy_files(model: Model, derivation: Derivation, extras: Sequence[Extra] = (), standalone: bool = True) -> dict[str, str]:
+def numpy_files(
+    model: Model, derivation: Derivation, extras: Sequence[Extra] = (), standalone: bool = True
+) -> dict[str, str]:
     """A standalone package carries its own copy of the runtime."""
     runtime = _OWN_RUNTIME if standalone else SHARED_RUNTIME
     modules = formula_modules(derivation, extras, runtime)
@@ -54,7 +60,8 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
     if "D_critical" in derivation:
         parts.append("package_conserved.py.in")
     defaults = ", ".join(
-        f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value))) for name, value in model.defaults.items()
+        f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value)))
+        for name, value in model.defaults.items()
     )
     imports = [f"from . import {', '.join(modules)}", f"from {runtime}.evaluator import Bump, Evaluator"]
     if equations.pool:
@@ -64,13 +71,17 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
     names += ["critical_diffusion"] * ("D_critical" in derivation) + [extra.name for extra in extras]
     values = {
         "header": "\n".join(header_lines(model)),
-        "import_line": f"import {model.name}" if runtime == _OWN_RUNTIME else f"from astrosym.generated import {model.name}",
+        "import_line": f"import {model.name}"
+        if runtime == _OWN_RUNTIME
+        else f"from astrosym.generated import {model.name}",
         "name": model.name,
         "imports": "\n".join(imports) if runtime == _OWN_RUNTIME else "\n\n".join(reversed(imports)),
         "names": ", ".join(f'"{name}"' for name in sorted(names)),
         "defaults": defaults,
         "modules": ", ".join(modules),
-        "basis": "(Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x" if uses_wave_basis(equations) else "(psi(Delta), psi(-Delta))",
+        "basis": "(Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x"
+        if uses_wave_basis(equations)
+        else "(psi(Delta), psi(-Delta))",
         **ours,
     }
     functions = [filled(part, **values) for part in parts]

@@ -54,7 +54,12 @@ class Program:
     @property
     def stationary(self) -> list[sp.Symbol]:
         """The parameters that the bump depends on."""
-        used = {s for name in ("gap", "state", "profile", "lengths") if name in self.routines for s in self.routines[name].inputs}
+        used = {
+            s
+            for name in ("gap", "state", "profile", "lengths")
+            if name in self.routines
+            for s in self.routines[name].inputs
+        }
         return [symbol for symbol in self.derivation.equations.parameters if symbol in used]
 
 
@@ -62,7 +67,10 @@ _SPECTRAL = {
     "evans_shift": ("E(lambda) for a shift.", "E_shift"),
     "evans_expansion": ("E(lambda) for an expansion.", "E_expansion"),
     "evans_contraction": ("E(lambda) for a contraction.", "E_contraction"),
-    "factors": ("The even and odd factors of E, for both kinds of edge.", "even_adv odd_adv even_rec odd_rec"),
+    "factors": (
+        "The even and odd factors of E, for both kinds of edge.",
+        "even_adv odd_adv even_rec odd_rec",
+    ),
     "pool_uptake": ("D s^2, inside and outside.", "uptake_in uptake_out"),
     "pool_modes": ("Functions whose zeros are the poles of E.", "modes_even modes_odd"),
 }
@@ -72,7 +80,10 @@ _ON_A_BUMP = {
     "critical_diffusion": ("The diffusion coefficient at which the drift index is 0.", "D_critical"),
     "rates": ("The slowest and the fastest rate in the problem.", "slowest fastest"),
     "evans_strong_diffusion": ("E(lambda) for a shift, as D -> inf.", "E_inf"),
-    "matrices": ("The entries of A, B and C.", " ".join(m + ij for m in "ABC" for ij in ("11", "12", "21", "22"))),
+    "matrices": (
+        "The entries of A, B and C.",
+        " ".join(m + ij for m in "ABC" for ij in ("11", "12", "21", "22")),
+    ),
     "greens": ("The pool's responses g+(x) and g-(x).", "g_plus g_minus"),
 }
 
@@ -82,7 +93,13 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     steps = for_floats(derivation.steps)
     state = (EDGE_GAIN, *derivation.rests)
 
-    def routine(name: str, summary: str, source: Sequence[Step], outputs: Sequence[sp.Symbol], given: Iterable[sp.Symbol] = ()) -> Routine:
+    def routine(
+        name: str,
+        summary: str,
+        source: Sequence[Step],
+        outputs: Sequence[sp.Symbol],
+        given: Iterable[sp.Symbol] = (),
+    ) -> Routine:
         body = needed(source, outputs, given)
         inputs = inputs_of(body, outputs)
         # Δ comes first, as the unknown of the threshold equation.
@@ -103,11 +120,16 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     }
     routines = [routine(name, summary, steps, outputs) for name, summary, outputs in table(unsolved)]
     checks = (derivation["admissible"], derivation["threshold"])
-    routines.append(routine("state", "The rests at a half-width, and whether they are stable.", steps, (*checks, *state)))
+    routines.append(
+        routine("state", "The rests at a half-width, and whether they are stable.", steps, (*checks, *state))
+    )
     fixed, moving = _hoisted(needed(steps, [s for *_, outputs in table(_SPECTRAL) for s in outputs], state))
     spectral = [routine(name, summary, moving, outputs) for name, summary, outputs in table(_SPECTRAL)]
     used = [symbol for step in fixed for symbol in step.outputs if any(symbol in each.inputs for each in spectral)]
-    routines += [routine("constants", "All that the formulas in lambda need of one bump.", fixed, used), *spectral]
+    routines += [
+        routine("constants", "All that the formulas in lambda need of one bump.", fixed, used),
+        *spectral,
+    ]
     routines += [routine(name, summary, steps, outputs, state) for name, summary, outputs in table(_ON_A_BUMP)]
     for extra in extras:
         outputs = [result.symbol for result in extra.results]
@@ -123,7 +145,9 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
 
 
 def _solver_depth(steps: Sequence[Step]) -> int:
-    depths = [1 + _solver_depth(step.inner) if isinstance(step, Root) else int(isinstance(step, Settle)) for step in steps]
+    depths = [
+        1 + _solver_depth(step.inner) if isinstance(step, Root) else int(isinstance(step, Settle)) for step in steps
+    ]
     return max(depths, default=0)
 
 
@@ -148,6 +172,8 @@ def _hoisted(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:
         return part.func(*map(hoist, part.args))
 
     moving: list[Step] = [
-        Define(step.symbol, hoist(step.value), step.note) for step in steps if isinstance(step, Define) and step.symbol in varying
+        Define(step.symbol, hoist(step.value), step.note)
+        for step in steps
+        if isinstance(step, Define) and step.symbol in varying
     ]
     return fixed, moving

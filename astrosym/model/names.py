@@ -5,6 +5,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from astrosym import limits
 from astrosym.errors import InputError
@@ -30,6 +31,7 @@ def spelled(name: str) -> str:
     return "".join(GREEK.get(letter, letter) for letter in plain(name.strip()).removeprefix("\\"))
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """What all spellings of one name share: `c0`, `c_0`, `c_{0}` and `c₀` give `c0`."""
     return re.sub(r"_(?=\d)", "", re.sub(r"_\{(\w+)\}", r"_\1", spelled(name)))
@@ -39,9 +41,7 @@ def declared(name: str) -> str:
     """The ASCII spelling of a name that a file declares."""
     result = re.sub(r"_\{(\w+)\}", r"_\1", spelled(name))
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", result):
-        raise InputError(
-            f"{name[:60]!r} is not a name: use Latin or Greek letters, digits and _, with a letter first"
-        )
+        raise InputError(f"{name[:60]!r} is not a name: use Latin or Greek letters, digits and _, with a letter first")
     limits.at_most(len(result), limits.NAME_CHARACTERS, "characters in a name")
     return result
 

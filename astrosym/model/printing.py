@@ -14,6 +14,9 @@ class _Text(StrPrinter):
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"
 
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return str(symbol.name)
+
     def _print_Abs(self, value: sp.Expr) -> str:
         return f"abs({self._print(value.args[0])})"
 

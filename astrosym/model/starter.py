@@ -33,7 +33,9 @@ _SECTIONS = {
 def _with_defaults(model: Model, parameters: Settings) -> str:
     values, lines = model.values(parameters), model.text.split("\n")
     for name in (name for name, value in values.items() if value != model.defaults[name]):
-        places = [i for i, line in enumerate(lines) if names.key(line.partition("=")[0].strip(" \t\"'")) == names.key(name)]
+        places = [
+            i for i, line in enumerate(lines) if names.key(line.partition("=")[0].strip(" \t\"'")) == names.key(name)
+        ]
         if len(places) != 1:
             raise InputError(f"cannot find the one line that sets {name}; edit the new file instead")
         text = shown(values[name])
@@ -41,7 +43,13 @@ def _with_defaults(model: Model, parameters: Settings) -> str:
     return "\n".join(lines)
 
 
-def new_model(name: str | os.PathLike[str], based_on: ModelLike = DEFAULT, parameters: Settings | None = None, *, force: bool = False) -> Path:
+def new_model(
+    name: str | os.PathLike[str],
+    based_on: ModelLike = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    force: bool = False,
+) -> Path:
     """Write NAME.toml. It is then the user's own file, which astrosym does not overwrite."""
     path = Path(name)
     if not path.stem.strip(". "):

@@ -23,7 +23,7 @@ _SYNONYMS = {
     ">=": r">= \ge \geq \geqslant ≥ ⩾",
     "<": r"\lt",
     ">": r"\gt",
-    "~": r"\approx \simeq ≈ ≃",
+    "~": r"~= \approx \simeq ≈ ≃",
     "iff": r"<=> \iff \Leftrightarrow \Longleftrightarrow ⇔ ⟺",
     "and": r"\land \wedge ∧",
     "frac": r"\frac \dfrac \tfrac \cfrac",
@@ -41,7 +41,7 @@ _IGNORED = re.compile(
     rf"\s+|[$&\u200b\u2061\u2062]|\\[\[\]()!]|\\\\(?:\[\d+\w\w\])?|{_SIZES}"
     r"|\\(?:nonumber|notag|displaystyle|textstyle)(?![A-Za-z])|\\(?:label|tag|begin|end|hspace)\*?\{[^{}]*\}"
 )
-_WIDE_SPACE = re.compile(r"~|\\[,;: ]|\\q?quad(?![A-Za-z])")
+_WIDE_SPACE = re.compile(r"~(?!=)|\\[,;: ]|\\q?quad(?![A-Za-z])")
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", strict=True))
 _SIGN_WORDS = {"+": "plus", "-": "minus"}
 _LETTER = f"A-Za-z{''.join(names.GREEK)}"

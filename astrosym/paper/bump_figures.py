@@ -26,7 +26,10 @@ def stationary(changed: Settings) -> Figure:
     for threshold in (0.03, 0.3, 0.5):
         _draw_branches(right, subject, threshold)
     right.set(xlabel=r"depletion rate $\beta$", ylabel=r"half-width $\Delta$", xlim=(0, 0.1), ylim=(0, 1.72))
-    lines = [Line2D([], [], color="black", label="stable"), Line2D([], [], color=VERMILION, linestyle="--", label="unstable")]
+    lines = [
+        Line2D([], [], color="black", label="stable"),
+        Line2D([], [], color=VERMILION, linestyle="--", label="unstable"),
+    ]
     right.legend(handles=lines, loc="center left", fontsize=9)
     titled(right, rf"$\gamma$ = {subject.floats['gamma']:g}, $D$ = {subject.floats['D']:g}", "B")
     return figure
@@ -43,7 +46,13 @@ def _draw_branches(axes: Axes, subject: Subject, threshold: float) -> None:
     for branch, holds in zip(widths, stable, strict=True):
         axes.plot(betas, np.where(holds, branch, np.nan), color="black")
         axes.plot(betas, np.where(holds & np.roll(holds, -1), np.nan, branch), color=VERMILION, linestyle="--")
-        axes.annotate(rf"$\theta$ = {threshold:g}", (betas[125], branch[125]), (0, 4), textcoords="offset points", fontsize=8)
+        axes.annotate(
+            rf"$\theta$ = {threshold:g}",
+            (betas[125], branch[125]),
+            (0, 4),
+            textcoords="offset points",
+            fontsize=8,
+        )
 
 
 def perturbations(changed: Settings) -> Figure:
@@ -52,17 +61,36 @@ def perturbations(changed: Settings) -> Figure:
     bump, threshold = widest_bump(subject), subject.floats["theta"]
     x = np.linspace(-np.pi, np.pi, 1500)
     (profile,) = bump.formulas.call("profile", bump.known | {"x": x})
-    shapes = {"expansion": 1 + 0 * x, "left shift": -np.sin(x), "right shift": np.sin(x), "contraction": -1 + 0 * x}
+    shapes = {
+        "expansion": 1 + 0 * x,
+        "left shift": -np.sin(x),
+        "right shift": np.sin(x),
+        "contraction": -1 + 0 * x,
+    }
     regions = (("0.9", "active"), (VERMILION, "gained"), ("0.35", "lost"))
     for axes, letter, (name, shape) in zip(row, "ABCD", shapes.items(), strict=True):
         moved = profile + 0.25 * profile.max() * shape
         before, after = profile > threshold, moved > threshold
         for (colour, _), where in zip(regions, (before & after, after & ~before, before & ~after), strict=True):
-            axes.fill_between(x, 0, 1, where=where, color=colour, alpha=0.75, linewidth=0, transform=axes.get_xaxis_transform())
+            axes.fill_between(
+                x,
+                0,
+                1,
+                where=where,
+                color=colour,
+                alpha=0.75,
+                linewidth=0,
+                transform=axes.get_xaxis_transform(),
+            )
         axes.plot(x, profile, color="black", label="stationary $U$")
         axes.plot(x, moved, color=BLUE, linestyle="--", label=r"perturbed $U + \epsilon\psi$")
         axes.axhline(threshold, color="black", linestyle=":", linewidth=1, label=r"threshold $\theta$")
-        axes.set(xlabel="position $x$", ylabel="activity", xlim=(-np.pi, np.pi), ylim=np.array([-1.35, 1.35]) * profile.max())
+        axes.set(
+            xlabel="position $x$",
+            ylabel="activity",
+            xlim=(-np.pi, np.pi),
+            ylim=np.array([-1.35, 1.35]) * profile.max(),
+        )
         titled(axes, name, letter)
     patches = [Patch(color=colour, alpha=0.75, label=label) for colour, label in regions]
     figure.legend(handles=[*row[0].get_lines(), *patches], loc="outside lower center", ncols=6, frameon=False)
@@ -77,7 +105,9 @@ def _frames(parameters: Settings, time: float, kick: float, count: int) -> Frame
 
 def _shade_active(axes: Axes, frames: Frames, moment: int) -> None:
     active = frames.fields["u"][moment] > frames.threshold
-    axes.fill_between(frames.positions, 0, 1, where=active, color="0.92", linewidth=0, transform=axes.get_xaxis_transform())
+    axes.fill_between(
+        frames.positions, 0, 1, where=active, color="0.92", linewidth=0, transform=axes.get_xaxis_transform()
+    )
     axes.set(xlabel="position $x$", xlim=(-np.pi, np.pi))
 
 
@@ -90,7 +120,10 @@ def kicked(changed: Settings) -> Figure:
     row[0].set_ylabel("value")
     row[0].legend(fontsize=9, loc="lower right")
     titled(row[0], f"$D$ = 0.05, $t$ = {drifting.times[-1]:g}", "A")
-    for axes, frames, letter, title in ((row[1], settled, "B", "$D$ = 0.7"), (row[2], drifting, "C", "$D$ = 0.05")):
+    for axes, frames, letter, title in (
+        (row[1], settled, "B", "$D$ = 0.7"),
+        (row[2], drifting, "C", "$D$ = 0.05"),
+    ):
         draw_space_time(axes, frames, "u")
         titled(axes, title, letter)
     return figure
@@ -102,7 +135,10 @@ def mechanism(changed: Settings) -> Figure:
     frames = _frames({"beta": "0.05", "D": "0.7", **changed}, 100, 0.3, 1000)
     for letter, time in zip("ABC", (0.7, 30, 100), strict=True):
         moment = int(np.abs(frames.times - time).argmin())
-        for axes, name, colour, label in ((grid[letter], "q", BLUE, "synaptic $q$"), (grid[letter.lower()], "a", VERMILION, "astrocytic $a$")):
+        for axes, name, colour, label in (
+            (grid[letter], "q", BLUE, "synaptic $q$"),
+            (grid[letter.lower()], "a", VERMILION, "astrocytic $a$"),
+        ):
             values = frames.fields[name]
             _shade_active(axes, frames, moment)
             axes.plot(frames.positions, values[0], color="0.4", linestyle=":", label="before the kick")
@@ -118,10 +154,21 @@ def mechanism(changed: Settings) -> Figure:
 
 def _draw_cycle(axes: Axes) -> None:
     """The path of the resource while the bump moves to the right."""
-    places = {"trailing $q$": (0.17, 0.75), "leading $q$": (0.83, 0.75), "trailing $a$": (0.17, 0.25), "leading $a$": (0.83, 0.25)}
+    places = {
+        "trailing $q$": (0.17, 0.75),
+        "leading $q$": (0.83, 0.75),
+        "trailing $a$": (0.17, 0.25),
+        "leading $a$": (0.83, 0.25),
+    }
     for label, place in places.items():
         colour = BLUE if "q" in label else VERMILION
-        axes.text(*place, label, ha="center", va="center", bbox={"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": colour})
+        axes.text(
+            *place,
+            label,
+            ha="center",
+            va="center",
+            bbox={"boxstyle": "round,pad=0.6", "facecolor": "white", "edgecolor": colour},
+        )
     arrows = (
         ((0.83, 0.67), (0.83, 0.33), GREEN, "depletion $\\beta$", (0.8, 0.55, "right")),
         ((0.65, 0.25), (0.35, 0.25), PURPLE, "diffusion $D$", (0.5, 0.14, "center")),

@@ -33,7 +33,11 @@ def paper_extras(derivation: Derivation) -> tuple[Extra, ...]:
 
 def _polynomials(derivation: Derivation) -> Extra:
     closure = derive_closure(derivation.variant(derivation.equations.without_diffusion()))
-    coefficients = [*closure.translation.all_coeffs()[1:], *closure.expansion.all_coeffs()[1:], closure.contraction.TC()]
+    coefficients = [
+        *closure.translation.all_coeffs()[1:],
+        *closure.expansion.all_coeffs()[1:],
+        closure.contraction.TC(),
+    ]
     names = ("translation_1", "translation_0", "expansion_1", "expansion_0", "contraction_0")
     return Extra(
         "no_diffusion_polynomials",

@@ -26,7 +26,9 @@ def derive_truncation(derivation: Derivation) -> Truncation:
     depletion = synapse.rate.xreplace(inside | {synapse.symbol: sp.S.One})
     right_shift = dict(zip(EDGE_SIGNS.values(), (sp.S.One, -sp.S.One), strict=True))
     entries = [derivation[f"A{i}{j}"] for i in (1, 2) for j in (1, 2)]
-    edges = sp.Matrix(2, 2, [inlined(derivation.steps, entry, keep=[c0, mu]).xreplace(right_shift) for entry in entries])
+    edges = sp.Matrix(
+        2, 2, [inlined(derivation.steps, entry, keep=[c0, mu]).xreplace(right_shift) for entry in entries]
+    )
     wave, one, zero = sp.Matrix([sp.cos(Delta), sp.sin(Delta)]), sp.eye(2), sp.zeros(2)
     activity = sp.Matrix.hstack(edges - one, one, zero)
     resource = sp.Matrix.hstack(mu * depletion * wave * wave.T, recovery * one, uptake * one)

@@ -19,8 +19,20 @@ from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, sym
 from astrosym.runtime.special import Array
 from astrosym.sweeps.storage import axes_of, result_of
 
-_VERDICTS = {"stable": SKY, "unstable": VERMILION, "undecided": "#F0E442", "no bump": "0.85", "failed": "0.25"}
-_LABELS = {"half_width": r"half-width $\Delta$", "drift_index": "drift index", "growth_rate": "growth rate", "velocity": "final velocity", "drift": "total drift"}
+_VERDICTS = {
+    "stable": SKY,
+    "unstable": VERMILION,
+    "undecided": "#F0E442",
+    "no bump": "0.85",
+    "failed": "0.25",
+}
+_LABELS = {
+    "half_width": r"half-width $\Delta$",
+    "drift_index": "drift index",
+    "growth_rate": "growth rate",
+    "velocity": "final velocity",
+    "drift": "total drift",
+}
 
 
 def axis_scale(values: Array) -> str:
@@ -32,7 +44,9 @@ def _finer(values: Array, count: int) -> Array:
     return (np.geomspace if axis_scale(values) == "log" else np.linspace)(values.min(), values.max(), count)
 
 
-def draw_zero_line(axes: Axes, x: Array, y: Array, values: Array, colour: str = "black", dashes: str = "-", label: str = "") -> Line2D:
+def draw_zero_line(
+    axes: Axes, x: Array, y: Array, values: Array, colour: str = "black", dashes: str = "-", label: str = ""
+) -> Line2D:
     """The zero contour of values[x, y]. Returns a handle for the legend."""
     if (values > 0).any() and (values < 0).any():
         axes.contour(x, y, values.T, [0], colors=colour, linestyles=dashes, linewidths=1.8).set(path_effects=HALO)
@@ -57,7 +71,14 @@ def draw_result(axes: Axes, values: xr.DataArray, name: str, logarithmic: bool =
 
 def _draw_verdicts(axes: Axes, verdicts: xr.DataArray) -> list[Patch]:
     codes = sum(index * (verdicts.values == word) for index, word in enumerate(_VERDICTS))
-    _mesh(axes, verdicts, codes, cmap=ListedColormap(list(_VERDICTS.values())), vmin=-0.5, vmax=len(_VERDICTS) - 0.5)
+    _mesh(
+        axes,
+        verdicts,
+        codes,
+        cmap=ListedColormap(list(_VERDICTS.values())),
+        vmin=-0.5,
+        vmax=len(_VERDICTS) - 0.5,
+    )
     return [Patch(color=colour, label=word) for word, colour in _VERDICTS.items() if (verdicts.values == word).any()]
 
 
@@ -66,14 +87,22 @@ def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = No
     first, second = axes_of(dataset)
     x, y = (_finer(dataset[name].values, 120) for name in (first, second))
     parameters = {**json.loads(dataset.attrs["parameters"]), **(changed or {}), first: x[:, None], second: y}
-    return x, y, evaluator_of(parse_model(dataset.attrs["model_file"])).evaluate("drift_index", 1, None, parameters)[0]
+    return (
+        x,
+        y,
+        evaluator_of(parse_model(dataset.attrs["model_file"])).evaluate("drift_index", 1, None, parameters)[0],
+    )
 
 
 def sweep_figure(dataset: xr.Dataset) -> Figure:
     single = [name for name in axes_of(dataset) if dataset.sizes[name] == 1][: len(axes_of(dataset)) - 1]
     simulated = result_of(dataset, "velocity") is not None
     names = ["verdict", *(("velocity", "drift") if simulated else ("growth_rate", "half_width"))]
-    columns = {name: column.squeeze(single) for name in [*names, "drift_index"] if (column := result_of(dataset, name)) is not None}
+    columns = {
+        name: column.squeeze(single)
+        for name in [*names, "drift_index"]
+        if (column := result_of(dataset, name)) is not None
+    }
     if columns["verdict"].ndim == 1:
         return _line_figure(columns)
     figure, (row,) = panels(1, 3, 4.2, 3.8)
@@ -92,7 +121,11 @@ def _line_figure(columns: dict[str, xr.DataArray]) -> Figure:
     figure, (row,) = panels(1, len(columns), 3.8, 3.3)
     for axes, (name, values) in zip(row, columns.items(), strict=True):
         axes.plot(x, values, color="0.6", linewidth=1)
-        for word, colour, marker in (("stable", BLUE, "o"), ("unstable", VERMILION, "x"), ("undecided", ORANGE, "s")):
+        for word, colour, marker in (
+            ("stable", BLUE, "o"),
+            ("unstable", VERMILION, "x"),
+            ("undecided", ORANGE, "s"),
+        ):
             chosen = verdicts.values == word
             axes.plot(x[chosen], values[chosen], marker, color=colour, markersize=4, label=word)
         axes.set(xlabel=symbol(str(verdicts.dims[0])), ylabel=_LABELS[name], xscale=axis_scale(x))

@@ -46,7 +46,9 @@ def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None
     for model in models:
         subject = subject_of(model, {k: v for k, v in (parameters or {}).items() if names.find(k, model.defaults)})
         derivation = derivation_at(model, subject.values)
-        equations.append({line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)})
+        equations.append(
+            {line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)}
+        )
         formulas.append({e.name: f"{as_text(e.left)} = {as_text(e.right)}" for e in entries_of(derivation, {})})
         analyses.append(analysis_of(subject))
     unchanged = [name for name, text in formulas[1].items() if formulas[0].get(name) == text]

@@ -40,12 +40,16 @@ def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> 
     """A plain symbol for each of the engine's own. One whose name the user has taken gets `_bump` added."""
     equations = derivation.equations
     chosen = {value: name for name, value in reversed(list(notation.items())) if isinstance(value, OwnSymbol)}
-    taken = {names.key(name) for name in (*notation, *(each.name for each in (*equations.parameters, *equations.all_fields)))}
+    taken = {
+        names.key(name) for name in (*notation, *(each.name for each in (*equations.parameters, *equations.all_fields)))
+    }
     own = {GROWTH, TIME, POSITION}
     for step in _flattened(derivation.steps):
         own |= {*step.outputs, *step.inputs, *getattr(step, "variables", ())}
     table = {}
-    for symbol in sorted(ordered(s for s in own if isinstance(s, OwnSymbol)), key=lambda s: not isinstance(s, RestValue)):
+    for symbol in sorted(
+        ordered(s for s in own if isinstance(s, OwnSymbol)), key=lambda s: not isinstance(s, RestValue)
+    ):
         name = chosen.get(symbol, symbol.name)
         while symbol not in chosen and names.key(name) in taken:
             name += "_bump"
@@ -67,7 +71,9 @@ def _with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
     for step in steps:
         if isinstance(step, Define) and step.value.has(LayerTransform):
             table, index, _ = step.value.atoms(LayerTransform).pop().args
-            integral = sp.Integral(tidy(layers[table].integrands[int(index)]) * sp.exp(-GROWTH * TIME), (TIME, 0, sp.oo))
+            integral = sp.Integral(
+                tidy(layers[table].integrands[int(index)]) * sp.exp(-GROWTH * TIME), (TIME, 0, sp.oo)
+            )
             step = Define(step.symbol, integral, step.note)
         result.append(step)
     return result
@@ -93,9 +99,21 @@ def entries_of(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> list[
 def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol | str, sp.Expr, sp.Expr, str, str]]:
     if isinstance(step, Define) and step.symbol == derivation["gap"]:
         threshold = derivation.equations.threshold
-        yield "threshold_equation", threshold, step.value + threshold, "the threshold equation for the half-width", IMPLICIT
+        yield (
+            "threshold_equation",
+            threshold,
+            step.value + threshold,
+            "the threshold equation for the half-width",
+            IMPLICIT,
+        )
     elif isinstance(step, Define):
-        yield step.symbol, step.symbol, step.value, step.note, QUADRATURE if step.value.has(sp.Integral) else CLOSED
+        yield (
+            step.symbol,
+            step.symbol,
+            step.value,
+            step.note,
+            QUADRATURE if step.value.has(sp.Integral) else CLOSED,
+        )
     elif isinstance(step, Root):
         yield step.symbol, sp.S.Zero, step.rate, step.note, IMPLICIT
     elif isinstance(step, Settle):
@@ -104,4 +122,10 @@ def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol |
     else:
         for y, rate, start in zip(step.variables, step.rates, step.starts, strict=True):
             yield y, sp.Derivative(y, TIME, evaluate=False), tidy(rate), step.note, QUADRATURE
-            yield f"{y.name}_start", sp.Symbol(f"{y.name}_start", real=True), start, "its value at tau = 0", CLOSED
+            yield (
+                f"{y.name}_start",
+                sp.Symbol(f"{y.name}_start", real=True),
+                start,
+                "its value at tau = 0",
+                CLOSED,
+            )

@@ -99,9 +99,7 @@ class Layer:
         for share in (0.5, 1.0, 1.4):
             if -mp.re(lam) <= share * slowest:
                 return float(share * slowest)
-        raise Diverges(
-            f"the mpmath solver cannot integrate a nonlinear edge layer at Re lambda < {-1.4 * slowest:.6g}"
-        )
+        raise Diverges(f"the mpmath solver cannot integrate a nonlinear edge layer at Re lambda < {-1.4 * slowest:.6g}")
 
     def _panels(self, weight: float) -> Iterator[_Panel]:
         """Panels are made on demand and kept, since a large λ needs only the first few."""
@@ -144,7 +142,9 @@ class Layer:
         for attempt in range(30 + self.degree):
             rates = zip(*(self._values(point, self.fields) for point in path), strict=True)
             rises = [grid.antiderivative(column) for column in rates]
-            residual = [start[i] + width / 2 * rises[i][j] - path[j][i] for j in range(len(nodes)) for i in range(count)]
+            residual = [
+                start[i] + width / 2 * rises[i][j] - path[j][i] for j in range(len(nodes)) for i in range(count)
+            ]
             size = largest(residual)
             if size <= allowed / 100:
                 break
@@ -159,7 +159,9 @@ class Layer:
             step = lu_solve(factors, np.array([value / size for value in residual], float)).reshape(-1, count)
             path = [[y + size * float(d) for y, d in zip(*pair, strict=True)] for pair in zip(path, step, strict=True)]
             last = size
-        series = [grid.coefficients(column) for column in zip(*(self._values(p, self.outputs) for p in path), strict=True)]
+        series = [
+            grid.coefficients(column) for column in zip(*(self._values(p, self.outputs) for p in path), strict=True)
+        ]
         error = max(largest(grid.coefficients(column)[-3:]) for column in zip(*path, strict=True))
         for part in filter(any, series):
             error = max(error, largest(part[-3:]) / largest(part) * largest([y for point in path for y in point]))

@@ -63,7 +63,9 @@ def _half_widths(tissue: Tissue) -> Array:
     if tissue.equations.on_ring:
         return np.concatenate([np.logspace(-12, -2.2, 40), np.linspace(0.008, np.pi - 1e-9, 600)])
     lengths = _lengths(tissue)
-    return np.append(lengths.min() * np.logspace(-12, -2.2, 40), np.geomspace(lengths.min() / 100, 15 * lengths.max(), 600))
+    return np.append(
+        lengths.min() * np.logspace(-12, -2.2, 40), np.geomspace(lengths.min() / 100, 15 * lengths.max(), 600)
+    )
 
 
 def _integral(tissue: Tissue, ends: Array) -> Array:

@@ -27,7 +27,9 @@ def spectra(model: Model, values: Mapping[str, Exact], digits: int) -> list[Spec
     return [Spectrum(model.equations_at(values), values, guess, digits) for guess in guesses(model, values)]
 
 
-def precise_evans(model: Model, values: Mapping[str, Exact], points: Sequence[Point], case: str, digits: int) -> list[Number]:
+def precise_evans(
+    model: Model, values: Mapping[str, Exact], points: Sequence[Point], case: str, digits: int
+) -> list[Number]:
     """E on the widest bump; empty if there is none. Precision rises until two runs agree."""
     limits.at_most(digits, limits.DIGITS, "digits")
     if digits < 1:
@@ -44,7 +46,9 @@ def precise_evans(model: Model, values: Mapping[str, Exact], points: Sequence[Po
             limits.at_most(digits, limits.LAYER_DIGITS, "digits for a model with a nonlinear edge layer")
         with mp.workdps(spectrum.working):
             current = [_value(spectrum, point, case) for point in points]
-            if previous and all(abs(new - old) <= tolerance * abs(new) for new, old in zip(current, previous, strict=True)):
+            if previous and all(
+                abs(new - old) <= tolerance * abs(new) for new, old in zip(current, previous, strict=True)
+            ):
                 return current
         previous = current
     raise InputError(f"E cancels too much at one of these points to give {digits} digits; is it exactly a root?")

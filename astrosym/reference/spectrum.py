@@ -24,7 +24,9 @@ _EDGES = (1, -1)
 class Spectrum:
     """One bump's linearisation. Quadratures carry `digits`, and the algebra, which cancels, far more."""
 
-    def __init__(self, equations: Equations, values: Mapping[str, Exact], guess: Guess, digits: int, spare: int = 0) -> None:
+    def __init__(
+        self, equations: Equations, values: Mapping[str, Exact], guess: Guess, digits: int, spare: int = 0
+    ) -> None:
         self.digits, self.working = digits, 6 * digits + 20 + 3 * spare
         with mp.workdps(self.working):
             self.tissue = PreciseTissue(equations, values)

@@ -74,7 +74,9 @@ def polish(tissue: PreciseTissue, guess: Guess) -> PreciseBump:
             outside, inside = ([point[index] for index in place] for place in places)
             slope = tissue.values(inside, 1)[-2] * (tissue.kernel(mp.mpf(0)) - tissue.kernel(2 * point[-1]))
             return PreciseBump(point[-1], 1 / slope, (outside, inside))
-    raise InputError(f"the mpmath solver cannot refine the bump near Delta = {guess.half_width:.6g}; it may be at a fold")
+    raise InputError(
+        f"the mpmath solver cannot refine the bump near Delta = {guess.half_width:.6g}; it may be at a fold"
+    )
 
 
 def _linearised(tissue: PreciseTissue, point: Vector, places: tuple[list[int], list[int]]) -> tuple[Matrix, Vector]:

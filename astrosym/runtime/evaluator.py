@@ -46,7 +46,9 @@ def _as_array(value: Any, name: str, kinds: str = "iufb") -> Array:
 
 
 class Evaluator:
-    def __init__(self, defaults: Mapping[str, float], formulas: ModuleType, no_diffusion: ModuleType | None = None) -> None:
+    def __init__(
+        self, defaults: Mapping[str, float], formulas: ModuleType, no_diffusion: ModuleType | None = None
+    ) -> None:
         self.defaults = dict(defaults)
         self.formulas = Formulas(formulas)
         self.no_diffusion = no_diffusion and Formulas(no_diffusion)
@@ -89,7 +91,9 @@ class Evaluator:
         entries = np.stack(self.evaluate("matrices", 12, bump, keywords, lam=lam, **edge_signs(case)), axis=-1)
         return tuple(np.moveaxis(entries.reshape(*entries.shape[:-1], 3, 2, 2), -3, 0))
 
-    def evaluate(self, name: str, count: int, bump: Bump | None, keywords: Mapping[str, Any], **variables: Any) -> list[Array]:
+    def evaluate(
+        self, name: str, count: int, bump: Bump | None, keywords: Mapping[str, Any], **variables: Any
+    ) -> list[Array]:
         """The `count` results of a formula, on the given bump or else on the widest."""
         constants = self.known(self._parameters(keywords, bump))
         if bump is not None:
@@ -132,7 +136,9 @@ class Evaluator:
             if changed and identifier in self.formulas.module.STATIONARY:
                 raise ValueError(f"the bump was solved for another value of {name}: solve it again")
 
-    def _run(self, name: str | None, count: int, variables: Known, constants: Known, widest: bool = True) -> list[Array]:
+    def _run(
+        self, name: str | None, count: int, variables: Known, constants: Known, widest: bool = True
+    ) -> list[Array]:
         """A formula, or with no name the bump's own values, block by block."""
         costly = np.broadcast_shapes(*{value.shape for value in constants.values()})
         shape = np.broadcast_shapes(costly, *(value.shape for value in variables.values()))
@@ -155,7 +161,9 @@ class Evaluator:
         return [result[()] for result in results]
 
     @staticmethod
-    def _prepare(formulas: Formulas, where: Array, name: str | None, known: Known, widest: bool) -> tuple[Formulas, Array, Known]:
+    def _prepare(
+        formulas: Formulas, where: Array, name: str | None, known: Known, widest: bool
+    ) -> tuple[Formulas, Array, Known]:
         """All the work that does not depend on λ. The mask that comes back is None if it is all true."""
         if "Delta" not in known:
             known = known | formulas.state(known, widest)

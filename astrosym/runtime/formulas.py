@@ -100,7 +100,9 @@ class Formulas:
         valid = (known["admissible"] > 0) & (half_width > 0)
         if self.module.CHECK_PROFILE:
             for first in range(0, len(valid), stride := _SCAN_VALUES // len(_PROFILE_POINTS)):
-                valid[first : first + stride] &= self._crosses_only_at_edges(subset(known, slice(first, first + stride)))
+                valid[first : first + stride] &= self._crosses_only_at_edges(
+                    subset(known, slice(first, first + stride))
+                )
         found = {name: np.broadcast_to(known[name], valid.shape)[valid] for name in self.state_names}
         return brackets.member[valid], found
 

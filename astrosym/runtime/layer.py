@@ -119,7 +119,9 @@ def _collocate(
     for _ in range(10):
         residual = start[:, None] + weights @ values[..., :count] - points
         slopes = values[..., count : count + count**2].reshape(size, STAGES, count, count)
-        matrix = np.eye(STAGES * count) - np.einsum("bij,bjkl->bikjl", weights, slopes).reshape(size, STAGES * count, -1)
+        matrix = np.eye(STAGES * count) - np.einsum("bij,bjkl->bikjl", weights, slopes).reshape(
+            size, STAGES * count, -1
+        )
         step = solved(matrix, residual.reshape(size, -1)).reshape(points.shape)
         points = points + step
         values = evaluate(points, members)

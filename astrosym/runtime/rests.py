@@ -26,7 +26,9 @@ def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments
     first, last = np.where(np.isinf(low), 2 * inner[:1], low), np.where(np.isinf(high), 2 * inner[-1:], high)
     grid = np.concatenate([first, inner, last])
     # The grid is broadcast late, so inner solves that ignore some arguments are not repeated for them.
-    x, y = (np.broadcast_to(part, (len(grid), *shape)).reshape(len(grid), -1) for part in (grid, rate(grid, *arguments)))
+    x, y = (
+        np.broadcast_to(part, (len(grid), *shape)).reshape(len(grid), -1) for part in (grid, rate(grid, *arguments))
+    )
     y = y.copy()
     y[0] = np.where(np.isnan(y[0]), y[1], y[0])
     on_low_end = (y[0] == 0) & (y[1] < 0)
@@ -60,7 +62,9 @@ def solved(matrices: Array, vectors: Array) -> Array:
         return result
 
 
-def settle(system: Callable[..., Sequence[Array]], lows: Sequence[Array], highs: Sequence[Array], *arguments: Array) -> Array:
+def settle(
+    system: Callable[..., Sequence[Array]], lows: Sequence[Array], highs: Sequence[Array], *arguments: Array
+) -> Array:
     """The stable rest of v' = F(v), where system(*v, *arguments) gives F, its Jacobian and a stability margin.
 
     Implicit Euler steps that grow into Newton's method run from several starts, which must agree.

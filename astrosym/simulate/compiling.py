@@ -73,7 +73,12 @@ def _loads(equations: Equations) -> list[tuple[str, sp.Expr]]:
 
 @lru_cache(maxsize=16)
 def efficacy_of(equations: Equations) -> Any:
-    return _loop(equations, _EFFICACY, "local, pool, parameters, result", [*_loads(equations), ("result[j]", equations.efficacy)])
+    return _loop(
+        equations,
+        _EFFICACY,
+        "local, pool, parameters, result",
+        [*_loads(equations), ("result[j]", equations.efficacy)],
+    )
 
 
 @lru_cache(maxsize=16)

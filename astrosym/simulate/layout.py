@@ -96,7 +96,9 @@ def even_faces(length: float, spacing: float) -> Array:
     return np.linspace(-length / 2, length / 2, 2 * math.ceil(length / spacing / 2 - 1e-9) + 1)
 
 
-def graded_faces(layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, mirrored: bool) -> Array:
+def graded_faces(
+    layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, mirrored: bool
+) -> Array:
     """Cells that grow by `ratio` from `nearest` to `farthest` to the right of each edge, and quickly elsewhere.
 
     If `mirrored`, they lie to the left of the left edge.
@@ -107,7 +109,9 @@ def graded_faces(layout: Layout, half_width: float, nearest: float, farthest: fl
     def growing(first: float, last: float, factor: float) -> Array:
         return np.geomspace(first, last, int(math.log(last / first) / math.log(factor)) + 2)[:-1]
 
-    offsets = np.concatenate([-growing(nearest, reach, 1.15), growing(nearest, farthest, ratio), growing(farthest, reach, 1.1)])
+    offsets = np.concatenate(
+        [-growing(nearest, reach, 1.15), growing(nearest, farthest, ratio), growing(farthest, reach, 1.1)]
+    )
     faces = even_faces(layout.length, layout.spacing)
     faces = faces[np.abs(np.abs(faces) - half_width) > 0.95 * reach]
     return np.sort(np.concatenate([faces, (-offsets if mirrored else offsets) - half_width, offsets + half_width]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.tissue import Tissue
 from astrosym.simulate.layout import PAPER_CELLS, PAPER_STEP, Start, even_faces, lay_out
 from astrosym.simulate.parts import BLOWS_UP, COLLAPSES, FILLS, SPLITS
 from astrosym.simulate.track import Track

@@ -62,7 +62,11 @@ class Track:
     def _drifts(self, window: float, tolerance: float) -> bool:
         speed = self.velocity(0, window)
         steady = all(abs(self.velocity(ago * window, window) - speed) < tolerance * abs(speed) for ago in (2, 1))
-        return bool(steady and abs(speed) * window > self.spacing / 4 and self._swings(window, 1)[1, 0] < 0.02 * self.half_widths[-1])
+        return bool(
+            steady
+            and abs(speed) * window > self.spacing / 4
+            and self._swings(window, 1)[1, 0] < 0.02 * self.half_widths[-1]
+        )
 
     def _oscillates(self) -> bool:
         swings = self._swings(self.duration / 4, 2)

@@ -17,7 +17,9 @@ _FLAT = 1e7
 
 
 class World:
-    def __init__(self, tissue: Tissue, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str) -> None:
+    def __init__(
+        self, tissue: Tissue, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str
+    ) -> None:
         self.tissue, self.scheme, self.fate, self.fresh = tissue, scheme, RUNNING, True
         equations, half_width, count = tissue.equations, start.half_width, len(faces) - 1
         with compiling:
@@ -48,7 +50,15 @@ class World:
         active[cells[0] : cells[1] + 1] = 1
         local = np.where(active, start.inside[: tissue.local, None], start.outside[: tissue.local, None])
         history = (np.zeros(len(u)), np.zeros(count), np.zeros(count))
-        self.state = State(u, np.ascontiguousarray(local, float), np.full(count, rest[-1]), active, edges, cells.astype(np.int64), *history)
+        self.state = State(
+            u,
+            np.ascontiguousarray(local, float),
+            np.full(count, rest[-1]),
+            active,
+            edges,
+            cells.astype(np.int64),
+            *history,
+        )
         if equations.on_ring:
             u[2] = kick * profile.sum()
         else:

@@ -66,7 +66,9 @@ def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Array)
 
     assert chunk.protocol
     results = {name: np.full(chunk.size, np.nan) for name in ("velocity", "drift")}
-    outcomes = np.where(findings == Finding.NO_BUMP, OUTCOMES.index("no bump"), OUTCOMES.index("failed")).astype(np.int8)
+    outcomes = np.where(findings == Finding.NO_BUMP, OUTCOMES.index("no bump"), OUTCOMES.index("failed")).astype(
+        np.int8
+    )
     usable = np.flatnonzero(~np.isin(findings, (Finding.NO_BUMP, Finding.FAILED)))
     with np.errstate(all="ignore"):
         batches = list(widest_bumps(evaluator, subset(chunk.parameters, usable), len(usable)))

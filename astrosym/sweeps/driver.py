@@ -70,7 +70,12 @@ def sweep(
     return dataset
 
 
-def _plan(model: Source, parameters: Settings | None, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None) -> Plan:
+def _plan(
+    model: Source,
+    parameters: Settings | None,
+    over: Mapping[str, AxisLike],
+    protocol: tuple[object, object] | None,
+) -> Plan:
     subject = subject_of(model, parameters)
     limits.at_most(len(over), limits.SWEEP_AXES, "axes")
     axes = dict(checked_axis(subject, *item, limits.SWEEP_POINTS) for item in over.items())

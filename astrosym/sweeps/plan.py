@@ -38,11 +38,18 @@ class Plan:
     def chunk(self, start: int) -> Chunk:
         points = np.arange(start, min(self.size, start + self.starts.step))
         places = zip(self.axes.items(), np.unravel_index(points, self.shape), strict=True)
-        return Chunk(self.model.text, self.fixed | {name: axis[place] for (name, axis), place in places}, len(points), self.protocol)
+        return Chunk(
+            self.model.text,
+            self.fixed | {name: axis[place] for (name, axis), place in places},
+            len(points),
+            self.protocol,
+        )
 
     @cached_property
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(json.dumps([self.model.text, self.fixed, list(self.axes), self.shape, self.protocol]).encode())
+        digest = hashlib.sha256(
+            json.dumps([self.model.text, self.fixed, list(self.axes), self.shape, self.protocol]).encode()
+        )
         for axis in self.axes.values():
             digest.update(axis.astype("<f8").tobytes())
         return digest.hexdigest()

@@ -40,7 +40,10 @@ def as_dataset(plan: Plan, results: dict[str, Array]) -> xr.Dataset:
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
         "model_file": plan.model.text,
     }
-    variables = {free_name(name, plan.model.defaults): (list(plan.axes), values.reshape(plan.shape)) for name, values in columns.items()}
+    variables = {
+        free_name(name, plan.model.defaults): (list(plan.axes), values.reshape(plan.shape))
+        for name, values in columns.items()
+    }
     return xr.Dataset(variables, plan.axes, about)
 
 

@@ -77,7 +77,10 @@ def derive_greens(ledger: Ledger, equations: Equations, pool: Field, rests: Rest
         even_outside = CoshRatio(z["out"], beyond, span)
         odd_outside = even_outside * TanhOverRoot(z["out"], beyond) / outer
     else:
-        root_inverse, root_rate = sp.sqrt(inverse), ledger.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside")
+        root_inverse, root_rate = (
+            sp.sqrt(inverse),
+            ledger.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside"),
+        )
         even = GROWTH * root_inverse * edge_value(root_inverse * rate["in"] * reach, -root_rate)
         odd = edge_value(1 / reach, -root_inverse * root_rate) * inverse
         modes = (root_inverse * rate["in"] * reach + root_rate, 1 + root_inverse * root_rate * reach)
@@ -97,4 +100,6 @@ def derive_greens(ledger: Ledger, equations: Equations, pool: Field, rests: Rest
     ledger.define("modes_odd", modes[1])
     for side in SIDES:
         ledger.define(f"uptake_{side}", rate[side] * (GROWTH if conserved else 1))
-    return Greens(coupling, even * overlap_even, odd * overlap_odd, even * even_shape, GROWTH * odd * odd_shape, inverse)
+    return Greens(
+        coupling, even * overlap_even, odd * overlap_odd, even * even_shape, GROWTH * odd * odd_shape, inverse
+    )

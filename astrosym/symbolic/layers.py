@@ -63,7 +63,9 @@ class _Layer:
     def transforms(self, wanted: dict[str, tuple[sp.Expr, str]]) -> list[sp.Expr]:
         formulas = {name: self.switched(formula) for name, (formula, _) in wanted.items()}
         series = {name: self.taylor(formula) for name, formula in formulas.items()}
-        rational = {name: terms for name, terms in series.items() if terms is not None and self.closure(terms) is not None}
+        rational = {
+            name: terms for name, terms in series.items() if terms is not None and self.closure(terms) is not None
+        }
         flows = self.closure({m: c for terms in rational.values() for m, c in terms.items()}, limited=False)
         assert flows is not None
         hats = self.rational_transforms(flows)
@@ -151,7 +153,9 @@ class _Layer:
         deviations = [ledger.fresh(f"d{symbol.name}_{label}") for symbol in symbols]
         moved = self.end | {symbol: self.end[symbol] + y for symbol, y in zip(symbols, deviations, strict=True)}
         matrix = linear.jacobian(rates, symbols)
-        slopes = {name: [derivative(f, symbol).xreplace(self.end) for symbol in symbols] for name, f in formulas.items()}
+        slopes = {
+            name: [derivative(f, symbol).xreplace(self.end) for symbol in symbols] for name, f in formulas.items()
+        }
         rest = [self.end[symbol] for symbol in symbols]
         sizes = [
             abs(f.xreplace(self.end)) + sp.Add(*(abs(s * v) for s, v in zip(slopes[name], rest, strict=True)))
@@ -170,7 +174,9 @@ class _Layer:
             note="nonlinear layer: no elementary closed form, so a quadrature",
         )
         ledger.add(trajectory)
-        tail = linear.resolvent(ledger, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations])
+        tail = linear.resolvent(
+            ledger, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations]
+        )
         return {
             name: LayerTransform(trajectory.table, index, GROWTH)
             + sp.exp(-GROWTH * trajectory.duration) * sp.Matrix(slopes[name]).dot(tail)

@@ -30,7 +30,9 @@ class Column:
 
 def edge_matrix(plus: Column, minus: Column) -> sp.Matrix:
     """The matrix that acts on (ψ(Δ), ψ(-Δ))."""
-    return sp.Matrix([[plus.even + plus.odd, minus.even - minus.odd], [plus.even - plus.odd, minus.even + minus.odd]]) / 2
+    return (
+        sp.Matrix([[plus.even + plus.odd, minus.even - minus.odd], [plus.even - plus.odd, minus.even + minus.odd]]) / 2
+    )
 
 
 def determinant(plus: Column, minus: Column) -> sp.Expr:
@@ -84,16 +86,18 @@ def derive_spectrum(
     _matrices(ledger, equations, stationary, layers, greens, pool)
 
 
-def _drift(
-    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
-) -> None:
+def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None) -> None:
     """At λ = 0 both even factors equal m, so the index E'(0)/m is the mean of the two odd ones."""
     feedback = sp.Dummy("feedback")
     pool = Column(sp.S.Zero, feedback)
     advancing = _diagonal(stationary, layers.efficacy, layers.source_advancing, pool)
     receding = _diagonal(stationary, sp.S.Zero, layers.source_receding, pool)
     index = (advancing.odd + receding.odd) / 2
-    parts = [index.subs(feedback, 0), -index.diff(feedback), *([greens.coupling, greens.odd] if greens else [])]
+    parts = [
+        index.subs(feedback, 0),
+        -index.diff(feedback),
+        *([greens.coupling, greens.odd] if greens else []),
+    ]
     local, *through_pool = ledger.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
     if greens is None:
         ledger.define("drift_index", local, "E'(0)/m; negative means drift")
@@ -109,7 +113,12 @@ def _drift(
 
 
 def _matrices(
-    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None, pool: Column
+    ledger: Ledger,
+    equations: Equations,
+    stationary: Stationary,
+    layers: Layers,
+    greens: Greens | None,
+    pool: Column,
 ) -> None:
     """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""
     columns: dict[str, list[Column]] = {"A": [], "B": [], "C": []}
@@ -129,7 +138,11 @@ def _matrices(
         columns["C"].append(Column((efficacy - before) * kernel.even, (efficacy - before) * kernel.odd))
         if greens:
             both = greens.even_at_x + direction * greens.odd_at_x
-            ledger.define(f"g_{edge}", EDGE_GAIN * source * both / (2 * before), "mu S Gamma/Q, at the position x")
+            ledger.define(
+                f"g_{edge}",
+                EDGE_GAIN * source * both / (2 * before),
+                "the pool's response to this edge, at x",
+            )
     basis = sp.eye(2)
     if uses_wave_basis(equations):
         cosine, sine = sp.cos(HALF_WIDTH), sp.sin(HALF_WIDTH)

@@ -13,7 +13,14 @@ def symbols_in(formulas: Iterable[sp.Basic]) -> set[sp.Symbol]:
 
 def ordered(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
     """An order that does not depend on the hash seed."""
-    return sorted(symbols, key=lambda symbol: (re.sub(r"\d+", lambda digits: digits[0].zfill(4), symbol.name), symbol.name, type(symbol).__name__))
+    return sorted(
+        symbols,
+        key=lambda symbol: (
+            re.sub(r"\d+", lambda digits: digits[0].zfill(4), symbol.name),
+            symbol.name,
+            type(symbol).__name__,
+        ),
+    )
 
 
 @dataclass(frozen=True)

@@ -352,10 +352,10 @@ def greens(lam, Delta, D, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, 
         shape_odd = np.where(rare, cosh_ratio(z_in, x, Delta)*tanh_over_root(z_in, x)/l_in, shape_odd)
     Q_plus = np.where(sigma_plus > 0, 1, q_in)
     S_plus = np.where(sigma_plus > 0, S_adv, S_rec)
-    g_plus = S_plus*mu*(G_even*shape_even + G_odd*lam*shape_odd)/(2*Q_plus)  # mu S Gamma/Q, at the position x
+    g_plus = S_plus*mu*(G_even*shape_even + G_odd*lam*shape_odd)/(2*Q_plus)  # the pool's response to this edge, at x
     Q_minus = np.where(sigma_minus > 0, 1, q_in)
     S_minus = np.where(sigma_minus > 0, S_adv, S_rec)
-    g_minus = S_minus*mu*(G_even*shape_even - G_odd*lam*shape_odd)/(2*Q_minus)  # mu S Gamma/Q, at the position x
+    g_minus = S_minus*mu*(G_even*shape_even - G_odd*lam*shape_odd)/(2*Q_minus)  # the pool's response to this edge, at x
     return (g_plus, g_minus)
 
 

@@ -1,0 +1,197 @@
+"""The value of any formula on one sample, in mpmath."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from astrosym.audit.sampling import Sample
+from astrosym.audit.vocabulary import Definition, Vocabulary
+from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
+from astrosym.reference.algebra import Number, exact
+from astrosym.reference.layer import Layer
+from astrosym.reference.stationary import PreciseBump, PreciseTissue, polish
+from astrosym.runtime.evaluator import CASES
+from astrosym.symbolic.special import LayerTransform
+from astrosym.symbolic.spectrum import EDGE_SIGNS
+
+_LARGEST_ARGUMENT = 10**15
+
+
+def _modest(function: Callable[..., Number]) -> Callable[..., Number]:
+    """exp(exp(exp(x))) would never finish."""
+
+    def guarded(*arguments: Number) -> Number:
+        if not abs(arguments[-1]) < _LARGEST_ARGUMENT:
+            raise OverflowError
+        return function(*arguments)
+
+    return guarded
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{
+        name: _modest(getattr(mp, name))
+        for base in ["sin", "cos", "tan", "cot", "sec", "csc"]
+        for name in (base, f"{base}h")
+    },
+    **{name: getattr(mp, name) for name in ("log", "asin", "acos", "atan", "sign", "expm1")},
+    "Add": lambda *terms: mp.fsum(terms),
+    "Mul": lambda *factors: mp.fprod(factors),
+    "Pow": _modest(mp.power),
+    "exp": _modest(mp.exp),
+    "Abs": abs,
+    "Min": min,
+    "Max": max,
+    "TanhOverRoot": lambda z, length: mp.tanh(mp.sqrt(z) * length) / mp.sqrt(z) if z else length,
+    "CoshRatio": lambda z, y, length: mp.cosh(mp.sqrt(z) * y) / mp.cosh(mp.sqrt(z) * length),
+    "SinOverArgument": mp.sinc,
+    "Moment": lambda k, a, b: mp.exp(-b) * mp.hyp1f1(k + 1, k + 2, b - a) / (k + 1),
+    "And": lambda *parts: all(parts),
+    "Or": lambda *parts: any(parts),
+    "Equality": lambda a, b: a == b,
+    "StrictLessThan": lambda a, b: mp.re(a) < mp.re(b),
+    "LessThan": lambda a, b: mp.re(a) <= mp.re(b),
+    "StrictGreaterThan": lambda a, b: mp.re(a) > mp.re(b),
+    "GreaterThan": lambda a, b: mp.re(a) >= mp.re(b),
+}
+# What a formula raises where it has no value.
+UNDEFINED = (ArithmeticError, ValueError, mp.libmp.NoConvergence)
+
+
+def operate(node: sp.Basic, operands: Sequence[Number]) -> Number:
+    return _OPERATIONS[type(node).__name__](*operands)
+
+
+class Point:
+    """Use it at a working precision of `working` digits. Quadratures carry `digits`."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        sample: Sample,
+        digits: int,
+        assuming: Mapping[sp.Symbol, sp.Expr] | None = None,
+    ) -> None:
+        self.vocabulary, self.sample, self.digits, self.working = vocabulary, sample, digits, 2 * digits + 20
+        self.assuming = assuming or {}
+        self.known: dict[sp.Symbol, Number] = dict(
+            zip(EDGE_SIGNS.values(), map(mp.mpf, CASES[sample.case]), strict=True)
+        )
+
+    def _kept(self, key: object, compute: Callable[[], Any]) -> Any:
+        if (key, self.digits) not in self.sample.solved:
+            self.sample.solved[key, self.digits] = compute()
+        return self.sample.solved[key, self.digits]
+
+    def _bump(self) -> tuple[PreciseTissue, PreciseBump]:
+        def solve() -> tuple[PreciseTissue, PreciseBump]:
+            equations = self.vocabulary.derivation.equations
+            tissue = PreciseTissue(
+                equations, {symbol.name: self.sample.values[symbol] for symbol in equations.parameters}
+            )
+            return tissue, polish(tissue, self.sample.guess)
+
+        return self._kept("bump", solve)
+
+    def __call__(self, formula: sp.Basic) -> Number:
+        if formula.is_Symbol:
+            if formula not in self.known:
+                self.known[formula] = self._symbol(formula)
+            return self.known[formula]
+        if formula.is_Rational:
+            return mp.mpf(formula.p) / formula.q
+        if formula.is_Atom:
+            return (
+                bool(formula)
+                if formula.is_Boolean
+                else mp.nan
+                if formula in (sp.nan, sp.zoo)
+                else formula._to_mpmath(mp.mp.prec)
+            )
+        if isinstance(formula, sp.Piecewise):
+            return next(self(value) for value, condition in formula.args if self(condition))
+        if isinstance(formula, LayerTransform):
+            return self._transform(*formula.args)
+        return operate(formula, [self(argument) for argument in formula.args])
+
+    def _symbol(self, symbol: sp.Symbol) -> Number:
+        vocabulary = self.vocabulary
+        if symbol in self.assuming:
+            return self(self.assuming[symbol])
+        if symbol in self.sample.values:
+            return exact(self.sample.values[symbol])
+        if symbol in vocabulary.definitions:
+            return self._defined(vocabulary.definitions[symbol])
+        if symbol in vocabulary.state:
+            return self._state()[symbol]
+        if symbol not in vocabulary.formulas:
+            # A layer's duration or end: `_transform` gives the whole integral, which leaves no tail.
+            return mp.mpf(0)
+        step = vocabulary.formulas[symbol]
+        try:
+            return self(step.value)
+        except ZeroDivisionError:
+            if step.coded is None:
+                raise
+            return self(step.coded)
+
+    def _state(self) -> dict[sp.Symbol, Number]:
+        tissue, bump = self._bump()
+        state = {HALF_WIDTH: bump.half_width, EDGE_GAIN: bump.mu}
+        for side, rest in zip(("out", "in"), bump.rests, strict=True):
+            state |= dict(
+                zip(
+                    (each.rest(side) for each in tissue.equations.all_fields),
+                    tissue.named(rest).values(),
+                    strict=True,
+                )
+            )
+        return state
+
+    def _transform(self, table: sp.Symbol, index: sp.Integer, lam: sp.Expr) -> Number:
+        derivation = self.vocabulary.derivation
+        advancing = int(table.name.startswith("layer_adv"))
+        layer = self._kept(("layer", advancing), lambda: Layer(*self._bump(), advancing, self.digits))
+        transforms = self._kept((advancing, self(lam)), lambda: layer.transforms(self(lam)))
+        # The efficacy comes first, if it needs a quadrature at all.
+        is_efficacy = advancing and index == 0 and self.vocabulary.formulas[derivation["W_hat"]].value.has(table)
+        return transforms[0] if is_efficacy else transforms[1] if advancing else -transforms[1]
+
+    def moved(self, values: Mapping[sp.Symbol, Number]) -> "Point":
+        """The same bump, at other values of some variables."""
+        other = Point(self.vocabulary, self.sample, self.digits, self.assuming)
+        stale = self.vocabulary.varying_with(frozenset(values))
+        keep = (symbol for symbol in self.known if symbol not in stale and symbol not in self.vocabulary.definitions)
+        other.known = {symbol: self.known[symbol] for symbol in keep} | dict(values)
+        return other
+
+    def _defined(self, definition: Definition) -> Number:
+        point = (
+            self.moved({variable: self(value) for variable, value in definition.at.items()}) if definition.at else self
+        )
+        if definition.variable is None:
+            return point(definition.formula)
+        variable, latest = definition.variable, [point]
+
+        def along(value: Number) -> Number:
+            # Each point inherits what the one before it worked out.
+            latest[0] = latest[0].moved({variable: value})
+            return latest[0](definition.formula)
+
+        if definition.bounds is None:
+            centre, step = point(variable), mp.mpf(10) ** (-self.working // 3)
+            return (along(centre + step) - along(centre - step)) / (2 * step)
+        bounds = [self(bound) for bound in definition.bounds]
+        with mp.workdps(self.digits):
+            value, error = mp.quad(
+                lambda y: mp.workdps(self.working)(along)(y),
+                bounds,
+                method="gauss-legendre",
+                maxdegree=7,
+                error=True,
+            )
+        if error > mp.mpf(10) ** (8 - self.digits) * (1 + abs(value)):
+            raise ArithmeticError("the quadrature did not converge")
+        return value

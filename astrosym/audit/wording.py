@@ -1,0 +1,62 @@
+"""Evidence in words: where a claim was tested, and where it failed."""
+
+from collections.abc import Sequence
+
+import mpmath as mp
+
+from astrosym.audit.claim import written
+from astrosym.audit.sampling import Sample
+from astrosym.audit.testing import Outcome, Tester
+from astrosym.model.numbers import Exact, shown
+from astrosym.symbolic.spectrum import EDGE_SIGNS
+
+
+def _named(tester: Tester, sample: Sample) -> dict[str, Exact]:
+    """The parameters, and the variables that the claim depends on."""
+    vocabulary = tester.claim.vocabulary
+    shown_symbols = {*vocabulary.derivation.equations.parameters, *tester.reached}
+    return {vocabulary.name_of(symbol): value for symbol, value in sample.values.items() if symbol in shown_symbols}
+
+
+def _has_case(tester: Tester) -> bool:
+    return bool(tester.reached & set(EDGE_SIGNS.values()))
+
+
+def coverage(tester: Tester, samples: Sequence[Sample]) -> str:
+    tables, parts = [_named(tester, sample) for sample in samples], []
+    for name in tables[0]:
+        low, high = (float(extreme(table[name] for table in tables)) for extreme in (min, max))
+        parts.append(f"{name} = {low:g}" if low == high else f"{name} from {low:.2g} to {high:.2g}")
+    branches = " and ".join(sorted({sample.branch for sample in samples}))
+    cases = ", ".join(sorted({sample.case for sample in samples})) if _has_case(tester) else ""
+    return "; ".join(filter(None, [f"{branches} bumps", cases, ", ".join(parts)]))
+
+
+def witness_of(tester: Tester, outcome: Outcome) -> dict[str, object]:
+    sample, digits = outcome.sample, _telling_digits(outcome)
+    return {
+        "values": {name: shown(value) for name, value in _named(tester, sample).items()},
+        "branch": sample.branch,
+        "half_width": sample.guess.half_width,
+        "case": sample.case,
+        "left": mp.nstr(outcome.left, digits + 8),
+        "right": mp.nstr(outcome.right, digits + 8),
+    }
+
+
+def _telling_digits(outcome: Outcome) -> int:
+    """Enough to show the difference."""
+    return 8 + int(min(40, max(0, -mp.log10(outcome.relative_gap or 1))))
+
+
+def describe(tester: Tester, outcome: Outcome, with_sides: bool = True) -> str:
+    sample, digits = outcome.sample, _telling_digits(outcome)
+    values = ", ".join(f"{name} = {shown(value)}" for name, value in _named(tester, sample).items())
+    place = f"at {values or 'the only point'}, on the {sample.branch} bump (Delta = {sample.guess.half_width:.6g})"
+    place += f", for a {sample.case}".replace("a e", "an e") if _has_case(tester) else ""
+    which = f" of {written(outcome.relation)}" if len(tester.claim.statement.relations) > 1 else ""
+    return (
+        f"{place}: the left side{which} is {mp.nstr(outcome.left, digits)} and the right {mp.nstr(outcome.right, digits)}"
+        if with_sides
+        else place
+    )

@@ -1,0 +1,21 @@
+"""python -m benchmarks [GROUP...] prints a Markdown table. It stops if two routes disagree."""
+
+import sys
+
+from benchmarks import commands, evaluators, simulations
+
+GROUPS = {
+    "evans": evaluators.values_of_evans,
+    "c": evaluators.single_calls,
+    "maps": evaluators.maps,
+    "schemes": simulations.schemes,
+    "diagrams": simulations.diagrams,
+    "commands": commands.commands,
+}
+
+if not set(sys.argv[1:]) <= set(GROUPS):
+    sys.exit(f"the groups are {', '.join(GROUPS)}")
+print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+for name in sys.argv[1:] or GROUPS:
+    for row in GROUPS[name]():
+        print(f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'no'} |", flush=True)

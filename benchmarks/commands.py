@@ -1,0 +1,59 @@
+"""Whole commands, each in a process of its own, starting from an empty cache."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+import astrosym
+from benchmarks.measuring import Row, at_most
+
+_GIGABYTE = 1024.0
+
+
+def _timed(folder: str, *arguments: str) -> tuple[float, float]:
+    """Seconds, and the peak memory in MB where the system tells it."""
+    start = time.perf_counter()
+    environment = os.environ | {"ASTROSYM_CACHE": folder}
+    process = subprocess.Popen(
+        [sys.executable, "-m", "astrosym", *arguments], cwd=folder, env=environment, stdout=subprocess.DEVNULL
+    )
+    if sys.platform == "linux":
+        # The child's own high-water mark. Its rusage would start from this process's.
+        peak = 0.0
+        while process.poll() is None:
+            with open(f"/proc/{process.pid}/status") as status:
+                peak = max([peak, *(int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM"))])
+            time.sleep(0.01)
+    else:
+        peak = float("nan")
+    if process.wait():
+        raise RuntimeError(f"astrosym {' '.join(arguments)} failed")
+    return time.perf_counter() - start, peak
+
+
+def _row(work: str, measured: tuple[float, float], limit: float) -> Row:
+    row = at_most(work, measured[0], limit, " s", f"{measured[1]:.0f} MB")
+    return Row(row.work, row.measured, f"{row.target}, 1 GB", row.met and not measured[1] > _GIGABYTE)
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        derivations = {name: _timed(folder, "derive", name) for name in astrosym.shipped_models()}
+        slowest = max(derivations, key=derivations.__getitem__)
+        yield _row("derive the paper's model", derivations["astrocyte"], 20)
+        yield _row(f"derive the slowest shipped model, {slowest}", derivations[slowest], 60)
+        yield _row("check", _timed(folder, "check"), 60)
+        yield _row("analyze", _timed(folder, "analyze"), 1)
+        _timed(folder, "new", "mine", "--from", "facilitation")
+        _timed(folder, "analyze", "mine.toml")
+        yield _row("analyze a file with a nonlinear layer, cached", _timed(folder, "analyze", "mine.toml"), 2)
+        yield _row("verify", _timed(folder, "verify", "theta = c0 sin(2 Delta)"), 5)
+        yield _row("audit the paper", _timed(folder, "audit"), 45)
+        axes = ("--over", "beta=0.001:0.1:50", "--over", "D=0.001:0.6:50")
+        yield _row(
+            "sweep --simulate, 50x50 to T = 500", _timed(folder, "sweep", *axes, "--simulate", "--out", "map.nc"), 30
+        )
+        yield _row("figures", _timed(folder, "figures", "--out", "figures"), 300)
