@@ -32,10 +32,7 @@ def cache_folder() -> Path:
 def engine_digest() -> str:
     digest = hashlib.sha256(f"{sys.version_info[:2]} {version('sympy')}".encode())
     root = Path(__file__).parent
-    for path in [
-        root / "version.py",
-        *(p for folder in _ENGINE for p in sorted((root / folder).glob("*.py"))),
-    ]:
+    for path in [root / "version.py", *(p for folder in _ENGINE for p in sorted((root / folder).glob("*.py")))]:
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -9,6 +9,7 @@ import astrosym
 from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.subject import subject_of
+from astrosym.model.numbers import Settings
 from astrosym.simulate.run import Run, follow
 from benchmarks.evaluators import scaling
 from benchmarks.measuring import Row, at_least, at_most, require_agreement, seconds
@@ -16,7 +17,9 @@ from benchmarks.measuring import Row, at_least, at_most, require_agreement, seco
 _LONG_TIME = 50_000
 
 
-def _run(scheme: str = "edge", refinement: float = 1, time: float = 500, looks: int = 0, **parameters: object) -> Run:
+def _run(
+    scheme: str = "edge", refinement: float = 1, time: float = 500, looks: int = 0, parameters: Settings | None = None
+) -> Run:
     subject = subject_of("astrocyte", parameters)
     start = starting_point(subject.model.equations, subject.values, widest_bump(subject))
     return follow(*start, time, 0.05, scheme, refinement, looks=looks)
@@ -49,7 +52,7 @@ def diagrams() -> Iterator[Row]:
         unsettled = np.argwhere(away & (outcomes == "unsettled"))
         for i, j in unsettled:
             point = held | {"beta": diagram["beta"].item(i), name: diagram[name].item(j)}
-            outcomes[i, j] = _run(time=_LONG_TIME, **point).outcome
+            outcomes[i, j] = _run(time=_LONG_TIME, parameters=point).outcome
         wrong = np.argwhere(away & (outcomes != np.where(stable, "rests", "drifts")))
         places = "".join(
             f"; {outcomes[i, j]} at beta = {diagram['beta'].item(i):.3g}, {name} = {diagram[name].item(j):.3g}"

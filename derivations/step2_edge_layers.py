@@ -15,10 +15,7 @@ tau, decay = sp.symbols("tau decay", positive=True)
 at_rest = {beta: gamma * A0 * (1 - c0) / c0}
 advancing = c0 + (1 - c0) * sp.exp(-(gamma * A0 + beta) * tau)
 receding = 1 + (c0 - 1) * sp.exp(-gamma * A0 * tau)
-confirm(
-    "the advancing layer solves the model at H = 1",
-    (advancing.diff(tau) - rate("q", 1, advancing)).subs(at_rest),
-)
+confirm("the advancing layer solves the model at H = 1", (advancing.diff(tau) - rate("q", 1, advancing)).subs(at_rest))
 confirm("the receding layer solves it at H = 0", receding.diff(tau) - rate("q", 0, receding))
 
 

@@ -35,10 +35,7 @@ def mismatch(first: sp.Expr, at: sp.Expr, second: sp.Expr, and_at: sp.Expr, orde
 
 
 pieces = ((left, s_out), (middle, s_in), (right, s_out))
-confirm(
-    "each piece solves the equation",
-    *(mismatch(s**2 * piece, x, piece.diff(x, 2), x, 0) for piece, s in pieces),
-)
+confirm("each piece solves the equation", *(mismatch(s**2 * piece, x, piece.diff(x, 2), x, 0) for piece, s in pieces))
 confirm("Gamma and its slope are periodic", *(mismatch(right, sp.pi, left, -sp.pi, order) for order in (0, 1)))
 confirm("both are continuous at -Delta", *(mismatch(left, -Delta, middle, -Delta, order) for order in (0, 1)))
 confirm("Gamma is continuous at Delta", mismatch(middle, Delta, right, Delta, 0))

@@ -24,10 +24,7 @@ confirm(
     "the contraction's root is cos(2 Delta)/sin(Delta)^2",
     closure.contraction.as_expr().subs(lam, sp.cos(2 * Delta) / sp.sin(Delta) ** 2).subs(gain),
 )
-confirm(
-    "under the closure, drift stops at gamma = 1/2",
-    closure.translation.TC().subs(gain).subs(gamma, sp.S.Half),
-)
+confirm("under the closure, drift stops at gamma = 1/2", closure.translation.TC().subs(gain).subs(gamma, sp.S.Half))
 
 # %% [markdown]
 # The exact layer is a quadrature for general lambda, but at lambda = 0 it integrates in closed form:

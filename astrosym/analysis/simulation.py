@@ -15,10 +15,12 @@ from astrosym.model.numbers import Exact, Settings, number
 from astrosym.model.tissue import Tissue
 from astrosym.runtime.special import Array
 from astrosym.simulate.layout import Start
-from astrosym.simulate.run import Run, follow
+from astrosym.simulate.run import follow
 from astrosym.simulate.world import SCHEMES, World
 
 _LARGEST_KICK = 100
+# This many times the change under refinement covers convergence as slow as the order 0.6.
+_SAFETY = 3
 
 
 @dataclass(frozen=True)
@@ -92,24 +94,20 @@ def simulate_bump(
             progress(now / duration)
 
     run = follow(tissue, start, duration, size, scheme, observer=observe, looks=frames)
-    errors = _errors(run, follow(tissue, start, duration, size, refinement=2)) if scheme == "edge" else (None,) * 3
-    pictures = camera.frames(tissue) if frames else None
+    fine = follow(tissue, start, duration, size, refinement=2) if scheme == "edge" else None
     return Simulation(
-        run.velocity,
-        run.drift,
-        run.outcome,
-        *errors,
-        run.conservation_error,
-        run.time_simulated,
-        run.cells,
-        run.dt,
-        pictures,
+        velocity=run.velocity,
+        drift=run.drift,
+        outcome=run.outcome,
+        velocity_error=_SAFETY * abs(run.velocity - fine.velocity) if fine else None,
+        drift_error=_SAFETY * abs(run.drift - fine.drift) if fine else None,
+        refined_outcome=fine.outcome if fine else None,
+        conservation_error=run.conservation_error,
+        time_simulated=run.time_simulated,
+        cells=run.cells,
+        dt=run.dt,
+        frames=camera.frames(tissue) if frames else None,
     )
-
-
-def _errors(coarse: Run, fine: Run) -> tuple[float, float, str]:
-    """Three times the change, which covers convergence as slow as the order 0.6."""
-    return 3 * abs(coarse.velocity - fine.velocity), 3 * abs(coarse.drift - fine.drift), fine.outcome
 
 
 class _Camera:

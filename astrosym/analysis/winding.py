@@ -26,12 +26,7 @@ def count_zeros(functions: Functions, batch: Batch, nodes: Array) -> Array:
     coarse = ~(np.abs(turns) < _LARGEST_TURN).all(axis=0)
     total = np.where(coarse, 0, turns).sum(axis=1)
     step, member = np.nonzero(coarse)
-    a, b, fa, fb = (
-        nodes[step, member],
-        nodes[step + 1, member],
-        values[:, step, member],
-        values[:, step + 1, member],
-    )
+    a, b, fa, fb = (nodes[step, member], nodes[step + 1, member], values[:, step, member], values[:, step + 1, member])
     lost = (values == 0).any(axis=(0, 1))
     for _ in range(_HALVINGS):
         defined = np.isfinite(fa * fb).all(axis=0)

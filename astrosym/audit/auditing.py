@@ -7,8 +7,9 @@ from pathlib import Path
 
 from astrosym import limits
 from astrosym.audit.claim import Claim, Judgement, written
-from astrosym.audit.claims_file import Listed, domain_of, read_claims
-from astrosym.audit.judging import Judge
+from astrosym.audit.claims_file import domain_of, read_claims
+from astrosym.audit.judging import judge
+from astrosym.audit.trial import Solved
 from astrosym.deadline import OutOfTime, deadline
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
@@ -18,6 +19,7 @@ from astrosym.paper import evidence
 from astrosym.runtime.evaluator import CASES
 
 PAPER_CLAIMS = Path(evidence.__file__).with_name("claims.toml")
+_DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,10 +40,10 @@ class Audit:
     claims: list[AuditedClaim]
 
 
-def _judged(judge: Judge, claim: Claim) -> Judgement:
+def _judged(claim: Claim, solved: Solved) -> Judgement:
     try:
         with deadline("judging it", limits.CLAIM_SECONDS):
-            return judge(claim)
+            return judge(claim, solved)
     except OutOfTime as reason:
         return Judgement("undecided", f"{str(reason).capitalize()}.", read=written(claim.statement))
 
@@ -58,9 +60,7 @@ def verify(
     require_choice(case, [*CASES, "all"], "case")
     require_choice(branch, ("all", "wide", "narrow"), "branch")
     vocabulary, domain = domain_of(load_model(model), parameters or {})
-    return _judged(
-        Judge(), Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch))
-    )
+    return _judged(Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch)), {})
 
 
 def audit_claims(
@@ -73,14 +73,11 @@ def audit_claims(
     listing = read_claims(PAPER_CLAIMS if claims is None else Path(claims), parameters or {}, evidence.FUNCTIONS)
     if any(each.function for each in listing.claims) and listing.model.equations != load_model(DEFAULT).equations:
         raise InputError(f"{claims}: a `function` is a claim about the paper's model, not about {listing.model.name}")
-    judge, audited = Judge(), []
+    solved: Solved = {}
+    audited = []
     for each in listing.claims:
-        judgement = _judged(judge, each.claim) if each.claim else evidence.FUNCTIONS[each.function]()
-        audited.append(AuditedClaim(**vars(judgement), **_described(each)))
+        judgement = _judged(each.claim, solved) if each.claim else evidence.FUNCTIONS[each.function]()
+        audited.append(AuditedClaim(**vars(judgement), **{key: getattr(each, key) for key in _DESCRIPTIONS}))
         if progress:
             progress(len(audited) / len(listing.claims))
     return Audit(listing.title, listing.model.name, audited)
-
-
-def _described(listed: Listed) -> dict[str, str]:
-    return {key: getattr(listed, key) for key in ("id", "place", "statement", "formula", "supports")}

@@ -143,9 +143,7 @@ class _Reader:
             return replace(listed, function=self._last("function", "", functions))
         claim = self._claim(overrides)
         return replace(
-            listed,
-            formula=restore_backslashes(str(self.own["formula"]), claim.vocabulary.scope).strip(),
-            claim=claim,
+            listed, formula=restore_backslashes(str(self.own["formula"]), claim.vocabulary.scope).strip(), claim=claim
         )
 
     def _claim(self, overrides: Settings) -> Claim:

@@ -81,8 +81,7 @@ def _edits(symbols: Sequence[sp.Expr]) -> dict[str, Callable[[sp.Expr], Iterator
         for i, j in itertools.combinations(range(len(node.args) if node.is_Add or node.is_Mul else 0), 2):
             if not (node.args[i].is_number or node.args[j].is_number):
                 yield node.func(
-                    other(node.args[i], node.args[j]),
-                    *(part for k, part in enumerate(node.args) if k not in (i, j)),
+                    other(node.args[i], node.args[j]), *(part for k, part in enumerate(node.args) if k not in (i, j))
                 )
 
     return {
@@ -134,8 +133,7 @@ def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: Point) -> 
         for depth in range(len(path) - 1, 0, -1):
             parent = by_path[path[:depth]]
             value = operate(
-                parent,
-                [value if k == path[depth] else values[(*path[:depth], k)] for k in range(len(parent.args))],
+                parent, [value if k == path[depth] else values[(*path[:depth], k)] for k in range(len(parent.args))]
             )
         return value
 

@@ -68,11 +68,7 @@ class Point:
     """Use it at a working precision of `working` digits. Quadratures carry `digits`."""
 
     def __init__(
-        self,
-        vocabulary: Vocabulary,
-        sample: Sample,
-        digits: int,
-        assuming: Mapping[sp.Symbol, sp.Expr] | None = None,
+        self, vocabulary: Vocabulary, sample: Sample, digits: int, assuming: Mapping[sp.Symbol, sp.Expr] | None = None
     ) -> None:
         self.vocabulary, self.sample, self.digits, self.working = vocabulary, sample, digits, 2 * digits + 20
         self.assuming = assuming or {}
@@ -142,11 +138,7 @@ class Point:
         state = {HALF_WIDTH: bump.half_width, EDGE_GAIN: bump.mu}
         for side, rest in zip(("out", "in"), bump.rests, strict=True):
             state |= dict(
-                zip(
-                    (each.rest(side) for each in tissue.equations.all_fields),
-                    tissue.named(rest).values(),
-                    strict=True,
-                )
+                zip((each.rest(side) for each in tissue.equations.all_fields), tissue.named(rest).values(), strict=True)
             )
         return state
 
@@ -186,11 +178,7 @@ class Point:
         bounds = [self(bound) for bound in definition.bounds]
         with mp.workdps(self.digits):
             value, error = mp.quad(
-                lambda y: mp.workdps(self.working)(along)(y),
-                bounds,
-                method="gauss-legendre",
-                maxdegree=7,
-                error=True,
+                lambda y: mp.workdps(self.working)(along)(y), bounds, method="gauss-legendre", maxdegree=7, error=True
             )
         if error > mp.mpf(10) ** (8 - self.digits) * (1 + abs(value)):
             raise ArithmeticError("the quadrature did not converge")

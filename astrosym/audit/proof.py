@@ -30,11 +30,7 @@ def _forms(claim: Claim, difference: sp.Expr, case: str) -> Iterator[sp.Expr]:
     yield difference.xreplace(fixed)
     if threshold.is_Symbol and not any(each.rate.has(threshold) for each in derivation.equations.fields):
         difference = difference.xreplace({threshold: vocabulary.formulas[derivation["gap"]].value + threshold})
-    for keep in (
-        vocabulary.state,
-        [symbol for symbol in vocabulary.state if symbol != EDGE_GAIN],
-        [HALF_WIDTH],
-    ):
+    for keep in (vocabulary.state, [symbol for symbol in vocabulary.state if symbol != EDGE_GAIN], [HALF_WIDTH]):
         written = difference
         for step in reversed(derivation.steps):
             if (

@@ -72,20 +72,10 @@ def markdown(audit: Audit) -> str:
     if standing := [
         each for each in dict.fromkeys(claim.supports for claim in audit.claims) if each and each not in shaken
     ]:
-        lines += [
-            "",
-            "These conclusions stand, since every claim behind them is confirmed or is a mere misprint:",
-            "",
-        ]
+        lines += ["", "These conclusions stand, since every claim behind them is confirmed or is a mere misprint:", ""]
         lines += [f"- {_prose(each)}" for each in standing]
     if findings:
-        lines += [
-            "",
-            "## Findings",
-            "",
-            "| Claim | Place | Verdict | Changes the conclusions? |",
-            "|---|---|---|---|",
-        ]
+        lines += ["", "## Findings", "", "| Claim | Place | Verdict | Changes the conclusions? |", "|---|---|---|---|"]
         lines += ["| " + " | ".join(map(_prose, (c.id, c.place, c.verdict, consequence(c)))) + " |" for c in findings]
         lines += [line for claim in findings for line in _details(claim)]
     if confirmed:

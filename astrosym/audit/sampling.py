@@ -127,16 +127,16 @@ class Sampler:
                 )
                 low, high = self.domain.ranges.get(threshold, sorted([0, math.copysign(math.inf, values[threshold])]))
                 for needed in np.atleast_1d(formulas.call("gap", known | {"Delta": widths})) + float(values[threshold]):
-                    if low < needed < high and abs(needed) > 1e-9 * abs(values[threshold]):
+                    if low < needed < high and abs(needed) > 1e-9 * abs(float(values[threshold])):
                         return values | {threshold: rounded(needed, 5)}
         return values
 
 
 def _around(generator: random.Random, default: Exact, decades: float, draw: int) -> Exact:
     """A parameter keeps the sign of its default. Some stay at it, so that others can go far."""
-    if draw == 0 or (generator.random() < 0.25 and 0 < abs(default) < math.inf):
-        return default if abs(default) < math.inf else Fraction(1)
-    centre = float(default) if 0 < abs(default) < math.inf else 1.0 if default else generator.choice([-0.1, 0.1])
+    if draw == 0 or (generator.random() < 0.25 and 0 < abs(float(default)) < math.inf):
+        return default if abs(float(default)) < math.inf else Fraction(1)
+    centre = float(default) if 0 < abs(float(default)) < math.inf else 1.0 if default else generator.choice([-0.1, 0.1])
     return rounded(centre * 10 ** generator.uniform(-decades, decades))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import mpmath as mp
 
-from astrosym.audit.claim import written
 from astrosym.audit.sampling import Sample
 from astrosym.audit.testing import Outcome, Tester
 from astrosym.model.numbers import Exact, shown
@@ -49,14 +48,13 @@ def _telling_digits(outcome: Outcome) -> int:
     return 8 + int(min(40, max(0, -mp.log10(outcome.relative_gap or 1))))
 
 
-def describe(tester: Tester, outcome: Outcome, with_sides: bool = True) -> str:
-    sample, digits = outcome.sample, _telling_digits(outcome)
+def place_of(tester: Tester, outcome: Outcome) -> str:
+    sample = outcome.sample
     values = ", ".join(f"{name} = {shown(value)}" for name, value in _named(tester, sample).items())
     place = f"at {values or 'the only point'}, on the {sample.branch} bump (Delta = {sample.guess.half_width:.6g})"
-    place += f", for a {sample.case}".replace("a e", "an e") if _has_case(tester) else ""
-    which = f" of {written(outcome.relation)}" if len(tester.claim.statement.relations) > 1 else ""
-    return (
-        f"{place}: the left side{which} is {mp.nstr(outcome.left, digits)} and the right {mp.nstr(outcome.right, digits)}"
-        if with_sides
-        else place
-    )
+    return f"{place}, in the case {sample.case}" if _has_case(tester) else place
+
+
+def sides_of(outcome: Outcome) -> str:
+    left, right = (mp.nstr(side, _telling_digits(outcome)) for side in (outcome.left, outcome.right))
+    return f"the left side is {left} and the right {right}"

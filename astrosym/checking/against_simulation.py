@@ -47,13 +47,7 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
                 changed = {name: float(line[member])} if name else {}
                 label = f"{name} = {line[member]:.4g}" if name else "the given values"
                 points.append(
-                    _Point(
-                        {**base, **changed},
-                        label,
-                        int(_STEPS[member]) * bool(name),
-                        batch.take([index]),
-                        rate,
-                    )
+                    _Point({**base, **changed}, label, int(_STEPS[member]) * bool(name), batch.take([index]), rate)
                 )
     return points
 

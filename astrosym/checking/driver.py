@@ -19,10 +19,7 @@ TOLERANCE = 1e-10
 
 
 def check(
-    model: ModelLike = DEFAULT,
-    parameters: Settings | None = None,
-    *,
-    progress: Callable[[float], None] | None = None,
+    model: ModelLike = DEFAULT, parameters: Settings | None = None, *, progress: Callable[[float], None] | None = None
 ) -> CheckReport:
     """Compare freshly generated code with the mpmath solver and the simulator."""
     loaded = load_model(model)
@@ -36,10 +33,7 @@ def check(
 
 
 def check_evaluator(
-    model: Model,
-    evaluator: Evaluator,
-    values: Mapping[str, Exact],
-    progress: Callable[[float], None] | None = None,
+    model: Model, evaluator: Evaluator, values: Mapping[str, Exact], progress: Callable[[float], None] | None = None
 ) -> CheckReport:
     report = progress or (lambda _: None)
     report(0.1)

@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import threading
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -14,7 +15,10 @@ from astrosym.errors import InputError
 from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (numbers.check, formulas.derive, numbers.analyze, numbers.evans, numbers.boundary, numbers.simulate, maps.sweep, claims.audit, maps.figures, formulas.diff, formulas.new, formulas.models):  # fmt: skip
+_COMMANDS: list[Callable[..., None]] = [numbers.check, formulas.derive, numbers.analyze, numbers.evans]
+_COMMANDS += [numbers.boundary, numbers.simulate, maps.sweep, maps.figures]
+_COMMANDS += [formulas.diff, formulas.new, formulas.models, claims.audit]
+for command in _COMMANDS:
     app.command()(command)
 # An equation may start with a minus sign.
 app.command(context_settings={"ignore_unknown_options": True})(claims.verify)

@@ -39,23 +39,14 @@ def audit(
     else:
         how = {"symbolic": "proved", "numeric": "tested at {} points", "computation": "computed"}
         rows = [
-            (
-                c.id,
-                c.place,
-                c.verdict,
-                how[c.method].format(c.points) if c.verdict == "confirmed" else "see below",
-            )
+            (c.id, c.place, c.verdict, how[c.method].format(c.points) if c.verdict == "confirmed" else "see below")
             for c in audited.claims
         ]
         print_table(["claim", "place", "verdict", "evidence"], rows)
         for claim in findings:
             print(f"\n{claim.id if claim.id.isprintable() else ascii(claim.id)}: {claim.verdict}")
             _print_items(
-                {
-                    "Read as": claim.read,
-                    "Evidence": claim.evidence,
-                    "Changes the conclusions?": consequence(claim),
-                }
+                {"Read as": claim.read, "Evidence": claim.evidence, "Changes the conclusions?": consequence(claim)}
             )
         print(f"\n{tally(audited)}.")
     raise typer.Exit(1 if findings and claims else 0)

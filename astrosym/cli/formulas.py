@@ -21,8 +21,7 @@ def derive(
     model: ModelArgument = DEFAULT,
     out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write code to DIR/<name>/.")] = None,
     targets: Annotated[
-        list[str] | None,
-        typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default."),
+        list[str] | None, typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default.")
     ] = None,
     settings: Set = None,
     force: Force = False,

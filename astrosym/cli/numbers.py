@@ -51,11 +51,7 @@ def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = 
 
 
 def analyze(
-    model: ModelArgument = DEFAULT,
-    settings: Set = None,
-    plot: Plot = None,
-    force: Force = False,
-    as_json: Json = False,
+    model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = None, force: Force = False, as_json: Json = False
 ) -> None:
     """Every bump, narrowest first, and its stability."""
     from astrosym.analysis.bumps import analysis_of
@@ -74,10 +70,7 @@ def analyze(
     if not analysis.bumps:
         return print(analysis.note.capitalize() + ".")
     bumps = analysis.bumps
-    rows: list[list[object]] = [
-        ["half-width", *(b.half_width for b in bumps)],
-        ["mu", *(b.mu for b in bumps)],
-    ]
+    rows: list[list[object]] = [["half-width", *(b.half_width for b in bumps)], ["mu", *(b.mu for b in bumps)]]
     rows += [
         [f"{name} inside, outside", *(f"{b.inside[name]:.6g}, {b.outside[name]:.6g}" for b in bumps)]
         for name in bumps[0].inside
@@ -177,8 +170,7 @@ def _print_boundary(found: "Boundary") -> None:
     heading = "Zeros of the widest bump's drift index"
     for other, values in found.over.items():
         return print_table(
-            [other, heading],
-            [(value, "\n".join(lines)) for value, lines in zip(values, descriptions, strict=True)],
+            [other, heading], [(value, "\n".join(lines)) for value, lines in zip(values, descriptions, strict=True)]
         )
     print(f"{heading}:", *descriptions[0], sep="\n  ")
 
@@ -201,13 +193,7 @@ def simulate(
         with progress_bar("simulating") as progress:
             frames = 400 if plot else 0
             run = simulate_bump(
-                model,
-                assignments(settings),
-                time=time,
-                kick=kick,
-                scheme=scheme,
-                frames=frames,
-                progress=progress,
+                model, assignments(settings), time=time, kick=kick, scheme=scheme, frames=frames, progress=progress
             )
     except NoBump as reason:
         if as_json:

@@ -56,14 +56,7 @@ def is_reserved(name: str) -> bool:
 
 
 class _Printer(ExpressionPrinter):
-    constants = {
-        sp.pi: "PI",
-        sp.E: "exp(1.0)",
-        sp.oo: "INFINITY",
-        -sp.oo: "-INFINITY",
-        sp.nan: "NAN",
-        sp.zoo: "NAN",
-    }
+    constants = {sp.pi: "PI", sp.E: "exp(1.0)", sp.oo: "INFINITY", -sp.oo: "-INFINITY", sp.nan: "NAN", sp.zoo: "NAN"}
     conjunction, disjunction = " && ", " || "
     # The symbols that are complex in the routine that is being printed.
     complex_symbols: frozenset[sp.Symbol] = frozenset()
@@ -157,9 +150,8 @@ class CWriter:
         callback, arguments = self._callback(step, suffix)
         given = self.print.array(arguments)
         if isinstance(step, Root):
-            return [
-                f"double {names[0]} = falling_root({callback}, {self.print.listed([step.low, step.high])}, {given});{note}"
-            ]
+            bounds = self.print.listed([step.low, step.high])
+            return [f"double {names[0]} = falling_root({callback}, {bounds}, {given});{note}"]
         if isinstance(step, Settle):
             bounds = f"{len(names)}, {self.print.array(step.lows)}, {self.print.array(step.highs)}"
             copies = " ".join(f"{name} = rest[{index}];" for index, name in enumerate(names))
@@ -183,12 +175,7 @@ class CWriter:
         steps, name = self._steps(routine, suffix), routine.name
         if isinstance(step, Root):
             head = f"double {name}(double {self.naming(step.symbol)}, const void *context)"
-            body = [
-                "const double *given = context;",
-                *loads,
-                *steps,
-                f"return {self.print(routine.outputs[0])};",
-            ]
+            body = ["const double *given = context;", *loads, *steps, f"return {self.print(routine.outputs[0])};"]
         else:
             head = f"void {name}(const double *unknowns, const double *given, double *results)"
             body = [f"double {self.naming(symbol)} = unknowns[{index}];" for index, symbol in enumerate(unknowns)]

@@ -9,14 +9,7 @@ from sympy.printing.str import StrPrinter
 
 from astrosym.codegen.naming import Naming
 
-_RECIPROCALS = {
-    sp.cot: sp.tan,
-    sp.sec: sp.cos,
-    sp.csc: sp.sin,
-    sp.coth: sp.tanh,
-    sp.sech: sp.cosh,
-    sp.csch: sp.sinh,
-}
+_RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 SPECIAL = {
     "TanhOverRoot": "tanh_over_root",
     "CoshRatio": "cosh_ratio",

@@ -18,7 +18,8 @@ from astrosym.symbolic.spectrum import uses_wave_basis
 from astrosym.version import VERSION
 
 _INTRODUCTIONS = {
-    "stationary": "The bump is active on $(-{Delta}, {Delta})$. Each field rests at one value inside it and at another outside.",
+    "stationary": "The bump is active on $(-{Delta}, {Delta})$. "
+    "Each field rests at one value inside it and at another outside.",
     "layers": "Tissue that an edge crosses relaxes to the other rest. A hat marks the Laplace transform, "
     "at ${lambda}$, of a quantity's distance from its final value.",
     "greens": "The pool's response to a source at one edge is half the sum of an even and an odd shape, "
@@ -27,7 +28,8 @@ _INTRODUCTIONS = {
     "A real root counts only if its eigenvector has the signs that its case assumes.",
     "drift": "The drift index is the slope of the shift's Evans function at zero, over the even eigenvalue there.",
     "strong diffusion": "The limit of infinite diffusion.",
-    "matrices": "The signs ${sigma_plus}$ and ${sigma_minus}$ are positive where the right or the left edge advances. The matrices act on {basis}.",
+    "matrices": "The signs ${sigma_plus}$ and ${sigma_minus}$ are positive where the right or the left edge "
+    "advances. The matrices act on {basis}.",
 }
 _WORDS = re.compile(r"[A-Za-z][A-Za-z0-9_]*|\^2|->|\S")
 
@@ -37,14 +39,7 @@ def _note(entry: Entry, setter: Setter) -> str:
 
     def word(text: str) -> str:
         is_symbol = text in GREEK_NAMES or "_" in text or re.fullmatch(r"[A-Zb-z]|inf", text)
-        marks = {
-            "^2": "^{2}",
-            "->": r"\to ",
-            "inf": r"\infty ",
-            "cosh": r"\cosh ",
-            "sinh": r"\sinh ",
-            "det": r"\det ",
-        }
+        marks = {"^2": "^{2}", "->": r"\to ", "inf": r"\infty ", "cosh": r"\cosh ", "sinh": r"\sinh ", "det": r"\det "}
         return marks.get(text) or (setter.printer.name(text) + " " if is_symbol else text)
 
     def is_prose(chunk: str) -> bool:

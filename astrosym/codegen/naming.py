@@ -10,15 +10,9 @@ from astrosym.symbolic.special import GROWTH
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 # The hand-written drivers know these by name.
-_FIXED = {GROWTH: "lam"} | {
+_FIXED: dict[object, str] = {GROWTH: "lam"} | {
     symbol: symbol.name
-    for symbol in (
-        HALF_WIDTH,
-        EDGE_GAIN,
-        POSITION,
-        *EDGE_SIGNS.values(),
-        *map(quantity, ("admissible", "threshold")),
-    )
+    for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
 }
 # The drivers in C and MATLAB read these results by name too.
 DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "drift_index")
@@ -34,7 +28,7 @@ class Naming:
         self.is_reserved = is_reserved
         self.identifiers: dict[object, str] = {}
         if derivation:
-            self.identifiers = {**_FIXED, **{quantity(name): name for name in fixed}}
+            self.identifiers = _FIXED | {quantity(name): name for name in fixed}
             # The user's own names get the first choice.
             self.all([*derivation.equations.parameters, *derivation.rests])
 

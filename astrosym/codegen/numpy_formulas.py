@@ -19,23 +19,8 @@ _RUNTIME = {
     "special": ["cosh_ratio", "moment", "sin_over_argument", "tanh_over_root"],
 }
 # "l", "O" and "I" are legal, but linters reject them.
-_RESERVED = {
-    "np",
-    "rare",
-    "l",
-    "O",
-    "I",
-    *keyword.kwlist,
-    *(name for names in _RUNTIME.values() for name in names),
-}
-_NUMPY_NAMES = {
-    "Abs": "abs",
-    "Min": "minimum",
-    "Max": "maximum",
-    "asin": "arcsin",
-    "acos": "arccos",
-    "atan": "arctan",
-}
+_RESERVED = {"np", "rare", "l", "O", "I", *keyword.kwlist, *(name for names in _RUNTIME.values() for name in names)}
+_NUMPY_NAMES = {"Abs": "abs", "Min": "minimum", "Max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
 def is_reserved(name: str) -> bool:
@@ -43,14 +28,7 @@ def is_reserved(name: str) -> bool:
 
 
 class _Printer(ExpressionPrinter):
-    constants = {
-        sp.pi: "np.pi",
-        sp.E: "np.e",
-        sp.oo: "np.inf",
-        -sp.oo: "-np.inf",
-        sp.nan: "np.nan",
-        sp.zoo: "np.nan",
-    }
+    constants = {sp.pi: "np.pi", sp.E: "np.e", sp.oo: "np.inf", -sp.oo: "-np.inf", sp.nan: "np.nan", sp.zoo: "np.nan"}
 
     def call(self, name: str, arguments: Sequence[sp.Basic]) -> str:
         return f"{SPECIAL.get(name) or 'np.' + _NUMPY_NAMES.get(name, name)}({self.listed(arguments)})"
@@ -101,10 +79,7 @@ class _Writer:
         elif isinstance(step, Settle):
             solver, leading = "settle", [self.print.as_tuple(step.lows), self.print.as_tuple(step.highs)]
         else:
-            solver, leading = (
-                "trajectory",
-                [self.print.as_tuple(step.starts), self.print.as_tuple(step.sizes)],
-            )
+            solver, leading = ("trajectory", [self.print.as_tuple(step.starts), self.print.as_tuple(step.sizes)])
         return [f"{targets} = {solver}({', '.join([routine.name, *leading, *self.naming.all(arguments)])}){note}"]
 
 

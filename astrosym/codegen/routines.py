@@ -8,17 +8,7 @@ import sympy as sp
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, quantity
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special import GROWTH
-from astrosym.symbolic.steps import (
-    Define,
-    Root,
-    Settle,
-    Step,
-    dependents,
-    for_floats,
-    inputs_of,
-    needed,
-    ordered,
-)
+from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents, for_floats, inputs_of, needed, ordered
 
 
 @dataclass(frozen=True)
@@ -67,10 +57,7 @@ _SPECTRAL = {
     "evans_shift": ("E(lambda) for a shift.", "E_shift"),
     "evans_expansion": ("E(lambda) for an expansion.", "E_expansion"),
     "evans_contraction": ("E(lambda) for a contraction.", "E_contraction"),
-    "factors": (
-        "The even and odd factors of E, for both kinds of edge.",
-        "even_adv odd_adv even_rec odd_rec",
-    ),
+    "factors": ("The even and odd factors of E, for both kinds of edge.", "even_adv odd_adv even_rec odd_rec"),
     "pool_uptake": ("D s^2, inside and outside.", "uptake_in uptake_out"),
     "pool_modes": ("Functions whose zeros are the poles of E.", "modes_even modes_odd"),
 }
@@ -80,10 +67,7 @@ _ON_A_BUMP = {
     "critical_diffusion": ("The diffusion coefficient at which the drift index is 0.", "D_critical"),
     "rates": ("The slowest and the fastest rate in the problem.", "slowest fastest"),
     "evans_strong_diffusion": ("E(lambda) for a shift, as D -> inf.", "E_inf"),
-    "matrices": (
-        "The entries of A, B and C.",
-        " ".join(m + ij for m in "ABC" for ij in ("11", "12", "21", "22")),
-    ),
+    "matrices": ("The entries of A, B and C.", " ".join(m + ij for m in "ABC" for ij in ("11", "12", "21", "22"))),
     "greens": ("The pool's responses g+(x) and g-(x).", "g_plus g_minus"),
 }
 
@@ -94,11 +78,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     state = (EDGE_GAIN, *derivation.rests)
 
     def routine(
-        name: str,
-        summary: str,
-        source: Sequence[Step],
-        outputs: Sequence[sp.Symbol],
-        given: Iterable[sp.Symbol] = (),
+        name: str, summary: str, source: Sequence[Step], outputs: Sequence[sp.Symbol], given: Iterable[sp.Symbol] = ()
     ) -> Routine:
         body = needed(source, outputs, given)
         inputs = inputs_of(body, outputs)
@@ -126,10 +106,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     fixed, moving = _hoisted(needed(steps, [s for *_, outputs in table(_SPECTRAL) for s in outputs], state))
     spectral = [routine(name, summary, moving, outputs) for name, summary, outputs in table(_SPECTRAL)]
     used = [symbol for step in fixed for symbol in step.outputs if any(symbol in each.inputs for each in spectral)]
-    routines += [
-        routine("constants", "All that the formulas in lambda need of one bump.", fixed, used),
-        *spectral,
-    ]
+    routines += [routine("constants", "All that the formulas in lambda need of one bump.", fixed, used), *spectral]
     routines += [routine(name, summary, steps, outputs, state) for name, summary, outputs in table(_ON_A_BUMP)]
     for extra in extras:
         outputs = [result.symbol for result in extra.results]
@@ -139,7 +116,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     orders = [term.order for term in equations.kernel_terms]
     implicit = _solver_depth(gap)
     # A pool level with no closed form can turn the threshold equation more sharply.
-    cells = (96 if implicit else 32) * max(orders) if equations.on_ring else 128
+    cells = (96 if implicit else 32 if max(orders) > 1 else 20) * max(orders) if equations.on_ring else 128
     only_first_harmonic = equations.on_ring and max(orders) == 1
     return Program(derivation, {each.name: each for each in routines}, cells, 8**implicit, not only_first_harmonic)
 

@@ -47,8 +47,7 @@ def _by_shape(kernel: sp.Expr, form: str) -> dict[tuple[int, sp.Expr], sp.Expr]:
 def _cosine_series(kernel: sp.Expr) -> list[KernelTerm]:
     form = "on the ring the kernel must be a finite cosine series, a sum of J*cos(n*x) with whole numbers n"
     waves = kernel.replace(
-        lambda part: isinstance(part, sp.sin | sp.cos) and part.has(_DISTANCE),
-        lambda part: part.rewrite(sp.exp),
+        lambda part: isinstance(part, sp.sin | sp.cos) and part.has(_DISTANCE), lambda part: part.rewrite(sp.exp)
     )
     terms = []
     for (power, rate), weight in _by_shape(waves, form).items():

@@ -15,16 +15,7 @@ from astrosym.model import names
 from astrosym.model.arithmetic import expanded_size
 from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.document import Document, read_text, require_format
-from astrosym.model.equations import (
-    ACTIVE,
-    EDGE_GAIN,
-    HALF_WIDTH,
-    POSITION,
-    SIDES,
-    Equations,
-    Field,
-    quantity,
-)
+from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
 from astrosym.model.kernel import kernel_terms
 from astrosym.model.model import Model, to_sympy
 from astrosym.model.numbers import Exact, number

@@ -44,11 +44,7 @@ class Functions:
 @lru_cache(maxsize=32)
 def functions_of(equations: Equations, module: str) -> Functions:
     symbols = [field.symbol for field in equations.fields]
-    formulas = [
-        *(field.rate for field in equations.fields),
-        equations.efficacy,
-        equations.surplus or sp.S.Zero,
-    ]
+    formulas = [*(field.rate for field in equations.fields), equations.efficacy, equations.surplus or sp.S.Zero]
     off, on = ([formula.xreplace({ACTIVE: sp.S(state)}) for formula in formulas] for state in (0, 1))
 
     def of(parts: Sequence[sp.Expr], *variables: sp.Symbol) -> Function:

@@ -23,7 +23,7 @@ _GUIDE = """\
 """
 _SECTIONS = {
     "parameters": "Names and their defaults. They stay symbolic, and `--set NAME=VALUE` overrides one.",
-    "activity": 'On the "ring" the kernel is a cosine series; on the "line", polynomials in abs(x) times exp(-abs(x)/s).',
+    "activity": 'On the "ring" the kernel is a cosine series; on the "line", a sum of p(abs(x))*exp(-abs(x)/s).',
     "fields": "A rate may use the fields, the parameters and H. `range = [0, 1]` picks one of several rests.",
     "conserved": "A total that is linear in the fields, and its spatial mean. Leave it out for a leaky pool.",
     "notation": "Your names for Delta, mu, and each field's NAME_in and NAME_out.",

@@ -25,10 +25,7 @@ def derivation(diffusing: bool = True) -> Derivation:
 
 
 def result(
-    name: str | sp.Symbol,
-    keep: Iterable[str | sp.Symbol] = (c0, A0, mu),
-    case: str = "",
-    diffusing: bool = True,
+    name: str | sp.Symbol, keep: Iterable[str | sp.Symbol] = (c0, A0, mu), case: str = "", diffusing: bool = True
 ) -> sp.Expr:
     """One of the engine's quantities, written out down to the names to `keep`."""
     source = derivation(diffusing)

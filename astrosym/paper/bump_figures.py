@@ -47,11 +47,7 @@ def _draw_branches(axes: Axes, subject: Subject, threshold: float) -> None:
         axes.plot(betas, np.where(holds, branch, np.nan), color="black")
         axes.plot(betas, np.where(holds & np.roll(holds, -1), np.nan, branch), color=VERMILION, linestyle="--")
         axes.annotate(
-            rf"$\theta$ = {threshold:g}",
-            (betas[125], branch[125]),
-            (0, 4),
-            textcoords="offset points",
-            fontsize=8,
+            rf"$\theta$ = {threshold:g}", (betas[125], branch[125]), (0, 4), textcoords="offset points", fontsize=8
         )
 
 
@@ -61,35 +57,20 @@ def perturbations(changed: Settings) -> Figure:
     bump, threshold = widest_bump(subject), subject.floats["theta"]
     x = np.linspace(-np.pi, np.pi, 1500)
     (profile,) = bump.formulas.call("profile", bump.known | {"x": x})
-    shapes = {
-        "expansion": 1 + 0 * x,
-        "left shift": -np.sin(x),
-        "right shift": np.sin(x),
-        "contraction": -1 + 0 * x,
-    }
+    shapes = {"expansion": 1 + 0 * x, "left shift": -np.sin(x), "right shift": np.sin(x), "contraction": -1 + 0 * x}
     regions = (("0.9", "active"), (VERMILION, "gained"), ("0.35", "lost"))
     for axes, letter, (name, shape) in zip(row, "ABCD", shapes.items(), strict=True):
         moved = profile + 0.25 * profile.max() * shape
         before, after = profile > threshold, moved > threshold
         for (colour, _), where in zip(regions, (before & after, after & ~before, before & ~after), strict=True):
             axes.fill_between(
-                x,
-                0,
-                1,
-                where=where,
-                color=colour,
-                alpha=0.75,
-                linewidth=0,
-                transform=axes.get_xaxis_transform(),
+                x, 0, 1, where=where, color=colour, alpha=0.75, linewidth=0, transform=axes.get_xaxis_transform()
             )
         axes.plot(x, profile, color="black", label="stationary $U$")
         axes.plot(x, moved, color=BLUE, linestyle="--", label=r"perturbed $U + \epsilon\psi$")
         axes.axhline(threshold, color="black", linestyle=":", linewidth=1, label=r"threshold $\theta$")
         axes.set(
-            xlabel="position $x$",
-            ylabel="activity",
-            xlim=(-np.pi, np.pi),
-            ylim=np.array([-1.35, 1.35]) * profile.max(),
+            xlabel="position $x$", ylabel="activity", xlim=(-np.pi, np.pi), ylim=np.array([-1.35, 1.35]) * profile.max()
         )
         titled(axes, name, letter)
     patches = [Patch(color=colour, alpha=0.75, label=label) for colour, label in regions]
@@ -120,10 +101,7 @@ def kicked(changed: Settings) -> Figure:
     row[0].set_ylabel("value")
     row[0].legend(fontsize=9, loc="lower right")
     titled(row[0], f"$D$ = 0.05, $t$ = {drifting.times[-1]:g}", "A")
-    for axes, frames, letter, title in (
-        (row[1], settled, "B", "$D$ = 0.7"),
-        (row[2], drifting, "C", "$D$ = 0.05"),
-    ):
+    for axes, frames, letter, title in ((row[1], settled, "B", "$D$ = 0.7"), (row[2], drifting, "C", "$D$ = 0.05")):
         draw_space_time(axes, frames, "u")
         titled(axes, title, letter)
     return figure

@@ -46,19 +46,10 @@ def strong_diffusion(changed: Settings, points: int) -> Figure:
     over = {"beta": f"{BETA}:{points}", "gamma": f"{GAMMA}:{points}"}
     dataset = sweep(parameters={"D": 1000, **changed}, over=over, simulate=True)
     draw_result(axes, dataset["velocity"], "velocity")
-    styles = {
-        1: (VERMILION, "--"),
-        2.5: (ORANGE, "-."),
-        10: (GREEN, ":"),
-        50: (PURPLE, "--"),
-        math.inf: ("black", "-"),
-    }
+    styles = {1: (VERMILION, "--"), 2.5: (ORANGE, "-."), 10: (GREEN, ":"), 50: (PURPLE, "--"), math.inf: ("black", "-")}
     handles = [
         draw_zero_line(
-            axes,
-            *drift_index_on(dataset, {"D": value}),
-            *style,
-            f"$D$ = {value:g}".replace("= inf", r"$\to \infty$"),
+            axes, *drift_index_on(dataset, {"D": value}), *style, f"$D$ = {value:g}".replace("= inf", r"$\to \infty$")
         )
         for value, style in styles.items()
     ]

@@ -63,7 +63,8 @@ def two_bumps() -> Judgement:
         )
     return _judged(
         turns.max() <= 1,
-        f"Tested numerically: the activity at the edge depends on beta/gamma alone, and has at most {turns.max()} turning "
+        f"Tested numerically: the activity at the edge depends on beta/gamma alone, "
+        f"and has at most {turns.max()} turning "
         f"point in Delta, for {len(beta)} ratios from 1e-8 to 1e8 and {len(widths)} half-widths.",
     )
 
@@ -78,8 +79,9 @@ def essential_spectrum() -> Judgement:
     )
     return _judged(
         bool(np.allclose([outside, inside], -1)),
-        "The synapses do not diffuse, so their own relaxation rates belong to the essential spectrum too. At the defaults "
-        f"those are lambda = {outside:.6g} outside (-gamma A0) and {inside:.6g} inside (-gamma A0 - beta). "
+        "The synapses do not diffuse, so their own relaxation rates belong to the essential spectrum too. "
+        f"At the defaults those are lambda = {outside:.6g} outside (-gamma A0) "
+        f"and {inside:.6g} inside (-gamma A0 - beta). "
         + ("Both are negative, so stability is not affected." if max(outside, inside) < 0 else "One of them grows."),
     )
 
@@ -113,20 +115,19 @@ def _index_misleads(plane: dict[str, Array]) -> Array:
 def double_root_boundary() -> Judgement:
     planes = _figure_planes()
     wide = _verdicts(
-        {
-            "beta": np.linspace(0.03, 1.23, 13)[:, None],
-            "theta": np.linspace(0.1, 0.5, 201),
-            "gamma": 1.75,
-            "D": 10.0,
-        }
+        {"beta": np.linspace(0.03, 1.23, 13)[:, None], "theta": np.linspace(0.1, 0.5, 201), "gamma": 1.75, "D": 10.0}
     )
     inside = sum(np.count_nonzero(_index_misleads(plane)) for plane in planes)
-    evidence = f"Over the ranges of figures 2B, 5 and 6, the sign of E'(0) gives the wrong verdict at {inside} of {len(planes) * _SIDE**2} points."
+    evidence = (
+        "Over the ranges of figures 2B, 5 and 6, the sign of E'(0) gives the wrong verdict "
+        f"at {inside} of {len(planes) * _SIDE**2} points."
+    )
     witnesses = np.argwhere(_index_misleads(wide) & (wide["finding"] == Finding.REAL_ROOT))
     for at in map(tuple, witnesses[len(witnesses) // 2 :][:1]):
         evidence += (
-            f" Beyond them, at beta = {wide['beta'][at]:.4g}, gamma = 1.75, D = 10, theta = {wide['theta'][at]:.4g}, the drift index is "
-            f"{wide['drift_index'][at]:.3g} and yet the bump is {VERDICTS[wide['finding'][at]]}, with a root at {wide['growth_rate'][at]:.4g}: "
+            f" Beyond them, at beta = {wide['beta'][at]:.4g}, gamma = 1.75, D = 10, theta = {wide['theta'][at]:.4g}, "
+            f"the drift index is {wide['drift_index'][at]:.3g} and yet the bump is {VERDICTS[wide['finding'][at]]}, "
+            f"with a root at {wide['growth_rate'][at]:.4g}: "
             "there, roots enter the right half-plane as a complex pair and not through 0."
         )
     return _judged(not inside and not len(witnesses), evidence)
@@ -141,21 +142,18 @@ def truncation_is_conservative() -> Judgement:
         matrices = np.stack([entries[f"M{i}{j}"] for i in "123456" for j in "123456"], axis=-1).reshape(
             _SIDE, _SIDE, 6, 6
         )
-        truncated, exact = (
-            np.linalg.eigvals(matrices).real.max(axis=-1) < 1e-7,
-            plane["finding"] == Finding.DECAYS,
-        )
+        truncated, exact = (np.linalg.eigvals(matrices).real.max(axis=-1) < 1e-7, plane["finding"] == Finding.DECAYS)
         counts += np.count_nonzero(truncated & ~exact), np.count_nonzero(exact & ~truncated)
     return _judged(
         counts[0] == 0,
-        f"Tested numerically at {len(planes) * _SIDE**2} points over the ranges of the figures: the truncation calls {counts[0]} unstable "
-        f"bumps stable, and {counts[1]} stable ones unstable.",
+        f"Tested numerically at {len(planes) * _SIDE**2} points over the ranges of the figures: "
+        f"the truncation calls {counts[0]} unstable bumps stable, and {counts[1]} stable ones unstable.",
     )
 
 
 def diffusion_stabilises() -> Judgement:
     planes = [plane["finding"] == Finding.DECAYS for plane in _figure_planes()]
-    reversals = sum(
+    reversals: Array = sum(
         np.count_nonzero(stable[1:] > stable[:-1]) + np.count_nonzero(stable[:, 1:] < stable[:, :-1])
         for stable in planes
     )
@@ -163,8 +161,8 @@ def diffusion_stabilises() -> Judgement:
     changing = sum(stable.any() and not stable.all() for stable in planes)
     return _judged(
         reversals == 0 and changing == len(planes),
-        f"Tested numerically on {len(planes)} planes of {_SIDE**2} points over the ranges of the figures, of which {changing} hold a boundary: "
-        f"{reversals} steps go the other way.",
+        f"Tested numerically on {len(planes)} planes of {_SIDE**2} points over the ranges of the figures, "
+        f"of which {changing} hold a boundary: {reversals} steps go the other way.",
     )
 
 

@@ -24,16 +24,12 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
         x = (np.geomspace if logarithmic else np.linspace)(low, high, 400)
         axes.axhline(0, color="0.5", linewidth=0.8)
         axes.plot(
-            x,
-            subject.evaluator.evaluate("drift_index", 1, None, subject.floats | {found.vary: x})[0],
-            color=BLUE,
+            x, subject.evaluator.evaluate("drift_index", 1, None, subject.floats | {found.vary: x})[0], color=BLUE
         )
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
         axes.set(
-            xlabel=symbol(found.vary),
-            ylabel="drift index (negative: drift)",
-            xscale="log" if logarithmic else "linear",
+            xlabel=symbol(found.vary), ylabel="drift index (negative: drift)", xscale="log" if logarithmic else "linear"
         )
         if zeros:
             axes.set_ylim(*np.clip(axes.get_ylim(), -3, 3))

@@ -19,13 +19,7 @@ from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, sym
 from astrosym.runtime.special import Array
 from astrosym.sweeps.storage import axes_of, result_of
 
-_VERDICTS = {
-    "stable": SKY,
-    "unstable": VERMILION,
-    "undecided": "#F0E442",
-    "no bump": "0.85",
-    "failed": "0.25",
-}
+_VERDICTS = {"stable": SKY, "unstable": VERMILION, "undecided": "#F0E442", "no bump": "0.85", "failed": "0.25"}
 _LABELS = {
     "half_width": r"half-width $\Delta$",
     "drift_index": "drift index",
@@ -45,7 +39,7 @@ def _finer(values: Array, count: int) -> Array:
 
 
 def draw_zero_line(
-    axes: Axes, x: Array, y: Array, values: Array, colour: str = "black", dashes: str = "-", label: str = ""
+    axes: Axes, x: Array, y: Array, values: Array, colour: str = "black", dashes: Any = "-", label: str = ""
 ) -> Line2D:
     """The zero contour of values[x, y]. Returns a handle for the legend."""
     if (values > 0).any() and (values < 0).any():
@@ -71,14 +65,7 @@ def draw_result(axes: Axes, values: xr.DataArray, name: str, logarithmic: bool =
 
 def _draw_verdicts(axes: Axes, verdicts: xr.DataArray) -> list[Patch]:
     codes = sum(index * (verdicts.values == word) for index, word in enumerate(_VERDICTS))
-    _mesh(
-        axes,
-        verdicts,
-        codes,
-        cmap=ListedColormap(list(_VERDICTS.values())),
-        vmin=-0.5,
-        vmax=len(_VERDICTS) - 0.5,
-    )
+    _mesh(axes, verdicts, codes, cmap=ListedColormap(list(_VERDICTS.values())), vmin=-0.5, vmax=len(_VERDICTS) - 0.5)
     return [Patch(color=colour, label=word) for word, colour in _VERDICTS.items() if (verdicts.values == word).any()]
 
 
@@ -121,11 +108,7 @@ def _line_figure(columns: dict[str, xr.DataArray]) -> Figure:
     figure, (row,) = panels(1, len(columns), 3.8, 3.3)
     for axes, (name, values) in zip(row, columns.items(), strict=True):
         axes.plot(x, values, color="0.6", linewidth=1)
-        for word, colour, marker in (
-            ("stable", BLUE, "o"),
-            ("unstable", VERMILION, "x"),
-            ("undecided", ORANGE, "s"),
-        ):
+        for word, colour, marker in (("stable", BLUE, "o"), ("unstable", VERMILION, "x"), ("undecided", ORANGE, "s")):
             chosen = verdicts.values == word
             axes.plot(x[chosen], values[chosen], marker, color=colour, markersize=4, label=word)
         axes.set(xlabel=symbol(str(verdicts.dims[0])), ylabel=_LABELS[name], xscale=axis_scale(x))

@@ -11,24 +11,13 @@ from astrosym.plots.style import panels, symbol
 def draw_space_time(axes: Axes, frames: Frames, name: str) -> None:
     """One field, with the edges of the active region on top."""
     mesh = axes.pcolormesh(
-        frames.positions,
-        frames.times,
-        frames.fields[name],
-        cmap="viridis",
-        shading="nearest",
-        rasterized=True,
+        frames.positions, frames.times, frames.fields[name], cmap="viridis", shading="nearest", rasterized=True
     )
     axes.figure.colorbar(mesh, ax=axes, label="activity $u$" if name == "u" else symbol(name))
     activity = frames.fields["u"]
     if len(frames.times) > 1 and np.nanmin(activity) < frames.threshold < np.nanmax(activity):
         axes.contour(
-            frames.positions,
-            frames.times,
-            activity,
-            [frames.threshold],
-            colors="white",
-            linewidths=0.8,
-            linestyles="-",
+            frames.positions, frames.times, activity, [frames.threshold], colors="white", linewidths=0.8, linestyles="-"
         )
     axes.set(xlabel="position $x$", ylabel="time $t$")
 

@@ -90,9 +90,11 @@ def entries_of(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> list[
         section = derivation.sections[step.outputs[0]]
         if section in TITLES and step in shown:
             for owner, left, right, note, kind in _equations(step, derivation):
-                sides = (closed_forms(sp.sympify(side)).xreplace(moving).xreplace(table) for side in (left, right))
+                left, right = (
+                    closed_forms(sp.sympify(side)).xreplace(moving).xreplace(table) for side in (left, right)
+                )
                 name = owner if isinstance(owner, str) else table[owner].name
-                entries.setdefault(name, Entry(name, *sides, note, kind, section))
+                entries.setdefault(name, Entry(name, left, right, note, kind, section))
     return list(entries.values())
 
 
@@ -107,13 +109,7 @@ def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol |
             IMPLICIT,
         )
     elif isinstance(step, Define):
-        yield (
-            step.symbol,
-            step.symbol,
-            step.value,
-            step.note,
-            QUADRATURE if step.value.has(sp.Integral) else CLOSED,
-        )
+        yield (step.symbol, step.symbol, step.value, step.note, QUADRATURE if step.value.has(sp.Integral) else CLOSED)
     elif isinstance(step, Root):
         yield step.symbol, sp.S.Zero, step.rate, step.note, IMPLICIT
     elif isinstance(step, Settle):
@@ -122,10 +118,4 @@ def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol |
     else:
         for y, rate, start in zip(step.variables, step.rates, step.starts, strict=True):
             yield y, sp.Derivative(y, TIME, evaluate=False), tidy(rate), step.note, QUADRATURE
-            yield (
-                f"{y.name}_start",
-                sp.Symbol(f"{y.name}_start", real=True),
-                start,
-                "its value at tau = 0",
-                CLOSED,
-            )
+            yield (f"{y.name}_start", sp.Symbol(f"{y.name}_start", real=True), start, "its value at tau = 0", CLOSED)

@@ -28,11 +28,7 @@ class Piece:
 def greens_function(half_width: Number, s_in: Number, s_out: Number, on_ring: bool, edge: int) -> list[Piece]:
     """The solution of (s² - ∂xx) Γ = δ(x - edge Δ), on the three subdomains."""
     end = mp.pi if on_ring else mp.inf
-    pieces = [
-        Piece(-end, -half_width, s_out),
-        Piece(-half_width, half_width, s_in),
-        Piece(half_width, end, s_out),
-    ]
+    pieces = [Piece(-end, -half_width, s_out), Piece(-half_width, half_width, s_in), Piece(half_width, end, s_out)]
     matrix, right = [], []
     joints = [(0, 1, edge < 0), (1, 2, edge > 0), (2, 0, False)]
     for before, after, has_source in joints[: 3 if on_ring else 2]:

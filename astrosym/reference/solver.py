@@ -37,7 +37,7 @@ def precise_evans(
     found = guesses(model, values)
     if not found:
         return []
-    sizes = [abs(part) for point in points for part in point] + [abs(value) for value in values.values()]
+    sizes = [abs(float(part)) for point in (*points, values.values()) for part in point]
     spare = max(int(abs(math.log10(size))) for size in [1, *sizes] if 0 < size < math.inf)
     tolerance, previous = mp.mpf(10) ** -(digits + 2), None
     for guard in (8, 14, 30, 70, 2 * digits + 100):

@@ -2,6 +2,7 @@
 
 import difflib
 import keyword
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import ModuleType
@@ -145,6 +146,9 @@ class Evaluator:
         kind = complex if any(value.dtype.kind == "c" for value in variables.values()) else float
         results = [np.empty(shape, kind) for _ in range(count)]
         kept, prepared = None, []
+        if math.prod(shape) > _BLOCK:
+            # Once glibc has freed one large array, it reuses each block's memory instead of mapping it anew.
+            np.empty(1 << 21)
         with np.errstate(all="ignore"):
             for block in blocks(shape, costly, _BLOCK):
                 if kept != within(costly, block):

@@ -15,7 +15,7 @@ from .special import Array
 
 Known = dict[str, Array]
 # How many values one scan, or one check of profiles, holds at a time.
-_SCAN_VALUES = 70_000
+_SCAN_VALUES = 50_000
 _PROFILE_POINTS = (np.arange(128) + 0.5) / 128
 
 

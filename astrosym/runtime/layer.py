@@ -133,13 +133,13 @@ def _collocate(
 
 def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
     """∫_0^T f(τ) exp(-λτ) dτ for the integrand with that index."""
-    total = 0.0
+    total: Array = 0.0
     lam = np.asarray(lam)
     for panel in range(layer.widths.shape[-1]):
         width, values = layer.widths[..., panel], layer.values[..., panel, index, :]
         x = lam * width
         steep = np.abs(x) > BY_PARTS
-        integral = 0.0
+        integral: Array = 0.0
         if not steep.all():
             integral = np.einsum("...i,...i->...", np.exp(-x[..., None] * _NODES), values * _INTEGRAL[-1])
         if steep.any():

@@ -65,8 +65,9 @@ def _beside_undefined(restrict: Family, cells: Brackets) -> Brackets:
     function = restrict(cells.member)
     left_defined = np.isnan(cells.fb)
     start, lost = np.where(left_defined, cells.a, cells.b), np.where(left_defined, cells.b, cells.a)
-    at_start = np.where(left_defined, cells.fa, cells.fb)
-    reached, value = start, at_start
+    at_start: Array = np.where(left_defined, cells.fa, cells.fb)
+    reached: Array = start
+    value: Array = at_start
     for _ in range(30 if len(start) else 0):
         searching = (value > 0) == (at_start > 0)
         middle = (reached + lost) / 2

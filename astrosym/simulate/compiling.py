@@ -74,10 +74,7 @@ def _loads(equations: Equations) -> list[tuple[str, sp.Expr]]:
 @lru_cache(maxsize=16)
 def efficacy_of(equations: Equations) -> Any:
     return _loop(
-        equations,
-        _EFFICACY,
-        "local, pool, parameters, result",
-        [*_loads(equations), ("result[j]", equations.efficacy)],
+        equations, _EFFICACY, "local, pool, parameters, result", [*_loads(equations), ("result[j]", equations.efficacy)]
     )
 
 

@@ -41,14 +41,7 @@ def _find_edge(u: Array, k: float, threshold: float, reach: float, x: float, out
 
 @helper
 def _move(
-    faces: Array,
-    length: float,
-    local: Array,
-    active: Array,
-    edges: Array,
-    cells: Array,
-    side: int,
-    target: float,
+    faces: Array, length: float, local: Array, active: Array, edges: Array, cells: Array, side: int, target: float
 ) -> None:
     """Carry one edge to the target. The tissue that it passes is mixed into the part that it joins."""
     count, outward = len(faces) // 2, 2 * side - 1
@@ -134,29 +127,13 @@ def _kick(ring: Ring, state: State, margin: float) -> int:
     for remaining in range(int(8 * (abs(left - edges[0]) + abs(right - edges[1])) / margin) + 1, 0, -1):
         for side, target in enumerate((left, right)):
             step = (target - edges[side]) / remaining
-            _move(
-                ring.faces,
-                ring.length,
-                state.local,
-                state.active,
-                edges,
-                state.cells,
-                side,
-                edges[side] + step,
-            )
+            _move(ring.faces, ring.length, state.local, state.active, edges, state.cells, side, edges[side] + step)
     return RUNNING
 
 
 @Scheme
 def advance(
-    ring: Ring,
-    diffusion: Diffusion,
-    state: State,
-    react: Any,
-    efficacy_of: Any,
-    stride: int,
-    fresh: bool,
-    track: Array,
+    ring: Ring, diffusion: Diffusion, state: State, react: Any, efficacy_of: Any, stride: int, fresh: bool, track: Array
 ) -> int:
     """Take `stride` steps for each row of `track`, and write the edges into it. Returns the bump's fate."""
     faces, length, dt = ring.faces, ring.length, ring.dt

@@ -27,14 +27,7 @@ from astrosym.simulate.parts import (
 
 @Scheme
 def advance(
-    ring: Ring,
-    diffusion: Diffusion,
-    state: State,
-    react: Any,
-    efficacy_of: Any,
-    stride: int,
-    fresh: bool,
-    track: Array,
+    ring: Ring, diffusion: Diffusion, state: State, react: Any, efficacy_of: Any, stride: int, fresh: bool, track: Array
 ) -> int:
     """Take `stride` steps for each row of `track`, and write the edges into it. Returns the bump's fate."""
     u, local, pool, active, edges, cells = state[:6]

@@ -84,7 +84,8 @@ class Track:
         window = max(15.0, 2 * self.memory)
         if self.duration < 4 * window:
             return None
-        return "rests" if self._rests(window, 2e-4) else "drifts" if self._drifts(window, 4e-4) else None
+        rests = self.unevenness < 0.01 and self._rests(window, 2e-4)
+        return "rests" if rests else "drifts" if self._drifts(window, 4e-4) else None
 
     def outcome(self) -> str:
         window = self.duration / 8
@@ -97,8 +98,7 @@ class Track:
         return "oscillates" if self._oscillates() else "unsettled"
 
     def _travels(self) -> bool:
-        """A bump that goes round the ring meets its own trail, and its speed then varies from lap to lap."""
-        steps = np.diff(self.centres[len(self.centres) // 2 :]) / self.interval
-        one_way = (steps * steps.mean() > 0).all()
-        far = abs(steps.sum()) * self.interval > 2 * self.half_widths[-1]
-        return bool(one_way and far and self.velocity() / steps.mean() > 0.5)
+        """Whether it still goes far, although by fits and starts: a bump meets its own trail, and may stall in it."""
+        first, middle, last = self.centres[[len(self.centres) // 2, 3 * len(self.centres) // 4, -1]]
+        keeps_going = (last - middle) / (middle - first + 1e-300) > 0.5 and abs(middle - first) > self.half_widths[-1]
+        return bool(keeps_going and self.velocity(0, self.duration / 8) / (last - first) * self.duration > 0.5)

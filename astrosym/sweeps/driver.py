@@ -1,5 +1,6 @@
 """Run a sweep's chunks on this machine's cores, or on a Dask cluster."""
 
+import math
 import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
@@ -71,17 +72,14 @@ def sweep(
 
 
 def _plan(
-    model: Source,
-    parameters: Settings | None,
-    over: Mapping[str, AxisLike],
-    protocol: tuple[object, object] | None,
+    model: Source, parameters: Settings | None, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None
 ) -> Plan:
     subject = subject_of(model, parameters)
     limits.at_most(len(over), limits.SWEEP_AXES, "axes")
     axes = dict(checked_axis(subject, *item, limits.SWEEP_POINTS) for item in over.items())
     if not axes or len(axes) < len(over):
         raise InputError("a sweep needs at least one axis, and one axis for each parameter")
-    limits.at_most(np.prod([float(len(axis)) for axis in axes.values()]), limits.SWEEP_POINTS, "points in the sweep")
+    limits.at_most(math.prod(map(len, axes.values())), limits.SWEEP_POINTS, "points in the sweep")
     fixed = {name: value for name, value in subject.floats.items() if name not in axes}
     if protocol is None:
         return Plan(subject.model, fixed, axes, None)

@@ -145,10 +145,7 @@ def _select(ledger: Ledger, symbol: sp.Symbol, candidates: list[tuple[sp.Expr, s
     flags = [ledger.define(f"{symbol.name}_fits{i}", flag(fits)) for i, (_, fits) in enumerate(candidates, 1)]
     options = [(zero, fits) for (zero, _), fits in zip(candidates, flags, strict=True)]
     choices = [
-        (
-            zero,
-            sp.And(fits > 0, *((rival <= 0) | sp.Eq(zero, other) for other, rival in options if other != zero)),
-        )
+        (zero, sp.And(fits > 0, *((rival <= 0) | sp.Eq(zero, other) for other, rival in options if other != zero)))
         for zero, fits in options
     ]
     return ledger.define(symbol, sp.Piecewise(*choices, (sp.nan, True)), note)

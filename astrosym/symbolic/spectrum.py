@@ -93,11 +93,7 @@ def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers:
     advancing = _diagonal(stationary, layers.efficacy, layers.source_advancing, pool)
     receding = _diagonal(stationary, sp.S.Zero, layers.source_receding, pool)
     index = (advancing.odd + receding.odd) / 2
-    parts = [
-        index.subs(feedback, 0),
-        -index.diff(feedback),
-        *([greens.coupling, greens.odd] if greens else []),
-    ]
+    parts = [index.subs(feedback, 0), -index.diff(feedback), *([greens.coupling, greens.odd] if greens else [])]
     local, *through_pool = ledger.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
     if greens is None:
         ledger.define("drift_index", local, "E'(0)/m; negative means drift")
@@ -113,12 +109,7 @@ def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers:
 
 
 def _matrices(
-    ledger: Ledger,
-    equations: Equations,
-    stationary: Stationary,
-    layers: Layers,
-    greens: Greens | None,
-    pool: Column,
+    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None, pool: Column
 ) -> None:
     """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""
     columns: dict[str, list[Column]] = {"A": [], "B": [], "C": []}
@@ -139,9 +130,7 @@ def _matrices(
         if greens:
             both = greens.even_at_x + direction * greens.odd_at_x
             ledger.define(
-                f"g_{edge}",
-                EDGE_GAIN * source * both / (2 * before),
-                "the pool's response to this edge, at x",
+                f"g_{edge}", EDGE_GAIN * source * both / (2 * before), "the pool's response to this edge, at x"
             )
     basis = sp.eye(2)
     if uses_wave_basis(equations):
@@ -151,7 +140,7 @@ def _matrices(
     pattern = (basis.adjugate() * edge_matrix(*generic) * basis / basis.det()).applyfunc(sp.factor)
     total = (GROWTH + 1) * sp.eye(2)
     for name, pair in columns.items():
-        values = {}
+        values: dict[sp.Symbol, sp.Expr] = {}
         for blank, column in zip(generic, pair, strict=True):
             values |= {blank.even: column.even, blank.odd: column.odd}
         entries = [ledger.define(f"{name}{i + 1}{j + 1}", tidy(pattern[i, j].xreplace(values))) for i, j in _ENTRIES]

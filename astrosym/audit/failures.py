@@ -1,0 +1,82 @@
+"""What a failure is: an approximation, a misprint or a refutation."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from astrosym.audit import mending
+from astrosym.audit.claim import Judgement, written
+from astrosym.audit.testing import Outcome
+from astrosym.audit.trial import Trial
+from astrosym.audit.wording import place_of, sides_of, witness_of
+from astrosym.model.numbers import shown
+from astrosym.model.printing import as_text
+from astrosym.model.reader import Relation, Statement
+
+_MOST_MENDS = 12
+
+
+def explain(trial: Trial, failure: Outcome) -> Judgement:
+    claim, witness = trial.claim, witness_of(trial.tester, failure)
+    which = f" {written(failure.relation)}" if len(claim.statement.relations) > 1 else " it"
+    fails = f"As given,{which} fails {place_of(trial.tester, failure)}: {sides_of(failure)}."
+    if claim.assuming and (points := Trial(claim, trial.solved, assuming=claim.assuming).holds()):
+        assumed = " and ".join(f"{claim.vocabulary.name_of(s)} = {as_text(v)}" for s, v in claim.assuming.items())
+        evidence = f"It holds, at {points} points, only if {assumed}. {fails}"
+        return Judgement("approximate", evidence, points=points, witness=witness)
+    if failure.relation.sign != "=":
+        return Judgement("refuted", fails, witness=witness)
+    found = _mend(trial, failure)
+    remarks = "".join(f" {remark}" for remark in _where_it_holds(trial, failure, may_mend=found is None))
+    if found is None:
+        return Judgement("refuted", fails + remarks, witness=witness)
+    mend, mended, points = found
+    evidence = f"One edit makes it true, {mend}. The mended {mended} holds at {points} fresh points. {fails}{remarks}"
+    return Judgement("misprint", evidence, mended=mended, points=points, witness=witness)
+
+
+def _mend(trial: Trial, failure: Outcome) -> tuple[mending.Mend, str, int] | None:
+    """An edit that holds on fresh points, the mended statement, and the number of those points."""
+    claim, vocabulary = trial.claim, trial.claim.vocabulary
+    symbols = [
+        symbol
+        for symbol in mending.stand_ins(vocabulary, failure.relation)
+        if trial.tester.follows_layers or not vocabulary.needs_layers(vocabulary.reach([symbol]))
+    ]
+    for mend in islice(mending.candidates(failure.relation, symbols, trial.tester.point(failure.sample)), _MOST_MENDS):
+        statement = Statement(_with(claim.statement.relations, failure.relation, mend.relation))
+        if points := Trial(replace(claim, statement=statement), trial.solved, seed="fresh").holds():
+            return mend, written(statement), points
+    return None
+
+
+def _where_it_holds(trial: Trial, failure: Outcome, may_mend: bool) -> Iterator[str]:
+    domain, vocabulary = trial.claim.domain, trial.claim.vocabulary
+    other = "narrow" if failure.sample.branch == "wide" else "wide"
+    if domain.branch == "all" and not trial.tester.is_slow and trial.on(replace(domain, branch=other)).holds():
+        yield f"It holds on the {other} branch."
+    for symbol in vocabulary.derivation.equations.parameters:
+        default = vocabulary.model.defaults[symbol.name]
+        # Where samples are dear, only a default that a paper would leave unwritten is worth trying.
+        unwritten = default in (0, 1)
+        if symbol in domain.pinned or (trial.tester.is_slow and not unwritten):
+            continue
+        at_default = trial.on(replace(domain, pinned=domain.pinned | {symbol: default}))
+        setting = f"the default {symbol.name} = {shown(default)}"
+        if at_default.holds():
+            yield f"The failure vanishes at {setting}: to assume that, set it."
+        elif may_mend and unwritten:
+            again = [outcome for outcome in at_default.outcomes() if outcome.holds is False]
+            if again and (found := _mend(at_default, again[0])):
+                yield f"At {setting}, one edit makes it true, {found[0]}."
+
+
+def _with(relations: tuple[Relation, ...], old: Relation, new: Relation) -> tuple[Relation, ...]:
+    """In a chain a = b = c, an edit to b changes both relations."""
+    mended, index = list(relations), relations.index(old)
+    mended[index] = new
+    if index and relations[index - 1].right == old.left:
+        mended[index - 1] = replace(relations[index - 1], right=new.left)
+    if relations[index + 1 :] and relations[index + 1].left == old.right:
+        mended[index + 1] = replace(relations[index + 1], left=new.right)
+    return tuple(mended)
