@@ -1,7 +1,7 @@
 """Generated code against the simulator: a growth rate, and which side of the boundary drifts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,15 +11,17 @@ from astrosym.analysis.roots import EXPANSION, SHIFT
 from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.stability import QUICK, THOROUGH, Finding, judge
 from astrosym.checking.results import Check
+from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.simulate.growth import Response, small_kick
+from astrosym.simulate.growth import E_FOLDS, Response, small_kick
 
 _STEPS = np.arange(-32, 33)
 # A rate or an index nearer to 0 than these would take too long to show.
-_SLOWEST_GROWTH, _CLEAR_INDEX = 0.004, 0.08
+_SLOWEST_GROWTH, _CLEAR_INDEX, _CLEARER_INDEX = 0.004, 0.08, 0.3
 _STABLE_HORIZON = 6000.0
+_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,21 @@ class _Point:
     # Along one parameter, in quarter octaves from the given values.
     step: int
     bump: Batch
-    # Of a shift; 0 for a stable bump.
+    # The growth rate; 0 for a stable bump.
     rate: float
+    drift_index: float
+
+    @property
+    def doubt(self) -> float:
+        """How far the index falls short of being well clear of the boundary."""
+        return max(0.0, _CLEARER_INDEX - abs(self.drift_index))
 
 
 def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) -> list[_Point]:
     """The clearly drifting and the clearly stable widest bumps."""
     centre = base.get(name, 0.0)
-    line = 2.0 ** (_STEPS / 4) * (centre if 0 < abs(centre) < math.inf else 1.0)
+    steps = _STEPS[:: 4 if evaluator.formulas.module.NESTED_COST > 8 else 1]
+    line = 2.0 ** (steps / 4) * (centre if 0 < abs(centre) < math.inf else 1.0)
     points = []
     for members, batch in widest_bumps(evaluator, {**base, name: line} if name else base, len(line) if name else 1):
         stability, (indices,) = judge(batch, QUICK), batch.call("drift_index")
@@ -47,51 +56,65 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
                 changed = {name: float(line[member])} if name else {}
                 label = f"{name} = {line[member]:.4g}" if name else "the given values"
                 points.append(
-                    _Point({**base, **changed}, label, int(_STEPS[member]) * bool(name), batch.take([index]), rate)
+                    _Point(
+                        {**base, **changed},
+                        label,
+                        int(steps[member]) * bool(name),
+                        batch.take([index]),
+                        rate,
+                        indices[index],
+                    )
                 )
     return points
 
 
-def _choose(model: Model, evaluator: Evaluator, base: Mapping[str, float]) -> tuple[_Point | None, _Point | None]:
-    """A drifting and a stable point: across one boundary if there is one, and else the nearest of each."""
+def _choose(model: Model, evaluator: Evaluator, base: Mapping[str, float]) -> tuple[list[_Point], list[_Point]]:
+    """Drifting and stable points, the clearest and nearest first: across one boundary if there is one."""
     seen = _points_along(evaluator, base, "")
     for name in dict.fromkeys([*model.diffusion_parameters, *base]):
         points = _points_along(evaluator, base, name)
-        pairs = [(a, b) for a in points if a.rate for b in points if not b.rate]
-        if pairs:
-            return min(pairs, key=lambda pair: (abs(pair[0].step - pair[1].step), abs(pair[0].step)))
         seen += points
-    seen.sort(key=lambda point: abs(point.step))
-    return next((point for point in seen if point.rate), None), next((point for point in seen if not point.rate), None)
+        if {point.rate > 0 for point in points} == {True, False}:
+            seen = points
+            break
+    seen.sort(key=lambda point: (point.doubt, abs(point.step)))
+    return [point for point in seen if point.rate], [point for point in seen if not point.rate]
 
 
 def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     base = {name: float(value) for name, value in given.items()}
+    checks: list[Check] = []
+    skipped: list[str] = []
 
-    def kick(values: Mapping[str, float], bump: Batch, horizon: float, expansion: bool = False) -> Response:
-        return small_kick(*starting_point(model.equations_at(values), values, bump), horizon, expansion)
+    def kick(side: str, points: list[_Point], expansion: bool = False) -> Iterator[tuple[_Point, Response]]:
+        """The first point that is not too dear to simulate."""
+        reason = "there is no clear case of it within a factor of 256 along any one parameter"
+        for point in points[:_ATTEMPTS]:
+            start = starting_point(model.equations_at(point.values), point.values, point.bump)
+            try:
+                response = small_kick(*start, E_FOLDS / point.rate if point.rate else _STABLE_HORIZON, expansion)
+            except InputError as refusal:
+                reason = str(refusal)
+            else:
+                yield point, response
+                return
+        skipped.append(f"{side}: {reason}")
 
-    checks, skipped = [], []
     with np.errstate(all="ignore"):
         drifting, stable = _choose(model, evaluator, base)
-        if drifting:
-            response = kick(drifting.values, drifting.bump, 25 / drifting.rate)
-            checks.append(_rate_check("shift", response, _largest_root(drifting.bump, SHIFT), drifting.label))
-            detail = f"a small kick grew {response.amplification:.3g}-fold at {drifting.label}"
+        for point, response in kick("the drifting side", drifting):
+            checks.append(_rate_check("shift", response, _largest_root(point.bump, SHIFT), point.label))
+            detail = f"a small kick grew {response.amplification:.3g}-fold at {point.label}"
             checks.append(Check("simulation drifts on the unstable side", 1 / response.amplification, 1e-3, detail))
-        else:
-            skipped.append("the drifting side: no bump clearly drifts within a factor of 256 along any one parameter")
-            bumps = every_bump(evaluator, base)
-            if bumps and (rate := _largest_root(bumps.take([0]), EXPANSION)):
-                response = kick(base, bumps.take([0]), 25 / rate, expansion=True)
-                checks.append(_rate_check("expansion", response, rate, "the narrowest bump"))
-        if stable:
-            response = kick(stable.values, stable.bump, _STABLE_HORIZON)
-            detail = f"the share of a small kick's displacement made in the last quarter, at {stable.label}"
-            checks.append(Check("simulation rests on the stable side", response.late_motion, 0.02, detail))
-        else:
-            skipped.append("the stable side: no bump is clearly stable within a factor of 256 along any one parameter")
+        bumps = None if checks else every_bump(evaluator, base)
+        if bumps and (rate := _largest_root(bumps.take([0]), EXPANSION)):
+            narrowest = _Point(base, "the narrowest bump", 0, bumps.take([0]), rate, 0.0)
+            for point, response in kick("an expansion's growth rate", [narrowest], expansion=True):
+                checks.append(_rate_check("expansion", response, rate, point.label))
+        for point, response in kick("the stable side", stable):
+            detail = f"the share of its speed that a small kick kept, at {point.label}"
+            checks.append(Check("simulation rests on the stable side", response.late_speed, 0.01, detail))
     return checks, skipped
 
 

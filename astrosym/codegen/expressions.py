@@ -95,6 +95,12 @@ class ExpressionPrinter(StrPrinter):
     def _print_Or(self, parts: sp.Or) -> str:
         return self.disjunction.join(f"({self._print(part)})" for part in _sorted(parts))
 
+    def _print_ITE(self, choice: sp.ITE) -> str:
+        # SymPy makes this of a Piecewise inside a condition.
+        return self._print(choice.to_nnf(simplify=False))
+
+    _print_Not = _print_ITE
+
     def _print_Min(self, extreme: sp.Min) -> str:
         first, *others = _sorted(extreme)
         rest = others[0] if len(others) == 1 else extreme.func(*others, evaluate=False)

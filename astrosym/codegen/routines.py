@@ -116,7 +116,9 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     orders = [term.order for term in equations.kernel_terms]
     implicit = _solver_depth(gap)
     # A pool level with no closed form can turn the threshold equation more sharply.
-    cells = (96 if implicit else 32 if max(orders) > 1 else 20) * max(orders) if equations.on_ring else 128
+    cells = (
+        (64 if implicit == 1 else 32 if implicit or max(orders) > 1 else 20) * max(orders) if equations.on_ring else 128
+    )
     only_first_harmonic = equations.on_ring and max(orders) == 1
     return Program(derivation, {each.name: each for each in routines}, cells, 8**implicit, not only_first_harmonic)
 

@@ -89,10 +89,11 @@ def settle(
         modest = (np.abs(step) <= 1 + size).all(axis=1)
         state[active] = np.where(modest[:, None], np.clip(now + step, low[active], high[active]), now)
         done = (np.abs(step) <= 1e-13 * size + 1e-30).all(axis=1) & (stride[active] > 1e8)
+        cornered = modest & (state[active] == now).all(axis=1) & (stride[active] > 1e8)
         stable = active[done & (values[:, -1] >= 0)]
         found[stable] = state[stable]
         stride[active] = np.where(modest, np.minimum(3 * stride[active], 1e14), stride[active] / 8)
-        active = active[~done & np.isfinite(values).all(axis=1)]
+        active = active[~done & ~cornered & np.isfinite(values).all(axis=1)]
     found = found.reshape(*shape, count)
     lowest, highest = np.fmin.reduce(found), np.fmax.reduce(found)
     agree = (highest - lowest <= 1e-7 * np.abs(highest).max(axis=-1, keepdims=True) + 1e-25).all(axis=-1)

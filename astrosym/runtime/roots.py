@@ -43,7 +43,11 @@ def find_brackets(restrict: Family, x: Array, y: Array) -> Brackets:
     undefined = np.isnan(y)
     if undefined.any():
         changes &= ~(undefined[1:] | undefined[:-1])
-        extra.append(_beside_undefined(restrict, cells(undefined[1:] != undefined[:-1], 1)))
+        # Looking is dear, so pass over a border that the function meets far from zero, or heading away from it.
+        steps = np.diff(np.abs(y), axis=0, prepend=np.nan, append=np.nan)
+        ends = undefined[1:] & ~undefined[:-1] & ~(np.abs(y[:-1]) > -10 * steps[:-2])
+        begins = undefined[:-1] & ~undefined[1:] & ~(np.abs(y[1:]) > 10 * steps[2:])
+        extra.append(_beside_undefined(restrict, cells(ends | begins, 1)))
     # Two zeros may hide in one cell, where |y| dips towards zero and rises again.
     size = np.abs(y)
     rising = size[1:] >= size[:-1]

@@ -11,6 +11,10 @@ from astrosym.simulate.world import World
 
 _KICK, _GROWN = 1e-9, 1e5
 _ROWS = 800
+# Some twenty seconds.
+_BUDGET = 4e9
+# A horizon should hold about this many e-folds of the expected growth.
+E_FOLDS = 25
 
 
 @dataclass(frozen=True)
@@ -19,8 +23,8 @@ class Response:
     growth_rate: float | None
     # The last displacement over the first.
     amplification: float
-    # The share of the displacement that the last quarter of the run made.
-    late_motion: float
+    # The top speed in the last quarter of the run, over the top speed of all of it.
+    late_speed: float
 
 
 def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = False) -> Response:
@@ -29,21 +33,25 @@ def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = F
         layout = lay_out(tissue, start, 2.0 if tissue.equations.on_ring else 0.5 if expansion else 1.0)
         first = _KICK * min(layout.scale, start.half_width, 40 * layout.spacing)
         end = _GROWN * first
-        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, 1.04 if expansion else 1.012, expansion)
-        stride = max(4, round(horizon / _ROWS / layout.dt))
+        # Near the boundary a rate magnifies any error, so an edge must cross a cell within a step or two.
+        finest = 0.004 if tissue.equations.on_ring else 0.008
+        ratio = 1.04 if expansion else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
+        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, expansion)
+        stride = max(4, round(horizon / _ROWS / layout.dt * (2 if tissue.equations.on_ring else 4)))
         work = len(faces) * (1 + len(layout.harmonics) / 50)
-        limits.at_most(work * stride * _ROWS, limits.CELL_STEPS, "cells times steps")
         world = World(tissue, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
         world.nudge(first, expansion)
         moves = np.zeros(1)
         while len(moves) <= _ROWS and abs(moves[-1]) < end and not world.fate:
+            limits.at_most(work * stride * (len(moves) + 20), _BUDGET, "cells times steps")
             left, right = world.advance(2, stride).T
             moves = np.append(moves, (right - left) / 2 - start.half_width if expansion else (left + right) / 2)
-            late_motion = float(np.ptp(moves[3 * len(moves) // 4 :]) / np.abs(moves).max())
-            if len(moves) > 40 and late_motion < 1e-3:
+            speeds = np.abs(np.diff(moves))
+            late_speed = float(speeds[3 * len(speeds) // 4 :].max() / speeds.max())
+            if len(moves) > 20 and late_speed < 1e-3:
                 break
     late = np.flatnonzero((moves > end / 10) & (moves < end))
     steps, rate = np.diff(moves[late]), None
     if moves[-1] >= end and len(late) >= 8 and (steps > 0).all():
         rate = float(np.polyfit(late[1:] * horizon / _ROWS, np.log(steps), 1)[0])
-    return Response(rate, float(abs(moves[-1]) / first), late_motion)
+    return Response(rate, float(abs(moves[-1]) / first), late_speed)

@@ -9,8 +9,8 @@ from astrosym import limits
 from astrosym.model.tissue import Array, Tissue
 
 PAPER_CELLS, PAPER_STEP = 8000, 0.01
-# The filter on the line's modes starts at this many radians per shortest length, and is over 3.6 times further.
-_FILTER, _FILTER_END = 24.0, 3.6
+# The filter on the line's modes starts at this many radians per shortest length, and is over 4.2 times further.
+_FILTER, _FILTER_END = 16.0, 4.2
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
         spacing = min(spacing, max(spacing / 4, 0.4 * math.sqrt(tissue.diffusion / (fastest + 1e-9))))
     # Mixing within a cell straightens a nonlinear layer, at first order in the cell size.
     if not all(np.allclose(matrices[0, :local, :local], matrices[1, :local, :local]) for matrices in slopes):
-        spacing /= 2 if tissue.equations.pool or not tissue.equations.on_ring else 16
+        spacing /= 1 if not tissue.equations.on_ring else 2 if tissue.equations.pool else 16
     memory = 1 / float(own[own > 1e-7].min(initial=1.0))
     return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory)
 
@@ -70,7 +70,8 @@ def _ring(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array
 def _line(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:
     """A ring so long that the bump does not feel itself.
 
-    The kernel's corner at 0 needs endless modes. The filter exp(-t²)(1 + 2t²) ends them, and keeps w(0) and ∫w.
+    The kernel's corner at 0 needs endless modes. The filter exp(-t²)(1 + t² + 2t⁴) ends them.
+    It keeps w(0), ∫w and ∫x²w.
     """
     terms = tissue.functions.kernel_terms(*tissue.parameters)
     weights, decays = np.array(terms[::2], float), np.array(terms[1::2], float)
@@ -86,7 +87,7 @@ def _line(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array
     k = 2 * np.pi / length * np.arange(int(count) + 1)
     factorials = np.array([math.factorial(order) for order in orders])
     transform = 2 * (weights * factorials / (decays + 1j * k[:, None]) ** (orders + 1)).real.sum(axis=1)
-    harmonics = 2 / length * transform * np.exp(-((k / cutoff) ** 2)) * (1 + 2 * (k / cutoff) ** 2)
+    harmonics = 2 / length * transform * np.exp(-((k / cutoff) ** 2)) * np.polyval([2, 1, 1], (k / cutoff) ** 2)
     harmonics[0] /= 2
     return length, harmonics, scale
 
