@@ -1,0 +1,43 @@
+"""What several test files need."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from astrosym.model.catalog import FOLDER
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+REFERENCE = json.loads((DATA / "values.json").read_text())
+PAPER_MODEL = (FOLDER / "astrocyte.toml").read_text()
+COMMAND = [sys.executable, "-m", "astrosym"]
+
+
+def row_name(row):
+    return "-".join([row["model"], *(f"{name}={value}" for name, value in row["set"].items())])
+
+
+def edited(*replacements, text=PAPER_MODEL):
+    for old, new in zip(replacements[::2], replacements[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+def small_model(fields="", kernel="cos(x)", efficacy="1", domain="ring", parameters=""):
+    activity = f'domain = "{domain}"\nkernel = "{kernel}"\nefficacy = "{efficacy}"\nthreshold = "theta"'
+    return f"[parameters]\ntheta = 0.1\n{parameters}\n[activity]\n{activity}\n{fields}\n"
+
+
+def written(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return path
+
+
+def python(code, **options):
+    """The output of a fresh interpreter."""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout

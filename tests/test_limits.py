@@ -1,0 +1,72 @@
+"""Past a limit comes a refusal, under a cap on memory and time."""
+
+import json
+import os
+import sys
+
+import pytest
+
+from astrosym import InputError, limits
+from astrosym.model.load import parse_model
+from astrosym.pipeline import derivation_of
+from tests.support import PAPER_MODEL, ROOT, python, small_model, written
+
+MODELS = {
+    "file size": PAPER_MODEL + "#" * limits.FILE_BYTES,
+    "formula length": small_model(efficacy="1+" * 3000 + "1"),
+    "nesting": small_model(efficacy="(" * 900 + "1" + ")" * 900),
+    "nested tables": "a = " + "[" * 9000,
+    "power": small_model(efficacy="theta^99999"),
+    "tower": small_model(efficacy="9^9^9^9"),
+    "expansion": small_model(efficacy="(a + b + c + d + theta + 1)^60", parameters="a=1\nb=1\nc=1\nd=1"),
+    "fields": small_model("".join(f'[fields.v{n}]\nrate = "1 - v{n}"\n' for n in range(5))),
+    "parameters": small_model(parameters="".join(f"p{n} = 1\n" for n in range(5000))),
+    "harmonics": small_model(kernel="cos(100000*x)"),
+    "exponent": small_model(parameters="p = 1e999999999"),
+}
+COMMANDS = {
+    "digits": ["evans", "--at", "1", "--digits", "100000"],
+    "layer digits": ["evans", "facilitation", "--at", "1", "--digits", "150"],
+    "axis": ["sweep", "--over", "D=0:1:1e12", "--out", "m.nc"],
+    "sweep size": ["sweep", "--over", "D=0:1:1e5", "--over", "beta=0:1:1e5", "--out", "m.nc"],
+    "boundary": ["boundary", "--vary", "D", "--over", "beta=0:1:1e7"],
+    "steps": ["simulate", "--time", "1e12"],
+    "fast rates": ["simulate", "--set", "gamma=1e14", "--set", "beta=1e12"],
+    "cells": ["simulate", "thin.toml", "--set", "theta=1e-19"],
+}
+CAPPED = """
+import contextlib, io, json, resource, sys
+resource.setrlimit(resource.RLIMIT_DATA, (1500 << 20,) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (100, 100))
+from astrosym.cli.app import run
+replies = {}
+for name, arguments in json.load(sys.stdin).items():
+    with contextlib.redirect_stderr(io.StringIO()) as error:
+        replies[name] = [run(arguments), error.getvalue()]
+print(json.dumps(replies))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
+def test_every_limit_refuses(tmp_path):
+    written(tmp_path / "thin.toml", small_model(kernel="cos(x) - 0.999999999"))
+    commands = {name: ["analyze", str(written(tmp_path / f"{name}.toml", text))] for name, text in MODELS.items()}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    replies = json.loads(python(CAPPED, input=json.dumps(commands | COMMANDS), cwd=tmp_path, env=environment))
+    unclear = {name: reply for name, reply in replies.items() if reply[0] != 2 or len(reply[1]) > 500}
+    assert unclear == {}
+    assert [name for name, (_, error) in replies.items() if "limit" not in error and "too large" not in error] == []
+
+
+def test_a_slow_symbolic_step_is_stopped(monkeypatch):
+    model = parse_model(PAPER_MODEL)
+    monkeypatch.setattr(limits, "SYMBOLIC_SECONDS", 0.05)
+    monkeypatch.setattr("astrosym.symbolic.derivation.derive_rests", lambda *_: any(False for _ in iter(int, 1)))
+    with pytest.raises(InputError, match="deriving the stationary bump took more than the limit"):
+        derivation_of(model, fresh=True)
+
+
+def test_the_manual_states_every_limit():
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    values = {name: value for name, value in vars(limits).items() if name.isupper()}
+    assert [name for name, value in values.items() if f"| {value:,.0f}" not in page] == []

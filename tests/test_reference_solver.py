@@ -1,0 +1,56 @@
+"""The mpmath solver."""
+
+import mpmath as mp
+import pytest
+
+import astrosym
+from astrosym.reference.solver import spectra
+from tests.support import REFERENCE, row_name
+
+
+@pytest.mark.parametrize("row", REFERENCE, ids=row_name)
+def test_reference_values(row):
+    model = astrosym.load_model(row["model"])
+    for spectrum, expected in zip(spectra(model, model.values(row["set"]), 12), row["bumps"], strict=True):
+        assert float(spectrum.bump.half_width) == pytest.approx(expected["half_width"], rel=1e-9)
+        assert float(spectrum.drift_index()) == pytest.approx(expected["drift_index"], rel=1e-4)
+        for case, values in expected["evans"].items():
+            assert [float(spectrum.evans(lam, case)[0]) for lam in row["evans_at"]] == pytest.approx(values, rel=1e-9)
+
+
+def test_fifty_digits_against_the_closed_form_of_the_slope():
+    """E(λ)/λ at λ = 1e-70 is the drift index times m, and both have closed forms."""
+    (value,) = astrosym.evans(at=["1e-70"], digits=50)
+    with mp.workdps(70):
+        beta, gamma, diffusion, theta = map(mp.mpf, ("0.06", "2", "0.3", "0.1"))
+
+        def depleted(width):
+            share = gamma * width / mp.pi
+            return 2 * share / (beta + 2 * share + mp.sqrt(beta**2 + 4 * beta * share))
+
+        width = mp.findroot(lambda width: depleted(width) * mp.sin(2 * width) - theta, 1.5)
+        spread = (1 - depleted(width)) * (mp.pi - width) * (1 - width * mp.cot(width))
+        index = 1 - mp.pi / (2 * gamma * width) - spread / (width * diffusion)
+        even = -mp.diff(lambda width: depleted(width) * mp.sin(2 * width), width) / (
+            2 * depleted(width) * mp.sin(width) ** 2
+        )
+        assert abs(value / (mp.mpf("1e-70") * index * even) - 1) < 1e-50
+
+
+def test_thirty_digits_through_a_nonlinear_layer():
+    """The Riccati layer is separable, so its transform is one integral over q."""
+    (value,) = astrosym.evans("astrocyte_local", at=["0.3"], case="expansion", digits=30)
+    with mp.workdps(50):
+        beta, gamma, theta, lam = map(mp.mpf, ("0.01", "0.3", "0.1", "0.3"))
+        c0 = (2 * gamma + beta - mp.sqrt(beta**2 + 4 * beta * gamma)) / (2 * gamma)
+        width, power = (mp.pi - mp.asin(theta / c0)) / 2, lam / (gamma * (1 / c0 - c0))
+        efficacy = 1 - mp.quad(lambda q: ((q - c0) / (1 - c0 * q)) ** power, [c0, 1])
+        exact = (lam + 1 - efficacy / c0 * mp.cot(width) ** 2) * (lam + 1 - efficacy / c0)
+        assert abs(value / exact - 1) < 1e-30
+
+
+def test_digits_come_as_strings_and_translation_is_neutral(cli):
+    values = cli("evans", "--at", "0,0.3,-0.05", "--digits", "40", "--set", "D=0.7", "--json").json["values"]
+    assert float(values[0]) == 0
+    assert len(values[1]) == len("0.") + 40
+    assert float(values[2]) == pytest.approx(0.009506978034950483, rel=1e-12)

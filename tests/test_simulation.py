@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+import astrosym
+from astrosym.analysis.bumps import widest_bump
+from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.subject import subject_of
+from astrosym.model.load import parse_model
+from astrosym.simulate.growth import small_kick
+from astrosym.simulate.run import follow
+from tests.support import REFERENCE, row_name, small_model
+
+
+def start(model="astrocyte", **parameters):
+    subject = subject_of(model, parameters)
+    return starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
+
+
+@pytest.mark.parametrize(
+    ("diffusion", "velocity", "drift", "outcome"),
+    [(0.05, 0.03412, 17.02, "drifts"), (0.3, 0.02923, 13.19, "drifts"), (0.7, 0, 0.280, "rests")],
+)
+def test_the_edge_scheme_meets_the_converged_values(diffusion, velocity, drift, outcome):
+    run = astrosym.simulate_bump(parameters={"D": diffusion})
+    assert (run.outcome, run.refined_outcome) == (outcome, outcome)
+    assert run.velocity == pytest.approx(velocity, rel=0.01, abs=1e-6)
+    assert run.drift == pytest.approx(drift, rel=0.02)
+    assert run.conservation_error < 1e-12
+    assert abs(run.drift - follow(*start(D=diffusion), 500, 0.05, refinement=8).drift) < run.drift_error < 0.03 * drift
+
+
+@pytest.mark.parametrize(
+    ("diffusion", "key", "value"), [(0.05, "velocity", 0.03406), (0.3, "velocity", 0.02909), (0.7, "drift", 0.252)]
+)
+def test_the_papers_scheme(diffusion, key, value):
+    run = astrosym.simulate_bump(parameters={"D": diffusion}, scheme="paper")
+    assert getattr(run, key) == pytest.approx(value, rel=0.002)
+
+
+def test_second_order_convergence():
+    drifts = [follow(*start(), 100, 0.05, refinement=refinement, looks=1).drift for refinement in (1, 2, 4)]
+    assert np.log2((drifts[0] - drifts[1]) / (drifts[1] - drifts[2])) == pytest.approx(2, abs=0.25)
+
+
+def test_stopping_early_changes_little():
+    early, whole = (follow(*start(), 1000, 0.05, looks=looks) for looks in (0, 1))
+    assert early.time_simulated < whole.time_simulated / 2
+    assert early.drift == pytest.approx(whole.drift, rel=5e-4)
+
+
+DRIFTING = [row for row in REFERENCE if row["bumps"][-1]["growth_rates"]["right-shift"]]
+
+
+@pytest.mark.parametrize("row", DRIFTING, ids=row_name)
+def test_small_kicks_grow_at_the_reference_rates(row):
+    rate = max(row["bumps"][-1]["growth_rates"]["right-shift"])
+    assert small_kick(*start(row["model"], **row["set"]), 25 / rate).growth_rate == pytest.approx(rate, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "parameters", [{"D": 1000}, {"D": "1e12"}, {"D": "inf"}, {"gamma": 2000, "beta": 60, "D": 500}]
+)
+def test_hard_parameters_are_safe(parameters):
+    run = astrosym.simulate_bump(parameters=parameters, time=100)
+    assert run.outcome == "rests"
+    assert run.conservation_error < 1e-12
+
+
+def test_a_narrow_bump_is_resolved():
+    """With no resources, a kicked bump ends at the phase of its first Fourier mode, nearly."""
+    model = parse_model(small_model(kernel="cos(x) - 0.98"))
+    assert astrosym.analyze(model, {"theta": 0.001}).bumps[-1].half_width < 0.2
+    run = astrosym.simulate_bump(model, {"theta": 0.001}, time=100, kick=0.01)
+    assert run.outcome == "rests"
+    assert run.drift == pytest.approx(0.01 * (1 - 0.98 / np.sinc(0.158 / np.pi)), rel=0.1)
+
+
+def test_the_exact_layer_rests_below_the_papers_threshold():
+    assert astrosym.simulate_bump("astrocyte_local", {"gamma": 0.42}).outcome == "rests"
+    assert astrosym.simulate_bump("astrocyte_local").outcome == "drifts"
+
+
+ADAPTING = '[fields.q]\nrate = "(1 - q)/20 - b*H*q"'
+BREATHING = '[fields.a]\nrate = "(1 - a)/30 + w"\ndiffusion = 50\n'
+
+
+@pytest.mark.parametrize(
+    ("outcome", "model", "parameters", "kick", "time"),
+    [
+        ("collapses", "depression_line", {"beta": 0.11}, 0.05, 500),
+        ("splits", parse_model(small_model(kernel="cos(x) + 0.9*cos(2*x)")), {"theta": 0.3}, -0.001, 500),
+        ("unsettled", "astrocyte", {}, 0.05, 20),
+        ("unsettled", "astrocyte", {"D": 0.001}, 0.05, 500),
+    ],
+)
+def test_other_outcomes(outcome, model, parameters, kick, time):
+    assert astrosym.simulate_bump(model, parameters, kick=kick, time=time).outcome == outcome
