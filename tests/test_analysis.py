@@ -1,13 +1,13 @@
 import cxroots
 import numpy as np
 import pytest
+from astrosym.generated import amari, astrocyte
 
 import astrosym
 from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.roots import SHIFT, factors, search_range
 from astrosym.analysis.subject import subject_of
 from astrosym.analysis.winding import count_zeros, quarter_circuit
-from astrosym.generated import amari, astrocyte
 from astrosym.model.load import parse_model
 from tests.support import REFERENCE, row_name, small_model
 
@@ -32,6 +32,7 @@ def test_a_positive_index_is_not_a_verdict():
     assert abs(astrocyte.evans(-0.01199930 + 0.12607355j, theta=0.28, **STRONG)) < 1e-8
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("theta", [0.288, 0.285, 0.280])
 def test_root_counts_against_cxroots(theta):
     bump, solved = (

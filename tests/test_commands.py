@@ -142,7 +142,8 @@ def test_ctrl_c_stops_a_compiled_run(tmp_path):
 
 
 def test_analyze_on_a_shipped_model_loads_nothing_heavy():
-    code = "import sys, astrosym.cli.app as app; app.run(['analyze']); print({'sympy', 'numba', 'scipy'} & set(sys.modules))"
+    code = "import sys, astrosym.cli.app as app; app.run(['analyze'])\n"
+    code += "print({'sympy', 'numba', 'scipy'} & set(sys.modules))"
     assert python(code).endswith("set()\n")
 
 

@@ -7,10 +7,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from astrosym.generated import astrocyte
 from hypothesis import given
 from hypothesis import strategies as st
 
-from astrosym.generated import astrocyte
 from tests.support import REFERENCE, ROOT, python, row_name
 
 

@@ -32,7 +32,7 @@ COMMANDS = {
     "boundary": ["boundary", "--vary", "D", "--over", "beta=0:1:1e7"],
     "steps": ["simulate", "--time", "1e12"],
     "fast rates": ["simulate", "--set", "gamma=1e14", "--set", "beta=1e12"],
-    "cells": ["simulate", "thin.toml", "--set", "theta=1e-19"],
+    "cells": ["simulate", "thin.toml", "--set", "theta=1e-11"],
 }
 CAPPED = """
 import contextlib, io, json, resource, sys
@@ -49,7 +49,7 @@ print(json.dumps(replies))
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
 def test_every_limit_refuses(tmp_path):
-    written(tmp_path / "thin.toml", small_model(kernel="cos(x) - 0.999999999"))
+    written(tmp_path / "thin.toml", small_model(kernel="cos(x) - 0.9999999"))
     commands = {name: ["analyze", str(written(tmp_path / f"{name}.toml", text))] for name, text in MODELS.items()}
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     replies = json.loads(python(CAPPED, input=json.dumps(commands | COMMANDS), cwd=tmp_path, env=environment))

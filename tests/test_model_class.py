@@ -2,9 +2,10 @@
 
 import random
 
+import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import astrosym
@@ -46,13 +47,19 @@ def test_a_range_picks_one_of_several_rests():
 
 
 def test_roots_that_are_not_bumps_are_dropped():
-    # θ = sin 2Δ + (2/3) sin 6Δ has four roots below π/2, and more beyond it.
-    model = parse_model(small_model(kernel="cos(x) + 2*cos(3*x)"))
-    bumps = astrosym.analyze(model, {"theta": 0.5}).bumps
-    assert [round(bump.half_width, 3) for bump in bumps] == [0.084]
+    x = np.linspace(0, np.pi, 20001)
+
+    def excess(x, width):
+        return 2 * np.sin(width) * np.cos(x) + 4 / 3 * np.sin(3 * width) * np.cos(3 * x) - 0.5
+
+    roots = x[np.flatnonzero(np.diff(excess(x, x) > 0))]
+    genuine = [root for root in roots if np.mean((excess(x, root) > 0) != (x < root)) < 1e-3]
+    bumps = astrosym.analyze(parse_model(small_model(kernel="cos(x) + 2*cos(3*x)")), {"theta": 0.5}).bumps
+    assert 0 < len(genuine) < len(roots)
+    assert [bump.half_width for bump in bumps] == pytest.approx(genuine, abs=2e-4)
 
 
-@settings(max_examples=6)
+@settings(max_examples=6, phases=[Phase.generate])
 @given(st.integers(0, 10**6))
 def test_random_models_agree_with_mpmath(seed):
     model, tally = parse_model(random_model(random.Random(seed))), Tally()

@@ -1,9 +1,9 @@
 import matplotlib.image
 import numpy as np
 import pytest
+from astrosym.generated import astrocyte
 
 import astrosym
-from astrosym.generated import astrocyte
 from astrosym.plots.maps import sweep_figure
 
 

@@ -8,7 +8,7 @@ from astrosym.analysis.subject import subject_of
 from astrosym.model.load import parse_model
 from astrosym.simulate.growth import small_kick
 from astrosym.simulate.run import follow
-from tests.support import REFERENCE, row_name, small_model
+from tests.support import PAPER_MODEL, REFERENCE, row_name, small_model
 
 
 def start(model="astrocyte", **parameters):
@@ -80,18 +80,30 @@ def test_the_exact_layer_rests_below_the_papers_threshold():
     assert astrosym.simulate_bump("astrocyte_local").outcome == "drifts"
 
 
-ADAPTING = '[fields.q]\nrate = "(1 - q)/20 - b*H*q"'
-BREATHING = '[fields.a]\nrate = "(1 - a)/30 + w"\ndiffusion = 50\n'
+PRIMED = small_model('[fields.f]\nrate = "(H - f)/20"', efficacy="f")
+CYCLING = """
+[fields.v]
+rate = "-(v - 1 - H/100)/5 - 2*(a - 1)"
+[fields.a]
+rate = "v - 1 - H/100 + 0.3*(a - 1) - 30*(a - 1)^3"
+diffusion = 1
+range = [0.5, 1.5]
+"""
 
 
 @pytest.mark.parametrize(
-    ("outcome", "model", "parameters", "kick", "time"),
+    ("outcome", "text", "parameters", "kick", "time"),
     [
-        ("collapses", "depression_line", {"beta": 0.11}, 0.05, 500),
-        ("splits", parse_model(small_model(kernel="cos(x) + 0.9*cos(2*x)")), {"theta": 0.3}, -0.001, 500),
-        ("unsettled", "astrocyte", {}, 0.05, 20),
-        ("unsettled", "astrocyte", {"D": 0.001}, 0.05, 500),
+        ("collapses", PRIMED, {"theta": 0.95}, 2, 500),
+        ("splits", small_model(kernel="cos(x) + 2*cos(3*x)"), {"theta": 0.5}, 3, 500),
+        ("fills", small_model(kernel="1 + cos(x)"), {"theta": 0.5}, 0.5, 500),
+        ("oscillates", small_model(CYCLING, efficacy="v"), {}, 0.3, 1000),
+        ("unsettled", PAPER_MODEL, {}, 0.05, 20),
+        # It stalls in its own trail, and starts again long after.
+        ("unsettled", PAPER_MODEL, {"D": 0.001}, 0.05, 500),
+        ("drifts", PAPER_MODEL, {"D": 0.001, "beta": 0.0232}, 0.05, 30000),
     ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 12 else "",
 )
-def test_other_outcomes(outcome, model, parameters, kick, time):
-    assert astrosym.simulate_bump(model, parameters, kick=kick, time=time).outcome == outcome
+def test_other_outcomes(outcome, text, parameters, kick, time):
+    assert astrosym.simulate_bump(parse_model(text), parameters, kick=kick, time=time).outcome == outcome

@@ -6,10 +6,10 @@ import time
 import numpy as np
 import pytest
 import xarray as xr
+from astrosym.generated import astrocyte
 from scipy.ndimage import binary_dilation
 
 import astrosym
-from astrosym.generated import astrocyte
 from astrosym.sweeps import chunks, driver
 from tests.support import COMMAND, DATA, PAPER_MODEL, written
 

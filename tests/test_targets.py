@@ -31,6 +31,7 @@ MODELS = {
     "amari": ("amari", [{}]),
     "awkward names": (parse_model(AWKWARD), [{}]),
     "no parameters": (parse_model('[activity]\nkernel = "cos(x)"\nthreshold = 0.5'), [{}]),
+    "narrow bumps": (parse_model(small_model(kernel="cos(x) - 0.998")), [{"theta": 1e-5}]),
     "kernel with false roots": (parse_model(small_model(kernel="cos(x) + 2*cos(3*x)")), [{"theta": 0.5}]),
     **{path.stem: (path, [{}]) for path in sorted((DATA / "models").glob("*.toml"))},
 }
@@ -38,6 +39,12 @@ MODELS = {
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+def defined_to_the_left(spectrum, lam):
+    """The exceptions of docs/limits.md."""
+    in_reach = lam > -0.1 or all(layer.affine for layer in spectrum.layers)
+    return in_reach and not spectrum.is_on_continuous_spectrum(lam) and not 0 < spectrum.diffusion < 1e-3
 
 
 @functools.cache
@@ -50,9 +57,9 @@ def expected(name, index):
     rates = []
     for lam in RATES:
         with suppress(Diverges):
-            value = complex(found[-1].evans(lam, CASES[0])[0])
-            turns_too_fast = lam.real < 0 and 0 < found[-1].diffusion < 1e-3
-            rates += [lam] * (not turns_too_fast and (bool(lam.imag) or abs(value.imag) < 1e-12))
+            found[-1].evans(lam, CASES[0])
+            if lam.real >= 0 or defined_to_the_left(found[-1], lam):
+                rates.append(lam)
     drift = found[-1].drift_index().real
     pairs = [(found[-1].bump.half_width,) * 2, (drift, 1 + abs(drift))]
     values, sizes = zip(*pairs, *(found[-1].evans(lam, case) for case in CASES for lam in rates), strict=True)
@@ -67,7 +74,8 @@ import {folder.name} as package
 inf = float("inf")
 bump = package.bump(**{parameters})
 values = [package.evans(lam, case, bump=bump) for case in {CASES} for lam in {rates}]
-print(json.dumps([[complex(v).real, complex(v).imag] for v in [bump.half_width, package.drift_index(**{parameters}), *values]]))
+values = [bump.half_width, package.drift_index(**{parameters}), *values]
+print(json.dumps([[complex(value).real, complex(value).imag] for value in values]))
 """
     return np.array(json.loads(python(code, cwd=folder.parent, env=os.environ | {"PYTHONWARNINGS": "error"})))
 

@@ -1,9 +1,9 @@
 from fractions import Fraction
 
 import pytest
+from astrosym.generated import astrocyte
 
 import astrosym
-from astrosym.generated import astrocyte
 from tests.support import DATA
 
 ONE = {"R_tot": 1}

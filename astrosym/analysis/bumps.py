@@ -91,7 +91,7 @@ def why_no_bump(subject: Subject) -> str:
     if found := guesses(subject.model, subject.values):
         raise InputError(
             f"cannot tell: a direct search finds a bump near Delta = {found[-1].half_width:.6g}, but the "
-            "derived formulas do not. Narrow the `range` of the fields around their rests"
+            "derived formulas do not. A narrower `range` for the fields may help"
         )
     known = subject.evaluator.known({name: np.float64(value) for name, value in subject.floats.items()})
     with np.errstate(all="ignore"):

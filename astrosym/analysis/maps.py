@@ -22,6 +22,12 @@ def stability_map(evaluator: Evaluator, parameters: Mapping[str, Array], size: i
             part = subset(dict(parameters), slice(first, first + BLOCK))
             count = min(BLOCK, size - first)
             for points, batch in widest_bumps(evaluator, part, count):
+                # A rate may be infinite although the rests are not, as at a time constant of 0.
+                defined = np.isfinite(batch.call("rates")[1])
+                results["finding"][first + points[~defined]] = Finding.FAILED
+                points, batch = points[defined], batch.take(defined)
+                if len(batch) == 0:
+                    continue
                 stability = judge(batch, QUICK)
                 results["half_width"][first + points] = batch.known["Delta"]
                 results["drift_index"][first + points] = batch.call("drift_index")[0]

@@ -45,7 +45,8 @@ def _mend(trial: Trial, failure: Outcome) -> tuple[mending.Mend, str, int] | Non
     ]
     for mend in islice(mending.candidates(failure.relation, symbols, trial.tester.point(failure.sample)), _MOST_MENDS):
         statement = Statement(_with(claim.statement.relations, failure.relation, mend.relation))
-        if points := Trial(replace(claim, statement=statement), trial.solved, seed="fresh").holds():
+        mended = replace(claim, statement=statement)
+        if Trial(mended, trial.solved).holds() and (points := Trial(mended, trial.solved, seed="fresh").holds()):
             return mend, written(statement), points
     return None
 

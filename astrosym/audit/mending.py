@@ -137,15 +137,18 @@ def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: Point) -> 
             )
         return value
 
+    def balances(path: Path, value: Number) -> bool:
+        mended, other = at(path, value), values[(1 - path[0],)]
+        return bool(mp.isfinite(mended) and abs(mended - other) <= 1e-30 * (abs(mended) + abs(other)) + 1e-15 * miss)
+
     def fits(path: Path, new: sp.Expr) -> bool:
+        """An edit that only makes a wrong term too small to see would also fit if it were a little different."""
         with mp.workdps(point.working):
             try:
-                mended, other = at(path, _value(new, point, by_node)), values[(1 - path[0],)]
+                value = _value(new, point, by_node)
+                return balances(path, value) and not balances(path, value * 1.001)
             except UNDEFINED:
                 return False
-            return bool(
-                mp.isfinite(mended) and abs(mended - other) <= 1e-20 * (abs(mended) + abs(other)) + 1e-15 * miss
-            )
 
     with mp.workdps(point.working):
         values = {path: point(node) for path, node in nodes}

@@ -38,6 +38,7 @@ def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict
         yield {name: value * factors.get(name, 1) for name, value in base.items()}
 
 
+@np.errstate(all="ignore")
 def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str) -> None:
     """Raises InputError if the model is outside the class at these values."""
     floats = {name: float(value) for name, value in model.values(values).items()}
@@ -99,12 +100,11 @@ def _critical_diffusion(tally: Tally, bump: Batch, reference: Spectrum, place: s
 
 
 def _is_defined(reference: Spectrum, lam: complex) -> bool:
-    """On the line, E is not real where a real λ lies on the pool's continuous spectrum."""
     try:
-        value, size = reference.evans(lam, "right-shift")
+        reference.evans(lam, "right-shift")
     except Diverges:
         return False
-    return isinstance(lam, complex) or abs(mp.im(value)) <= 1e-13 * size
+    return not reference.is_on_continuous_spectrum(lam)
 
 
 def _spectral(
@@ -148,9 +148,8 @@ def compare(tally: Tally, model: Model, evaluator: Evaluator, base: Mapping[str,
     skipped = []
     for values in spread(model, base, draws):
         try:
-            with np.errstate(all="ignore"):
-                if model.equations_at(values) == model.equations or evaluator.no_diffusion:
-                    compare_at(tally, model, evaluator, values, label_of(values, base))
+            if model.equations_at(values) == model.equations or evaluator.no_diffusion:
+                compare_at(tally, model, evaluator, values, label_of(values, base))
         except InputError as reason:
             if values == base:
                 raise

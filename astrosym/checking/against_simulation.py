@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.simulate.growth import E_FOLDS, Response, small_kick
+from astrosym.simulate.growth import E_FOLDS, Response, is_resolved, small_kick
 
 _STEPS = np.arange(-32, 33)
 # A rate or an index nearer to 0 than these would take too long to show.
 _SLOWEST_GROWTH, _CLEAR_INDEX, _CLEARER_INDEX = 0.004, 0.08, 0.3
 _STABLE_HORIZON = 6000.0
-_ATTEMPTS = 4
+_ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -69,13 +70,14 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
 
 
 def _choose(model: Model, evaluator: Evaluator, base: Mapping[str, float]) -> tuple[list[_Point], list[_Point]]:
-    """Drifting and stable points, the clearest and nearest first: across one boundary if there is one."""
+    """Drifting and stable points, the clearest and nearest first. The search ends at a clear boundary."""
     seen = _points_along(evaluator, base, "")
     for name in dict.fromkeys([*model.diffusion_parameters, *base]):
         points = _points_along(evaluator, base, name)
         seen += points
-        if {point.rate > 0 for point in points} == {True, False}:
-            seen = points
+        if {point.rate > 0 for point in points if not point.doubt} == {True, False}:
+            # Points along the other parameters stay, in case these are too dear to simulate.
+            seen = [replace(point, step=1000 + abs(point.step)) for point in seen[: -len(points)]] + points
             break
     seen.sort(key=lambda point: (point.doubt, abs(point.step)))
     return [point for point in seen if point.rate], [point for point in seen if not point.rate]
@@ -90,8 +92,8 @@ def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> t
     def kick(side: str, points: list[_Point], expansion: bool = False) -> Iterator[tuple[_Point, Response]]:
         """The first point that is not too dear to simulate."""
         reason = "there is no clear case of it within a factor of 256 along any one parameter"
-        for point in points[:_ATTEMPTS]:
-            start = starting_point(model.equations_at(point.values), point.values, point.bump)
+        starts = ((each, starting_point(model.equations_at(each.values), each.values, each.bump)) for each in points)
+        for point, start in islice((pair for pair in starts if is_resolved(*pair[1])), _ATTEMPTS):
             try:
                 response = small_kick(*start, E_FOLDS / point.rate if point.rate else _STABLE_HORIZON, expansion)
             except InputError as refusal:

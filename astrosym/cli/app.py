@@ -86,6 +86,8 @@ def main() -> None:
             pass
     except KeyboardInterrupt:
         try:
+            # The interrupt may land in a callback of compiled code, which would print a traceback.
+            sys.unraisablehook = lambda _: None
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
                 ctypes.c_ulong(worker.ident or 0), ctypes.py_object(KeyboardInterrupt)
             )

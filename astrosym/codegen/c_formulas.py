@@ -97,7 +97,9 @@ class CWriter:
             ", ".join(self.spectral(routines[name], suffix, kind) for name in _MOTIONS)
             for kind in ("double", "Complex")
         )
-        table = ",\n    ".join([str(program.scan_cells), ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"])
+        table = ",\n    ".join(
+            [f"{program.scan_cells}, {program.fine_cells}", ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"]
+        )
         name = f"all{suffix}s"
         self.functions[name] = f"static const Formulas {name} = {{\n    {table}\n}};"
         return name

@@ -78,7 +78,7 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
         "choose_formulas": choice if equations.pool else tables[0],
         "load_rests": _indented(f"known->{inner} = bump->{outer};" for outer, inner in rests.items()),
         "store_rests": _indented(f"bump.{outer} = known ? known->{inner} : NAN;" for outer, inner in rests.items()),
-        "most_cells": max(program.scan_cells for program in programs),
+        "most_cells": max(program.scan_cells + program.fine_cells for program in programs),
         "profile_points": 128 * programs[0].check_profile,
     }
     return {f"{model.name}.{kind}": filled(f"library.{kind}.in", **values) for kind in "ch"}

@@ -45,6 +45,8 @@ class ExpressionPrinter(StrPrinter):
         return ", ".join(self._print(formula) for formula in formulas)
 
     def _print(self, formula: sp.Basic, **settings: object) -> str:
+        # SymPy takes i out of the root of a negative number. In real arithmetic that root is NaN.
+        formula = sp.nan if formula is sp.I else formula
         if formula.is_Atom and formula in self.constants:
             return self.constants[formula]
         return str(super()._print(formula, **settings))

@@ -67,7 +67,11 @@ class MatlabWriter:
 
     def program(self, program: Program, suffix: str) -> str:
         """Adds the functions, and returns a struct of handles to them."""
-        entries = {"scan_cells": str(program.scan_cells), "check_profile": str(program.check_profile).lower()}
+        entries = {
+            "scan_cells": str(program.scan_cells),
+            "fine_cells": str(program.fine_cells),
+            "check_profile": str(program.check_profile).lower(),
+        }
         entries |= {
             name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES if name in program.routines
         }

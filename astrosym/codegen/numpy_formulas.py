@@ -100,6 +100,7 @@ def formulas_module(program: Program, naming: Naming, runtime: str) -> str:
         "HAS_POOL": equations.pool is not None,
         "COMPLEX_STEPS": equations.pool is not None and not equations.on_ring,
         "SCAN_CELLS": program.scan_cells,
+        "FINE_CELLS": program.fine_cells,
         "NESTED_COST": program.nested_cost,
         "CHECK_PROFILE": program.check_profile,
     }

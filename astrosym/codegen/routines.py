@@ -37,6 +37,8 @@ class Program:
     derivation: Derivation
     routines: dict[str, Routine]
     scan_cells: int
+    # On the ring: further cells, each 0.6 of the next, that split the first. Inhibition can squeeze all bumps into it.
+    fine_cells: int
     # About how many times more a scanned value costs than a closed form does.
     nested_cost: int
     check_profile: bool
@@ -119,8 +121,11 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     cells = (
         (64 if implicit == 1 else 32 if implicit or max(orders) > 1 else 20) * max(orders) if equations.on_ring else 128
     )
+    fine = 20 if equations.on_ring and (len(orders) > 1 or implicit) else 0
     only_first_harmonic = equations.on_ring and max(orders) == 1
-    return Program(derivation, {each.name: each for each in routines}, cells, 8**implicit, not only_first_harmonic)
+    return Program(
+        derivation, {each.name: each for each in routines}, cells, fine, 8**implicit, not only_first_harmonic
+    )
 
 
 def _solver_depth(steps: Sequence[Step]) -> int:

@@ -57,6 +57,11 @@ class Spectrum:
         s = mp.sqrt((lam - mp.fdot(slopes[local], following)) / self.diffusion)
         return s or self.tiny, mp.fdot(slopes[local + 1], following)
 
+    def is_on_continuous_spectrum(self, lam: Number) -> bool:
+        """On the line, where the pool's response outside does not decay. E is then not real for a real λ."""
+        equations = self.tissue.equations
+        return bool(equations.pool) and not equations.on_ring and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
+
     def _greens(self, lam: Number, edge: int) -> list[Piece]:
         s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
         return greens_function(self.bump.half_width, s_in, s_out, self.tissue.equations.on_ring, edge)

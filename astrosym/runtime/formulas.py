@@ -72,7 +72,8 @@ class Formulas:
         """The half-widths at which the threshold equation is scanned, down the first axis."""
         steps = np.linspace(0, 1, self.module.SCAN_CELLS + 1)[:, None]
         if self.module.ON_RING:
-            return np.pi * np.clip(steps, 1e-13, 1 - 1e-9)
+            fine = steps[1] * 0.6 ** np.arange(self.module.FINE_CELLS, 0, -1.0)[:, None]
+            return np.pi * np.clip(np.concatenate([steps[:1], fine, steps[1:]]), 1e-13, 1 - 1e-9)
         shortest, longest = self.call("lengths", known)
         grid = 0.02 * shortest * (750 * longest / shortest) ** steps
         grid[0] *= 1e-11
@@ -83,7 +84,7 @@ class Formulas:
 
     def _brackets(self, known: Known, size: int) -> Brackets:
         pieces = []
-        stride = max(1, _SCAN_VALUES // (self.module.SCAN_CELLS * self.module.NESTED_COST))
+        stride = max(1, _SCAN_VALUES // ((self.module.SCAN_CELLS + self.module.FINE_CELLS) * self.module.NESTED_COST))
         for first in range(0, max(size, 1), stride):
             part = subset(known, slice(first, first + stride))
             grid = self.grid(part)

@@ -68,7 +68,8 @@ def _beside_undefined(restrict: Family, cells: Brackets) -> Brackets:
     """In cells where the function stops being defined, bisect towards that place for a sign change."""
     function = restrict(cells.member)
     left_defined = np.isnan(cells.fb)
-    start, lost = np.where(left_defined, cells.a, cells.b), np.where(left_defined, cells.b, cells.a)
+    start: Array = np.where(left_defined, cells.a, cells.b)
+    lost: Array = np.where(left_defined, cells.b, cells.a)
     at_start: Array = np.where(left_defined, cells.fa, cells.fb)
     reached: Array = start
     value: Array = at_start

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym import limits
+from astrosym.errors import InputError
 from astrosym.model.tissue import Tissue
 from astrosym.simulate.layout import Start, graded_faces, lay_out
 from astrosym.simulate.world import World
@@ -25,6 +26,15 @@ class Response:
     amplification: float
     # The top speed in the last quarter of the run, over the top speed of all of it.
     late_speed: float
+
+
+def is_resolved(tissue: Tissue, start: Start) -> bool:
+    """The modes that stand for the line cannot follow a pool that varies over a very short distance."""
+    try:
+        layout = lay_out(tissue, start, 1.0)
+    except InputError:
+        return False
+    return tissue.equations.on_ring or layout.pool_length > layout.scale / 8
 
 
 def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = False) -> Response:

@@ -33,6 +33,8 @@ class Layout:
     dt: float
     # The time in which the slowest local field relaxes.
     memory: float
+    # The distance over which the pool varies beside an edge.
+    pool_length: float
 
 
 def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
@@ -50,13 +52,13 @@ def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
     edge_gain = efficacies.max() * (abs(centre) + abs(across)) / (efficacies[1] * abs(centre - across))
     dt = min(0.25, 0.36 / edge_gain, 0.4 / (fastest + 1e-9))
     spacing = min(scale / 18, start.half_width / 20, (length / 2 - start.half_width) / 8)
-    if tissue.equations.pool:
-        spacing = min(spacing, max(spacing / 4, 0.4 * math.sqrt(tissue.diffusion / (fastest + 1e-9))))
+    pool_length = math.sqrt(tissue.diffusion / (fastest + 1e-9)) if tissue.equations.pool else math.inf
+    spacing = min(spacing, max(spacing / 4, 0.4 * pool_length))
     # Mixing within a cell straightens a nonlinear layer, at first order in the cell size.
     if not all(np.allclose(matrices[0, :local, :local], matrices[1, :local, :local]) for matrices in slopes):
         spacing /= 1 if not tissue.equations.on_ring else 2 if tissue.equations.pool else 16
     memory = 1 / float(own[own > 1e-7].min(initial=1.0))
-    return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory)
+    return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory, pool_length)
 
 
 def _ring(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:

@@ -94,12 +94,15 @@ def open_sweep(path: str | PathLike[str]) -> xr.Dataset:
 
 
 def _from_csv(path: Path) -> xr.Dataset:
-    table = pd.read_csv(io.StringIO(decode(path.read_bytes())), float_precision="round_trip", low_memory=False)
+    table = pd.read_csv(io.StringIO(decode(path.read_bytes())), dtype=object)
     (text,) = table.pop(table.columns[-1]).dropna()
     about = json.loads(text)
     sizes = about.pop("axes")
     table = table.drop(columns=list(json.loads(about["parameters"])))
-    axes = {name: table[name].astype(float).unique() for name in sizes}
+    # Python's own conversion gives back every float exactly.
+    words = [free_name(name, [*sizes, *json.loads(about["parameters"])]) for name in ("verdict", "outcome")]
+    table = table.astype({name: float for name in table if name not in words})
+    axes = {name: table[name].unique() for name in sizes}
     if [len(axis) for axis in axes.values()] != list(sizes.values()) or len(table) != np.prod(list(sizes.values())):
         raise ValueError("rows are missing")
     # A spreadsheet may have sorted the rows.

@@ -116,6 +116,8 @@ def _candidates(
     coefficients = _coefficients(factor, symbol)
     name = f"{symbol.name}_zero"
     found = []
+    if len(coefficients) == 3 and (coefficients[1] ** 2 - 4 * coefficients[0] * coefficients[2]).is_negative:
+        return []
     if len(coefficients) == 3:
         root = _radical(ledger, symbol, *coefficients)
         for sign in (1, -1):
