@@ -16,7 +16,7 @@ _GIGABYTE = 1024.0
 def _timed(folder: str, *arguments: str) -> tuple[float, float]:
     """Seconds, and the peak memory in MB where the system tells it."""
     start = time.perf_counter()
-    environment = os.environ | {"ASTROSYM_CACHE": folder}
+    environment = os.environ | {"ASTROSYM_CACHE": folder, "NUMBA_CACHE_DIR": folder}
     process = subprocess.Popen(
         [sys.executable, "-m", "astrosym", *arguments], cwd=folder, env=environment, stdout=subprocess.DEVNULL
     )

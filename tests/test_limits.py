@@ -17,6 +17,7 @@ MODELS = {
     "nesting": small_model(efficacy="(" * 900 + "1" + ")" * 900),
     "nested tables": "a = " + "[" * 9000,
     "power": small_model(efficacy="theta^99999"),
+    "fine power": small_model(efficacy="theta^1e-300"),
     "tower": small_model(efficacy="9^9^9^9"),
     "expansion": small_model(efficacy="(a + b + c + d + theta + 1)^60", parameters="a=1\nb=1\nc=1\nd=1"),
     "fields": small_model("".join(f'[fields.v{n}]\nrate = "1 - v{n}"\n' for n in range(5))),

@@ -50,6 +50,20 @@ def test_files_carry_everything(tmp_path, suffix):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_csv_opens_after_a_spreadsheet_has_saved_it(tmp_path, separator):
+    result = astrosym.sweep(over={"D": [0.3, 0.7], "theta": [0.1, 5]}, out=tmp_path / "m.csv")
+    with (tmp_path / "m.csv").open(newline="") as stream:
+        header, *rows = ([*reversed(row), "my note"] for row in csv.reader(stream))
+    with (tmp_path / "saved.csv").open("w", newline="", encoding="utf-8-sig") as stream:
+        csv.writer(stream, delimiter=separator).writerows([map(str.upper, header), *reversed(rows), [""] * len(header)])
+    xr.testing.assert_identical(astrosym.open_sweep(tmp_path / "saved.csv").sortby(["D", "theta"]), result)
+    with pytest.raises(astrosym.InputError, match="no longer fill the grid"):
+        astrosym.open_sweep(
+            written(tmp_path / "cut.csv", "".join((tmp_path / "m.csv").read_text().splitlines(True)[:-1]))
+        )
+
+
 def test_a_csv_is_plain(cli, tmp_path):
     assert (
         cli("sweep", "--over", "D=0.1:1:4", "--over", "beta=0.01:0.1:3", "--out", "m.csv", "--json").json["points"]

@@ -73,7 +73,7 @@ def _derived(claim: Claim) -> str:
     names = [
         vocabulary.name_of(own)
         for side in claim.statement.sides
-        if side.is_Symbol and (own := vocabulary.target(side.name)) is not None
+        if side.is_Symbol and (own := vocabulary.target(side.name)) in vocabulary.plain
     ]
     entries = (
         {entry.name: entry for entry in entries_of(vocabulary.derivation, vocabulary.model.notation)} if names else {}

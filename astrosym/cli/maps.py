@@ -8,6 +8,7 @@ import typer
 
 from astrosym.cli.options import Force, Json, Kick, ModelArgument, Over, Plot, Set, Time, assignments
 from astrosym.cli.output import print_json, progress_bar
+from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
 
@@ -31,8 +32,8 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """A stability map of the widest bump. If it is interrupted, the same command resumes."""
-    from astrosym.errors import InputError
-    from astrosym.sweeps import driver, storage
+    from astrosym.sweeps import driver
+    from astrosym.sweeps.columns import result_of
 
     require_picture(plot, force)
     axes = assignments(over, "--over")
@@ -47,7 +48,7 @@ def sweep(
         from astrosym.plots.maps import sweep_figure
 
         save(sweep_figure(dataset), plot, force)
-    columns = {f"{name}s": storage.result_of(dataset, name) for name in ("verdict", "outcome")}
+    columns = {f"{name}s": result_of(dataset, name) for name in ("verdict", "outcome")}
     counts = {
         name: dict(sorted(Counter(column.values.ravel()).items()))
         for name, column in columns.items()

@@ -22,6 +22,8 @@ def checked(value: sp.Expr) -> sp.Expr:
     for part in value.atoms(sp.Pow):
         if part.exp.is_Rational and abs(part.exp) > limits.POWER:
             raise InputError(f"too large a power: the limit is {limits.POWER}")
+        if part.exp.is_Rational and part.exp.q > 10**limits.POWER_DECIMALS:
+            raise InputError(f"too many decimals in a power: the limit is {limits.POWER_DECIMALS}; make it a parameter")
     if value.is_number and not value.is_Rational:
         approximate = value.evalf(15)
         if not approximate.is_real:

@@ -45,7 +45,7 @@ def read_text(path: Path) -> str:
         return decode(raw)
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, as_toml: bool = True) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or, where only comments depend on it, any code page."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw:
@@ -55,7 +55,8 @@ def decode(raw: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError("this is not a text file") from None
-        text = _from_code_page(raw.removeprefix(codecs.BOM_UTF8))
+        raw = raw.removeprefix(codecs.BOM_UTF8)
+        text = _from_code_page(raw) if as_toml else raw.decode("cp1252", errors="replace")
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
 
 

@@ -17,7 +17,7 @@ from astrosym.model.load import parse_model
 from astrosym.pipeline import evaluator_of
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
 from astrosym.runtime.special import Array
-from astrosym.sweeps.storage import axes_of, result_of
+from astrosym.sweeps.columns import axes_of, result_of
 
 _VERDICTS = {"stable": SKY, "unstable": VERMILION, "undecided": "#F0E442", "no bump": "0.85", "failed": "0.25"}
 _LABELS = {

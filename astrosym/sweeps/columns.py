@@ -1,0 +1,19 @@
+"""The names of a sweep's axes and results."""
+
+import json
+from collections.abc import Container
+
+import xarray as xr
+
+
+def free_name(name: str, parameters: Container[str]) -> str:
+    """A result gives way to a parameter of the same name."""
+    return free_name(f"{name}_", parameters) if name in parameters else name
+
+
+def axes_of(dataset: xr.Dataset) -> list[str]:
+    return [str(name) for name in next(iter(dataset.data_vars.values())).dims]
+
+
+def result_of(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
+    return dataset.data_vars.get(free_name(name, [*axes_of(dataset), *json.loads(dataset.attrs["parameters"])]))
