@@ -56,6 +56,13 @@ def test_the_papers_matrices_and_greens_functions():
     assert astrocyte.evans(0.3) == pytest.approx(0.267768343673208, rel=1e-14)
 
 
+def test_the_value_with_the_papers_misprint():
+    """As printed, B's second column is its first times tan Δ."""
+    shift, pool, layer = astrocyte.matrices(0.3)
+    pool[:, 1] = pool[:, 0] * np.tan(astrocyte.bump().half_width)
+    assert np.linalg.det(1.3 * np.eye(2) - shift - pool - layer) == pytest.approx(0.2903136814, abs=1e-10)
+
+
 def test_the_other_reference_values():
     diffusions = np.array([0.05, 0.7])
     assert astrocyte.evans(-0.05, D=diffusions) == pytest.approx([-0.3562234709855111, 0.009506978034950483], rel=1e-11)

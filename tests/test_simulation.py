@@ -67,12 +67,13 @@ def test_hard_parameters_are_safe(parameters):
 
 
 def test_a_narrow_bump_is_resolved():
-    """With no resources, a kicked bump ends at the phase of its first Fourier mode, nearly."""
+    """With no resources, a kicked bump ends at the phase of its first mode: kick × U(0)/(2 sin Δ)."""
     model = parse_model(small_model(kernel="cos(x) - 0.98"))
-    assert astrosym.analyze(model, {"theta": 0.001}).bumps[-1].half_width < 0.2
+    width = astrosym.analyze(model, {"theta": 0.001}).bumps[-1].half_width
     run = astrosym.simulate_bump(model, {"theta": 0.001}, time=100, kick=0.01)
+    assert width < 0.2
     assert run.outcome == "rests"
-    assert run.drift == pytest.approx(0.01 * (1 - 0.98 / np.sinc(0.158 / np.pi)), rel=0.1)
+    assert run.drift == pytest.approx(0.01 * (1 - 0.98 * width / np.sin(width)), rel=0.01)
 
 
 def test_the_exact_layer_rests_below_the_papers_threshold():
