@@ -69,10 +69,13 @@ def test_random_models_agree_with_mpmath(seed):
 
 
 def test_the_derivation_says_what_has_no_closed_form():
-    facilitation, hill = astrosym.derive("facilitation"), astrosym.derive(DATA / "models" / "hill_calcium.toml")
+    facilitation, logarithmic = (
+        astrosym.derive("facilitation"),
+        astrosym.derive(DATA / "models" / "logarithmic_supply.toml"),
+    )
     assert (facilitation.kind("W_hat"), facilitation.kind("q_in")) == ("quadrature", "closed form")
-    assert hill.kind("a_in") == "implicit"
-    assert "solved numerically for a_in" in str(hill)
+    assert logarithmic.kind("a_in") == "implicit"
+    assert "solved numerically for a_in" in str(logarithmic)
 
 
 def test_derive_gives_sympy_objects():

@@ -100,7 +100,7 @@ def test_inequalities_and_equivalences():
         ("depression_line", "q_in = 1/(1 + alpha beta)", "q_in = 1/(1 - alpha beta)"),
         ("astrocyte_local", "drift_index = 1 - ln(1 + c0)/(2 gamma c0)", "drift_index = 1 - ln(1 + c0)/(gamma c0)"),
         ("facilitation", "S_rec (lambda + gamma a_in) = beta q_in r_in", "S_rec (lambda + gamma a_in) = beta q_in"),
-        (DATA / "models" / "hill_calcium.toml", "c_in = influx tau_c", "c_in = influx/tau_c"),
+        (DATA / "models" / "logarithmic_supply.toml", "pi a_in = Delta (1 - q_in)", "pi a_in = Delta (1 + q_in)"),
     ],
 )
 def test_other_models(model, true, damaged):
