@@ -116,3 +116,4 @@ def test_the_command_prints_what_it_read(cli):
     reply = cli("verify", r"\theta = c_0\sin 3\Delta")
     assert reply.status == 1
     assert "Read as: theta = c0*sin(3*Delta)" in reply.out
+    assert "Derived: theta = c0*sin(2*Delta)" in reply.out

@@ -75,10 +75,10 @@ def _derived(claim: Claim) -> str:
         for side in claim.statement.sides
         if side.is_Symbol and (own := vocabulary.target(side.name)) in vocabulary.plain
     ]
-    entries = (
-        {entry.name: entry for entry in entries_of(vocabulary.derivation, vocabulary.model.notation)} if names else {}
-    )
     if vocabulary.derivation.equations.threshold in claim.statement.sides:
         names.append("threshold_equation")
+    if not names:
+        return ""
+    entries = {entry.name: entry for entry in entries_of(vocabulary.derivation, vocabulary.model.notation)}
     entry = next((entries[name] for name in names if name in entries), None)
     return f"{as_text(entry.left)} = {as_text(entry.right)}" if entry else ""
