@@ -15,6 +15,11 @@ class OutOfTime(InputError):
     """A step ran past its time limit."""
 
 
+def raise_in_thread(thread: int, exception: type[BaseException]) -> None:
+    """The thread meets the exception at its next line of Python."""
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(exception))
+
+
 @contextmanager
 def deadline(step: str, seconds: float | None = None) -> Iterator[None]:
     """Raise OutOfTime in this thread once the block has run for `seconds`."""
@@ -24,7 +29,7 @@ def deadline(step: str, seconds: float | None = None) -> Iterator[None]:
     class Expired(BaseException):
         pass
 
-    thread = ctypes.c_ulong(threading.get_ident())
+    thread = threading.get_ident()
     finished = threading.Event()
     firing = threading.Lock()
 
@@ -33,7 +38,7 @@ def deadline(step: str, seconds: float | None = None) -> Iterator[None]:
         while not finished.wait(wait):
             with firing:
                 if not finished.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Expired))
+                    raise_in_thread(thread, Expired)
             wait = _REPEAT_SECONDS
 
     try:

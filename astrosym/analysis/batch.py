@@ -35,7 +35,7 @@ class Batch:
 
 def every_bump(evaluator: Evaluator, parameters: Mapping[str, float]) -> Batch | None:
     """All bumps at one set of parameters, narrowest first."""
-    known = evaluator.known({name: np.float64(value) for name, value in parameters.items()})
+    known = evaluator.known_floats(parameters)
     for formulas, _ in evaluator.variants(known):
         states = formulas.all_states(known)
         if len(states["Delta"]):
@@ -45,7 +45,7 @@ def every_bump(evaluator: Evaluator, parameters: Mapping[str, float]) -> Batch |
 
 def widest_bumps(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> Iterator[tuple[Array, Batch]]:
     """The points that have a bump, and their widest. Each parameter is a scalar or has `size` entries."""
-    everywhere = evaluator.known({name: np.asarray(value, float)[()] for name, value in parameters.items()})
+    everywhere = evaluator.known_floats(parameters)
     for formulas, where in evaluator.variants(everywhere):
         points = np.flatnonzero(np.broadcast_to(where, size))
         known = subset(everywhere, points)

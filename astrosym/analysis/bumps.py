@@ -93,7 +93,7 @@ def why_no_bump(subject: Subject) -> str:
             f"cannot tell: a direct search finds a bump near Delta = {found[-1].half_width:.6g}, but the "
             "derived formulas do not. A narrower `range` for the fields may help"
         )
-    known = subject.evaluator.known({name: np.float64(value) for name, value in subject.floats.items()})
+    known = subject.evaluator.known_floats(subject.floats)
     with np.errstate(all="ignore"):
         ((formulas, _),) = subject.evaluator.variants(known)
         coarse = formulas.grid(known).ravel()

@@ -19,31 +19,34 @@ def stability_map(evaluator: Evaluator, parameters: Mapping[str, Array], size: i
     results["finding"] = np.full(size, Finding.NO_BUMP, np.int8)
     with np.errstate(all="ignore"):
         for first in range(0, size, BLOCK):
-            part = subset(dict(parameters), slice(first, first + BLOCK))
-            count = min(BLOCK, size - first)
-            for points, batch in widest_bumps(evaluator, part, count):
-                # A rate may be infinite although the rests are not, as at a time constant of 0.
-                defined = np.isfinite(batch.call("rates")[1])
-                results["finding"][first + points[~defined]] = Finding.FAILED
-                points, batch = points[defined], batch.take(defined)
-                if len(batch) == 0:
-                    continue
-                stability = judge(batch, QUICK)
-                results["half_width"][first + points] = batch.known["Delta"]
-                results["drift_index"][first + points] = batch.call("drift_index")[0]
-                results["growth_rate"][first + points] = stability.growth_rates
-                results["finding"][first + points] = stability.findings
-            empty = np.flatnonzero(results["finding"][first : first + count] == Finding.NO_BUMP)
-            if len(empty):
-                results["finding"][first + empty[~_has_rests(evaluator, subset(part, empty), len(empty))]] = (
-                    Finding.FAILED
-                )
+            block = slice(first, first + BLOCK)
+            _fill(subset(results, block), evaluator, subset(dict(parameters), block))
     return results
+
+
+def _fill(results: dict[str, Array], evaluator: Evaluator, parameters: dict[str, Array]) -> None:
+    """One block, written into its views of the results."""
+    findings = results["finding"]
+    for points, batch in widest_bumps(evaluator, parameters, len(findings)):
+        # A rate may be infinite although the rests are not, as at a time constant of 0.
+        defined = np.isfinite(batch.call("rates")[1])
+        findings[points[~defined]] = Finding.FAILED
+        points, batch = points[defined], batch.take(defined)
+        if len(batch) == 0:
+            continue
+        stability = judge(batch, QUICK)
+        results["half_width"][points] = batch.known["Delta"]
+        results["drift_index"][points] = batch.call("drift_index")[0]
+        results["growth_rate"][points] = stability.growth_rates
+        findings[points] = stability.findings
+    empty = np.flatnonzero(findings == Finding.NO_BUMP)
+    if len(empty):
+        findings[empty[~_has_rests(evaluator, subset(parameters, empty), len(empty))]] = Finding.FAILED
 
 
 def _has_rests(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> Array:
     """Where the fields have a single stable rest at some half-width. Elsewhere, "no bump" would be a guess."""
-    known = evaluator.known({name: np.asarray(value, float)[()] for name, value in parameters.items()})
+    known = evaluator.known_floats(parameters)
     found = np.zeros(size, bool)
     for formulas, where in evaluator.variants(known):
         state = formulas.call("state", known | {"Delta": formulas.grid(known)[1::3]})

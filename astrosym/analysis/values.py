@@ -11,7 +11,7 @@ from astrosym.analysis.subject import Source, subject_of
 from astrosym.errors import NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.numbers import Settings, complex_number
-from astrosym.runtime.evaluator import CASES
+from astrosym.runtime.evaluator import CASES, evans_routine
 
 
 def evans(
@@ -35,7 +35,7 @@ def evans(
         if points and not values:
             raise NoBump(why_no_bump(subject))
         return values
-    bump, routine = widest_bump(subject), f"evans_{case.rpartition('-')[2]}"
+    bump, routine = widest_bump(subject), evans_routine(case)
     numbers = [complex(real, imaginary) if imaginary else float(real) for real, imaginary in points]
     with np.errstate(all="ignore"):
         return [bump.at(routine, np.array([lam]))[0].item() for lam in numbers]

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from astrosym import limits
-from astrosym.audit.claim import Claim, Judgement, written
+from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement, written
 from astrosym.audit.claims_file import domain_of, read_claims
 from astrosym.audit.judging import judge
 from astrosym.audit.trial import Solved
@@ -16,7 +16,6 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.numbers import Settings
 from astrosym.paper import evidence
-from astrosym.runtime.evaluator import CASES
 
 PAPER_CLAIMS = Path(evidence.__file__).with_name("claims.toml")
 _DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")
@@ -57,8 +56,8 @@ def verify(
     branch: str = "all",
 ) -> Judgement:
     """Judge an equation, an inequality or an equivalence on the model's bumps. `parameters` are pinned."""
-    require_choice(case, [*CASES, "all"], "case")
-    require_choice(branch, ("all", "wide", "narrow"), "branch")
+    require_choice(case, CASE_CHOICES, "case")
+    require_choice(branch, BRANCH_CHOICES, "branch")
     vocabulary, domain = domain_of(load_model(model), parameters or {})
     return _judged(Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch)), {})
 

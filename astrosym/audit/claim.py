@@ -8,8 +8,10 @@ from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.numbers import Exact
 from astrosym.model.printing import as_text
 from astrosym.model.reader import Relation, Statement
+from astrosym.runtime.evaluator import CASES
 
 VERDICTS = ("confirmed", "misprint", "approximate", "refuted", "undecided")
+BRANCH_CHOICES, CASE_CHOICES = ("all", "wide", "narrow"), (*CASES, "all")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.analysis.axes import read_interval
-from astrosym.audit.claim import Claim, Domain
+from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Domain
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model import names
@@ -21,7 +21,6 @@ from astrosym.model.model import Model
 from astrosym.model.numbers import Exact, Settings, number, read_settings
 from astrosym.model.tokens import restore_backslashes
 from astrosym.pipeline import derivation_at
-from astrosym.runtime.evaluator import CASES
 
 FORMAT = 1
 _SHARED = ("set", "ranges", "define", "free", "branch", "case")
@@ -155,8 +154,8 @@ class _Reader:
             vocabulary, domain = domain_of(self.model, settings, free)
         domain = replace(
             domain,
-            branch=self._last("branch", "all", ("all", "wide", "narrow")),
-            case=self._last("case", "right-shift", [*CASES, "all"]),
+            branch=self._last("branch", "all", BRANCH_CHOICES),
+            case=self._last("case", "right-shift", CASE_CHOICES),
         )
         self._add_ranges(vocabulary, domain, overrides)
         for place, name, value in self._each("define"):

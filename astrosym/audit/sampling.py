@@ -74,9 +74,7 @@ class Sampler:
     def _solve(self, values: Values) -> list[Sample]:
         floats = {symbol.name: float(values[symbol]) for symbol in self.equations.parameters}
         with np.errstate(all="ignore"):
-            variants = self.evaluator.variants(
-                self.evaluator.known({name: np.float64(v) for name, v in floats.items()})
-            )
+            variants = self.evaluator.variants(self.evaluator.known_floats(floats))
         # A draw may land on D = 0, which is another model.
         has_pool = [formulas.module.HAS_POOL for formulas, _ in variants]
         bumps = self.evaluator.bumps(floats) if has_pool == [self.equations.pool is not None] else []
@@ -118,7 +116,7 @@ class Sampler:
         if not threshold.is_Symbol or threshold in self.domain.pinned:
             return values
         generator = random.Random(f"{self.seed} {draw} width")
-        known = self.evaluator.known({s.name: np.float64(values[s]) for s in self.equations.parameters})
+        known = self.evaluator.known_floats({s.name: values[s] for s in self.equations.parameters})
         with np.errstate(all="ignore"):
             for formulas, _ in self.evaluator.variants(known):
                 grid = formulas.grid(known).ravel()

@@ -1,6 +1,5 @@
 """The application, its exit statuses, and Ctrl-C."""
 
-import ctypes
 import io
 import os
 import sys
@@ -11,6 +10,7 @@ from typing import Annotated
 import typer
 
 from astrosym.cli import claims, formulas, maps, numbers
+from astrosym.deadline import raise_in_thread
 from astrosym.errors import InputError
 from astrosym.version import VERSION
 
@@ -88,9 +88,7 @@ def main() -> None:
         try:
             # The interrupt may land in a callback of compiled code, which would print a traceback.
             sys.unraisablehook = lambda _: None
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(worker.ident or 0), ctypes.py_object(KeyboardInterrupt)
-            )
+            raise_in_thread(worker.ident or 0, KeyboardInterrupt)
             finished.wait(_CLEAN_UP_SECONDS)
             print("astrosym: interrupted", file=sys.stderr, flush=True)
         finally:

@@ -37,6 +37,12 @@ def edge_signs(case: str) -> Known:
     return dict(zip(("sigma_plus", "sigma_minus"), CASES[case], strict=True))
 
 
+def evans_routine(case: str) -> str:
+    """Both shifts share one formula."""
+    edge_signs(case)
+    return f"evans_{case.rpartition('-')[2]}"
+
+
 def _as_array(value: Any, name: str, kinds: str = "iufb") -> Array:
     array = np.asarray(value)
     if array.dtype.kind == "O" and not any(item is None for item in array.flat):
@@ -67,6 +73,10 @@ class Evaluator:
     def known(self, parameters: Mapping[str, Array]) -> Known:
         return {self.identifiers[name]: value for name, value in parameters.items()}
 
+    def known_floats(self, parameters: Mapping[str, Array]) -> Known:
+        """For calling the formulas directly: NumPy floats give NaN where Python's would raise."""
+        return self.known({name: np.asarray(value, float)[()] for name, value in parameters.items()})
+
     def bump(self, keywords: Mapping[str, Any], branch: str) -> Bump:
         if branch not in ("wide", "narrow"):
             raise ValueError(f"branch must be 'wide' or 'narrow', not {branch!r}")
@@ -78,15 +88,14 @@ class Evaluator:
         parameters = self._parameters(keywords, None)
         if any(value.ndim for value in parameters.values()):
             raise ValueError("bumps() takes scalars; for arrays, use bump()")
-        known = {name: np.float64(value) for name, value in self.known(parameters).items()}
+        known = self.known_floats(parameters)
         with np.errstate(all="ignore"):
             found = [formulas.all_states(known) for formulas, _ in self.variants(known)]
         rows = [dict(zip(states, row, strict=True)) for states in found for row in zip(*states.values(), strict=True)]
         return [self._as_bump(row, parameters) for row in rows]
 
     def evans(self, lam: Any, case: str, bump: Bump | None, keywords: Mapping[str, Any]) -> Array:
-        edge_signs(case)
-        return self.evaluate(f"evans_{case.rpartition('-')[2]}", 1, bump, keywords, lam=lam)[0]
+        return self.evaluate(evans_routine(case), 1, bump, keywords, lam=lam)[0]
 
     def matrices(self, lam: Any, case: str, bump: Bump | None, keywords: Mapping[str, Any]) -> tuple[Array, ...]:
         entries = np.stack(self.evaluate("matrices", 12, bump, keywords, lam=lam, **edge_signs(case)), axis=-1)

@@ -48,7 +48,7 @@ def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = F
         ratio = 1.04 if expansion else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
         faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, expansion)
         stride = max(4, round(horizon / _ROWS / layout.dt * (2 if tissue.equations.on_ring else 4)))
-        work = len(faces) * (1 + len(layout.harmonics) / 50)
+        work = layout.work(faces)
         world = World(tissue, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
         world.nudge(first, expansion)
         moves = np.zeros(1)

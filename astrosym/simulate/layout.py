@@ -36,6 +36,10 @@ class Layout:
     # The distance over which the pool varies beside an edge.
     pool_length: float
 
+    def work(self, faces: Array) -> float:
+        """The cost of one step, in cells. Fifty modes cost about as much as a cell's own update."""
+        return len(faces) * (1 + len(self.harmonics) / 50)
+
 
 def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
     """The edge scheme's resolution: `refinement` 2 halves the cells and the step."""

@@ -64,7 +64,7 @@ def _attempt(
     if scheme == "paper":
         spacing, dt = layout.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
     faces = even_faces(layout.length, spacing)
-    work = len(faces) * (1 + len(layout.harmonics) / 50)
+    work = layout.work(faces)
     limits.at_most(work * time / dt, limits.CELL_STEPS, "cells times steps")
     rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
     stride = max(1, math.ceil(time / rows / dt - 1e-9))
