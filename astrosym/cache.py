@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import platformdirs
 
@@ -22,6 +22,7 @@ from astrosym.files import write_files
 Value = TypeVar("Value")
 _ENGINE = ("model", "symbolic", "codegen", "runtime", "paper")
 _in_memory: dict[str, Any] = {}
+_provisional: dict[str, Any] = {}
 
 
 def cache_folder() -> Path:
@@ -37,13 +38,27 @@ def engine_digest() -> str:
     return digest.hexdigest()
 
 
-def cached(kind: str, fingerprint: str, compute: Callable[[], Value]) -> Value:
+def cached(
+    kind: str, fingerprint: str, compute: Callable[[], Value], is_final: Callable[[Value], bool] = lambda _: True
+) -> Value:
+    """A value that is not final never reaches the disk, and stays in memory only until `forget_provisional`."""
     key = hashlib.sha256(f"{kind} {fingerprint} {engine_digest()}".encode()).hexdigest()
-    if key not in _in_memory:
-        path = cache_folder() / f"{key[:40]}.{kind}"
-        _in_memory[key] = _read(path, key) or _write(path, key, compute())
-    value: Value = _in_memory[key]
+    if known := _in_memory.get(key) or _provisional.get(key):
+        return cast(Value, known)
+    path = cache_folder() / f"{key[:40]}.{kind}"
+    value: Value = _read(path, key)
+    if not value:
+        value = compute()
+        if not is_final(value):
+            _provisional[key] = value
+            return value
+        _write(path, key, value)
+    _in_memory[key] = value
     return value
+
+
+def forget_provisional() -> None:
+    _provisional.clear()
 
 
 def _seal(key: str, payload: bytes) -> bytes:
@@ -58,8 +73,7 @@ def _read(path: Path, key: str) -> Any:
     return None
 
 
-def _write(path: Path, key: str, value: Value) -> Value:
+def _write(path: Path, key: str, value: object) -> None:
     payload = pickle.dumps(value)
     with suppress(InputError):
         write_files({path: _seal(key, payload) + payload}, force=True)
-    return value

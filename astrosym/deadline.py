@@ -2,17 +2,22 @@
 
 import ctypes
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 from astrosym import limits
 from astrosym.errors import InputError
 
+Result = TypeVar("Result")
 _REPEAT_SECONDS = 0.2
 
 
 class OutOfTime(InputError):
-    """A step ran past its time limit."""
+    """A step ran past its time limit. That says nothing about the model, so it is never stored."""
+
+
+class Expiry(BaseException):
+    """Ends the work. It is no Exception, which SymPy would swallow."""
 
 
 def raise_in_thread(thread: int, exception: type[BaseException]) -> None:
@@ -20,36 +25,40 @@ def raise_in_thread(thread: int, exception: type[BaseException]) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(exception))
 
 
-@contextmanager
-def deadline(step: str, seconds: float | None = None) -> Iterator[None]:
-    """Raise OutOfTime in this thread once the block has run for `seconds`."""
+def in_time(step: str, work: Callable[[], Result], seconds: float | None = None) -> Result:
+    """The result of `work`, or OutOfTime once it has run for `seconds`.
+
+    A context manager would not do: the exception could land in its own entry or exit, outside any handler.
+    """
     allowed = limits.SYMBOLIC_SECONDS if seconds is None else seconds
 
-    # Not an Exception, which SymPy would swallow; one class per block, so that blocks nest.
-    class Expired(BaseException):
+    # One class for each call, so that limits nest.
+    class Expired(Expiry):
         pass
 
-    thread = threading.get_ident()
-    finished = threading.Event()
-    firing = threading.Lock()
+    thread, finished, firing, armed = threading.get_ident(), threading.Event(), threading.Lock(), False
 
     def watch() -> None:
         wait = allowed
         while not finished.wait(wait):
             with firing:
-                if not finished.is_set():
+                if armed:
                     raise_in_thread(thread, Expired)
             wait = _REPEAT_SECONDS
 
+    threading.Thread(target=watch, daemon=True).start()
     try:
         try:
-            threading.Thread(target=watch, daemon=True).start()
-            yield
+            armed = True
+            return work()
         finally:
+            # After this store at most one exception is on its way, and it lands before the lock is left.
+            armed = False
             with firing:
-                finished.set()
+                finished.is_set()
     except Expired:
-        finished.set()
         raise OutOfTime(f"{step} took more than the limit of {allowed:g} s") from None
     except RecursionError:
         raise InputError(f"{step}: the formulas are nested too deeply") from None
+    finally:
+        finished.set()

@@ -5,8 +5,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
+def printable(text: str) -> str:
+    """The text with each control character spelt out, so that a terminal shows it and does not obey it."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text)
+
+
 class InputError(ValueError):
     """Bad input. The message names the cause and the place; the command line exits 2."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class NoBump(LookupError):
@@ -19,7 +29,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def unknown(word: str, known: Iterable[str], kind: str = "name") -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from types import ModuleType
 
-from astrosym.cache import cached
+from astrosym.cache import cached, forget_provisional
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.errors import located
 from astrosym.model.model import Model
@@ -20,11 +20,18 @@ def derivation_of(model: Model, fresh: bool = False) -> Derivation:
     with located(model.origin):
         if fresh:
             return derive_equations(model.equations)
-        return cached("derivation", model.equations.fingerprint, lambda: derive_equations(model.equations))
+        return cached(
+            "derivation",
+            model.equations.fingerprint,
+            lambda: derive_equations(model.equations),
+            lambda derivation: not derivation.unfinished,
+        )
 
 
 def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
     """The derivation that holds at these values. A model that is outside the class there is refused."""
+    # Each command starts here, so each tries once more what ran out of time before.
+    forget_provisional()
     derivation, equations = derivation_of(model), model.equations_at(values)
     with located(model.origin):
         survey(Tissue(equations, values))
@@ -37,7 +44,12 @@ def shipped_files(model: Model, derivation: Derivation) -> dict[str, str]:
 
 
 def evaluator_of(model: Model) -> Evaluator:
-    sources = cached("formulas", model.equations.fingerprint, lambda: formula_modules(derivation_of(model)))
+    sources = cached(
+        "formulas",
+        model.equations.fingerprint,
+        lambda: formula_modules(derivation_of(model)),
+        lambda _: not derivation_of(model).unfinished,
+    )
     return evaluator_from(model, sources)
 
 

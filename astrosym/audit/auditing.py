@@ -10,7 +10,7 @@ from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement,
 from astrosym.audit.claims_file import domain_of, read_claims
 from astrosym.audit.judging import judge
 from astrosym.audit.trial import Solved
-from astrosym.deadline import OutOfTime, deadline
+from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
@@ -41,8 +41,7 @@ class Audit:
 
 def _judged(claim: Claim, solved: Solved) -> Judgement:
     try:
-        with deadline("judging it", limits.CLAIM_SECONDS):
-            return judge(claim, solved)
+        return in_time("judging it", lambda: judge(claim, solved), limits.CLAIM_SECONDS)
     except OutOfTime as reason:
         return Judgement("undecided", f"{str(reason).capitalize()}.", read=written(claim.statement))
 

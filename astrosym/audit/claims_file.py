@@ -15,7 +15,7 @@ from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model import names
 from astrosym.model.catalog import DEFAULT, shipped_names
-from astrosym.model.document import Document, read_text, require_format
+from astrosym.model.document import Document, read_text
 from astrosym.model.load import load_model, parse_model
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact, Settings, number, read_settings
@@ -84,9 +84,8 @@ def _vocabulary(text: str, origin: str, values: tuple[tuple[str, Exact], ...]) -
 
 def read_claims(path: Path, overrides: Settings, functions: Collection[str]) -> ClaimsFile:
     document = Document.parse(read_text(path), str(path))
+    document.require_format(FORMAT)
     top = document.entries(document.content, _FILE_KEYS)
-    with document.at("format"):
-        require_format(top.get("format", FORMAT), FORMAT)
     with document.at("model"):
         name = _text(top.get("model", DEFAULT))
         model = load_model(name if name in shipped_names() else path.parent / name)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from astrosym.audit.claim import Claim
 from astrosym.audit.identities import vanishes
-from astrosym.deadline import OutOfTime, deadline
+from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
 from astrosym.model.model import to_sympy
 from astrosym.model.reader import Relation
@@ -43,14 +43,17 @@ def _forms(claim: Claim, difference: sp.Expr, case: str) -> Iterator[sp.Expr]:
 
 def proves(claim: Claim, relation: Relation) -> bool:
     cases = CASES if claim.domain.case == "all" else [claim.domain.case]
-    try:
-        with deadline("the proof", _SECONDS):
-            return all(
-                any(
-                    sp.count_ops(form) <= _OPERATIONS and vanishes(form, _TERMS)
-                    for form in _forms(claim, relation.left - relation.right, case)
-                )
-                for case in cases
+
+    def in_every_case() -> bool:
+        return all(
+            any(
+                sp.count_ops(form) <= _OPERATIONS and vanishes(form, _TERMS)
+                for form in _forms(claim, relation.left - relation.right, case)
             )
+            for case in cases
+        )
+
+    try:
+        return in_time("the proof", in_every_case, _SECONDS)
     except OutOfTime:
         return False

@@ -167,6 +167,12 @@ class Document:
         entry = ".".join(str(part + 1) if isinstance(part, int) else part[:40] for part in path)
         return ", ".join(filter(None, [self.origin, f"line {line}" if found else "", entry]))
 
+    def require_format(self, newest: int, default: int = 1) -> None:
+        """To be asked first: a newer file's entries would look like slips."""
+        stated = [value for key, value in self.content.items() if key.strip().lower() == "format"]
+        with self.at("format"):
+            require_format(stated[0] if stated else default, newest)
+
     def table(self, value: object, *path: str | int) -> dict[str, Any]:
         if not isinstance(value, dict):
             with self.at(*path):
@@ -204,4 +210,6 @@ class Document:
 
 def require_format(value: object, newest: int) -> None:
     if str(value) not in [str(version) for version in range(1, newest + 1)]:
-        raise InputError(f"format {str(value)[:20]} is not known to this astrosym, which reads up to {newest}")
+        cause = f"format {str(value)[:20]} is not known to this astrosym, which reads up to {newest}"
+        is_newer = re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", str(value)) and float(str(value)) > newest
+        raise InputError(f"{cause}: the file was written for a newer astrosym" if is_newer else cause)

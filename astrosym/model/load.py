@@ -9,12 +9,12 @@ from typing import Any
 import sympy as sp
 
 from astrosym import limits
-from astrosym.deadline import deadline
+from astrosym.deadline import in_time
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model import names
 from astrosym.model.arithmetic import expanded_size
 from astrosym.model.catalog import DEFAULT, model_path
-from astrosym.model.document import Document, read_text, require_format
+from astrosym.model.document import Document, read_text
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
 from astrosym.model.kernel import kernel_terms
 from astrosym.model.model import Model, to_sympy
@@ -43,11 +43,15 @@ def load_model(model: ModelLike = DEFAULT) -> Model:
 @lru_cache(maxsize=32)
 def parse_model(text: str, origin: str = "model", default_name: str = "model") -> Model:
     document = Document.parse(text, origin)
-    with deadline(f"reading {origin}"):
+    document.require_format(FORMAT, default=2 if "equations" in document.content else 1)
+
+    def read() -> Model:
         model = _Loader(document).model(default_name)
         with document.at("parameters"):
             model.values()
-    return model
+        return model
+
+    return in_time(f"reading {origin}", read)
 
 
 class _Loader:
@@ -63,8 +67,6 @@ class _Loader:
         self.field_symbols = {name: sp.Symbol(name, real=True) for name in self.fields}
 
     def model(self, default_name: str) -> Model:
-        with self.document.at("format"):
-            require_format(self.sections.get("format", FORMAT), FORMAT)
         with self.document.at("name"):
             if not isinstance(name := self.sections.get("name", default_name), str):
                 raise InputError("the name must be text in quotes")

@@ -1,10 +1,10 @@
 """The driver: the stages of the method, one after another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from astrosym.deadline import deadline
+from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError
 from astrosym.model.equations import SIDES, Equations, RestValue, quantity
 from astrosym.symbolic.greens import derive_greens
@@ -23,6 +23,8 @@ class Derivation:
     sections: dict[sp.Symbol, str]
     # The model at D = 0, or the reason why the method does not cover it.
     no_diffusion: "Derivation | str | None" = None
+    # Whether that reason is only that time ran out.
+    unfinished: bool = False
 
     def __getitem__(self, name: str) -> sp.Symbol:
         """The engine's own quantity of that name."""
@@ -46,34 +48,29 @@ class Derivation:
         """This derivation, or the one at D = 0, whichever belongs to the equations."""
         if equations == self.equations:
             return self
+        if self.unfinished:
+            raise OutOfTime(f"without diffusion, {self.no_diffusion}")
         if not isinstance(self.no_diffusion, Derivation):
             raise InputError(f"without diffusion the model is outside the class: {self.no_diffusion}")
         return self.no_diffusion
 
 
 def derive_equations(equations: Equations) -> Derivation:
-    ledger = Ledger()
+    ledger, pool, stage = Ledger(), equations.pool, "deriving the stationary bump"
     ledger.section = "stationary"
-    with deadline("deriving the stationary bump"):
-        rests = derive_rests(ledger, equations)
-        stationary = derive_stationary(ledger, equations, rests)
-        derive_scales(ledger, equations, rests, stationary)
+    rests = in_time(stage, lambda: derive_rests(ledger, equations))
+    stationary = in_time(stage, lambda: derive_stationary(ledger, equations, rests))
+    in_time(stage, lambda: derive_scales(ledger, equations, rests, stationary))
     ledger.section = "layers"
-    with deadline("deriving the edge layers"):
-        layers = derive_layers(ledger, equations, rests)
+    layers = in_time("deriving the edge layers", lambda: derive_layers(ledger, equations, rests))
     ledger.section = "greens"
-    with deadline("deriving the Green's functions"):
-        greens = derive_greens(ledger, equations, equations.pool, rests) if equations.pool else None
+    greens = pool and in_time("deriving the Green's functions", lambda: derive_greens(ledger, equations, pool, rests))
     ledger.section = "evans"
-    with deadline("deriving the Evans function"):
-        derive_spectrum(ledger, equations, stationary, layers, greens)
-    return Derivation(equations, tuple(ledger.steps), ledger.sections, _no_diffusion(equations))
-
-
-def _no_diffusion(equations: Equations) -> Derivation | str | None:
-    if equations.pool is None or equations.diffusion.is_number:
-        return None
+    in_time("deriving the Evans function", lambda: derive_spectrum(ledger, equations, stationary, layers, greens))
+    derivation = Derivation(equations, tuple(ledger.steps), ledger.sections)
+    if pool is None or equations.diffusion.is_number:
+        return derivation
     try:
-        return derive_equations(equations.without_diffusion())
+        return replace(derivation, no_diffusion=derive_equations(equations.without_diffusion()))
     except InputError as reason:
-        return str(reason)
+        return replace(derivation, no_diffusion=str(reason), unfinished=isinstance(reason, OutOfTime))
