@@ -5,13 +5,15 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from typing import Annotated
 
 import typer
 
 from astrosym.cli import claims, formulas, maps, numbers
-from astrosym.deadline import raise_in_thread
-from astrosym.errors import InputError
+from astrosym.cli.output import Shield
+from astrosym.deadline import Expiry, raise_in_thread
+from astrosym.errors import InputError, printable
 from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -23,7 +25,7 @@ for command in _COMMANDS:
 # An equation may start with a minus sign.
 app.command(context_settings={"ignore_unknown_options": True})(claims.verify)
 
-_INTERRUPTED = 130
+_BAD_INPUT, _OUR_FAULT, _INTERRUPTED = 2, 70, 130
 _CLEAN_UP_SECONDS = 1.0
 
 
@@ -44,8 +46,10 @@ def _options(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    status = _BAD_INPUT
     try:
-        app(arguments, prog_name="astrosym")
+        with redirect_stderr(Shield(sys.stderr)), redirect_stdout(Shield(sys.stdout)):
+            app(arguments, prog_name="astrosym")
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
@@ -55,11 +59,18 @@ def run(arguments: list[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("ASTROSYM_DEBUG"):
             raise
-        cause = f"cannot handle this input ({type(error).__name__}: {str(error)[:200]}). ASTROSYM_DEBUG=1 shows where"
+        status, fault = _OUR_FAULT, f"{type(error).__name__}: {str(error)[:200]}"
+        cause = f"this is a fault of ours, not of your input ({fault}). ASTROSYM_DEBUG=1 shows where"
     else:
         return 0
-    print(f"astrosym: {cause}", file=sys.stderr)
-    return 2
+    print(f"astrosym: {printable(cause)}", file=sys.stderr)
+    return status
+
+
+def _unless_a_deadline(unraisable: "sys.UnraisableHookArgs") -> None:
+    """A deadline that lands in a finaliser is raised again shortly, so it needs no traceback."""
+    if not issubclass(unraisable.exc_type, Expiry):
+        sys.__unraisablehook__(unraisable)
 
 
 def main() -> None:
@@ -67,6 +78,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    sys.unraisablehook = _unless_a_deadline
     statuses, finished = [], threading.Event()
 
     def work() -> None:
@@ -93,4 +105,4 @@ def main() -> None:
             print("astrosym: interrupted", file=sys.stderr, flush=True)
         finally:
             os._exit(_INTERRUPTED)
-    sys.exit(statuses[0] if statuses else 2)
+    sys.exit(statuses[0] if statuses else _OUR_FAULT)

@@ -30,7 +30,6 @@ def derive(
     """Print the derived formulas; with --out, write them as code."""
     from astrosym.codegen.targets import require_targets
     from astrosym.export import write_code
-    from astrosym.model.printing import as_text
     from astrosym.presentation import derived as formulas
 
     require_targets(targets or [])
@@ -40,12 +39,7 @@ def derive(
     derived = formulas.derive(model, parameters)
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
-        equations = {name: derived.equation(name) for name in derived}
-        table = {
-            name: {"left": as_text(e.lhs), "right": as_text(e.rhs), "kind": derived.kind(name)}
-            for name, e in equations.items()
-        }
-        return print_json({"model": derived.name, "files": files, "formulas": table})
+        return print_json({"model": derived.name, "files": files, "formulas": derived.formulas})
     print(f"{derived.name}: each formula is a closed form, unless it is marked as implicit or as a quadrature.\n")
     _print_formulas(str(derived))
     if derived.no_diffusion is not None:

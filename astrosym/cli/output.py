@@ -7,6 +7,35 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TextIO
+
+from astrosym.errors import printable
+
+
+class Shield:
+    """A stream that spells out control characters, whoever prints a user's text to it."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        if not isinstance(text, str):
+            raise TypeError("this stream takes text")
+        return self.stream.write(printable(text))
+
+    def flush(self) -> None:
+        self.stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        # Nothing may reach the bytes underneath.
+        if name == "buffer":
+            raise AttributeError(name)
+        return getattr(self.stream, name)
+
+
+def _unshielded(stream: TextIO) -> TextIO:
+    """For our own bold headings and progress bars."""
+    return getattr(stream, "stream", stream)
 
 
 def _plain(value: object) -> object:
@@ -45,14 +74,14 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
 
     table = Table(box=box.SIMPLE_HEAD if can_show("─") else None, show_edge=False, pad_edge=False, header_style="bold")
     for heading in headings:
-        table.add_column(Text(heading), overflow="fold")
+        table.add_column(Text(printable(heading)), overflow="fold")
     for row in rows:
         cells = (f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row)
         table.add_row(*(Text("".join(c if c.isprintable() or c == "\n" else " " for c in cell)) for cell in cells))
     console = Console(width=None if sys.stdout.isatty() else 160)
     with console.capture() as captured:
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), file=_unshielded(sys.stdout))
 
 
 def print_parameters(model: str, parameters: Mapping[str, float]) -> None:
@@ -68,6 +97,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None] | None]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+    console = Console(file=_unshielded(sys.stderr))
+    with Progress(console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as progress:
         task = progress.add_task(title, total=1.0)
         yield lambda share: progress.update(task, completed=share)

@@ -9,7 +9,7 @@ from astrosym.model import names
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.numbers import Settings
-from astrosym.model.printing import as_latex
+from astrosym.model.printing import as_latex, as_text
 from astrosym.pipeline import derivation_at
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
 from astrosym.presentation.text import entry_lines
@@ -57,6 +57,14 @@ class Derived(Mapping[str, sp.Expr]):
                 known = entry.left.is_Symbol and entry.kind in (CLOSED, QUADRATURE)
                 formula = formula.xreplace({entry.left: entry.right}) if known else formula
         return formula
+
+    @property
+    def formulas(self) -> dict[str, dict[str, str]]:
+        """Each quantity's `left` and `right` side as text, and its `kind`: what `derive --json` prints."""
+        return {
+            name: {"left": as_text(entry.left), "right": as_text(entry.right), "kind": entry.kind}
+            for name, entry in self._entries.items()
+        }
 
     @property
     def no_diffusion(self) -> "Derived | None":
