@@ -103,20 +103,45 @@ def _leaky_level(tissue: Tissue, rests: list[Array]) -> float:
 
 
 def _conserved(tissue: Tissue, rests: list[Array]) -> Survey:
-    outside, inside = (tissue.values(table, active)[..., -1] for active, table in enumerate(rests))
-    both = np.concatenate([outside, inside], axis=1)
-    lowest, highest = np.fmin.reduce(both, axis=1), np.fmax.reduce(both, axis=1)
-    # Some half-width balances the total between two levels if the surplus takes both signs there.
-    spans = (np.fmin(lowest[1:], lowest[:-1]) < 0) & (np.fmax(highest[1:], highest[:-1]) > 0)
-    reached = np.append(spans, False) | np.insert(spans, 0, False)
+    """Only the levels that a bump can have are judged: at an empty pool, a field may well rest anywhere."""
+    outside, inside = (tissue.values(table, active) for active, table in enumerate(rests))
+    possible, least, most = _levels_of_bumps(tissue, inside, outside)
+    reached = np.append(possible, False) | np.insert(possible, 0, False)
     for active, table in enumerate(rests):
         _require_one(tissue, table[reached], active)
-    usable = (_counts(rests[0]) > 0) & (_counts(rests[1]) > 0)
-    shares = np.linspace(0.002, 0.998, 200)[:, None]
-    balance = (shares * inside[usable, 0] + (1 - shares) * outside[usable, 0]) > 0
+    usable = (_counts(rests[0]) == 1) & (_counts(rests[1]) == 1)
+    shares = np.linspace(least[possible], most[possible], 9).clip(0.002, 0.998).reshape(-1, 1)
+    balance = (shares * inside[usable, 0, -1] + (1 - shares) * outside[usable, 0, -1]) > 0
     if ((balance[:, 1:] != balance[:, :-1]).sum(axis=1) > 1).any():
         raise InputError(
             f"fields.{tissue.equations.fields[-1].name}.range: several pool levels conserve the total at one "
             "half-width; give a `range` that holds only one"
         )
     return Survey(rests[1][usable, 0], rests[0][usable, 0])
+
+
+def _levels_of_bumps(tissue: Tissue, inside: Array, outside: Array) -> tuple[Array, Array, Array]:
+    """Between neighbouring levels: whether any pair of rests can make a bump, and the least and most Δ/π that can.
+
+    The total fixes Δ/π = T_out/(T_out - T_in), with T its surplus, and then θ = g_in ∫_0^{2Δ} w must be in reach.
+    """
+
+    def span(values: Array) -> tuple[Array, Array]:
+        flat = values.reshape(len(values), -1)
+        both = np.concatenate([flat[1:], flat[:-1]], axis=1)
+        return np.fmin.reduce(both, axis=1), np.fmax.reduce(both, axis=1)
+
+    lowest, highest = span(np.concatenate([inside[..., -1], outside[..., -1]], axis=1))
+    excess = outside[:, None, :, -1] - inside[:, :, None, -1]
+    least, most = span(outside[:, None, :, -1] / excess)
+    # Where the two surpluses cross, the share passes through infinity.
+    crosses = np.prod(span(excess), axis=0) <= 0
+    least, most = np.where(crosses, 0, least.clip(0, 1)), np.where(crosses, 1, most.clip(0, 1))
+    widths = 2 * np.pi * np.linspace(least, most, 200)
+    weights = tissue.functions.kernel_terms(*tissue.parameters)[::2]
+    orders = [term.order for term in tissue.equations.kernel_terms]
+    integral = sum(weight * widths * np.sinc(n * widths / np.pi) for weight, n in zip(weights, orders, strict=True))
+    edge = np.concatenate([efficacy * integral for efficacy in span(inside[..., -2])])
+    slack = (edge.max(axis=0) - edge.min(axis=0)) / 4
+    in_reach = (edge.min(axis=0) - slack <= tissue.threshold) & (tissue.threshold <= edge.max(axis=0) + slack)
+    return (lowest < 0) & (highest > 0) & in_reach, least, most
