@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.fields import field
 
+from astrosym.model.switches import as_typed
 from astrosym.symbolic.steps import ordered
 
 _QUOTIENTS = {
@@ -67,7 +68,7 @@ def vanishes(formula: sp.Expr, terms: int = 2000) -> bool:
     if formula.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         return False
     masks = _Masks()
-    masked = masks(formula)
+    masked = masks(as_typed(formula))
     symbols = ordered({sp.Dummy("_"), *masks.symbols.values(), *formula.free_symbols})
     fractions, *generators = field(symbols, sp.QQ)
     known: dict[sp.Expr, Any] = dict(zip(symbols, generators, strict=True))

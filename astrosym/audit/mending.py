@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-import mpmath as mp
 import sympy as sp
 from sympy.core.parameters import distribute
 
 from astrosym.audit.point import UNDEFINED, Point, operate
 from astrosym.audit.vocabulary import Vocabulary
+from astrosym.model.precision import mp
 from astrosym.model.printing import as_text
 from astrosym.model.reader import Relation
 from astrosym.reference.algebra import Number

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import mpmath as mp
 import sympy as sp
+from mpmath.libmp import NoConvergence
 
 from astrosym.audit.sampling import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
+from astrosym.model.precision import mp
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.layer import Layer
 from astrosym.reference.stationary import PreciseBump, PreciseTissue, polish
@@ -19,34 +20,39 @@ from astrosym.symbolic.spectrum import EDGE_SIGNS
 _LARGEST_ARGUMENT = 10**15
 
 
-def _modest(function: Callable[..., Number]) -> Callable[..., Number]:
+def _modest(name: str) -> Callable[..., Number]:
     """exp(exp(exp(x))) would never finish."""
 
     def guarded(*arguments: Number) -> Number:
         if not abs(arguments[-1]) < _LARGEST_ARGUMENT:
             raise OverflowError
-        return function(*arguments)
+        return getattr(mp, name)(*arguments)
 
     return guarded
 
 
+def _plain(name: str) -> Callable[..., Number]:
+    """Looked up at each call, since each thread has its own."""
+    return lambda argument: getattr(mp, name)(argument)
+
+
+_exp = _modest("exp")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: _modest(getattr(mp, name))
-        for base in ["sin", "cos", "tan", "cot", "sec", "csc"]
-        for name in (base, f"{base}h")
-    },
-    **{name: getattr(mp, name) for name in ("log", "asin", "acos", "atan", "sign", "expm1")},
+    **{name: _modest(name) for base in ["sin", "cos", "tan", "cot", "sec", "csc"] for name in (base, f"{base}h")},
+    **{name: _plain(name) for name in ("log", "asin", "acos", "atan", "sign", "expm1")},
     "Add": lambda *terms: mp.fsum(terms),
     "Mul": lambda *factors: mp.fprod(factors),
-    "Pow": _modest(mp.power),
-    "exp": _modest(mp.exp),
+    "Pow": _modest("power"),
+    "exp": _exp,
+    "Exponential": _exp,
+    "Logistic": lambda z: 1 / (1 + _exp(-z)),
+    "Softplus": lambda z: mp.log1p(_exp(z)),
     "Abs": abs,
     "Min": min,
     "Max": max,
     "TanhOverRoot": lambda z, length: mp.tanh(mp.sqrt(z) * length) / mp.sqrt(z) if z else length,
     "CoshRatio": lambda z, y, length: mp.cosh(mp.sqrt(z) * y) / mp.cosh(mp.sqrt(z) * length),
-    "SinOverArgument": mp.sinc,
+    "SinOverArgument": _plain("sinc"),
     "Moment": lambda k, a, b: mp.exp(-b) * mp.hyp1f1(k + 1, k + 2, b - a) / (k + 1),
     "And": lambda *parts: all(parts),
     "Or": lambda *parts: any(parts),
@@ -60,7 +66,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "GreaterThan": lambda a, b: mp.re(a) >= mp.re(b),
 }
 # What a formula raises where it has no value.
-UNDEFINED = (ArithmeticError, ValueError, mp.libmp.NoConvergence)
+UNDEFINED = (ArithmeticError, ValueError, NoConvergence)
 
 
 def operate(node: sp.Basic, operands: Sequence[Number]) -> Number:
@@ -107,7 +113,7 @@ class Point:
                 if formula.is_Boolean
                 else mp.nan
                 if formula in (sp.nan, sp.zoo)
-                else formula._to_mpmath(mp.mp.prec)
+                else mp.make_mpf(formula._as_mpf_val(mp.prec))
             )
         if isinstance(formula, sp.Piecewise):
             return next(self(value) for value, condition in formula.args if self(condition))

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import mpmath as mp
 import sympy as sp
 
 from astrosym.audit.claim import Claim
 from astrosym.audit.point import UNDEFINED, Point
 from astrosym.audit.sampling import Sample
+from astrosym.model.precision import mp
 from astrosym.model.reader import Relation, Statement
 from astrosym.reference.algebra import Number
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import mpmath as mp
-
 from astrosym.audit.sampling import Sample
 from astrosym.audit.testing import Outcome, Tester
 from astrosym.model.numbers import Exact, shown
+from astrosym.model.precision import mp
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 

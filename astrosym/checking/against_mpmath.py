@@ -5,7 +5,6 @@ import random
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-import mpmath as mp
 import numpy as np
 
 from astrosym.analysis.batch import Batch, every_bump
@@ -13,6 +12,7 @@ from astrosym.checking.results import Tally
 from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact, shown
+from astrosym.model.precision import mp
 from astrosym.reference.layer import Diverges
 from astrosym.reference.solver import spectra
 from astrosym.reference.spectrum import Spectrum

@@ -8,6 +8,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from astrosym.codegen.naming import Naming
+from astrosym.model.switches import Guarded
 
 _RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 SPECIAL = {
@@ -68,6 +69,8 @@ class ExpressionPrinter(StrPrinter):
         return str(super()._print_Mul(product))
 
     def _print_Function(self, function: sp.Function) -> str:
+        if isinstance(function, Guarded):
+            return f"({self._print(function.coded())})"
         if function.func in _RECIPROCALS:
             return f"(1/{self.call(_RECIPROCALS[function.func].__name__, function.args)})"
         return self.call(function.func.__name__, function.args)

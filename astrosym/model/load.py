@@ -21,6 +21,7 @@ from astrosym.model.model import Model, to_sympy
 from astrosym.model.numbers import Exact, number
 from astrosym.model.printing import as_text
 from astrosym.model.reader import read_formula
+from astrosym.model.switches import guarded
 from astrosym.model.tokens import FUNCTIONS
 
 FORMAT = 1
@@ -70,7 +71,7 @@ class _Loader:
         with self.document.at("name"):
             if not isinstance(name := self.sections.get("name", default_name), str):
                 raise InputError("the name must be text in quotes")
-        equations = self.with_conserved(self.with_fields(self.activity()))
+        equations = _guarded(self.with_conserved(self.with_fields(self.activity())))
         document = self.document
         notation = self.notation(equations)
         return Model(names.package_name(name), equations, self.defaults(), notation, document.text, document.origin)
@@ -178,6 +179,14 @@ class _Loader:
                 notation[name] = read_formula(text, scope | notation)
                 limits.at_most(expanded_size(notation[name]), limits.EXPANDED_TERMS, "terms")
         return notation
+
+
+def _guarded(equations: Equations) -> Equations:
+    def of(field: Field) -> Field:
+        return replace(field, rate=guarded(field.rate))
+
+    local, pool = tuple(map(of, equations.local)), equations.pool and of(equations.pool)
+    return replace(equations, efficacy=guarded(equations.efficacy), local=local, pool=pool)
 
 
 def _prove_conserved(total: sp.Expr, fields: tuple[Field, ...]) -> None:

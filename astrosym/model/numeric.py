@@ -3,25 +3,30 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, POSITION, Equations, derivative
+from astrosym.model.switches import without_overflow
 
 Function = Callable[..., list[Any]]
 
 
-def compiled(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol], module: Any) -> Function:
-    """lambdify, under neutral names: a user's name must never reach Python's namespace."""
+def compiled(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol], context: Any = None) -> Function:
+    """lambdify for NumPy, or for an mpmath context. A user's name must never reach Python's namespace."""
     neutral = {symbol: sp.Symbol(f"_{index}", real=True) for index, symbol in enumerate(arguments)}
-    renamed = [sp.sympify(formula).xreplace(neutral) for formula in formulas]
-    if module == "numpy":
+    renamed = [without_overflow(sp.sympify(formula)).xreplace(neutral) for formula in formulas]
+    if context is None:
         # An integer of more than 63 bits would become an array of objects.
         large = {n: sp.Float(n, 17) for f in renamed for n in f.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53}
         renamed = [formula.xreplace(large) for formula in renamed]
-    function: Function = sp.lambdify(list(neutral.values()), renamed, module, docstring_limit=0)
-    return function
+    module = "numpy" if context is None else "mpmath"
+    function = sp.lambdify(list(neutral.values()), renamed, module, docstring_limit=0)
+    if context is not None:
+        used = function.__code__.co_names
+        function.__globals__.update({name: getattr(context, name) for name in used if hasattr(context, name)})
+    return cast(Function, function)
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,13 @@ class Functions:
 
 
 @lru_cache(maxsize=32)
-def functions_of(equations: Equations, module: str) -> Functions:
+def functions_of(equations: Equations, context: Any = None) -> Functions:
     symbols = [field.symbol for field in equations.fields]
     formulas = [*(field.rate for field in equations.fields), equations.efficacy, equations.surplus or sp.S.Zero]
     off, on = ([formula.xreplace({ACTIVE: sp.S(state)}) for formula in formulas] for state in (0, 1))
 
     def of(parts: Sequence[sp.Expr], *variables: sp.Symbol) -> Function:
-        return compiled(parts, [*variables, *equations.parameters], module)
+        return compiled(parts, [*variables, *equations.parameters], context)
 
     def slopes(parts: Sequence[sp.Expr]) -> Function:
         return of([derivative(part, symbol) for part in parts for symbol in symbols], *symbols)

@@ -8,6 +8,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from astrosym.model.names import GREEK_NAMES
+from astrosym.model.switches import as_typed
 
 
 class _Text(StrPrinter):
@@ -41,6 +42,9 @@ class LatexFormula(LatexPrinter):
         super().__init__({"inv_trig_style": "full"})
         self.e_is_a_name = e_is_a_name
 
+    def doprint(self, value: sp.Basic) -> str:
+        return str(super().doprint(as_typed(sp.sympify(value))))
+
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         return latex_name(symbol.name)
 
@@ -57,7 +61,7 @@ class LatexFormula(LatexPrinter):
 
 
 def as_text(value: sp.Basic) -> str:
-    return str(_Text().doprint(value)).replace("**", "^")
+    return str(_Text().doprint(as_typed(sp.sympify(value)))).replace("**", "^")
 
 
 def as_latex(value: sp.Basic) -> str:

@@ -54,14 +54,16 @@ def newton(system: Callable[[Array, Array], tuple[Array, Array]], starts: Array,
 class Tissue:
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
         self.equations = equations
-        self.functions = functions_of(equations, "numpy")
+        self.functions = functions_of(equations)
         self.parameters = [np.float64(values[symbol.name]) for symbol in equations.parameters]
         self.local, self.count = len(equations.local), len(equations.fields)
         self.threshold, self.diffusion, *ends = map(float, self.functions.constants(*self.parameters))
         self.low, self.high = np.array(ends[::2]), np.array(ends[1::2])
 
     def _table(self, function: Function, state: Array) -> Array:
-        columns = function(*np.moveaxis(state, -1, 0), *self.parameters)
+        # A steep switch overflows on its way to 0.
+        with np.errstate(over="ignore"):
+            columns = function(*np.moveaxis(state, -1, 0), *self.parameters)
         table = np.empty((*state.shape[:-1], len(columns)))
         for index, column in enumerate(columns):
             table[..., index] = column

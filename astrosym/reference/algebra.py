@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-import mpmath as mp
+from astrosym.model.precision import mp
 
 # An mpf or an mpc.
 Number = Any

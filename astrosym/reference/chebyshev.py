@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-import mpmath as mp
 import numpy as np
 
 from astrosym.errors import InputError
+from astrosym.model.precision import mp
 from astrosym.reference.algebra import Number, Vector, largest
 
 
@@ -43,8 +43,12 @@ class Grid:
         return [value - result[0] for value in result]
 
 
-@lru_cache(maxsize=16)
 def grid_of(degree: int, bits: int) -> Grid:
+    return _grid_in(mp.context, degree, bits)
+
+
+@lru_cache(maxsize=32)
+def _grid_in(context: object, degree: int, bits: int) -> Grid:
     return Grid(degree, bits)
 
 

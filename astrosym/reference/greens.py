@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-import mpmath as mp
-
+from astrosym.model.precision import mp
 from astrosym.reference.algebra import Number, Vector, solve
 
 

@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 from numpy.polynomial import chebyshev
@@ -12,6 +11,7 @@ from scipy.linalg import lu_factor, lu_solve
 
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
+from astrosym.model.precision import mp
 from astrosym.reference.algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.chebyshev import against_exponential, grid_of
 from astrosym.reference.stationary import PreciseBump, PreciseTissue

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
-import mpmath as mp
-
 from astrosym import limits
 from astrosym.errors import InputError, located
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact
+from astrosym.model.precision import as_mpmath, mp
 from astrosym.model.tissue import Tissue
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.search import Guess, search
@@ -49,7 +48,7 @@ def precise_evans(
             if previous and all(
                 abs(new - old) <= tolerance * abs(new) for new, old in zip(current, previous, strict=True)
             ):
-                return current
+                return [as_mpmath(value) for value in current]
         previous = current
     raise InputError(f"E cancels too much at one of these points to give {digits} digits; is it exactly a root?")
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import mpmath as mp
-
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
 from astrosym.model.numbers import Exact
 from astrosym.model.numeric import functions_of
+from astrosym.model.precision import mp
 from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
 from astrosym.reference.search import Guess
 
@@ -18,7 +17,7 @@ class PreciseTissue:
 
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
         self.equations = equations
-        self.functions = functions_of(equations, "mpmath")
+        self.functions = functions_of(equations, mp.context)
         self.parameters = [exact(values[symbol.name]) for symbol in equations.parameters]
         self.local, self.count = len(equations.local), len(equations.fields)
         self.threshold, self.diffusion = self.functions.constants(*self.parameters)[:2]
@@ -61,8 +60,8 @@ def polish(tissue: PreciseTissue, guess: Guess) -> PreciseBump:
     local, count = tissue.local, tissue.count
     point = [mp.mpf(value) for value in (*guess.inside, *guess.outside[:local], guess.half_width)]
     places = ([*range(count, count + local), *range(local, count)], list(range(count)))
-    tolerance = mp.mpf(10) ** (-mp.mp.dps // 2 + 3)
-    for _ in range(4 * mp.mp.dps):
+    tolerance = mp.mpf(10) ** (-mp.dps // 2 + 3)
+    for _ in range(4 * mp.dps):
         try:
             step = solve(*_linearised(tissue, point, places))
         except ZeroDivisionError:

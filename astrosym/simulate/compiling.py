@@ -12,6 +12,7 @@ from numba import float64
 from sympy.printing.pycode import PythonCodePrinter
 
 from astrosym.model.equations import ACTIVE, Equations, derivative
+from astrosym.model.switches import without_overflow
 
 # No reassociation: it would undo the care that conserves the total.
 OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
@@ -60,7 +61,10 @@ def _loop(equations: Equations, signature: Any, head: str, body: Sequence[tuple[
     neutral |= {field.symbol: sp.Symbol(f"v{i}", real=True) for i, field in enumerate(equations.fields)}
     lines = [f"def loop({head}):", *(f"    p{i} = parameters[{i}]" for i in range(len(equations.parameters)))]
     lines += ["    for j in range(len(result)):"]
-    lines += [f"        {target} = {_Printer().doprint(formula.xreplace(neutral))}" for target, formula in body]
+    lines += [
+        f"        {target} = {_Printer().doprint(without_overflow(formula).xreplace(neutral))}"
+        for target, formula in body
+    ]
     namespace: dict[str, Any] = {"math": math}
     exec("\n".join([*lines, "    return 0.0"]), namespace)
     return numba.cfunc(signature, error_model="numpy", fastmath={"contract"})(namespace["loop"])
