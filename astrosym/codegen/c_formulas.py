@@ -48,7 +48,7 @@ _MACRO_FAMILIES = re.compile(
     r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
 )
 _MOTIONS = ("evans_shift", "evans_expansion", "evans_contraction")
-_PLAIN = ("lengths", "gap", "state", "profile", "constants", "drift_index")
+_PLAIN = ("lengths", "gap", "state", "profile", "curvature", "constants", "drift_index")
 
 
 def is_reserved(name: str) -> bool:

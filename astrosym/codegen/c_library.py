@@ -31,7 +31,7 @@ def _indented(lines: Iterable[str]) -> str:
 
 
 def _runtime(derivation: Derivation) -> str:
-    parts = [filled("special.c.in"), filled("zeros.c.in")]
+    parts = [filled("special.c.in"), filled("zeros.c.in", **solver_constants())]
     if needs_solvers(derivation):
         tables = {
             "offsets": "\n" + _indented([_braced(OFFSETS)[1:-1]]),
@@ -79,6 +79,7 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
         "load_rests": _indented(f"known->{inner} = bump->{outer};" for outer, inner in rests.items()),
         "store_rests": _indented(f"bump.{outer} = known ? known->{inner} : NAN;" for outer, inner in rests.items()),
         "most_cells": max(program.scan_cells + program.fine_cells for program in programs),
-        "profile_points": 128 * programs[0].check_profile,
+        "check_profile": int(programs[0].check_profile),
+        **solver_constants(),
     }
     return {f"{model.name}.{kind}": filled(f"library.{kind}.in", **values) for kind in "ch"}

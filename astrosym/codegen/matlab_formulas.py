@@ -24,7 +24,7 @@ _RESERVED = {*_KEYWORDS.split(), *_OURS.split(), *_NAMES.values()}
 # MATLAB leaves the real numbers where NumPy and C give NaN.
 _MAY_BE_COMPLEX = ("sqrt", "log", "asin", "acos")
 _WITH_RESULT = ("drift_index", "evans_shift", "evans_expansion", "evans_contraction")
-_ROUTINES = ("lengths", "gap", "state", "profile", "constants", *_WITH_RESULT)
+_ROUTINES = ("lengths", "gap", "state", "profile", "curvature", "constants", *_WITH_RESULT)
 
 
 def is_reserved(name: str) -> bool:

@@ -15,7 +15,7 @@ _FIXED: dict[object, str] = {GROWTH: "lam"} | {
     for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
 }
 # The drivers in C and MATLAB read these results by name too.
-DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "drift_index")
+DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "curvature", "drift_index")
 # MATLAB keeps only 63 characters of a name.
 _LONGEST = 56
 

@@ -1,6 +1,7 @@
 """A program as a NumPy module: one function for each routine."""
 
 import keyword
+import math
 import re
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ from astrosym.codegen.header import STAMP, equation_lines
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Program, Routine
 from astrosym.codegen.solvers import solver_routine
-from astrosym.symbolic.steps import Define, Root, Settle, Step
+from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory
 
 _RUNTIME = {
     "layer": ["layer_transform", "trajectory"],
@@ -103,6 +104,13 @@ def formulas_module(program: Program, naming: Naming, runtime: str) -> str:
         "FINE_CELLS": program.fine_cells,
         "NESTED_COST": program.nested_cost,
         "CHECK_PROFILE": program.check_profile,
+        "POLE_BLOCKS": tuple(math.isqrt(len(block)) for block in program.derivation.pole_blocks),
+        # A layer in one field is monotonic. One in several may ring at any frequency.
+        "COUPLED_LAYERS": tuple(
+            naming(step.table)
+            for step in program.routines["constants"].steps
+            if isinstance(step, Trajectory) and len(step.variables) > 1
+        ),
     }
     used = {module: [n for n in names if re.search(rf"\b{n}\(", code)] for module, names in _RUNTIME.items()}
     imports = [

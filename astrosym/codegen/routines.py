@@ -62,9 +62,14 @@ _SPECTRAL = {
     "factors": ("The even and odd factors of E, for both kinds of edge.", "even_adv odd_adv even_rec odd_rec"),
     "pool_uptake": ("D s^2, inside and outside.", "uptake_in uptake_out"),
     "pool_modes": ("Functions whose zeros are the poles of E.", "modes_even modes_odd"),
+    "on_contour": (
+        "The factors and, with a pool, its uptake and its modes: all that a count of roots follows.",
+        "even_adv odd_adv even_rec odd_rec uptake_in uptake_out modes_even modes_odd",
+    ),
 }
 _ON_A_BUMP = {
     "profile": ("The bump's profile U(x).", "U"),
+    "curvature": ("A bound on |U''| from x onwards, away from the edge.", "curvature"),
     "drift_index": ("E'(0)/m for a shift; negative means drift.", "drift_index"),
     "critical_diffusion": ("The diffusion coefficient at which the drift index is 0.", "D_critical"),
     "rates": ("The slowest and the fastest rate in the problem.", "slowest fastest"),
@@ -90,7 +95,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
 
     def table(entries: dict[str, tuple[str, str]]) -> list[tuple[str, str, list[sp.Symbol]]]:
         return [
-            (name, summary, [derivation[word] for word in words.split()])
+            (name, summary, [derivation[word] for word in words.split() if word in derivation])
             for name, (summary, words) in entries.items()
             if words.split()[0] in derivation
         ]
@@ -110,6 +115,8 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     used = [symbol for step in fixed for symbol in step.outputs if any(symbol in each.inputs for each in spectral)]
     routines += [routine("constants", "All that the formulas in lambda need of one bump.", fixed, used), *spectral]
     routines += [routine(name, summary, steps, outputs, state) for name, summary, outputs in table(_ON_A_BUMP)]
+    entries = [symbol for block in derivation.pole_blocks for symbol in block]
+    routines.append(routine("pole_blocks", "Matrices whose eigenvalues are poles of E.", steps, entries, state))
     for extra in extras:
         outputs = [result.symbol for result in extra.results]
         routines.append(routine(extra.name, extra.summary, (*steps, *for_floats(extra.results)), outputs, state))
@@ -119,7 +126,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
     implicit = _solver_depth(gap)
     # A pool level with no closed form can turn the threshold equation more sharply.
     cells = (
-        (64 if implicit == 1 else 32 if implicit or max(orders) > 1 else 20) * max(orders) if equations.on_ring else 128
+        (64 if implicit == 1 else 32 if implicit or max(orders) > 1 else 16) * max(orders) if equations.on_ring else 128
     )
     fine = 20 if equations.on_ring and (len(orders) > 1 or implicit) else 0
     only_first_harmonic = equations.on_ring and max(orders) == 1

@@ -4,7 +4,7 @@ import sympy as sp
 
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Routine
-from astrosym.runtime import layer
+from astrosym.runtime import layer, profile, roots
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.steps import Define, Root, Settle, Trajectory, ordered
 
@@ -20,6 +20,13 @@ def solver_constants() -> dict[str, float]:
         "tolerance": layer.TOLERANCE,
         "by_parts": layer.BY_PARTS,
         "largest_exponent": layer.LARGEST_EXPONENT,
+        "parts": roots.PARTS,
+        "levels": roots.LEVELS,
+        "border_levels": roots.BORDER_LEVELS,
+        "crowd": roots.CROWD,
+        "far": profile.FAR,
+        "rounding": profile.ROUNDING,
+        "halvings": profile.HALVINGS,
     }
 
 

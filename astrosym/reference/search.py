@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from astrosym.model.survey import Survey, survey
 from astrosym.model.tissue import Array, Tissue, newton
 
 _ZOOMS = 5
+_DEGREE = 40
+_ROUNDING = 1e-15
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
@@ -30,7 +33,7 @@ def search(tissue: Tissue) -> list[Guess]:
             gaps = (efficacy * _integral(tissue, grids.ravel() * 2) - tissue.threshold).reshape(grids.shape)
             if zoom == _ZOOMS:
                 break
-            grids = np.linspace(*_promising(grids, gaps), 24, axis=1)
+            grids = np.linspace(*_promising(grids, gaps, _ROUNDING * abs(tissue.threshold)), 24, axis=1)
         for row, column in np.argwhere(_changes_sign(gaps)):
             index = row * grids.shape[1] + column
             continuous = abs(gaps[row, column] - gaps[row, column + 1]) < 1e-3 * (1 + abs(tissue.threshold))
@@ -45,14 +48,14 @@ def _changes_sign(gaps: Array) -> Array:
     return ((gaps[:, 1:] > 0) != (gaps[:, :-1] > 0)) & ~np.isnan(gaps[:, 1:] + gaps[:, :-1])
 
 
-def _promising(grids: Array, gaps: Array) -> tuple[Array, Array]:
-    """The cells in which the gap changes sign or stops being defined, or dips towards zero."""
-    changes = _changes_sign(gaps)
-    cells = changes | (np.isnan(gaps[:, 1:]) != np.isnan(gaps[:, :-1]))
-    left, middle, right = np.abs(gaps[:, :-2]), np.abs(gaps[:, 1:-1]), np.abs(gaps[:, 2:])
-    dips = (middle < left) & (middle <= right) & (2 * middle < np.maximum(left, right))
-    dips &= ~changes[:, 1:] & ~changes[:, :-1]
-    return np.append(grids[:, :-1][cells], grids[:, :-2][dips]), np.append(grids[:, 1:][cells], grids[:, 2:][dips])
+def _promising(grids: Array, gaps: Array, noise: float) -> tuple[Array, Array]:
+    """The cells in which the gap changes sign or stops being defined, or bends enough to reach zero."""
+    cells = _changes_sign(gaps) | (np.isnan(gaps[:, 1:]) != np.isnan(gaps[:, :-1]))
+    bends = np.pad(np.abs(np.diff(gaps, 2)), ((0, 0), (1, 1)), mode="edge")
+    bend = np.fmax(bends[:, 1:], bends[:, :-1])
+    near_zero = np.minimum(np.abs(gaps[:, 1:]), np.abs(gaps[:, :-1])) < bend / 2
+    cells |= near_zero & (np.abs(np.diff(gaps)) < 2 * bend) & (bend > noise)
+    return grids[:, :-1][cells], grids[:, 1:][cells]
 
 
 def _lengths(tissue: Tissue) -> Array:
@@ -75,18 +78,35 @@ def _integral(tissue: Tissue, ends: Array) -> Array:
     return tissue.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
 
 
+def _turning_points(tissue: Tissue, half_width: float) -> Array:
+    """Points that include every extremum of U: the zeros of U'/g = w(x + Δ) - w(x - Δ), from its series on panels."""
+    if tissue.equations.on_ring:
+        distances = np.linspace(0, np.pi, 5)
+    else:
+        lengths = _lengths(tissue)
+        reach = half_width + 80 * lengths.max()
+        distances = np.append(0, lengths.min() * 2.0 ** np.arange(np.log2(reach / lengths.min()) + 1))
+    last = np.pi if tissue.equations.on_ring else np.inf
+    ends = np.unique(np.concatenate([half_width - distances, half_width + distances]).clip(0, last))
+    points = [ends]
+    for panel in zip(ends[:-1], ends[1:], strict=True):
+        slope = Chebyshev.interpolate(
+            lambda x: tissue.kernel(x + half_width) - tissue.kernel(x - half_width), _DEGREE, panel
+        )
+        points.append(slope.trim(_ROUNDING * np.abs(slope.coef).max()).roots().real.clip(*panel))
+    return np.unique(np.concatenate(points))
+
+
 def _is_bump(tissue: Tissue, half_width: float, efficacy: float) -> bool:
-    """Whether U > θ inside and U < θ outside."""
-    steps = np.linspace(0.002, 1, 500)
-    beyond = (np.pi - half_width) * steps if tissue.equations.on_ring else 40 * _lengths(tissue).max() * steps**2
-    x = np.concatenate([[half_width], half_width * (1 - steps), half_width + beyond])
+    """Whether U > θ at every extremum inside, and U < θ at every one outside."""
+    x = np.append(half_width, _turning_points(tissue, half_width))
     activity = efficacy * (_integral(tissue, x + half_width) - _integral(tissue, x - half_width))
     excess, rounding = activity[1:] - activity[0], 1e-12 * np.abs(activity).max()
     falls = efficacy * (tissue.kernel(np.zeros(1)) - tissue.kernel(np.array([2 * half_width])))[0] >= 0
     quiet_far_away = tissue.equations.on_ring or tissue.threshold >= 0
     if not tissue.equations.on_ring and tissue.threshold == 0:
         rounding += abs(activity[0])
-    return bool(falls and quiet_far_away and (excess[:500] >= -rounding).all() and (excess[500:] <= rounding).all())
+    return bool(falls and quiet_far_away and (np.sign(half_width - x[1:]) * excess >= -rounding).all())
 
 
 def _rests(tissue: Tissue, table: Survey, half_widths: Array) -> tuple[Array, Array]:

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from .profile import FAR, crosses_only_at_edges
 from .roots import Brackets, Family, family, find_brackets, flattened, refine
 from .special import Array
 
 Known = dict[str, Array]
-# How many values one scan, or one check of profiles, holds at a time.
-_SCAN_VALUES = 50_000
-_PROFILE_POINTS = (np.arange(128) + 0.5) / 128
+# How many values one scan holds at a time.
+_SCAN_VALUES = 100_000
 
 
 @cache
@@ -66,7 +66,11 @@ class Formulas:
 
     def all_states(self, parameters: Known) -> Known:
         """Every bump at one set of parameters, narrowest first."""
-        return self._bumps_in(parameters, self._brackets(parameters, 1))[1]
+        return self.every_state(parameters, 1)[1]
+
+    def every_state(self, parameters: Known, size: int) -> tuple[Array, Known]:
+        """Every bump at `size` sets of parameters, and the set that each belongs to."""
+        return self._bumps_in(parameters, self._brackets(parameters, size))
 
     def grid(self, known: Known) -> Array:
         """The half-widths at which the threshold equation is scanned, down the first axis."""
@@ -99,25 +103,23 @@ class Formulas:
         known = subset(known, brackets.member) | {"Delta": half_width}
         known |= self.call("state", known)
         valid = (known["admissible"] > 0) & (half_width > 0)
-        if self.module.CHECK_PROFILE:
-            for first in range(0, len(valid), stride := _SCAN_VALUES // len(_PROFILE_POINTS)):
-                valid[first : first + stride] &= self._crosses_only_at_edges(
-                    subset(known, slice(first, first + stride))
-                )
+        if self.module.CHECK_PROFILE and valid.any():
+            valid[valid] = self._crosses_only_at_edges(subset(known, valid))
         found = {name: np.broadcast_to(known[name], valid.shape)[valid] for name in self.state_names}
         return brackets.member[valid], found
 
     def _crosses_only_at_edges(self, known: Known) -> Array:
-        """Whether U > θ inside and U < θ outside."""
-        half_width, steps = known["Delta"], _PROFILE_POINTS[:, None]
-        if self.module.ON_RING:
-            beyond = (np.pi - half_width) * steps / steps[-1]
-        else:
-            shortest, longest = self.call("lengths", known)
-            beyond = 0.01 * shortest * (3000 * longest / shortest) ** steps
-        inside, outside = (
-            self.call("profile", known | {"x": x})[0] - known["threshold"]
-            for x in (half_width * (steps - steps[0]), half_width + beyond)
+        def on(name: str, members: Array, x: Array) -> Array:
+            arguments = {key: known[key] for key in arguments_of(getattr(self.module, name)) if key != "x"}
+            return self.call(name, subset(arguments, members) | {"x": x})[0]
+
+        half_width = known["Delta"]
+        threshold = np.broadcast_to(known["threshold"], half_width.shape)
+        end = np.pi if self.module.ON_RING else half_width + FAR * self.call("lengths", known)[1]
+        return crosses_only_at_edges(
+            lambda members, x: on("profile", members, x) - threshold[members],
+            lambda members, x: on("curvature", members, x),
+            half_width,
+            np.broadcast_to(end, half_width.shape),
+            np.abs(threshold),
         )
-        rounding = 1e-13 * (np.abs(known["threshold"]) + np.abs(inside[0]))
-        return (inside >= -rounding).all(axis=0) & (outside <= rounding).all(axis=0)

@@ -13,7 +13,9 @@ from .special import Array
 
 Family = Callable[[Array], Callable[[Array], Array]]
 _EPSILON = float(np.finfo(float).eps)
-_GOLDEN = (3 - 5**0.5) / 2
+# A doubtful cell is cut into PARTS, up to LEVELS times: by then a dip is as shallow as rounding.
+# The end of a function's domain is followed further. More than CROWD doubtful cells at once are rounding noise.
+PARTS, LEVELS, BORDER_LEVELS, CROWD = 8, 7, 10, 64
 
 
 class Brackets(NamedTuple):
@@ -30,78 +32,67 @@ class Brackets(NamedTuple):
 
 
 def find_brackets(restrict: Family, x: Array, y: Array) -> Brackets:
-    """All sign changes, sorted by member and then by position. y[k, j] is member j at x[k] or x[k, j]."""
-    x = np.broadcast_to(x.reshape(len(x), -1), y.shape)
+    """All sign changes, sorted by member and then by position. y[k, j] is member j at x[k] or x[k, j].
 
-    def cells(marked: Array, span: int) -> Brackets:
-        member, k = np.divmod(np.flatnonzero(marked.T), len(marked))
-        return Brackets(member, x[k, member], x[k + span, member], y[k, member], y[k + span, member])
-
-    positive = y > 0
-    changes = positive[1:] != positive[:-1]
-    extra = []
-    undefined = np.isnan(y)
-    if undefined.any():
-        changes &= ~(undefined[1:] | undefined[:-1])
-        # Looking is dear, so pass over a border that the function meets far from zero, or heading away from it.
-        steps = np.diff(np.abs(y), axis=0, prepend=np.nan, append=np.nan)
-        ends = undefined[1:] & ~undefined[:-1] & ~(np.abs(y[:-1]) > -10 * steps[:-2])
-        begins = undefined[:-1] & ~undefined[1:] & ~(np.abs(y[1:]) > 10 * steps[2:])
-        extra.append(_beside_undefined(restrict, cells(ends | begins, 1)))
-    # Two zeros may hide in one cell, where |y| dips towards zero and rises again.
-    size = np.abs(y)
-    rising = size[1:] >= size[:-1]
-    dips = rising[1:] & ~rising[:-1] & ~(changes[1:] | changes[:-1])
-    k, member = np.divmod(np.flatnonzero(dips), y.shape[1])
-    shallow = ~(2 * size[k + 1, member] < np.maximum(size[k, member], size[k + 2, member]))
-    dips[k[shallow], member[shallow]] = False
-    if not shallow.all():
-        extra += _hidden_pairs(restrict, cells(dips, 2))
-    found = cells(changes, 1)
-    if extra:
-        found = Brackets(*map(np.concatenate, zip(found, *extra, strict=True)))
-        found = found.take(np.lexsort((found.a, found.member)))
-    return found
-
-
-def _beside_undefined(restrict: Family, cells: Brackets) -> Brackets:
-    """In cells where the function stops being defined, bisect towards that place for a sign change."""
-    function = restrict(cells.member)
-    left_defined = np.isnan(cells.fb)
-    start: Array = np.where(left_defined, cells.a, cells.b)
-    lost: Array = np.where(left_defined, cells.b, cells.a)
-    at_start: Array = np.where(left_defined, cells.fa, cells.fb)
-    reached: Array = start
-    value: Array = at_start
-    for _ in range(30 if len(start) else 0):
-        searching = (value > 0) == (at_start > 0)
-        middle = (reached + lost) / 2
-        trial = function(middle)
-        lost = np.where(np.isnan(trial), middle, lost)
-        advance = searching & ~np.isnan(trial)
-        reached, value = np.where(advance, middle, reached), np.where(advance, trial, value)
-    ends = np.where(left_defined, [start, reached, at_start, value], [reached, start, value, at_start])
-    return Brackets(cells.member, *ends).take((value > 0) != (at_start > 0))
-
-
-def _hidden_pairs(restrict: Family, cells: Brackets) -> list[Brackets]:
-    """Golden-section search for the bottom of each dip; where it crosses zero, there are two zeros."""
-    function = restrict(cells.member)
-    sign = np.where(cells.fa > 0, 1.0, -1.0)
-    near, far = cells.a, cells.b
-    best = near + _GOLDEN * (far - near)
-    lowest = sign * function(best)
-    for _ in range(38):
-        if (lowest < 0).all():
+    Cells are cut until the function's curvature leaves no room in any for zeros that its ends do not show.
+    """
+    x, members, pieces = x.reshape(len(x), -1), np.arange(y.shape[1]), []
+    for level in range(BORDER_LEVELS + 1):
+        y = np.ascontiguousarray(y)
+        positive, undefined = y > 0, np.isnan(y)
+        changes = positive[1:] != positive[:-1]
+        doubtful = _may_hide_zeros(x, y) if level < LEVELS else np.empty(0, int)
+        if undefined.any():
+            changes &= ~(undefined[1:] | undefined[:-1])
+            if level < BORDER_LEVELS:
+                doubtful = np.union1d(doubtful, np.flatnonzero(undefined[1:] != undefined[:-1]))
+        if level > 1:
+            owners = members[doubtful % len(members)]
+            doubtful = doubtful[np.bincount(owners)[owners] <= CROWD]
+        changes.ravel()[doubtful] = False
+        pieces.append(_cells(members, x, y, np.flatnonzero(changes)))
+        if len(doubtful) == 0:
             break
-        trial = best + _GOLDEN * (far - best)
-        value = sign * function(trial)
-        better = value < lowest
-        near, far = np.where(better, best, trial), np.where(better, far, near)
-        best, lowest = np.where(better, trial, best), np.where(better, value, lowest)
-    left = Brackets(cells.member, cells.a, best, cells.fa, sign * lowest)
-    right = Brackets(cells.member, best, cells.b, sign * lowest, cells.fb)
-    return [left.take(lowest < 0), right.take(lowest < 0)]
+        members, a, b, fa, fb = _cells(members, x, y, doubtful)
+        x = np.linspace(a, b, PARTS + 1)
+        inner = restrict(np.tile(members, PARTS - 1))(x[1:-1].ravel())
+        y = np.concatenate([fa, np.broadcast_to(inner, x[1:-1].size), fb]).reshape(x.shape)
+    if len(pieces) == 1:
+        return pieces[0].take(np.argsort(pieces[0].member, kind="stable"))
+    found = Brackets(*map(np.concatenate, zip(*pieces, strict=True)))
+    return found.take(np.lexsort((found.a, found.member)))
+
+
+def _cells(members: Array, x: Array, y: Array, first: Array) -> Brackets:
+    """A cell is known by the flat index in y of its first end."""
+    k = first // len(members)
+    at, stride = (first, len(members)) if x.shape[1] > 1 else (k, 1)
+    ends = (x.take(at), x.take(at + stride), y.take(first), y.take(first + len(members)))
+    return Brackets(members[first - k * len(members)], *ends)
+
+
+def _may_hide_zeros(x: Array, y: Array) -> Array:
+    """The cells in which f may turn, and may reach zero.
+
+    With |f''| <= M, f is monotonic if it changes by more than h² M/2, and it keeps within h² M/8 of its chord.
+    f'' is known at the cell's ends only, so M is four times the larger value there.
+    """
+    widths, columns = x[1:] - x[:-1], y.shape[1]
+    slopes = y[1:] - y[:-1]
+    slopes *= 1 / widths
+    reach = slopes[1:] - slopes[:-1]
+    longer = np.maximum(widths[1:], widths[:-1])
+    reach *= 5 * longer**2 / (widths[1:] + widths[:-1])
+    # Both tests together put both ends within 5 h² M/8 of zero, which rules out most points at once.
+    points = np.flatnonzero(np.abs(y[1:-1], out=slopes[1:]) < np.abs(reach, out=reach))
+    if len(points) == 0:
+        return points
+    first = np.append(points, points + columns)
+    _, a, b, fa, fb = _cells(np.arange(columns), x, y, first)
+    bend = np.tile(0.8 * reach.take(points) / longer.take(points if x.shape[1] > 1 else points // columns) ** 2, 2)
+    bend *= (b - a) ** 2
+    reaches_zero = ((fa > 0) != (fb > 0)) | (np.minimum(np.abs(fa), np.abs(fb)) < bend / 4)
+    return np.unique(first[reaches_zero & (np.abs(fb - fa) < bend)])
 
 
 def refine(restrict: Family, brackets: Brackets) -> Array:

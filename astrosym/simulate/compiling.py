@@ -61,10 +61,8 @@ def _loop(equations: Equations, signature: Any, head: str, body: Sequence[tuple[
     neutral |= {field.symbol: sp.Symbol(f"v{i}", real=True) for i, field in enumerate(equations.fields)}
     lines = [f"def loop({head}):", *(f"    p{i} = parameters[{i}]" for i in range(len(equations.parameters)))]
     lines += ["    for j in range(len(result)):"]
-    lines += [
-        f"        {target} = {_Printer().doprint(without_overflow(formula).xreplace(neutral))}"
-        for target, formula in body
-    ]
+    for target, formula in body:
+        lines.append(f"        {target} = {_Printer().doprint(without_overflow(formula).xreplace(neutral))}")
     namespace: dict[str, Any] = {"math": math}
     exec("\n".join([*lines, "    return 0.0"]), namespace)
     return numba.cfunc(signature, error_model="numpy", fastmath={"contract"})(namespace["loop"])

@@ -11,7 +11,7 @@ from astrosym.symbolic.greens import derive_greens
 from astrosym.symbolic.layers import derive_layers
 from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import derive_rests
-from astrosym.symbolic.spectrum import derive_scales, derive_spectrum
+from astrosym.symbolic.spectrum import derive_pole_blocks, derive_scales, derive_spectrum
 from astrosym.symbolic.stationary import derive_stationary
 from astrosym.symbolic.steps import Step
 
@@ -21,6 +21,8 @@ class Derivation:
     equations: Equations
     steps: tuple[Step, ...]
     sections: dict[sp.Symbol, str]
+    # Square matrices, row by row, whose eigenvalues are poles of E.
+    pole_blocks: tuple[tuple[sp.Symbol, ...], ...]
     # The model at D = 0, or the reason why the method does not cover it.
     no_diffusion: "Derivation | str | None" = None
     # Whether that reason is only that time ran out.
@@ -67,7 +69,9 @@ def derive_equations(equations: Equations) -> Derivation:
     greens = pool and in_time("deriving the Green's functions", lambda: derive_greens(ledger, equations, pool, rests))
     ledger.section = "evans"
     in_time("deriving the Evans function", lambda: derive_spectrum(ledger, equations, stationary, layers, greens))
-    derivation = Derivation(equations, tuple(ledger.steps), ledger.sections)
+    ledger.section = "checks"
+    pole_blocks = derive_pole_blocks(ledger)
+    derivation = Derivation(equations, tuple(ledger.steps), ledger.sections, pole_blocks)
     if pool is None or equations.diffusion.is_number:
         return derivation
     try:

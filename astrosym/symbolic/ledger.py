@@ -34,6 +34,8 @@ class Ledger:
         self.conditions: list[sp.Basic] = []
         # Formulas that those conditions make positive.
         self.positive: list[sp.Expr] = []
+        # The matrices M whose (λ - M)⁻¹ the formulas hold.
+        self.inverted: list[sp.ImmutableMatrix] = []
         self.section = ""
         self.sections: dict[sp.Symbol, str] = {}
         self.taken: set[str] = set()

@@ -57,7 +57,8 @@ def resolvent(ledger: Ledger, matrix: sp.Matrix, source: Sequence[sp.Expr], name
         forcing = sp.Matrix([source[i] + matrix.row(i).dot(solution) for i in block])
         if forcing.is_zero_matrix:
             continue
-        values = _shifted_solve(ledger, matrix.extract(block, block), forcing, [names[i] for i in block])
+        ledger.inverted.append(coupled := sp.ImmutableMatrix(matrix.extract(block, block)))
+        values = _shifted_solve(ledger, coupled, forcing, [names[i] for i in block])
         for i, value in zip(block, values, strict=True):
             solution[i] = ledger.define(names[i], value)
     return solution

@@ -167,3 +167,13 @@ def derive_scales(ledger: Ledger, equations: Equations, rests: Rests, stationary
         slowness += sp.Add(*(1 / (abs(entry) + _SLOWEST) for entry in diagonal))
     ledger.define("fastest", fastest)
     ledger.define("slowest", 1 / slowness)
+
+
+def derive_pole_blocks(ledger: Ledger) -> tuple[tuple[sp.Symbol, ...], ...]:
+    """Names for the entries of each matrix that was inverted. Apart from the pool's modes, E has no other poles."""
+    blocks = []
+    for number, matrix in enumerate(dict.fromkeys(ledger.inverted), 1):
+        blocks.append(tuple(ledger.fresh(f"block{number}_{index}") for index in range(len(matrix))))
+        for symbol, entry in zip(blocks[-1], matrix, strict=True):
+            ledger.define(symbol, entry)
+    return tuple(blocks)

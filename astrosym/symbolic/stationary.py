@@ -75,28 +75,53 @@ def derive_stationary(ledger: Ledger, equations: Equations, rests: Rests) -> Sta
     kernel_odd = ledger.define("w_odd", odd, "w(0) - w(2 Delta)", _unless_same(coded_odd, odd))
     ledger.taken.add(EDGE_GAIN.name)
     ledger.define(EDGE_GAIN, 1 / (efficacy_in * kernel_odd), "1/|U'(Delta)|")
-    ledger.define("U", efficacy_in * _profile(equations), "the bump's profile")
+    profile, coded_profile = (efficacy_in * form for form in _profile(equations))
+    ledger.define("U", profile, "the bump's profile", _unless_same(coded_profile, profile))
     ledger.section = "checks"
+    ledger.define("curvature", abs(efficacy_in) * _curvature(equations))
     ledger.require(EDGE_GAIN > 0)
     _bookkeeping(ledger, equations)
     return Stationary(efficacy_in, efficacy_out, kernel_even, kernel_odd)
 
 
-def _profile(equations: Equations) -> sp.Expr:
-    """∫_{-Δ}^{Δ} w(x - y) dy."""
+def _profile(equations: Equations) -> list[sp.Expr]:
+    """∫_{-Δ}^{Δ} w(x - y) dy, and the same in a form that keeps a narrow bump's digits."""
     if equations.on_ring:
         y = sp.Dummy("y")
         # The part of cos n(x - y) that is odd in y integrates to zero.
-        return sp.Add(
-            *(
-                term_at(term, POSITION, True) * sp.integrate(sp.cos(term.order * y), (y, -HALF_WIDTH, HALF_WIDTH))
-                for term in equations.kernel_terms
-            )
+        modes = (
+            term_at(term, POSITION, True) * sp.integrate(sp.cos(term.order * y), (y, -HALF_WIDTH, HALF_WIDTH))
+            for term in equations.kernel_terms
         )
+        return [sp.Add(*modes)] * 2
     distance = sp.Dummy("r", positive=True)
-    integral = kernel_integral(equations, distance)[0]
     ahead, behind = POSITION + HALF_WIDTH, POSITION - HALF_WIDTH
-    return sp.sign(ahead) * integral.subs(distance, abs(ahead)) - sp.sign(behind) * integral.subs(distance, abs(behind))
+    return [
+        sp.sign(ahead) * integral.subs(distance, abs(ahead)) - sp.sign(behind) * integral.subs(distance, abs(behind))
+        for integral in kernel_integral(equations, distance)
+    ]
+
+
+def _curvature(equations: Equations) -> sp.Expr:
+    """A bound on |w'(y + Δ) - w'(y - Δ)| = |U''(y)/g_in|, for every y from x >= 0 onwards, away from the edge."""
+    terms = equations.kernel_terms
+    if equations.on_ring:
+        return sp.Add(*(2 * term.order * abs(term.weight * sp.sin(term.order * HALF_WIDTH)) for term in terms))
+
+    def envelope(derivative: int) -> sp.Expr:
+        """For t >= r, the j-th derivative of t^k exp(-ct) is at most 4 (2c)^j T^k exp(-cT), with T = max(r, k/c)."""
+        total, distance = sp.S.Zero, abs(POSITION - HALF_WIDTH)
+        for term in terms:
+            peak = sp.Max(distance, term.order / term.decay, evaluate=False) if term.order else distance
+            allowance = 4 * 2**derivative if term.order else 1
+            total += (
+                allowance * term.decay**derivative * abs(term.weight) * peak**term.order * sp.exp(-term.decay * peak)
+            )
+        return total
+
+    # Outside a narrow bump the two slopes nearly cancel.
+    outside = sp.Min(envelope(1), HALF_WIDTH * envelope(2), evaluate=False)
+    return 2 * sp.Piecewise((outside, POSITION > HALF_WIDTH), (envelope(1), True))
 
 
 def _bookkeeping(ledger: Ledger, equations: Equations) -> None:

@@ -20,6 +20,8 @@ SCAN_CELLS = 128
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = True
+POLE_BLOCKS = ()
+COUPLED_LAYERS = ()
 
 
 def diffusion():
@@ -88,10 +90,23 @@ def factors(lam, k1, odd_adv, odd_rec):
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, k1, odd_adv, odd_rec):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    even_adv = k1 + lam  # lambda + 1 - T on even modes, for an advancing edge
+    even_rec = k1 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, x):
     """The bump's profile U(x)."""
     U = np.exp(-np.abs(Delta + x))*np.abs(Delta + x)*np.sign(Delta + x) - np.exp(-np.abs(Delta - x))*np.abs(Delta - x)*np.sign(-Delta + x)  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, x):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = 2*np.where(Delta < x, np.minimum(Delta*(16*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x)))
+    return (curvature,)
 
 
 def drift_index():
@@ -126,3 +141,8 @@ def matrices(Delta, mu):
     C21 = 0
     C22 = 0
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks():
+    """Matrices whose eigenvalues are poles of E."""
+    return ()

@@ -20,10 +20,12 @@ DIFFUSION = ()
 ON_RING = True
 HAS_POOL = False
 COMPLEX_STEPS = False
-SCAN_CELLS = 20
+SCAN_CELLS = 16
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = False
+POLE_BLOCKS = (1,)
+COUPLED_LAYERS = ()
 
 
 def diffusion():
@@ -120,10 +122,26 @@ def factors(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    dq_adv_tail = dq_adv_end/(k1 + lam)
+    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, q_in, x):
     """The bump's profile U(x)."""
     U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, q_in):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = 2*np.abs(q_in)*np.abs(np.sin(Delta))
+    return (curvature,)
 
 
 def drift_index(R_tot, beta, gamma, q_in, q_out):
@@ -167,6 +185,12 @@ def matrices(lam, Delta, R_tot, beta, gamma, mu, q_in, q_out, sigma_minus, sigma
     C21 = mu*w_odd*(Q_minus - Q_plus - W_minus + W_plus)*np.cos(Delta)/(2*np.sin(Delta))
     C22 = mu*w_odd*(-Q_minus - Q_plus + W_minus + W_plus)/2
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks(R_tot, beta, gamma, q_in):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -beta - gamma*(1 - q_in) - gamma*(-q_in + R_tot)
+    return (block1_0,)
 
 
 def no_diffusion_polynomials(Delta, R_tot, gamma, mu, q_in):

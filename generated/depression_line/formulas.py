@@ -21,6 +21,8 @@ SCAN_CELLS = 128
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = True
+POLE_BLOCKS = (1,)
+COUPLED_LAYERS = ()
 
 
 def diffusion():
@@ -104,10 +106,26 @@ def factors(lam, k1, k2, k3, k4, k5, odd_rec, q_in):
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, k1, k2, k3, k4, k5, odd_rec, q_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    q_hat_adv = k1/(k2 + lam)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, q_in, x):
     """The bump's profile U(x)."""
     U = q_in*(np.exp(-np.abs(Delta + x))*np.abs(Delta + x)*np.sign(Delta + x) - np.exp(-np.abs(Delta - x))*np.abs(Delta - x)*np.sign(-Delta + x))  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, q_in, x):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = 2*np.where(Delta < x, np.minimum(Delta*(16*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x)))*np.abs(q_in)
+    return (curvature,)
 
 
 def drift_index(alpha, beta, q_in):
@@ -148,3 +166,9 @@ def matrices(lam, Delta, alpha, beta, mu, q_in, sigma_minus, sigma_plus):
     C21 = mu*(-Q_plus + W_plus)*(w_even - w_odd)/2
     C22 = mu*(-Q_minus + W_minus)*(w_even + w_odd)/2
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks(alpha, beta):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -(beta + 1/alpha)
+    return (block1_0,)

@@ -21,10 +21,12 @@ DIFFUSION = ()
 ON_RING = True
 HAS_POOL = False
 COMPLEX_STEPS = False
-SCAN_CELLS = 20
+SCAN_CELLS = 16
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = False
+POLE_BLOCKS = (1, 1)
+COUPLED_LAYERS = ("layer_adv",)
 
 
 def diffusion():
@@ -126,11 +128,29 @@ def factors(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, k7, layer
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, k7, layer_adv, odd_rec, q_in, r_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    dr_adv_tail = dr_adv_end/(k1 + lam)
+    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k5*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k6 + 1  # the same on odd modes, over lambda
+    even_rec = k7 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, q_in, r_in, x):
     """The bump's profile U(x)."""
     g_in = q_in*r_in  # efficacy inside
     U = 2*g_in*np.sin(Delta)*np.cos(x)  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, q_in, r_in):
+    """A bound on |U''| from x onwards, away from the edge."""
+    g_in = q_in*r_in  # efficacy inside
+    curvature = 2*np.abs(g_in)*np.abs(np.sin(Delta))
+    return (curvature,)
 
 
 def drift_index(beta, gamma, phi, q_in, r_in, r_max, tau_r):
@@ -178,3 +198,10 @@ def matrices(lam, Delta, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, s
     C21 = mu*w_odd*(Q_minus - Q_plus - W_minus + W_plus)*np.cos(Delta)/(2*np.sin(Delta))
     C22 = mu*w_odd*(-Q_minus - Q_plus + W_minus + W_plus)/2
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks(beta, gamma, phi, q_in, r_in, tau_r):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -phi - 1/tau_r
+    block2_0 = -r_in*beta + gamma*(2*q_in - 2)
+    return (block1_0, block2_0)

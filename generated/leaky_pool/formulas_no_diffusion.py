@@ -25,6 +25,8 @@ SCAN_CELLS = 64
 FINE_CELLS = 20
 NESTED_COST = 8
 CHECK_PROFILE = False
+POLE_BLOCKS = (2,)
+COUPLED_LAYERS = ("layer_adv",)
 
 
 def diffusion():
@@ -122,10 +124,27 @@ def factors(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1,
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1, k2, k3, k4, layer_adv, odd_rec, q_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    dq_adv_tail_det = dq_adv_tail_p2 + lam*(dq_adv_tail_p1 + lam)
+    dq_adv_tail = (dq_adv_end*lam + dq_adv_tail_c1)/dq_adv_tail_det
+    W_hat = dq_adv_tail*np.exp(k1*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k2*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k3 + 1  # the same on odd modes, over lambda
+    even_rec = k4 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, q_in, x):
     """The bump's profile U(x)."""
     U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, q_in):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = 2*np.abs(q_in)*np.abs(np.sin(Delta))
+    return (curvature,)
 
 
 def drift_index(a_in, a_out, a_rest, beta, gamma, leak, q_in, q_out):
@@ -175,3 +194,12 @@ def matrices(lam, Delta, a_in, a_out, a_rest, beta, gamma, leak, mu, q_in, q_out
     C21 = mu*w_odd*(Q_minus - Q_plus - W_minus + W_plus)*np.cos(Delta)/(2*np.sin(Delta))
     C22 = mu*w_odd*(-Q_minus - Q_plus + W_minus + W_plus)/2
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks(a_in, beta, gamma, leak, q_in):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -a_in*gamma - beta
+    block1_1 = gamma*(1 - q_in)
+    block1_2 = a_in*gamma + beta
+    block1_3 = -gamma*(1 - q_in) - leak
+    return (block1_0, block1_1, block1_2, block1_3)

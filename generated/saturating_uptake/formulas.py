@@ -21,10 +21,12 @@ DIFFUSION = ("D",)
 ON_RING = True
 HAS_POOL = True
 COMPLEX_STEPS = False
-SCAN_CELLS = 20
+SCAN_CELLS = 16
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = False
+POLE_BLOCKS = (1, 1)
+COUPLED_LAYERS = ()
 
 
 def diffusion(D):
@@ -251,10 +253,53 @@ def pool_modes(lam, Delta, inv_D, k2, k6, k7):
     return (modes_even, modes_odd)
 
 
+def on_contour(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    q_hat_adv = k1/(k2 + lam)
+    W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
+    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = k3/(k4 + lam)
+    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = k6/(k2 + lam)
+    K_ = q_per_a_in  # how the efficacy inside follows the pool
+    rho_in = q_per_a_in + 1
+    z_in = inv_D*lam*rho_in  # s^2 inside
+    z_out = inv_D*lam  # s^2 outside
+    l_in = tanh_over_root(z_in, Delta)
+    l_out = tanh_over_root(z_out, k7)
+    G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
+    G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
+    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
+    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    if np.any(rare := np.abs(z_in + 1) < 0.01):
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+    modes_even = l_in*rho_in + l_out
+    modes_odd = l_in + l_out
+    uptake_in = lam*rho_in
+    uptake_out = lam
+    P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
+    P_odd = G_odd*I_odd*K_*mu
+    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
+    return (even_adv, odd_adv, even_rec, odd_rec, uptake_in, uptake_out, modes_even, modes_odd)
+
+
 def profile(Delta, q_in, x):
     """The bump's profile U(x)."""
     U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, q_in):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = 2*np.abs(q_in)*np.abs(np.sin(Delta))
+    return (curvature,)
 
 
 def drift_index(Delta, D, K, a_in, beta, gamma, mu, q_in):
@@ -378,3 +423,10 @@ def greens(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plu
     S_minus = np.where(sigma_minus > 0, S_adv, S_rec)
     g_minus = S_minus*mu*(G_even*shape_even - G_odd*lam*shape_odd)/(2*Q_minus)  # the pool's response to this edge, at x
     return (g_plus, g_minus)
+
+
+def pole_blocks(K, a_in, beta, gamma):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -(a_in*gamma/(a_in + K) + beta)
+    block2_0 = -a_in*gamma/(a_in + K)
+    return (block1_0, block2_0)

@@ -24,6 +24,8 @@ SCAN_CELLS = 64
 FINE_CELLS = 20
 NESTED_COST = 1
 CHECK_PROFILE = True
+POLE_BLOCKS = (1,)
+COUPLED_LAYERS = ()
 
 
 def diffusion():
@@ -114,10 +116,26 @@ def factors(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
+def on_contour(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
+    """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    dq_adv_tail = dq_adv_end/(k1 + lam)
+    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    return (even_adv, odd_adv, even_rec, odd_rec)
+
+
 def profile(Delta, J0, J2, q_in, x):
     """The bump's profile U(x)."""
     U = q_in*(2*Delta*J0 + J2*np.sin(2*Delta)*np.cos(2*x) + 2*np.sin(Delta)*np.cos(x))  # the bump's profile
     return (U,)
+
+
+def curvature(Delta, J2, q_in):
+    """A bound on |U''| from x onwards, away from the edge."""
+    curvature = (4*np.abs(J2*np.sin(2*Delta)) + 2*np.abs(np.sin(Delta)))*np.abs(q_in)
+    return (curvature,)
 
 
 def drift_index(beta, gamma, q_in):
@@ -161,3 +179,9 @@ def matrices(lam, Delta, J0, J2, beta, gamma, mu, q_in, sigma_minus, sigma_plus)
     C21 = mu*(-Q_plus + W_plus)*(w_even - w_odd)/2
     C22 = mu*(-Q_minus + W_minus)*(w_even + w_odd)/2
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
+
+
+def pole_blocks(beta, gamma, q_in):
+    """Matrices whose eigenvalues are poles of E."""
+    block1_0 = -beta + gamma*(2*q_in - 2)
+    return (block1_0,)
