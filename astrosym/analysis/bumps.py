@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.roots import CASE_OF, complex_roots
-from astrosym.analysis.stability import THOROUGH, VERDICTS, Finding, judge
+from astrosym.analysis.stability import VERDICTS, Finding, judge
 from astrosym.analysis.subject import Source, Subject, subject_of
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
@@ -61,12 +62,12 @@ def analysis_of(subject: Subject) -> Analysis:
 
 
 def _report(bump: Batch) -> BumpReport:
-    stability, module = judge(bump, THOROUGH), bump.formulas.module
+    stability, module = judge(bump), bump.formulas.module
     finding = Finding(stability.findings[0])
     rates = {case: sorted(map(float, roots)) for case, (_, roots) in zip(CASE_OF, stability.roots, strict=False)}
     pairs: dict[str, list[complex]] = {case: [] for case in rates}
     for row, case in enumerate(CASE_OF if finding == Finding.COMPLEX_PAIR else ()):
-        pairs[case] += complex_roots(bump, row)
+        pairs[case] += complex_roots(bump, row, LocalPoles.of(bump).centres[:, 0] + 0j)
     motions = [f"{_MOTIONS[case]} at rate {roots[-1]:.4g}" for case, roots in rates.items() if roots]
     inside, outside = (
         {field: float(bump.known[name][0]) for field, name in side.items()} for side in (module.INSIDE, module.OUTSIDE)

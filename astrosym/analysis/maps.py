@@ -5,21 +5,23 @@ from collections.abc import Mapping
 import numpy as np
 
 from astrosym.analysis.batch import widest_bumps
-from astrosym.analysis.stability import QUICK, Finding, judge
+from astrosym.analysis.stability import Finding, judge
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import subset
 from astrosym.runtime.special import Array
 
-BLOCK = 1024
+# A layer in several fields keeps many panels for each point.
+_BLOCK, _BLOCK_WITH_LAYERS = 4096, 1024
 
 
 def stability_map(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> dict[str, Array]:
     """Each parameter is a scalar or has `size` entries."""
     results = {name: np.full(size, np.nan) for name in ("half_width", "drift_index", "growth_rate")}
     results["finding"] = np.full(size, Finding.NO_BUMP, np.int8)
+    stride = _BLOCK_WITH_LAYERS if evaluator.formulas.module.COUPLED_LAYERS else _BLOCK
     with np.errstate(all="ignore"):
-        for first in range(0, size, BLOCK):
-            block = slice(first, first + BLOCK)
+        for first in range(0, size, stride):
+            block = slice(first, first + stride)
             _fill(subset(results, block), evaluator, subset(dict(parameters), block))
     return results
 
@@ -34,7 +36,7 @@ def _fill(results: dict[str, Array], evaluator: Evaluator, parameters: dict[str,
         points, batch = points[defined], batch.take(defined)
         if len(batch) == 0:
             continue
-        stability = judge(batch, QUICK)
+        stability = judge(batch)
         results["half_width"][points] = batch.known["Delta"]
         results["drift_index"][points] = batch.call("drift_index")[0]
         results["growth_rate"][points] = stability.growth_rates

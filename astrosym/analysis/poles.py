@@ -1,55 +1,105 @@
-"""Poles of E in the right half-plane: modes of the resources that grow with the edges held still."""
+"""Where the poles of E lie: at the local fields' rates, and at the pool's modes with the edges held still."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch
-from astrosym.analysis.winding import count_zeros, quarter_circuit
+from astrosym.analysis.contour import Contour, too_near
 from astrosym.runtime.special import Array
 
-_DENSE = 3000
-# Beyond this many radians, the dense path could miss a whole turn.
-_LARGEST_PHASE = 150
+# A rest that attracts from one side has a rate of 0, and E is still continuous there.
+_SLOWEST = 1e-12
+# A layer's panel of width h holds frequencies up to this over h. If it ends at t, they are at least this over t wide.
+_RADIANS = 4.0
 
 
-def growing_modes(batch: Batch, nodes: Array) -> Array:
-    """How many there are for each bump: inf for a band of them on the line, and NaN if it cannot be told."""
-    counts = np.zeros(len(batch))
-    if not batch.formulas.module.HAS_POOL:
-        return counts
-    # If Im s² > 0 throughout the first quadrant and s²(0) >= 0, then ∫|η'|² + s²|η|² never vanishes.
-    uptake = np.array(batch.at("pool_uptake", nodes[1:]))
-    passive = (uptake[:, :-1].imag > 0).all(axis=(0, 1)) & (uptake[:, -1].real >= 0).all(axis=0)
-    for member in np.flatnonzero(~passive):
-        low, high = np.abs(nodes[[-2, 0], member, None])
-        counts[member] = _count(batch.take([member]), quarter_circuit(low / 100, 1000 * high, _DENSE))
-    return counts
+@dataclass(frozen=True)
+class LocalPoles:
+    """Vertical segments, each from centre - i reach to centre + i reach. Axes: pole, bump."""
+
+    centres: Array
+    reaches: Array
+
+    @classmethod
+    def of(cls, batch: Batch) -> "LocalPoles":
+        """The eigenvalues of the matrices that E inverts, and a stand-in for the ringing of each nonlinear layer."""
+        module, entries = batch.formulas.module, batch.call("pole_blocks")
+        rates = [np.full(len(batch), -1.0)]
+        for size in module.POLE_BLOCKS:
+            block, entries = np.nan_to_num(np.stack(entries[: size**2], axis=-1)), entries[size**2 :]
+            rates += list(block.T if size == 1 else np.linalg.eigvals(block.reshape(-1, size, size)).T)
+        centres = [np.where(np.abs(rate) < _SLOWEST, -_SLOWEST, rate) for rate in rates]
+        reaches = [np.zeros(len(batch))] * len(centres)
+        for layer in (batch.known[name] for name in module.COUPLED_LAYERS):
+            starts, widths = (np.broadcast_to(p, (len(batch), p.shape[-1])).T for p in (layer.starts, layer.widths))
+            centres += list(np.where(widths > 0, -_RADIANS / (starts + widths), -1))
+            reaches += list(np.where(widths > 0, _RADIANS / widths, 0))
+        return cls(np.array(centres), np.array(reaches))
+
+    def take(self, members: Array) -> "LocalPoles":
+        return LocalPoles(self.centres[:, members], self.reaches[:, members])
+
+    @property
+    def farthest(self) -> Array:
+        return (np.abs(self.centres) + self.reaches).max(axis=0)
+
+    def too_near(self, contour: Contour) -> Array:
+        """The segments that pass a pole too closely for their length."""
+        nearest = np.full(len(contour.nodes), np.inf)
+        for centres, reaches in zip(self.centres, self.reaches, strict=True):
+            offset = contour.nodes - centres[contour.member]
+            if reaches.any():
+                offset.imag = np.maximum(0, np.abs(offset.imag) - reaches[contour.member])
+            np.minimum(nearest, np.abs(offset), out=nearest)
+        return too_near(contour.lengths, nearest)
 
 
-def _count(batch: Batch, nodes: Array) -> float:
-    half_width, (diffusion,) = batch.known["Delta"], batch.call("diffusion")
-    lengths = (half_width, np.pi - half_width)
-    # Where s² reaches the negative axis, a uniform medium is unstable at some wavenumber.
-    phases = np.unwrap(np.angle(np.array(batch.at("pool_uptake", nodes))[:, :-1, 0]))
-    turing = np.abs(phases).max(axis=1) > np.pi - 0.02
-    if turing[1] and not batch.formulas.module.ON_RING:
-        return np.inf if np.abs(phases[1]).max() > np.pi else np.nan
+class PoolModes:
+    """With z = s² in each region, the pool's modes are the zeros of `pool_modes`.
 
-    def roots(lam: Array) -> list[tuple[Array, Array]]:
-        """sL in each such region, and how far its phase is from that of the pool alone."""
-        free = np.sqrt(lam / diffusion)
-        slopes = [np.sqrt(uptake / diffusion) for uptake in batch.at("pool_uptake", lam)]
-        return [
-            (slopes[side] * lengths[side], (slopes[side] - free).imag * lengths[side])
-            for side in np.flatnonzero(turing)
-        ]
+    Those functions have poles of their own where tanh(√z L) does, at z = -((n + 1/2) π/L)². On the line, the
+    outside has a branch cut along all z <= 0 instead.
+    """
 
-    def characteristic(bumps: Batch, lam: Array) -> Array:
-        # tanh(sL) has poles of its own there, which a factor with the phase of cosh(sL) removes.
-        values = np.array(bumps.at("pool_modes", lam))
-        for reach, phase in roots(lam):
-            values = values * (1 + np.exp(-2 * reach)) * np.exp(1j * phase)
-        return values
+    def __init__(self, batch: Batch) -> None:
+        (self.diffusion,), half_width = batch.call("diffusion"), batch.known["Delta"]
+        self.on_ring = batch.formulas.module.ON_RING
+        self.lengths = np.array([half_width, np.pi - half_width][: 1 + self.on_ring])
 
-    if any(np.abs(phase).max() > _LARGEST_PHASE for _, phase in roots(nodes)):
-        return np.nan
-    return float(count_zeros(characteristic, batch, nodes).sum())
+    def _scaled(self, contour: Contour, uptake: Array) -> Array:
+        """z L² in each region that has a length."""
+        return uptake[: len(self.lengths)] * (self.lengths**2 / self.diffusion).take(contour.member, axis=1)
+
+    def too_near(self, contour: Contour, uptake: Array, modes: Array) -> Array:
+        """The segments that pass a mode, or a singularity of the functions that find them, too closely."""
+        scaled = self._scaled(contour, uptake)
+        order = np.floor(np.sqrt(np.maximum(-scaled.real, 0)) / np.pi) if scaled.real.min() < -9 else 0
+        coarse = too_near(contour.travel(scaled), np.abs(scaled + ((order + 0.5) * np.pi) ** 2)).any(axis=0)
+        if not self.on_ring:
+            outside = uptake[1]
+            coarse |= too_near(
+                contour.travel(outside), np.where(outside.real > 0, np.abs(outside), np.abs(outside.imag))
+            )
+        return coarse | too_near(contour.travel(modes), np.abs(modes)).any(axis=0)
+
+    def has_band(self, contour: Contour, uptake: Array, count: int) -> Array:
+        """On the line: whether z = -k² outside for some λ on the path, so that the resting tissue has growing waves."""
+        if self.on_ring:
+            return np.zeros(count, bool)
+        a, b = uptake[1, :-1], uptake[1, 1:]
+        crosses = (a.imag * b.imag < 0) | ((contour.nodes[1:] == 0) & (b.real < 0))
+        return contour.total(crosses & (contour.travel(uptake[1], 4) < -np.maximum(a.real, b.real)), count) > 0
+
+    def growing(self, contour: Contour, uptake: Array, modes: Array, count: int) -> Array:
+        """How many modes grow. Times cosh(√z L) of each region, the functions have no poles, so count their zeros."""
+        turns = contour.half_turns(modes, count).sum(axis=0)
+        for scaled in self._scaled(contour, uptake):
+            # cosh √z has its zeros on the negative axis, so a path that keeps to Re z >= 0 or Im z >= 0 holds none.
+            strays = (scaled.real < 0) & (scaled.imag <= 0)
+            if strays.any():
+                root = np.sqrt(scaled)
+                a, b = root[:-1], np.where((root[1:] * root[:-1].conj()).real < 0, -root[1:], root[1:])
+                phase = (b - a).imag + np.angle((1 + np.exp(-2 * b)) / (1 + np.exp(-2 * a)))
+                turns = turns + len(modes) * contour.total(phase, count) / np.pi
+        return turns

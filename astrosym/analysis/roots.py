@@ -18,30 +18,40 @@ from astrosym.runtime.special import Array
 # The rows of `factors`.
 EXPANSION, CONTRACTION, SHIFT, EXPANSION_ODD, CONTRACTION_ODD = range(5)
 CASE_OF = ("expansion", "contraction", "right-shift", "expansion", "contraction")
+FACTORS = len(CASE_OF)
+# Of neighbours in the scan for real roots. A pole to the left of the imaginary axis needs no finer one.
+_RATIO = 1.75
+
+
+def as_factors(even_adv: Array, odd_adv: Array, even_rec: Array, odd_rec: Array) -> list[Array]:
+    return [even_adv, even_rec, even_adv * odd_rec + even_rec * odd_adv, odd_adv, odd_rec]
 
 
 def factors(batch: Batch, lam: Array) -> Array:
-    even_adv, odd_adv, even_rec, odd_rec = batch.at("factors", lam)
-    return np.array([even_adv, even_rec, even_adv * odd_rec + even_rec * odd_adv, odd_adv, odd_rec])
+    return np.array(as_factors(*batch.at("factors", lam)))
 
 
-def search_range(batch: Batch) -> tuple[Array, Array]:
-    """A rate below all in the problem, and one beyond which e ≈ λ and o ≈ 1, so that no root lies."""
+def at_infinity(lam: Array) -> Array:
+    """The factors for large λ, where e ≈ λ and o ≈ 1."""
+    return np.array(as_factors(lam, np.ones_like(lam), lam, np.ones_like(lam)))
+
+
+def search_range(batch: Batch, farthest_pole: Array) -> tuple[Array, Array]:
+    """A rate below all in the problem, and one beyond which the factors are near their limits, so that no root lies."""
     slowest, fastest = batch.call("rates")
-    high = 2 * fastest
+    high = 2 * np.maximum(fastest, farthest_pole)
     for _ in range(12):
-        values = factors(batch, high)
-        ratios = np.array([*values[[EXPANSION, CONTRACTION]] / high, *values[[EXPANSION_ODD, CONTRACTION_ODD]]])
-        short = (np.abs(ratios - 1) > 0.25).any(axis=0)
+        short = (np.abs(factors(batch, high) / at_infinity(high) - 1) > 0.25).any(axis=0)
         if not short.any():
             break
         high = np.where(short, 4 * high, high)
     return np.minimum(slowest, high) / 10, 2 * high
 
 
-def real_roots(batch: Batch, low: Array, high: Array, count: int, rows: range) -> list[tuple[Array, Array]]:
+def real_roots(batch: Batch, low: Array, high: Array, rows: range, density: int = 1) -> list[tuple[Array, Array]]:
     """For each of these factors, its positive roots and the bumps that they belong to."""
-    grid = np.concatenate([[0 * low], low * (high / low) ** np.linspace(0, 1, count)[:, None]])
+    count = 2 + int(np.nan_to_num(np.log(high / low) / np.log(_RATIO), nan=1, posinf=1).max())
+    grid = np.append(0, _RATIO ** (np.arange(-count * density, 1) / density))[:, None] * high
     values, found = factors(batch, grid), []
     for row in rows:
 
@@ -61,17 +71,20 @@ def moves_as_shift(batch: Batch, lam: Array) -> Array:
     return even_adv * even_rec > lam**2 * odd_adv * odd_rec
 
 
-def complex_roots(batch: Batch, row: int) -> list[complex]:
-    """The roots in the first quadrant that the secant method finds, for a batch of one bump."""
-    low, high = search_range(batch)
-    older = (np.geomspace(low, high, 40) * np.exp(1j * np.array([0.3, 0.8, 1.3, 1.55]))).reshape(-1, 1)
-    newer, f_older = older * 1.01, factors(batch, older)[row]
+def complex_roots(batch: Batch, row: int, poles: Array) -> list[complex]:
+    """The roots in the first quadrant that the secant method finds, for one bump and its local poles."""
+    low, high = search_range(batch, np.abs(poles).max())
+    spread = np.geomspace(low, high, 40) * np.exp(1j * np.array([0.3, 0.8, 1.3, 1.55]))
+    # A weakly damped pole has its root close by, and out of reach from anywhere else.
+    beside = poles.imag * 1j - poles.real * np.array([[0.3], [1], [3], [10], [100]])
+    older = np.append(spread, beside[:, poles.imag > 0]).reshape(-1, 1)
+    newer, f_older = older + 0.01 * older.real, factors(batch, older)[row]
     for _ in range(40):
         f_newer = factors(batch, newer)[row]
         step = np.where(f_newer == f_older, 0, f_newer * (newer - older) / (f_newer - f_older))
         older, f_older, newer = newer, f_newer, newer - step
-    nearby = np.abs(factors(batch, newer * 1.001)[row])
-    good = (np.abs(f_older) < 1e-6 * nearby) & (newer.real > 0) & (newer.imag > 1e-7 * newer.real)
+    nearby = np.abs(factors(batch, newer + 1e-3 * newer.real)[row])
+    good = (np.abs(f_older) < 1e-4 * nearby) & (newer.real > 0) & (newer.imag > 1e-7 * newer.real)
     roots: list[complex] = []
     for root in newer[good]:
         if all(abs(root - other) > 1e-6 * abs(root) for other in roots):

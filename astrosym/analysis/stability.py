@@ -1,4 +1,4 @@
-"""The verdict on a batch of bumps."""
+"""The verdict on a batch of bumps. `analyze`, `sweep` and `boundary` all take it from `judge`."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -6,14 +6,14 @@ from enum import IntEnum
 import numpy as np
 
 from astrosym.analysis.batch import Batch
-from astrosym.analysis.poles import growing_modes
-from astrosym.analysis.roots import SHIFT, factors, moves_as_shift, real_roots, search_range
-from astrosym.analysis.winding import count_zeros, quarter_circuit
+from astrosym.analysis.poles import LocalPoles
+from astrosym.analysis.roots import FACTORS, SHIFT, factors, moves_as_shift, real_roots, search_range
+from astrosym.analysis.winding import Counts, count_roots
 from astrosym.runtime.special import Array
 
-# Samples to a decade of λ: for a single analysis, for a map, and for a map where no pole can be complex.
-THOROUGH, QUICK, _REAL_POLES = 300, 12, 3
 _NEUTRAL = 1e-13
+# A second scan for real roots is this much denser than the first.
+_DENSER = 4
 
 
 class Finding(IntEnum):
@@ -47,47 +47,57 @@ class Stability:
         return rates
 
 
-def _samples(low: Array, high: Array, per_decade: int) -> int:
-    # A multiple of 8 is shared by most batches of a map.
-    return 8 * int(1 + per_decade * np.nan_to_num(np.log10(high / low), nan=1, posinf=1).max() / 8)
-
-
-def judge(batch: Batch, per_decade: int) -> Stability:
-    module = batch.formulas.module
-    conserved = hasattr(module, "critical_diffusion")
-    if per_decade == QUICK and len(module.INSIDE) <= 1 + conserved:
-        per_decade = _REAL_POLES
-    low, high = search_range(batch)
-    roots = real_roots(batch, low, high, _samples(low, high, per_decade + 1), range(SHIFT + 1))
-    members, shifts = roots[SHIFT]
-    consistent = moves_as_shift(batch.take(members), shifts)
-    roots[SHIFT] = members[consistent], shifts[consistent]
-    findings = np.full(len(batch), Finding.DECAYS, np.int8)
-    for members, _ in roots:
-        findings[members] = Finding.REAL_ROOT
-    open_ = np.flatnonzero(findings == Finding.DECAYS)
-    if len(open_):
-        findings[open_] = _without_real_root(batch.take(open_), low[open_], high[open_], per_decade)
+def judge(batch: Batch) -> Stability:
+    local = LocalPoles.of(batch)
+    low, high = search_range(batch, local.farthest)
+    found = real_roots(batch, low, high, range(SHIFT + 1))
+    roots = _consistent(batch, found)
+    # A consistent real root settles the verdict, whatever else there is.
+    findings = np.full(len(batch), Finding.REAL_ROOT, np.int8)
+    open_ = np.setdiff1d(np.arange(len(batch)), np.concatenate([members for members, _ in roots]))
+    if len(open_) == 0:
+        return Stability(findings, roots)
+    batch, low, high = batch.take(open_), low[open_], high[open_]
+    counts = count_roots(batch, local.take(open_), low, high)
+    # Complex roots come in pairs, so an odd factor's only root is real. It never has the signs of its case.
+    real = np.minimum(counts.zeros, 1).clip(0)
+    real[: SHIFT + 1] = [np.bincount(members, minlength=len(findings))[open_] for members, _ in found]
+    grows = np.zeros(len(open_), bool)
+    # Where more roots were counted than found, look again before taking the others for complex.
+    again = np.flatnonzero((counts.zeros != real).any(axis=0) | (counts.poles != 0))
+    if len(again):
+        found = real_roots(batch.take(again), low[again], high[again], range(FACTORS), _DENSER)
+        real[:, again] = [np.bincount(members, minlength=len(again)) for members, _ in found]
+        for row, (members, rates) in enumerate(_consistent(batch.take(again), found)):
+            grows[again[members]] = True
+            roots[row] = np.append(roots[row][0], open_[again[members]]), np.append(roots[row][1], rates)
+    findings[open_] = _decision(grows, real, counts, np.abs(factors(batch, 0 * low)[: SHIFT + 1]).min(axis=0))
     return Stability(findings, roots)
 
 
-def _without_real_root(batch: Batch, low: Array, high: Array, per_decade: int) -> Array:
-    nodes = quarter_circuit(low, high, _samples(low, high, per_decade))
-    zeros, poles = count_zeros(factors, batch, nodes), growing_modes(batch, nodes)
-    findings = np.full(len(batch), Finding.DECAYS, np.int8)
-    # One zero is real, and the scan has seen it. Of two or more, some may be complex.
-    crowded = np.flatnonzero((zeros > 1).any(axis=0))
-    if len(crowded):
-        count = _samples(low[crowded], high[crowded], 4 * per_decade)
-        found = real_roots(batch.take(crowded), low[crowded], high[crowded], count, range(len(zeros)))
-        real = np.array([np.bincount(members, minlength=len(crowded)) for members, _ in found])
-        findings[crowded[(zeros[:, crowded] > real).any(axis=0)]] = Finding.COMPLEX_PAIR
-        members, shifts = found[SHIFT]
-        findings[crowded[members[moves_as_shift(batch.take(crowded[members]), shifts)]]] = Finding.UNRESOLVED
-    # The first scan found no zero of an even factor, so the two counts disagree.
-    disagree = ((zeros[:SHIFT] > 0).any(axis=0) & (findings == Finding.DECAYS)) | (zeros < 0).any(axis=0)
-    marginal = (np.abs(factors(batch, 0 * low)[: SHIFT + 1]) < _NEUTRAL).any(axis=0)
-    findings[disagree | marginal | np.isnan(zeros).any(axis=0) | (poles != 0)] = Finding.UNRESOLVED
-    findings[poles > 0] = Finding.GROWING_RESOURCES
-    findings[np.isinf(poles)] = Finding.GROWING_BAND
-    return findings
+def _consistent(batch: Batch, found: list[tuple[Array, Array]]) -> list[tuple[Array, Array]]:
+    """The real roots whose eigenvectors have the signs that their case assumed."""
+    members, shifts = found[SHIFT]
+    keep = moves_as_shift(batch.take(members), shifts)
+    return [*found[:SHIFT], (members[keep], shifts[keep])]
+
+
+def _decision(grows: Array, real: Array, counts: Counts, at_zero: Array) -> Array:
+    """The first condition that holds. `real` is the number of positive roots of each factor, consistent or not."""
+    unexplained = counts.zeros - real
+    conditions = [
+        # unstable: some case has a real root λ > 0 with consistent signs.
+        (grows, Finding.REAL_ROOT),
+        # unstable: on the line, waves grow in the resting tissue.
+        (np.isinf(counts.poles), Finding.GROWING_BAND),
+        # undecided: the contour holds a pole, so the bump is not stable and the roots cannot be counted.
+        (counts.poles > 0, Finding.GROWING_RESOURCES),
+        # undecided: a count is in doubt, or disagrees with the real roots, or a second root lies at 0.
+        ((counts.poles != 0) | ~((unexplained >= 0) & (unexplained % 2 == 0)).all(axis=0), Finding.UNRESOLVED),
+        (~(at_zero >= _NEUTRAL), Finding.UNRESOLVED),
+        # undecided: some case has a complex pair with positive real part.
+        ((unexplained > 0).any(axis=0), Finding.COMPLEX_PAIR),
+        # stable: no pole, and every root that was counted is real and has the wrong signs.
+        ((counts.poles == 0) & (unexplained == 0).all(axis=0), Finding.DECAYS),
+    ]
+    return np.select(*zip(*conditions, strict=True), default=Finding.UNRESOLVED)

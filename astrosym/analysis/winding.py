@@ -1,48 +1,86 @@
-"""The argument principle, for many functions at once that are real on the real axis."""
+"""The argument principle: the roots of each factor of E, and its poles, in the right half-plane."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch
+from astrosym.analysis.contour import ARC, Contour, quarter_circuit
+from astrosym.analysis.poles import LocalPoles, PoolModes
+from astrosym.analysis.roots import FACTORS, as_factors, at_infinity
 from astrosym.runtime.special import Array
 
-# Of a batch and of λ: several functions, along the first axis.
-Functions = Callable[[Batch, Array], Array]
-_LARGEST_TURN = 1.2
-_HALVINGS = 44
+# Past these a path has not been resolved, and its counts are NaN.
+_SHORTEST, _HALVINGS, _MOST_NODES = 1e-13, 90, 20_000
+# With more nodes than this in all, a batch is counted half by half, to bound the memory.
+_NODES_AT_ONCE = 250_000
+# The rows of a path's values that follow the factors, if there is a pool.
+_UPTAKE, _MODES = slice(FACTORS, FACTORS + 2), slice(FACTORS + 2, None)
 
 
-def quarter_circuit(low: Array, high: Array, count: int) -> Array:
-    """From `high` along the arc to i high, then down the imaginary axis through i low to 0."""
-    axis = 1j * high * (low / high) ** np.linspace(0, 1, count)[:, None]
-    return np.concatenate([[high + 0j], axis, [0j * high]])
+@dataclass(frozen=True)
+class Counts:
+    """For each bump. NaN where the count is in doubt."""
+
+    # Zeros less poles. Axes: factor, bump.
+    zeros: Array
+    # Growing modes of the resources; inf for a band of them on the line.
+    poles: Array
 
 
-def count_zeros(functions: Functions, batch: Batch, nodes: Array) -> Array:
-    """Zeros less poles in the right half-plane, for each function and bump. NaN if one lies on the path."""
-    values = functions(batch, nodes)
-    turns = np.angle(values[:, 1:] * values[:, :-1].conj())
-    coarse = ~(np.abs(turns) < _LARGEST_TURN).all(axis=0)
-    total = np.where(coarse, 0, turns).sum(axis=1)
-    step, member = np.nonzero(coarse)
-    a, b, fa, fb = (nodes[step, member], nodes[step + 1, member], values[:, step, member], values[:, step + 1, member])
-    lost = (values == 0).any(axis=(0, 1))
+def _values(batch: Batch, lam: Array) -> Array:
+    """Axes: function, bump and, if `lam` has one, node."""
+    rows = batch.at("on_contour", lam)
+    return np.array([row.T for row in (*as_factors(*rows[:4]), *rows[4:])])
+
+
+def count_roots(batch: Batch, local: LocalPoles, low: Array, high: Array) -> Counts:
+    """Each path is cut where it passes a pole too closely, or where a factor may circle 0, until neither is so."""
+    count, pool = len(batch), PoolModes(batch) if batch.formulas.module.HAS_POOL else None
+    counts = Counts(np.full((FACTORS, count), np.nan), np.full(count, np.nan))
+    nodes = quarter_circuit(low, high)
+    values = _values(batch, nodes)
+    # Beyond the arc no pole lies near the right half-plane, so factors that are near their limits there stay so.
+    enclosed = (np.abs(values[:FACTORS, :, :ARC] / at_infinity(nodes[:ARC].T) - 1) < 0.75).all(axis=(0, 2))
+    contour = Contour(np.repeat(np.arange(count), len(nodes)), nodes.T.ravel())
+    values = values.reshape(len(values), -1)
+    open_ = enclosed & np.isfinite(high)
     for _ in range(_HALVINGS):
-        defined = np.isfinite(fa * fb).all(axis=0)
-        lost[member[~defined]] = True
-        member, a, b, fa, fb = (part[..., defined] for part in (member, a, b, fa, fb))
-        if len(member) == 0 or len(member) > 20 * nodes.size:
+        coarse = local.too_near(contour)
+        if pool:
+            band = pool.has_band(contour, values[_UPTAKE], count) & open_
+            counts.poles[band], open_ = np.inf, open_ & ~band
+            coarse |= pool.too_near(contour, values[_UPTAKE], values[_MODES])
+        coarse = (coarse | contour.may_circle_zero(values[:FACTORS])) & contour.joined
+        done = open_ & (contour.total(coarse, count) == 0)
+        if done.any():
+            counts.zeros[:, done] = contour.half_turns(values[:FACTORS], count)[:, done]
+            counts.poles[done] = pool.growing(contour, values[_UPTAKE], values[_MODES], count)[done] if pool else 0
+        open_ &= ~done
+        if not open_.any():
             break
-        # The geometric mean stays on the arc, and on the axis.
-        middle = np.where(b == 0, a / 4, np.sqrt(np.abs(a * b)) * np.exp(0.5j * (np.angle(a) + np.angle(b))))
-        between = functions(batch.take(member), middle)
-        member, a, b = np.tile(member, 2), np.append(a, middle), np.append(middle, b)
-        fa, fb = np.append(fa, between, axis=1), np.append(between, fb, axis=1)
-        turns = np.angle(fb * fa.conj())
-        fine = (np.abs(turns) < _LARGEST_TURN).all(axis=0)
-        for row, part in zip(total, turns[:, fine], strict=True):
-            row += np.bincount(member[fine], part, len(row))
-        member, a, b, fa, fb = (part[..., ~fine] for part in (member, a, b, fa, fb))
-    lost[member] = True
-    return np.where(lost, np.nan, np.round(total / np.pi))
+        hopeless = ~np.isfinite(values[:, 1:]).all(axis=0) | (contour.lengths < _SHORTEST * np.abs(contour.nodes[1:]))
+        open_ &= (contour.total(coarse & hopeless, count) == 0) & (contour.total(np.True_, count) < _MOST_NODES)
+        if not open_.any():
+            break
+        if np.count_nonzero(open_[contour.member]) > _NODES_AT_ONCE:
+            for half in np.array_split(np.flatnonzero(open_), 2):
+                part = count_roots(batch.take(half), local.take(half), low[half], high[half])
+                counts.zeros[:, half], counts.poles[half] = part.zeros, part.poles
+            break
+        contour, values = _halved(batch, contour, values, coarse, open_)
+    return Counts(_whole(counts.zeros), _whole(counts.poles))
+
+
+def _halved(batch: Batch, contour: Contour, values: Array, coarse: Array, open_: Array) -> tuple[Contour, Array]:
+    """The paths that are still open, with a node in the middle of each coarse segment."""
+    kept = open_[contour.member]
+    member, nodes, k = contour.member[kept], contour.nodes[kept], np.flatnonzero(np.append(coarse, False)[kept])
+    middles = (nodes[k] + nodes[k + 1]) / 2
+    values = np.insert(values[:, kept], k + 1, _values(batch.take(member[k]), middles), axis=1)
+    return Contour(np.insert(member, k + 1, member[k]), np.insert(nodes, k + 1, middles)), values
+
+
+def _whole(turns: Array) -> Array:
+    """A function that is not real at the path's ends has not been counted."""
+    return np.where(np.abs(turns - np.round(turns)) > 1e-3, np.nan, np.round(turns))

@@ -10,7 +10,7 @@ import numpy as np
 from astrosym.analysis.batch import Batch, every_bump, widest_bumps
 from astrosym.analysis.roots import EXPANSION, SHIFT
 from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.stability import QUICK, THOROUGH, Finding, judge
+from astrosym.analysis.stability import Finding, judge
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import Model
@@ -49,7 +49,7 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
     line = 2.0 ** (steps / 4) * (centre if 0 < abs(centre) < math.inf else 1.0)
     points = []
     for members, batch in widest_bumps(evaluator, {**base, name: line} if name else base, len(line) if name else 1):
-        stability, (indices,) = judge(batch, QUICK), batch.call("drift_index")
+        stability, (indices,) = judge(batch), batch.call("drift_index")
         for index, (member, rate) in enumerate(zip(members, stability.growth_rates, strict=True)):
             stable = stability.findings[index] == Finding.DECAYS and indices[index] > _CLEAR_INDEX
             only_shifts = [index in owners for owners, _ in stability.roots] == [False, False, True]
@@ -121,7 +121,7 @@ def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> t
 
 
 def _largest_root(bump: Batch, row: int) -> float:
-    return float(judge(bump, THOROUGH).roots[row][1].max(initial=0))
+    return float(judge(bump).roots[row][1].max(initial=0))
 
 
 def _rate_check(motion: str, response: Response, root: float, label: str) -> Check:

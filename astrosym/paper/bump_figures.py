@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from astrosym.analysis.batch import every_bump
 from astrosym.analysis.bumps import analysis_of, widest_bump
 from astrosym.analysis.simulation import Frames, simulate_bump
-from astrosym.analysis.stability import QUICK, Finding, judge
+from astrosym.analysis.stability import Finding, judge
 from astrosym.analysis.subject import Subject, subject_of
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.numbers import Settings
@@ -42,7 +42,7 @@ def _draw_branches(axes: Axes, subject: Subject, threshold: float) -> None:
         for index, beta in enumerate(betas):
             if bumps := every_bump(subject.evaluator, subject.floats | {"beta": beta, "theta": threshold}):
                 widths[:, index] = bumps.known["Delta"][[0, -1]]
-                stable[:, index] = judge(bumps, QUICK).findings[[0, -1]] == Finding.DECAYS
+                stable[:, index] = judge(bumps).findings[[0, -1]] == Finding.DECAYS
     for branch, holds in zip(widths, stable, strict=True):
         axes.plot(betas, np.where(holds, branch, np.nan), color="black")
         axes.plot(betas, np.where(holds & np.roll(holds, -1), np.nan, branch), color=VERMILION, linestyle="--")
