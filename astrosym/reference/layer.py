@@ -2,7 +2,9 @@
 
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -12,6 +14,7 @@ from scipy.linalg import lu_factor, lu_solve
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
 from astrosym.model.precision import mp
+from astrosym.model.tissue import Array
 from astrosym.reference.algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.chebyshev import against_exponential, grid_of
 from astrosym.reference.stationary import PreciseBump, PreciseTissue
@@ -31,7 +34,7 @@ class _Panel:
     end: Vector
 
 
-def _involved(equations: Equations, active: int) -> tuple[list[int], bool]:
+def involved_fields(equations: Equations, active: int) -> tuple[list[int], bool]:
     """The local fields that this layer's integrands feel, and whether all is affine in them."""
     integrands = [equations.efficacy][:active] + ([equations.pool.rate] if equations.pool else [])
     found: list[int] = []
@@ -44,12 +47,24 @@ def _involved(equations: Equations, active: int) -> tuple[list[int], bool]:
         found = reached
 
 
+@cache
+def _integration_matrix(degree: int) -> Array:
+    """∫_{-1}^x at the Chebyshev points, from the values there."""
+    nodes = -np.cos(np.linspace(0, np.pi, degree + 1))
+    return chebyshev.chebval(nodes, chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, degree)), lbnd=-1)).T
+
+
+def _newton_matrix(integral: Array, slopes: Array) -> Array:
+    size = slopes.shape[0] * slopes.shape[1]
+    return np.eye(size) - np.einsum("ij,jkl->ikjl", integral, slopes).reshape(size, size)
+
+
 class Layer:
     """Tissue that switches to H = `active`, in deviations y from its new rest."""
 
     def __init__(self, tissue: PreciseTissue, bump: PreciseBump, active: int, digits: int) -> None:
         self.tissue, self.active, self.tolerance = tissue, active, mp.mpf(10) ** -digits
-        self.fields, self.affine = _involved(tissue.equations, active)
+        self.fields, self.affine = involved_fields(tissue.equations, active)
         # The efficacy, and the pool's rate if there is a pool.
         self.outputs = [tissue.count, *range(tissue.local, tissue.count)]
         self.rest = bump.rests[active]
@@ -96,7 +111,7 @@ class Layer:
         if mp.re(lam) >= 0:
             return 0.0
         slowest = -np.linalg.eigvals(np.array(self.matrix, float)).real.max()
-        for share in (0.5, 1.0, 1.4):
+        for share in (0.05, 0.5, 1.0, 1.4):
             if -mp.re(lam) <= share * slowest:
                 return float(share * slowest)
         raise Diverges(f"the mpmath solver cannot integrate a nonlinear edge layer at Re lambda < {-1.4 * slowest:.6g}")
@@ -132,16 +147,32 @@ class Layer:
         beyond = largest([rate - mp.fdot(row, state) for rate, row in zip(rates, self.matrix, strict=True)])
         return bool(largest(state) ** 2 <= allowed * scale**2 and beyond * time <= 100 * allowed * scale)
 
+    def _first_path(self, integral: Array, start: Vector) -> tuple[Matrix, Array | None]:
+        """The same collocation in floating point, which saves most of the precise steps, and the slopes along it."""
+        rest, first, constant = np.array(self.rest, float), np.array(start, float), [list(start) for _ in integral]
+        if np.abs(first).max() < 1e-9 * np.abs(rest).max():
+            return constant, None
+        tissue, embed, path = self.tissue.rough, np.eye(len(rest))[self.fields], np.tile(first, (len(integral), 1))
+        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            for _ in range(8):
+                slopes = tissue.slopes(rest + path @ embed, self.active)[:, self.fields][..., self.fields]
+                residual = first + integral @ tissue.values(rest + path @ embed, self.active)[:, self.fields] - path
+                step = np.linalg.solve(_newton_matrix(integral, slopes), residual.ravel())
+                path = path + step.reshape(path.shape)
+                if np.abs(step).max() < 1e-11 * np.abs(np.append(rest, path)).max():
+                    return [list(map(mp.mpf, point)) for point in path.tolist()], slopes
+        return constant, None
+
     def _collocate(self, time: Number, width: Number, start: Vector, allowed: Number) -> tuple[_Panel | None, Number]:
         """Solve y = y(0) + ∫F(y). Residuals are precise, so corrections in floating point are enough."""
         grid, count = grid_of(self.degree, self.bits), len(start)
-        nodes = np.array(grid.points, float)
-        basis = np.linalg.inv(chebyshev.chebvander(nodes, self.degree))
-        integral = chebyshev.chebval(nodes, chebyshev.chebint(basis, lbnd=-1)).T * float(width / 2)
-        path, factors, last = [list(start) for _ in nodes], None, mp.inf
+        nodes, integral = grid.points, _integration_matrix(self.degree) * float(width / 2)
+        path, slopes = self._first_path(integral, start)
+        factors, last = None if slopes is None else lu_factor(_newton_matrix(integral, slopes)), mp.inf
+        is_close = factors is not None
         for attempt in range(30 + self.degree):
-            rates = zip(*(self._values(point, self.fields) for point in path), strict=True)
-            rises = [grid.antiderivative(column) for column in rates]
+            columns = list(zip(*(self._values(point, self.fields + self.outputs) for point in path), strict=True))
+            rises = [grid.antiderivative(column) for column in columns[:count]]
             residual = [
                 start[i] + width / 2 * rises[i][j] - path[j][i] for j in range(len(nodes)) for i in range(count)
             ]
@@ -150,18 +181,15 @@ class Layer:
                 break
             if not size < 1e6 * last or (attempt > 6 and size > last / 10):
                 return None, mp.mpf(10) ** self.degree
-            if factors is None or size > 1e-12 * largest(start):
-                slopes = np.array([self._slopes(point, self.fields) for point in path], float)
-                matrix = np.einsum("ij,jkl->ikjl", integral, slopes).reshape(len(residual), -1)
+            if factors is None or (size > 1e-12 * largest(start) and not is_close):
+                matrix = _newton_matrix(integral, np.array([self._slopes(point, self.fields) for point in path], float))
                 if not np.isfinite(matrix).all():
                     return None, mp.mpf(10) ** self.degree
-                factors = lu_factor(np.eye(len(residual)) - matrix)
+                factors = lu_factor(matrix)
             step = lu_solve(factors, np.array([value / size for value in residual], float)).reshape(-1, count)
             path = [[y + size * float(d) for y, d in zip(*pair, strict=True)] for pair in zip(path, step, strict=True)]
             last = size
-        series = [
-            grid.coefficients(column) for column in zip(*(self._values(p, self.outputs) for p in path), strict=True)
-        ]
+        series = [grid.coefficients(column) for column in columns[count:]]
         error = max(largest(grid.coefficients(column)[-3:]) for column in zip(*path, strict=True))
         for part in filter(any, series):
             error = max(error, largest(part[-3:]) / largest(part) * largest([y for point in path for y in point]))

@@ -8,6 +8,7 @@ from astrosym.model.equations import Equations
 from astrosym.model.numbers import Exact
 from astrosym.model.numeric import functions_of
 from astrosym.model.precision import mp
+from astrosym.model.tissue import Tissue
 from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
 from astrosym.reference.search import Guess
 
@@ -19,6 +20,7 @@ class PreciseTissue:
         self.equations = equations
         self.functions = functions_of(equations, mp.context)
         self.parameters = [exact(values[symbol.name]) for symbol in equations.parameters]
+        self.rough = Tissue(equations, values)
         self.local, self.count = len(equations.local), len(equations.fields)
         self.threshold, self.diffusion = self.functions.constants(*self.parameters)[:2]
 
