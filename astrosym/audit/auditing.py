@@ -8,8 +8,8 @@ from pathlib import Path
 from astrosym import limits
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement, written
 from astrosym.audit.claims_file import domain_of, read_claims
-from astrosym.audit.judging import judge
-from astrosym.audit.trial import Solved
+from astrosym.audit.judging import Ambiguous, judge
+from astrosym.audit.sampling import Solved
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
@@ -74,7 +74,10 @@ def audit_claims(
     solved: Solved = {}
     audited = []
     for each in listing.claims:
-        judgement = _judged(each.claim, solved) if each.claim else evidence.FUNCTIONS[each.function]()
+        try:
+            judgement = _judged(each.claim, solved) if each.claim else evidence.FUNCTIONS[each.function]()
+        except Ambiguous as reason:
+            judgement = Judgement("undecided", f"This is {reason}.")
         audited.append(AuditedClaim(**vars(judgement), **{key: getattr(each, key) for key in _DESCRIPTIONS}))
         if progress:
             progress(len(audited) / len(listing.claims))

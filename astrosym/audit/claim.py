@@ -1,13 +1,15 @@
 """A claim, and the judgement on it."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import sympy as sp
 
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.numbers import Exact
 from astrosym.model.printing import as_text
-from astrosym.model.reader import Relation, Statement
+from astrosym.model.statement import Relation, Relations, Statement
 from astrosym.runtime.evaluator import CASES
 
 VERDICTS = ("confirmed", "misprint", "approximate", "refuted", "undecided")
@@ -22,6 +24,9 @@ class Domain:
     ranges: dict[sp.Symbol, tuple[float, float]] = field(default_factory=dict)
     branch: str = "all"
     case: str = "right-shift"
+    # What the claim's conditions say of single symbols: where to look, and values such as x = Δ.
+    bounds: dict[sp.Symbol, tuple[float, float]] = field(default_factory=dict)
+    tied: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,6 @@ class Claim:
     vocabulary: Vocabulary
     statement: Statement
     domain: Domain
-    where: Statement | None = None
     # Derived quantities with the approximations under which the claim is to hold.
     assuming: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     # The relative error that ≈ allows.
@@ -49,10 +53,49 @@ class Judgement:
     points: int = 0
     # For a failure: the values at which it fails, and those of both sides.
     witness: dict[str, object] = field(default_factory=dict)
+    # The number of samples that decided nothing, by the reason.
+    dropped: dict[str, int] = field(default_factory=dict)
 
 
 def written(statement: Statement | Relation) -> str:
     if isinstance(statement, Relation):
         return f"{as_text(statement.left)} {statement.sign.replace('~', '~=')} {as_text(statement.right)}"
-    halves = (" and ".join(map(written, half)) for half in (statement.relations, statement.equivalent_to))
-    return " iff ".join(filter(None, halves))
+    if statement.further:
+        return "; ".join(map(written, statement.clauses))
+
+    def joined(relations: Relations) -> str:
+        return " and ".join(map(written, relations))
+
+    text = " iff ".join(filter(None, map(joined, (statement.relations, statement.equivalent_to))))
+    text += f" where {joined(statement.given)}" * bool(statement.given)
+    return text + "".join(f" unless {joined(each)}" for each in statement.unless)
+
+
+def restricted(statement: Statement, where: Relations) -> Statement:
+    """Every clause and every reading, under further conditions."""
+    return replace(
+        statement,
+        given=statement.given + where,
+        further=tuple(restricted(each, where) for each in statement.further),
+        other_readings=tuple((how, restricted(each, where)) for how, each in statement.other_readings),
+    )
+
+
+def with_its_domain(claim: Claim) -> Claim:
+    """The claim, with what its conditions say of single symbols carried into its domain."""
+    vocabulary, domain = claim.vocabulary, claim.domain
+    pinned, bounds, tied = dict(domain.pinned), dict(domain.bounds), dict(domain.tied)
+    for each in claim.statement.given:
+        for named, other, is_left in ((each.left, each.right, True), (each.right, each.left, False)):
+            symbol = vocabulary.resolved(named)
+            if not (vocabulary.is_variable(symbol) or vocabulary.is_parameter(symbol)) or symbol in (*pinned, *tied):
+                continue
+            if each.sign == "=" and other.is_Rational:
+                pinned[symbol] = Fraction(other.p, other.q)
+            elif each.sign == "=" and vocabulary.is_variable(symbol):
+                tied |= {} if vocabulary.variables_of(other) & {symbol, *tied} else {symbol: other}
+            elif each.sign[0] in "<>" and other.is_number:
+                low, high = bounds.get(symbol, (-math.inf, math.inf))
+                is_upper = (each.sign[0] == "<") == is_left
+                bounds[symbol] = (low, min(high, float(other))) if is_upper else (max(low, float(other)), high)
+    return replace(claim, domain=replace(domain, pinned=pinned, bounds=bounds, tied=tied))

@@ -10,7 +10,7 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.analysis.axes import read_interval
-from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Domain
+from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Domain, restricted
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model import names
@@ -19,7 +19,8 @@ from astrosym.model.document import Document, read_text
 from astrosym.model.load import load_model, parse_model
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact, Settings, number, read_settings
-from astrosym.model.tokens import restore_backslashes
+from astrosym.model.spellings import restore_backslashes
+from astrosym.model.statement import Statement
 from astrosym.pipeline import derivation_at
 
 FORMAT = 1
@@ -176,11 +177,12 @@ class _Reader:
         with self.document.at(*self.place, "tolerance"):
             tolerance = float(number(self.own.get("tolerance", "0.01")))
         with self.document.at(*self.place, "where"):
-            where = vocabulary.statement(self.own["where"]) if "where" in self.own else None
-            if where and where.equivalent_to:
-                raise InputError("a condition cannot be an equivalence")
+            where = vocabulary.statement(self.own["where"]) if "where" in self.own else Statement(())
+            if where.equivalent_to or where.conditions or where.further:
+                raise InputError("a condition cannot be an equivalence, or have conditions of its own")
         with self.document.at(*self.place, "formula"):
-            return Claim(vocabulary, vocabulary.statement(self.own["formula"]), domain, where, assuming, tolerance)
+            statement = restricted(vocabulary.statement(self.own["formula"]), where.relations)
+        return Claim(vocabulary, statement, domain, assuming, tolerance)
 
     def _free(self) -> list[str]:
         free = []

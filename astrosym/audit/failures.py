@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+import sympy as sp
+
 from astrosym.audit import mending
-from astrosym.audit.claim import Judgement, written
+from astrosym.audit.claim import Judgement, restricted, written
 from astrosym.audit.testing import Outcome
 from astrosym.audit.trial import Trial
 from astrosym.audit.wording import place_of, sides_of, witness_of
 from astrosym.model.numbers import shown
 from astrosym.model.printing import as_text
-from astrosym.model.reader import Relation, Statement
+from astrosym.model.statement import Relation
+from astrosym.symbolic.special import GROWTH
 
 _MOST_MENDS = 12
 
@@ -24,6 +27,12 @@ def explain(trial: Trial, failure: Outcome) -> Judgement:
         assumed = " and ".join(f"{claim.vocabulary.name_of(s)} = {as_text(v)}" for s, v in claim.assuming.items())
         evidence = f"It holds, at {points} points, only if {assumed}. {fails}"
         return Judgement("approximate", evidence, points=points, witness=witness)
+    if GROWTH in trial.tester.reached and failure.sample.values[GROWTH] <= 0 and GROWTH not in claim.domain.pinned:
+        positive = restricted(claim.statement, (Relation(GROWTH, ">", sp.S.Zero),))
+        if Trial(replace(claim, statement=positive), trial.solved).holds():
+            name = claim.vocabulary.name_of(GROWTH)
+            remark = f"No sample with {name} > 0 fails: to claim only that, add `for {name} > 0`."
+            return Judgement("refuted", f"{fails} {remark}", witness=witness)
     if failure.relation.sign != "=":
         return Judgement("refuted", fails, witness=witness)
     found = _mend(trial, failure)
@@ -44,7 +53,9 @@ def _mend(trial: Trial, failure: Outcome) -> tuple[mending.Mend, str, int] | Non
         if trial.tester.follows_layers or not vocabulary.needs_layers(vocabulary.reach([symbol]))
     ]
     for mend in islice(mending.candidates(failure.relation, symbols, trial.tester.point(failure.sample)), _MOST_MENDS):
-        statement = Statement(_with(claim.statement.relations, failure.relation, mend.relation))
+        statement = replace(
+            claim.statement, relations=_with(claim.statement.relations, failure.relation, mend.relation)
+        )
         mended = replace(claim, statement=statement)
         if Trial(mended, trial.solved).holds() and (points := Trial(mended, trial.solved, seed="fresh").holds()):
             return mend, written(statement), points

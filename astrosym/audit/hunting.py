@@ -1,91 +1,108 @@
-"""Looking for a counterexample between the samples, where an inequality or an equivalence is tightest."""
+"""Looking for a counterexample between the samples: in floating point, where a claim holds most narrowly."""
 
-import math
-import random
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import sympy as sp
 
-from astrosym.audit.sampling import Sample, Sampler, Values, clamped
-from astrosym.audit.testing import Outcome
+from astrosym.audit.draws import generator_for, rounded
+from astrosym.audit.estimate import Estimate
+from astrosym.audit.sampling import Population, Sample
 from astrosym.audit.trial import Trial
 from astrosym.model.equations import ACTIVE
+from astrosym.runtime.evaluator import CASES
+from astrosym.runtime.special import Array
 
-_HALVINGS, _CLIMBS = 26, 120
-
-
-def _on_branch(sampler: Sampler, values: Values, like: Sample) -> Sample | None:
-    return next((sample for sample in sampler.at(values, like.case) if sample.branch == like.branch), None)
-
-
-def _free(sampler: Sampler, sample: Sample) -> list[sp.Symbol]:
-    return [symbol for symbol in sample.values if symbol not in sampler.domain.pinned and symbol != ACTIVE]
+_BLOCKS, _GENERATIONS, _PARENTS, _HALVINGS = 4, 10, 6, 26
+# How far the search may take x and λ.
+_LARGEST = 1e12
 
 
-def _towards_the_border(
-    sampler: Sampler, yes: Sample, no: Sample, truth: Callable[[Sample], bool | None]
-) -> Iterator[Sample]:
-    """Bisect between a sample at which `truth` holds and one at which it does not."""
+def _free(trial: Trial) -> list[sp.Symbol]:
+    vocabulary, domain = trial.claim.vocabulary, trial.claim.domain
+    variables = [symbol for symbol in vocabulary.variables if symbol in trial.tester.reached and symbol != ACTIVE]
+    symbols = (*vocabulary.derivation.equations.parameters, *variables)
+    return [symbol for symbol in symbols if symbol not in domain.pinned and symbol not in domain.tied]
+
+
+def _margins(trial: Trial, population: Population) -> Array:
+    """Absolute and relative, negative where the claim fails, and NaN where it says nothing."""
+    claim, estimate = trial.claim, Estimate.on(trial.claim, population)
+    margins = estimate.margins(claim.statement.relations, len(population), claim.tolerance)
+    if claim.statement.equivalent_to:
+        other = estimate.margins(claim.statement.equivalent_to, len(population), claim.tolerance)
+        margins = np.minimum(np.abs(margins), np.abs(other)) * np.sign(margins) * np.sign(other)
+    return margins
+
+
+def _offspring(trial: Trial, parents: Population, size: int, generation: int) -> Population:
+    """Steps of every length, in some of the free symbols. The shortest gets shorter with each generation."""
+    generator = generator_for("hunt", generation)
+    children = parents.take(generator.integers(len(parents), size=size))
+    strides, free = 10 ** generator.uniform(-1.5 - 0.6 * generation, 0.5, size), _free(trial)
+    columns = {s: c for s, c in children.columns.items() if s not in trial.claim.vocabulary.state}
+    for symbol in free:
+        steps = strides * generator.normal(size=size) * (generator.random(size) < max(0.4, 1.5 / len(free)))
+        moved = rounded(columns[symbol] * np.exp(steps), 5 + generation).clip(-_LARGEST, _LARGEST)
+        columns[symbol] = np.where(steps, moved.clip(*trial.sampler.interval(symbol)), columns[symbol])
+    children = trial.sampler.at(columns, children.cases)
+    return children.take(trial.may_apply(children))
+
+
+def _best(margins: Array, count: int) -> Array:
+    """The narrowest by each measure in turn. An exact tie is only rounding, so it leads nowhere."""
+    order = np.argsort(np.where(np.abs(margins[1]) < 1e-14, np.nan, margins), axis=1, kind="stable")[:, :count]
+    rows = np.array(list(dict.fromkeys(order.T.ravel().tolist())), int)
+    return rows[~np.isnan(margins[0, rows])]
+
+
+def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> int:
+    """Offer the suspects to `is_refuted`, until it says yes. Returns the number of points that were searched."""
+    statement, is_slow = trial.claim.statement, trial.tester.is_slow
+    population = sum(map(trial.block, range(1, 2 if is_slow else _BLOCKS)), trial.block(0))
+    if len(population) == 0:
+        return 0
+    margins = _margins(trial, population)
+    # An equation that holds on part of the domain has no margin that leads to the rest.
+    climbs = _free(trial) and (statement.equivalent_to or any(each.sign != "=" for each in statement.relations))
+    offers, searched = (3 if is_slow else 12), 0
+    for generation in range(_GENERATIONS if climbs else 1):
+        if generation:
+            parents = _best(margins, _PARENTS)
+            if len(parents) == 0:
+                break
+            children = _offspring(
+                trial, population.take(parents), trial.sampler.block_size // (1 + 3 * is_slow), generation
+            )
+            population, margins = population + children, np.append(margins, _margins(trial, children), axis=1)
+        # The first are the least extreme, and so the least likely to be rounding.
+        failing = searched + np.flatnonzero(margins[1, searched:] < -1e-9)
+        searched = len(population)
+        plain = failing[np.argsort(margins[1, failing] > -1e-3, kind="stable")]
+        for row in plain[: max(1, offers // 2) if offers else 0]:
+            offers -= 1
+            if is_refuted(trial.sampler.sample(population, row)):
+                return searched
+            margins[:, row] = np.nan
+    for row in _best(margins, 1 if is_slow else 3) if climbs else ():
+        if is_refuted(trial.sampler.sample(population, row)):
+            break
+    return searched
+
+
+def towards_the_border(trial: Trial, yes: Sample, no: Sample) -> Iterator[Sample]:
+    """Bisect between a sample at which an equivalence's first half holds and one at which it does not."""
+    free, case = _free(trial), np.array([list(CASES).index(yes.case)])
     for _ in range(_HALVINGS):
-        values = dict(yes.values)
-        for symbol in _free(sampler, yes):
+        columns = {symbol: np.array([float(value)]) for symbol, value in yes.values.items()}
+        for symbol in free:
             a, b = sorted((float(yes.values[symbol]), float(no.values[symbol])))
-            values[symbol] = clamped(math.sqrt(a * b) if a > 0 else (a + b) / 2, a, b, 12)
-        middle = _on_branch(sampler, values, yes)
-        if middle is None or (holds := truth(middle)) is None:
+            columns[symbol] = rounded((a * b) ** 0.5 if a > 0 else (a + b) / 2, 12).clip(a, b)
+        bumps = trial.sampler.at(columns, case)
+        rows = np.flatnonzero(bumps.branches == yes.branch)
+        if len(rows) == 0 or not trial.tester.applies(middle := trial.sampler.sample(bumps, rows[0])):
+            return
+        if (holds := trial.outcome(middle).holds) is None:
             return
         yield middle
         yes, no = (middle, no) if holds else (yes, middle)
-
-
-def _downhill(
-    sampler: Sampler, start: Sample, seen: list[Sample], margin: Callable[[Sample], float]
-) -> Iterator[Sample]:
-    """Random steps that keep whatever shrinks the margin, within the ranges that were sampled."""
-    generator, best, stride = random.Random(0), start, 0.5
-    columns = {symbol: [float(sample.values[symbol]) for sample in seen] for symbol in _free(sampler, start)}
-    spans = {symbol: (min(column), max(column)) for symbol, column in columns.items()}
-    for _ in range(_CLIMBS):
-        moved = {
-            symbol: clamped(float(best.values[symbol]) * math.exp(generator.gauss(0, stride)), *span, digits=8)
-            for symbol, span in spans.items()
-            if generator.random() < 0.6
-        }
-        trial = _on_branch(sampler, best.values | moved, best)
-        if trial is not None:
-            yield trial
-        improved = trial is not None and margin(trial) < margin(best)
-        best, stride = (trial, min(1.0, 1.5 * stride)) if trial and improved else (best, 0.92 * stride)
-
-
-def counterexample(trial: Trial, held: list[Outcome]) -> Outcome | None:
-    """Go downhill from where an inequality holds most narrowly."""
-    if trial.tester.is_slow or not held:
-        return None
-
-    def margin(sample: Sample) -> float:
-        outcome = trial.outcome(sample)
-        if not (outcome.holds and trial.tester.applies(sample)):
-            return math.inf
-        return -outcome.relative_gap if outcome.relation.sign == "~" else float(abs(outcome.left - outcome.right))
-
-    samples = [outcome.sample for outcome in held]
-    for start in (min(samples, key=margin), min(held, key=lambda outcome: outcome.relative_gap).sample):
-        for sample in filter(trial.tester.applies, _downhill(trial.sampler, start, samples, margin)):
-            if (outcome := trial.outcome(sample)).holds is False:
-                return outcome
-    return None
-
-
-def samples_and_borders(trial: Trial) -> Iterator[Sample]:
-    """The drawn samples, and then some that close in on where an equivalence's first half changes."""
-
-    def truth(sample: Sample) -> bool | None:
-        return trial.outcome(sample).holds if trial.tester.applies(sample) else None
-
-    drawn = list(trial.samples())
-    yield from drawn
-    yes, no = ([sample for sample in drawn if truth(sample) is value] for value in (True, False))
-    pairs = [(a, b) for a, b in zip(yes, reversed(no), strict=False) if a.branch == b.branch]
-    for a, b in () if trial.tester.is_slow else pairs[:6]:
-        yield from _towards_the_border(trial.sampler, a, b, truth)

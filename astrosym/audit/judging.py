@@ -1,70 +1,146 @@
 """The verdict on one claim."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from astrosym.audit import hunting
 from astrosym.audit.claim import Claim, Judgement, written
 from astrosym.audit.failures import explain
 from astrosym.audit.proof import proves
+from astrosym.audit.sampling import Sample, Solved
 from astrosym.audit.testing import Outcome
-from astrosym.audit.trial import Solved, Trial
-from astrosym.audit.wording import coverage, place_of, sides_of, witness_of
+from astrosym.audit.trial import Trial, dropped
+from astrosym.audit.wording import coverage, on_dropped, place_of, sides_of, witness_of
+from astrosym.errors import InputError
 from astrosym.model.printing import as_text
+from astrosym.model.statement import Statement
 from astrosym.presentation.entries import entries_of
+
+# A text is as good as its worst clause.
+_WORST_FIRST = ("refuted", "misprint", "undecided", "approximate", "confirmed")
+
+
+class Ambiguous(InputError):
+    """The text fails as the page shows it, and holds as its writer may have meant it."""
 
 
 def judge(claim: Claim, solved: Solved) -> Judgement:
-    trial = Trial(claim, solved)
-    judgement = _equivalence(trial) if claim.statement.equivalent_to else _relations(trial)
+    judgement = _all_clauses(claim, claim.statement, solved)
+    for how, other in claim.statement.other_readings if judgement.verdict in _WORST_FIRST[:2] else ():
+        if _all_clauses(claim, other, solved, explains=False).verdict in _WORST_FIRST[3:]:
+            raise Ambiguous(f"ambiguous: it fails when read as {written(claim.statement)}, but holds if {how}")
     return replace(judgement, read=written(claim.statement), derived=_derived(claim))
 
 
-def _relations(trial: Trial) -> Judgement:
-    outcomes = trial.outcomes()
-    failure = next((outcome for outcome in outcomes if outcome.holds is False), None)
+def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: bool = True) -> Judgement:
+    clauses, judgements = statement.clauses, []
+    for clause in clauses:
+        trial = Trial(replace(claim, statement=clause), solved)
+        judgements.append(_equivalence(trial) if clause.equivalent_to else _relations(trial, explains))
+        if judgements[-1].verdict == "refuted":
+            break
+    worst = min(judgements, key=lambda judgement: _WORST_FIRST.index(judgement.verdict))
+    if len(clauses) == 1:
+        return worst
+    pairs = list(zip(clauses, judgements, strict=False))
+    return replace(
+        worst,
+        evidence=" ".join(f"For {written(c)}: {j.evidence}" for c, j in pairs if j.verdict == worst.verdict),
+        mended="; ".join(j.mended or written(c) for c, j in pairs) if worst.mended else "",
+        method="symbolic" if all(each.method == "symbolic" for each in judgements) else "numeric",
+        points=sum(each.points for each in judgements),
+        dropped=dict(sum((Counter(each.dropped) for each in judgements), Counter[str]())),
+    )
+
+
+def _relations(trial: Trial, explains: bool) -> Judgement:
+    relations, outcomes = trial.claim.statement.relations, trial.outcomes()
+
+    def is_refuted(sample: Sample) -> bool:
+        outcomes.extend([trial.outcome(sample)] if trial.tester.applies(sample) else [])
+        return outcomes[-1].holds is False
+
+    is_open = bool(outcomes) and outcomes[-1].holds is not False
+    proved = is_open and all(each.sign == "=" and proves(trial.claim, each) for each in relations)
+    searched = hunting.hunt(trial, is_refuted) if is_open and not proved else 0
+    if outcomes and outcomes[-1].holds is False:
+        return explain(trial, outcomes[-1]) if explains else Judgement("refuted", "")
     held = [outcome for outcome in outcomes if outcome.holds]
-    if failure is None and any(relation.sign != "=" for relation in trial.claim.statement.relations):
-        failure = hunting.counterexample(trial, held)
-    if failure:
-        return explain(trial, failure)
-    if reason := trial.shortfall(len(held), len(outcomes)):
-        return Judgement("undecided", reason, points=len(held))
-    return replace(_passed(trial, held), points=len(held))
+    if reason := trial.shortfall(outcomes) or _may_cross(trial, held):
+        judgement = Judgement("undecided", reason)
+    else:
+        judgement = _passed(trial, held, proved, searched)
+    return replace(
+        judgement, evidence=judgement.evidence + on_dropped(outcomes), points=len(held), dropped=dropped(outcomes)
+    )
 
 
-def _passed(trial: Trial, held: list[Outcome]) -> Judgement:
-    relations, samples = trial.claim.statement.relations, [outcome.sample for outcome in held]
+def _may_cross(trial: Trial, held: list[Outcome]) -> str:
+    """No sample hits the point at which two sides cross, so a != needs one of them to stay the larger."""
+    for each in trial.claim.statement.relations:
+        if each.sign == "!=":
+            sign = "<" if trial.tester.relation(replace(each, sign="<"), held[0].sample).holds else ">"
+            ordered = replace(trial.claim.statement, relations=(replace(each, sign=sign),))
+            if _relations(Trial(replace(trial.claim, statement=ordered), trial.solved), False).verdict != "confirmed":
+                return (
+                    f"Neither side of {written(each)} is always the larger, so they may be equal between the samples."
+                )
+    return ""
+
+
+def _passed(trial: Trial, held: list[Outcome], proved: bool, searched: int) -> Judgement:
+    samples = [outcome.sample for outcome in held]
     tested = f"at {len(held)} points to {trial.tester.digits} digits ({coverage(trial.tester, samples)})"
-    if any(relation.sign == "~" for relation in relations):
-        worst = 2 * max(outcome.relative_gap for outcome in held)
-        return Judgement("approximate", f"The sides agree to a relative {worst:.2g} {tested}.")
-    if all(relation.sign == "=" and proves(trial.claim, relation) for relation in relations):
+    if proved:
         return Judgement("confirmed", f"Proved symbolically, and also tested {tested}.", method="symbolic")
-    return Judgement("confirmed", f"Tested numerically, not proved, {tested}.")
+    if any(relation.sign == "~" for relation in trial.claim.statement.relations):
+        worst = 2 * max(outcome.relative_gap for outcome in held)
+        return Judgement("approximate", f"The sides agree to a relative {worst:.2g} {tested}.{_on_search(searched)}")
+    return Judgement("confirmed", f"Tested numerically, not proved, {tested}.{_on_search(searched)}")
+
+
+def _on_search(searched: int) -> str:
+    # Rounding steers the search, so the exact number depends on the machine.
+    return f" A search of over {10 ** (len(str(searched - 1)) - 1):,} points in floating point found no failure." * (
+        searched > 10
+    )
+
+
+def _samples_and_borders(trial: Trial) -> Iterator[Sample]:
+    """The drawn samples, and then some that close in on where an equivalence's first half changes."""
+    drawn = list(islice(trial.samples(), trial.count))
+    yield from drawn
+    yes, no = ([sample for sample in drawn if trial.outcome(sample).holds is value] for value in (True, False))
+    pairs = [(a, b) for a, b in zip(yes, reversed(no), strict=False) if a.branch == b.branch]
+    for a, b in () if trial.tester.is_slow else pairs[:6]:
+        yield from hunting.towards_the_border(trial, a, b)
 
 
 def _equivalence(trial: Trial) -> Judgement:
-    tester, decided, truths, tried = trial.tester, [], set(), 0
-    for sample in hunting.samples_and_borders(trial):
-        first, second = trial.outcome(sample), tester.conjunction(trial.claim.statement.equivalent_to, sample)
-        tried += 1
-        if {first.holds, second.holds} == {True, False}:
-            sides = "; ".join(
-                f"{written(o.relation)} is {str(o.holds).lower()} ({sides_of(o)})" for o in (first, second)
-            )
-            evidence = f"It fails {place_of(tester, first)}: {sides}."
-            return Judgement("refuted", evidence, witness=witness_of(tester, first))
-        if None not in (first.holds, second.holds):
-            decided.append(sample)
-            truths.add(first.holds)
-    points = len(decided)
-    if reason := trial.shortfall(points, tried):
-        return Judgement("undecided", reason, points=points)
-    if len(truths) < 2:
+    tester, pairs = trial.tester, list[tuple[Outcome, Outcome]]()
+
+    def is_refuted(sample: Sample) -> bool:
+        if tester.applies(sample):
+            pairs.append((trial.outcome(sample), tester.conjunction(trial.claim.statement.equivalent_to, sample)))
+        return bool(pairs) and {outcome.holds for outcome in pairs[-1]} == {True, False}
+
+    searched = 0 if any(map(is_refuted, _samples_and_borders(trial))) else hunting.hunt(trial, is_refuted)
+    if pairs and {outcome.holds for outcome in pairs[-1]} == {True, False}:
+        sides = "; ".join(f"{written(o.relation)} is {str(o.holds).lower()} ({sides_of(o)})" for o in pairs[-1])
+        evidence = f"It fails {place_of(tester, pairs[-1][0])}: {sides}."
+        return Judgement("refuted", evidence, witness=witness_of(tester, pairs[-1][0]))
+    outcomes = [first if first.holds is None else second for first, second in pairs]
+    decided = [outcome for outcome in outcomes if outcome.holds is not None]
+    truths, points, reason = {outcome.holds for outcome in decided}, len(decided), trial.shortfall(outcomes)
+    if not reason and len(truths) < 2:
         reason = f"Both sides were {str(truths.pop()).lower()} at all {points} points, so the border was never tested."
-        return Judgement("undecided", reason, points=points)
-    tested = f"at {points} points on both sides of the border ({coverage(tester, decided)})"
-    return Judgement("confirmed", f"Tested numerically, not proved, {tested}.", points=points)
+    if reason:
+        return Judgement("undecided", reason + on_dropped(outcomes), points=points, dropped=dropped(outcomes))
+    tested = f"at {points} points on both sides of the border ({coverage(tester, [each.sample for each in decided])})"
+    evidence = f"Tested numerically, not proved, {tested}.{_on_search(searched)}{on_dropped(outcomes)}"
+    return Judgement("confirmed", evidence, points=points, dropped=dropped(outcomes))
 
 
 def _derived(claim: Claim) -> str:

@@ -11,7 +11,7 @@ from astrosym.audit.point import UNDEFINED, Point, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
 from astrosym.model.printing import as_text
-from astrosym.model.reader import Relation
+from astrosym.model.statement import Relation
 from astrosym.reference.algebra import Number
 
 Path = tuple[int, ...]

@@ -1,14 +1,18 @@
 """The value of any formula on one sample, in mpmath."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
+from astrosym.audit.quadrature import integral, landmarks
 from astrosym.audit.sampling import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
+from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.precision import mp
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.layer import Layer
@@ -36,6 +40,12 @@ def _plain(name: str) -> Callable[..., Number]:
     return lambda argument: getattr(mp, name)(argument)
 
 
+def _real(value: Number) -> Number:
+    if abs(mp.im(value)) > mp.sqrt(mp.eps) * abs(value):
+        raise ValueError("complex numbers have no order")
+    return mp.re(value)
+
+
 _exp = _modest("exp")
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: _modest(name) for base in ["sin", "cos", "tan", "cot", "sec", "csc"] for name in (base, f"{base}h")},
@@ -48,8 +58,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "Logistic": lambda z: 1 / (1 + _exp(-z)),
     "Softplus": lambda z: mp.log1p(_exp(z)),
     "Abs": abs,
-    "Min": min,
-    "Max": max,
+    "Min": lambda *values: min(map(_real, values)),
+    "Max": lambda *values: max(map(_real, values)),
     "TanhOverRoot": lambda z, length: mp.tanh(mp.sqrt(z) * length) / mp.sqrt(z) if z else length,
     "CoshRatio": lambda z, y, length: mp.cosh(mp.sqrt(z) * y) / mp.cosh(mp.sqrt(z) * length),
     "SinOverArgument": _plain("sinc"),
@@ -74,13 +84,17 @@ def operate(node: sp.Basic, operands: Sequence[Number]) -> Number:
 
 
 class Point:
-    """Use it at a working precision of `working` digits. Quadratures carry `digits`."""
+    """Use it at a working precision of `working` digits. Quadratures carry `digits`.
+
+    A quadrature is off by its whole allowance. With `jitter`, so is each sum, by a rounding error of its terms.
+    What is only error then shrinks at the next precision, even where rounding happens to leave an exact 0.
+    """
 
     def __init__(
-        self, vocabulary: Vocabulary, sample: Sample, digits: int, assuming: Mapping[sp.Symbol, sp.Expr] | None = None
+        self, vocabulary: Vocabulary, sample: Sample, digits: int, assuming: Mapping[sp.Symbol, sp.Expr], jitter: bool
     ) -> None:
         self.vocabulary, self.sample, self.digits, self.working = vocabulary, sample, digits, 2 * digits + 20
-        self.assuming = assuming or {}
+        self.assuming, self.jitter = assuming, jitter
         self.known: dict[sp.Symbol, Number] = dict(
             zip(EDGE_SIGNS.values(), map(mp.mpf, CASES[sample.case]), strict=True)
         )
@@ -119,7 +133,11 @@ class Point:
             return next(self(value) for value, condition in formula.args if self(condition))
         if isinstance(formula, LayerTransform):
             return self._transform(*formula.args)
-        return operate(formula, [self(argument) for argument in formula.args])
+        operands = [self(argument) for argument in formula.args]
+        value = operate(formula, operands)
+        if self.jitter and (formula.is_Add or isinstance(formula, sp.log | sp.acos)):
+            return value + 8 * mp.eps * max(map(abs, operands))
+        return value
 
     def _symbol(self, symbol: sp.Symbol) -> Number:
         vocabulary = self.vocabulary
@@ -162,7 +180,7 @@ class Point:
 
     def moved(self, values: Mapping[sp.Symbol, Number]) -> "Point":
         """The same bump, at other values of some variables."""
-        other = Point(self.vocabulary, self.sample, self.digits, self.assuming)
+        other = Point(self.vocabulary, self.sample, self.digits, self.assuming, self.jitter)
         stale = self.vocabulary.varying_with(frozenset(values))
         keep = (symbol for symbol in self.known if symbol not in stale and symbol not in self.vocabulary.definitions)
         other.known = {symbol: self.known[symbol] for symbol in keep} | dict(values)
@@ -176,19 +194,39 @@ class Point:
             return point(definition.formula)
         variable, latest = definition.variable, [point]
 
-        def along(value: Number) -> Number:
+        def along(value: Number, formula: sp.Expr = definition.formula) -> Number:
             # Each point inherits what the one before it worked out.
             latest[0] = latest[0].moved({variable: value})
-            return latest[0](definition.formula)
+            return latest[0](formula)
 
         if definition.bounds is None:
             centre, step = point(variable), mp.mpf(10) ** (-self.working // 3)
             return (along(centre + step) - along(centre - step)) / (2 * step)
-        bounds = [self(bound) for bound in definition.bounds]
-        with mp.workdps(self.digits):
-            value, error = mp.quad(
-                lambda y: mp.workdps(self.working)(along)(y), bounds, method="gauss-legendre", maxdegree=7, error=True
-            )
-        if error > mp.mpf(10) ** (8 - self.digits) * (1 + abs(value)):
-            raise ArithmeticError("the quadrature did not converge")
-        return value
+        low, high = (mp.re(self(bound)) for bound in definition.bounds)
+        breaks = [-self(HALF_WIDTH), self(HALF_WIDTH)] if variable == POSITION else []
+        for inner in self._inner_parts(definition.formula, variable):
+            with suppress(*UNDEFINED):
+                breaks += landmarks(partial(along, formula=inner), low, high)
+        apart = abs(high - low) * mp.mpf(10) ** -self.digits
+        inside = sorted(
+            {each for each in breaks if min(low, high) + apart < each < max(low, high) - apart}, reverse=low > high
+        )
+        value, allowance = integral(along, [low, *inside, high], self.digits)
+        return value + allowance
+
+    def _inner_parts(self, formula: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+        """The arguments and denominators in the user's own formulas that vary with the variable."""
+        definitions, parts = self.vocabulary.definitions, set()
+        own = [
+            definitions[s].formula
+            for s in self.vocabulary.reach([formula])
+            if s in definitions and definitions[s].is_plain
+        ]
+        for part in sp.Tuple(formula, *own).atoms(sp.Function, sp.Pow, sp.Max, sp.Min):
+            if isinstance(part, sp.Max | sp.Min):
+                parts |= {first - second for first, second in combinations(part.args, 2)}
+            elif not (isinstance(part, sp.sin | sp.cos) or (part.is_Pow and part.exp.is_Integer and part.exp > 0)):
+                parts |= set(part.args)
+        return sorted(
+            (part for part in parts if variable in self.vocabulary.variables_of(part)), key=sp.default_sort_key
+        )

@@ -9,23 +9,45 @@ from astrosym.audit.identities import vanishes
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
 from astrosym.model.model import to_sympy
-from astrosym.model.reader import Relation
+from astrosym.model.statement import Relation
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.spectrum import EDGE_SIGNS
-from astrosym.symbolic.steps import inlined
+from astrosym.symbolic.steps import inlined, ordered
 
 # Size decides what is tried, so that the answer does not depend on the machine. Time is only a backstop.
 _OPERATIONS, _TERMS, _SECONDS = 400, 60, 3.0
+
+
+def _in_the_engines_terms(claim: Claim, formula: sp.Expr) -> sp.Expr:
+    """With the claim's own names, and values such as U(0), written out where that is short."""
+    vocabulary = claim.vocabulary
+    profile = vocabulary.derivation["U"]
+
+    def meaning(symbol: sp.Symbol) -> sp.Expr:
+        definition = vocabulary.definitions.get(symbol)
+        if definition is None or definition.variable is not None:
+            return symbol
+        inner = _in_the_engines_terms(claim, definition.formula)
+        if not definition.at:
+            return inner
+        inner = inner.xreplace({profile: vocabulary.formulas[profile].value})
+        if any(vocabulary.variables_of(each) & set(definition.at) for each in inner.free_symbols - set(definition.at)):
+            return symbol
+        return inner.xreplace({variable: _in_the_engines_terms(claim, at) for variable, at in definition.at.items()})
+
+    for symbol in ordered(formula.free_symbols):
+        if sp.count_ops(formula) < _OPERATIONS:
+            formula = formula.xreplace({symbol: meaning(symbol)})
+    return formula
 
 
 def _forms(claim: Claim, difference: sp.Expr, case: str) -> Iterator[sp.Expr]:
     """The difference, with more and more of the derivation written out."""
     vocabulary = claim.vocabulary
     derivation, threshold = vocabulary.derivation, vocabulary.derivation.equations.threshold
-    plain = {symbol: each.formula for symbol, each in vocabulary.definitions.items() if each.is_plain}
-    while difference.free_symbols & set(plain) and sp.count_ops(difference) < _OPERATIONS:
-        difference = difference.xreplace(plain)
+    difference = _in_the_engines_terms(claim, difference)
     fixed = {symbol: to_sympy(value) for symbol, value in claim.domain.pinned.items()}
+    fixed |= {symbol: _in_the_engines_terms(claim, value) for symbol, value in claim.domain.tied.items()}
     fixed |= dict(zip(EDGE_SIGNS.values(), map(sp.Integer, CASES[case]), strict=True))
     yield difference.xreplace(fixed)
     if threshold.is_Symbol and not any(each.rate.has(threshold) for each in derivation.equations.fields):

@@ -1,28 +1,31 @@
-"""Real bumps to judge a claim on, drawn with a fixed seed."""
+"""Real bumps to judge a claim on."""
 
 import math
-import random
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from astrosym.audit import draws
 from astrosym.audit.claim import Domain
 from astrosym.audit.vocabulary import Vocabulary
-from astrosym.model.equations import ACTIVE, POSITION
+from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.model.numbers import Exact
 from astrosym.pipeline import evaluator_of
 from astrosym.reference.search import Guess
-from astrosym.runtime.evaluator import CASES, Evaluator
+from astrosym.runtime.evaluator import CASES
+from astrosym.runtime.formulas import subset
+from astrosym.runtime.special import Array
 from astrosym.symbolic.special import GROWTH
 
 Values = dict[sp.Symbol, Exact]
-# How many decades a draw may lie from the default, in turn.
-_DECADES = (0.5, 1.5, 3.0, 3.0, 5.0)
-_DRAWS_PER_SAMPLE = 12
+Columns = dict[sp.Symbol, Array]
+# What has been solved, which later claims can use again.
+Solved = dict[object, Any]
+# The search for a counterexample may take a parameter this many decades from its default.
+_FARTHEST = 8
 
 
 @dataclass(frozen=True)
@@ -36,118 +39,150 @@ class Sample:
     solved: dict[Any, Any] = field(default_factory=dict, compare=False)
 
 
-def rounded(value: float, digits: int = 4) -> Fraction:
-    """Short, so that a witness can be typed again exactly."""
-    return Fraction(f"{value:.{digits}g}")
+@dataclass(frozen=True)
+class Population:
+    """Many samples in floating point: the parameters, the variables, and the bump's own values."""
+
+    columns: Columns
+    branches: Array
+    # Positions in CASES.
+    cases: Array
+
+    def __len__(self) -> int:
+        return len(self.branches)
+
+    def take(self, rows: Array) -> "Population":
+        return Population(subset(self.columns, rows), self.branches[rows], self.cases[rows])
+
+    def __add__(self, other: "Population") -> "Population":
+        columns = {symbol: np.append(column, other.columns[symbol]) for symbol, column in self.columns.items()}
+        return Population(columns, np.append(self.branches, other.branches), np.append(self.cases, other.cases))
 
 
 class Sampler:
-    """Draws are made on demand. Each has a seed of its own, so claims on one domain meet the same bumps."""
+    def __init__(self, vocabulary: Vocabulary, domain: Domain, solved: Solved, seed: str = "") -> None:
+        self.vocabulary, self.domain, self.solved, self.seed = vocabulary, domain, solved, seed
+        self.equations, self.evaluator = vocabulary.derivation.equations, evaluator_of(vocabulary.model)
+        is_variant = self.equations != vocabulary.model.equations
+        self.formulas = (is_variant and self.evaluator.no_diffusion) or self.evaluator.formulas
+        self.block_size = max(8, 256 // self.formulas.module.NESTED_COST)
 
-    def __init__(
-        self, vocabulary: Vocabulary, domain: Domain, bumps: dict[object, list[Sample]], seed: str = ""
-    ) -> None:
-        self.vocabulary, self.domain, self.bumps, self.seed = vocabulary, domain, bumps, seed
-        self.equations = vocabulary.derivation.equations
-        self.evaluator: Evaluator = evaluator_of(vocabulary.model)
+    def interval(self, symbol: sp.Symbol) -> draws.Interval:
+        """All that the symbol may be. A parameter keeps its default's sign, unless the claim asks for the other."""
+        low, high = self.domain.bounds.get(symbol, draws.EVERYWHERE)
+        usual = (-math.pi, math.pi) if symbol == POSITION and self.equations.on_ring else draws.EVERYWHERE
+        if symbol in self.domain.ranges:
+            return max(low, self.domain.ranges[symbol][0]), min(high, self.domain.ranges[symbol][1])
+        if symbol in self.equations.parameters and (default := float(self.vocabulary.model.defaults[symbol.name])):
+            centre = default if math.isfinite(default) else 1.0
+            near, far = centre * 10.0**-_FARTHEST, centre * 10.0**_FARTHEST
+            usual = (min(near, far), max(near, far))
+        elif symbol not in (GROWTH, POSITION, *self.equations.parameters):
+            usual = (0, 1) if symbol == ACTIVE else (0.05, 1.5)
+        both = max(low, usual[0]), min(high, usual[1])
+        return both if both[0] < both[1] else (low, high)
 
-    def samples(self, count: int) -> Iterator[Sample]:
-        made = 0
-        for draw in range(_DRAWS_PER_SAMPLE * count + 50):
-            for sample in self.at(
-                self._draw(draw), list(CASES)[draw % 4] if self.domain.case == "all" else self.domain.case
-            ):
-                yield sample
-                made += 1
-            if made >= count:
-                return
+    def _column(self, symbol: sp.Symbol, usual: Array, generator: np.random.Generator) -> Array:
+        if symbol in self.domain.pinned:
+            return np.full(len(usual), float(self.domain.pinned[symbol]))
+        low, high = self.interval(symbol)
+        misses = (usual < low) | (usual > high) | (symbol in self.domain.ranges)
+        if not (misses.any() and low <= high):
+            return usual
+        inside = draws.within(generator, (low, high), len(usual))
+        return np.where(misses, np.round(inside) if symbol == ACTIVE else inside, usual)
 
-    def at(self, values: Values, case: str) -> list[Sample]:
-        """The bumps of the claim's branch at these values."""
-        key = (self.vocabulary.model.text, *(values[symbol] for symbol in self.equations.parameters))
-        if key not in self.bumps:
-            self.bumps[key] = self._solve(values)
-        found = self.bumps[key]
-        chosen = {"all": found, "wide": found[-1:], "narrow": found[:-1][:1]}[self.domain.branch]
-        return [Sample(values, bump.guess, bump.branch, case, bump.solved) for bump in chosen]
+    def block(self, index: int) -> Population:
+        """The bumps of one block of draws."""
+        domain, parameters = self.domain, self.equations.parameters
+        limits = [(domain.pinned.get(symbol), symbol in domain.ranges, self.interval(symbol)) for symbol in parameters]
+        key = (self.vocabulary.model.text, self.formulas.module.HAS_POOL, self.seed, index, *limits)
+        if key not in self.solved:
+            numbers, columns = index * self.block_size + np.arange(self.block_size), {}
+            for symbol in parameters:
+                generator = draws.generator_for(self.seed, index, symbol.name)
+                usual = draws.around(generator, float(self.vocabulary.model.defaults[symbol.name]), numbers)
+                columns[symbol] = self._column(symbol, usual, generator)
+            cases = numbers % len(CASES)
+            self.solved[key] = self._bumps(self._with_thresholds_for_widths(columns, numbers), cases)
+        return self.with_variables(self._chosen(self.solved[key]), index)
 
-    def _solve(self, values: Values) -> list[Sample]:
-        floats = {symbol.name: float(values[symbol]) for symbol in self.equations.parameters}
-        with np.errstate(all="ignore"):
-            variants = self.evaluator.variants(self.evaluator.known_floats(floats))
-        # A draw may land on D = 0, which is another model.
-        has_pool = [formulas.module.HAS_POOL for formulas, _ in variants]
-        bumps = self.evaluator.bumps(floats) if has_pool == [self.equations.pool is not None] else []
-        labels = ["narrow", *["middle"] * (len(bumps) - 2), "wide"][-len(bumps) :]
-        samples = []
-        for bump, label in zip(bumps, labels, strict=False):
-            rests = (
-                tuple(float(side[each.name]) for each in self.equations.fields) for side in (bump.inside, bump.outside)
-            )
-            samples.append(Sample(values, Guess(float(bump.half_width), *rests), label, ""))
-        return samples
-
-    def _draw(self, draw: int) -> Values:
-        values: Values = {}
-        for symbol in (*self.equations.parameters, *self.vocabulary.variables):
-            generator = random.Random(f"{self.seed} {draw} {symbol.name}")
-            if symbol in self.domain.pinned:
-                values[symbol] = self.domain.pinned[symbol]
-            elif symbol in self.domain.ranges:
-                values[symbol] = _within(generator, *self.domain.ranges[symbol])
-            elif symbol in self.equations.parameters:
-                values[symbol] = _around(
-                    generator, self.vocabulary.model.defaults[symbol.name], _DECADES[draw % 5], draw
-                )
+    def with_variables(self, bumps: Population, *labels: object) -> Population:
+        columns, numbers = dict(bumps.columns), np.arange(len(bumps))
+        for symbol in self.vocabulary.variables:
+            generator = draws.generator_for(self.seed, labels, symbol.name)
+            # Past the first block, no draw keeps its place in the turn.
+            turns = numbers if labels == (0,) else generator.permutation(numbers + 100)
+            if symbol == GROWTH:
+                usual = draws.growth_rates(generator, turns)
+            elif symbol == POSITION:
+                usual = draws.positions(generator, turns, columns[HALF_WIDTH], self.equations.on_ring)
             else:
-                values[symbol] = self._variable(generator, symbol)
-        return self._with_threshold_for_a_width(values, draw) if draw % 3 else values
+                spread = (
+                    generator.integers(2, size=len(bumps))
+                    if symbol == ACTIVE
+                    else generator.uniform(0.05, 1.5, len(bumps))
+                )
+                usual = draws.rounded(spread)
+            columns[symbol] = self._column(symbol, usual, generator)
+        return replace(bumps, columns=columns)
 
-    def _variable(self, generator: random.Random, symbol: sp.Symbol) -> Exact:
-        if symbol == ACTIVE:
-            return Fraction(generator.randrange(2))
-        if symbol == GROWTH:
-            return rounded(10 ** generator.uniform(-4, 3))
-        return rounded(generator.uniform(-3.14, 3.14) if symbol == POSITION else generator.uniform(0.05, 1.5))
+    def at(self, columns: Columns, cases: Array) -> Population:
+        """The bumps of the claim's branch at these parameters and variables."""
+        return self._chosen(self._bumps(columns, cases))
 
-    def _with_threshold_for_a_width(self, values: Values, draw: int) -> Values:
-        """Far from the defaults few thresholds have a bump, so take the one that a drawn half-width needs."""
+    def _chosen(self, bumps: Population) -> Population:
+        if self.domain.case != "all":
+            bumps = replace(bumps, cases=np.full(len(bumps), list(CASES).index(self.domain.case)))
+        return bumps if self.domain.branch == "all" else bumps.take(bumps.branches == self.domain.branch)
+
+    def _known(self, columns: Columns) -> dict[str, Array]:
+        return self.evaluator.known({symbol.name: columns[symbol] for symbol in self.equations.parameters})
+
+    @np.errstate(all="ignore")
+    def _bumps(self, columns: Columns, cases: Array) -> Population:
+        known, module = self._known(columns), self.formulas.module
+        # A draw may land on D = 0, which is another model.
+        applies = [where for formulas, where in self.evaluator.variants(known) if formulas is self.formulas]
+        usable = np.flatnonzero(np.broadcast_to(applies[0] if applies else False, len(cases)))
+        members, states = self.formulas.every_state(subset(known, usable), len(usable))
+        rows = usable[members]
+        is_first, is_last = np.diff(rows, prepend=-1) != 0, np.diff(rows, append=-1) != 0
+        own = dict(zip(self.vocabulary.state[:2], (states["Delta"], states["mu"]), strict=True))
+        for side, names in zip(SIDES, (module.INSIDE, module.OUTSIDE), strict=True):
+            own |= {each.rest(side): states[names[each.name]].astype(float) for each in self.equations.all_fields}
+        branches = np.where(is_last, "wide", np.where(is_first, "narrow", "middle"))
+        return Population(subset(columns, rows) | own, branches, cases[rows])
+
+    @np.errstate(all="ignore")
+    def _with_thresholds_for_widths(self, columns: Columns, numbers: Array) -> Columns:
+        """Far from the defaults few thresholds have a bump, so most draws take that of a drawn half-width."""
         threshold = self.equations.threshold
         if not threshold.is_Symbol or threshold in self.domain.pinned:
-            return values
-        generator = random.Random(f"{self.seed} {draw} width")
-        known = self.evaluator.known_floats({s.name: values[s] for s in self.equations.parameters})
-        with np.errstate(all="ignore"):
-            for formulas, _ in self.evaluator.variants(known):
-                grid = formulas.grid(known).ravel()
-                widths = np.interp(
-                    [generator.uniform(0.01, len(grid) - 1) for _ in range(6)], np.arange(len(grid)), grid
-                )
-                low, high = self.domain.ranges.get(threshold, sorted([0, math.copysign(math.inf, values[threshold])]))
-                for needed in np.atleast_1d(formulas.call("gap", known | {"Delta": widths})) + float(values[threshold]):
-                    if low < needed < high and abs(needed) > 1e-9 * abs(float(values[threshold])):
-                        return values | {threshold: rounded(needed, 5)}
-        return values
+            return columns
+        known, members = self._known(columns), np.arange(len(numbers))
+        grid = self.formulas.grid(known)
+        grid = np.broadcast_to(grid, (len(grid), len(numbers)))
+        place = draws.generator_for(self.seed, numbers[0].item(), "width").uniform(
+            0.01, len(grid) - 1, (6, len(numbers))
+        )
+        cell = place.astype(int)
+        widths = grid[cell, members] + (place - cell) * (grid[cell + 1, members] - grid[cell, members])
+        needed = self.formulas.call("gap", known | {"Delta": widths}) + columns[threshold]
+        low, high = self.interval(threshold)
+        fits = (low < needed) & (needed < high) & (np.abs(needed) > 1e-9 * np.abs(columns[threshold]))
+        chosen = draws.rounded(needed[fits.argmax(axis=0), members], 5).clip(low, high)
+        return columns | {threshold: np.where(fits.any(axis=0) & (numbers % 3 > 0), chosen, columns[threshold])}
 
-
-def _around(generator: random.Random, default: Exact, decades: float, draw: int) -> Exact:
-    """A parameter keeps the sign of its default. Some stay at it, so that others can go far."""
-    if draw == 0 or (generator.random() < 0.25 and 0 < abs(float(default)) < math.inf):
-        return default if abs(float(default)) < math.inf else Fraction(1)
-    centre = float(default) if 0 < abs(float(default)) < math.inf else 1.0 if default else generator.choice([-0.1, 0.1])
-    return rounded(centre * 10 ** generator.uniform(-decades, decades))
-
-
-def _within(generator: random.Random, low: float, high: float) -> Exact:
-    """Evenly, or evenly in the logarithm, or at an end."""
-    share, style = generator.random(), generator.random()
-    if style < 0.12:
-        return Fraction(repr(low if share < 0.5 else high))
-    if style < 0.6 and low >= 0:
-        floor = low or high * 1e-6
-        return clamped(floor * (high / floor) ** share, low, high)
-    return clamped(low + share * (high - low), low, high)
-
-
-def clamped(value: float, low: float, high: float, digits: int = 6) -> Fraction:
-    return min(max(rounded(value, digits), Fraction(repr(low))), Fraction(repr(high)))
+    def sample(self, population: Population, row: int) -> Sample:
+        """One row, with exact values."""
+        floats = {symbol: float(column[row]) for symbol, column in population.columns.items()}
+        values: Values = {
+            symbol: self.domain.pinned[symbol] if symbol in self.domain.pinned else Fraction(repr(floats[symbol]))
+            for symbol in (*self.equations.parameters, *self.vocabulary.variables)
+        }
+        rests = (tuple(floats[each.rest(side)] for each in self.equations.fields) for side in SIDES)
+        guess = Guess(floats[HALF_WIDTH], *rests)
+        key = (self.vocabulary.model.text, guess, *(values[symbol] for symbol in self.equations.parameters))
+        case = list(CASES)[population.cases[row]]
+        return Sample(values, guess, str(population.branches[row]), case, self.solved.setdefault(key, {}))

@@ -1,62 +1,111 @@
 """Trying one claim on many samples."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 
-from astrosym.audit.claim import Claim, Domain
-from astrosym.audit.sampling import Sample, Sampler
-from astrosym.audit.testing import Outcome, Tester
+from astrosym.audit.claim import Claim, Domain, with_its_domain
+from astrosym.audit.estimate import Estimate
+from astrosym.audit.sampling import Population, Sample, Sampler, Solved
+from astrosym.audit.testing import DIVERGES, NOT_REAL, TIE, Outcome, Tester
+from astrosym.runtime.special import Array
+from astrosym.symbolic.special import GROWTH
 
-# Samples for closed forms, for the user's integrals, and for nonlinear layers.
+# Precise samples for closed forms, for the user's integrals, and for nonlinear layers.
 _MANY, _FEW, _FEWEST = 120, 12, 4
-# The bumps that have been solved, which later claims can use again.
-Solved = dict[object, list[Sample]]
+_BLOCKS, _REDRAWS = 16, 12
+
+
+def dropped(outcomes: Sequence[Outcome]) -> dict[str, int]:
+    return dict(Counter(outcome.why for outcome in outcomes if outcome.holds is None).most_common())
+
+
+def _is_out_of_reach(outcome: Outcome) -> bool:
+    """Far enough to the left, E has no value. That is where the claim's domain ends, and no doubt about it."""
+    return outcome.why in (DIVERGES, NOT_REAL) and outcome.sample.values[GROWTH] < 0
 
 
 class Trial:
     def __init__(
         self, claim: Claim, solved: Solved, seed: str = "", assuming: Mapping[sp.Symbol, sp.Expr] | None = None
     ) -> None:
-        self.claim, self.solved, vocabulary = claim, solved, claim.vocabulary
-        self.tester, self.sampler = Tester(claim, assuming), Sampler(vocabulary, claim.domain, solved, seed)
+        self.claim, self.solved, vocabulary = with_its_domain(claim), solved, claim.vocabulary
+        self.tester, self.sampler = Tester(self.claim, assuming), Sampler(vocabulary, self.claim.domain, solved, seed)
         implicit = not all(rest in vocabulary.formulas for rest in vocabulary.derivation.rests)
         self.count = _FEWEST if self.tester.follows_layers else _FEW if self.tester.is_slow else _MANY // (1 + implicit)
+        self._blocks: dict[int, Population] = {}
 
     def on(self, domain: Domain) -> "Trial":
         return Trial(replace(self.claim, domain=domain), self.solved)
+
+    def may_apply(self, population: Population) -> Array:
+        """Where floating point does not rule out the claim's conditions."""
+        statement, estimate = self.claim.statement, Estimate.on(self.claim, population)
+        failed = estimate.margins(statement.given, len(population), self.claim.tolerance)[1] < -1e-9
+        for excluded in statement.unless:
+            if all(each.sign != "=" for each in excluded):
+                failed |= estimate.margins(excluded, len(population), self.claim.tolerance)[1] > 1e-9
+        return ~failed
+
+    def block(self, index: int) -> Population:
+        """Samples that may meet the conditions. A bump that does not is given other variables a few times."""
+        if index not in self._blocks:
+            drawn = self.sampler.block(index)
+            kept = drawn.take(fits := self.may_apply(drawn))
+            conditions = [side for each in self.claim.statement.conditions for side in (each.left, each.right)]
+            for attempt in range(_REDRAWS if self.claim.vocabulary.variables_of(sp.Tuple(*conditions)) else 0):
+                if not fits.all():
+                    drawn = self.sampler.with_variables(drawn.take(~fits), index, attempt)
+                    kept += drawn.take(fits := self.may_apply(drawn))
+            self._blocks[index] = kept
+        return self._blocks[index]
 
     def samples(self) -> Iterator[Sample]:
         """Distinct in all that the claim depends on."""
         seen: set[object] = set()
         symbols = {*self.claim.vocabulary.derivation.equations.parameters, *self.tester.reached}
-        for sample in self.sampler.samples(self.count * (4 if self.claim.where else 1)):
-            key = (sample.guess, sample.case, *(value for symbol, value in sample.values.items() if symbol in symbols))
-            if key not in seen and self.tester.applies(sample):
-                seen.add(key)
-                yield sample
-            if len(seen) >= self.count:
+        for index in range(max(_BLOCKS, 4 * self.count // self.sampler.block_size)):
+            before, block = len(seen), self.block(index)
+            for sample in (self.sampler.sample(block, row) for row in range(len(block))):
+                key = (
+                    sample.guess,
+                    sample.case,
+                    *(value for symbol, value in sample.values.items() if symbol in symbols),
+                )
+                if key not in seen:
+                    seen.add(key)
+                    yield from [sample] if self.tester.applies(sample) else []
+                if len(seen) > 8 * self.count + 20:
+                    return
+            if len(block) and len(seen) == before:
                 return
 
     def outcome(self, sample: Sample) -> Outcome:
         return self.tester.conjunction(self.claim.statement.relations, sample)
 
     def outcomes(self) -> list[Outcome]:
-        """Up to the first failure."""
-        found = []
+        """Until enough samples have decided, or too many have not, or one fails."""
+        found: list[Outcome] = []
         for sample in self.samples():
             found.append(self.outcome(sample))
-            if found[-1].holds is False:
+            held = sum(outcome.holds is True for outcome in found)
+            if found[-1].holds is False or held >= self.count or len(found) - held > max(self.count, 12):
                 break
         return found
 
-    def shortfall(self, decided: int, tried: int) -> str:
-        """Why these numbers of samples are no ground for a verdict, if they are not."""
-        if not tried:
-            return "No bump was found in the claim's domain, so there was nothing to test it on."
-        if decided < 0.8 * tried:
-            return f"At {tried - decided} of {tried} points a side has no value, or rounding hides the answer."
+    def shortfall(self, outcomes: Sequence[Outcome]) -> str:
+        """Why these samples, none of which fails, are no ground for a verdict, if they are not."""
+        if not outcomes:
+            conditions = " that meets its conditions" * bool(self.claim.statement.conditions)
+            return f"No bump{conditions} was found in the claim's domain, so there was nothing to test it on."
+        decided = sum(outcome.holds is not None for outcome in outcomes)
+        if not decided or decided < 0.8 * np.count_nonzero([not _is_out_of_reach(each) for each in outcomes]):
+            return "Too many samples decided nothing."
+        if any(each.why == TIE and each.relation.sign in ("<", ">", "!=") for each in outcomes):
+            return "It holds wherever the sides can be told apart, but a strict inequality may fail where they tie."
         free = set(self.claim.vocabulary.derivation.equations.parameters) - set(self.claim.domain.pinned)
         if free and decided < min(20, self.count - 1):
             return f"It holds at the {decided} points that had a bump, which are too few. Pin or bound the parameters."
@@ -64,5 +113,6 @@ class Trial:
 
     def holds(self) -> int:
         """At how many points the claim holds; 0 if it fails at one, or if they are too few."""
-        truths = [outcome.holds for outcome in self.outcomes()]
-        return 0 if False in truths or self.shortfall(truths.count(True), len(truths)) else truths.count(True)
+        outcomes = self.outcomes()
+        truths = [outcome.holds for outcome in outcomes]
+        return 0 if False in truths or self.shortfall(outcomes) else truths.count(True)

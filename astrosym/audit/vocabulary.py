@@ -1,17 +1,24 @@
 """The names that a claim may use, and what each stands for."""
 
 import copy
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.core.parameters import distribute
 
+from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model import names
+from astrosym.model.arithmetic import is_matrix
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.load import RESERVED
+from astrosym.model.meanings import Meanings, Role
 from astrosym.model.model import Model
-from astrosym.model.reader import Statement, read_formula, read_statement
+from astrosym.model.printing import as_text
+from astrosym.model.reader import read_formula, read_statement
+from astrosym.model.statement import Statement
 from astrosym.presentation.entries import TITLES, display_symbols
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special import GROWTH, LayerTransform
@@ -37,7 +44,13 @@ class Definition:
         return [self.formula, *self.at.values(), *(self.bounds or ())]
 
 
-class Vocabulary:
+# The functions that papers always write with an argument.
+_NAMED = re.compile(r"U|E(_[a-z]+)?|g_plus|g_minus")
+
+
+class Vocabulary(Meanings):
+    real_roots = True
+
     def __init__(self, model: Model, derivation: Derivation) -> None:
         self.model, self.derivation = model, derivation
         equations, self.plain = derivation.equations, display_symbols(derivation, model.notation)
@@ -46,6 +59,10 @@ class Vocabulary:
         self.scope: dict[str, sp.Symbol] = {}
         self.definitions: dict[sp.Symbol, Definition] = {}
         self._varying: dict[frozenset[sp.Symbol], set[sp.Symbol]] = {}
+        self._variables_of: dict[sp.Symbol, set[sp.Symbol]] = {}
+        # The symbols that stand for values such as U(0).
+        self._values: dict[object, sp.Symbol] = {}
+        self._eliminated = [each.name for each, _ in equations.eliminated]
         # Sampled freely, beside the parameters.
         self.variables = [GROWTH, POSITION, ACTIVE, *(each.symbol for each in equations.fields)]
         # Local definitions may take over any name but these.
@@ -79,6 +96,7 @@ class Vocabulary:
             dict(self.definitions),
             list(self.variables),
         )
+        other._values, other._variables_of = dict(self._values), dict(self._variables_of)
         return other
 
     def _introduce(self, name: str) -> sp.Symbol:
@@ -98,7 +116,10 @@ class Vocabulary:
 
     def target(self, name: str) -> sp.Symbol | None:
         """The engine's own symbol, the parameter or the variable that a name stands for."""
-        symbol = self.scope.get(name if name in self.scope else names.find(name, self.scope) or "")
+        return self.resolved(self.scope.get(name if name in self.scope else names.find(name, self.scope) or ""))
+
+    def resolved(self, symbol: sp.Expr) -> sp.Expr:
+        """Past every name that only renames."""
         while (
             symbol in self.definitions
             and self.definitions[symbol].is_plain
@@ -131,21 +152,87 @@ class Vocabulary:
     def needs_layers(self, reached: set[sp.Symbol]) -> bool:
         return any(self.formulas[symbol].value.has(LayerTransform) for symbol in reached if symbol in self.formulas)
 
-    def _dependence(self) -> dict[str, list[str]]:
-        """c0(Delta), E(lambda) and U(x) name a quantity; they are not products."""
-        table: dict[str, list[str]] = {}
-        targets = {name: self.target(name) for name in self.scope}
-        for variable in (HALF_WIDTH, GROWTH, POSITION):
-            varying = self.varying_with(frozenset([variable])) - {variable, EDGE_GAIN}
-            for name, own in targets.items():
-                if own in varying and (variable != HALF_WIDTH or own in self.state):
-                    table.setdefault(name, []).append(self.name_of(variable))
-        return table
+    def variables_of(self, formula: sp.Expr) -> set[sp.Symbol]:
+        """The variables that a formula's value changes with: not those that it is integrated over or taken at."""
+        found: set[sp.Symbol] = set()
+        for symbol in formula.free_symbols:
+            if symbol not in self._variables_of:
+                self._variables_of[symbol] = self._variables_behind(symbol)
+            found |= self._variables_of[symbol]
+        return found
+
+    def _variables_behind(self, symbol: sp.Symbol) -> set[sp.Symbol]:
+        definition = self.definitions.get(symbol)
+        if definition is None:
+            own = {each for each in (GROWTH, POSITION) if symbol in self.varying_with(frozenset([each]))}
+            return own | ({symbol} & set(self.variables))
+        inner = self.variables_of(definition.formula) - ({definition.variable} if definition.bounds else set())
+        return (inner - set(definition.at)) | self.variables_of(sp.Tuple(*definition.parts[1:]))
+
+    def _arguments(self, name: str) -> list[sp.Symbol]:
+        """What a function takes: x, λ, or x and then λ. A variable is no function of itself."""
+        varying = set() if self.target(name) in self.variables else self.variables_of(self.scope[name])
+        return [variable for variable in (POSITION, GROWTH) if variable in varying]
+
+    def role(self, name: str) -> Role:
+        own = self.target(name)
+        if own is None or own in (GROWTH, POSITION, HALF_WIDTH) or self.is_parameter(own):
+            return Role.CONSTANT
+        if own == ACTIVE:
+            return Role.STEP
+        if self._arguments(name):
+            return Role.NAMED_FUNCTION if own in self.formulas and _NAMED.fullmatch(own.name) else Role.FUNCTION
+        return Role.QUANTITY
+
+    def is_itself(self, name: str, arguments: Sequence[str]) -> bool:
+        """c0(Delta), E(lambda), U(x) and q(x) name a quantity. They are no products."""
+        meant, own, takes = [self.target(argument) for argument in arguments], self.target(name), self._arguments(name)
+        if takes or own == ACTIVE:
+            return set(meant) <= set(takes) and meant == sorted(meant, key=takes.index)
+        is_field = own in {each.symbol for each in self.derivation.equations.fields} or name in self._eliminated
+        reached = self.reach([self.scope[name]])
+        depends = self.variables_of(self.scope[name]) - {own} | ({POSITION} if is_field else set())
+        depends |= {HALF_WIDTH} if reached & set(self.state) else set()
+        if len(meant) == 1 and meant[0] in (GROWTH, POSITION) and meant[0] not in depends and own not in self.variables:
+            raise InputError(f"ambiguous: {name} does not depend on {arguments[0]}. Drop the bracket, or add *")
+        return set(meant) <= depends
+
+    def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
+        takes = self._arguments(name)
+        if not takes:
+            raise InputError(
+                f"{name} is 1 inside the bump and 0 outside, and {name}(...) may hold nothing. For a product, add *"
+            )
+        if len(arguments) > len(takes) or any(map(is_matrix, arguments)):
+            raise InputError(f"{name} is a function of {' and '.join(map(self.name_of, takes))}")
+        limits.at_most(primes, 2, "primes")
+        at = dict(zip(takes, arguments, strict=False))
+        if not primes and all(self.resolved(argument) == variable for variable, argument in at.items()):
+            return self.scope[name]
+        key = (self.scope[name], primes, *arguments)
+        if key not in self._values:
+            inner = self.scope[name]
+            for _ in range(primes):
+                self.definitions[slope := sp.Dummy(name, real=True)] = Definition(inner, variable=takes[0])
+                inner = slope
+            label = name + "'" * primes + f"({', '.join(map(as_text, arguments))})"
+            self._values[key] = sp.Dummy(label, real=True)
+            self.definitions[self._values[key]] = Definition(inner, at)
+        return self._values[key]
+
+    def is_variable(self, symbol: sp.Expr) -> bool:
+        return self.resolved(symbol) in self.variables
+
+    def is_parameter(self, symbol: sp.Expr) -> bool:
+        return self.resolved(symbol) in self.derivation.equations.parameters
+
+    def labels_bumps(self, symbol: sp.Expr) -> bool:
+        return super().labels_bumps(symbol) or self.resolved(symbol) == HALF_WIDTH
 
     def formula(self, text: object) -> sp.Expr:
-        return read_formula(text, self.scope, self._dependence())
+        return read_formula(text, self.scope, self)
 
     def statement(self, text: object) -> Statement:
         # 2(a + b) must stay a product, or a wrong factor would look like two edits.
         with distribute(False):
-            return read_statement(text, self.scope, self._dependence())
+            return read_statement(text, self.scope, self)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from astrosym.audit.sampling import Sample
 from astrosym.audit.testing import Outcome, Tester
+from astrosym.audit.trial import dropped
 from astrosym.model.numbers import Exact, shown
 from astrosym.model.precision import mp
 from astrosym.symbolic.spectrum import EDGE_SIGNS
@@ -12,7 +13,7 @@ from astrosym.symbolic.spectrum import EDGE_SIGNS
 def _named(tester: Tester, sample: Sample) -> dict[str, Exact]:
     """The parameters, and the variables that the claim depends on."""
     vocabulary = tester.claim.vocabulary
-    shown_symbols = {*vocabulary.derivation.equations.parameters, *tester.reached}
+    shown_symbols = {*vocabulary.derivation.equations.parameters, *tester.reached} - set(tester.claim.domain.tied)
     return {vocabulary.name_of(symbol): value for symbol, value in sample.values.items() if symbol in shown_symbols}
 
 
@@ -57,3 +58,11 @@ def place_of(tester: Tester, outcome: Outcome) -> str:
 def sides_of(outcome: Outcome) -> str:
     left, right = (mp.nstr(side, _telling_digits(outcome)) for side in (outcome.left, outcome.right))
     return f"the left side is {left} and the right {right}"
+
+
+def on_dropped(outcomes: Sequence[Outcome]) -> str:
+    counts = dropped(outcomes)
+    if not counts:
+        return " No sample was dropped." * bool(outcomes)
+    reasons = ", ".join(f"{count} as {why}" for why, count in counts.items())
+    return f" Dropped {sum(counts.values())} of {len(outcomes)} samples: {reasons}."

@@ -1,11 +1,15 @@
 """Building SymPy expressions from users' formulas without ever starting a huge computation."""
 
+import operator
+from functools import reduce
+from itertools import pairwise
+
 import sympy as sp
 
 from astrosym import limits
 from astrosym.errors import InputError
 
-_SYMPY_NAMES = {"ln": "log", "abs": "Abs", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+_SYMPY_NAMES = {"ln": "log", "abs": "Abs", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign"}
 _LARGEST_ARGUMENT = 700
 _LARGEST_BITS = 4000
 
@@ -33,7 +37,83 @@ def checked(value: sp.Expr) -> sp.Expr:
     return value
 
 
+def is_matrix(value: object) -> bool:
+    return isinstance(value, sp.MatrixBase)
+
+
+def _scalars(*values: sp.Expr) -> None:
+    if any(map(is_matrix, values)):
+        raise InputError("a matrix cannot stand here")
+
+
+def matrix(rows: list[list[sp.Expr]]) -> sp.Expr:
+    if len({len(row) for row in rows}) > 1:
+        raise InputError("the rows of this matrix differ in length")
+    limits.at_most(max(len(rows), len(rows[0])), limits.MATRIX_SIZE, "rows or columns in a matrix")
+    _scalars(*(entry for row in rows for entry in row))
+    return sp.ImmutableMatrix(rows)
+
+
+def total(terms: list[sp.Expr]) -> sp.Expr:
+    if not any(map(is_matrix, terms)):
+        return checked(sp.Add(*terms))
+    if len({getattr(term, "shape", None) for term in terms}) > 1:
+        raise InputError("a matrix can be added only to a matrix of its own shape")
+    return reduce(operator.add, terms).applyfunc(checked)
+
+
+def product(factors: list[sp.Expr]) -> sp.Expr:
+    matrices = [factor for factor in factors if is_matrix(factor)]
+    scale = checked(sp.Mul(*(factor for factor in factors if not is_matrix(factor))))
+    if any(first.cols != second.rows for first, second in pairwise(matrices)):
+        raise InputError("these matrices cannot be multiplied: their shapes do not fit")
+    limits.at_most(len(matrices), limits.MATRIX_SIZE, "matrices in a product")
+    return (scale * reduce(operator.mul, matrices)).applyfunc(checked) if matrices else scale
+
+
+def quotient(numerator: sp.Expr, denominator: sp.Expr) -> sp.Expr:
+    _scalars(denominator)
+    return numerator * power(denominator, sp.S.NegativeOne)
+
+
+def extreme(name: str, arguments: list[sp.Expr]) -> sp.Expr:
+    _scalars(*arguments)
+    if len(arguments) < 2:
+        raise InputError(f"{name} needs at least two arguments")
+    return getattr(sp, name.capitalize())(*arguments, evaluate=all(each.is_number for each in arguments))
+
+
+def root(radicand: sp.Expr, order: sp.Expr, real: bool) -> sp.Expr:
+    """With `real`, and always for a number, an odd root of a negative value is negative."""
+    _scalars(radicand, order)
+    exponent = quotient(sp.S.One, order)
+    if order.is_odd and (real or radicand.is_number):
+        return sp.sign(radicand) * power(abs(radicand), exponent)
+    return power(radicand, exponent)
+
+
+def _of_matrix(name: str, value: sp.Expr) -> sp.Expr:
+    if not is_matrix(value) or name not in ("transpose", "det", "tr", "abs"):
+        raise InputError(f"{name} {'is not defined for' if is_matrix(value) else 'needs'} a matrix")
+    if name == "transpose":
+        return value.T
+    if not value.is_square:
+        raise InputError("this needs a square matrix")
+    # Bars round a matrix mean its determinant.
+    return checked(value.trace() if name == "tr" else value.det(method="laplace"))
+
+
+def _matrix_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if not (exponent.is_Integer and base.is_square and 0 < abs(exponent) <= limits.MATRIX_SIZE):
+        raise InputError(f"only a square matrix has powers, and only whole ones up to {limits.MATRIX_SIZE}")
+    factor = base if exponent > 0 else quotient(base.adjugate(method="laplace"), _of_matrix("det", base))
+    return product([factor] * int(abs(exponent)))
+
+
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    _scalars(exponent)
+    if is_matrix(base):
+        return base if exponent == 1 else _matrix_power(base, exponent)
     if base == sp.E:
         return call("exp", exponent)
     constant = exponent.as_coeff_Add()[0] if not exponent.is_number else exponent
@@ -50,6 +130,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 
 def call(name: str, argument: sp.Expr) -> sp.Expr:
+    if is_matrix(argument) or name in ("transpose", "det", "tr"):
+        return _of_matrix(name, argument)
+    if name.startswith("log") and name[3:]:
+        return quotient(call("log", argument), call("log", sp.Integer(name[3:])))
     if name == "sqrt":
         return power(argument, sp.S.Half)
     if name == "exp" or name.endswith("h"):

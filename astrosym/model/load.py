@@ -1,7 +1,8 @@
 """Read a model file, and refuse any model that the method does not cover."""
 
 import math
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from os import PathLike
 from typing import Any
@@ -17,12 +18,13 @@ from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.document import Document, read_text
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
 from astrosym.model.kernel import kernel_terms
+from astrosym.model.meanings import Meanings, Role
 from astrosym.model.model import Model, to_sympy
 from astrosym.model.numbers import Exact, number
 from astrosym.model.printing import as_text
 from astrosym.model.reader import read_formula
+from astrosym.model.spellings import FUNCTIONS
 from astrosym.model.switches import guarded
-from astrosym.model.tokens import FUNCTIONS
 
 FORMAT = 1
 RESERVED = {"H": "the firing rate", "pi": "the number pi"} | dict.fromkeys(FUNCTIONS, "a function")
@@ -55,6 +57,25 @@ def parse_model(text: str, origin: str = "model", default_name: str = "model") -
     return in_time(f"reading {origin}", read)
 
 
+@dataclass
+class _Names(Meanings):
+    """In a model file, only H can take an argument."""
+
+    variables: Collection[sp.Symbol]
+    threshold: sp.Expr | None = None
+
+    def role(self, name: str) -> Role:
+        return Role.STEP if name == "H" else Role.CONSTANT
+
+    def is_variable(self, symbol: sp.Expr) -> bool:
+        return symbol in self.variables
+
+    def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
+        if self.threshold is not None and list(arguments) == [_CONTEXT["u"] - self.threshold]:
+            return ACTIVE
+        return super().value(name, arguments, primes)
+
+
 class _Loader:
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -66,6 +87,7 @@ class _Loader:
         self.fields = document.named(self.sections.get("fields", {}), taken, "fields")
         self.parameter_symbols = {name: sp.Symbol(name, real=True) for name in self.parameters}
         self.field_symbols = {name: sp.Symbol(name, real=True) for name in self.fields}
+        self.names = _Names([*_CONTEXT.values(), *self.field_symbols.values()])
 
     def model(self, default_name: str) -> Model:
         with self.document.at("name"):
@@ -90,7 +112,7 @@ class _Loader:
                 raise InputError("this entry is missing")
             allowed = {"": {}, "x": {"x": POSITION}, "fields": {"H": ACTIVE, **self.field_symbols}}[varies_with]
             scope = _CONTEXT | self.field_symbols | self.parameter_symbols | allowed
-            value = read_formula(table[path[-1]], scope)
+            value = read_formula(table[path[-1]], scope, self.names)
             strays = value.free_symbols - {*allowed.values(), *self.parameter_symbols.values()}
             if strays:
                 may = {"": "", "x": "x and ", "fields": "the fields, H and "}[varies_with]
@@ -98,8 +120,10 @@ class _Loader:
                     f"this depends on {min(symbol.name for symbol in strays)}, which is outside the model "
                     f"class: it may depend only on {may}the parameters"
                 )
-            if any(part.has(*self.field_symbols.values()) for part in value.atoms(sp.Abs)):
-                raise InputError("abs() of a field is not smooth, which is outside the model class")
+            if any(part.has(*self.field_symbols.values()) for part in value.atoms(sp.Abs, sp.Max, sp.Min, sp.sign)):
+                raise InputError(
+                    "abs(), max(), min() or sign() of a field is not smooth, which is outside the model class"
+                )
             if expanded_size(value) > limits.EXPANDED_TERMS:
                 raise InputError(f"multiplied out, this has more than the limit of {limits.EXPANDED_TERMS} terms")
             if any(value.xreplace({ACTIVE: sp.S(state)}).has(sp.zoo, sp.nan) for state in SIDES.values()):
@@ -116,11 +140,11 @@ class _Loader:
         kernel = self.formula(table, "activity", "kernel", varies_with="x")
         with self.document.at("activity", "kernel"):
             terms = kernel_terms(kernel, domain == "ring")
+        threshold = self.names.threshold = self.formula(table, "activity", "threshold")
         efficacy = self.formula(table, "activity", "efficacy", varies_with="fields").xreplace({ACTIVE: sp.S.One})
         if efficacy == 0:
             with self.document.at("activity", "efficacy"):
                 raise InputError("the efficacy is zero, so there are no bumps")
-        threshold = self.formula(table, "activity", "threshold")
         return Equations(tuple(self.parameter_symbols.values()), domain == "ring", kernel, terms, efficacy, threshold)
 
     def with_fields(self, equations: Equations) -> Equations:

@@ -1,0 +1,78 @@
+"""Integrals whose error is known: Chebyshev panels that include their ends, halved until each series has converged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from astrosym.model.precision import mp
+from astrosym.reference.algebra import Number, largest
+from astrosym.reference.chebyshev import grid_of
+
+Function = Callable[[Number], Number]
+_MOST_HALVINGS = 150
+_SCAN, _ZOOMS = 48, 14
+
+
+class Unconverged(ArithmeticError):
+    """The error estimate stayed above what the comparison needs."""
+
+
+@dataclass(frozen=True)
+class _Panel:
+    low: Number
+    high: Number
+    value: Number
+    error: Number
+    # About ∫|f|.
+    mass: Number
+
+
+def _panel(function: Function, low: Number, high: Number, digits: int) -> _Panel:
+    # The ends are seen from just inside, so a thin layer there shows, and a jump there does no harm.
+    half, values = (high - low) / 2, []
+    middle, reach = low + half, half * (1 - mp.mpf(10) ** -(digits + 10))
+    for degree in (32, 64):
+        grid = grid_of(degree, 4 * digits + 60)
+        values = [
+            values[k // 2] if values and k % 2 == 0 else function(middle + reach * t) for k, t in enumerate(grid.points)
+        ]
+        series = grid.coefficients([mp.re(value) for value in values])
+        if any(map(mp.im, values)):
+            series = list(map(mp.mpc, series, grid.coefficients([mp.im(value) for value in values])))
+        tail = largest(series[-4:])
+        # Twice the degree gives twice the digits.
+        if not 10.0**-digits < tail / (largest(series) or 1) < 10 ** (-digits / 4):
+            break
+    value = half * mp.fsum(2 * series[k] / (1 - k * k) for k in range(0, len(series), 2))
+    return _Panel(low, high, value, abs(half) * tail, abs(half) * mp.fsum(map(abs, values)) / len(values))
+
+
+def integral(function: Function, breaks: list[Number], digits: int) -> tuple[Number, Number]:
+    """The integral from the first break to the last, and a bound on its error: 10^-digits of ∫|f|."""
+    panels = [_panel(function, low, high, digits) for low, high in pairwise(breaks)]
+    for _ in range(_MOST_HALVINGS):
+        allowed = mp.fsum(panel.mass for panel in panels) * mp.mpf(10) ** -digits
+        if mp.fsum(panel.error for panel in panels) <= allowed:
+            return mp.fsum(panel.value for panel in panels), allowed
+        panels.remove(worst := max(panels, key=lambda panel: panel.error))
+        middle = (worst.low + worst.high) / 2
+        panels += [_panel(function, worst.low, middle, digits), _panel(function, middle, worst.high, digits)]
+    raise Unconverged
+
+
+def landmarks(inner: Function, low: Number, high: Number) -> list[Number]:
+    """Where a function of `inner` can have a spike, a step or a corner: where `inner` is nearest 0, or turns."""
+    points = mp.linspace(low, high, _SCAN)
+    sizes, found = [mp.re(inner(point)) for point in points], []
+    for k, (before, here, after) in enumerate(zip(sizes, sizes[1:], sizes[2:], strict=False)):
+        if before * here < 0 or (k == _SCAN - 3 and here * after < 0):
+            cell = points[k : k + 2] if before * here < 0 else points[-2:]
+            found.append(mp.findroot(lambda x: mp.re(inner(x)), cell, solver="anderson", verify=False))
+        elif here == 0 or (here - before) * (after - here) < 0:
+            near, sign = points[k : k + 3], mp.sign(here - before)
+            for _ in range(_ZOOMS if here else 0):
+                finer = mp.linspace(near[0], near[2], 11)
+                best = max(range(1, 10), key=[sign * mp.re(inner(point)) for point in finer].__getitem__)
+                near = finer[best - 1 : best + 2]
+            found.append(near[1])
+    return found
