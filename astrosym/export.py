@@ -5,7 +5,9 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from astrosym.codegen.earlier_output import earlier_output
 from astrosym.codegen.targets import require_targets, target_files
+from astrosym.errors import InputError
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
@@ -22,13 +24,26 @@ def write_code(
     targets: Sequence[str] = ("numpy",),
     force: bool = False,
 ) -> list[Path]:
-    """Write to out/<name>/, and return the files. `parameters` become the code's defaults."""
+    """Write to out/<name>/, and return the files. `parameters` become the code's defaults.
+
+    Any other target that astrosym wrote there is written again too, so that the folder holds one model.
+    """
     require_targets(targets)
     loaded = load_model(model)
     loaded = replace(loaded, defaults=loaded.values(parameters))
     derivation_at(loaded, loaded.defaults)
     derivation = derivation_of(loaded)
-    files: dict[str, str] = {}
-    for target in targets:
-        files |= target_files(target, loaded, derivation, paper_extras(derivation))
-    return write_files({Path(out) / loaded.name / name: text for name, text in files.items()}, force)
+    folder, files = Path(out) / loaded.name, dict[Path, str]()
+    try:
+        earlier = earlier_output(loaded.name, folder)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+    for target in dict.fromkeys([*targets, *earlier]):
+        texts = target_files(target, loaded, derivation, paper_extras(derivation))
+        files |= {folder / name: text for name, text in texts.items()}
+    # Where letter case does not tell files apart, one that differs only in case is replaced.
+    twins = {str(path).lower(): path for path in files if path.exists()}
+    stale = [path for paths in earlier.values() for path in paths if path not in files]
+    return write_files(
+        files, force, [path for path in stale if not (twin := twins.get(str(path).lower())) or not twin.samefile(path)]
+    )

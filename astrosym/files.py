@@ -1,8 +1,10 @@
 """Writing files: atomically, and never over what astrosym did not write."""
 
 import os
+import shutil
+import stat
 import uuid
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,15 +35,19 @@ def require_writable(path: Path, force: bool = False) -> None:
             raise InputError(f"{path} is not an ordinary file")
         if not force and os.path.lexists(path) and (path.is_symlink() or not is_ours(path)):
             raise InputError(f"{path} exists and astrosym did not write it; move it, or pass --force")
+        # Replacing a file asks only the folder's permission, so the file's own is asked here.
+        if not force and path.exists() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
+            raise InputError(f"{path} is read-only; move it, or pass --force")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def write_files(contents: Mapping[Path, str | bytes], force: bool = False) -> list[Path]:
-    """Write all the files or none: each is staged beside its place before any is moved in."""
-    for path in contents:
+def write_files(contents: Mapping[Path, str | bytes], force: bool = False, remove: Collection[Path] = ()) -> list[Path]:
+    """Write all the files and remove those in `remove`, or else change nothing."""
+    for path in (*contents, *remove):
         require_writable(path, force)
-    staged = {path: path.with_name(f".astrosym-{uuid.uuid4().hex}.tmp") for path in contents}
+    staged, kept = {path: _beside(path) for path in contents}, dict[Path, Path]()
+    changed: list[Path] = []
     try:
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,23 +55,45 @@ def write_files(contents: Mapping[Path, str | bytes], force: bool = False) -> li
                 stream.write(content.encode() if isinstance(content, str) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
-        _move_into_place(staged)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        # A single file is replaced in one step. Of several, any may turn out to be locked.
+        for path in filter(os.path.lexists, (*contents, *remove) if len(contents) + len(remove) > 1 else ()):
+            kept[path] = _beside(path)
+            _duplicate(path, kept[path])
+        for path in (*contents, *remove):
+            changed.append(path)
+            os.replace(staged[path], path) if path in staged else os.unlink(path)
+    except BaseException as error:
+        # The last change did not happen if its file is still where it was.
+        done = [each for each in changed if not os.path.lexists(staged.get(each, each))]
+        stranded = _undo(done, kept) if len(contents) + len(remove) > 1 else ""
+        if isinstance(error, OSError):
+            raise InputError(f"cannot write {path}: {error.strerror or error}{stranded}") from None
+        raise
     finally:
-        for temporary in staged.values():
+        for temporary in (*staged.values(), *kept.values()):
             with suppress(OSError):
                 temporary.unlink()
     return list(contents)
 
 
-def _move_into_place(staged: Mapping[Path, Path]) -> None:
+def _beside(path: Path) -> Path:
+    return path.with_name(f".astrosym-{uuid.uuid4().hex}.tmp")
+
+
+def _duplicate(path: Path, copy: Path) -> None:
     try:
-        for path, temporary in staged.items():
-            os.replace(temporary, path)
-    except KeyboardInterrupt:
-        # Half old and half new would be neither, and what is left takes no time.
-        for path, temporary in staged.items():
-            if temporary.exists():
-                os.replace(temporary, path)
-        raise
+        os.link(path, copy, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        shutil.copy2(path, copy, follow_symlinks=False)
+
+
+def _undo(changed: list[Path], kept: dict[Path, Path]) -> str:
+    """Put back what was there. An earlier file that cannot go back is left where it is kept, and named."""
+    stranded = ""
+    for path in changed:
+        earlier = kept.pop(path, None)
+        try:
+            os.replace(earlier, path) if earlier else os.unlink(path)
+        except OSError:
+            stranded += f"; the earlier {path.name} is now {earlier}" if earlier else f"; {path} is new"
+    return stranded

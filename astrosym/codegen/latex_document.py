@@ -128,5 +128,5 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
         body="\n".join(body),
     )
     return {f"{model.name}.tex": document} | {
-        f"pieces/{stem}.tex": f"% {STAMP}\n{text.rstrip()}%\n" for stem, text in pieces.items()
+        f"pieces/{stem}.tex": f"% {STAMP}\n% The piece {stem}.\n{text.rstrip()}%\n" for stem, text in pieces.items()
     }
