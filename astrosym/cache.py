@@ -30,10 +30,11 @@ def cache_folder() -> Path:
 
 
 @cache
-def engine_digest() -> str:
+def engine_digest(*further: str) -> str:
+    """Of the engine's source, and that of any further packages."""
     digest = hashlib.sha256(f"{sys.version_info[:2]} {version('sympy')}".encode())
-    root = Path(__file__).parent
-    for path in [root / "version.py", *(p for folder in _ENGINE for p in sorted((root / folder).glob("*.py")))]:
+    root, folders = Path(__file__).parent, (*_ENGINE, *further)
+    for path in [root / "version.py", *(p for folder in folders for p in sorted((root / folder).glob("*.py")))]:
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

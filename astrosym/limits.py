@@ -33,6 +33,7 @@ CLAIMS = 1000
 NESTED_DEFINITIONS = 4
 CLAIM_SECONDS = 120.0
 SYMBOLIC_SECONDS = 60.0
+WORKER_SECONDS = 15.0
 
 
 def at_most(amount: float, limit: float, what: str) -> None:

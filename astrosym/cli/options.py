@@ -12,7 +12,9 @@ from astrosym.model.numbers import number
 ModelArgument = Annotated[str, typer.Argument(metavar="[MODEL]", help="A model file, or a shipped model's name.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite files that astrosym did not write.")]
+Force = Annotated[
+    bool, typer.Option("--force", help="Overwrite files that are not astrosym's, or are edited or read-only.")
+]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw it, as .png, .pdf or .svg.")]
 Case = Annotated[str, typer.Option("--case", help="right-shift, left-shift, expansion or contraction.")]
 Over = Annotated[list[str] | None, typer.Option("--over", metavar="NAME=LO:HI:N[:log]", help="An axis.")]

@@ -1,38 +1,62 @@
 """Finished chunks, kept in OUT.checkpoint/ until the sweep's own file is written."""
 
 import io
+import re
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from astrosym.cache import engine_digest
+from astrosym.errors import located
 from astrosym.files import MARK, is_ours, write_files
+from astrosym.model.document import require_format
 from astrosym.runtime.special import Array
 
-FORMAT = 1
+# Format 2 adds `engine`, which says what computed the verdicts.
+FORMAT = 2
+_LABEL = re.compile(rf"{MARK}: checkpoint format (\d+), (.*)")
+
+
+@dataclass(frozen=True)
+class Saved:
+    results: dict[str, Array]
+    # Whether today's engine gave its verdicts.
+    is_current: bool
+
+
+def _as_bytes(text: str) -> Array:
+    return np.frombuffer(text.encode(), np.uint8)
 
 
 class Checkpoints:
     def __init__(self, out: Path, fingerprint: str) -> None:
         self.folder, self.fingerprint = out.with_name(f"{out.name}.checkpoint"), fingerprint
+        self.engine = engine_digest("analysis")
 
     def _path(self, start: int) -> Path:
         return self.folder / f"{self.fingerprint[:16]}-{start}.npz"
 
-    def _label(self, start: int) -> bytes:
-        return f"{MARK}: checkpoint format {FORMAT}, sweep {self.fingerprint}, from point {start}".encode()
+    def _owner(self, start: int) -> str:
+        return f"sweep {self.fingerprint}, from point {start}"
 
-    def load(self, start: int) -> dict[str, Array] | None:
+    def load(self, start: int) -> Saved | None:
         """None unless the chunk is whole, and belongs to this very sweep."""
+        label = None
         with suppress(Exception), np.load(self._path(start)) as stored:
             results = dict(stored)
-            if results.pop("label").tobytes() == self._label(start):
-                return results
-        return None
+            label = _LABEL.fullmatch(results.pop("label").tobytes().decode())
+        if label is None:
+            return None
+        with located(str(self._path(start))):
+            require_format(label[1], FORMAT)
+        is_current = results.pop("engine", _as_bytes("")).tobytes() == self.engine.encode()
+        return Saved(results, is_current) if label[2] == self._owner(start) else None
 
     def save(self, start: int, results: dict[str, Array]) -> None:
-        stream = io.BytesIO()
-        np.savez(stream, label=np.frombuffer(self._label(start), np.uint8), **results)
+        stream, label = io.BytesIO(), f"{MARK}: checkpoint format {FORMAT}, {self._owner(start)}"
+        np.savez(stream, label=_as_bytes(label), engine=_as_bytes(self.engine), **results)
         # The name holds this sweep's hash, so a damaged file there is one of ours.
         write_files({self._path(start): stream.getvalue()}, force=True)
 

@@ -33,14 +33,29 @@ class Chunk:
     version: str = VERSION
 
 
-def compute(chunk: Chunk) -> dict[str, Array]:
+def _prepared(chunk: Chunk) -> tuple[Model, Evaluator]:
     if chunk.version != VERSION:
         raise InputError(f"a worker has astrosym {VERSION}, and this sweep needs {chunk.version}")
     with _deriving:
         model = parse_model(chunk.model_text)
-        evaluator = evaluator_of(model)
+        return model, evaluator_of(model)
+
+
+def compute(chunk: Chunk) -> dict[str, Array]:
+    model, evaluator = _prepared(chunk)
     results = _analyse(evaluator, chunk)
     return results | _simulate(model, evaluator, chunk, results["finding"]) if chunk.protocol else results
+
+
+def renew(chunk: Chunk, earlier: dict[str, Array]) -> dict[str, Array]:
+    """An earlier engine's chunk, with new verdicts. Its simulations stay wherever they began from the same bump."""
+    model, evaluator = _prepared(chunk)
+    results = _analyse(evaluator, chunk)
+    if not chunk.protocol:
+        return results
+    same = np.isclose(results["half_width"], earlier["half_width"], rtol=1e-7, atol=0)
+    fresh = _simulate(model, evaluator, chunk, np.where(same, Finding.NO_BUMP, results["finding"]))
+    return results | {name: np.where(same, earlier[name], values) for name, values in fresh.items()}
 
 
 def _part(chunk: Chunk, first: int, last: int) -> Chunk:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 
 import numpy as np
 import xarray as xr
@@ -18,8 +19,8 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.numbers import Settings
 from astrosym.runtime.special import Array
 from astrosym.sweeps import storage
-from astrosym.sweeps.checkpoints import Checkpoints
-from astrosym.sweeps.chunks import compute
+from astrosym.sweeps.checkpoints import Checkpoints, Saved
+from astrosym.sweeps.chunks import compute, renew
 from astrosym.sweeps.plan import Plan
 
 _CONNECT_SECONDS = 10
@@ -53,12 +54,16 @@ def sweep(
                 results[name] = np.empty(plan.size, values.dtype)
             results[name][start : start + len(values)] = values
 
-    missing = []
+    # Each chunk that is still to do, with what an earlier engine saved of it.
+    missing: dict[int, Saved | None] = {}
     for start in plan.starts:
-        saved = checkpoints and checkpoints.load(start)
-        collect(start, saved) if saved else missing.append(start)
-    with _executor(workers, scheduler) as executor:
-        for count, (start, chunk) in enumerate(_finished(executor, plan, missing), 1):
+        saved = checkpoints.load(start) if checkpoints else None
+        if saved and saved.is_current:
+            collect(start, saved.results)
+        else:
+            missing[start] = saved
+    with _executor(workers, scheduler) as (executor, require_workers):
+        for count, (start, chunk) in enumerate(_finished(executor, plan, missing, require_workers), 1):
             if checkpoints:
                 checkpoints.save(start, chunk)
             collect(start, chunk)
@@ -88,13 +93,18 @@ def _plan(
     return Plan(subject.model, fixed, axes, read_protocol(*protocol))
 
 
-def _finished(executor: Executor, plan: Plan, starts: list[int]) -> Iterator[tuple[int, dict[str, Array]]]:
-    waiting, running = starts[::-1], dict[Future[dict[str, Array]], int]()
+def _finished(
+    executor: Executor, plan: Plan, missing: Mapping[int, Saved | None], require_workers: Callable[[], None]
+) -> Iterator[tuple[int, dict[str, Array]]]:
+    waiting, running = list(missing)[::-1], dict[Future[dict[str, Array]], int]()
     try:
         while waiting or running:
             while waiting and len(running) < _IN_FLIGHT:
-                running[executor.submit(compute, plan.chunk(waiting[-1]))] = waiting[-1]
-                waiting.pop()
+                chunk, saved = plan.chunk(start := waiting.pop()), missing[start]
+                running[executor.submit(renew, chunk, saved.results) if saved else executor.submit(compute, chunk)] = (
+                    start
+                )
+            require_workers()
             # A wait with no timeout would not hear Ctrl-C.
             for future in wait(running, 0.2, FIRST_COMPLETED).done:
                 yield running.pop(future), future.result()
@@ -104,14 +114,15 @@ def _finished(executor: Executor, plan: Plan, starts: list[int]) -> Iterator[tup
 
 
 @contextmanager
-def _executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
+def _executor(workers: int | None, scheduler: str | None) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """With it comes a function that raises once nobody has been there to do the work for a while."""
     if workers is not None and not 1 <= workers <= limits.WORKERS:
         raise InputError(f"the number of workers must be from 1 to {limits.WORKERS}")
     if scheduler is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         pool = ThreadPoolExecutor(workers or cores)
         try:
-            yield pool
+            yield pool, lambda: None
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
         return
@@ -123,8 +134,21 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {str(error)[:120]}") from None
+    last_seen = monotonic()
+
+    def require_workers() -> None:
+        nonlocal last_seen
+        # The work has been submitted, so a cluster that scales on demand has its chance.
+        if monotonic() - last_seen > 1 and client.nthreads():
+            last_seen = monotonic()
+        elif monotonic() - last_seen > limits.WORKER_SECONDS:
+            raise InputError(
+                f"the Dask cluster at {scheduler[:80]} has had no workers for {limits.WORKER_SECONDS:g} s; "
+                "start some, and run the same command to resume"
+            )
+
     with client:
         try:
-            yield client.get_executor(pure=False)
+            yield client.get_executor(pure=False), require_workers
         except (CancelledError, KilledWorker) as error:
             raise InputError(f"the cluster failed ({type(error).__name__}); run the same command to resume") from None

@@ -1,8 +1,10 @@
 """A sweep's results as an xarray Dataset, and as netCDF or CSV."""
 
+import hashlib
 import json
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -38,18 +40,70 @@ def as_dataset(plan: Plan, results: dict[str, Array]) -> xr.Dataset:
         free_name(name, plan.model.defaults): (list(plan.axes), values.reshape(plan.shape))
         for name, values in columns.items()
     }
-    return xr.Dataset(variables, plan.axes, about)
+    dataset = xr.Dataset(variables, plan.axes, about)
+    return dataset.assign_attrs(checksum=_checksum(dataset))
+
+
+def _checksum(dataset: xr.Dataset) -> str:
+    """Of every value and attribute, so that any edit shows."""
+
+    def described(attributes: dict[Any, Any]) -> list[tuple[str, str]]:
+        return sorted((str(key), str(value)) for key, value in attributes.items() if key != "checksum")
+
+    digest = hashlib.sha256(repr(described(dataset.attrs)).encode())
+    for name in sorted(map(str, dataset.variables)):
+        variable = dataset.variables[name]
+        digest.update(repr((name, variable.dims, described(variable.attrs))).encode())
+        values = variable.values.ravel()
+        if values.dtype.kind == "f":
+            # NaN has many bit patterns.
+            digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
+        else:
+            digest.update("\n".join(map(str, values.tolist())).encode())
+    return digest.hexdigest()[:32]
+
+
+def _is_as_written(path: Path) -> bool:
+    """A file with no checksum may have been edited, for all that can be told."""
+    try:
+        dataset = open_sweep(path)
+    except InputError:
+        return False
+    if dataset.attrs.get("checksum") != _checksum(dataset):
+        return False
+    # A column of notes, or another order of the rows, is the user's work too.
+    return path.suffix.lower() != ".csv" or as_csv(dataset).encode() == path.read_bytes().replace(b"\r\n", b"\n")
 
 
 def require_sweep_file(path: Path, force: bool) -> None:
     if path.suffix.lower() not in (".nc", ".csv"):
         raise InputError(f"{path}: a sweep is saved as .nc or .csv")
     require_writable(path, force)
+    if not force and path.exists() and not _is_as_written(path):
+        raise InputError(f"{path} may have been edited since astrosym wrote it; move it, or pass --force")
 
 
 def save(dataset: xr.Dataset, path: Path, force: bool) -> None:
+    # A sweep can take hours, in which its earlier file may be edited.
+    require_sweep_file(path, force)
     content = bytes(dataset.to_netcdf(engine="scipy")) if path.suffix.lower() == ".nc" else as_csv(dataset)
     write_files({path: content}, force)
+
+
+def _require_known_format(attributes: dict[Any, Any]) -> None:
+    require_format(attributes["format_version"], FORMAT)
+
+
+def _from_netcdf(path: Path) -> xr.Dataset:
+    """astrosym writes netCDF-3. xarray saves it again as netCDF-4, which is HDF5, if it can."""
+    with path.open("rb") as stream:
+        is_classic = stream.read(3) == b"CDF"
+    try:
+        dataset = xr.load_dataset(path, engine="scipy" if is_classic else "h5netcdf")
+    except OSError as error:
+        raise error if error.errno else ValueError() from None
+    _require_known_format(dataset.attrs)
+    return dataset.assign({name: part.astype(object) for name, part in dataset.items() if part.dtype.kind in "UT"})
 
 
 def open_sweep(path: str | PathLike[str]) -> xr.Dataset:
@@ -57,15 +111,11 @@ def open_sweep(path: str | PathLike[str]) -> xr.Dataset:
     path = Path(path)
     with located(str(path)):
         try:
-            dataset = (
-                from_csv(path.read_bytes()) if path.suffix.lower() == ".csv" else xr.load_dataset(path, engine="scipy")
-            )
-            version = dataset.attrs["format_version"]
+            is_csv = path.suffix.lower() == ".csv"
+            return from_csv(path.read_bytes(), _require_known_format) if is_csv else _from_netcdf(path)
         except InputError:
             raise
         except OSError as error:
             raise InputError(error.strerror or "it cannot be read") from None
         except (ValueError, TypeError, LookupError, AttributeError):
             raise InputError("this is not a whole sweep that astrosym wrote") from None
-        require_format(version, FORMAT)
-    return dataset
