@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, evaluators, simulations
+from benchmarks import commands, evaluators, simulations, verdicts
 
 GROUPS = {
     "evans": evaluators.values_of_evans,
@@ -11,11 +11,13 @@ GROUPS = {
     "schemes": simulations.schemes,
     "diagrams": simulations.diagrams,
     "commands": commands.commands,
+    "verdicts": verdicts.verdicts,
 }
 
-if not set(sys.argv[1:]) <= set(GROUPS):
-    sys.exit(f"the groups are {', '.join(GROUPS)}")
-print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-for name in sys.argv[1:] or GROUPS:
-    for row in GROUPS[name]():
-        print(f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'no'} |", flush=True)
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(GROUPS):
+        sys.exit(f"the groups are {', '.join(GROUPS)}")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for name in sys.argv[1:] or GROUPS:
+        for row in GROUPS[name]():
+            print(f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'no'} |", flush=True)

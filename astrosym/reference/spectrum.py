@@ -128,3 +128,24 @@ class Spectrum:
                 before = self.tissue.values(self.bump.rests[1 - advancing], 1 - advancing)[-2]
                 responses.append(self.bump.mu * self._layer(lam, advancing)[1] * piece(x) / self.diffusion / before)
         return responses
+
+    def profile(self, x: float) -> Number:
+        """U(x) = g_in ∫_{x-Δ}^{x+Δ} w."""
+        with mp.workdps(self.working):
+            ends = (mp.mpf(x) + edge * self.bump.half_width for edge in _EDGES)
+            upper, lower = (mp.sign(end) * self.tissue.kernel_integral(abs(end)) for end in ends)
+            return self.tissue.values(self.bump.rests[1], 1)[-2] * (upper - lower)
+
+    def pool_modes(self, lam: complex) -> Vector:
+        """D s² inside and outside. Then 1/Γ_even(Δ) and 1/Γ_odd(Δ), times factors that have no zeros."""
+        equations, half_width = self.tissue.equations, self.bump.half_width
+        with mp.workdps(self.working):
+            s_out, s_in = (self._response(mp.mpc(lam), active)[0] for active in (0, 1))
+            own, other = (self._greens(mp.mpc(lam), edge)[1](half_width) for edge in _EDGES)
+            even = self.diffusion / (lam if equations.surplus is not None else 1)
+            odd = mp.tanh(s_in * half_width) / s_in
+            if equations.on_ring:
+                odd *= mp.tanh(s_out * (mp.pi - half_width)) / s_out
+            else:
+                even /= mp.sqrt(self.diffusion)
+            return [self.diffusion * s_in**2, self.diffusion * s_out**2, even / (own + other), odd / (own - other)]

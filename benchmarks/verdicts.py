@@ -1,0 +1,110 @@
+"""Random hard models: each `stable` against a dense independent root search, and each bump against a dense profile."""
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from scipy.special import gamma, gammainc
+
+import astrosym
+from astrosym.analysis.bumps import BumpReport
+from astrosym.model.load import parse_model
+from astrosym.model.tissue import Array, Tissue
+from astrosym.reference.dense_verdict import census
+from astrosym.reference.search import Guess, search
+from benchmarks.hard_models import random_family
+from benchmarks.measuring import Row, at_most
+
+FAMILIES, DRAWS = 200, 10
+FAULTS = ("false stable", "false bump", "other bumps", "missed stable", "other growth rates")
+_PROFILE_POINTS = 200_000
+
+
+def _primitive(tissue: Tissue, ends: Array) -> Array:
+    """∫_0^end w."""
+    parts, total = tissue.functions.kernel_terms(*tissue.parameters), 0 * ends
+    for term, weight, decay in zip(tissue.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
+        n = term.order
+        if tissue.equations.on_ring:
+            total += weight * ends * np.sinc(n * ends / np.pi)
+        else:
+            total += weight * np.sign(ends) * gamma(n + 1) * gammainc(n + 1, decay * np.abs(ends)) / decay ** (n + 1)
+    return total
+
+
+def _is_a_bump(tissue: Tissue, guess: Guess) -> bool:
+    width = guess.half_width
+    x = np.linspace(0, np.pi if tissue.equations.on_ring else width + 40, _PROFILE_POINTS)
+    activity = tissue.values(np.array(guess.inside), 1)[-2] * (
+        _primitive(tissue, x + width) - _primitive(tissue, x - width)
+    )
+    return bool((np.sign(width - x) * (activity - tissue.threshold) > -1e-10).all())
+
+
+def _findings(tissue: Tissue, bump: BumpReport) -> Iterator[str]:
+    rests = (tuple(side[field.name] for field in tissue.equations.fields) for side in (bump.inside, bump.outside))
+    guess = Guess(bump.half_width, *rests)
+    yield bump.verdict
+    if not _is_a_bump(tissue, guess):
+        yield "false bump"
+    found = census(tissue, guess)
+    if found.marginal:
+        yield f"marginal {bump.verdict}"
+    elif found.is_stable != (bump.verdict == "stable"):
+        yield "missed stable" if found.is_stable else "false stable"
+    elif not found.resources_grow and any(
+        len(rates) != len(bump.growth_rates[case]) or not np.allclose(rates, bump.growth_rates[case], 30 * found.error)
+        for case, rates in found.growth_rates.items()
+    ):
+        yield "other growth rates"
+
+
+def trial(seed: int, draws: int = DRAWS) -> Counter[str]:
+    """What was found on one family of models. A fault is printed with all that repeats it."""
+    generator, tally = random.Random(seed), Counter[str]()
+    family = random_family(generator)
+    model = parse_model(family.text)
+    for _ in range(draws):
+        values = family.values(generator)
+        tally["models"] += 1
+        try:
+            bumps = astrosym.analyze(model, values).bumps
+            tissue = Tissue(model.equations, model.values(values))
+            findings = [finding for bump in bumps for finding in _findings(tissue, bump)]
+            widths = [guess.half_width for guess in search(tissue)]
+        except astrosym.InputError:
+            tally["refused"] += 1
+            continue
+        if len(widths) != len(bumps) or not np.allclose(widths, [bump.half_width for bump in bumps], 1e-6):
+            findings.append("other bumps")
+        tally.update(findings)
+        if faults := set(findings) & set(FAULTS):
+            print(f"{sorted(faults)}: family {seed} at {values}", flush=True)
+    return tally
+
+
+def verdicts() -> Iterator[Row]:
+    with ProcessPoolExecutor() as pool:
+        tally = sum(pool.map(trial, range(FAMILIES)), Counter[str]())
+    judged = ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
+    models = f"{tally['models']:,} random models"
+    close = f"{tally['marginal stable']} too near a boundary for it"
+    yield at_most(
+        f"{models}: `stable` that a dense root search contradicts",
+        tally["false stable"],
+        0,
+        "",
+        f"of {judged}; {close}",
+    )
+    yield at_most("the same: bumps that a dense profile contradicts", tally["false bump"], 0)
+    yield at_most(
+        "the same: other bumps than the mpmath solver's",
+        tally["other bumps"],
+        0,
+        "",
+        f"{tally['refused']} models refused",
+    )
+    yield at_most("the same: stable by the dense search, but not called so", tally["missed stable"], 0)
+    yield at_most("the same: other growth rates than the dense search's", tally["other growth rates"], 0)
