@@ -27,8 +27,7 @@ _DIFFUSIONS = (Fraction(1, 10**6), Fraction(10**12), math.inf, Fraction(0))
 
 
 def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict[str, Exact]]:
-    """The given values, the extremes of diffusion, and random neighbours up to a factor of 2 away."""
-    yield dict(base)
+    """The extremes of diffusion, and random neighbours up to a factor of 2 away."""
     for name in model.diffusion_parameters[:1]:
         yield from ({**base, name: value} for value in _DIFFUSIONS)
     generator = random.Random(0)
@@ -39,8 +38,10 @@ def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict
 
 
 @np.errstate(all="ignore")
-def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str) -> None:
-    """Raises InputError if the model is outside the class at these values."""
+def compare_at(
+    tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str
+) -> list[Spectrum]:
+    """Returns the mpmath solver's bumps. Raises InputError if the model is outside the class at these values."""
     floats = {name: float(value) for name, value in model.values(values).items()}
     references = spectra(model, values, DIGITS)
     bumps, batch = evaluator.bumps(floats), every_bump(evaluator, floats)
@@ -49,7 +50,10 @@ def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping
         assert batch is not None
         place = f"{label}, Delta = {bump.half_width:.4g}"
         _stationary(tally, bump, reference, place)
+        _profile(tally, evaluator, bump, reference, place)
         points = [lam for lam in _points(reference) if _is_defined(reference, lam)]
+        if len(points) < len(_RATES + _NEGATIVE_SHARES + _FAR_LEFT):
+            tally.skip("E at some negative lambda, where it has no value or double precision cannot follow it", place)
         # Real and complex λ take different paths through the generated code.
         for kind in (float, complex):
             lams = np.array([lam for lam in points if isinstance(lam, kind)])
@@ -59,6 +63,9 @@ def compare_at(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping
         tally.add("drift index", abs(index_value - exact) / (1 + abs(1 - exact)), place)
         if hasattr(batch.formulas.module, "critical_diffusion") and 0.01 < reference.diffusion < 100:
             _critical_diffusion(tally, batch.take([index]), reference, place)
+        if reference.tissue.equations.pool and 0 < reference.tissue.diffusion < math.inf:
+            _pool_modes(tally, batch.take([index]), reference, place)
+    return references
 
 
 def label_of(values: Mapping[str, Exact], base: Mapping[str, Exact]) -> str:
@@ -86,6 +93,21 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
         size = max(map(abs, exact.values()), default=0) or 1
         errors += [abs(generated[name] - value) / size for name, value in exact.items()]
     tally.add("half-width, mu and rests", float(max(errors)), place)
+
+
+def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, place: str) -> None:
+    x = bump.half_width * np.array([0, 0.37, -1, 1.2, -1.9])
+    exact = np.array([reference.profile(point) for point in x], float)
+    (generated,) = evaluator.evaluate("profile", 1, bump, {}, x=x)
+    tally.add("profile", np.abs(generated - exact).max() / np.abs(exact).max(), place)
+
+
+def _pool_modes(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
+    """What the verdict knows of the pool: D s² in each region, and functions that vanish where Γ blows up."""
+    lam = np.array([0.03 + 0.2j])
+    generated = np.concatenate([*bump.at("pool_uptake", lam), *bump.at("pool_modes", lam)])
+    exact = np.array(reference.pool_modes(lam.item()), complex)
+    tally.add("the pool's modes", np.abs(generated / exact - 1).max(), place)
 
 
 def _critical_diffusion(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
@@ -134,7 +156,7 @@ def _spectral(
 def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, lam: complex, place: str) -> None:
     """g± is scaled by 1/Q, so it does not exist where the efficacy outside is 0."""
     if abs(reference.tissue.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
-        return
+        return tally.skip("the Green's functions, which are scaled by an efficacy outside that is 0", place)
     beyond = (np.pi - bump.half_width) / 3
     x = np.append(bump.half_width * np.array([-1, -0.4, 0.7, 1]), [-bump.half_width - beyond, bump.half_width + beyond])
     x = x if reference.tissue.equations.on_ring else bump.half_width * np.array([-1.6, -1, -0.4, 0.7, 1, 2])
@@ -143,15 +165,13 @@ def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum,
     tally.add("Green's functions", np.abs(generated - exact).max() / (np.abs(exact).max() + 1e-12), place)
 
 
-def compare(tally: Tally, model: Model, evaluator: Evaluator, base: Mapping[str, Exact], draws: int = 6) -> list[str]:
-    """Returns the parameter sets that had to be left out."""
-    skipped = []
+def compare_nearby(tally: Tally, model: Model, evaluator: Evaluator, base: Mapping[str, Exact], draws: int = 6) -> None:
     for values in spread(model, base, draws):
+        label = label_of(values, base)
         try:
-            if model.equations_at(values) == model.equations or evaluator.no_diffusion:
-                compare_at(tally, model, evaluator, values, label_of(values, base))
+            if model.equations_at(values) != model.equations and not evaluator.no_diffusion:
+                tally.skip("the model without diffusion, which has no derivation", label)
+            elif values != base and not compare_at(tally, model, evaluator, values, label):
+                tally.skip("all but the number of bumps, which is 0", label)
         except InputError as reason:
-            if values == base:
-                raise
-            skipped.append(f"{label_of(values, base)}: {reason}")
-    return skipped
+            tally.skip(f"parameters that were refused ({reason})", label)

@@ -1,14 +1,14 @@
-"""Generated code against the simulator: a growth rate, and which side of the boundary drifts."""
+"""Generated code against the simulator: each motion at the given values, and which side of the boundary drifts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch, every_bump, widest_bumps
-from astrosym.analysis.roots import EXPANSION, SHIFT
+from astrosym.analysis.roots import CONTRACTION, EXPANSION, SHIFT
 from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.stability import Finding, judge
 from astrosym.checking.results import Check
@@ -22,7 +22,10 @@ _STEPS = np.arange(-32, 33)
 # A rate or an index nearer to 0 than these would take too long to show.
 _SLOWEST_GROWTH, _CLEAR_INDEX, _CLEARER_INDEX = 0.004, 0.08, 0.3
 _STABLE_HORIZON = 6000.0
+# A change of width dies at the activity's own rate, and then at those of the resources.
+_WIDTH_HORIZON = 600.0
 _ATTEMPTS = 3
+_ROWS = {"shift": SHIFT, "expansion": EXPANSION, "contraction": CONTRACTION}
 
 
 @dataclass(frozen=True)
@@ -83,45 +86,79 @@ def _choose(model: Model, evaluator: Evaluator, base: Mapping[str, float]) -> tu
     return [point for point in seen if point.rate], [point for point in seen if not point.rate]
 
 
-def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> tuple[list[Check], list[str]]:
-    """The checks, and what could not be checked."""
-    base = {name: float(value) for name, value in given.items()}
-    checks: list[Check] = []
-    skipped: list[str] = []
+class _Simulations:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.checks: list[Check] = []
+        self.skipped: list[str] = []
+        self._responses: dict[object, Response] = {}
 
-    def kick(side: str, points: list[_Point], expansion: bool = False) -> Iterator[tuple[_Point, Response]]:
+    def kick(self, what: str, points: list[_Point], motion: str = "shift") -> Iterator[tuple[_Point, Response]]:
         """The first point that is not too dear to simulate."""
         reason = "there is no clear case of it within a factor of 256 along any one parameter"
-        starts = ((each, starting_point(model.equations_at(each.values), each.values, each.bump)) for each in points)
+        reason = "the pool varies over too short a distance to simulate on the line" if points else reason
+        starts = ((p, starting_point(self.model.equations_at(p.values), p.values, p.bump)) for p in points)
         for point, start in islice((pair for pair in starts if is_resolved(*pair[1])), _ATTEMPTS):
+            quiet = _STABLE_HORIZON if motion == "shift" else _WIDTH_HORIZON
+            key = (*point.values.values(), start[1].half_width, motion)
             try:
-                response = small_kick(*start, E_FOLDS / point.rate if point.rate else _STABLE_HORIZON, expansion)
+                if key not in self._responses:
+                    self._responses[key] = small_kick(*start, E_FOLDS / point.rate if point.rate else quiet, motion)
             except InputError as refusal:
                 reason = str(refusal)
             else:
-                yield point, response
+                yield point, self._responses[key]
                 return
-        skipped.append(f"{side}: {reason}")
+        self.skipped.append(f"{what}: {reason}")
 
-    with np.errstate(all="ignore"):
-        drifting, stable = _choose(model, evaluator, base)
-        for point, response in kick("the drifting side", drifting):
-            checks.append(_rate_check("shift", response, _largest_root(point.bump, SHIFT), point.label))
+    def both_sides(self, drifting: list[_Point], stable: list[_Point]) -> None:
+        for point, response in self.kick("the drifting side", drifting):
+            self.checks.append(_rate_check("shift", response, point.rate, point.label))
             detail = f"a small kick grew {response.amplification:.3g}-fold at {point.label}"
-            checks.append(Check("simulation drifts on the unstable side", 1 / response.amplification, 1e-3, detail))
-        bumps = None if checks else every_bump(evaluator, base)
-        if bumps and (rate := _largest_root(bumps.take([0]), EXPANSION)):
-            narrowest = _Point(base, "the narrowest bump", 0, bumps.take([0]), rate, 0.0)
-            for point, response in kick("an expansion's growth rate", [narrowest], expansion=True):
-                checks.append(_rate_check("expansion", response, rate, point.label))
-        for point, response in kick("the stable side", stable):
+            self.checks.append(
+                Check("simulation drifts on the unstable side", 1 / response.amplification, 1e-3, detail)
+            )
+        for point, response in self.kick("the stable side", stable):
             detail = f"the share of its speed that a small kick kept, at {point.label}"
-            checks.append(Check("simulation rests on the stable side", response.late_speed, 0.01, detail))
-    return checks, skipped
+            self.checks.append(Check("simulation rests on the stable side", response.late_speed, 0.01, detail))
+
+    def as_given(self, base: dict[str, float], bump: Batch, label: str, motions: Iterable[str]) -> None:
+        """A motion with a root must grow at that rate. On a stable bump, none may grow."""
+        stability = judge(bump)
+        rates = {motion: float(stability.roots[row][1].max(initial=0)) for motion, row in _ROWS.items()}
+        for motion in motions:
+            what, rate = f"a simulated {motion} of {label}", rates[motion]
+            if not rate and stability.findings[0] != Finding.DECAYS:
+                self.skipped.append(f"{what}: it has no growth rate of its own, and the bump is not stable")
+            elif rate and rate < max(_SLOWEST_GROWTH, 0.3 * max(rates.values()) * (motion == "shift")):
+                self.skipped.append(f"{what}: it grows too slowly to measure")
+            else:
+                for _, response in self.kick(what, [_Point(base, label, 0, bump, rate, 0.0)], motion):
+                    self._compare(motion, response, rate, label)
+
+    def _compare(self, motion: str, response: Response, rate: float, label: str) -> None:
+        if rate:
+            self.checks.append(_rate_check(f"{motion} of {label}", response, rate, "the given values"))
+        elif response.late_speed <= 0.01 or response.has_grown:
+            detail = "the share of its speed that a small kick kept, at the given values"
+            self.checks.append(Check(f"simulated {motion} of {label} dies", response.late_speed, 0.01, detail))
+        else:
+            self.skipped.append(f"a simulated {motion} of {label}: it neither grew nor died in the time")
 
 
-def _largest_root(bump: Batch, row: int) -> float:
-    return float(judge(bump).roots[row][1].max(initial=0))
+@np.errstate(all="ignore")
+def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> tuple[list[Check], list[str]]:
+    """The checks, and what could not be checked."""
+    base, simulations = {name: float(value) for name, value in given.items()}, _Simulations(model)
+    simulations.both_sides(*_choose(model, evaluator, base))
+    if bumps := every_bump(evaluator, base):
+        simulations.as_given(base, bumps.take([len(bumps) - 1]), "the widest bump", _ROWS)
+        if len(bumps) > 1:
+            simulations.as_given(base, bumps.take([0]), "the narrowest bump", ("expansion", "contraction"))
+            simulations.skipped.append(
+                "simulations of a shift of the narrowest bump" + ", and of the bumps between" * (len(bumps) > 2)
+            )
+    return simulations.checks, simulations.skipped
 
 
 def _rate_check(motion: str, response: Response, root: float, label: str) -> Check:

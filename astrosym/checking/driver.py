@@ -4,18 +4,29 @@ import importlib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from astrosym.checking import against_mpmath, against_simulation
+from astrosym.analysis.bumps import analysis_of
+from astrosym.analysis.subject import Subject
+from astrosym.checking import (
+    against_c,
+    against_equations,
+    against_mpmath,
+    against_roots,
+    against_simulation,
+    printed_formulas,
+)
 from astrosym.checking.results import Check, CheckReport, Tally
 from astrosym.codegen.numpy_package import formula_modules
-from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
 from astrosym.model.numbers import Exact, Settings
 from astrosym.pipeline import derivation_at, derivation_of, evaluator_from, shipped_files
 from astrosym.runtime.evaluator import Evaluator
+from astrosym.symbolic.derivation import Derivation
 
 TOLERANCE = 1e-10
+# A stage's checks, and what it could not check.
+Findings = tuple[list[Check], list[str]]
 
 
 def check(
@@ -26,30 +37,55 @@ def check(
     values = loaded.values(parameters)
     derivation_at(loaded, values)
     derivation = derivation_of(loaded, fresh=True)
-    report = check_evaluator(loaded, evaluator_from(loaded, formula_modules(derivation)), values, progress)
+    report = check_derivation(loaded, derivation, values, progress)
     if isinstance(model, str) and model in shipped_names():
         report.checks.insert(0, _shipped_is_current(model, shipped_files(loaded, derivation)))
     return report
 
 
-def check_evaluator(
-    model: Model, evaluator: Evaluator, values: Mapping[str, Exact], progress: Callable[[float], None] | None = None
+def check_derivation(
+    model: Model, derivation: Derivation, values: Mapping[str, Exact], progress: Callable[[float], None] | None = None
 ) -> CheckReport:
-    report = progress or (lambda _: None)
-    report(0.1)
-    tally = Tally()
-    skipped = against_mpmath.compare(tally, model, evaluator, values)
-    checks = tally.checks(TOLERANCE)
-    if len(checks) == 1 and checks[0].passed:
-        raise InputError(
-            f"{model.origin}: there is no bump at or near these parameters, so there is nothing to compare"
-        )
-    report(0.5)
-    # A simulation would start from a bump that is already known to be wrong.
-    if all(each.passed for each in checks):
-        simulated, left_out = against_simulation.compare(model, evaluator, values)
-        checks, skipped = checks + simulated, skipped + left_out
-    return CheckReport(model.name, checks, skipped)
+    evaluator = evaluator_from(model, formula_modules(derivation, printed_formulas.extras(derivation)))
+    return check_evaluator(model, evaluator, values, progress, derivation)
+
+
+def check_evaluator(
+    model: Model,
+    evaluator: Evaluator,
+    values: Mapping[str, Exact],
+    progress: Callable[[float], None] | None = None,
+    derivation: Derivation | None = None,
+) -> CheckReport:
+    """Stage by stage, until one fails: the later ones would start from what is already known to be wrong."""
+    tally, subject = Tally(), Subject(model.name, model, evaluator, dict(values))
+    references = against_mpmath.compare_at(tally, model, evaluator, values, "the given values")
+    against_equations.compare(tally, model, evaluator, values)
+    found = (
+        f"the mpmath solver finds {len(references)}" if references else "there is no bump, so nothing can be compared"
+    )
+    checks, skipped = [Check("a bump exists at the given values", float(not references), 0, found)], list[str]()
+
+    def nearby() -> Findings:
+        against_mpmath.compare_nearby(tally, model, evaluator, values)
+        return [], []
+
+    stages: dict[str, Callable[[], Findings]] = {}
+    if derivation:
+        variant = derivation.variant(model.equations_at(values))
+        stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, subject.floats)
+        stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
+    stages["the verdicts"] = lambda: against_roots.compare(model, values, analysis_of(subject).bumps, references)
+    stages["other parameters"] = nearby
+    stages["the simulations"] = lambda: against_simulation.compare(model, evaluator, values)
+    for number, (name, stage) in enumerate(stages.items(), 1):
+        if progress:
+            progress(number / (len(stages) + 2))
+        is_sound = all(each.passed for each in (*checks, *tally.checks(TOLERANCE)))
+        more, left_out = stage() if is_sound else ([], [f"{name}: an earlier check failed"])
+        checks, skipped = checks + more, skipped + left_out
+    skipped += [*tally.skipped, "the MATLAB and LaTeX targets, which `check` does not run"]
+    return CheckReport(model.name, [checks[0], *tally.checks(TOLERANCE), *checks[1:]], skipped)
 
 
 def _shipped_is_current(name: str, fresh: Mapping[str, str]) -> Check:

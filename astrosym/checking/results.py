@@ -34,9 +34,21 @@ class Tally:
 
     def __init__(self) -> None:
         self.errors: dict[str, list[tuple[float, str]]] = {}
+        # What was left out, each with the places where.
+        self.left_out: dict[str, list[str]] = {}
 
     def add(self, name: str, error: float, place: str) -> None:
         self.errors.setdefault(name, []).append((math.inf if math.isnan(error) else float(error), place))
+
+    def skip(self, what: str, place: str) -> None:
+        self.left_out.setdefault(what, []).append(place)
+
+    @property
+    def skipped(self) -> list[str]:
+        return [
+            f"{what}, at {places[0]}" + f" and {len(places) - 1} more" * (len(places) > 1)
+            for what, places in self.left_out.items()
+        ]
 
     def checks(self, tolerance: float) -> list[Check]:
         return [

@@ -43,10 +43,8 @@ def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = 
         for reason in report.skipped:
             print(f"Not checked: {reason}")
         failed = sum(not each.passed for each in report.checks)
-        print(
-            f"\n{report.model}: "
-            + (f"{failed} of {len(rows)} checks FAILED." if failed else f"all {len(rows)} checks passed.")
-        )
+        result = f"{failed} of {len(rows)} checks FAILED" if failed else f"all {len(rows)} checks passed"
+        print(f"\n{report.model}: {result}. What was not checked is listed above.")
     raise typer.Exit(0 if report.passed else 1)
 
 

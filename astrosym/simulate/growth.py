@@ -16,6 +16,8 @@ _ROWS = 800
 _BUDGET = 4e9
 # A horizon should hold about this many e-folds of the expected growth.
 E_FOLDS = 25
+# Which way the left and the right edge move.
+MOTIONS = {"shift": (1, 1), "expansion": (-1, 1), "contraction": (1, -1)}
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Response:
     # The top speed in the last quarter of the run, over the top speed of all of it.
     late_speed: float
 
+    @property
+    def has_grown(self) -> bool:
+        return self.amplification >= _GROWN
+
 
 def is_resolved(tissue: Tissue, start: Start) -> bool:
     """The modes that stand for the line cannot follow a pool that varies over a very short distance."""
@@ -37,25 +43,28 @@ def is_resolved(tissue: Tissue, start: Start) -> bool:
     return tissue.equations.on_ring or layout.pool_length > layout.scale / 8
 
 
-def small_kick(tissue: Tissue, start: Start, horizon: float, expansion: bool = False) -> Response:
-    """Shift the bump to the right, or widen it, and follow it until it has grown, stopped or reached `horizon`."""
+def small_kick(tissue: Tissue, start: Start, horizon: float, motion: str = "shift") -> Response:
+    """Shift, widen or narrow the bump, and follow it until it has grown, stopped or reached `horizon`."""
+    directions, is_even = MOTIONS[motion], motion != "shift"
     with np.errstate(all="ignore"):
-        layout = lay_out(tissue, start, 2.0 if tissue.equations.on_ring else 0.5 if expansion else 1.0)
+        layout = lay_out(tissue, start, 2.0 if tissue.equations.on_ring else 0.5 if is_even else 1.0)
         first = _KICK * min(layout.scale, start.half_width, 40 * layout.spacing)
         end = _GROWN * first
         # Near the boundary a rate magnifies any error, so an edge must cross a cell within a step or two.
         finest = 0.004 if tissue.equations.on_ring else 0.008
-        ratio = 1.04 if expansion else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
-        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, expansion)
+        ratio = 1.04 if is_even else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
+        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, directions)
         stride = max(4, round(horizon / _ROWS / layout.dt * (2 if tissue.equations.on_ring else 4)))
         work = layout.work(faces)
         world = World(tissue, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
-        world.nudge(first, expansion)
+        world.nudge(directions[1] * first, is_even)
         moves = np.zeros(1)
         while len(moves) <= _ROWS and abs(moves[-1]) < end and not world.fate:
             limits.at_most(work * stride * (len(moves) + 20), _BUDGET, "cells times steps")
             left, right = world.advance(2, stride).T
-            moves = np.append(moves, (right - left) / 2 - start.half_width if expansion else (left + right) / 2)
+            moves = np.append(
+                moves, (directions[0] * (left + start.half_width) + directions[1] * (right - start.half_width)) / 2
+            )
             speeds = np.abs(np.diff(moves))
             late_speed = float(speeds[3 * len(speeds) // 4 :].max() / speeds.max())
             if len(moves) > 20 and late_speed < 1e-3:

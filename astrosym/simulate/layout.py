@@ -104,11 +104,11 @@ def even_faces(length: float, spacing: float) -> Array:
 
 
 def graded_faces(
-    layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, mirrored: bool
+    layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, directions: tuple[int, int]
 ) -> Array:
-    """Cells that grow by `ratio` from `nearest` to `farthest` to the right of each edge, and quickly elsewhere.
+    """Cells that grow by `ratio` from `nearest` to `farthest` ahead of each edge, and quickly elsewhere.
 
-    If `mirrored`, they lie to the left of the left edge.
+    `directions` says which way the left and the right edge move.
     An edge that moves exponentially then always crosses cells that are small beside its displacement.
     """
     reach = min(8 * layout.spacing, 0.9 * half_width, 0.9 * (layout.length / 2 - half_width))
@@ -121,4 +121,4 @@ def graded_faces(
     )
     faces = even_faces(layout.length, layout.spacing)
     faces = faces[np.abs(np.abs(faces) - half_width) > 0.95 * reach]
-    return np.sort(np.concatenate([faces, (-offsets if mirrored else offsets) - half_width, offsets + half_width]))
+    return np.sort(np.concatenate([faces, directions[0] * offsets - half_width, directions[1] * offsets + half_width]))

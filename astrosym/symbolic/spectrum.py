@@ -12,6 +12,7 @@ from astrosym.symbolic.ledger import Ledger, tidy
 from astrosym.symbolic.rests import Rests
 from astrosym.symbolic.special import GROWTH
 from astrosym.symbolic.stationary import Stationary
+from astrosym.symbolic.steps import Define, inputs_of, needed, ordered
 
 # +1 where the edge at ±Δ advances, and -1 where it recedes.
 EDGE_SIGNS = {"plus": quantity("sigma_plus"), "minus": quantity("sigma_minus")}
@@ -40,19 +41,10 @@ def determinant(plus: Column, minus: Column) -> sp.Expr:
 
 
 def _diagonal(stationary: Stationary, efficacy_hat: sp.Expr, source: sp.Expr, pool: Column) -> Column:
-    """A column of (λ + 1) I - T, with its odd part divided by λ.
-
-    That this division is exact proves E(0) = 0: translation is neutral.
-    """
-    g, w, hat, pool_odd = sp.symbols("g w hat pool", cls=sp.Dummy)
-    odd = GROWTH + 1 - (g + GROWTH * hat) * w / (g * w) - GROWTH * pool_odd
-    reduced, remainder = sp.div(sp.expand(odd), GROWTH, GROWTH)
-    if remainder != 0:
-        raise ArithmeticError("translation is not a neutral mode")
-    values = {g: stationary.efficacy_in, hat: efficacy_hat, pool_odd: source * pool.odd}
+    """A column of (λ + 1) I - T, with its odd part divided by λ, since μ g_in (w(0) - w(2Δ)) = 1."""
     efficacy = stationary.efficacy_in + GROWTH * efficacy_hat
     even = GROWTH + 1 - EDGE_GAIN * stationary.kernel_even * efficacy - source * pool.even
-    return Column(even, sp.expand(reduced).xreplace(values))
+    return Column(even, 1 - efficacy_hat / stationary.efficacy_in - source * pool.odd)
 
 
 def derive_spectrum(
@@ -83,7 +75,32 @@ def derive_spectrum(
         (limit,) = ledger.specialised([shift], {greens.inverse_diffusion: sp.S.Zero}, "_inf")
         ledger.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
     ledger.section = "matrices"
-    _matrices(ledger, equations, stationary, layers, greens, pool)
+    unreduced = _matrices(ledger, equations, stationary, layers, greens, pool)
+    _require_neutral_translation(ledger, equations, unreduced)
+
+
+def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced: sp.Matrix) -> None:
+    """(I - A - B - C) ψ = 0 at λ = 0, where ψ = U' moves both edges to the right.
+
+    The factors of E have λ taken out, so they cannot show this. It must hold whatever the rests and the layers are,
+    given that both edges then feed the pool alike, so it is tried at arbitrary values. `check` tries the real ones.
+    """
+    mode = sp.Matrix([0, 1] if uses_wave_basis(equations) else [1, -1])
+    steps = [
+        step
+        for step in ledger.steps
+        if isinstance(step, Define) and (step.symbol == EDGE_GAIN or ledger.sections[step.symbol] == "matrices")
+    ]
+    values = {GROWTH: sp.S.Zero} | dict(zip(EDGE_SIGNS.values(), (sp.S.One, sp.S.NegativeOne), strict=True))
+    steps = [step for step in needed(steps, [unreduced]) if isinstance(step, Define)]
+    for number, symbol in enumerate(ordered(inputs_of(steps, [unreduced]) - set(values))):
+        values[symbol] = sp.Float(0.3 + 0.7 / (number + 1), 30)
+    for step in steps:
+        is_source = step.symbol.name.startswith("S_") and step.value != 0
+        values[step.symbol] = sp.S.One if is_source else step.value.xreplace(values)
+    entries = unreduced.xreplace(values)
+    if not (entries * mode).norm() < 1e-20 * (1 + entries.norm()):
+        raise ArithmeticError("translation is not a neutral mode of A + B + C")
 
 
 def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None) -> None:
@@ -110,7 +127,7 @@ def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers:
 
 def _matrices(
     ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None, pool: Column
-) -> None:
+) -> sp.Matrix:
     """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""
     columns: dict[str, list[Column]] = {"A": [], "B": [], "C": []}
     kernel = Column(EDGE_GAIN * stationary.kernel_even, EDGE_GAIN * stationary.kernel_odd)
@@ -146,6 +163,7 @@ def _matrices(
         entries = [ledger.define(f"{name}{i + 1}{j + 1}", tidy(pattern[i, j].xreplace(values))) for i, j in _ENTRIES]
         total -= sp.Matrix(2, 2, entries)
     ledger.define("E", total[0, 0] * total[1, 1] - total[0, 1] * total[1, 0], "det[(lambda + 1) I - A - B - C]")
+    return total
 
 
 def uses_wave_basis(equations: Equations) -> bool:

@@ -1,0 +1,47 @@
+"""What `derive` prints and the code does not use: the plain forms of careful formulas, and the determinant."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from astrosym.checking.results import Check
+from astrosym.codegen.routines import Extra
+from astrosym.model.equations import quantity
+from astrosym.runtime.evaluator import Evaluator, edge_signs
+from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.steps import Define
+
+_ROUTINE = "printed_and_coded"
+# The plain forms cancel, which is why the code does not use them.
+_TOLERANCE = 1e-7
+
+
+def _pairs(derivation: Derivation) -> list[Define]:
+    """Each printed formula, followed by the one that the code has."""
+    careful = [step for step in derivation.steps if isinstance(step, Define) and step.coded is not None]
+    careful.append(Define(derivation["E_shift"], derivation["E"]))
+    return [
+        Define(quantity(f"{step.symbol.name}_as_{kind}"), formula)
+        for step in careful
+        for kind, formula in (("printed", step.value), ("coded", step.symbol))
+    ]
+
+
+def extras(derivation: Derivation) -> list[Extra]:
+    summary = "Printed formulas, each beside its coded form."
+    return [Extra(_ROUTINE, summary, tuple(_pairs(each)), each is not derivation) for each in derivation.variants]
+
+
+def compare(derivation: Derivation, evaluator: Evaluator, values: Mapping[str, float]) -> tuple[list[Check], list[str]]:
+    """On the widest bump. The evaluator must have the `extras`."""
+    pairs, bump = _pairs(derivation), evaluator.bump(values, "wide")
+    variables = {"lam": 0.3 + 0.2j, "x": 0.7 * bump.half_width, **edge_signs("right-shift")}
+    printed, coded = np.reshape(evaluator.evaluate(_ROUTINE, len(pairs), bump, {}, **variables), (-1, 2)).T
+    names = np.array([step.symbol.name.removesuffix("_as_coded") for step in pairs[1::2]])
+    defined = np.isfinite(printed)
+    errors = np.nan_to_num(np.abs(printed - coded) / (np.abs(coded) + 1e-3), nan=np.inf) * defined
+    detail = f"{defined.sum()} formulas; worst for {names[np.nan_to_num(errors).argmax()]}"
+    skipped = [f"the printed form of {name}, which is 0/0 at these parameters" for name in names[~defined]]
+    return [
+        Check("the printed formulas equal the coded ones", float(errors[defined].max(initial=0)), _TOLERANCE, detail)
+    ], skipped
