@@ -1,5 +1,6 @@
 """A time limit on pure-Python work that needs neither signals nor fork."""
 
+import _thread
 import ctypes
 import threading
 from collections.abc import Callable
@@ -36,29 +37,30 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
     class Expired(Expiry):
         pass
 
-    thread, finished, firing, armed = threading.get_ident(), threading.Event(), threading.Lock(), False
+    # Only bare locks are used: an outer limit may strike inside threading's Python code, and leave a lock held.
+    thread, running, firing = threading.get_ident(), threading.Lock(), threading.Lock()
+    armed = over = False
 
     def watch() -> None:
         wait = allowed
-        while not finished.wait(wait):
+        while not (over or running.acquire(timeout=wait)):
             with firing:
                 if armed:
                     raise_in_thread(thread, Expired)
             wait = _REPEAT_SECONDS
 
-    threading.Thread(target=watch, daemon=True).start()
+    running.acquire()
     try:
         try:
+            _thread.start_new_thread(watch, ())
             armed = True
             return work()
         finally:
-            # After this store at most one exception is on its way, and it lands before the lock is left.
-            armed = False
+            # After this at most one exception is on its way, and it lands at the call under the lock.
+            armed, over = False, True
             with firing:
-                finished.is_set()
+                running.release()
     except Expired:
         raise OutOfTime(f"{step} took more than the limit of {allowed:g} s") from None
     except RecursionError:
         raise InputError(f"{step}: the formulas are nested too deeply") from None
-    finally:
-        finished.set()
