@@ -25,11 +25,13 @@ def rounded(values: Array, digits: int = 4) -> Array:
     return np.array([float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()])
 
 
-def around(generator: np.random.Generator, default: float, numbers: Array) -> Array:
+def around(generator: np.random.Generator, default: float, numbers: Array, nearby: bool) -> Array:
     """A parameter keeps the sign of its default. Some stay at it, so that others can go far."""
     size, is_usual = len(numbers), 0 < abs(default) < math.inf
     centre = default if is_usual else 1.0 if default else generator.choice([-0.1, 0.1], size)
-    values = rounded(centre * 10 ** (generator.uniform(-1, 1, size) * _DECADES[numbers % len(_DECADES)]))
+    values = rounded(
+        centre * 10 ** (generator.uniform(-1, 1, size) * _DECADES[0 if nearby else numbers % len(_DECADES)])
+    )
     stays = (numbers == 0) | (is_usual & (generator.random(size) < 0.25))
     return np.where(stays, default if math.isfinite(default) else 1.0, values)
 

@@ -71,7 +71,7 @@ def _where_it_holds(trial: Trial, failure: Outcome, may_mend: bool) -> Iterator[
         default = vocabulary.model.defaults[symbol.name]
         # Where samples are dear, only a default that a paper would leave unwritten is worth trying.
         unwritten = default in (0, 1)
-        if symbol in domain.pinned or (trial.tester.is_slow and not unwritten):
+        if symbol in domain.pinned or ((trial.tester.is_slow or trial.sampler.is_nested) and not unwritten):
             continue
         at_default = trial.on(replace(domain, pinned=domain.pinned | {symbol: default}))
         setting = f"the default {symbol.name} = {shown(default)}"

@@ -58,7 +58,8 @@ def _best(margins: Array, count: int) -> Array:
 
 def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> int:
     """Offer the suspects to `is_refuted`, until it says yes. Returns the number of points that were searched."""
-    statement, is_slow = trial.claim.statement, trial.tester.is_slow
+    statement, is_nested = trial.claim.statement, trial.sampler.is_nested
+    is_slow = trial.tester.is_slow or is_nested
     population = sum(map(trial.block, range(1, 2 if is_slow else _BLOCKS)), trial.block(0))
     if len(population) == 0:
         return 0
@@ -66,7 +67,7 @@ def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> int:
     # An equation that holds on part of the domain has no margin that leads to the rest.
     climbs = _free(trial) and (statement.equivalent_to or any(each.sign != "=" for each in statement.relations))
     offers, searched = (3 if is_slow else 12), 0
-    for generation in range(_GENERATIONS if climbs else 1):
+    for generation in range(1 if not climbs else _GENERATIONS // (1 + 2 * is_nested)):
         if generation:
             parents = _best(margins, _PARENTS)
             if len(parents) == 0:

@@ -114,7 +114,7 @@ def _samples_and_borders(trial: Trial) -> Iterator[Sample]:
     yield from drawn
     yes, no = ([sample for sample in drawn if trial.outcome(sample).holds is value] for value in (True, False))
     pairs = [(a, b) for a, b in zip(yes, reversed(no), strict=False) if a.branch == b.branch]
-    for a, b in () if trial.tester.is_slow else pairs[:6]:
+    for a, b in () if trial.tester.is_slow or trial.sampler.is_nested else pairs[:6]:
         yield from hunting.towards_the_border(trial, a, b)
 
 

@@ -65,7 +65,9 @@ class Sampler:
         self.equations, self.evaluator = vocabulary.derivation.equations, evaluator_of(vocabulary.model)
         is_variant = self.equations != vocabulary.model.equations
         self.formulas = (is_variant and self.evaluator.no_diffusion) or self.evaluator.formulas
-        self.block_size = max(8, 256 // self.formulas.module.NESTED_COST)
+        # An implicit pool level over implicit rests takes seconds for each bump, and far longer at extreme values.
+        self.is_nested = self.formulas.module.NESTED_COST > 8
+        self.block_size = max(4, 256 // self.formulas.module.NESTED_COST)
 
     def interval(self, symbol: sp.Symbol) -> draws.Interval:
         """All that the symbol may be. A parameter keeps its default's sign, unless the claim asks for the other."""
@@ -101,7 +103,9 @@ class Sampler:
             numbers, columns = index * self.block_size + np.arange(self.block_size), {}
             for symbol in parameters:
                 generator = draws.generator_for(self.seed, index, symbol.name)
-                usual = draws.around(generator, float(self.vocabulary.model.defaults[symbol.name]), numbers)
+                usual = draws.around(
+                    generator, float(self.vocabulary.model.defaults[symbol.name]), numbers, self.is_nested
+                )
                 columns[symbol] = self._column(symbol, usual, generator)
             cases = numbers % len(CASES)
             self.solved[key] = self._bumps(self._with_thresholds_for_widths(columns, numbers), cases)

@@ -36,6 +36,7 @@ class Trial:
         self.tester, self.sampler = Tester(self.claim, assuming), Sampler(vocabulary, self.claim.domain, solved, seed)
         implicit = not all(rest in vocabulary.formulas for rest in vocabulary.derivation.rests)
         self.count = _FEWEST if self.tester.follows_layers else _FEW if self.tester.is_slow else _MANY // (1 + implicit)
+        self.count = min(self.count, _FEW) if self.sampler.is_nested else self.count
         self._blocks: dict[int, Population] = {}
 
     def on(self, domain: Domain) -> "Trial":

@@ -206,11 +206,13 @@ class _Loader:
 
 
 def _guarded(equations: Equations) -> Equations:
+    symbols = [field.symbol for field in equations.fields]
+
     def of(field: Field) -> Field:
-        return replace(field, rate=guarded(field.rate))
+        return replace(field, rate=guarded(field.rate, symbols))
 
     local, pool = tuple(map(of, equations.local)), equations.pool and of(equations.pool)
-    return replace(equations, efficacy=guarded(equations.efficacy), local=local, pool=pool)
+    return replace(equations, efficacy=guarded(equations.efficacy, symbols), local=local, pool=pool)
 
 
 def _prove_conserved(total: sp.Expr, fields: tuple[Field, ...]) -> None:

@@ -8,7 +8,7 @@ from typing import Any, cast
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, POSITION, Equations, derivative
-from astrosym.model.switches import without_overflow
+from astrosym.model.switches import as_typed, without_overflow
 
 Function = Callable[..., list[Any]]
 
@@ -16,7 +16,9 @@ Function = Callable[..., list[Any]]
 def compiled(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol], context: Any = None) -> Function:
     """lambdify for NumPy, or for an mpmath context. A user's name must never reach Python's namespace."""
     neutral = {symbol: sp.Symbol(f"_{index}", real=True) for index, symbol in enumerate(arguments)}
-    renamed = [without_overflow(sp.sympify(formula)).xreplace(neutral) for formula in formulas]
+    # mpmath cannot overflow, but it raises where NumPy passes through an infinity.
+    elementary = without_overflow if context is None else as_typed
+    renamed = [elementary(sp.sympify(formula)).xreplace(neutral) for formula in formulas]
     if context is None:
         # An integer of more than 63 bits would become an array of objects.
         large = {n: sp.Float(n, 17) for f in renamed for n in f.atoms(sp.Rational) if max(abs(n.p), n.q) > 2**53}

@@ -116,6 +116,8 @@ def _continues(target: Part, piece: Part, page: Page) -> bool:
     rows = {token.text for token in piece.breaks if token.kind == "row"}
     is_one_formula, is_signed = bool(rows) and rows <= set(_ONE_FORMULA), first.kind in ("+", "-")
     if not (target.has_relation and piece.has_relation):
+        if [token.kind for token in piece.tokens[:3]] == ["(", "number", ")"]:
+            raise page.refuse(first.start, "ambiguous: is this a factor, or the equation's number?")
         if is_signed or is_one_formula or not kinds & {"row", "column"}:
             return True
         raise page.refuse(first.start, "ambiguous: does a product go on here, or does a new formula start? Add \\times")

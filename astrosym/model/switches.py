@@ -1,14 +1,17 @@
-"""Exponentials in a model's rates, in forms that algebra cannot make overflow.
+"""Exponentials and Hill functions in a model's rates, in forms that algebra cannot make overflow.
 
 Factoring turns 1/(1 + exp(-z)) into exp(z)/(exp(z) + 1), and its derivative has the same fault from the start:
 both are inf/inf for a steep switch. SymPy does not look inside the functions here.
 """
 
+from collections.abc import Collection
+from itertools import permutations
+
 import sympy as sp
 
 
 class Guarded(sp.Function):
-    """A positive function of one real argument."""
+    """A function of real arguments."""
 
     is_positive = True
 
@@ -19,11 +22,11 @@ class Guarded(sp.Function):
         return self.closed_form()
 
     def _eval_evalf(self, precision: int) -> sp.Expr | None:
-        return self.closed_form()._eval_evalf(precision) if self.args[0].is_number else None
+        return self.closed_form()._eval_evalf(precision) if self.is_number else None
 
     @classmethod
-    def eval(cls, z: sp.Expr) -> sp.Expr | None:
-        return cls(z, evaluate=False).closed_form() if z == 0 or z in (sp.nan, sp.zoo) else None
+    def eval(cls, z: sp.Expr, *more: sp.Expr) -> sp.Expr | None:
+        return cls(z, *more, evaluate=False).closed_form() if z == 0 or z in (sp.nan, sp.zoo) else None
 
 
 class Exponential(Guarded):
@@ -58,6 +61,48 @@ class Softplus(Guarded):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return Logistic(self.args[0])
+
+
+class Hill(Guarded):
+    """r^n/(1 + r^n), of r and of an n that holds no field."""
+
+    is_positive = None
+
+    def closed_form(self) -> sp.Expr:
+        ratio, n = self.args
+        return ratio**n / (1 + ratio**n)
+
+    def coded(self) -> sp.Expr:
+        return 1 / (1 + sp.Pow(self.args[0], -self.args[1]))
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return HillSlope(*self.args)
+
+
+class FallingHill(Hill):
+    """1/(1 + r^n)."""
+
+    def closed_form(self) -> sp.Expr:
+        return 1 / (1 + self.args[0] ** self.args[1])
+
+    coded = closed_form
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return -HillSlope(*self.args)
+
+
+class HillSlope(Guarded):
+    """n r^(n-1)/(1 + r^n)²."""
+
+    is_positive = None
+
+    def closed_form(self) -> sp.Expr:
+        ratio, n = self.args
+        return n * ratio ** (n - 1) / (1 + ratio**n) ** 2
+
+    def coded(self) -> sp.Expr:
+        ratio, n = self.args
+        return n / (ratio ** ((1 - n) / 2) + ratio ** ((1 + n) / 2)) ** 2
 
 
 def without_overflow(formula: sp.Basic) -> sp.Basic:
@@ -108,13 +153,33 @@ def _is_softplus(part: sp.Basic) -> bool:
     return isinstance(part, sp.log) and isinstance(part.args[0] - 1, sp.exp)
 
 
-def guarded(formula: sp.Expr) -> sp.Expr:
-    """The same value, with each exponential inside one of the functions above."""
+def _with_hill_functions(product: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
+    """u^n/(u^n + v^n) = Hill(u/v, n), and v^n/(u^n + v^n) falls, where n is a parameter and v holds no field."""
+    factors = sp.Mul.make_args(product)
+    for factor in (each for each in factors if each.is_Pow and each.exp == -1 and each.base.is_Add):
+        for first, second in permutations(factor.base.args) if len(factor.base.args) == 2 else ():
+            (u, n), (v, m) = first.as_base_exp(), second.as_base_exp()
+            if n.is_number or not (second == 1 or m == n) or sp.Tuple(v, n).has(*fields):
+                continue
+            for above, value in ((first, Hill(u / v, n)), (second, FallingHill(u / v, n))):
+                if above in factors or above == 1:
+                    others = sp.Mul(*(each for each in factors if each not in (factor, above)))
+                    return value * _with_hill_functions(others, fields)
+    return product
+
+
+def guarded(formula: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
+    """The same value, with each exponential and each Hill function inside one of the functions above."""
+    formula = formula.replace(lambda part: part.is_Mul or part.is_Pow, lambda part: _with_hill_functions(part, fields))
+    return _with_guarded_exponentials(formula)
+
+
+def _with_guarded_exponentials(formula: sp.Expr) -> sp.Expr:
     if not formula.has(sp.exp):
         return formula
     if _is_softplus(formula):
-        return Softplus(guarded((formula.args[0] - 1).args[0]))
+        return Softplus(_with_guarded_exponentials((formula.args[0] - 1).args[0]))
     formula = _with_logistics(formula)
     if isinstance(formula, sp.exp):
-        return Exponential(guarded(formula.args[0]))
-    return formula.func(*map(guarded, formula.args)) if formula.args else formula
+        return Exponential(_with_guarded_exponentials(formula.args[0]))
+    return formula.func(*map(_with_guarded_exponentials, formula.args)) if formula.args else formula

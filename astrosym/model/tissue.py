@@ -62,7 +62,7 @@ class Tissue:
 
     def _table(self, function: Function, state: Array) -> Array:
         # A steep switch overflows on its way to 0.
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", divide="ignore"):
             columns = function(*np.moveaxis(state, -1, 0), *self.parameters)
         table = np.empty((*state.shape[:-1], len(columns)))
         for index, column in enumerate(columns):

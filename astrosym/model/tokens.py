@@ -39,7 +39,9 @@ _LAYOUT = {
 _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{\s*([A-Za-z]+)\*?\s*\}")
 # (4), (2.3b) or (A1), at the start or at the end of a row.
 _TAG = re.compile(r"\((?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?\)")
-_ROW_END = re.compile(r"(?:[^\S\n]|[,.;]|\\nonumber|\\notag)*(?:\n|\\\\|\\end|\\\]|\$|$)")
+_ROW_END = re.compile(
+    r"(?:[^\S\n]|[,.;~]|\\[,;:! ]|\\nonumber|\\notag|\\label\{[^{}]*\})*(?:\n|\\\\|\\end|\\[\])]|\$|$)"
+)
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", strict=True))
 _SIGN_WORDS = {"+": "plus", "-": "minus"}
 _LETTER = f"A-Za-z{''.join(names.GREEK)}"

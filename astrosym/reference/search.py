@@ -37,8 +37,10 @@ def search(tissue: Tissue) -> list[Guess]:
         for row, column in np.argwhere(_changes_sign(gaps)):
             index = row * grids.shape[1] + column
             continuous = abs(gaps[row, column] - gaps[row, column + 1]) < 1e-3 * (1 + abs(tissue.threshold))
-            if continuous and _is_bump(tissue, grids[row, column], efficacy[index]):
-                found.append(Guess(grids[row, column], tuple(inside[index]), tuple(outside[index])))
+            share = gaps[row, column] / (gaps[row, column] - gaps[row, column + 1])
+            half_width = grids[row, column] + share * (grids[row, column + 1] - grids[row, column])
+            if continuous and _is_bump(tissue, half_width, efficacy[index]):
+                found.append(Guess(half_width, tuple(inside[index]), tuple(outside[index])))
     found.sort(key=lambda guess: guess.half_width)
     widths = [0.0, *(guess.half_width for guess in found)]
     return [guess for guess, last in zip(found, widths, strict=False) if guess.half_width > last * (1 + 1e-7)]
