@@ -1,14 +1,19 @@
 """What several test files need."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import numpy as np
+import pytest
 
 from astrosym.model.catalog import FOLDER
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+FAULTS = DATA / "faults"
 REFERENCE = json.loads((DATA / "values.json").read_text())
 PAPER_MODEL = (FOLDER / "astrocyte.toml").read_text()
 COMMAND = [sys.executable, "-m", "astrosym"]
@@ -41,3 +46,18 @@ def python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
+
+
+def octave(folder, script):
+    done = subprocess.run(
+        ["octave", "--no-gui", "--no-history", "--norc", "-q", "--eval", script],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return np.array(done.stdout.split(), float)

@@ -5,9 +5,10 @@ from astrosym.generated import amari, astrocyte
 
 import astrosym
 from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.roots import SHIFT, factors, search_range
+from astrosym.analysis.poles import LocalPoles
+from astrosym.analysis.roots import SHIFT, search_range
 from astrosym.analysis.subject import subject_of
-from astrosym.analysis.winding import count_zeros, quarter_circuit
+from astrosym.analysis.winding import count_roots
 from astrosym.model.load import parse_model
 from tests.support import REFERENCE, row_name, small_model
 
@@ -39,7 +40,8 @@ def test_root_counts_against_cxroots(theta):
         widest_bump(subject_of("astrocyte", STRONG | {"theta": theta})),
         astrocyte.bump(theta=theta, **STRONG),
     )
-    ours = count_zeros(factors, bump, quarter_circuit(*search_range(bump), 24))[SHIFT, 0]
+    poles = LocalPoles.of(bump)
+    ours = count_roots(bump, poles, *search_range(bump, poles.farthest)).zeros[SHIFT, 0]
     assert ours == cxroots.Rectangle([1e-4, 9], [-9, 9]).count_roots(
         lambda lam: astrocyte.evans(lam, bump=solved) / lam
     )

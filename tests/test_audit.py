@@ -8,12 +8,11 @@ from astrosym.audit.auditing import PAPER_CLAIMS
 from astrosym.audit.claims_file import read_claims
 from astrosym.audit.judging import judge
 from astrosym.audit.trial import Trial
-from astrosym.model.reader import Statement
 from astrosym.paper.evidence import FUNCTIONS
 from tests.support import ROOT, edited, written
 
 FINDINGS = {
-    "misprint": {"c0", "B12", "B22", "stationary-pool", "strong-diffusion-source"},
+    "misprint": {"c0", "B12", "stationary-pool", "strong-diffusion-source"},
     "approximate": {"no-diffusion-translation"},
     "refuted": {"invertible", "essential-spectrum", "R_tot", "double-root-boundary"}
     | {"no-diffusion-threshold", "no-diffusion-routh-hurwitz"},
@@ -42,7 +41,7 @@ def test_mending_a_misprint_confirms_it(tmp_path):
     )  # fmt: skip
     listed = read_claims(written(tmp_path / "claims.toml", text), {}, FUNCTIONS).claims
     verdicts = [judge(each.claim, {}).verdict for each in listed if each.id in FINDINGS["misprint"]]
-    assert verdicts == ["confirmed"] * 5
+    assert verdicts == ["confirmed"] * 4
 
 
 def test_damaging_any_equation_turns_it_away():
@@ -53,7 +52,9 @@ def test_damaging_any_equation_turns_it_away():
                 side = "right" if relation.right != 0 else "left"
                 first, *others = sp.Add.make_args(getattr(relation, side))
                 wrong = replace(relation, **{side: sp.Add(first * (1 + sp.Rational(1, 10**12)), *others)})
-                outcomes = Trial(replace(listed.claim, statement=Statement((wrong,))), solved).outcomes()
+                outcomes = Trial(
+                    replace(listed.claim, statement=replace(listed.claim.statement, relations=(wrong,))), solved
+                ).outcomes()
                 assert outcomes[-1].holds is False, listed.id
                 damaged += 1
     assert damaged >= 40

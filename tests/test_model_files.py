@@ -50,6 +50,7 @@ def test_variants_are_the_same_model(variant, tmp_path):
         (edited('"cos(x)"', '"cos(x"'), r"line 13.*bracket is not closed"),
         (edited("[conserved]", "[conserve]"), "conserved is the nearest"),
         ("format = 2\n" + PAPER_MODEL, "format 2 is not known"),
+        ('format = 7\nequations = "u_t = -u"', "written for a newer astrosym"),
         ("", r"no \[activity\]"),
     ],
 )

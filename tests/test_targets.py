@@ -4,7 +4,6 @@ import functools
 import json
 import math
 import os
-import shutil
 import subprocess
 from contextlib import suppress
 
@@ -15,7 +14,7 @@ import astrosym
 from astrosym.model.load import parse_model
 from astrosym.reference.layer import Diverges
 from astrosym.reference.solver import spectra
-from tests.support import DATA, edited, python, small_model
+from tests.support import DATA, edited, needs, octave, python, small_model, written
 
 CASES = ("right-shift", "left-shift", "expansion", "contraction")
 RATES = (-0.011, 0, 1e-14, 1e-6, 0.01, 0.3, 1e3, 1e6, 0.03 + 0.2j, 4j, -0.71)
@@ -35,10 +34,6 @@ MODELS = {
     "kernel with false roots": (parse_model(small_model(kernel="cos(x) + 2*cos(3*x)")), [{"theta": 0.5}]),
     **{path.stem: (path, [{}]) for path in sorted((DATA / "models").glob("*.toml"))},
 }
-
-
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
 def defined_to_the_left(spectrum, lam):
@@ -102,17 +97,6 @@ def run_c(folder, parameters, rates):
     return np.array(subprocess.check_output([folder / "main"]).split(), float).reshape(-1, 2)
 
 
-def octave(folder, script):
-    done = subprocess.run(
-        ["octave", "--no-gui", "--no-history", "--norc", "-q", "--eval", script],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, done.stderr) == (0, "")
-    return np.array(done.stdout.split(), float)
-
-
 def run_matlab(folder, parameters, rates):
     name, pairs = folder.name, ", ".join(f"'{key}', {value}" for key, value in parameters.items())
     calls = ", ".join(f"{name}_evans({rates}, '{case}', bump)" for case in CASES)
@@ -151,6 +135,30 @@ def test_matlab_functions_are_element_wise(tmp_path):
     np.testing.assert_allclose(
         octave(tmp_path / "astrocyte", script), [*values.ravel(), 0.1194535825693, 0], rtol=1e-10
     )
+
+
+@needs("octave")
+def test_matlab_takes_strings(tmp_path):
+    """Octave has no strings, so a class of that name stands in for MATLAB's."""
+    astrosym.write_code(out=tmp_path, targets=["matlab"])
+    written(
+        tmp_path / "astrocyte/@string/string.m", "function s = string(t)\ns = class(struct('t', t), 'string');\nend\n"
+    )
+    written(tmp_path / "astrocyte/@string/char.m", "function t = char(s)\nt = s.t;\nend\n")
+    calls = "astrocyte_bump(S('narrow'), S('beta'), 0.03).half_width, astrocyte_drift_index(S('D'), 0.7), "
+    calls += "astrocyte_evans(0.3, S('expansion'), S('D'), 0.7)"
+    strings, characters = (
+        octave(tmp_path / "astrocyte", f"S = @{s}; fprintf('%.17g ', {calls})") for s in ("string", "char")
+    )
+    assert list(strings) == list(characters)
+    assert strings[1] == pytest.approx(0.16951254989555276)
+
+
+@needs("cc")
+def test_the_c_header_turns_msvc_away_with_a_reason(tmp_path):
+    source = astrosym.write_code("amari", out=tmp_path, targets=["c"])[0]
+    done = subprocess.run(["cc", "-E", "-D_MSC_VER=1930", "-U__clang__", source], capture_output=True, text=True)
+    assert (done.returncode, "use MinGW-w64" in done.stderr) == (1, True)
 
 
 LONG = small_model(kernel=" + ".join(f"cos({n}*x)/{n**3}" for n in range(1, 13)))
