@@ -5,7 +5,9 @@ import pytest
 
 import astrosym
 from astrosym import cache, pipeline
+from astrosym.deadline import OutOfTime
 from astrosym.model.load import parse_model
+from astrosym.symbolic import derivation
 from tests.support import COMMAND, edited, small_model, written
 
 
@@ -60,3 +62,21 @@ def test_two_runs_at_once(tmp_path):
     first, second = (run.communicate()[0] for run in runs)
     assert b"1.506451" in first
     assert first == second == subprocess.check_output(command, env=environment)
+
+
+def test_a_step_that_ran_out_of_time_is_tried_again(derivations, monkeypatch):
+    model, derive_rests = parse_model(edited()), derivation.derive_rests
+
+    def slow_without_diffusion(ledger, equations):
+        if equations.pool is None:
+            raise OutOfTime("it took too long")
+        return derive_rests(ledger, equations)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(derivation, "derive_rests", slow_without_diffusion)
+        assert astrosym.analyze(model).bumps
+        with pytest.raises(astrosym.InputError, match="took too long") as refusal:
+            astrosym.analyze(model, {"D": 0})
+        assert "outside the class" not in str(refusal.value)
+    assert not cache.cache_folder().exists()
+    assert astrosym.sweep(model, over={"D": [0]})["verdict"].item() == "stable"

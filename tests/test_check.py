@@ -1,20 +1,167 @@
 import re
+from dataclasses import replace
 
+import numpy as np
 import pytest
+import sympy as sp
 
 import astrosym
-from astrosym.checking import against_simulation, driver
+from astrosym.checking import against_c, against_mpmath, against_simulation, driver
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.pipeline import derivation_of, evaluator_from
-from tests.support import DATA
+from astrosym.presentation.entries import TITLES
+from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic.steps import Define, Root, Settle, needed
+from tests.support import DATA, FAULTS, needs
+
+# All that anything is derived for, apart from the bounds on where to search.
+RESULTS = """gap threshold U E E_shift E_expansion E_contraction E_inf drift_index D_critical g_plus g_minus
+modes_even modes_odd uptake_in uptake_out"""
 
 
-@pytest.mark.parametrize("model", [*astrosym.shipped_models(), *sorted((DATA / "models").glob("*.toml"))], ids=str)
+@pytest.mark.parametrize(
+    "model",
+    [
+        *astrosym.shipped_models(),
+        *sorted((DATA / "models").glob("*.toml")),
+        FAULTS / "resonant.toml",
+        FAULTS / "steep.toml",
+    ],
+    ids=str,
+)
 def test_every_model_passes(cli, model):
     reply = cli("check", model, "--json")
     assert [check for check in reply.json["checks"] if not check["error"] <= check["tolerance"]] == []
     assert (reply.status, reply.json["passed"]) == (0, True)
     assert any("simulated growth rate" in check["name"] for check in reply.json["checks"])
+
+
+def test_it_says_all_that_it_did_and_did_not(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    reply = cli("check", "depression_line", "--json").json
+    names, skipped = " | ".join(check["name"] for check in reply["checks"]), " | ".join(reply["skipped"])
+    assert reply["passed"]
+    assert all(word in names for word in ("verdict on bump 2", "profile", "translation", "expansion", "contraction"))
+    assert all(word in skipped for word in ("no C compiler", "MATLAB"))
+
+
+def test_with_no_bump_it_does_not_pass(cli):
+    reply = cli("check", "--set", "theta=0.75")
+    assert (reply.status, "there is no bump" in reply.out, "checks passed" in reply.out) == (1, True, False)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _shared_references():
+    """No planted fault reaches the mpmath solver, so its answers can serve again."""
+    spectra, kept = against_mpmath.spectra, {}
+
+    def shared(model, values, digits):
+        key = (model.text, *values.items())
+        return kept.get(key) or kept.setdefault(key, spectra(model, values, digits))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(against_mpmath, "spectra", shared)
+        yield
+
+
+def failures(model, derivation=None):
+    report = driver.check_derivation(model, derivation or derivation_of(model), model.values())
+    return [check.name for check in report.checks if not check.passed]
+
+
+def damaged(step):
+    """Off by a thousandth, or for a step with no closed form, with its equation off."""
+    if isinstance(step, Define):
+        forms = (
+            None if form is None else form * sp.Rational(1001, 1000) + sp.Rational(1, 1000)
+            for form in (step.value, step.coded)
+        )
+        return replace(step, **dict(zip(("value", "coded"), forms, strict=True)))
+    if isinstance(step, Root):
+        return replace(step, rate=step.rate + sp.Rational(1, 1000))
+    return replace(
+        step,
+        rates=tuple(
+            rate * sp.Rational(1001, 1000) + sp.Rational(isinstance(step, Settle), 1000) for rate in step.rates
+        ),
+    )
+
+
+def escapes(model, chosen):
+    derivation, missed = derivation_of(model), []
+    steps = [step for step in derivation.steps if chosen(step, derivation.sections[step.outputs[0]])]
+    assert steps
+    for step in steps:
+        if not failures(
+            model, replace(derivation, steps=tuple(damaged(s) if s is step else s for s in derivation.steps))
+        ):
+            missed.append(step.outputs[0].name)
+    return missed
+
+
+@pytest.mark.parametrize("section", [*TITLES, "checks"])
+def test_a_fault_in_any_derived_step_fails_the_check(section):
+    model = astrosym.load_model()
+    derivation = derivation_of(model)
+    results = [symbol for symbol in derivation.sections if symbol.name in RESULTS.split()]
+    used = needed(derivation.steps, [*results, *derivation.rests])
+    assert escapes(model, lambda step, its_section: its_section == section and step in used) == []
+
+
+@pytest.mark.parametrize(
+    "model",
+    [DATA / "models" / f"{name}.toml" for name in ("adenosine_loop", "logarithmic_supply")] + ["astrocyte_local"],
+    ids=str,
+)
+def test_a_fault_in_an_implicit_step_fails_the_check(model):
+    assert escapes(astrosym.load_model(model), lambda step, _: not isinstance(step, Define)) == []
+
+
+def test_a_fault_in_a_printed_formula_alone_fails_the_check():
+    model = astrosym.load_model()
+    derivation = derivation_of(model)
+    steps = tuple(replace(s, value=s.value * 2) if s.outputs[0].name == "I_sin1" else s for s in derivation.steps)
+    assert failures(model, replace(derivation, steps=steps)) == ["the printed formulas equal the coded ones"]
+
+
+@pytest.mark.parametrize(
+    ("model", "target", "fault", "name"),
+    [
+        ("resonant", "analysis.poles.LocalPoles.too_near", lambda _, contour: ~contour.joined, "verdict on bump 2"),
+        ("resonant", "analysis.stability._decision", lambda grows, *_: np.ones(len(grows)), "verdict on bump 2"),
+        ("thin_gap", "analysis.stability._decision", lambda grows, *_: np.full(len(grows), 4), "verdict on bump 1"),
+        (
+            "thin_gap",
+            "analysis.stability._consistent",
+            lambda _, found: [(m, 1.01 * r) for m, r in found],
+            "verdict on bump 2",
+        ),
+        ("thin_gap", "runtime.formulas.crosses_only_at_edges", lambda *given: given[2] > 0, "number of bumps"),
+    ],
+)
+def test_a_fault_in_the_verdict_fails_the_check(monkeypatch, model, target, fault, name):
+    monkeypatch.setattr(f"astrosym.{target}", fault)
+    assert name in failures(astrosym.load_model(FAULTS / f"{model}.toml"))
+
+
+@needs("cc")
+def test_a_fault_in_the_c_code_fails_the_check(monkeypatch):
+    def faulty(*given, right=against_c.c_files):
+        return {
+            name: text.replace("ctanh(root * length)", "ctan(root * length)") for name, text in right(*given).items()
+        }
+
+    monkeypatch.setattr(against_c, "c_files", faulty)
+    assert failures(astrosym.load_model()) == ["the C code"]
+
+
+def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):
+    def faulty(self, name, value, *more, define=Ledger.define, **options):
+        return define(self, name, 2 * value if str(name) == "mu" else value, *more, **options)
+
+    monkeypatch.setattr(Ledger, "define", faulty)
+    with pytest.raises(ArithmeticError, match="translation is not a neutral mode"):
+        derivation_of(astrosym.load_model("amari"), fresh=True)
 
 
 def flipped(function, name):

@@ -10,6 +10,7 @@ from astrosym.generated import astrocyte
 from scipy.ndimage import binary_dilation
 
 import astrosym
+from astrosym import limits
 from astrosym.sweeps import chunks, driver
 from tests.support import COMMAND, DATA, PAPER_MODEL, written
 
@@ -147,3 +148,13 @@ def test_stored_files_of_format_1_still_open(tmp_path, computed):
     resumed = astrosym.sweep(stored / "model.toml", over={"D": [0.3, 0.7]}, simulate=True, out=tmp_path / "resumed.nc")
     assert (computed, resumed["outcome"].values.tolist()) == ([], ["drifts", "rests"])
     assert {claim.verdict for claim in astrosym.audit_claims(stored / "claims.toml").claims} == {"confirmed"}
+
+
+def test_a_cluster_with_no_workers_gets_a_message(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(limits, "WORKER_SECONDS", 1.5)
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        pytest.raises(astrosym.InputError, match="no workers"),
+    ):
+        astrosym.sweep(over={"D": [1]}, scheduler=cluster.scheduler_address)
