@@ -162,7 +162,7 @@ def test_an_earlier_engines_checkpoint_keeps_its_simulations(tmp_path, folder):
     with np.load(path) as stored:
         # Wrong verdicts, telltale simulations, and at the second point another bump than today's.
         earlier = dict(stored, finding=np.int8([1, 2]), drift=[77.0, 77.0], half_width=stored["half_width"] * [1, 0.9])
-    np.savez(path, **earlier)
+    np.savez(path, **earlier | ({"engine": np.uint8([0])} if "engine" in earlier else {}))
     resumed = astrosym.sweep(
         DATA / "format1" / "model.toml", over={"D": [0.3, 0.7]}, simulate=True, out=tmp_path / "r.nc"
     )

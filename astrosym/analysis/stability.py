@@ -100,4 +100,4 @@ def _decision(grows: Array, real: Array, counts: Counts, at_zero: Array) -> Arra
         # stable: no pole, and every root that was counted is real and has the wrong signs.
         ((counts.poles == 0) & (unexplained == 0).all(axis=0), Finding.DECAYS),
     ]
-    return np.select(*zip(*conditions, strict=True), default=Finding.UNRESOLVED)
+    return np.select([holds for holds, _ in conditions], [finding for _, finding in conditions], Finding.UNRESOLVED)

@@ -85,8 +85,8 @@ class Estimate:
         if isinstance(formula, Guarded):
             return self(formula.coded())
         if isinstance(formula, sp.Piecewise):
-            return reduce(
-                lambda rest, case: np.where(self(case.cond), self(case.expr), rest), formula.args[::-1], np.nan
+            return np.select(
+                [self(case.cond) for case in formula.args], [self(case.expr) for case in formula.args], np.nan
             )
         return _OPERATIONS[type(formula).__name__](*map(self, formula.args))
 
@@ -151,4 +151,4 @@ class Estimate:
     def margins(self, relations: Relations, size: int, tolerance: float = 0.0) -> Array:
         """By how much all the relations hold: absolutely, and beside the size of their sides. Negative if one fails."""
         each = [[np.broadcast_to(part, size) for part in self._margin(relation, tolerance)] for relation in relations]
-        return np.min([np.full((2, size), np.inf), *each], axis=0)
+        return np.array(each).reshape(len(relations), 2, size).min(axis=0, initial=np.inf)

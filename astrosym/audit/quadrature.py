@@ -29,7 +29,7 @@ class _Panel:
 
 def _panel(function: Function, low: Number, high: Number, digits: int) -> _Panel:
     # The ends are seen from just inside, so a thin layer there shows, and a jump there does no harm.
-    half, values = (high - low) / 2, []
+    half, values = (high - low) / 2, list[Number]()
     middle, reach = low + half, half * (1 - mp.mpf(10) ** -(digits + 10))
     for degree in (32, 64):
         grid = grid_of(degree, 4 * digits + 60)

@@ -13,7 +13,7 @@ import sympy as sp
 class Guarded(sp.Function):
     """A function of real arguments."""
 
-    is_positive = True
+    is_positive: bool | None = True
 
     def closed_form(self) -> sp.Expr:
         raise NotImplementedError
@@ -159,7 +159,7 @@ def _with_hill_functions(product: sp.Expr, fields: Collection[sp.Symbol]) -> sp.
     for factor in (each for each in factors if each.is_Pow and each.exp == -1 and each.base.is_Add):
         for first, second in permutations(factor.base.args) if len(factor.base.args) == 2 else ():
             (u, n), (v, m) = first.as_base_exp(), second.as_base_exp()
-            if n.is_number or not (second == 1 or m == n) or sp.Tuple(v, n).has(*fields):
+            if n.is_number or u == sp.E or not (second == 1 or m == n) or sp.Tuple(v, n).has(*fields):
                 continue
             for above, value in ((first, Hill(u / v, n)), (second, FallingHill(u / v, n))):
                 if above in factors or above == 1:
@@ -170,8 +170,12 @@ def _with_hill_functions(product: sp.Expr, fields: Collection[sp.Symbol]) -> sp.
 
 def guarded(formula: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
     """The same value, with each exponential and each Hill function inside one of the functions above."""
-    formula = formula.replace(lambda part: part.is_Mul or part.is_Pow, lambda part: _with_hill_functions(part, fields))
-    return _with_guarded_exponentials(formula)
+
+    def from_the_top(part: sp.Expr) -> sp.Expr:
+        part = _with_hill_functions(part, fields)
+        return part.func(*map(from_the_top, part.args)) if part.args else part
+
+    return _with_guarded_exponentials(from_the_top(formula))
 
 
 def _with_guarded_exponentials(formula: sp.Expr) -> sp.Expr:

@@ -66,7 +66,9 @@ def derive_equations(equations: Equations) -> Derivation:
     ledger.section = "layers"
     layers = in_time("deriving the edge layers", lambda: derive_layers(ledger, equations, rests))
     ledger.section = "greens"
-    greens = pool and in_time("deriving the Green's functions", lambda: derive_greens(ledger, equations, pool, rests))
+    greens = in_time(
+        "deriving the Green's functions", lambda: derive_greens(ledger, equations, pool, rests) if pool else None
+    )
     ledger.section = "evans"
     in_time("deriving the Evans function", lambda: derive_spectrum(ledger, equations, stationary, layers, greens))
     ledger.section = "checks"
