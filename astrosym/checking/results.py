@@ -14,7 +14,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return self.error <= self.tolerance
+        return bool(self.error <= self.tolerance)
 
 
 @dataclass(frozen=True)

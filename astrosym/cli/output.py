@@ -46,6 +46,9 @@ def _plain(value: object) -> object:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        # NumPy's numbers, known without the time that importing it takes.
+        return _plain(value.tolist())
     if isinstance(value, complex):
         return _plain([value.real, value.imag])
     if isinstance(value, float) and not math.isfinite(value):
