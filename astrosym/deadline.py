@@ -11,6 +11,7 @@ from astrosym.errors import InputError
 
 Result = TypeVar("Result")
 _REPEAT_SECONDS = 0.2
+_per_thread = threading.local()
 
 
 class OutOfTime(InputError):
@@ -38,10 +39,12 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
         pass
 
     # Only bare locks are used: an outer limit may strike inside threading's Python code, and leave a lock held.
-    thread, running, firing = threading.get_ident(), threading.Lock(), threading.Lock()
+    thread, started, running = threading.get_ident(), threading.Lock(), threading.Lock()
+    firing = vars(_per_thread).setdefault("firing", threading.Lock())
     armed = over = False
 
     def watch() -> None:
+        started.release()
         wait = allowed
         while not (over or running.acquire(timeout=wait)):
             with firing:
@@ -52,7 +55,11 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
     running.acquire()
     try:
         try:
-            _thread.start_new_thread(watch, ())
+            # Until it runs, a thread bears its parent's id, and would get the exception of an outer limit.
+            with firing:
+                started.acquire()
+                _thread.start_new_thread(watch, ())
+                started.acquire()
             armed = True
             return work()
         finally:
