@@ -74,10 +74,11 @@ def _activity(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, pl
         for at in x
     ]
     activity = profile(x)
-    size, residuals = (
-        np.abs(activity).max(),
-        [*(efficacy * np.array(drives) - activity), activity[2] - tissue.threshold],
-    )
+    size, known = np.abs(activity).max(), evaluator.known_floats(bump.parameters)
+    ((formulas, _),) = evaluator.variants(known)
+    derived_threshold = formulas.call("state", known | {"Delta": np.float64(width)})["threshold"]
+    thresholds = np.array([activity[2], derived_threshold], float)
+    residuals = [*(efficacy * np.array(drives) - activity), *(thresholds - tissue.threshold)]
     far = np.pi - width if tissue.equations.on_ring else 1e3 * width
     y = np.concatenate([np.linspace(0, width, 20_000), width + far * np.linspace(0, 1, 20_000) ** 2])
     on_the_wrong_side = np.maximum(0, np.sign(y - width) * (profile(y) - tissue.threshold)).max()

@@ -93,6 +93,9 @@ def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced
     ]
     values = {GROWTH: sp.S.Zero} | dict(zip(EDGE_SIGNS.values(), (sp.S.One, sp.S.NegativeOne), strict=True))
     steps = [step for step in needed(steps, [unreduced]) if isinstance(step, Define)]
+    if any(step.value.has(sp.nan) for step in steps):
+        # A rest has no value at any parameters. The survey refuses such a model, and names the field.
+        return
     for number, symbol in enumerate(ordered(inputs_of(steps, [unreduced]) - set(values))):
         values[symbol] = sp.Float(0.3 + 0.7 / (number + 1), 30)
     for step in steps:
