@@ -193,4 +193,6 @@ class Layer:
         error = max(largest(grid.coefficients(column)[-3:]) for column in zip(*path, strict=True))
         for part in filter(any, series):
             error = max(error, largest(part[-3:]) / largest(part) * largest([y for point in path for y in point]))
-        return _Panel(time, width, series, path[-1]), max(error, size) / allowed
+        panel, worst = _Panel(time, width, series, path[-1]), max(error, size) / allowed
+        # What Newton's method left over says nothing about the width, and must not keep the next panel short.
+        return panel, worst * 1e-10 if worst < 1e-2 and error < 10 * size else worst
