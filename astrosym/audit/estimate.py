@@ -118,11 +118,19 @@ class Estimate:
         stale = self.vocabulary.varying_with(frozenset(values)) | set(self.vocabulary.definitions)
         return Estimate(self.vocabulary, {s: v for s, v in self.known.items() if s not in stale} | values, self.tied)
 
+    def _keep_layers(self, other: "Estimate", stale: set[sp.Symbol]) -> None:
+        """Following a layer is dear, and it is the same at every x and λ."""
+        for step in self.vocabulary.derivation.steps:
+            if isinstance(step, Trajectory) and step.outputs[0] in other.known.keys() - stale:
+                self.known |= {symbol: other.known[symbol] for symbol in step.outputs}
+
     def _defined(self, definition: Definition) -> Array:
         there = self._moved({variable: self(value) for variable, value in definition.at.items()})
         variable = definition.variable
         if variable is None:
-            return there(definition.formula)
+            value = there(definition.formula)
+            self._keep_layers(there, self.vocabulary.varying_with(frozenset(definition.at)))
+            return value
         if definition.bounds is None:
             centre = there(variable)
             step = 1e-5 * (np.abs(centre) + 1e-3)
