@@ -130,6 +130,12 @@ def test_the_row_at_fault_is_named(tmp_path, table, row, cells, message):
         astrosym.open_sweep(saved(tmp_path / "s.csv", rows))
 
 
+def test_a_verdict_that_was_typed_again(tmp_path, table):
+    result, rows = table
+    rows = [[{"stable": "Stable.", "no bump": "NO BUMP"}.get(cell, cell) for cell in row] for row in rows]
+    xr.testing.assert_identical(astrosym.open_sweep(saved(tmp_path / "s.csv", rows)), result)
+
+
 def test_numpy_reads_the_csv(tmp_path, table):
     result, rows = table
     read = np.genfromtxt(tmp_path / "m.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from astrosym.analysis.stability import VERDICTS
 from astrosym.errors import InputError
 from astrosym.model.document import decode
 from astrosym.runtime.special import Array
+from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import axes_of, free_name
 
 _ANALYSED = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
@@ -48,9 +51,16 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
     results = {}
     for result, kind in (_ANALYSED | (_SIMULATED if "time" in about else {})).items():
         name = free_name(result, [*sizes, *fixed])
-        values = table.numbers(name) if kind is float else table.words(name)
+        values = table.numbers(name) if kind is float else _keywords(table.words(name))
         results[name] = (list(sizes), values[order].reshape(shape))
     return xr.Dataset(results, {name: axis for name, (_, axis) in places.items()}, about)
+
+
+def _keywords(cells: Array) -> Array:
+    """A verdict that was typed again as "Stable." is still `stable`. Any other note stays as it is."""
+    plain = {cell: unicodedata.normalize("NFKC", cell).casefold().rstrip(".") for cell in set(cells)}
+    known = {cell: word for cell, word in plain.items() if word in VERDICTS or word in OUTCOMES}
+    return np.array([known.get(cell, cell) for cell in cells], object)
 
 
 def _cells(table: "_Table", places: dict[str, tuple[Array, Array]], sizes: dict[str, int]) -> Array:
