@@ -11,6 +11,8 @@ import astrosym
 from benchmarks.measuring import Row, at_most
 
 _GIGABYTE = 1024.0
+# True statements, since each of them needs every sample.
+_NONLINEAR_STATEMENTS = {"a zero of E": "E(0) = 0", "an inequality": "drift_index < index_inf"}
 
 
 def _timed(folder: str, *arguments: str) -> tuple[float, float]:
@@ -45,12 +47,15 @@ def commands() -> Iterator[Row]:
         slowest = max(derivations, key=derivations.__getitem__)
         yield _row("derive the paper's model", derivations["astrocyte"], 20)
         yield _row(f"derive the slowest shipped model, {slowest}", derivations[slowest], 60)
-        yield _row("check", _timed(folder, "check"), 60)
+        yield _row("check", _timed(folder, "check"), 30)
         yield _row("analyze", _timed(folder, "analyze"), 1)
         _timed(folder, "new", "mine", "--from", "facilitation")
         _timed(folder, "analyze", "mine.toml")
         yield _row("analyze a file with a nonlinear layer, cached", _timed(folder, "analyze", "mine.toml"), 2)
         yield _row("verify", _timed(folder, "verify", "theta = c0 sin(2 Delta)"), 5)
+        for kind, statement in _NONLINEAR_STATEMENTS.items():
+            measured = _timed(folder, "verify", statement, "--model", "mine.toml")
+            yield _row(f"verify {kind}, with a nonlinear layer", measured, 10)
         yield _row("audit the paper", _timed(folder, "audit"), 45)
         axes = ("--over", "beta=0.001:0.1:50", "--over", "D=0.001:0.6:50")
         yield _row(

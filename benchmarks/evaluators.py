@@ -96,7 +96,7 @@ def maps() -> Iterator[Row]:
     shared, separate = seconds(lambda: indices(500, "D"), lambda: indices(500))
     yield at_most("500x500 drift indices over beta and D (500 bumps)", shared, 0.15, " s")
     yield at_most("500x500 drift indices over beta and gamma (250,000 bumps)", separate, 0.15, " s")
-    yield at_most("500x500 full verdicts", seconds(lambda: verdicts(500), repeats=1)[0], 10, " s")
+    yield at_most("500x500 full verdicts", seconds(lambda: verdicts(500), repeats=1)[0], 5, " s")
     rates = {size: np.linspace(0.001, 2, size * 2000) for size in (500, 5000)}
     jobs = {"values of E": lambda size: astrocyte.evans(rates[size]), "drift indices": indices, "verdicts": verdicts}
     for name, job in jobs.items():
