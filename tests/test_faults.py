@@ -77,6 +77,14 @@ def test_rests_at_an_empty_pool_do_not_matter():
         "*exp((q + m)/s)/(exp((q + m)/s) + exp(m/s/4))",
         "*(1 + tanh((q + m)/s))/2",
         "*s*log(1 + exp(m/s))",
+        "*(1 - 1/cosh((q + m)/s)^2)",
+        "*coth((q + m)/s)",
+        "*cosh((q + m)/s)/(1 + cosh((q + m)/s))",
+        "*s*log(2 + exp((q + m)/s))/(q + m)",
+        "*2^((q + m)/s)/(1 + 2^((q + m)/s))",
+        "*exp(m/s)/(exp(m/s) + exp(q/s/9) + 1)",
+        "*(1 - 1/sqrt(1 + exp((q + m)/s)))",
+        "*(1 - exp(-exp((q + m)/s)))",
         "*(q + 2*m)^(1/s)/(1 + (q + 2*m)^(1/s))",
         "*(9*m)^(1/s)/((9*m)^(1/s) + (q + 2*m)^(1/s))",
     ],
@@ -90,6 +98,12 @@ def test_a_shut_switch_changes_nothing(switch):
     for bump, expected in zip(bumps, plain, strict=True):
         assert (bump.half_width, bump.drift_index) == pytest.approx((expected.half_width, expected.drift_index))
         assert bump.verdict == expected.verdict
+
+
+def test_an_overflow_is_not_taken_for_a_missing_rest():
+    model = parse_model(edited("/(1 + exp(-m/s))", "*tanh(sinh((q + m)/s))", text=STEEP))
+    with pytest.raises(astrosym.InputError, match="unless it lies where the rates overflow"):
+        astrosym.analyze(model)
 
 
 def test_a_step_in_a_field_is_refused(cli):

@@ -57,6 +57,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "Exponential": _exp,
     "Logistic": lambda z: 1 / (1 + _exp(-z)),
     "Softplus": lambda z: mp.log1p(_exp(z)),
+    "Bell": _modest("sech"),
     "Hill": lambda r, n: 1 / (1 + r**-n) if r else mp.mpf(n == 0) / 2,
     "FallingHill": lambda r, n: 1 / (1 + r**n),
     "HillSlope": lambda r, n: n * r ** (n - 1) / (1 + r**n) ** 2,

@@ -40,7 +40,7 @@ def compare(derivation: Derivation, evaluator: Evaluator, values: Mapping[str, f
     names = np.array([step.symbol.name.removesuffix("_as_coded") for step in pairs[1::2]])
     defined = np.isfinite(printed)
     errors = np.nan_to_num(np.abs(printed - coded) / (np.abs(coded) + 1e-3), nan=np.inf) * defined
-    detail = f"{defined.sum()} formulas; worst for {names[np.nan_to_num(errors).argmax()]}"
+    detail = f"{defined.sum()} compared; worst for {names[np.nan_to_num(errors).argmax()]}"
     skipped = [f"the printed form of {name}, which is 0/0 at these parameters" for name in names[~defined]]
     return [
         Check("the printed formulas equal the coded ones", float(errors[defined].max(initial=0)), _TOLERANCE, detail)

@@ -8,6 +8,7 @@ from astrosym.errors import InputError
 from astrosym.model.tissue import Array, Tissue, into_range, newton
 
 _OFFSETS = np.concatenate([np.logspace(-14, -4.2, 40), np.logspace(-4, 3, 160), np.logspace(3.2, 9, 15)])
+_PROBES = np.array([1.1, 0.3, 3.1, 0.07, 13.0])
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,16 @@ def _counts(rests: Array) -> Array:
 
 
 def _require_some(tissue: Tissue, rests: Array, active: int) -> Array:
-    if not _counts(rests).any():
-        raise InputError(f"{_names(tissue)}: there is no stable rest within `range` at H = {active}")
-    return rests
+    if _counts(rests).any():
+        return rests
+    probes = np.transpose([into_range(_PROBES, tissue.low[k], tissue.high[k]) for k in range(tissue.count)])
+    unknown = ~np.isfinite(tissue.slopes(probes, active)[:, : tissue.local]).all(axis=(1, 2))
+    doubt = ""
+    if unknown.any():
+        place = zip(tissue.equations.fields, probes[unknown][0], strict=True)
+        doubt = ", unless it lies where the rates overflow or have no value, as at "
+        doubt += ", ".join(f"{field.name} = {value:.3g}" for field, value in place)
+    raise InputError(f"{_names(tissue)}: there is no stable rest within `range` at H = {active}{doubt}")
 
 
 def _require_one(tissue: Tissue, rests: Array, active: int) -> None:

@@ -1,4 +1,4 @@
-"""Exponentials and Hill functions in a model's rates, in forms that algebra cannot make overflow.
+"""Exponentials, hyperbolic functions and Hill functions in a model's rates, in forms that algebra cannot make overflow.
 
 Factoring turns 1/(1 + exp(-z)) into exp(z)/(exp(z) + 1), and its derivative has the same fault from the start:
 both are inf/inf for a steep switch. SymPy does not look inside the functions here.
@@ -38,6 +38,16 @@ class Exponential(Guarded):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return self
 
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        """Exponentials are joined, since the slope of exp(-exp(z)) would be 0 times inf."""
+        slope, total = self.args[0].diff(symbol), sp.S.Zero
+        if not slope.has(Exponential):
+            return self * slope
+        for term in sp.Add.make_args(sp.expand_mul(slope, deep=False)):
+            joined, others = sp.sift(sp.Mul.make_args(term), lambda factor: isinstance(factor, Exponential), True)
+            total += sp.Mul(*others) * Exponential(self.args[0] + sp.Add(*(each.args[0] for each in joined)))
+        return total
+
 
 class Logistic(Guarded):
     """1/(1 + exp(-z))."""
@@ -61,6 +71,16 @@ class Softplus(Guarded):
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return Logistic(self.args[0])
+
+
+class Bell(Guarded):
+    """1/cosh(z)."""
+
+    def closed_form(self) -> sp.Expr:
+        return 1 / sp.cosh(self.args[0])
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return -self * sp.tanh(self.args[0])
 
 
 class Hill(Guarded):
@@ -149,8 +169,47 @@ def _with_logistics(product: sp.Expr) -> sp.Expr:
     return _with_logistics(rest * numerator) / denominator**power
 
 
-def _is_softplus(part: sp.Basic) -> bool:
-    return isinstance(part, sp.log) and isinstance(part.args[0] - 1, sp.exp)
+def _in_exponentials(formula: sp.Expr) -> sp.Expr:
+    """With sinh, cosh and 2^z written out, wherever sums, products and powers alone lead to them."""
+    if isinstance(formula, sp.sinh | sp.cosh):
+        return formula.rewrite(sp.exp, deep=False)
+    if formula.is_Pow and formula.base.is_number and formula.base.is_positive and not formula.exp.is_number:
+        return sp.exp(formula.exp * sp.log(formula.base), evaluate=False)
+    if formula.is_Pow and formula.exp.is_number:
+        return _in_exponentials(formula.base) ** formula.exp
+    return formula.func(*map(_in_exponentials, formula.args)) if formula.is_Add or formula.is_Mul else formula
+
+
+def _scaled(total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Σ A exp(z) = exp(m) Σ A exp(z - m), with m = log Σ exp(z). Returns m and the second sum, which is bounded."""
+    terms = _by_exponent(total)
+    largest, *others = sorted(terms, key=sp.default_sort_key)
+    for z in others:
+        largest += Softplus(z - largest)
+    return largest, sp.Add(*(weight * Exponential(z - largest) for z, weight in terms.items()))
+
+
+def _is_sum_of_exponentials(formula: sp.Expr) -> bool:
+    return len(_by_exponent(_in_exponentials(formula))) > 1
+
+
+def _with_scaled_sums(product: sp.Expr) -> sp.Expr:
+    """For the divisors and roots that are no plain logistic: each gives up its size to the exponentials above it."""
+
+    def is_scaled(factor: sp.Expr) -> bool:
+        is_expandable = factor.is_Pow and factor.exp.is_Integer and factor.exp > 0
+        return bool(factor.is_Pow and not is_expandable and _is_sum_of_exponentials(factor.base))
+
+    below, above = sp.sift(sp.Mul.make_args(product), is_scaled, True)
+    if not below:
+        return product
+    size, bounded = sp.S.Zero, sp.S.One
+    for factor in below:
+        largest, rest = _scaled(_in_exponentials(factor.base))
+        size, bounded = size + factor.exp * largest, bounded * rest**factor.exp
+    growing, others = sp.sift(map(_in_exponentials, above), lambda factor: factor.has(sp.exp), True)
+    terms = _by_exponent(sp.expand_mul(sp.Mul(*growing), deep=False))
+    return sp.Mul(*others) * bounded * sp.Add(*(weight * Exponential(z + size) for z, weight in terms.items()))
 
 
 def _with_hill_functions(product: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
@@ -168,22 +227,33 @@ def _with_hill_functions(product: sp.Expr, fields: Collection[sp.Symbol]) -> sp.
     return product
 
 
+def _with_bells(product: sp.Expr) -> sp.Expr:
+    """sinh(z)^j cosh(z)^n = tanh(z)^j/Bell(z)^(j+n), wherever one of the two divides."""
+    reciprocals = {sp.sech: sp.cosh, sp.csch: sp.sinh, sp.coth: sp.tanh}
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
+    powers = [(reciprocals[b.func](*b.args), -n) if b.func in reciprocals else (b, n) for b, n in powers]
+    forms: dict[sp.Expr, sp.Expr] = {}
+    for z in (base.args[0] for base, n in powers if isinstance(base, sp.cosh | sp.sinh | sp.tanh) and n.is_negative):
+        forms |= {sp.cosh(z): 1 / Bell(z), sp.sinh(z): sp.tanh(z) / Bell(z)}
+    return sp.Mul(*(forms.get(base, base) ** n for base, n in powers)) if forms else product
+
+
 def guarded(formula: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
-    """The same value, with each exponential and each Hill function inside one of the functions above."""
+    """The same value, with each exponential, 1/cosh and Hill function inside one of the functions above."""
 
     def from_the_top(part: sp.Expr) -> sp.Expr:
-        part = _with_hill_functions(part, fields)
+        part = _with_bells(_with_hill_functions(part, fields))
         return part.func(*map(from_the_top, part.args)) if part.args else part
 
     return _with_guarded_exponentials(from_the_top(formula))
 
 
 def _with_guarded_exponentials(formula: sp.Expr) -> sp.Expr:
-    if not formula.has(sp.exp):
-        return formula
-    if _is_softplus(formula):
-        return Softplus(_with_guarded_exponentials((formula.args[0] - 1).args[0]))
-    formula = _with_logistics(formula)
+    if isinstance(formula, sp.log) and _is_sum_of_exponentials(formula.args[0]):
+        largest, rest = _scaled(_in_exponentials(formula.args[0]))
+        is_plain = set(_by_exponent(_in_exponentials(formula.args[0])).values()) == {1}
+        formula = largest if is_plain else largest + sp.log(rest)
+    formula = _with_scaled_sums(_with_logistics(formula))
     if isinstance(formula, sp.exp):
         return Exponential(_with_guarded_exponentials(formula.args[0]))
     return formula.func(*map(_with_guarded_exponentials, formula.args)) if formula.args else formula
