@@ -133,6 +133,12 @@ def test_statements(cli, statement):
         ("tanh(lambda) >= 1 for lambda > 900", "undecided"),
         ("1 - tanh(lambda) = 2/(exp(2 lambda) + 1)", "confirmed"),
         ("x != 0.3", "undecided"),
+        ("(lambda - 7)^2 > 0", "undecided"),
+        ("lambda^4 - 4 lambda^2 + 4 > 0", "undecided"),
+        ("cos(x - Delta) < 1", "undecided"),
+        ("(lambda - 7)^2 + 1e-9 > 0", "confirmed"),
+        ("(lambda - 7)^2 >= 0", "confirmed"),
+        ("1 + 1e-50 c0 = 1", "refuted"),
         # What lies between the samples, or beyond them.
         ("(x - 0.7)^2 > 1e-8", "refuted"),
         ("lambda > -5000", "refuted"),

@@ -1,6 +1,8 @@
 """Looking for a counterexample between the samples: in floating point, where a claim holds most narrowly."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import sympy as sp
@@ -8,7 +10,9 @@ import sympy as sp
 from astrosym.audit.draws import generator_for, rounded
 from astrosym.audit.estimate import Estimate
 from astrosym.audit.sampling import Population, Sample
+from astrosym.audit.testing import Outcome
 from astrosym.audit.trial import Trial
+from astrosym.audit.zooming import dips_around, dips_at, touching, zoom
 from astrosym.model.equations import ACTIVE
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.special import Array
@@ -16,6 +20,13 @@ from astrosym.runtime.special import Array
 _BLOCKS, _GENERATIONS, _PARENTS, _HALVINGS = 4, 10, 6, 26
 # How far the search may take x and λ.
 _LARGEST = 1e12
+
+
+@dataclass(frozen=True)
+class Search:
+    points: int = 0
+    # Where the sides of a strict inequality come too close to be told apart.
+    touch: Outcome | None = None
 
 
 def _free(trial: Trial) -> list[sp.Symbol]:
@@ -56,13 +67,13 @@ def _best(margins: Array, count: int) -> Array:
     return rows[~np.isnan(margins[0, rows])]
 
 
-def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> int:
-    """Offer the suspects to `is_refuted`, until it says yes. Returns the number of points that were searched."""
+def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> Search:
+    """Offer the suspects to `is_refuted`, until it says yes."""
     statement, is_nested = trial.claim.statement, trial.sampler.is_nested
     is_slow = trial.tester.is_slow or is_nested
     population = sum(map(trial.block, range(1, 2 if is_slow else _BLOCKS)), trial.block(0))
     if len(population) == 0:
-        return 0
+        return Search()
     margins = _margins(trial, population)
     # An equation that holds on part of the domain has no margin that leads to the rest.
     climbs = _free(trial) and (statement.equivalent_to or any(each.sign != "=" for each in statement.relations))
@@ -83,12 +94,23 @@ def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> int:
         for row in plain[: max(1, offers // 2) if offers else 0]:
             offers -= 1
             if is_refuted(trial.sampler.sample(population, row)):
-                return searched
+                return Search(searched)
             margins[:, row] = np.nan
-    for row in _best(margins, 1 if is_slow else 3) if climbs else ():
-        if is_refuted(trial.sampler.sample(population, row)):
+    tightest = population.take(_best(margins, 1 if is_slow else 3) if climbs else np.arange(0))
+    if any(is_refuted(trial.sampler.sample(tightest, row)) for row in range(len(tightest))):
+        return Search(searched)
+    if not climbs or is_nested or statement.equivalent_to:
+        return Search(searched)
+    # The tightest points may lie where all is rounding, so look around the most ordinary ones too.
+    free, ordinary = _free(trial), population.take(np.arange(min(2, len(population))))
+    cheap = [symbol for symbol in free if not is_slow or symbol in trial.claim.vocabulary.variables]
+    dips = dips_around(trial, ordinary, cheap) + dips_at(tightest.take(np.arange(min(2, len(tightest)))), free)
+    for dip in islice(zoom(trial, dips), 2 if is_slow else 12):
+        if is_refuted(trial.sampler.sample(dip.centre, 0)):
             break
-    return searched
+        if touch := touching(trial, dip):
+            return Search(searched, touch)
+    return Search(searched)
 
 
 def towards_the_border(trial: Trial, yes: Sample, no: Sample) -> Iterator[Sample]:

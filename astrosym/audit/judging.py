@@ -64,17 +64,23 @@ def _relations(trial: Trial, explains: bool) -> Judgement:
 
     is_open = bool(outcomes) and outcomes[-1].holds is not False
     proved = is_open and all(each.sign == "=" and proves(trial.claim, each) for each in relations)
-    searched = hunting.hunt(trial, is_refuted) if is_open and not proved else 0
+    search = hunting.hunt(trial, is_refuted) if is_open and not proved else hunting.Search()
     if outcomes and outcomes[-1].holds is False:
         return explain(trial, outcomes[-1]) if explains else Judgement("refuted", "")
     held = [outcome for outcome in outcomes if outcome.holds]
-    if reason := trial.shortfall(outcomes) or _may_cross(trial, held):
+    if reason := trial.shortfall(outcomes) or _may_touch(trial, search.touch) or _may_cross(trial, held):
         judgement = Judgement("undecided", reason)
     else:
-        judgement = _passed(trial, held, proved, searched)
+        judgement = _passed(trial, held, proved, search.points)
     return replace(
         judgement, evidence=judgement.evidence + on_dropped(outcomes), points=len(held), dropped=dropped(outcomes)
     )
+
+
+def _may_touch(trial: Trial, touch: Outcome | None) -> str:
+    if touch is None:
+        return ""
+    return f"The sides of {written(touch.relation)} seem to meet {place_of(trial.tester, touch)}, so it may fail there."
 
 
 def _may_cross(trial: Trial, held: list[Outcome]) -> str:
@@ -126,7 +132,7 @@ def _equivalence(trial: Trial) -> Judgement:
             pairs.append((trial.outcome(sample), tester.conjunction(trial.claim.statement.equivalent_to, sample)))
         return bool(pairs) and {outcome.holds for outcome in pairs[-1]} == {True, False}
 
-    searched = 0 if any(map(is_refuted, _samples_and_borders(trial))) else hunting.hunt(trial, is_refuted)
+    searched = 0 if any(map(is_refuted, _samples_and_borders(trial))) else hunting.hunt(trial, is_refuted).points
     if pairs and {outcome.holds for outcome in pairs[-1]} == {True, False}:
         sides = "; ".join(f"{written(o.relation)} is {str(o.holds).lower()} ({sides_of(o)})" for o in pairs[-1])
         evidence = f"It fails {place_of(tester, pairs[-1][0])}: {sides}."

@@ -86,12 +86,17 @@ class Tester:
                 gap, size = left - right, abs(left) + abs(right)
                 found = Outcome(sample, None, relation, left, right)
                 agree = abs(gap) <= size * mp.mpf(10) ** (_GUARD - digits)
-                if is_equation and abs(gap) <= size * mp.mpf(10) ** -self.digits:
-                    return replace(found, holds=True)
+                stands_still = bool(last_gap) and abs(gap / last_gap - 1) < 1e-3
+                if is_equation and abs(gap) <= size * mp.mpf(10) ** -self.digits and not stands_still:
+                    # Closed forms carry far more digits than are promised, and a gap within those may be real.
+                    if self.is_slow or last_gap is not None or abs(gap) <= size * 1e10 * mp.eps:
+                        return replace(found, holds=True)
+                    last_gap, last_size = gap, size
+                    continue
                 holds = _compare(relation, left, right, self.claim.tolerance)
                 # An inequality by a wide margin needs no second look.
                 is_wide = holds and min(abs(left), abs(right), abs(gap)) > 10.0 ** -min(9, digits / 2) * size
-                if is_wide or (last_gap and abs(gap / last_gap - 1) < 1e-3):
+                if is_wide or stands_still:
                     return replace(found, holds=holds, why=NOT_REAL * (holds is None))
                 vanish = last_size is not None and size < 1e-4 * (last_size or mp.mpf(10) ** -digits)
                 if vanish and is_equation:

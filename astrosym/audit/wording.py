@@ -45,7 +45,7 @@ def witness_of(tester: Tester, outcome: Outcome) -> dict[str, object]:
 
 def _telling_digits(outcome: Outcome) -> int:
     """Enough to show the difference."""
-    return 8 + int(min(40, max(0, -mp.log10(outcome.relative_gap or 1))))
+    return 8 + int(min(100, max(0, -mp.log10(outcome.relative_gap or 1))))
 
 
 def place_of(tester: Tester, outcome: Outcome) -> str:
