@@ -37,8 +37,9 @@ def test_threads_keep_their_own_digits(restless_threads):
     assert isinstance(alone[0], mpmath.mpf)
 
 
-def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads):
-    generator, late = random.Random(0), 0
+def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads, monkeypatch):
+    generator, late, strays = random.Random(0), 0, []
+    monkeypatch.setattr(sys, "unraisablehook", lambda stray: strays.append(f"{stray.err_msg} {stray.object}"))
 
     def work(steps):
         with suppress(Exception):
@@ -52,6 +53,8 @@ def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads):
     # An exception that was still on its way would land here.
     time.sleep(0.3)
     assert 0 < late < 1500
+    # One may land in a finaliser, and is then raised again. One in a watcher would end that watcher's limit.
+    assert [stray for stray in strays if "watch" in stray] == []
 
 
 def test_our_own_fault_exits_70(cli, monkeypatch):
