@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from astrosym.model.page import Page
 from astrosym.model.spellings import RELATIONS
-from astrosym.model.tokens import Token
+from astrosym.model.tokens import CLOSES_GROUP, OPENS_GROUP, Token
 
 _MATRICES = ("matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "smallmatrix", "psmallmatrix", "bsmallmatrix")
 _CASES = ("cases", "dcases")
@@ -80,11 +80,11 @@ def without_idle_braces(tokens: list[Token]) -> list[Token]:
     opened: list[int] = []
     closers = {}
     for index, token in enumerate(tokens):
-        if token.kind in ("(", "[", "{", "matrix", "cases"):
+        if token.kind in OPENS_GROUP:
             opened.append(index)
         elif token.kind in RELATIONS and opened and tokens[opened[-1]].kind == "{":
             idle.add(opened[-1])
-        elif token.kind in (")", "]", "}", "close") and opened:
+        elif token.kind in CLOSES_GROUP and opened:
             closers[opened.pop()] = index
     for start, end in closers.items():
         before = [token.kind for token in tokens[max(0, start - 2) : start]]

@@ -16,12 +16,12 @@ from astrosym.errors import InputError
 from astrosym.model import arithmetic, numbers
 from astrosym.model.meanings import Doubts, Meanings, Role
 from astrosym.model.page import Page
-from astrosym.model.tokens import SPACED, TOUCHING, Token
+from astrosym.model.tokens import CLOSES_GROUP, CLOSING, OPENING, OPENS_GROUP, SPACED, TOUCHING, Token
 
 Scope = Mapping[str, sp.Expr]
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
-_STARTS_FACTOR = ("number", "name", "function", "frac", "root", "(", "[", "{", "matrix", "cases")
+_STARTS_FACTOR = ("number", "name", "function", "frac", "root", *OPENS_GROUP)
 _RAISED = ("^", "superscript")
 
 
@@ -78,7 +78,7 @@ class Parser:
             raise self.refuse(str(error), token) from None
 
     def finish(self) -> None:
-        if self.next.kind in (")", "]", "}"):
+        if self.next.kind in CLOSING:
             raise self.refuse("this bracket was never opened")
         if self.next.kind == "over":
             raise self.refuse(r"\over takes all that its group holds: put the fraction in braces")
@@ -224,7 +224,7 @@ class Parser:
     def _closing(self, opener: int) -> int:
         depth = 0
         for index in range(opener, len(self.tokens)):
-            depth += (self.tokens[index].kind in ("(", "[", "{")) - (self.tokens[index].kind in (")", "]", "}"))
+            depth += (self.tokens[index].kind in OPENING) - (self.tokens[index].kind in CLOSING)
             if depth == 0:
                 return index
         raise self.refuse("a bracket is not closed", self.tokens[opener])
@@ -241,7 +241,7 @@ class Parser:
         """Whether the bracket after a name is its argument, and not a factor."""
         kinds, depth, signs = [token.kind for token in inner], 0, []
         for index, kind in enumerate(kinds):
-            depth += (kind in ("(", "[", "{")) - (kind in (")", "]", "}"))
+            depth += (kind in OPENING) - (kind in CLOSING)
             signs += [index] * (depth == 0 and kind in ("+", "-") and index > 0)
         touches = self.next.kind == "(" and self.next.space == TOUCHING
         if role == Role.QUANTITY:
@@ -267,7 +267,7 @@ class Parser:
 
     def leave(self) -> None:
         if not self.accept(_CLOSERS.get(self.open[-1].kind, "close")):
-            if self.next.kind not in ("end", ")", "]", "}", "close"):
+            if self.next.kind not in ("end", *CLOSES_GROUP):
                 self.finish()
             raise self.refuse("a bracket is not closed", self.open[-1])
         self.open.pop()
@@ -293,7 +293,7 @@ class Parser:
         if self.next.kind == "{" and self.is_latex:
             closer, index = self._closing(self.position), self.position + 1
             while index < closer and self.tokens[index].kind != "over":
-                index = 1 + (self._closing(index) if self.tokens[index].kind in ("(", "[", "{") else index)
+                index = 1 + (self._closing(index) if self.tokens[index].kind in OPENING else index)
             if index >= closer:
                 self.context.unseen_braces.update((self.next.start, self.tokens[closer].start))
         return self.group()
@@ -347,11 +347,11 @@ class Parser:
             if exponent == -1:
                 raise self.refuse(f"ambiguous: the inverse of {token.text} or its reciprocal?", token)
         if token.text.lower() in ("max", "min"):
-            if self.next.kind not in ("(", "[", "{"):
+            if self.next.kind not in OPENING:
                 raise self.refuse(f"{token.text} needs its arguments in a bracket", token)
             value = self.build(token, arithmetic.extreme, token.text, self.items())
             return self.build(token, arithmetic.power, value, exponent)
-        if self.next.kind in ("(", "[", "{"):
+        if self.next.kind in OPENING:
             bare = self.next.kind == "{" and self.tokens[self.position + 1].kind != "("
             argument = self.bracket()
             if (bare or exponent != 1) and self.next.kind in ("^", "superscript"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from astrosym.model.environments import SOFT
 from astrosym.model.page import Page
 from astrosym.model.spellings import RELATIONS
-from astrosym.model.tokens import BLANK, ENDS_OPERAND, SPACED, Token
+from astrosym.model.tokens import BLANK, CLOSES_GROUP, ENDS_OPERAND, OPENS_GROUP, SPACED, Token
 
 _BREAKS = (*SOFT, "row", "column", ",")
 _LINKS = (*RELATIONS, "iff", "implies", "implied", "and", "if", "in", "*", "/", "^", "over")
@@ -98,9 +98,9 @@ def _pieces(tokens: list[Token], page: Page) -> list[Part]:
             pieces[-1].has_left_side = True
         pieces[-1].tokens.append(_spaced(token, breaks))
         breaks = []
-        if token.kind in ("(", "[", "{", "matrix", "cases"):
+        if token.kind in OPENS_GROUP:
             opened.append(token.kind)
-        elif token.kind in (")", "]", "}", "close") and opened:
+        elif token.kind in CLOSES_GROUP and opened:
             opened.pop()
     return pieces
 

@@ -45,7 +45,10 @@ _ROW_END = re.compile(
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", strict=True))
 _SIGN_WORDS = {"+": "plus", "-": "minus"}
 _LETTER = f"A-Za-z{''.join(names.GREEK)}"
-ENDS_OPERAND = ("number", "name", "superscript", "prime", "transpose", "infinity", "reals", "close", ")", "]", "}", "|")
+OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
+# With the environments that hold entries.
+OPENS_GROUP, CLOSES_GROUP = (*OPENING, "matrix", "cases"), (*CLOSING, "close")
+ENDS_OPERAND = ("number", "name", "superscript", "prime", "transpose", "infinity", "reals", *CLOSES_GROUP, "|")
 TOUCHING, BLANK, SPACED = range(3)
 
 
