@@ -12,7 +12,7 @@ from astrosym.model.numbers import Exact
 from astrosym.model.numeric import compiled
 from astrosym.model.tissue import Array, Tissue
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator
-from astrosym.symbolic.spectrum import uses_wave_basis
+from astrosym.symbolic.spectrum import translation_mode
 
 
 @np.errstate(all="ignore")
@@ -87,7 +87,7 @@ def _activity(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, pl
 
 def _translation(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, place: str) -> None:
     """(I - A - B - C) U' = 0 at λ = 0, in every case: a matrix from which no factor λ was taken."""
-    mode = np.array([0, 1] if uses_wave_basis(tissue.equations) else [1, -1])
+    mode = np.array(translation_mode(tissue.equations))
     for case in CASES:
         parts = np.array(evaluator.matrices(0.0, case, bump, {}))
         residual = np.abs(mode - parts.sum(axis=0) @ mode).max()

@@ -85,7 +85,7 @@ def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced
     The factors of E have λ taken out, so they cannot show this. It must hold whatever the rests and the layers are,
     given that both edges then feed the pool alike, so it is tried at arbitrary values. `check` tries the real ones.
     """
-    mode = sp.Matrix([0, 1] if uses_wave_basis(equations) else [1, -1])
+    mode = sp.Matrix(translation_mode(equations))
     steps = [
         step
         for step in ledger.steps
@@ -172,6 +172,11 @@ def _matrices(
 def uses_wave_basis(equations: Equations) -> bool:
     """Whether ψ = Ψc cos x + Ψs sin x, so that the matrices act on (Ψc, Ψs) and not on the edge values."""
     return equations.on_ring and [term.order for term in equations.kernel_terms] == [1]
+
+
+def translation_mode(equations: Equations) -> tuple[int, int]:
+    """ψ = U', up to a factor, in the basis of A, B and C."""
+    return (0, 1) if uses_wave_basis(equations) else (1, -1)
 
 
 def derive_scales(ledger: Ledger, equations: Equations, rests: Rests, stationary: Stationary) -> None:
