@@ -1,13 +1,10 @@
 """The verdict on each bump, against a dense search for the roots of an Evans function that is built another way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from astrosym.analysis.bumps import BumpReport
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
-from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
-from astrosym.model.tissue import Tissue
 from astrosym.reference.dense_verdict import Census, census
 from astrosym.reference.search import Guess
 from astrosym.reference.spectrum import Spectrum
@@ -22,11 +19,9 @@ def _verdicts_for(found: Census) -> tuple[str, ...]:
     return ("unstable",) if any(found.growth_rates.values()) else ("stable",) if found.is_stable else ("undecided",)
 
 
-def compare(
-    model: Model, values: Mapping[str, Exact], bumps: Sequence[BumpReport], references: Sequence[Spectrum]
-) -> tuple[list[Check], list[str]]:
+def compare(bumps: Sequence[BumpReport], references: Sequence[Spectrum]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
-    checks, skipped, tissue = [], [], Tissue(model.equations_at(values), values)
+    checks, skipped = [], []
     for number, (bump, reference) in enumerate(zip(bumps, references, strict=True), 1):
         wrong = [
             f"{rate:.6g} ({case})"
@@ -37,7 +32,7 @@ def compare(
         detail = f"{bump.verdict}; the mpmath solver has no root at {', '.join(wrong)}"
         outside, inside = (tuple(map(float, rest)) for rest in reference.bump.rests)
         try:
-            found = census(tissue, Guess(float(reference.bump.half_width), inside, outside))
+            found = census(reference.tissue.rough, Guess(float(reference.bump.half_width), inside, outside))
             if found.marginal and not any(found.growth_rates.values()):
                 raise InputError("a root lies too near the imaginary axis for a dense search")
         except InputError as reason:

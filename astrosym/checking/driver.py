@@ -75,7 +75,7 @@ def check_evaluator(
         variant = derivation.variant(model.equations_at(values))
         stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, subject.floats)
         stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
-    stages["the verdicts"] = lambda: against_roots.compare(model, values, analysis_of(subject).bumps, references)
+    stages["the verdicts"] = lambda: against_roots.compare(analysis_of(subject).bumps, references)
     stages["other parameters"] = nearby
     stages["the simulations"] = lambda: against_simulation.compare(model, evaluator, values)
     for number, (name, stage) in enumerate(stages.items(), 1):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
@@ -17,12 +18,16 @@ class PreciseTissue:
     """The model's own formulas, with its parameters rounded to mpmath's current precision."""
 
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
-        self.equations = equations
+        self.equations, self._given = equations, values
         self.functions = functions_of(equations, mp.context)
         self.parameters = [exact(values[symbol.name]) for symbol in equations.parameters]
-        self.rough = Tissue(equations, values)
         self.local, self.count = len(equations.local), len(equations.fields)
         self.threshold, self.diffusion = self.functions.constants(*self.parameters)[:2]
+
+    @cached_property
+    def rough(self) -> Tissue:
+        """The same in floating point."""
+        return Tissue(self.equations, self._given)
 
     def values(self, state: Sequence[Number], active: int) -> Vector:
         """The fields' rates, then the efficacy, then the surplus of the conserved total."""
