@@ -51,7 +51,7 @@ def _offspring(trial: Trial, parents: Population, size: int, generation: int) ->
     generator = generator_for("hunt", generation)
     children = parents.take(generator.integers(len(parents), size=size))
     strides, free = 10 ** generator.uniform(-1.5 - 0.6 * generation, 0.5, size), _free(trial)
-    columns = {s: c for s, c in children.columns.items() if s not in trial.claim.vocabulary.state}
+    columns = dict(children.columns)
     for symbol in free:
         steps = strides * generator.normal(size=size) * (generator.random(size) < max(0.4, 1.5 / len(free)))
         moved = rounded(columns[symbol] * np.exp(steps), 5 + generation).clip(-_LARGEST, _LARGEST)
@@ -101,16 +101,23 @@ def hunt(trial: Trial, is_refuted: Callable[[Sample], bool]) -> Search:
         return Search(searched)
     if not climbs or is_nested or statement.equivalent_to:
         return Search(searched)
-    # The tightest points may lie where all is rounding, so look around the most ordinary ones too.
-    free, ordinary = _free(trial), population.take(np.arange(min(2, len(population))))
+    return Search(searched, _first_touch(trial, population, tightest, is_refuted))
+
+
+def _first_touch(
+    trial: Trial, population: Population, tightest: Population, is_refuted: Callable[[Sample], bool]
+) -> Outcome | None:
+    """The tightest points may lie where all is rounding, so this looks around the most ordinary ones too."""
+    free, is_slow = _free(trial), trial.tester.is_slow
+    ordinary, tightest = (each.take(np.arange(min(2, len(each)))) for each in (population, tightest))
     cheap = [symbol for symbol in free if not is_slow or symbol in trial.claim.vocabulary.variables]
-    dips = dips_around(trial, ordinary, cheap) + dips_at(tightest.take(np.arange(min(2, len(tightest)))), free)
+    dips = dips_around(trial, ordinary, cheap) + dips_at(tightest, free)
     for dip in islice(zoom(trial, dips), 2 if is_slow else 12):
         if is_refuted(trial.sampler.sample(dip.centre, 0)):
             break
         if touch := touching(trial, dip):
-            return Search(searched, touch)
-    return Search(searched)
+            return touch
+    return None
 
 
 def towards_the_border(trial: Trial, yes: Sample, no: Sample) -> Iterator[Sample]:

@@ -72,9 +72,13 @@ def _relations(trial: Trial, explains: bool) -> Judgement:
         judgement = Judgement("undecided", reason)
     else:
         judgement = _passed(trial, held, proved, search.points)
-    return replace(
-        judgement, evidence=judgement.evidence + on_dropped(outcomes), points=len(held), dropped=dropped(outcomes)
-    )
+    return _with_counts(judgement, outcomes)
+
+
+def _with_counts(judgement: Judgement, outcomes: list[Outcome]) -> Judgement:
+    """How many samples decided, and why the others did not."""
+    evidence, points = judgement.evidence + on_dropped(outcomes), sum(each.holds is not None for each in outcomes)
+    return replace(judgement, evidence=evidence, points=points, dropped=dropped(outcomes))
 
 
 def _may_touch(trial: Trial, touch: Outcome | None) -> str:
@@ -143,10 +147,10 @@ def _equivalence(trial: Trial) -> Judgement:
     if not reason and len(truths) < 2:
         reason = f"Both sides were {str(truths.pop()).lower()} at all {points} points, so the border was never tested."
     if reason:
-        return Judgement("undecided", reason + on_dropped(outcomes), points=points, dropped=dropped(outcomes))
+        return _with_counts(Judgement("undecided", reason), outcomes)
     tested = f"at {points} points on both sides of the border ({coverage(tester, [each.sample for each in decided])})"
-    evidence = f"Tested numerically, not proved, {tested}.{_on_search(searched)}{on_dropped(outcomes)}"
-    return Judgement("confirmed", evidence, points=points, dropped=dropped(outcomes))
+    evidence = f"Tested numerically, not proved, {tested}.{_on_search(searched)}"
+    return _with_counts(Judgement("confirmed", evidence), outcomes)
 
 
 def _derived(claim: Claim) -> str:

@@ -132,7 +132,7 @@ class Sampler:
         return replace(bumps, columns=columns)
 
     def at(self, columns: Columns, cases: Array) -> Population:
-        """The bumps of the claim's branch at these parameters and variables."""
+        """The bumps of the claim's branch at these parameters and variables. They replace any that `columns` holds."""
         return self._chosen(self._bumps(columns, cases))
 
     def _chosen(self, bumps: Population) -> Population:

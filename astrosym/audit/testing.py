@@ -87,12 +87,11 @@ class Tester:
                 found = Outcome(sample, None, relation, left, right)
                 agree = abs(gap) <= size * mp.mpf(10) ** (_GUARD - digits)
                 stands_still = bool(last_gap) and abs(gap / last_gap - 1) < 1e-3
-                if is_equation and abs(gap) <= size * mp.mpf(10) ** -self.digits and not stands_still:
-                    # Closed forms carry far more digits than are promised, and a gap within those may be real.
-                    if self.is_slow or last_gap is not None or abs(gap) <= size * 1e10 * mp.eps:
-                        return replace(found, holds=True)
-                    last_gap, last_size = gap, size
-                    continue
+                # Closed forms carry far more digits than are promised, and a gap within those may be real.
+                needs_second_look = last_gap is None and not self.is_slow and abs(gap) > size * 1e10 * mp.eps
+                may_be_real = stands_still or needs_second_look
+                if is_equation and not may_be_real and abs(gap) <= size * mp.mpf(10) ** -self.digits:
+                    return replace(found, holds=True)
                 holds = _compare(relation, left, right, self.claim.tolerance)
                 # An inequality by a wide margin needs no second look.
                 is_wide = holds and min(abs(left), abs(right), abs(gap)) > 10.0 ** -min(9, digits / 2) * size

@@ -34,7 +34,7 @@ class Dip:
 def _along(trial: Trial, dips: Sequence[Dip], factors: Array) -> Population:
     """Each dip's bump, with its symbol times each factor. The column _PLACE counts through them, dip by dip."""
     starts = sum((dip.centre for dip in dips[1:]), dips[0].centre).take(np.repeat(np.arange(len(dips)), len(factors)))
-    columns = {s: c.copy() for s, c in starts.columns.items() if s not in trial.claim.vocabulary.state}
+    columns = {symbol: column.copy() for symbol, column in starts.columns.items()}
     for number, dip in enumerate(dips):
         values = columns[dip.symbol][number * len(factors) :][: len(factors)]
         values[:] = rounded(values * factors, 15).clip(*trial.sampler.interval(dip.symbol))
