@@ -44,7 +44,10 @@ def require_writable(path: Path, force: bool = False) -> None:
 
 def write_files(contents: Mapping[Path, str | bytes], force: bool = False, remove: Collection[Path] = ()) -> list[Path]:
     """Write all the files and remove those in `remove`, or else change nothing."""
-    for path in (*contents, *remove):
+    places = (*contents, *remove)
+    # A single file is replaced in one step. Of several, any may turn out to be locked.
+    may_undo = len(places) > 1
+    for path in places:
         require_writable(path, force)
     staged, kept = {path: _beside(path) for path in contents}, dict[Path, Path]()
     changed: list[Path] = []
@@ -55,17 +58,16 @@ def write_files(contents: Mapping[Path, str | bytes], force: bool = False, remov
                 stream.write(content.encode() if isinstance(content, str) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
-        # A single file is replaced in one step. Of several, any may turn out to be locked.
-        for path in filter(os.path.lexists, (*contents, *remove) if len(contents) + len(remove) > 1 else ()):
+        for path in filter(os.path.lexists, places if may_undo else ()):
             kept[path] = _beside(path)
             _duplicate(path, kept[path])
-        for path in (*contents, *remove):
+        for path in places:
             changed.append(path)
             os.replace(staged[path], path) if path in staged else os.unlink(path)
     except BaseException as error:
         # The last change did not happen if its file is still where it was.
         done = [each for each in changed if not os.path.lexists(staged.get(each, each))]
-        stranded = _undo(done, kept) if len(contents) + len(remove) > 1 else ""
+        stranded = _undo(done, kept) if may_undo else ""
         if isinstance(error, OSError):
             raise InputError(f"cannot write {path}: {error.strerror or error}{stranded}") from None
         raise

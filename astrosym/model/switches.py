@@ -250,8 +250,9 @@ def guarded(formula: sp.Expr, fields: Collection[sp.Symbol]) -> sp.Expr:
 
 def _with_guarded_exponentials(formula: sp.Expr) -> sp.Expr:
     if isinstance(formula, sp.log) and _is_sum_of_exponentials(formula.args[0]):
-        largest, rest = _scaled(_in_exponentials(formula.args[0]))
-        is_plain = set(_by_exponent(_in_exponentials(formula.args[0])).values()) == {1}
+        total = _in_exponentials(formula.args[0])
+        largest, rest = _scaled(total)
+        is_plain = set(_by_exponent(total).values()) == {1}
         formula = largest if is_plain else largest + sp.log(rest)
     formula = _with_scaled_sums(_with_logistics(formula))
     if isinstance(formula, sp.exp):
