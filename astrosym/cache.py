@@ -20,7 +20,7 @@ from astrosym.errors import InputError
 from astrosym.files import write_files
 
 Value = TypeVar("Value")
-_ENGINE = ("model", "symbolic", "codegen", "runtime", "paper")
+_ENGINE = ("notation", "model", "symbolic", "codegen", "runtime", "paper")
 _in_memory: dict[str, Any] = {}
 _provisional: dict[str, Any] = {}
 

@@ -11,7 +11,7 @@ from astrosym.errors import InputError
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.paper.extras import paper_extras
 from astrosym.pipeline import derivation_at, derivation_of
 

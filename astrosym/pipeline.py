@@ -8,9 +8,9 @@ from astrosym.cache import cached, forget_provisional
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.errors import located
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
 from astrosym.model.survey import survey
 from astrosym.model.tissue import Tissue
+from astrosym.notation.numbers import Exact
 from astrosym.paper.extras import paper_extras
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation, derive_equations

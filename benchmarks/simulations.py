@@ -9,7 +9,7 @@ import astrosym
 from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.subject import subject_of
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.simulate.run import Run, follow
 from benchmarks.evaluators import scaling
 from benchmarks.measuring import Row, at_least, at_most, require_agreement, seconds

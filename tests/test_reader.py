@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from astrosym import InputError
-from astrosym.model.printing import as_latex, as_text
-from astrosym.model.reader import read_formula, read_statement
+from astrosym.notation.printing import as_latex, as_text
+from astrosym.notation.reader import read_formula, read_statement
 from astrosym.presentation.text import with_greek
 from tests.support import DATA
 

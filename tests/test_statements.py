@@ -9,7 +9,7 @@ import astrosym
 from astrosym import InputError
 from astrosym.audit.claim import written
 from astrosym.audit.claims_file import domain_of
-from astrosym.model.reader import read_formula, read_statement
+from astrosym.notation.reader import read_formula, read_statement
 from tests import spellings
 
 SCOPE = {name: sp.Symbol(name, real=True) for name in spellings.POINT}

@@ -4,7 +4,7 @@ import sympy as sp
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from astrosym.model.switches import as_typed, guarded, without_overflow
+from astrosym.notation.overflow_guards import as_typed, guarded, without_overflow
 
 q, s, n = sp.symbols("q s n", real=True)
 ARGUMENTS = st.sampled_from([q / s, -q / s, 2 * q / s, (q - 1) / s, 1 / s, q])

@@ -7,7 +7,8 @@ import numpy as np
 from astrosym import limits
 from astrosym.analysis.subject import Subject
 from astrosym.errors import InputError, located
-from astrosym.model.numbers import number, parameter_name
+from astrosym.model.settings import parameter_name
+from astrosym.notation.numbers import number
 from astrosym.runtime.special import Array
 
 AxisLike = str | Sequence[float] | Array

@@ -13,7 +13,7 @@ from astrosym.analysis.stability import VERDICTS
 from astrosym.analysis.subject import Source, Subject, subject_of
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings, parameter_name
+from astrosym.model.settings import Settings, parameter_name
 from astrosym.runtime.roots import find_brackets, refine
 from astrosym.runtime.special import Array
 

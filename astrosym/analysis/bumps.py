@@ -11,7 +11,7 @@ from astrosym.analysis.stability import VERDICTS, Finding, judge
 from astrosym.analysis.subject import Source, Subject, subject_of
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 
 _REASONS = {
     Finding.DECAYS: "every mode decays, apart from translation",

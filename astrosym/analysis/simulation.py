@@ -11,8 +11,9 @@ from astrosym.analysis.subject import Source, subject_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
-from astrosym.model.numbers import Exact, Settings, number
+from astrosym.model.settings import Settings
 from astrosym.model.tissue import Tissue
+from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.special import Array
 from astrosym.simulate.layout import Start
 from astrosym.simulate.run import follow

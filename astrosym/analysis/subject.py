@@ -8,7 +8,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, TypeAlias
 
 from astrosym.model.catalog import shipped_names
-from astrosym.model.numbers import Exact, Settings, read_settings
+from astrosym.model.settings import Settings, read_settings
+from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import Evaluator
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ from astrosym.analysis.bumps import why_no_bump, widest_bump
 from astrosym.analysis.subject import Source, subject_of
 from astrosym.errors import NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings, complex_number
+from astrosym.model.settings import Settings
+from astrosym.notation.numbers import complex_number
 from astrosym.runtime.evaluator import CASES, evans_routine
 
 

@@ -14,7 +14,7 @@ from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.paper import evidence
 
 PAPER_CLAIMS = Path(evidence.__file__).with_name("claims.toml")

@@ -7,9 +7,9 @@ from fractions import Fraction
 import sympy as sp
 
 from astrosym.audit.vocabulary import Vocabulary
-from astrosym.model.numbers import Exact
-from astrosym.model.printing import as_text
-from astrosym.model.statement import Relation, Relations, Statement
+from astrosym.notation.numbers import Exact
+from astrosym.notation.printing import as_text
+from astrosym.notation.statement import Relation, Relations, Statement
 from astrosym.runtime.evaluator import CASES
 
 VERDICTS = ("confirmed", "misprint", "approximate", "refuted", "undecided")

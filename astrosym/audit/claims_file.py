@@ -13,14 +13,15 @@ from astrosym.analysis.axes import read_interval
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Domain, restricted
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
-from astrosym.model import names
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.document import Document, read_text
 from astrosym.model.load import load_model, parse_model
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact, Settings, number, read_settings
-from astrosym.model.spellings import restore_backslashes
-from astrosym.model.statement import Statement
+from astrosym.model.settings import Settings, read_settings
+from astrosym.notation import names
+from astrosym.notation.numbers import Exact, number
+from astrosym.notation.spellings import restore_backslashes
+from astrosym.notation.statement import Statement
 from astrosym.pipeline import derivation_at
 
 FORMAT = 1

@@ -10,8 +10,8 @@ import sympy as sp
 from astrosym.audit.claim import Claim
 from astrosym.audit.sampling import Columns, Population
 from astrosym.audit.vocabulary import Definition, Vocabulary
-from astrosym.model.statement import Relation, Relations
-from astrosym.model.switches import Guarded
+from astrosym.notation.overflow_guards import Guarded
+from astrosym.notation.statement import Relation, Relations
 from astrosym.runtime import special
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.layer import layer_transform, trajectory

@@ -11,9 +11,9 @@ from astrosym.audit.claim import Judgement, restricted, written
 from astrosym.audit.testing import Outcome
 from astrosym.audit.trial import Trial
 from astrosym.audit.wording import place_of, sides_of, witness_of
-from astrosym.model.numbers import shown
-from astrosym.model.printing import as_text
-from astrosym.model.statement import Relation
+from astrosym.notation.numbers import shown
+from astrosym.notation.printing import as_text
+from astrosym.notation.statement import Relation
 from astrosym.symbolic.special import GROWTH
 
 _MOST_MENDS = 12

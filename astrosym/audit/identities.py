@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.fields import field
 
-from astrosym.model.switches import as_typed
+from astrosym.notation.overflow_guards import as_typed
 from astrosym.symbolic.steps import ordered
 
 _QUOTIENTS = {

@@ -14,8 +14,8 @@ from astrosym.audit.testing import Outcome
 from astrosym.audit.trial import Trial, dropped
 from astrosym.audit.wording import coverage, on_dropped, place_of, sides_of, witness_of
 from astrosym.errors import InputError
-from astrosym.model.printing import as_text
-from astrosym.model.statement import Statement
+from astrosym.notation.printing import as_text
+from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import entries_of
 
 # A text is as good as its worst clause.

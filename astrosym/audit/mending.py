@@ -10,8 +10,8 @@ from sympy.core.parameters import distribute
 from astrosym.audit.point import UNDEFINED, Point, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
-from astrosym.model.printing import as_text
-from astrosym.model.statement import Relation
+from astrosym.notation.printing import as_text
+from astrosym.notation.statement import Relation
 from astrosym.reference.algebra import Number
 
 Path = tuple[int, ...]

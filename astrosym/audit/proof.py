@@ -9,7 +9,7 @@ from astrosym.audit.identities import vanishes
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
 from astrosym.model.model import to_sympy
-from astrosym.model.statement import Relation
+from astrosym.notation.statement import Relation
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 from astrosym.symbolic.steps import inlined, ordered

@@ -12,7 +12,7 @@ from astrosym.audit import draws
 from astrosym.audit.claim import Domain
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
-from astrosym.model.numbers import Exact
+from astrosym.notation.numbers import Exact
 from astrosym.pipeline import evaluator_of
 from astrosym.reference.search import Guess
 from astrosym.runtime.evaluator import CASES

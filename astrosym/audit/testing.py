@@ -12,7 +12,7 @@ from astrosym.audit.quadrature import Unconverged
 from astrosym.audit.sampling import Sample
 from astrosym.model.equations import ACTIVE
 from astrosym.model.precision import mp
-from astrosym.model.statement import Relation, Relations
+from astrosym.notation.statement import Relation, Relations
 from astrosym.reference.algebra import Number
 from astrosym.reference.layer import Diverges
 

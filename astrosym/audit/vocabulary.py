@@ -10,15 +10,15 @@ from sympy.core.parameters import distribute
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model import names
-from astrosym.model.arithmetic import is_matrix
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.load import RESERVED
-from astrosym.model.meanings import Meanings, Role
 from astrosym.model.model import Model
-from astrosym.model.printing import as_text
-from astrosym.model.reader import read_formula, read_statement
-from astrosym.model.statement import Statement
+from astrosym.notation import names
+from astrosym.notation.arithmetic import is_matrix
+from astrosym.notation.meanings import Meanings, Role
+from astrosym.notation.printing import as_text
+from astrosym.notation.reader import read_formula, read_statement
+from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import TITLES, display_symbols
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special import GROWTH, LayerTransform

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from astrosym.audit.sampling import Sample
 from astrosym.audit.testing import Outcome, Tester
 from astrosym.audit.trial import dropped
-from astrosym.model.numbers import Exact, shown
 from astrosym.model.precision import mp
+from astrosym.notation.numbers import Exact, shown
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 

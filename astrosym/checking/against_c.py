@@ -14,7 +14,7 @@ from astrosym import limits
 from astrosym.checking.results import Tally
 from astrosym.codegen.c_library import c_files
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
+from astrosym.notation.numbers import Exact
 from astrosym.reference.spectrum import Spectrum
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.derivation import Derivation

@@ -8,9 +8,9 @@ from scipy.integrate import quad
 from astrosym.checking.results import Tally
 from astrosym.model.equations import ACTIVE, derivative
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
 from astrosym.model.numeric import compiled
 from astrosym.model.tissue import Array, Tissue
+from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator
 from astrosym.symbolic.spectrum import translation_mode
 

@@ -11,8 +11,8 @@ from astrosym.analysis.batch import Batch, every_bump
 from astrosym.checking.results import Tally
 from astrosym.errors import InputError
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact, shown
 from astrosym.model.precision import mp
+from astrosym.notation.numbers import Exact, shown
 from astrosym.reference.layer import Diverges
 from astrosym.reference.solver import spectra
 from astrosym.reference.spectrum import Spectrum

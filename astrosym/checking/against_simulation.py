@@ -14,7 +14,7 @@ from astrosym.analysis.stability import Finding, judge
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
+from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.simulate.growth import E_FOLDS, Response, is_resolved, small_kick
 

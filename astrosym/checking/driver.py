@@ -19,7 +19,8 @@ from astrosym.codegen.numpy_package import formula_modules
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact, Settings
+from astrosym.model.settings import Settings
+from astrosym.notation.numbers import Exact
 from astrosym.pipeline import derivation_at, derivation_of, evaluator_from, shipped_files
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from astrosym.errors import InputError
-from astrosym.model import names
-from astrosym.model.numbers import number
+from astrosym.notation import names
+from astrosym.notation.numbers import number
 
 ModelArgument = Annotated[str, typer.Argument(metavar="[MODEL]", help="A model file, or a shipped model's name.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. Repeatable.")]

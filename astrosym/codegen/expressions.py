@@ -8,7 +8,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from astrosym.codegen.naming import Naming
-from astrosym.model.switches import Guarded
+from astrosym.notation.overflow_guards import Guarded
 
 _RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 SPECIAL = {

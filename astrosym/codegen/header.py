@@ -6,8 +6,8 @@ from string import Template
 from astrosym.files import MARK
 from astrosym.model.equations import Equations
 from astrosym.model.model import Model
-from astrosym.model.numbers import shown
-from astrosym.model.printing import as_text
+from astrosym.notation.numbers import shown
+from astrosym.notation.printing import as_text
 from astrosym.version import VERSION
 
 STAMP = f"{MARK} {VERSION}. Do not edit: change the model file and derive again."

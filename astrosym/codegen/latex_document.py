@@ -10,8 +10,8 @@ from astrosym.codegen.header import STAMP, commented, filled, header_lines
 from astrosym.codegen.latex_lines import Setter
 from astrosym.model.equations import POSITION, quantity
 from astrosym.model.model import Model
-from astrosym.model.names import GREEK_NAMES
-from astrosym.model.numbers import shown
+from astrosym.notation.names import GREEK_NAMES
+from astrosym.notation.numbers import shown
 from astrosym.presentation.entries import IMPLICIT, TITLES, Entry, display_symbols, entries_of
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.spectrum import uses_wave_basis

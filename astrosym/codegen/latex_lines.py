@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from astrosym.model.names import GREEK_NAMES
-from astrosym.model.printing import LatexFormula, latex_name
+from astrosym.notation.names import GREEK_NAMES
+from astrosym.notation.printing import LatexFormula, latex_name
 
 # In the units of `width`, which overestimates.
 _LINE = 96.0

@@ -12,8 +12,8 @@ from typing import Any
 
 from astrosym import limits
 from astrosym.errors import InputError, located, unknown
-from astrosym.model import names
-from astrosym.model.numbers import MINUS_SIGNS
+from astrosym.notation import names
+from astrosym.notation.numbers import MINUS_SIGNS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

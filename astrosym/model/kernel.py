@@ -5,7 +5,7 @@ import sympy as sp
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.equations import POSITION, KernelTerm
-from astrosym.model.printing import as_text
+from astrosym.notation.printing import as_text
 
 _DISTANCE = sp.Dummy("r", positive=True)
 

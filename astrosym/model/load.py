@@ -12,19 +12,19 @@ import sympy as sp
 from astrosym import limits
 from astrosym.deadline import in_time
 from astrosym.errors import InputError, located, require_choice
-from astrosym.model import names
-from astrosym.model.arithmetic import expanded_size
 from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.document import Document, read_text
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
 from astrosym.model.kernel import kernel_terms
-from astrosym.model.meanings import Meanings, Role
 from astrosym.model.model import Model, to_sympy
-from astrosym.model.numbers import Exact, number
-from astrosym.model.printing import as_text
-from astrosym.model.reader import read_formula
-from astrosym.model.spellings import FUNCTIONS
-from astrosym.model.switches import guarded
+from astrosym.notation import names
+from astrosym.notation.arithmetic import expanded_size
+from astrosym.notation.meanings import Meanings, Role
+from astrosym.notation.numbers import Exact, number
+from astrosym.notation.overflow_guards import guarded
+from astrosym.notation.printing import as_text
+from astrosym.notation.reader import read_formula
+from astrosym.notation.spellings import FUNCTIONS
 
 FORMAT = 1
 RESERVED = {"H": "the firing rate", "pi": "the number pi"} | dict.fromkeys(FUNCTIONS, "a function")
@@ -73,7 +73,10 @@ class _Names(Meanings):
     def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
         if self.threshold is not None and list(arguments) == [_CONTEXT["u"] - self.threshold]:
             return ACTIVE
-        return super().value(name, arguments, primes)
+        raise InputError(
+            f"{name}(...) may hold only u minus the threshold, which is what {name} alone means. "
+            f"A step in anything else is outside the model class. For a product, write {name}*(...)"
+        )
 
 
 class _Loader:

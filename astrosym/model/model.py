@@ -8,8 +8,9 @@ import sympy as sp
 
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
-from astrosym.model.numbers import Exact, Settings, read_settings, shown
-from astrosym.model.printing import as_text
+from astrosym.model.settings import Settings, read_settings
+from astrosym.notation.numbers import Exact, shown
+from astrosym.notation.printing import as_text
 
 
 def to_sympy(value: Exact) -> sp.Expr:

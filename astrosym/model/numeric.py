@@ -8,7 +8,7 @@ from typing import Any, cast
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, POSITION, Equations, derivative
-from astrosym.model.switches import as_typed, without_overflow
+from astrosym.notation.overflow_guards import as_typed, without_overflow
 
 Function = Callable[..., list[Any]]
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from astrosym.model.equations import Equations
-from astrosym.model.numbers import Exact
 from astrosym.model.numeric import Function, functions_of
+from astrosym.notation.numbers import Exact
 
 Array = Any
 _STARTS = 20

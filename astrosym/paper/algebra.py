@@ -9,7 +9,7 @@ from astrosym.audit.identities import vanishes
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import ACTIVE
 from astrosym.model.load import load_model
-from astrosym.model.printing import as_text
+from astrosym.notation.printing import as_text
 from astrosym.paper.symbols import A0, Delta, R_tot, beta, c0, gamma, mu
 from astrosym.pipeline import derivation_of
 from astrosym.runtime.evaluator import CASES

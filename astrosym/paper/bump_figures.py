@@ -12,7 +12,7 @@ from astrosym.analysis.simulation import Frames, simulate_bump
 from astrosym.analysis.stability import Finding, judge
 from astrosym.analysis.subject import Subject, subject_of
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.plots.bumps import draw_profile
 from astrosym.plots.runs import draw_space_time
 from astrosym.plots.style import BLUE, GREEN, PURPLE, VERMILION, panels, titled

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from astrosym.generated import astrocyte
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.plots.maps import draw_result, draw_zero_line, drift_index_on
 from astrosym.plots.style import GREEN, ORANGE, PURPLE, VERMILION, panels, symbol, titled
 from astrosym.sweeps.driver import sweep

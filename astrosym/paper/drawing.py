@@ -8,7 +8,7 @@ from astrosym.analysis.subject import subject_of
 from astrosym.errors import InputError, NoBump, require_choice
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings, read_settings
+from astrosym.model.settings import Settings, read_settings
 from astrosym.paper import bump_figures, diagram_figures
 from astrosym.plots.saving import rendered, require_picture
 

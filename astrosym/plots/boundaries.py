@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.boundaries import Boundary
 from astrosym.analysis.subject import Source, subject_of
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from astrosym.analysis.bumps import Analysis, analysis_of
 from astrosym.analysis.subject import subject_of
 from astrosym.codegen.header import equation_lines
-from astrosym.model import names
 from astrosym.model.load import ModelLike, load_model
-from astrosym.model.numbers import Settings, parameter_name
-from astrosym.model.printing import as_text
+from astrosym.model.settings import Settings, parameter_name
+from astrosym.notation import names
+from astrosym.notation.printing import as_text
 from astrosym.pipeline import derivation_at
 from astrosym.presentation.entries import entries_of
 

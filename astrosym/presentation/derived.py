@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import sympy as sp
 
 from astrosym.errors import unknown
-from astrosym.model import names
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
-from astrosym.model.numbers import Settings
-from astrosym.model.printing import as_latex, as_text
+from astrosym.model.settings import Settings
+from astrosym.notation import names
+from astrosym.notation.printing import as_latex, as_text
 from astrosym.pipeline import derivation_at
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
 from astrosym.presentation.text import entry_lines

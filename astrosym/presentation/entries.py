@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model import names
 from astrosym.model.equations import POSITION, OwnSymbol, RestValue
+from astrosym.notation import names
+from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation
-from astrosym.symbolic.ledger import tidy
 from astrosym.symbolic.special import GROWTH, TIME, LayerTransform, closed_forms
 from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, needed, ordered
 

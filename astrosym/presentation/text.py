@@ -4,8 +4,8 @@ import re
 
 from sympy import Integral
 
-from astrosym.model.names import GREEK
-from astrosym.model.printing import as_text
+from astrosym.notation.names import GREEK
+from astrosym.notation.printing import as_text
 from astrosym.presentation.entries import IMPLICIT, Entry
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from astrosym import limits
 from astrosym.errors import InputError, located
 from astrosym.model.model import Model
-from astrosym.model.numbers import Exact
 from astrosym.model.precision import as_mpmath, mp
 from astrosym.model.tissue import Tissue
+from astrosym.notation.numbers import Exact
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.search import Guess, search
 from astrosym.reference.spectrum import Spectrum

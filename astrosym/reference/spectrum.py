@@ -6,8 +6,8 @@ from functools import cached_property
 
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
-from astrosym.model.numbers import Exact
 from astrosym.model.precision import mp
+from astrosym.notation.numbers import Exact
 from astrosym.reference.algebra import Matrix, Number, Vector, resolvent
 from astrosym.reference.chebyshev import against_exponential, series_of
 from astrosym.reference.greens import Piece, greens_function

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
-from astrosym.model.numbers import Exact
 from astrosym.model.numeric import functions_of
 from astrosym.model.precision import mp
 from astrosym.model.tissue import Tissue
+from astrosym.notation.numbers import Exact
 from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
 from astrosym.reference.search import Guess
 

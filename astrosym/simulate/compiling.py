@@ -12,7 +12,7 @@ from numba import float64
 from sympy.printing.pycode import PythonCodePrinter
 
 from astrosym.model.equations import ACTIVE, Equations, derivative
-from astrosym.model.switches import without_overflow
+from astrosym.notation.overflow_guards import without_overflow
 
 # No reassociation: it would undo the care that conserves the total.
 OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}

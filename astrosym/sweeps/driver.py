@@ -16,7 +16,7 @@ from astrosym.analysis.axes import AxisLike, checked_axis
 from astrosym.analysis.subject import Source, subject_of
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.numbers import Settings
+from astrosym.model.settings import Settings
 from astrosym.runtime.special import Array
 from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved

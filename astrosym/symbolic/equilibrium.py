@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.equations import HALF_WIDTH
-from astrosym.symbolic.ledger import Ledger, is_small, tidy
+from astrosym.notation.shortening import is_small, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.steps import Root
 
 # A rest on the very end of its range may round to just outside.

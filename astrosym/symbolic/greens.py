@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES, Equations, Field
+from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear
-from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.overlaps import derive_overlaps
 from astrosym.symbolic.rests import Point, Rests
 from astrosym.symbolic.special import GROWTH, CoshRatio, TanhOverRoot

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, Equations, Field, derivative
+from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear
-from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import Point, Rests
 from astrosym.symbolic.special import GROWTH, LayerTransform
 from astrosym.symbolic.steps import Trajectory

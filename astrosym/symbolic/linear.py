@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
 from astrosym.model.equations import derivative
-from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.notation.shortening import tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.special import GROWTH
 
 

@@ -7,10 +7,11 @@ import sympy as sp
 
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, SIDES, Equations, Field
-from astrosym.model.printing import as_text
+from astrosym.notation.printing import as_text
+from astrosym.notation.shortening import is_small, tidy
 from astrosym.symbolic import linear
 from astrosym.symbolic.equilibrium import Interval, closed_form_zero, stable_zero
-from astrosym.symbolic.ledger import Ledger, is_small, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.steps import Define, Root, Settle, Step, inlined, needed
 
 # Each field's symbol, and H, to its value in one region.

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, SIDES, Equations, quantity
+from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear
 from astrosym.symbolic.greens import Greens
 from astrosym.symbolic.layers import Layers
-from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import Rests
 from astrosym.symbolic.special import GROWTH
 from astrosym.symbolic.stationary import Stationary

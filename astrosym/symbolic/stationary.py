@@ -6,8 +6,9 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, Equations, KernelTerm
+from astrosym.notation.shortening import tidy
 from astrosym.symbolic.equilibrium import flag
-from astrosym.symbolic.ledger import Ledger, tidy
+from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import Rests
 
 

@@ -1,4 +1,4 @@
-"""Exponentials, hyperbolic functions and Hill functions in a model's rates, in forms that algebra cannot make overflow.
+"""Exponentials, hyperbolic functions and Hill functions, in forms that algebra cannot make overflow.
 
 Factoring turns 1/(1 + exp(-z)) into exp(z)/(exp(z) + 1), and its derivative has the same fault from the start:
 both are inf/inf for a steep switch. SymPy does not look inside the functions here.

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from astrosym.model.page import Page
-from astrosym.model.spellings import RELATIONS
-from astrosym.model.tokens import CLOSES_GROUP, OPENS_GROUP, Token
+from astrosym.notation.page import Page
+from astrosym.notation.spellings import RELATIONS
+from astrosym.notation.tokens import CLOSES_GROUP, OPENS_GROUP, Token
 
 _MATRICES = ("matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "smallmatrix", "psmallmatrix", "bsmallmatrix")
 _CASES = ("cases", "dcases")

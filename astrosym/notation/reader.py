@@ -12,16 +12,16 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.arithmetic import is_matrix
-from astrosym.model.clauses import clauses_of
-from astrosym.model.environments import with_environments, without, without_idle_braces
-from astrosym.model.meanings import Doubts, Meanings
-from astrosym.model.page import Page
-from astrosym.model.parser import Context, Parser, Scope
-from astrosym.model.rows import Part, parts_of
-from astrosym.model.spellings import COMMANDS, restore_backslashes
-from astrosym.model.statement import Relation, Statement
-from astrosym.model.tokens import Scanner
+from astrosym.notation.arithmetic import is_matrix
+from astrosym.notation.clauses import clauses_of
+from astrosym.notation.environments import with_environments, without, without_idle_braces
+from astrosym.notation.meanings import Doubts, Meanings
+from astrosym.notation.page import Page
+from astrosym.notation.parser import Context, Parser, Scope
+from astrosym.notation.rows import Part, parts_of
+from astrosym.notation.spellings import COMMANDS, restore_backslashes
+from astrosym.notation.statement import Relation, Statement
+from astrosym.notation.tokens import Scanner
 
 _MOST_DOUBTS = 6
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from astrosym.model import names
-from astrosym.model.page import refusal
+from astrosym.notation import names
+from astrosym.notation.page import refusal
 
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
 FUNCTIONS = frozenset(

@@ -8,12 +8,12 @@ from typing import NoReturn
 import sympy as sp
 
 from astrosym import limits
-from astrosym.model.arithmetic import is_matrix
-from astrosym.model.parser import Context, Parser
-from astrosym.model.rows import Part
-from astrosym.model.spellings import RELATIONS
-from astrosym.model.statement import Relation, Relations, Statement
-from astrosym.model.tokens import Token
+from astrosym.notation.arithmetic import is_matrix
+from astrosym.notation.parser import Context, Parser
+from astrosym.notation.rows import Part
+from astrosym.notation.spellings import RELATIONS
+from astrosym.notation.statement import Relation, Relations, Statement
+from astrosym.notation.tokens import Token
 
 
 class _StatementParser(Parser):

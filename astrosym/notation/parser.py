@@ -13,10 +13,10 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model import arithmetic, numbers
-from astrosym.model.meanings import Doubts, Meanings, Role
-from astrosym.model.page import Page
-from astrosym.model.tokens import CLOSES_GROUP, CLOSING, OPENING, OPENS_GROUP, SPACED, TOUCHING, Token
+from astrosym.notation import arithmetic, numbers
+from astrosym.notation.meanings import Doubts, Meanings, Role
+from astrosym.notation.page import Page
+from astrosym.notation.tokens import CLOSES_GROUP, CLOSING, OPENING, OPENS_GROUP, SPACED, TOUCHING, Token
 
 Scope = Mapping[str, sp.Expr]
 

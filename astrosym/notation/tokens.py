@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from astrosym.errors import InputError, unknown
-from astrosym.model import names
-from astrosym.model.meanings import Doubts
-from astrosym.model.numbers import DECIMAL, MINUS_SIGNS
-from astrosym.model.page import Page
-from astrosym.model.spellings import FONTS, FUNCTIONS, FURTHER_FUNCTIONS, OPERATORS, TEXT_FONTS, WORDS, is_escape
+from astrosym.notation import names
+from astrosym.notation.meanings import Doubts
+from astrosym.notation.numbers import DECIMAL, MINUS_SIGNS
+from astrosym.notation.page import Page
+from astrosym.notation.spellings import FONTS, FUNCTIONS, FURTHER_FUNCTIONS, OPERATORS, TEXT_FONTS, WORDS, is_escape
 
 _END = "(?![A-Za-z])"
 _LENGTH = r"[-+]?[\d.]*\s*(?:pt|ex|em|mm|cm|in|bp|mu|\\jot|\\baselineskip|\\[a-z]+skipamount)"

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
-from astrosym.model.environments import SOFT
-from astrosym.model.page import Page
-from astrosym.model.spellings import RELATIONS
-from astrosym.model.tokens import BLANK, CLOSES_GROUP, ENDS_OPERAND, OPENS_GROUP, SPACED, Token
+from astrosym.notation.environments import SOFT
+from astrosym.notation.page import Page
+from astrosym.notation.spellings import RELATIONS
+from astrosym.notation.tokens import BLANK, CLOSES_GROUP, ENDS_OPERAND, OPENS_GROUP, SPACED, Token
 
 _BREAKS = (*SOFT, "row", "column", ",")
 _LINKS = (*RELATIONS, "iff", "implies", "implied", "and", "if", "in", "*", "/", "^", "over")

@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from astrosym.model.names import GREEK_NAMES
-from astrosym.model.switches import as_typed
+from astrosym.notation.names import GREEK_NAMES
+from astrosym.notation.overflow_guards import as_typed
 
 
 class _Text(StrPrinter):

@@ -3,17 +3,15 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
 from astrosym import limits
-from astrosym.errors import InputError, located, unknown
-from astrosym.model import names
+from astrosym.errors import InputError
+from astrosym.notation import names
 
 # A float stands only for an infinity.
 Exact = Fraction | float
-Settings = Mapping[str, object]
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 MINUS_SIGNS = "−–‐‑‒"
@@ -72,27 +70,6 @@ def complex_number(value: object) -> tuple[Exact, Exact]:
         if match := re.fullmatch(rf"(?:([+-]?{DECIMAL})(?=[+-]))?([+-]?)({DECIMAL})?\*?[ij]", text):
             return number(match[1] or 0), number(match[2] + (match[3] or "1"))
     return number(value), Fraction(0)
-
-
-def parameter_name(name: str, known: Iterable[str]) -> str:
-    known = list(known)
-    found = names.find(name, known)
-    if found is None:
-        raise InputError(unknown(names.spelled(name), known, "parameter"))
-    return found
-
-
-def read_settings(settings: Settings, known: Iterable[str]) -> dict[str, Exact]:
-    """Exact values under the model's own spelling of each name."""
-    known = list(known)
-    values: dict[str, Exact] = {}
-    for typed, value in settings.items():
-        name = parameter_name(typed, known)
-        with located(name):
-            exact = number(value, allow_infinite=True)
-        if values.setdefault(name, exact) != exact:
-            raise InputError(f"{name} is set twice, to different values")
-    return values
 
 
 def shown(value: Exact) -> str:

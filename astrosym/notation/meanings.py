@@ -39,10 +39,7 @@ class Meanings:
 
     def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
         """A function's value, or that of a derivative of it."""
-        raise InputError(
-            f"{name}(...) may hold only u minus the threshold, which is what {name} alone means. "
-            f"A step in anything else is outside the model class. For a product, write {name}*(...)"
-        )
+        raise InputError(f"{name} takes no argument. For a product, write {name}*(...)")
 
     def is_variable(self, symbol: sp.Expr) -> bool:
         """Whether it ranges freely, as x does."""

@@ -1,0 +1,1 @@
+"""Text or LaTeX <-> expressions. It knows no model, and is kept empty so that `numbers` loads without SymPy."""
