@@ -13,16 +13,16 @@ from astrosym.version import VERSION as __version__
 if TYPE_CHECKING:
     from astrosym.analysis.boundaries import boundary
     from astrosym.analysis.bumps import analyze
+    from astrosym.analysis.comparison import diff
     from astrosym.analysis.simulation import simulate_bump
     from astrosym.analysis.values import evans
     from astrosym.audit.auditing import audit_claims, verify
     from astrosym.checking.driver import check
-    from astrosym.export import write_code
     from astrosym.model.load import load_model
     from astrosym.model.starter import new_model
     from astrosym.paper.drawing import figures
-    from astrosym.presentation.comparison import diff
-    from astrosym.presentation.derived import derive
+    from astrosym.pipeline.export import write_code
+    from astrosym.pipeline.stages import derive
     from astrosym.sweeps.driver import sweep
     from astrosym.sweeps.storage import open_sweep
 
@@ -54,8 +54,8 @@ _HOMES = {
     "audit_claims": "audit.auditing",
     "boundary": "analysis.boundaries",
     "check": "checking.driver",
-    "derive": "presentation.derived",
-    "diff": "presentation.comparison",
+    "derive": "pipeline.stages",
+    "diff": "analysis.comparison",
     "evans": "analysis.values",
     "figures": "paper.drawing",
     "load_model": "model.load",
@@ -64,7 +64,7 @@ _HOMES = {
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
     "verify": "audit.auditing",
-    "write_code": "export",
+    "write_code": "pipeline.export",
 }
 
 

@@ -6,7 +6,7 @@ from astrosym.codegen.header import STAMP
 from astrosym.files import is_ours, write_files
 from astrosym.model.catalog import shipped_names
 from astrosym.model.load import load_model
-from astrosym.pipeline import derivation_of, shipped_files
+from astrosym.pipeline.stages import derivation_of, shipped_files
 
 FOLDER = Path(__file__).parent.parent / "generated"
 

@@ -4,9 +4,9 @@ import subprocess
 import pytest
 
 import astrosym
-from astrosym import cache, pipeline
 from astrosym.deadline import OutOfTime
 from astrosym.model.load import parse_model
+from astrosym.pipeline import cache, stages
 from astrosym.symbolic import derivation
 from tests.support import COMMAND, edited, small_model, written
 
@@ -16,8 +16,8 @@ def derivations(tmp_path, monkeypatch):
     """An empty cache, and the list of equations that get derived."""
     monkeypatch.setenv("ASTROSYM_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(cache, "_in_memory", {})
-    derived, derive = [], pipeline.derive_equations
-    monkeypatch.setattr(pipeline, "derive_equations", lambda equations: derived.append(equations) or derive(equations))
+    derived, derive = [], stages.derive_equations
+    monkeypatch.setattr(stages, "derive_equations", lambda equations: derived.append(equations) or derive(equations))
     return derived
 
 

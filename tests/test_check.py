@@ -8,7 +8,7 @@ import sympy as sp
 import astrosym
 from astrosym.checking import against_c, against_mpmath, against_simulation, driver
 from astrosym.codegen.numpy_package import formula_modules
-from astrosym.pipeline import derivation_of, evaluator_from
+from astrosym.pipeline.stages import derivation_of, evaluator_from
 from astrosym.presentation.entries import TITLES
 from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.steps import Define, Root, Settle, needed

@@ -8,7 +8,7 @@ import pytest
 
 from astrosym import InputError, limits
 from astrosym.model.load import parse_model
-from astrosym.pipeline import derivation_of
+from astrosym.pipeline.stages import derivation_of
 from tests.support import PAPER_MODEL, ROOT, python, small_model, written
 
 MODELS = {

@@ -12,7 +12,7 @@ import astrosym
 from astrosym.checking import against_mpmath
 from astrosym.checking.results import Tally
 from astrosym.model.load import parse_model
-from astrosym.pipeline import evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from tests.random_models import random_model
 from tests.support import DATA, edited, small_model, written
 

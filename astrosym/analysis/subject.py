@@ -45,7 +45,7 @@ def subject_of(source: Source, settings: Settings | None = None) -> Subject:
             defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}
             return Subject(source, source, evaluator, defaults | given)
     from astrosym.model.load import load_model
-    from astrosym.pipeline import derivation_at, evaluator_of
+    from astrosym.pipeline.stages import derivation_at, evaluator_of
 
     model = load_model(source)
     values = model.values(settings)

@@ -22,7 +22,7 @@ from astrosym.notation import names
 from astrosym.notation.numbers import Exact, number
 from astrosym.notation.spellings import restore_backslashes
 from astrosym.notation.statement import Statement
-from astrosym.pipeline import derivation_at
+from astrosym.pipeline.stages import derivation_at
 
 FORMAT = 1
 _SHARED = ("set", "ranges", "define", "free", "branch", "case")

@@ -13,7 +13,7 @@ from astrosym.audit.claim import Domain
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.numbers import Exact
-from astrosym.pipeline import evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from astrosym.reference.search import Guess
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.formulas import subset

@@ -21,7 +21,7 @@ from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact
-from astrosym.pipeline import derivation_at, derivation_of, evaluator_from, shipped_files
+from astrosym.pipeline.stages import derivation_at, derivation_of, evaluator_from, shipped_files
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation
 

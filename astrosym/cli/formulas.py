@@ -29,14 +29,14 @@ def derive(
 ) -> None:
     """Print the derived formulas; with --out, write them as code."""
     from astrosym.codegen.targets import require_targets
-    from astrosym.export import write_code
-    from astrosym.presentation import derived as formulas
+    from astrosym.pipeline import stages
+    from astrosym.pipeline.export import write_code
 
     require_targets(targets or [])
     if targets and out is None:
         raise InputError("--target needs --out DIR")
     parameters = assignments(settings)
-    derived = formulas.derive(model, parameters)
+    derived = stages.derive(model, parameters)
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
         return print_json({"model": derived.name, "files": files, "formulas": derived.formulas})
@@ -55,7 +55,7 @@ def diff(
     as_json: Json = False,
 ) -> None:
     """Which derived formulas differ between two models, and how the widest bump changes."""
-    from astrosym.presentation import comparison
+    from astrosym.analysis import comparison
 
     found = comparison.diff(first, second, assignments(settings))
     if as_json:

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 import sympy as sp
 
 from astrosym.codegen.expressions import SPECIAL, ExpressionPrinter
-from astrosym.codegen.header import STAMP, equation_lines
+from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Program, Routine
 from astrosym.codegen.solvers import solver_routine
+from astrosym.presentation.text import equation_lines
 from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory
 
 _RUNTIME = {

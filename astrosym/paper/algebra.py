@@ -11,7 +11,7 @@ from astrosym.model.equations import ACTIVE
 from astrosym.model.load import load_model
 from astrosym.notation.printing import as_text
 from astrosym.paper.symbols import A0, Delta, R_tot, beta, c0, gamma, mu
-from astrosym.pipeline import derivation_of
+from astrosym.pipeline.stages import derivation_of
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.spectrum import EDGE_SIGNS

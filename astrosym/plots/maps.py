@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from astrosym.model.load import parse_model
-from astrosym.pipeline import evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
 from astrosym.runtime.special import Array
 from astrosym.sweeps.columns import axes_of, result_of

@@ -1,16 +1,12 @@
-"""`derive`: a model's formulas as SymPy objects."""
+"""A model's derived formulas as SymPy objects."""
 
 from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
 from astrosym.errors import unknown
-from astrosym.model.catalog import DEFAULT
-from astrosym.model.load import ModelLike, load_model
-from astrosym.model.settings import Settings
 from astrosym.notation import names
 from astrosym.notation.printing import as_latex, as_text
-from astrosym.pipeline import derivation_at
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
 from astrosym.presentation.text import entry_lines
 from astrosym.symbolic.derivation import Derivation
@@ -85,9 +81,3 @@ class Derived(Mapping[str, sp.Expr]):
     def _repr_latex_(self) -> str:
         rows = (f"{as_latex(entry.left)} &= {as_latex(entry.right)}" for entry in self._entries.values())
         return "$$\\begin{aligned}" + " \\\\\n".join(rows) + "\\end{aligned}$$"
-
-
-def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
-    """The model's formulas. Parameters stay symbolic; of their values, only a zero diffusion changes the result."""
-    loaded = load_model(model)
-    return Derived(loaded.name, derivation_at(loaded, loaded.values(parameters)), loaded.notation)

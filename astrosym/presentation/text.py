@@ -4,6 +4,7 @@ import re
 
 from sympy import Integral
 
+from astrosym.model.equations import Equations
 from astrosym.notation.names import GREEK
 from astrosym.notation.printing import as_text
 from astrosym.presentation.entries import IMPLICIT, Entry
@@ -35,3 +36,20 @@ def with_greek(text: str) -> str:
         formula = re.sub(r"\^2(?![0-9.])", "²", formula.replace("sqrt(", "√("))
         lines.append(f"{formula:{_NOTE_COLUMN}}# {note}" if mark else formula)
     return "\n".join(lines)
+
+
+def equation_lines(equations: Equations) -> list[str]:
+    """The model in ASCII. It is printed from the parsed formulas, so no raw text of a user's gets here."""
+    lines = [
+        f"u_t = -u + integral of w(x - y) g(y) H(y) dy, on the {'ring' if equations.on_ring else 'line'}",
+        f"w(x) = {as_text(equations.kernel)}",
+        f"g = {as_text(equations.efficacy)}",
+        f"H = 1 where u > {as_text(equations.threshold)}, else 0",
+        *(f"{field.name}_t = {as_text(field.rate)}" for field in equations.fields),
+    ]
+    if equations.pool:
+        coefficient = as_text(equations.diffusion)
+        lines[-1] += f" + {f'({coefficient})' if equations.diffusion.is_Add else coefficient}*{equations.pool.name}_xx"
+    if equations.surplus is not None:
+        lines.append(f"the mean of {as_text(equations.surplus)} is 0")
+    return lines + [f"{field.name} = {as_text(rule)}" for field, rule in equations.eliminated]

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from astrosym.cache import engine_digest
 from astrosym.errors import located
 from astrosym.files import MARK, is_ours, write_files
 from astrosym.model.document import require_format
+from astrosym.pipeline.cache import engine_digest
 from astrosym.runtime.special import Array
 
 # Format 2 adds `engine`, which says what computed the verdicts.

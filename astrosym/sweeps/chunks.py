@@ -11,7 +11,7 @@ from astrosym.analysis.stability import Finding
 from astrosym.errors import InputError
 from astrosym.model.load import parse_model
 from astrosym.model.model import Model
-from astrosym.pipeline import evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import subset
 from astrosym.runtime.special import Array

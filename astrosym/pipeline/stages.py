@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from functools import lru_cache
 from types import ModuleType
 
-from astrosym.cache import cached, forget_provisional
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.errors import located
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
+from astrosym.model.settings import Settings
 from astrosym.model.survey import survey
 from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact
 from astrosym.paper.extras import paper_extras
+from astrosym.pipeline.cache import cached, forget_provisional
+from astrosym.presentation.derived import Derived
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation, derive_equations
 
@@ -64,3 +68,9 @@ def _module(name: str, source: str) -> ModuleType:
     module = ModuleType(name)
     exec(compile(source, f"<astrosym {name}>", "exec"), module.__dict__)
     return module
+
+
+def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
+    """The model's formulas. Parameters stay symbolic; of their values, only a zero diffusion changes the result."""
+    loaded = load_model(model)
+    return Derived(loaded.name, derivation_at(loaded, loaded.values(parameters)), loaded.notation)

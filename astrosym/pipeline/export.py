@@ -13,7 +13,7 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.paper.extras import paper_extras
-from astrosym.pipeline import derivation_at, derivation_of
+from astrosym.pipeline.stages import derivation_at, derivation_of
 
 
 def write_code(

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from astrosym.analysis.bumps import Analysis, analysis_of
 from astrosym.analysis.subject import subject_of
-from astrosym.codegen.header import equation_lines
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names
 from astrosym.notation.printing import as_text
-from astrosym.pipeline import derivation_at
+from astrosym.pipeline.stages import derivation_at
 from astrosym.presentation.entries import entries_of
+from astrosym.presentation.text import equation_lines
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from astrosym.errors import InputError
 from astrosym.files import write_files
 
 Value = TypeVar("Value")
-_ENGINE = ("notation", "model", "symbolic", "codegen", "runtime", "paper")
+_ENGINE = ("notation", "model", "symbolic", "codegen", "runtime", "pipeline")
 _in_memory: dict[str, Any] = {}
 _provisional: dict[str, Any] = {}
 
@@ -33,7 +33,7 @@ def cache_folder() -> Path:
 def engine_digest(*further: str) -> str:
     """Of the engine's source, and that of any further packages."""
     digest = hashlib.sha256(f"{sys.version_info[:2]} {version('sympy')}".encode())
-    root, folders = Path(__file__).parent, (*_ENGINE, *further)
+    root, folders = Path(__file__).parent.parent, (*_ENGINE, *further)
     for path in [root / "version.py", *(p for folder in folders for p in sorted((root / folder).glob("*.py")))]:
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Model -> Derivation -> code -> evaluator, and the cache on the way."""
