@@ -3,11 +3,16 @@
 The names in `__all__`, and the packages in `astrosym.generated`, are the public API. All else may change.
 """
 
+from __future__ import annotations
+
 import importlib
+from collections.abc import Callable, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from astrosym.errors import InputError, NoBump
-from astrosym.model.catalog import shipped_models
+from astrosym.model.catalog import DEFAULT, shipped_models
 from astrosym.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -16,12 +21,12 @@ if TYPE_CHECKING:
     from astrosym.analysis.comparison import diff
     from astrosym.analysis.simulation import simulate_bump
     from astrosym.analysis.values import evans
-    from astrosym.audit.auditing import audit_claims, verify
-    from astrosym.checking.driver import check
-    from astrosym.model.load import load_model
+    from astrosym.audit.auditing import Audit, verify
+    from astrosym.checking.results import CheckReport
+    from astrosym.model.load import ModelLike, load_model
+    from astrosym.model.settings import Settings
     from astrosym.model.starter import new_model
     from astrosym.paper.drawing import figures
-    from astrosym.pipeline.export import write_code
     from astrosym.pipeline.stages import derive
     from astrosym.sweeps.driver import sweep
     from astrosym.sweeps.storage import open_sweep
@@ -51,9 +56,7 @@ __all__ = [
 # Imported on first use: SymPy, numba and xarray each take about a second.
 _HOMES = {
     "analyze": "analysis.bumps",
-    "audit_claims": "audit.auditing",
     "boundary": "analysis.boundaries",
-    "check": "checking.driver",
     "derive": "pipeline.stages",
     "diff": "analysis.comparison",
     "evans": "analysis.values",
@@ -64,8 +67,49 @@ _HOMES = {
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
     "verify": "audit.auditing",
-    "write_code": "pipeline.export",
 }
+
+
+# These three hand the paper's extras and evidence down to packages that know no paper.
+def write_code(
+    model: ModelLike = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    out: str | PathLike[str],
+    targets: Sequence[str] = ("numpy",),
+    force: bool = False,
+) -> list[Path]:
+    """Write to out/<name>/, and return the files. `parameters` become the code's defaults.
+
+    Any other target that astrosym wrote there is written again too, so that the folder holds one model.
+    """
+    from astrosym.paper.extras import paper_extras
+    from astrosym.pipeline.export import write_targets
+
+    return write_targets(model, parameters, out, targets, force, paper_extras)
+
+
+def check(
+    model: ModelLike = DEFAULT, parameters: Settings | None = None, *, progress: Callable[[float], None] | None = None
+) -> CheckReport:
+    """Compare freshly generated code with the mpmath solver and the simulator."""
+    from astrosym.checking.driver import check_model
+    from astrosym.paper.extras import paper_extras
+
+    return check_model(model, parameters, progress, paper_extras)
+
+
+def audit_claims(
+    claims: str | PathLike[str] | None = None,
+    parameters: Settings | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> Audit:
+    """Judge every claim in a file; by default, the paper's. `parameters` are pinned in each formula."""
+    from astrosym.audit.auditing import audit_file
+    from astrosym.paper.evidence import CLAIMS, EVIDENCE
+
+    return audit_file(CLAIMS if claims is None else Path(claims), parameters, progress, EVIDENCE)
 
 
 def __getattr__(name: str) -> Any:

@@ -111,7 +111,7 @@ def commands() -> Answers:
 def package_answers(package: Any) -> Answers:
     """Each function on its default bump, on a solved one, and on an array of thresholds."""
     x, rates = np.array([-2, 0.1, 1.7])[:, None], np.array(RATES)[:, None]
-    leading = {"evans": [rates], "matrices": [rates.real], "profile": [x], "greens": [x, 0.3]}
+    leading: dict[str, list[Any]] = {"evans": [rates], "matrices": [rates.real], "profile": [x], "greens": [x, 0.3]}
     leading |= {"evans_strong_diffusion": [rates]}
     spread = {"theta": package.DEFAULTS["theta"] * np.array([0.5, 1.1, 90])}
     for name in sorted(set(package.__all__) - {"Bump", "DEFAULTS"}):

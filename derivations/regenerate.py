@@ -6,6 +6,7 @@ from astrosym.codegen.header import STAMP
 from astrosym.files import is_ours, write_files
 from astrosym.model.catalog import shipped_names
 from astrosym.model.load import load_model
+from astrosym.paper.extras import paper_extras
 from astrosym.pipeline.stages import derivation_of, shipped_files
 
 FOLDER = Path(__file__).parent.parent / "generated"
@@ -14,7 +15,7 @@ FOLDER = Path(__file__).parent.parent / "generated"
 def generated_files() -> dict[str, str]:
     files = {"__init__.py": f'"""{STAMP}\n\nOne package for each shipped model: {", ".join(shipped_names())}.\n"""\n'}
     for model in map(load_model, shipped_names()):
-        package = shipped_files(model, derivation_of(model, fresh=True))
+        package = shipped_files(model, derivation_of(model, fresh=True), paper_extras)
         files |= {f"{model.name}/{name}": source for name, source in package.items()}
     return files
 

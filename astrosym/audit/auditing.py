@@ -1,8 +1,7 @@
 """`verify` and `audit`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 
 from astrosym import limits
@@ -15,9 +14,7 @@ from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.settings import Settings
-from astrosym.paper import evidence
 
-PAPER_CLAIMS = Path(evidence.__file__).with_name("claims.toml")
 _DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")
 
 
@@ -37,6 +34,16 @@ class Audit:
     title: str
     model: str
     claims: list[AuditedClaim]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Claims that are computations, which a claims file may name. All are about one model."""
+
+    functions: Mapping[str, Callable[[], Judgement]]
+    model: ModelLike
+    # That model, as a message calls it.
+    about: str
 
 
 def _judged(claim: Claim, solved: Solved) -> Judgement:
@@ -61,21 +68,18 @@ def verify(
     return _judged(Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch)), {})
 
 
-def audit_claims(
-    claims: str | PathLike[str] | None = None,
-    parameters: Settings | None = None,
-    *,
-    progress: Callable[[float], None] | None = None,
+def audit_file(
+    claims: Path, parameters: Settings | None, progress: Callable[[float], None] | None, evidence: Evidence
 ) -> Audit:
-    """Judge every claim in a file; by default, the paper's. `parameters` are pinned in each formula."""
-    listing = read_claims(PAPER_CLAIMS if claims is None else Path(claims), parameters or {}, evidence.FUNCTIONS)
-    if any(each.function for each in listing.claims) and listing.model.equations != load_model(DEFAULT).equations:
-        raise InputError(f"{claims}: a `function` is a claim about the paper's model, not about {listing.model.name}")
+    listing = read_claims(claims, parameters or {}, evidence.functions)
+    has_functions = any(each.function for each in listing.claims)
+    if has_functions and listing.model.equations != load_model(evidence.model).equations:
+        raise InputError(f"{claims}: a `function` is a claim about {evidence.about}, not about {listing.model.name}")
     solved: Solved = {}
     audited = []
     for each in listing.claims:
         try:
-            judgement = _judged(each.claim, solved) if each.claim else evidence.FUNCTIONS[each.function]()
+            judgement = _judged(each.claim, solved) if each.claim else evidence.functions[each.function]()
         except Ambiguous as reason:
             judgement = Judgement("undecided", f"This is {reason}.")
         audited.append(AuditedClaim(**vars(judgement), **{key: getattr(each, key) for key in _DESCRIPTIONS}))

@@ -16,7 +16,8 @@ from astrosym.checking import (
 )
 from astrosym.checking.results import Check, CheckReport, Tally
 from astrosym.codegen.numpy_package import formula_modules
-from astrosym.model.catalog import DEFAULT, shipped_names
+from astrosym.codegen.routines import ExtrasOf
+from astrosym.model.catalog import shipped_names
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
 from astrosym.model.settings import Settings
@@ -30,17 +31,17 @@ TOLERANCE = 1e-10
 Findings = tuple[list[Check], list[str]]
 
 
-def check(
-    model: ModelLike = DEFAULT, parameters: Settings | None = None, *, progress: Callable[[float], None] | None = None
+def check_model(
+    model: ModelLike, parameters: Settings | None, progress: Callable[[float], None] | None, extras_of: ExtrasOf
 ) -> CheckReport:
-    """Compare freshly generated code with the mpmath solver and the simulator."""
+    """A shipped model's committed package, with its extras, must also equal a fresh one."""
     loaded = load_model(model)
     values = loaded.values(parameters)
     derivation_at(loaded, values)
     derivation = derivation_of(loaded, fresh=True)
     report = check_derivation(loaded, derivation, values, progress)
     if isinstance(model, str) and model in shipped_names():
-        report.checks.insert(0, _shipped_is_current(model, shipped_files(loaded, derivation)))
+        report.checks.insert(0, _shipped_is_current(model, shipped_files(loaded, derivation, extras_of)))
     return report
 
 

@@ -22,7 +22,7 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Judge a file of claims."""
-    from astrosym.audit.auditing import audit_claims
+    from astrosym import audit_claims
     from astrosym.audit.report import consequence, markdown, tally
 
     if report:

@@ -28,9 +28,9 @@ def derive(
     as_json: Json = False,
 ) -> None:
     """Print the derived formulas; with --out, write them as code."""
+    from astrosym import write_code
     from astrosym.codegen.targets import require_targets
     from astrosym.pipeline import stages
-    from astrosym.pipeline.export import write_code
 
     require_targets(targets or [])
     if targets and out is None:

@@ -27,10 +27,10 @@ _OUTCOMES = {
 
 def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = False) -> None:
     """Derive afresh, and compare the generated code with the mpmath solver and the simulator."""
-    from astrosym.checking import driver
+    import astrosym
 
     with progress_bar("checking") as progress:
-        report = driver.check(model, assignments(settings), progress=progress)
+        report = astrosym.check(model, assignments(settings), progress=progress)
     if as_json:
         checks = [vars(each) | {"passed": each.passed, "error": min(each.error, 1e300)} for each in report.checks]
         print_json({"model": report.model, "passed": report.passed, "checks": checks, "skipped": report.skipped})

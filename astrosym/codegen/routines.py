@@ -1,6 +1,6 @@
 """Cut a derivation into the routines that every target prints."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -28,6 +28,10 @@ class Extra:
     summary: str
     results: tuple[Define, ...]
     without_diffusion: bool = False
+
+
+# What a caller above the engine adds to a model's NumPy package.
+ExtrasOf = Callable[[Derivation], Sequence[Extra]]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from astrosym.analysis.bumps import analyze, widest_bump
 from astrosym.analysis.maps import stability_map
 from astrosym.analysis.stability import VERDICTS, Finding
 from astrosym.analysis.subject import subject_of
+from astrosym.audit.auditing import Evidence
 from astrosym.audit.claim import Judgement
 from astrosym.generated import astrocyte
 from astrosym.model.catalog import DEFAULT
@@ -178,3 +180,5 @@ FUNCTIONS: dict[str, Callable[[], Judgement]] = {
         diffusion_stabilises,
     )
 }
+EVIDENCE = Evidence(FUNCTIONS, DEFAULT, "the paper's model")
+CLAIMS = Path(__file__).with_name("claims.toml")

@@ -6,28 +6,24 @@ from os import PathLike
 from pathlib import Path
 
 from astrosym.codegen.earlier_output import earlier_output
+from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.targets import require_targets, target_files
 from astrosym.errors import InputError
 from astrosym.files import write_files
-from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
 from astrosym.model.settings import Settings
-from astrosym.paper.extras import paper_extras
 from astrosym.pipeline.stages import derivation_at, derivation_of
 
 
-def write_code(
-    model: ModelLike = DEFAULT,
-    parameters: Settings | None = None,
-    *,
+def write_targets(
+    model: ModelLike,
+    parameters: Settings | None,
     out: str | PathLike[str],
-    targets: Sequence[str] = ("numpy",),
-    force: bool = False,
+    targets: Sequence[str],
+    force: bool,
+    extras_of: ExtrasOf,
 ) -> list[Path]:
-    """Write to out/<name>/, and return the files. `parameters` become the code's defaults.
-
-    Any other target that astrosym wrote there is written again too, so that the folder holds one model.
-    """
+    """These targets, and those of an earlier run into the same folder."""
     require_targets(targets)
     loaded = load_model(model)
     loaded = replace(loaded, defaults=loaded.values(parameters))
@@ -39,7 +35,7 @@ def write_code(
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     for target in dict.fromkeys([*targets, *earlier]):
-        texts = target_files(target, loaded, derivation, paper_extras(derivation))
+        texts = target_files(target, loaded, derivation, extras_of(derivation))
         files |= {folder / name: text for name, text in texts.items()}
     # Where letter case does not tell files apart, one that differs only in case is replaced.
     twins = {str(path).lower(): path for path in files if path.exists()}

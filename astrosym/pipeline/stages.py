@@ -5,6 +5,7 @@ from functools import lru_cache
 from types import ModuleType
 
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
+from astrosym.codegen.routines import ExtrasOf
 from astrosym.errors import located
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.load import ModelLike, load_model
@@ -13,7 +14,6 @@ from astrosym.model.settings import Settings
 from astrosym.model.survey import survey
 from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact
-from astrosym.paper.extras import paper_extras
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import Derived
 from astrosym.runtime.evaluator import Evaluator
@@ -42,9 +42,9 @@ def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
         return derivation.variant(equations)
 
 
-def shipped_files(model: Model, derivation: Derivation) -> dict[str, str]:
+def shipped_files(model: Model, derivation: Derivation, extras_of: ExtrasOf) -> dict[str, str]:
     """The model's package as it stands in generated/."""
-    return numpy_files(model, derivation, paper_extras(derivation), standalone=False)
+    return numpy_files(model, derivation, extras_of(derivation), standalone=False)
 
 
 def evaluator_of(model: Model) -> Evaluator:
