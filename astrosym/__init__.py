@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from astrosym.analysis.comparison import diff
     from astrosym.analysis.simulation import simulate_bump
     from astrosym.analysis.values import evans
-    from astrosym.audit.auditing import Audit, verify
+    from astrosym.audit.driver import Audit, verify
     from astrosym.checking.results import CheckReport
     from astrosym.model.load import ModelLike, load_model
     from astrosym.model.settings import Settings
@@ -66,7 +66,7 @@ _HOMES = {
     "open_sweep": "sweeps.storage",
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
-    "verify": "audit.auditing",
+    "verify": "audit.driver",
 }
 
 
@@ -106,7 +106,7 @@ def audit_claims(
     progress: Callable[[float], None] | None = None,
 ) -> Audit:
     """Judge every claim in a file; by default, the paper's. `parameters` are pinned in each formula."""
-    from astrosym.audit.auditing import audit_file
+    from astrosym.audit.driver import audit_file
     from astrosym.paper.evidence import CLAIMS, EVIDENCE
 
     return audit_file(CLAIMS if claims is None else Path(claims), parameters, progress, EVIDENCE)

@@ -4,10 +4,10 @@ import pytest
 import sympy as sp
 
 import astrosym
-from astrosym.audit.auditing import PAPER_CLAIMS
 from astrosym.audit.claims_file import read_claims
-from astrosym.audit.judging import judge
-from astrosym.audit.trial import Trial
+from astrosym.audit.driver import PAPER_CLAIMS
+from astrosym.audit.sampled_claim import Trial
+from astrosym.audit.verdicts import judge
 from astrosym.paper.evidence import FUNCTIONS
 from tests.support import ROOT, edited, written
 

@@ -17,7 +17,7 @@ BRANCH_CHOICES, CASE_CHOICES = ("all", "wide", "narrow"), (*CASES, "all")
 
 
 @dataclass(frozen=True)
-class Domain:
+class ClaimDomain:
     """Where a claim is made. The keys are parameters and variables."""
 
     pinned: dict[sp.Symbol, Exact]
@@ -33,7 +33,7 @@ class Domain:
 class Claim:
     vocabulary: Vocabulary
     statement: Statement
-    domain: Domain
+    domain: ClaimDomain
     # Derived quantities with the approximations under which the claim is to hold.
     assuming: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     # The relative error that ≈ allows.

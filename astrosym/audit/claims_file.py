@@ -10,7 +10,7 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.analysis.axes import read_interval
-from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Domain, restricted
+from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, ClaimDomain, restricted
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.catalog import DEFAULT, shipped_names
@@ -63,7 +63,7 @@ class ClaimsFile:
     claims: list[Listed]
 
 
-def domain_of(model: Model, settings: Settings, free: Collection[str] = ()) -> tuple[Vocabulary, Domain]:
+def domain_of(model: Model, settings: Settings, free: Collection[str] = ()) -> tuple[Vocabulary, ClaimDomain]:
     """Settings pin parameters, and also variables such as lambda. `free` names more variables."""
     parameters = {name: value for name, value in settings.items() if names.find(name, model.defaults)}
     values = model.values(parameters)
@@ -75,7 +75,7 @@ def domain_of(model: Model, settings: Settings, free: Collection[str] = ()) -> t
     # Without diffusion the model is another one, so a default of 0 stays.
     if model.equations_at(values) != model.equations:
         pinned = {s.name: values[s.name] for s in model.equations.diffusion.free_symbols} | pinned
-    return vocabulary, Domain({symbols[name]: value for name, value in pinned.items()})
+    return vocabulary, ClaimDomain({symbols[name]: value for name, value in pinned.items()})
 
 
 @lru_cache(maxsize=16)
@@ -193,7 +193,7 @@ class _Reader:
                 free += [names.declared(_text(name)) for name in (listed if isinstance(listed, list) else [listed])]
         return free
 
-    def _add_ranges(self, vocabulary: Vocabulary, domain: Domain, overrides: Settings) -> None:
+    def _add_ranges(self, vocabulary: Vocabulary, domain: ClaimDomain, overrides: Settings) -> None:
         for place, name, value in self._each("ranges"):
             with self.document.at(*place):
                 symbol = _sampled(vocabulary, name, [*self.model.equations.parameters, *vocabulary.variables])

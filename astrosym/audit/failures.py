@@ -6,11 +6,11 @@ from itertools import islice
 
 import sympy as sp
 
-from astrosym.audit import mending
+from astrosym.audit import misprints
 from astrosym.audit.claim import Judgement, restricted, written
-from astrosym.audit.testing import Outcome
-from astrosym.audit.trial import Trial
-from astrosym.audit.wording import place_of, sides_of, witness_of
+from astrosym.audit.comparator import Outcome
+from astrosym.audit.evidence_text import place_of, sides_of, witness_of
+from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.notation.numbers import shown
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
@@ -19,24 +19,28 @@ from astrosym.symbolic.special import GROWTH
 _MOST_MENDS = 12
 
 
-def explain(trial: Trial, failure: Outcome) -> Judgement:
-    claim, witness = trial.claim, witness_of(trial.tester, failure)
+def explain(sampled: SampledClaim, failure: Outcome) -> Judgement:
+    claim, witness = sampled.claim, witness_of(sampled.comparator, failure)
     which = f" {written(failure.relation)}" if len(claim.statement.relations) > 1 else " it"
-    fails = f"As given,{which} fails {place_of(trial.tester, failure)}: {sides_of(failure)}."
-    if claim.assuming and (points := Trial(claim, trial.solved, assuming=claim.assuming).holds()):
+    fails = f"As given,{which} fails {place_of(sampled.comparator, failure)}: {sides_of(failure)}."
+    if claim.assuming and (points := SampledClaim(claim, sampled.solved, assuming=claim.assuming).holds()):
         assumed = " and ".join(f"{claim.vocabulary.name_of(s)} = {as_text(v)}" for s, v in claim.assuming.items())
         evidence = f"It holds, at {points} points, only if {assumed}. {fails}"
         return Judgement("approximate", evidence, points=points, witness=witness)
-    if GROWTH in trial.tester.reached and failure.sample.values[GROWTH] <= 0 and GROWTH not in claim.domain.pinned:
+    if (
+        GROWTH in sampled.comparator.reached
+        and failure.sample.values[GROWTH] <= 0
+        and GROWTH not in claim.domain.pinned
+    ):
         positive = restricted(claim.statement, (Relation(GROWTH, ">", sp.S.Zero),))
-        if Trial(replace(claim, statement=positive), trial.solved).holds():
+        if SampledClaim(replace(claim, statement=positive), sampled.solved).holds():
             name = claim.vocabulary.name_of(GROWTH)
             remark = f"No sample with {name} > 0 fails: to claim only that, add `for {name} > 0`."
             return Judgement("refuted", f"{fails} {remark}", witness=witness)
     if failure.relation.sign != "=":
         return Judgement("refuted", fails, witness=witness)
-    found = _mend(trial, failure)
-    remarks = "".join(f" {remark}" for remark in _where_it_holds(trial, failure, may_mend=found is None))
+    found = _mend(sampled, failure)
+    remarks = "".join(f" {remark}" for remark in _where_it_holds(sampled, failure, may_mend=found is None))
     if found is None:
         return Judgement("refuted", fails + remarks, witness=witness)
     mend, mended, points = found
@@ -44,36 +48,40 @@ def explain(trial: Trial, failure: Outcome) -> Judgement:
     return Judgement("misprint", evidence, mended=mended, points=points, witness=witness)
 
 
-def _mend(trial: Trial, failure: Outcome) -> tuple[mending.Mend, str, int] | None:
+def _mend(sampled: SampledClaim, failure: Outcome) -> tuple[misprints.Mend, str, int] | None:
     """An edit that holds on fresh points, the mended statement, and the number of those points."""
-    claim, vocabulary = trial.claim, trial.claim.vocabulary
+    claim, vocabulary = sampled.claim, sampled.claim.vocabulary
     symbols = [
         symbol
-        for symbol in mending.stand_ins(vocabulary, failure.relation)
-        if trial.tester.follows_layers or not vocabulary.needs_layers(vocabulary.reach([symbol]))
+        for symbol in misprints.stand_ins(vocabulary, failure.relation)
+        if sampled.comparator.follows_layers or not vocabulary.needs_layers(vocabulary.reach([symbol]))
     ]
-    for mend in islice(mending.candidates(failure.relation, symbols, trial.tester.point(failure.sample)), _MOST_MENDS):
+    for mend in islice(
+        misprints.candidates(failure.relation, symbols, sampled.comparator.point(failure.sample)), _MOST_MENDS
+    ):
         statement = replace(
             claim.statement, relations=_with(claim.statement.relations, failure.relation, mend.relation)
         )
         mended = replace(claim, statement=statement)
-        if Trial(mended, trial.solved).holds() and (points := Trial(mended, trial.solved, seed="fresh").holds()):
+        if SampledClaim(mended, sampled.solved).holds() and (
+            points := SampledClaim(mended, sampled.solved, seed="fresh").holds()
+        ):
             return mend, written(statement), points
     return None
 
 
-def _where_it_holds(trial: Trial, failure: Outcome, may_mend: bool) -> Iterator[str]:
-    domain, vocabulary = trial.claim.domain, trial.claim.vocabulary
+def _where_it_holds(sampled: SampledClaim, failure: Outcome, may_mend: bool) -> Iterator[str]:
+    domain, vocabulary = sampled.claim.domain, sampled.claim.vocabulary
     other = "narrow" if failure.sample.branch == "wide" else "wide"
-    if domain.branch == "all" and not trial.tester.is_slow and trial.on(replace(domain, branch=other)).holds():
+    if domain.branch == "all" and not sampled.comparator.is_slow and sampled.on(replace(domain, branch=other)).holds():
         yield f"It holds on the {other} branch."
     for symbol in vocabulary.derivation.equations.parameters:
         default = vocabulary.model.defaults[symbol.name]
         # Where samples are dear, only a default that a paper would leave unwritten is worth trying.
         unwritten = default in (0, 1)
-        if symbol in domain.pinned or ((trial.tester.is_slow or trial.sampler.is_nested) and not unwritten):
+        if symbol in domain.pinned or ((sampled.comparator.is_slow or sampled.sampler.is_nested) and not unwritten):
             continue
-        at_default = trial.on(replace(domain, pinned=domain.pinned | {symbol: default}))
+        at_default = sampled.on(replace(domain, pinned=domain.pinned | {symbol: default}))
         setting = f"the default {symbol.name} = {shown(default)}"
         if at_default.holds():
             yield f"The failure vanishes at {setting}: to assume that, set it."

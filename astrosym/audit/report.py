@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from astrosym.audit.auditing import Audit, AuditedClaim
 from astrosym.audit.claim import VERDICTS
+from astrosym.audit.driver import Audit, AuditedClaim
 from astrosym.files import MARK
 
 

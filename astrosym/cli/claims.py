@@ -81,9 +81,9 @@ def verify(
     as_json: Json = False,
 ) -> None:
     """Judge one equation among a model's parameters and derived quantities."""
-    from astrosym.audit import auditing
+    from astrosym.audit import driver
 
-    judgement = auditing.verify(statement, model, assignments(settings), case=case, branch=branch)
+    judgement = driver.verify(statement, model, assignments(settings), case=case, branch=branch)
     if as_json:
         print_json(judgement)
     else:

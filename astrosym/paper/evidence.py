@@ -10,8 +10,8 @@ from astrosym.analysis.bumps import analyze, widest_bump
 from astrosym.analysis.maps import stability_map
 from astrosym.analysis.stability import VERDICTS, Finding
 from astrosym.analysis.subject import subject_of
-from astrosym.audit.auditing import Evidence
 from astrosym.audit.claim import Judgement
+from astrosym.audit.driver import Evidence
 from astrosym.generated import astrocyte
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.tissue import Tissue

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.parameters import distribute
 
-from astrosym.audit.point import UNDEFINED, Point, operate
+from astrosym.audit.precise_values import UNDEFINED, PreciseValues, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
 from astrosym.notation.printing import as_text
@@ -122,7 +122,7 @@ def stand_ins(vocabulary: Vocabulary, relation: Relation) -> list[sp.Expr]:
     return [*reversed(meanings.values()), sp.pi]
 
 
-def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: Point) -> Iterator[Mend]:
+def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: PreciseValues) -> Iterator[Mend]:
     """The edits after which the equation holds at this one point."""
     sides = (relation.left, relation.right)
     nodes = [each for side in (1, 0) for each in _nodes(sides[side], (side,))]
@@ -174,7 +174,7 @@ def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: Point) -> 
                 yield Mend(Relation(mended[0], "=", mended[1]), kind, by_path[shown], after)
 
 
-def _value(formula: sp.Expr, point: Point, known: dict[sp.Expr, Number]) -> Number:
+def _value(formula: sp.Expr, point: PreciseValues, known: dict[sp.Expr, Number]) -> Number:
     if formula in known:
         return known[formula]
     return operate(formula, [_value(part, point, known) for part in formula.args]) if formula.args else point(formula)

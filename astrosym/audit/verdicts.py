@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from astrosym.audit import hunting
+from astrosym.audit import counterexamples
 from astrosym.audit.claim import Claim, Judgement, written
+from astrosym.audit.comparator import Outcome
+from astrosym.audit.evidence_text import coverage, on_dropped, place_of, sides_of, witness_of
 from astrosym.audit.failures import explain
 from astrosym.audit.proof import proves
-from astrosym.audit.sampling import Sample, Solved
-from astrosym.audit.testing import Outcome
-from astrosym.audit.trial import Trial, dropped
-from astrosym.audit.wording import coverage, on_dropped, place_of, sides_of, witness_of
+from astrosym.audit.sampled_claim import SampledClaim, dropped
+from astrosym.audit.samples import Sample, Solved
 from astrosym.errors import InputError
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Statement
@@ -37,8 +37,8 @@ def judge(claim: Claim, solved: Solved) -> Judgement:
 def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: bool = True) -> Judgement:
     clauses, judgements = statement.clauses, []
     for clause in clauses:
-        trial = Trial(replace(claim, statement=clause), solved)
-        judgements.append(_equivalence(trial) if clause.equivalent_to else _relations(trial, explains))
+        sampled = SampledClaim(replace(claim, statement=clause), solved)
+        judgements.append(_equivalence(sampled) if clause.equivalent_to else _relations(sampled, explains))
         if judgements[-1].verdict == "refuted":
             break
     worst = min(judgements, key=lambda judgement: _WORST_FIRST.index(judgement.verdict))
@@ -55,23 +55,27 @@ def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: b
     )
 
 
-def _relations(trial: Trial, explains: bool) -> Judgement:
-    relations, outcomes = trial.claim.statement.relations, trial.outcomes()
+def _relations(sampled: SampledClaim, explains: bool) -> Judgement:
+    relations, outcomes = sampled.claim.statement.relations, sampled.outcomes()
 
     def is_refuted(sample: Sample) -> bool:
-        outcomes.extend([trial.outcome(sample)] if trial.tester.applies(sample) else [])
+        outcomes.extend([sampled.outcome(sample)] if sampled.comparator.applies(sample) else [])
         return outcomes[-1].holds is False
 
     is_open = bool(outcomes) and outcomes[-1].holds is not False
-    proved = is_open and all(each.sign == "=" and proves(trial.claim, each) for each in relations)
-    search = hunting.hunt(trial, is_refuted) if is_open and not proved else hunting.Search()
+    proved = is_open and all(each.sign == "=" and proves(sampled.claim, each) for each in relations)
+    search = (
+        counterexamples.search_between_samples(sampled, is_refuted)
+        if is_open and not proved
+        else counterexamples.Search()
+    )
     if outcomes and outcomes[-1].holds is False:
-        return explain(trial, outcomes[-1]) if explains else Judgement("refuted", "")
+        return explain(sampled, outcomes[-1]) if explains else Judgement("refuted", "")
     held = [outcome for outcome in outcomes if outcome.holds]
-    if reason := trial.shortfall(outcomes) or _may_touch(trial, search.touch) or _may_cross(trial, held):
+    if reason := sampled.shortfall(outcomes) or _may_touch(sampled, search.touch) or _may_cross(sampled, held):
         judgement = Judgement("undecided", reason)
     else:
-        judgement = _passed(trial, held, proved, search.points)
+        judgement = _passed(sampled, held, proved, search.points)
     return _with_counts(judgement, outcomes)
 
 
@@ -81,31 +85,34 @@ def _with_counts(judgement: Judgement, outcomes: list[Outcome]) -> Judgement:
     return replace(judgement, evidence=evidence, points=points, dropped=dropped(outcomes))
 
 
-def _may_touch(trial: Trial, touch: Outcome | None) -> str:
+def _may_touch(sampled: SampledClaim, touch: Outcome | None) -> str:
     if touch is None:
         return ""
-    return f"The sides of {written(touch.relation)} seem to meet {place_of(trial.tester, touch)}, so it may fail there."
+    return f"The sides of {written(touch.relation)} seem to meet {place_of(sampled.comparator, touch)}, so it may fail there."
 
 
-def _may_cross(trial: Trial, held: list[Outcome]) -> str:
+def _may_cross(sampled: SampledClaim, held: list[Outcome]) -> str:
     """No sample hits the point at which two sides cross, so a != needs one of them to stay the larger."""
-    for each in trial.claim.statement.relations:
+    for each in sampled.claim.statement.relations:
         if each.sign == "!=":
-            sign = "<" if trial.tester.relation(replace(each, sign="<"), held[0].sample).holds else ">"
-            ordered = replace(trial.claim.statement, relations=(replace(each, sign=sign),))
-            if _relations(Trial(replace(trial.claim, statement=ordered), trial.solved), False).verdict != "confirmed":
+            sign = "<" if sampled.comparator.relation(replace(each, sign="<"), held[0].sample).holds else ">"
+            ordered = replace(sampled.claim.statement, relations=(replace(each, sign=sign),))
+            if (
+                _relations(SampledClaim(replace(sampled.claim, statement=ordered), sampled.solved), False).verdict
+                != "confirmed"
+            ):
                 return (
                     f"Neither side of {written(each)} is always the larger, so they may be equal between the samples."
                 )
     return ""
 
 
-def _passed(trial: Trial, held: list[Outcome], proved: bool, searched: int) -> Judgement:
+def _passed(sampled: SampledClaim, held: list[Outcome], proved: bool, searched: int) -> Judgement:
     samples = [outcome.sample for outcome in held]
-    tested = f"at {len(held)} points to {trial.tester.digits} digits ({coverage(trial.tester, samples)})"
+    tested = f"at {len(held)} points to {sampled.comparator.digits} digits ({coverage(sampled.comparator, samples)})"
     if proved:
         return Judgement("confirmed", f"Proved symbolically, and also tested {tested}.", method="symbolic")
-    if any(relation.sign == "~" for relation in trial.claim.statement.relations):
+    if any(relation.sign == "~" for relation in sampled.claim.statement.relations):
         worst = 2 * max(outcome.relative_gap for outcome in held)
         return Judgement("approximate", f"The sides agree to a relative {worst:.2g} {tested}.{_on_search(searched)}")
     return Judgement("confirmed", f"Tested numerically, not proved, {tested}.{_on_search(searched)}")
@@ -118,37 +125,45 @@ def _on_search(searched: int) -> str:
     )
 
 
-def _samples_and_borders(trial: Trial) -> Iterator[Sample]:
+def _samples_and_borders(sampled: SampledClaim) -> Iterator[Sample]:
     """The drawn samples, and then some that close in on where an equivalence's first half changes."""
-    drawn = list(islice(trial.samples(), trial.count))
+    drawn = list(islice(sampled.samples(), sampled.count))
     yield from drawn
-    yes, no = ([sample for sample in drawn if trial.outcome(sample).holds is value] for value in (True, False))
+    yes, no = ([sample for sample in drawn if sampled.outcome(sample).holds is value] for value in (True, False))
     pairs = [(a, b) for a, b in zip(yes, reversed(no), strict=False) if a.branch == b.branch]
-    for a, b in () if trial.tester.is_slow or trial.sampler.is_nested else pairs[:6]:
-        yield from hunting.towards_the_border(trial, a, b)
+    for a, b in () if sampled.comparator.is_slow or sampled.sampler.is_nested else pairs[:6]:
+        yield from counterexamples.towards_the_border(sampled, a, b)
 
 
-def _equivalence(trial: Trial) -> Judgement:
-    tester, pairs = trial.tester, list[tuple[Outcome, Outcome]]()
+def _equivalence(sampled: SampledClaim) -> Judgement:
+    comparator, pairs = sampled.comparator, list[tuple[Outcome, Outcome]]()
 
     def is_refuted(sample: Sample) -> bool:
-        if tester.applies(sample):
-            pairs.append((trial.outcome(sample), tester.conjunction(trial.claim.statement.equivalent_to, sample)))
+        if comparator.applies(sample):
+            pairs.append(
+                (sampled.outcome(sample), comparator.conjunction(sampled.claim.statement.equivalent_to, sample))
+            )
         return bool(pairs) and {outcome.holds for outcome in pairs[-1]} == {True, False}
 
-    searched = 0 if any(map(is_refuted, _samples_and_borders(trial))) else hunting.hunt(trial, is_refuted).points
+    searched = (
+        0
+        if any(map(is_refuted, _samples_and_borders(sampled)))
+        else counterexamples.search_between_samples(sampled, is_refuted).points
+    )
     if pairs and {outcome.holds for outcome in pairs[-1]} == {True, False}:
         sides = "; ".join(f"{written(o.relation)} is {str(o.holds).lower()} ({sides_of(o)})" for o in pairs[-1])
-        evidence = f"It fails {place_of(tester, pairs[-1][0])}: {sides}."
-        return Judgement("refuted", evidence, witness=witness_of(tester, pairs[-1][0]))
+        evidence = f"It fails {place_of(comparator, pairs[-1][0])}: {sides}."
+        return Judgement("refuted", evidence, witness=witness_of(comparator, pairs[-1][0]))
     outcomes = [first if first.holds is None else second for first, second in pairs]
     decided = [outcome for outcome in outcomes if outcome.holds is not None]
-    truths, points, reason = {outcome.holds for outcome in decided}, len(decided), trial.shortfall(outcomes)
+    truths, points, reason = {outcome.holds for outcome in decided}, len(decided), sampled.shortfall(outcomes)
     if not reason and len(truths) < 2:
         reason = f"Both sides were {str(truths.pop()).lower()} at all {points} points, so the border was never tested."
     if reason:
         return _with_counts(Judgement("undecided", reason), outcomes)
-    tested = f"at {points} points on both sides of the border ({coverage(tester, [each.sample for each in decided])})"
+    tested = (
+        f"at {points} points on both sides of the border ({coverage(comparator, [each.sample for each in decided])})"
+    )
     evidence = f"Tested numerically, not proved, {tested}.{_on_search(searched)}"
     return _with_counts(Judgement("confirmed", evidence), outcomes)
 

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from astrosym.audit.claim import Claim
-from astrosym.audit.sampling import Columns, Population
+from astrosym.audit.samples import Columns, SampleTable
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.notation.overflow_guards import Guarded
 from astrosym.notation.statement import Relation, Relations
@@ -63,14 +63,14 @@ _OPERATIONS: dict[str, Callable[..., Array]] = {
 }
 
 
-class Estimate:
+class FloatValues:
     def __init__(self, vocabulary: Vocabulary, known: Columns, tied: dict[sp.Symbol, sp.Expr]) -> None:
         self.vocabulary, self.known, self.tied = vocabulary, known, tied
 
     @classmethod
-    def on(cls, claim: Claim, population: Population) -> "Estimate":
-        signs = np.array(list(CASES.values()), float)[population.cases].T
-        known = {symbol: column for symbol, column in population.columns.items() if symbol not in claim.domain.tied}
+    def on(cls, claim: Claim, table: SampleTable) -> "FloatValues":
+        signs = np.array(list(CASES.values()), float)[table.cases].T
+        known = {symbol: column for symbol, column in table.columns.items() if symbol not in claim.domain.tied}
         return cls(claim.vocabulary, known | dict(zip(EDGE_SIGNS.values(), signs, strict=True)), claim.domain.tied)
 
     def __call__(self, formula: sp.Basic) -> Array:
@@ -108,17 +108,17 @@ class Estimate:
         arguments = ordered(step.arguments)
 
         def system(*values: Array) -> list[Array]:
-            along = Estimate(self.vocabulary, dict(zip((*step.variables, *arguments), values, strict=True)), {})
+            along = FloatValues(self.vocabulary, dict(zip((*step.variables, *arguments), values, strict=True)), {})
             return [along(formula) for formula in (*step.rates, *step.jacobian, *step.integrands)]
 
         starts, sizes, given = ([self(part) for part in parts] for parts in (step.starts, step.sizes, arguments))
         self.known |= dict(zip(step.outputs, trajectory(system, starts, sizes, *given), strict=True))
 
-    def _moved(self, values: Columns) -> "Estimate":
+    def _moved(self, values: Columns) -> "FloatValues":
         stale = self.vocabulary.varying_with(frozenset(values)) | set(self.vocabulary.definitions)
-        return Estimate(self.vocabulary, {s: v for s, v in self.known.items() if s not in stale} | values, self.tied)
+        return FloatValues(self.vocabulary, {s: v for s, v in self.known.items() if s not in stale} | values, self.tied)
 
-    def _keep_layers(self, other: "Estimate", stale: set[sp.Symbol]) -> None:
+    def _keep_layers(self, other: "FloatValues", stale: set[sp.Symbol]) -> None:
         """Following a layer is dear, and it is the same at every x and λ."""
         for step in self.vocabulary.derivation.steps:
             if isinstance(step, Trajectory) and step.outputs[0] in other.known.keys() - stale:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from astrosym.audit.claim import Claim
-from astrosym.audit.point import UNDEFINED, Point
+from astrosym.audit.precise_values import UNDEFINED, PreciseValues
 from astrosym.audit.proof import proves
 from astrosym.audit.quadrature import Unconverged
-from astrosym.audit.sampling import Sample
+from astrosym.audit.samples import Sample
 from astrosym.model.equations import ACTIVE
 from astrosym.model.precision import mp
 from astrosym.notation.statement import Relation, Relations
@@ -43,7 +43,7 @@ class Outcome:
         return float(abs(self.left - self.right) / (abs(self.left) + abs(self.right) or 1))
 
 
-class Tester:
+class Comparator:
     def __init__(self, claim: Claim, assuming: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
         self.claim, self.assuming = claim, {**(assuming or {}), **claim.domain.tied}
         vocabulary = claim.vocabulary
@@ -56,17 +56,19 @@ class Tester:
         relations = claim.statement.relations + claim.statement.equivalent_to + claim.statement.conditions
         slow_ladder = _QUADRATURES if any(each.sign == "=" for each in relations) else _ORDERS
         self.ladder = slow_ladder if self.is_slow else _CLOSED_FORMS
-        self._points: dict[tuple[int, int], Point] = {}
+        self._points: dict[tuple[int, int], PreciseValues] = {}
         self._proofs: dict[object, bool] = {}
 
     @property
     def digits(self) -> int:
         return self.ladder[0] - _GUARD
 
-    def point(self, sample: Sample, digits: int = 0) -> Point:
+    def point(self, sample: Sample, digits: int = 0) -> PreciseValues:
         key = (id(sample), digits or self.ladder[0])
         if key not in self._points:
-            self._points[key] = Point(self.claim.vocabulary, sample, key[1], self.assuming, key[1] > self.ladder[0])
+            self._points[key] = PreciseValues(
+                self.claim.vocabulary, sample, key[1], self.assuming, key[1] > self.ladder[0]
+            )
         return self._points[key]
 
     def relation(self, relation: Relation, sample: Sample) -> Outcome:
@@ -136,7 +138,7 @@ class Tester:
         return all(self.conjunction(excluded, sample).holds is False for excluded in statement.unless)
 
 
-def _on_its_branches(formula: sp.Expr, point: Point) -> sp.Expr:
+def _on_its_branches(formula: sp.Expr, point: PreciseValues) -> sp.Expr:
     """The formula with each abs, sign, max and min replaced by the branch that it plainly takes at the point."""
 
     def branch(part: sp.Expr) -> sp.Expr:

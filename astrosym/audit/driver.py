@@ -7,8 +7,8 @@ from pathlib import Path
 from astrosym import limits
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement, written
 from astrosym.audit.claims_file import domain_of, read_claims
-from astrosym.audit.judging import Ambiguous, judge
-from astrosym.audit.sampling import Solved
+from astrosym.audit.samples import Solved
+from astrosym.audit.verdicts import Ambiguous, judge
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT

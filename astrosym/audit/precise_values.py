@@ -10,7 +10,7 @@ import sympy as sp
 from mpmath.libmp import NoConvergence
 
 from astrosym.audit.quadrature import integral, landmarks
-from astrosym.audit.sampling import Sample
+from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.precision import mp
@@ -87,7 +87,7 @@ def operate(node: sp.Basic, operands: Sequence[Number]) -> Number:
     return _OPERATIONS[type(node).__name__](*operands)
 
 
-class Point:
+class PreciseValues:
     """Use it at a working precision of `working` digits. Quadratures carry `digits`.
 
     A quadrature is off by its whole allowance. With `jitter`, so is each sum, by a rounding error of its terms.
@@ -182,9 +182,9 @@ class Point:
         is_efficacy = advancing and index == 0 and self.vocabulary.formulas[derivation["W_hat"]].value.has(table)
         return transforms[0] if is_efficacy else transforms[1] if advancing else -transforms[1]
 
-    def moved(self, values: Mapping[sp.Symbol, Number]) -> "Point":
+    def moved(self, values: Mapping[sp.Symbol, Number]) -> "PreciseValues":
         """The same bump, at other values of some variables."""
-        other = Point(self.vocabulary, self.sample, self.digits, self.assuming, self.jitter)
+        other = PreciseValues(self.vocabulary, self.sample, self.digits, self.assuming, self.jitter)
         stale = self.vocabulary.varying_with(frozenset(values))
         keep = (symbol for symbol in self.known if symbol not in stale and symbol not in self.vocabulary.definitions)
         other.known = {symbol: self.known[symbol] for symbol in keep} | dict(values)

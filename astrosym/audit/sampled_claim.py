@@ -1,4 +1,4 @@
-"""Trying one claim on many samples."""
+"""One claim, with the samples that it is tested on."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from astrosym.audit.claim import Claim, Domain, with_its_domain
-from astrosym.audit.estimate import Estimate
-from astrosym.audit.sampling import Population, Sample, Sampler, Solved
-from astrosym.audit.testing import DIVERGES, NOT_REAL, TIE, Outcome, Tester
+from astrosym.audit.claim import Claim, ClaimDomain, with_its_domain
+from astrosym.audit.comparator import DIVERGES, NOT_REAL, TIE, Comparator, Outcome
+from astrosym.audit.float_values import FloatValues
+from astrosym.audit.samples import Sample, Sampler, SampleTable, Solved
 from astrosym.runtime.special import Array
 from astrosym.symbolic.special import GROWTH
 
@@ -28,30 +28,35 @@ def _is_out_of_reach(outcome: Outcome) -> bool:
     return outcome.why in (DIVERGES, NOT_REAL) and outcome.sample.values[GROWTH] < 0
 
 
-class Trial:
+class SampledClaim:
     def __init__(
         self, claim: Claim, solved: Solved, seed: str = "", assuming: Mapping[sp.Symbol, sp.Expr] | None = None
     ) -> None:
         self.claim, self.solved, vocabulary = with_its_domain(claim), solved, claim.vocabulary
-        self.tester, self.sampler = Tester(self.claim, assuming), Sampler(vocabulary, self.claim.domain, solved, seed)
+        self.comparator, self.sampler = (
+            Comparator(self.claim, assuming),
+            Sampler(vocabulary, self.claim.domain, solved, seed),
+        )
         implicit = not all(rest in vocabulary.formulas for rest in vocabulary.derivation.rests)
-        self.count = _FEWEST if self.tester.follows_layers else _FEW if self.tester.is_slow else _MANY // (1 + implicit)
+        self.count = (
+            _FEWEST if self.comparator.follows_layers else _FEW if self.comparator.is_slow else _MANY // (1 + implicit)
+        )
         self.count = min(self.count, _FEW) if self.sampler.is_nested else self.count
-        self._blocks: dict[int, Population] = {}
+        self._blocks: dict[int, SampleTable] = {}
 
-    def on(self, domain: Domain) -> "Trial":
-        return Trial(replace(self.claim, domain=domain), self.solved)
+    def on(self, domain: ClaimDomain) -> "SampledClaim":
+        return SampledClaim(replace(self.claim, domain=domain), self.solved)
 
-    def may_apply(self, population: Population) -> Array:
+    def may_apply(self, table: SampleTable) -> Array:
         """Where floating point does not rule out the claim's conditions."""
-        statement, estimate = self.claim.statement, Estimate.on(self.claim, population)
-        failed = estimate.margins(statement.given, len(population), self.claim.tolerance)[1] < -1e-9
+        statement, floats = self.claim.statement, FloatValues.on(self.claim, table)
+        failed = floats.margins(statement.given, len(table), self.claim.tolerance)[1] < -1e-9
         for excluded in statement.unless:
             if all(each.sign != "=" for each in excluded):
-                failed |= estimate.margins(excluded, len(population), self.claim.tolerance)[1] > 1e-9
+                failed |= floats.margins(excluded, len(table), self.claim.tolerance)[1] > 1e-9
         return ~failed
 
-    def block(self, index: int) -> Population:
+    def block(self, index: int) -> SampleTable:
         """Samples that may meet the conditions. A bump that does not is given other variables a few times."""
         if index not in self._blocks:
             drawn = self.sampler.block(index)
@@ -67,7 +72,7 @@ class Trial:
     def samples(self) -> Iterator[Sample]:
         """Distinct in all that the claim depends on."""
         seen: set[object] = set()
-        symbols = {*self.claim.vocabulary.derivation.equations.parameters, *self.tester.reached}
+        symbols = {*self.claim.vocabulary.derivation.equations.parameters, *self.comparator.reached}
         for index in range(max(_BLOCKS, 4 * self.count // self.sampler.block_size)):
             before, block = len(seen), self.block(index)
             for sample in (self.sampler.sample(block, row) for row in range(len(block))):
@@ -78,14 +83,14 @@ class Trial:
                 )
                 if key not in seen:
                     seen.add(key)
-                    yield from [sample] if self.tester.applies(sample) else []
+                    yield from [sample] if self.comparator.applies(sample) else []
                 if len(seen) > 8 * self.count + 20:
                     return
             if len(block) and len(seen) == before:
                 return
 
     def outcome(self, sample: Sample) -> Outcome:
-        return self.tester.conjunction(self.claim.statement.relations, sample)
+        return self.comparator.conjunction(self.claim.statement.relations, sample)
 
     def outcomes(self) -> list[Outcome]:
         """Until enough samples have decided, or too many have not, or one fails."""

@@ -2,39 +2,41 @@
 
 from collections.abc import Sequence
 
-from astrosym.audit.sampling import Sample
-from astrosym.audit.testing import Outcome, Tester
-from astrosym.audit.trial import dropped
+from astrosym.audit.comparator import Comparator, Outcome
+from astrosym.audit.sampled_claim import dropped
+from astrosym.audit.samples import Sample
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact, shown
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 
-def _named(tester: Tester, sample: Sample) -> dict[str, Exact]:
+def _named(comparator: Comparator, sample: Sample) -> dict[str, Exact]:
     """The parameters, and the variables that the claim depends on."""
-    vocabulary = tester.claim.vocabulary
-    shown_symbols = {*vocabulary.derivation.equations.parameters, *tester.reached} - set(tester.claim.domain.tied)
+    vocabulary = comparator.claim.vocabulary
+    shown_symbols = {*vocabulary.derivation.equations.parameters, *comparator.reached} - set(
+        comparator.claim.domain.tied
+    )
     return {vocabulary.name_of(symbol): value for symbol, value in sample.values.items() if symbol in shown_symbols}
 
 
-def _has_case(tester: Tester) -> bool:
-    return bool(tester.reached & set(EDGE_SIGNS.values()))
+def _has_case(comparator: Comparator) -> bool:
+    return bool(comparator.reached & set(EDGE_SIGNS.values()))
 
 
-def coverage(tester: Tester, samples: Sequence[Sample]) -> str:
-    tables, parts = [_named(tester, sample) for sample in samples], []
+def coverage(comparator: Comparator, samples: Sequence[Sample]) -> str:
+    tables, parts = [_named(comparator, sample) for sample in samples], []
     for name in tables[0]:
         low, high = (float(extreme(table[name] for table in tables)) for extreme in (min, max))
         parts.append(f"{name} = {low:g}" if low == high else f"{name} from {low:.2g} to {high:.2g}")
     branches = " and ".join(sorted({sample.branch for sample in samples}))
-    cases = ", ".join(sorted({sample.case for sample in samples})) if _has_case(tester) else ""
+    cases = ", ".join(sorted({sample.case for sample in samples})) if _has_case(comparator) else ""
     return "; ".join(filter(None, [f"{branches} bumps", cases, ", ".join(parts)]))
 
 
-def witness_of(tester: Tester, outcome: Outcome) -> dict[str, object]:
+def witness_of(comparator: Comparator, outcome: Outcome) -> dict[str, object]:
     sample, digits = outcome.sample, _telling_digits(outcome)
     return {
-        "values": {name: shown(value) for name, value in _named(tester, sample).items()},
+        "values": {name: shown(value) for name, value in _named(comparator, sample).items()},
         "branch": sample.branch,
         "half_width": sample.guess.half_width,
         "case": sample.case,
@@ -48,11 +50,11 @@ def _telling_digits(outcome: Outcome) -> int:
     return 8 + int(min(100, max(0, -mp.log10(outcome.relative_gap or 1))))
 
 
-def place_of(tester: Tester, outcome: Outcome) -> str:
+def place_of(comparator: Comparator, outcome: Outcome) -> str:
     sample = outcome.sample
-    values = ", ".join(f"{name} = {shown(value)}" for name, value in _named(tester, sample).items())
+    values = ", ".join(f"{name} = {shown(value)}" for name, value in _named(comparator, sample).items())
     place = f"at {values or 'the only point'}, on the {sample.branch} bump (Delta = {sample.guess.half_width:.6g})"
-    return f"{place}, in the case {sample.case}" if _has_case(tester) else place
+    return f"{place}, in the case {sample.case}" if _has_case(comparator) else place
 
 
 def sides_of(outcome: Outcome) -> str:

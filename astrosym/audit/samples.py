@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from astrosym.audit import draws
-from astrosym.audit.claim import Domain
+from astrosym.audit import random_values
+from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.numbers import Exact
@@ -40,7 +40,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Population:
+class SampleTable:
     """Many samples in floating point: the parameters, the variables, and the bump's own values."""
 
     columns: Columns
@@ -51,16 +51,16 @@ class Population:
     def __len__(self) -> int:
         return len(self.branches)
 
-    def take(self, rows: Array) -> "Population":
-        return Population(subset(self.columns, rows), self.branches[rows], self.cases[rows])
+    def take(self, rows: Array) -> "SampleTable":
+        return SampleTable(subset(self.columns, rows), self.branches[rows], self.cases[rows])
 
-    def __add__(self, other: "Population") -> "Population":
+    def __add__(self, other: "SampleTable") -> "SampleTable":
         columns = {symbol: np.append(column, other.columns[symbol]) for symbol, column in self.columns.items()}
-        return Population(columns, np.append(self.branches, other.branches), np.append(self.cases, other.cases))
+        return SampleTable(columns, np.append(self.branches, other.branches), np.append(self.cases, other.cases))
 
 
 class Sampler:
-    def __init__(self, vocabulary: Vocabulary, domain: Domain, solved: Solved, seed: str = "") -> None:
+    def __init__(self, vocabulary: Vocabulary, domain: ClaimDomain, solved: Solved, seed: str = "") -> None:
         self.vocabulary, self.domain, self.solved, self.seed = vocabulary, domain, solved, seed
         self.equations, self.evaluator = vocabulary.derivation.equations, evaluator_of(vocabulary.model)
         is_variant = self.equations != vocabulary.model.equations
@@ -69,10 +69,10 @@ class Sampler:
         self.is_nested = self.formulas.module.NESTED_COST > 8
         self.block_size = max(4, 256 // self.formulas.module.NESTED_COST)
 
-    def interval(self, symbol: sp.Symbol) -> draws.Interval:
+    def interval(self, symbol: sp.Symbol) -> random_values.Interval:
         """All that the symbol may be. A parameter keeps its default's sign, unless the claim asks for the other."""
-        low, high = self.domain.bounds.get(symbol, draws.EVERYWHERE)
-        usual = (-math.pi, math.pi) if symbol == POSITION and self.equations.on_ring else draws.EVERYWHERE
+        low, high = self.domain.bounds.get(symbol, random_values.EVERYWHERE)
+        usual = (-math.pi, math.pi) if symbol == POSITION and self.equations.on_ring else random_values.EVERYWHERE
         if symbol in self.domain.ranges:
             return max(low, self.domain.ranges[symbol][0]), min(high, self.domain.ranges[symbol][1])
         if symbol in self.equations.parameters and (default := float(self.vocabulary.model.defaults[symbol.name])):
@@ -91,10 +91,10 @@ class Sampler:
         misses = (usual < low) | (usual > high) | (symbol in self.domain.ranges)
         if not (misses.any() and low <= high):
             return usual
-        inside = draws.within(generator, (low, high), len(usual))
+        inside = random_values.within(generator, (low, high), len(usual))
         return np.where(misses, np.round(inside) if symbol == ACTIVE else inside, usual)
 
-    def block(self, index: int) -> Population:
+    def block(self, index: int) -> SampleTable:
         """The bumps of one block of draws."""
         domain, parameters = self.domain, self.equations.parameters
         limits = [(domain.pinned.get(symbol), symbol in domain.ranges, self.interval(symbol)) for symbol in parameters]
@@ -102,8 +102,8 @@ class Sampler:
         if key not in self.solved:
             numbers, columns = index * self.block_size + np.arange(self.block_size), {}
             for symbol in parameters:
-                generator = draws.generator_for(self.seed, index, symbol.name)
-                usual = draws.around(
+                generator = random_values.generator_for(self.seed, index, symbol.name)
+                usual = random_values.around(
                     generator, float(self.vocabulary.model.defaults[symbol.name]), numbers, self.is_nested
                 )
                 columns[symbol] = self._column(symbol, usual, generator)
@@ -111,31 +111,31 @@ class Sampler:
             self.solved[key] = self._bumps(self._with_thresholds_for_widths(columns, numbers), cases)
         return self.with_variables(self._chosen(self.solved[key]), index)
 
-    def with_variables(self, bumps: Population, *labels: object) -> Population:
+    def with_variables(self, bumps: SampleTable, *labels: object) -> SampleTable:
         columns, numbers = dict(bumps.columns), np.arange(len(bumps))
         for symbol in self.vocabulary.variables:
-            generator = draws.generator_for(self.seed, labels, symbol.name)
+            generator = random_values.generator_for(self.seed, labels, symbol.name)
             # Past the first block, no draw keeps its place in the turn.
             turns = numbers if labels == (0,) else generator.permutation(numbers + 100)
             if symbol == GROWTH:
-                usual = draws.growth_rates(generator, turns)
+                usual = random_values.growth_rates(generator, turns)
             elif symbol == POSITION:
-                usual = draws.positions(generator, turns, columns[HALF_WIDTH], self.equations.on_ring)
+                usual = random_values.positions(generator, turns, columns[HALF_WIDTH], self.equations.on_ring)
             else:
                 spread = (
                     generator.integers(2, size=len(bumps))
                     if symbol == ACTIVE
                     else generator.uniform(0.05, 1.5, len(bumps))
                 )
-                usual = draws.rounded(spread)
+                usual = random_values.rounded(spread)
             columns[symbol] = self._column(symbol, usual, generator)
         return replace(bumps, columns=columns)
 
-    def at(self, columns: Columns, cases: Array) -> Population:
+    def at(self, columns: Columns, cases: Array) -> SampleTable:
         """The bumps of the claim's branch at these parameters and variables. They replace any that `columns` holds."""
         return self._chosen(self._bumps(columns, cases))
 
-    def _chosen(self, bumps: Population) -> Population:
+    def _chosen(self, bumps: SampleTable) -> SampleTable:
         if self.domain.case != "all":
             bumps = replace(bumps, cases=np.full(len(bumps), list(CASES).index(self.domain.case)))
         return bumps if self.domain.branch == "all" else bumps.take(bumps.branches == self.domain.branch)
@@ -144,7 +144,7 @@ class Sampler:
         return self.evaluator.known({symbol.name: columns[symbol] for symbol in self.equations.parameters})
 
     @np.errstate(all="ignore")
-    def _bumps(self, columns: Columns, cases: Array) -> Population:
+    def _bumps(self, columns: Columns, cases: Array) -> SampleTable:
         known, module = self._known(columns), self.formulas.module
         # A draw may land on D = 0, which is another model.
         applies = [where for formulas, where in self.evaluator.variants(known) if formulas is self.formulas]
@@ -156,7 +156,7 @@ class Sampler:
         for side, names in zip(SIDES, (module.INSIDE, module.OUTSIDE), strict=True):
             own |= {each.rest(side): states[names[each.name]].astype(float) for each in self.equations.all_fields}
         branches = np.where(is_last, "wide", np.where(is_first, "narrow", "middle"))
-        return Population(subset(columns, rows) | own, branches, cases[rows])
+        return SampleTable(subset(columns, rows) | own, branches, cases[rows])
 
     @np.errstate(all="ignore")
     def _with_thresholds_for_widths(self, columns: Columns, numbers: Array) -> Columns:
@@ -167,7 +167,7 @@ class Sampler:
         known, members = self._known(columns), np.arange(len(numbers))
         grid = self.formulas.grid(known)
         grid = np.broadcast_to(grid, (len(grid), len(numbers)))
-        place = draws.generator_for(self.seed, numbers[0].item(), "width").uniform(
+        place = random_values.generator_for(self.seed, numbers[0].item(), "width").uniform(
             0.01, len(grid) - 1, (6, len(numbers))
         )
         cell = place.astype(int)
@@ -175,12 +175,12 @@ class Sampler:
         needed = self.formulas.call("gap", known | {"Delta": widths}) + columns[threshold]
         low, high = self.interval(threshold)
         fits = (low < needed) & (needed < high) & (np.abs(needed) > 1e-9 * np.abs(columns[threshold]))
-        chosen = draws.rounded(needed[fits.argmax(axis=0), members], 5).clip(low, high)
+        chosen = random_values.rounded(needed[fits.argmax(axis=0), members], 5).clip(low, high)
         return columns | {threshold: np.where(fits.any(axis=0) & (numbers % 3 > 0), chosen, columns[threshold])}
 
-    def sample(self, population: Population, row: int) -> Sample:
+    def sample(self, table: SampleTable, row: int) -> Sample:
         """One row, with exact values."""
-        floats = {symbol: float(column[row]) for symbol, column in population.columns.items()}
+        floats = {symbol: float(column[row]) for symbol, column in table.columns.items()}
         values: Values = {
             symbol: self.domain.pinned[symbol] if symbol in self.domain.pinned else Fraction(repr(floats[symbol]))
             for symbol in (*self.equations.parameters, *self.vocabulary.variables)
@@ -188,5 +188,5 @@ class Sampler:
         rests = (tuple(floats[each.rest(side)] for each in self.equations.fields) for side in SIDES)
         guess = Guess(floats[HALF_WIDTH], *rests)
         key = (self.vocabulary.model.text, guess, *(values[symbol] for symbol in self.equations.parameters))
-        case = list(CASES)[population.cases[row]]
-        return Sample(values, guess, str(population.branches[row]), case, self.solved.setdefault(key, {}))
+        case = list(CASES)[table.cases[row]]
+        return Sample(values, guess, str(table.branches[row]), case, self.solved.setdefault(key, {}))
