@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from astrosym.analysis.values import evans
     from astrosym.audit.driver import Audit, verify
     from astrosym.checking.results import CheckReport
-    from astrosym.model.load import ModelLike, load_model
+    from astrosym.model.model_file import ModelLike, load_model
+    from astrosym.model.new_file import new_model
     from astrosym.model.settings import Settings
-    from astrosym.model.starter import new_model
     from astrosym.paper.drawing import figures
     from astrosym.pipeline.stages import derive
     from astrosym.sweeps.driver import sweep
@@ -61,8 +61,8 @@ _HOMES = {
     "diff": "analysis.comparison",
     "evans": "analysis.values",
     "figures": "paper.drawing",
-    "load_model": "model.load",
-    "new_model": "model.starter",
+    "load_model": "model.model_file",
+    "new_model": "model.new_file",
     "open_sweep": "sweeps.storage",
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",

@@ -13,7 +13,7 @@ from astrosym.generated import astrocyte
 import astrosym
 from astrosym.paper.algebra import result
 from astrosym.paper.symbols import A0, D, Delta, beta, c0, gamma, lam, mu
-from astrosym.symbolic.special import closed_forms
+from astrosym.symbolic.special_functions import closed_forms
 from benchmarks import paper_route
 from benchmarks.measuring import Row, at_least, at_most, peak_bytes, require_agreement, seconds
 

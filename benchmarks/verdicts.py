@@ -10,8 +10,8 @@ from scipy.special import gamma, gammainc
 
 import astrosym
 from astrosym.analysis.bumps import BumpReport
-from astrosym.model.load import parse_model
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.model_file import parse_model
 from astrosym.reference.dense_verdict import census
 from astrosym.reference.search import Guess, search
 from benchmarks.hard_models import random_family
@@ -22,34 +22,34 @@ FAULTS = ("false stable", "false bump", "other bumps", "missed stable", "other g
 _PROFILE_POINTS = 200_000
 
 
-def _primitive(tissue: Tissue, ends: Array) -> Array:
+def _primitive(dynamics: LocalDynamics, ends: Array) -> Array:
     """∫_0^end w."""
-    parts, total = tissue.functions.kernel_terms(*tissue.parameters), 0 * ends
-    for term, weight, decay in zip(tissue.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
+    parts, total = dynamics.functions.kernel_terms(*dynamics.parameters), 0 * ends
+    for term, weight, decay in zip(dynamics.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
         n = term.order
-        if tissue.equations.on_ring:
+        if dynamics.equations.on_ring:
             total += weight * ends * np.sinc(n * ends / np.pi)
         else:
             total += weight * np.sign(ends) * gamma(n + 1) * gammainc(n + 1, decay * np.abs(ends)) / decay ** (n + 1)
     return total
 
 
-def _is_a_bump(tissue: Tissue, guess: Guess) -> bool:
+def _is_a_bump(dynamics: LocalDynamics, guess: Guess) -> bool:
     width = guess.half_width
-    x = np.linspace(0, np.pi if tissue.equations.on_ring else width + 40, _PROFILE_POINTS)
-    activity = tissue.values(np.array(guess.inside), 1)[-2] * (
-        _primitive(tissue, x + width) - _primitive(tissue, x - width)
+    x = np.linspace(0, np.pi if dynamics.equations.on_ring else width + 40, _PROFILE_POINTS)
+    activity = dynamics.values(np.array(guess.inside), 1)[-2] * (
+        _primitive(dynamics, x + width) - _primitive(dynamics, x - width)
     )
-    return bool((np.sign(width - x) * (activity - tissue.threshold) > -1e-10).all())
+    return bool((np.sign(width - x) * (activity - dynamics.threshold) > -1e-10).all())
 
 
-def _findings(tissue: Tissue, bump: BumpReport) -> Iterator[str]:
-    rests = (tuple(side[field.name] for field in tissue.equations.fields) for side in (bump.inside, bump.outside))
+def _findings(dynamics: LocalDynamics, bump: BumpReport) -> Iterator[str]:
+    rests = (tuple(side[field.name] for field in dynamics.equations.fields) for side in (bump.inside, bump.outside))
     guess = Guess(bump.half_width, *rests)
     yield bump.verdict
-    if not _is_a_bump(tissue, guess):
+    if not _is_a_bump(dynamics, guess):
         yield "false bump"
-    found = census(tissue, guess)
+    found = census(dynamics, guess)
     if found.marginal:
         yield f"marginal {bump.verdict}"
     elif found.is_stable != (bump.verdict == "stable"):
@@ -71,9 +71,9 @@ def trial(seed: int, draws: int = DRAWS) -> Counter[str]:
         tally["models"] += 1
         try:
             bumps = astrosym.analyze(model, values).bumps
-            tissue = Tissue(model.equations, model.values(values))
-            findings = [finding for bump in bumps for finding in _findings(tissue, bump)]
-            widths = [guess.half_width for guess in search(tissue)]
+            dynamics = LocalDynamics(model.equations, model.values(values))
+            findings = [finding for bump in bumps for finding in _findings(dynamics, bump)]
+            widths = [guess.half_width for guess in search(dynamics)]
         except astrosym.InputError:
             tally["refused"] += 1
             continue

@@ -5,7 +5,7 @@ from pathlib import Path
 from astrosym.codegen.header import STAMP
 from astrosym.files import is_ours, write_files
 from astrosym.model.catalog import shipped_names
-from astrosym.model.load import load_model
+from astrosym.model.model_file import load_model
 from astrosym.paper.extras import paper_extras
 from astrosym.pipeline.stages import derivation_of, shipped_files
 

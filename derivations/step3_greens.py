@@ -8,7 +8,7 @@ import sympy as sp
 
 from astrosym.paper.algebra import confirm, derivation, result, show
 from astrosym.paper.symbols import D, Delta, lam, mu, x
-from astrosym.symbolic.special import closed_forms
+from astrosym.symbolic.special_functions import closed_forms
 
 show("s^2 inside", sp.factor(result("z_in")))
 show("s^2 outside", result("z_out"))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from astrosym.paper.algebra import confirm, derivation, result, show
 from astrosym.paper.symbols import A0, Delta, c0, lam, mu
-from astrosym.symbolic.special import closed_forms
+from astrosym.symbolic.special_functions import closed_forms
 
 named = [c0, mu, "Q_plus", "Q_minus", "W_plus", "W_minus", "S_plus", "S_minus", "P_even", "P_odd"]
 for entry in (f"{matrix}{i}{j}" for matrix in "ABC" for i in "12" for j in "12"):

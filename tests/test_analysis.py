@@ -9,7 +9,7 @@ from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.roots import SHIFT, search_range
 from astrosym.analysis.subject import subject_of
 from astrosym.analysis.winding import count_roots
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from tests.support import REFERENCE, row_name, small_model
 
 STRONG = {"beta": 0.83, "gamma": 1.75, "D": 10}

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import astrosym
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.reference.solver import guesses
 from tests.support import needs, octave, small_model

@@ -5,7 +5,7 @@ import pytest
 
 import astrosym
 from astrosym.deadline import OutOfTime
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline import cache, stages
 from astrosym.symbolic import derivation
 from tests.support import COMMAND, edited, small_model, written
@@ -67,10 +67,10 @@ def test_two_runs_at_once(tmp_path):
 def test_a_step_that_ran_out_of_time_is_tried_again(derivations, monkeypatch):
     model, derive_rests = parse_model(edited()), derivation.derive_rests
 
-    def slow_without_diffusion(ledger, equations):
+    def slow_without_diffusion(builder, equations):
         if equations.pool is None:
             raise OutOfTime("it took too long")
-        return derive_rests(ledger, equations)
+        return derive_rests(builder, equations)
 
     with monkeypatch.context() as patch:
         patch.setattr(derivation, "derive_rests", slow_without_diffusion)

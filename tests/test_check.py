@@ -10,7 +10,7 @@ from astrosym.checking import against_c, against_mpmath, against_simulation, dri
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.pipeline.stages import derivation_of, evaluator_from
 from astrosym.presentation.entries import TITLES
-from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.steps import Define, Root, Settle, needed
 from tests.support import DATA, FAULTS, needs
 
@@ -156,10 +156,10 @@ def test_a_fault_in_the_c_code_fails_the_check(monkeypatch):
 
 
 def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):
-    def faulty(self, name, value, *more, define=Ledger.define, **options):
+    def faulty(self, name, value, *more, define=DerivationBuilder.define, **options):
         return define(self, name, 2 * value if str(name) == "mu" else value, *more, **options)
 
-    monkeypatch.setattr(Ledger, "define", faulty)
+    monkeypatch.setattr(DerivationBuilder, "define", faulty)
     with pytest.raises(ArithmeticError, match="translation is not a neutral mode"):
         derivation_of(astrosym.load_model("amari"), fresh=True)
 

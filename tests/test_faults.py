@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import astrosym
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from benchmarks import verdicts
 from tests.support import FAULTS, edited, small_model, written
 

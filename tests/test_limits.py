@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from astrosym import InputError, limits
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import derivation_of
 from tests.support import PAPER_MODEL, ROOT, python, small_model, written
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import astrosym
 from astrosym.checking import against_mpmath
 from astrosym.checking.results import Tally
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from tests.random_models import random_model
 from tests.support import DATA, edited, small_model, written

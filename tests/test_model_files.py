@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import astrosym
 from astrosym import InputError, load_model
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from tests.support import PAPER_MODEL, edited, written
 
 ACCENTS = "# modèle d'après la référence\n" + PAPER_MODEL

@@ -5,7 +5,7 @@ import astrosym
 from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.subject import subject_of
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.simulate.growth import small_kick
 from astrosym.simulate.run import follow
 from tests.support import PAPER_MODEL, REFERENCE, row_name, small_model

@@ -12,7 +12,7 @@ import xarray as xr
 
 import astrosym
 from astrosym import InputError
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.sweeps import checkpoints
 from tests.support import DATA, small_model, written
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.reference.layer import Diverges
 from astrosym.reference.solver import spectra
 from tests.support import DATA, edited, needs, octave, python, small_model, written

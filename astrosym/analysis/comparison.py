@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from astrosym.analysis.bumps import Analysis, analysis_of
 from astrosym.analysis.subject import subject_of
-from astrosym.model.load import ModelLike, load_model
+from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names
 from astrosym.notation.printing import as_text

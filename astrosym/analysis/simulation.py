@@ -11,8 +11,8 @@ from astrosym.analysis.subject import Source, subject_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.settings import Settings
-from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.special import Array
 from astrosym.simulate.layout import Start
@@ -52,13 +52,13 @@ class Simulation:
 
 def starting_point(
     equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
-) -> tuple[Tissue, Start]:
+) -> tuple[LocalDynamics, Start]:
     module = bumps.formulas.module
     inside, outside = (
         np.array([bumps.known[side[field.name]][index] for field in equations.fields], float)
         for side in (module.INSIDE, module.OUTSIDE)
     )
-    return Tissue(equations, values), Start(float(bumps.known["Delta"][index]), inside, outside)
+    return LocalDynamics(equations, values), Start(float(bumps.known["Delta"][index]), inside, outside)
 
 
 def read_protocol(time: object, kick: object) -> tuple[float, float]:
@@ -85,7 +85,7 @@ def simulate_bump(
     require_choice(scheme, SCHEMES, "scheme")
     duration, size = read_protocol(time, kick)
     subject = subject_of(model, parameters)
-    tissue, start = starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
+    dynamics, start = starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
     camera = _Camera(duration / frames if frames else 0)
 
     def observe(world: World, now: float) -> None:
@@ -94,8 +94,8 @@ def simulate_bump(
         if progress:
             progress(now / duration)
 
-    run = follow(tissue, start, duration, size, scheme, observer=observe, looks=frames)
-    fine = follow(tissue, start, duration, size, refinement=2) if scheme == "edge" else None
+    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames)
+    fine = follow(dynamics, start, duration, size, refinement=2) if scheme == "edge" else None
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
@@ -107,7 +107,7 @@ def simulate_bump(
         time_simulated=run.time_simulated,
         cells=run.cells,
         dt=run.dt,
-        frames=camera.frames(tissue) if frames else None,
+        frames=camera.frames(dynamics) if frames else None,
     )
 
 
@@ -127,11 +127,11 @@ class _Camera:
             self.positions = world.positions[every]
             self.shots.append((now, world.activity()[every].copy(), world.fields()[every].copy()))
 
-    def frames(self, tissue: Tissue) -> Frames:
+    def frames(self, dynamics: LocalDynamics) -> Frames:
         times, activity, states = map(np.array, zip(*self.shots, strict=True))
-        rules = tissue.functions.eliminated(*np.moveaxis(states, -1, 0), *tissue.parameters)
+        rules = dynamics.functions.eliminated(*np.moveaxis(states, -1, 0), *dynamics.parameters)
         columns = [*np.moveaxis(states, -1, 0), *(rule + 0 * activity for rule in rules)]
-        names = [field.name + "_" * (field.name == "u") for field in tissue.equations.all_fields]
+        names = [field.name + "_" * (field.name == "u") for field in dynamics.equations.all_fields]
         return Frames(
-            times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, tissue.threshold
+            times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, dynamics.threshold
         )

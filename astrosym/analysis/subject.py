@@ -27,7 +27,7 @@ class Subject:
 
     @property
     def model(self) -> "Model":
-        from astrosym.model.load import load_model
+        from astrosym.model.model_file import load_model
 
         return load_model(self.source)
 
@@ -44,7 +44,7 @@ def subject_of(source: Source, settings: Settings | None = None) -> Subject:
         if all(0 < value < math.inf for value in given.values()):
             defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}
             return Subject(source, source, evaluator, defaults | given)
-    from astrosym.model.load import load_model
+    from astrosym.model.model_file import load_model
     from astrosym.pipeline.stages import derivation_at, evaluator_of
 
     model = load_model(source)

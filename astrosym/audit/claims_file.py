@@ -14,10 +14,10 @@ from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, ClaimDomai
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.catalog import DEFAULT, shipped_names
-from astrosym.model.document import Document, read_text
-from astrosym.model.load import load_model, parse_model
 from astrosym.model.model import Model
+from astrosym.model.model_file import load_model, parse_model
 from astrosym.model.settings import Settings, read_settings
+from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
 from astrosym.notation.numbers import Exact, number
 from astrosym.notation.spellings import restore_backslashes

@@ -12,7 +12,7 @@ from astrosym.audit.verdicts import Ambiguous, judge
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.load import ModelLike, load_model
+from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
 
 _DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")

@@ -14,7 +14,7 @@ from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.notation.numbers import shown
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 
 _MOST_MENDS = 12
 

@@ -16,9 +16,9 @@ from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.precision import mp
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.layer import Layer
-from astrosym.reference.stationary import PreciseBump, PreciseTissue, polish
+from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish
 from astrosym.runtime.evaluator import CASES
-from astrosym.symbolic.special import LayerTransform
+from astrosym.symbolic.special_functions import LayerTransform
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 _LARGEST_ARGUMENT = 10**15
@@ -108,13 +108,13 @@ class PreciseValues:
             self.sample.solved[key, self.digits] = compute()
         return self.sample.solved[key, self.digits]
 
-    def _bump(self) -> tuple[PreciseTissue, PreciseBump]:
-        def solve() -> tuple[PreciseTissue, PreciseBump]:
+    def _bump(self) -> tuple[PreciseDynamics, PreciseBump]:
+        def solve() -> tuple[PreciseDynamics, PreciseBump]:
             equations = self.vocabulary.derivation.equations
-            tissue = PreciseTissue(
+            dynamics = PreciseDynamics(
                 equations, {symbol.name: self.sample.values[symbol] for symbol in equations.parameters}
             )
-            return tissue, polish(tissue, self.sample.guess)
+            return dynamics, polish(dynamics, self.sample.guess)
 
         return self._kept("bump", solve)
 
@@ -165,11 +165,15 @@ class PreciseValues:
             return self(step.coded)
 
     def _state(self) -> dict[sp.Symbol, Number]:
-        tissue, bump = self._bump()
+        dynamics, bump = self._bump()
         state = {HALF_WIDTH: bump.half_width, EDGE_GAIN: bump.mu}
         for side, rest in zip(("out", "in"), bump.rests, strict=True):
             state |= dict(
-                zip((each.rest(side) for each in tissue.equations.all_fields), tissue.named(rest).values(), strict=True)
+                zip(
+                    (each.rest(side) for each in dynamics.equations.all_fields),
+                    dynamics.named(rest).values(),
+                    strict=True,
+                )
             )
         return state
 

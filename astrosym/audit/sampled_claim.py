@@ -12,7 +12,7 @@ from astrosym.audit.comparator import DIVERGES, NOT_REAL, TIE, Comparator, Outco
 from astrosym.audit.float_values import FloatValues
 from astrosym.audit.samples import Sample, Sampler, SampleTable, Solved
 from astrosym.runtime.special import Array
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 
 # Precise samples for closed forms, for the user's integrals, and for nonlinear layers.
 _MANY, _FEW, _FEWEST = 120, 12, 4

@@ -18,7 +18,7 @@ from astrosym.reference.search import Guess
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.formulas import subset
 from astrosym.runtime.special import Array
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 
 Values = dict[sp.Symbol, Exact]
 Columns = dict[sp.Symbol, Array]

@@ -11,8 +11,8 @@ from sympy.core.parameters import distribute
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION
-from astrosym.model.load import RESERVED
 from astrosym.model.model import Model
+from astrosym.model.model_file import RESERVED
 from astrosym.notation import names
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.meanings import Meanings, Role
@@ -21,7 +21,7 @@ from astrosym.notation.reader import read_formula, read_statement
 from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import TITLES, display_symbols
 from astrosym.symbolic.derivation import Derivation
-from astrosym.symbolic.special import GROWTH, LayerTransform
+from astrosym.symbolic.special_functions import GROWTH, LayerTransform
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 from astrosym.symbolic.steps import Define, dependents
 

@@ -7,9 +7,9 @@ from scipy.integrate import quad
 
 from astrosym.checking.results import Tally
 from astrosym.model.equations import ACTIVE, derivative
+from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.model.model import Model
-from astrosym.model.numeric import compiled
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.numeric_functions import compiled
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator
 from astrosym.symbolic.spectrum import translation_mode
@@ -17,15 +17,15 @@ from astrosym.symbolic.spectrum import translation_mode
 
 @np.errstate(all="ignore")
 def compare(tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact]) -> None:
-    tissue = Tissue(model.equations_at(values), values)
+    dynamics = LocalDynamics(model.equations_at(values), values)
     for bump in evaluator.bumps({name: float(value) for name, value in values.items()}):
         place = f"Delta = {bump.half_width:.4g}"
-        _fields(tally, model, tissue, bump, place)
-        _activity(tally, evaluator, tissue, bump, place)
-        _translation(tally, evaluator, tissue, bump, place)
+        _fields(tally, model, dynamics, bump, place)
+        _activity(tally, evaluator, dynamics, bump, place)
+        _translation(tally, evaluator, dynamics, bump, place)
 
 
-def _fields(tally: Tally, model: Model, tissue: Tissue, bump: Bump, place: str) -> None:
+def _fields(tally: Tally, model: Model, dynamics: LocalDynamics, bump: Bump, place: str) -> None:
     """Every field's rate vanishes at both rests, those that were eliminated too. The pool is flat, with its total."""
     equations, fields = model.equations, model.equations.all_fields
     symbols = [field.symbol for field in fields]
@@ -33,7 +33,7 @@ def _fields(tally: Tally, model: Model, tissue: Tissue, bump: Bump, place: str) 
     slopes = [derivative(formula, symbol) for formula in formulas for symbol in symbols]
     function = compiled([*formulas, *slopes], [*symbols, ACTIVE, *equations.parameters])
     states = np.array([[side[field.name] for field in fields] for side in (bump.outside, bump.inside)], float)
-    results = np.array([function(*states[active], active, *tissue.parameters) for active in (0, 1)], float)
+    results = np.array([function(*states[active], active, *dynamics.parameters) for active in (0, 1)], float)
     # A residual counts beside the terms that cancel in it.
     gains = np.abs(np.nan_to_num(results[:, len(formulas) :], posinf=0, neginf=0)).reshape(
         2, len(formulas), len(fields)
@@ -41,7 +41,7 @@ def _fields(tally: Tally, model: Model, tissue: Tissue, bump: Bump, place: str) 
     residuals, sizes = results[:, : len(formulas)], gains.max(axis=0) @ np.abs(states).max(axis=0) + 1e-300
     for index in range(len(fields)):
         tally.add("the rests solve the fields' equations", np.abs(residuals[:, index]).max() / sizes[index], place)
-    if equations.pool and tissue.equations.pool:
+    if equations.pool and dynamics.equations.pool:
         levels = [side[equations.pool.name] for side in (bump.outside, bump.inside)]
         errors = [np.ptp(levels) / (np.abs(levels).max() + 1e-300)]
         if equations.surplus is not None:
@@ -51,18 +51,18 @@ def _fields(tally: Tally, model: Model, tissue: Tissue, bump: Bump, place: str) 
         tally.add("the total is conserved at each point", np.abs(residuals[:, -1]).max() / sizes[-1], place)
 
 
-def _activity(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, place: str) -> None:
+def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump: Bump, place: str) -> None:
     """U = ∫ w(x - y) g H(U - θ) dy: the integral by quadrature, and the active set from the profile itself."""
 
     def profile(x: Array) -> Array:
         return evaluator.evaluate("profile", 1, bump, {}, x=x)[0]
 
     width = float(bump.half_width)
-    efficacy = tissue.values(np.array([bump.inside[field.name] for field in tissue.equations.fields]), 1)[-2]
+    efficacy = dynamics.values(np.array([bump.inside[field.name] for field in dynamics.equations.fields]), 1)[-2]
     x = width * np.array([0, 0.61, 1, 1.45])
     drives = [
         quad(
-            tissue.kernel,
+            dynamics.kernel,
             at - width,
             at + width,
             points=[0] if at < width else None,
@@ -78,16 +78,16 @@ def _activity(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, pl
     ((formulas, _),) = evaluator.variants(known)
     derived_threshold = formulas.call("state", known | {"Delta": np.float64(width)})["threshold"]
     thresholds = np.array([activity[2], derived_threshold], float)
-    residuals = [*(efficacy * np.array(drives) - activity), *(thresholds - tissue.threshold)]
-    far = np.pi - width if tissue.equations.on_ring else 1e3 * width
+    residuals = [*(efficacy * np.array(drives) - activity), *(thresholds - dynamics.threshold)]
+    far = np.pi - width if dynamics.equations.on_ring else 1e3 * width
     y = np.concatenate([np.linspace(0, width, 20_000), width + far * np.linspace(0, 1, 20_000) ** 2])
-    on_the_wrong_side = np.maximum(0, np.sign(y - width) * (profile(y) - tissue.threshold)).max()
+    on_the_wrong_side = np.maximum(0, np.sign(y - width) * (profile(y) - dynamics.threshold)).max()
     tally.add("the profile solves the activity's equation", np.abs([*residuals, on_the_wrong_side]).max() / size, place)
 
 
-def _translation(tally: Tally, evaluator: Evaluator, tissue: Tissue, bump: Bump, place: str) -> None:
+def _translation(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump: Bump, place: str) -> None:
     """(I - A - B - C) U' = 0 at λ = 0, in every case: a matrix from which no factor λ was taken."""
-    mode = np.array(translation_mode(tissue.equations))
+    mode = np.array(translation_mode(dynamics.equations))
     for case in CASES:
         parts = np.array(evaluator.matrices(0.0, case, bump, {}))
         residual = np.abs(mode - parts.sum(axis=0) @ mode).max()

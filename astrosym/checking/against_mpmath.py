@@ -63,7 +63,7 @@ def compare_at(
         tally.add("drift index", abs(index_value - exact) / (1 + abs(1 - exact)), place)
         if hasattr(batch.formulas.module, "critical_diffusion") and 0.01 < reference.diffusion < 100:
             _critical_diffusion(tally, batch.take([index]), reference, place)
-        if reference.tissue.equations.pool and 0 < reference.tissue.diffusion < math.inf:
+        if reference.dynamics.equations.pool and 0 < reference.dynamics.diffusion < math.inf:
             _pool_modes(tally, batch.take([index]), reference, place)
     return references
 
@@ -89,7 +89,7 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
     solved = reference.bump
     errors = [abs(bump.half_width / solved.half_width - 1), abs(bump.mu / solved.mu - 1)]
     for generated, state in zip((bump.outside, bump.inside), solved.rests, strict=True):
-        exact = reference.tissue.named(state)
+        exact = reference.dynamics.named(state)
         size = max(map(abs, exact.values()), default=0) or 1
         errors += [abs(generated[name] - value) / size for name, value in exact.items()]
     tally.add("half-width, mu and rests", float(max(errors)), place)
@@ -132,7 +132,7 @@ def _is_defined(reference: Spectrum, lam: complex) -> bool:
 def _spectral(
     tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Array, place: str
 ) -> None:
-    has_pool, is_flat = reference.tissue.equations.pool, mp.isinf(reference.tissue.diffusion)
+    has_pool, is_flat = reference.dynamics.equations.pool, mp.isinf(reference.dynamics.diffusion)
     even_adv, odd_adv, even_rec, odd_rec = (part[:, 0] for part in batch.at("factors", lams[:, None]))
     shift = (even_adv * odd_rec + even_rec * odd_adv) / 2
     products = {"expansion": even_adv * odd_adv, "contraction": even_rec * odd_rec}
@@ -155,11 +155,11 @@ def _spectral(
 
 def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, lam: complex, place: str) -> None:
     """g± is scaled by 1/Q, so it does not exist where the efficacy outside is 0."""
-    if abs(reference.tissue.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
+    if abs(reference.dynamics.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
         return tally.skip("the Green's functions, which are scaled by an efficacy outside that is 0", place)
     beyond = (np.pi - bump.half_width) / 3
     x = np.append(bump.half_width * np.array([-1, -0.4, 0.7, 1]), [-bump.half_width - beyond, bump.half_width + beyond])
-    x = x if reference.tissue.equations.on_ring else bump.half_width * np.array([-1.6, -1, -0.4, 0.7, 1, 2])
+    x = x if reference.dynamics.equations.on_ring else bump.half_width * np.array([-1.6, -1, -0.4, 0.7, 1, 2])
     generated = np.array(evaluator.evaluate("greens", 2, bump, {}, x=x, lam=lam, **edge_signs("right-shift"))).T
     exact = np.array([reference.pool_response(mp.mpf(point), lam, "right-shift") for point in x], complex)
     tally.add("Green's functions", np.abs(generated - exact).max() / (np.abs(exact).max() + 1e-12), place)

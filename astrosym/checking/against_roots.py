@@ -32,7 +32,7 @@ def compare(bumps: Sequence[BumpReport], references: Sequence[Spectrum]) -> tupl
         detail = f"{bump.verdict}; the mpmath solver has no root at {', '.join(wrong)}"
         outside, inside = (tuple(map(float, rest)) for rest in reference.bump.rests)
         try:
-            found = census(reference.tissue.rough, Guess(float(reference.bump.half_width), inside, outside))
+            found = census(reference.dynamics.rough, Guess(float(reference.bump.half_width), inside, outside))
             if found.marginal and not any(found.growth_rates.values()):
                 raise InputError("a root lies too near the imaginary axis for a dense search")
         except InputError as reason:

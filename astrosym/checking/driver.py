@@ -18,8 +18,8 @@ from astrosym.checking.results import Check, CheckReport, Tally
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.model.catalog import shipped_names
-from astrosym.model.load import ModelLike, load_model
 from astrosym.model.model import Model
+from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import derivation_at, derivation_of, evaluator_from, shipped_files

@@ -88,7 +88,7 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a commented model file to start from."""
-    from astrosym.model.starter import new_model
+    from astrosym.model.new_file import new_model
 
     path = new_model(name, based_on, assignments(settings), force=force)
     print_json({"files": [path]}) if as_json else print(f"Wrote {path}. Edit it, then run: astrosym check {path}")

@@ -9,7 +9,7 @@ from astrosym.codegen.expressions import SPECIAL, ExpressionPrinter
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Program, Routine
 from astrosym.codegen.solvers import solver_routine
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, dependents
 
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto if inline int

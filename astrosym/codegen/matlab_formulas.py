@@ -10,7 +10,7 @@ from astrosym.codegen.expressions import SPECIAL, ExpressionPrinter
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Program, Routine
 from astrosym.codegen.solvers import solver_routine
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents
 
 _KEYWORDS = """break case catch classdef continue do else elseif end for function global if otherwise parfor persistent

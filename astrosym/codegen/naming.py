@@ -6,7 +6,7 @@ import sympy as sp
 
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, quantity
 from astrosym.symbolic.derivation import Derivation
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 
 # The hand-written drivers know these by name.

@@ -7,7 +7,7 @@ import sympy as sp
 
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, quantity
 from astrosym.symbolic.derivation import Derivation
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents, for_floats, inputs_of, needed, ordered
 
 

@@ -14,7 +14,7 @@ from astrosym.audit.claim import Judgement
 from astrosym.audit.driver import Evidence
 from astrosym.generated import astrocyte
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.tissue import Tissue
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.reference.solver import spectra
 from astrosym.runtime.roots import find_brackets, refine
 from astrosym.runtime.special import Array
@@ -74,9 +74,9 @@ def two_bumps() -> Judgement:
 def essential_spectrum() -> Judgement:
     """Where tissue relaxes by itself at a rate r, a perturbation of any shape there decays at r."""
     subject = subject_of(DEFAULT)
-    tissue, bump = Tissue(subject.model.equations, subject.values), astrocyte.bump()
+    dynamics, bump = LocalDynamics(subject.model.equations, subject.values), astrocyte.bump()
     outside, inside = (
-        tissue.slopes(np.array([*rest.values()]), active)[0, 0]
+        dynamics.slopes(np.array([*rest.values()]), active)[0, 0]
         for active, rest in enumerate((bump.outside, bump.inside))
     )
     return _judged(

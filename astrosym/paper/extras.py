@@ -7,7 +7,7 @@ import sympy as sp
 from astrosym.codegen.routines import Extra
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations, quantity
-from astrosym.model.load import load_model
+from astrosym.model.model_file import load_model
 from astrosym.paper.closure import derive_closure
 from astrosym.paper.symbols import R_tot
 from astrosym.paper.truncation import derive_truncation

@@ -10,7 +10,7 @@ from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.targets import require_targets, target_files
 from astrosym.errors import InputError
 from astrosym.files import write_files
-from astrosym.model.load import ModelLike, load_model
+from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.pipeline.stages import derivation_at, derivation_of
 

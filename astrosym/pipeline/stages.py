@@ -8,11 +8,11 @@ from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.errors import located
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.load import ModelLike, load_model
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import Model
+from astrosym.model.model_file import ModelLike, load_model
+from astrosym.model.rest_states import find_rest_states
 from astrosym.model.settings import Settings
-from astrosym.model.survey import survey
-from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import Derived
@@ -38,7 +38,7 @@ def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
     forget_provisional()
     derivation, equations = derivation_of(model), model.equations_at(values)
     with located(model.origin):
-        survey(Tissue(equations, values))
+        find_rest_states(LocalDynamics(equations, values))
         return derivation.variant(equations)
 
 

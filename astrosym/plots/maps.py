@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from astrosym.model.load import parse_model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
 from astrosym.runtime.special import Array

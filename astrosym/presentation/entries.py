@@ -9,7 +9,7 @@ from astrosym.model.equations import POSITION, OwnSymbol, RestValue
 from astrosym.notation import names
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation
-from astrosym.symbolic.special import GROWTH, TIME, LayerTransform, closed_forms
+from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform, closed_forms
 from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, needed, ordered
 
 TITLES = {

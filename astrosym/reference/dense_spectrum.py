@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.reference.layer import involved_fields
 from astrosym.reference.search import Guess
 
@@ -33,25 +33,25 @@ def _is_quadratic_in_linear_fields(equations: Equations, fields: list[int], acti
 class DenseLayer:
     """∫_0^∞ (f - f(∞)) e^{-λτ} dτ for the efficacy and the pool's rate, where tissue switches to H = `active`."""
 
-    def __init__(self, tissue: Tissue, rests: Array, active: int) -> None:
-        fields, _ = involved_fields(tissue.equations, active)
+    def __init__(self, dynamics: LocalDynamics, rests: Array, active: int) -> None:
+        fields, _ = involved_fields(dynamics.equations, active)
         # With no pool, the last row is the surplus, which is 0.
-        outputs, rest = [tissue.count, tissue.local if tissue.equations.pool else -1], rests[active]
-        slopes, embed = tissue.slopes(rest, active), np.eye(tissue.count)[fields]
+        outputs, rest = [dynamics.count, dynamics.local if dynamics.equations.pool else -1], rests[active]
+        slopes, embed = dynamics.slopes(rest, active), np.eye(dynamics.count)[fields]
         self.matrix, self.gains = slopes[np.ix_(fields, fields)], slopes[np.ix_(outputs, fields)]
         self.start = (rests[1 - active] - rest)[fields]
-        self.is_exact = not self.start.any() or _is_quadratic_in_linear_fields(tissue.equations, fields, active)
+        self.is_exact = not self.start.any() or _is_quadratic_in_linear_fields(dynamics.equations, fields, active)
         if self.is_exact:
             # A quadratic's slope is linear, so one difference gives its second derivatives.
-            moved = (tissue.slopes(rest + embed, active) - slopes)[:, outputs][..., fields]
+            moved = (dynamics.slopes(rest + embed, active) - slopes)[:, outputs][..., fields]
             self.squares = moved.transpose(1, 0, 2).reshape(2, -1) / 2 * self.start.any()
             return
-        size, at_rest, calls = np.abs(self.start).max(), tissue.values(rest, active), itertools.count()
+        size, at_rest, calls = np.abs(self.start).max(), dynamics.values(rest, active), itertools.count()
 
         def excess(deviations: Array) -> Array:
             if next(calls) > _MOST_CALLS:
                 raise InputError(_TOO_LONG)
-            return tissue.values(rest + deviations @ embed, active) - at_rest
+            return dynamics.values(rest + deviations @ embed, active) - at_rest
 
         def arrived(_: float, deviations: Array) -> float:
             return float(np.abs(deviations).max() - 1e-7 * size)
@@ -93,32 +93,32 @@ def _resolved(matrix: Array, lam: Array, vector: Array) -> Array:
 
 
 class DenseSpectrum:
-    def __init__(self, tissue: Tissue, guess: Guess) -> None:
-        self.tissue, self.half_width = tissue, guess.half_width
-        rests = np.array([guess.outside, guess.inside]).reshape(2, tissue.count)
-        self.slopes = [tissue.slopes(rests[active], active) for active in (0, 1)]
-        self.layers = [DenseLayer(tissue, rests, active) for active in (0, 1)]
-        self.efficacy = tissue.values(rests[1], 1)[-2]
-        self.centre, self.across = tissue.kernel(np.array([0, 2 * guess.half_width]))
+    def __init__(self, dynamics: LocalDynamics, guess: Guess) -> None:
+        self.dynamics, self.half_width = dynamics, guess.half_width
+        rests = np.array([guess.outside, guess.inside]).reshape(2, dynamics.count)
+        self.slopes = [dynamics.slopes(rests[active], active) for active in (0, 1)]
+        self.layers = [DenseLayer(dynamics, rests, active) for active in (0, 1)]
+        self.efficacy = dynamics.values(rests[1], 1)[-2]
+        self.centre, self.across = dynamics.kernel(np.array([0, 2 * guess.half_width]))
         self.mu = 1 / (self.efficacy * (self.centre - self.across))
-        self.diffusion = min(tissue.diffusion, 1e14)
+        self.diffusion = min(dynamics.diffusion, 1e14)
 
     def _through_the_pool(self, lam: Array) -> tuple[Array, Array]:
         """K ∫ w(Δ - y) Γ(y) dy over the bump, for a source at Δ and for one at -Δ."""
-        tissue, local, width = self.tissue, self.tissue.local, self.half_width
-        if tissue.equations.pool is None:
+        dynamics, local, width = self.dynamics, self.dynamics.local, self.half_width
+        if dynamics.equations.pool is None:
             return 0 * lam, 0 * lam
         rates = []
         for slopes in self.slopes:
             following = np.c_[_resolved(slopes[:local, :local], lam, slopes[:local, local]), np.ones(len(lam))]
             rates.append(np.sqrt((lam - following @ slopes[local]) / self.diffusion))
         (outer, inner), coupling = rates, following @ self.slopes[1][local + 1]
-        beyond = np.tanh(outer * (np.pi - width)) if tissue.equations.on_ring else 1
+        beyond = np.tanh(outer * (np.pi - width)) if dynamics.equations.on_ring else 1
         # The nodes crowd towards the edge, where the response is steep.
         share = (_NODES + 1) / 2
         depth, weights = width * share**2, width * share * _WEIGHTS
         near, far = (np.exp(-inner[:, None] * path) for path in (depth, 2 * width - depth))
-        own, other, decay = tissue.kernel(depth), tissue.kernel(2 * width - depth), np.exp(-2 * inner * width)
+        own, other, decay = dynamics.kernel(depth), dynamics.kernel(2 * width - depth), np.exp(-2 * inner * width)
         even = (near + far) @ ((own + other) * weights) / (inner * (1 - decay) + outer * beyond * (1 + decay))
         odd = (near - far) @ ((own - other) * weights) / (inner * (1 + decay) + outer / beyond * (1 - decay))
         return coupling * (even + odd) / (2 * self.diffusion), coupling * (even - odd) / (2 * self.diffusion)
@@ -141,15 +141,15 @@ class DenseSpectrum:
 
     def resource_modes(self) -> Array:
         """The rates of the fields with the edges held still, by finite volumes, without the conserved total's zero."""
-        tissue, count = self.tissue, self.tissue.count
+        dynamics, count = self.dynamics, self.dynamics.count
         matrices = [slopes[:count] for slopes in self.slopes]
-        if tissue.equations.pool is None:
+        if dynamics.equations.pool is None:
             return np.concatenate([np.linalg.eigvals(matrix) for matrix in matrices])
         pool, speed = np.diag(np.arange(count) == count - 1), max(np.abs(matrix).sum() for matrix in matrices)
         # Beyond this the pool is flat, and more would only drown the slow rates in rounding.
         diffusion = min(self.diffusion, 1e5 * speed * self.half_width**2)
         outside = (
-            np.pi - self.half_width if tissue.equations.on_ring else self.half_width + 10 * (diffusion / speed) ** 0.5
+            np.pi - self.half_width if dynamics.equations.on_ring else self.half_width + 10 * (diffusion / speed) ** 0.5
         )
         widths = np.repeat([self.half_width, outside], _CELLS) / _CELLS
         links = diffusion / ((widths[1:] + widths[:-1]) / 2)
@@ -159,10 +159,10 @@ class DenseSpectrum:
         for odd in (0, 1):
             flow = -steps.T @ (links[:, None] * steps)
             flow[0, 0] -= odd * 2 * diffusion / widths[0]
-            flow[-1, -1] -= (odd or not tissue.equations.on_ring) * 2 * diffusion / widths[-1]
+            flow[-1, -1] -= (odd or not dynamics.equations.on_ring) * 2 * diffusion / widths[-1]
             rates = np.linalg.eigvals(reaction + np.kron(flow / widths[:, None], pool))
-            neutral = tissue.equations.surplus is not None and not odd
+            neutral = dynamics.equations.surplus is not None and not odd
             modes.append(np.delete(rates, np.abs(rates).argmin()) if neutral else rates)
-        for uptake in () if tissue.equations.on_ring else np.append(0, speed * np.logspace(-4, 2, 200)):
+        for uptake in () if dynamics.equations.on_ring else np.append(0, speed * np.logspace(-4, 2, 200)):
             modes.append(np.linalg.eigvals(matrices[0] - uptake * pool))
         return np.concatenate(modes)

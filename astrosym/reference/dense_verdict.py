@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.reference.dense_spectrum import DenseSpectrum
 from astrosym.reference.search import Guess
 
@@ -71,14 +71,14 @@ def _counts(spectrum: DenseSpectrum, frequencies: Array) -> tuple[Array, float]:
     return np.round(turns.sum(axis=1) / np.pi), clearance
 
 
-def census(tissue: Tissue, guess: Guess) -> Census:
+def census(dynamics: LocalDynamics, guess: Guess) -> Census:
     with np.errstate(all="ignore"):
-        spectrum = DenseSpectrum(tissue, guess)
+        spectrum = DenseSpectrum(dynamics, guess)
         exact = all(layer.is_exact for layer in spectrum.layers)
         points, error = (4000, 1e-6) if exact else (500, 1e-3)
         modes = spectrum.resource_modes()
         gain = abs(spectrum.mu * spectrum.efficacy) * (abs(spectrum.centre) + abs(spectrum.across))
-        high = 1e4 * (1 + gain + max(np.abs(slopes[: tissue.count]).sum() for slopes in spectrum.slopes))
+        high = 1e4 * (1 + gain + max(np.abs(slopes[: dynamics.count]).sum() for slopes in spectrum.slopes))
         low = _LOWEST * gain
         counts, clearance = _counts(spectrum, _frequencies(spectrum, modes, low, high, points))
         grid = np.geomspace(low, high, points)
@@ -104,7 +104,7 @@ def census(tissue: Tissue, guess: Guess) -> Census:
             np.abs(values[:, 0] / np.abs(_determinants(spectrum, np.array([1e-3 * gain])))[:, 0]) < 1e-3
         ).any()
     # With no pool, the rests are known to attract, if only from one side.
-    modes = modes if tissue.equations.pool else -np.abs(modes)
+    modes = modes if dynamics.equations.pool else -np.abs(modes)
     growing = bool((modes.real > blur).any())
     marginal = not clearance > error or flat_at_zero or (not growing and (modes.real > blur * 1e-3).any())
     return Census(rates, pairs, growing, error, bool(marginal))

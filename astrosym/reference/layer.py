@@ -13,11 +13,11 @@ from scipy.linalg import lu_factor, lu_solve
 
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
+from astrosym.model.local_dynamics import Array
 from astrosym.model.precision import mp
-from astrosym.model.tissue import Array
 from astrosym.reference.algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.chebyshev import against_exponential, grid_of
-from astrosym.reference.stationary import PreciseBump, PreciseTissue
+from astrosym.reference.stationary import PreciseBump, PreciseDynamics
 
 _MOST_PANELS = 3000
 
@@ -62,14 +62,14 @@ def _newton_matrix(integral: Array, slopes: Array) -> Array:
 class Layer:
     """Tissue that switches to H = `active`, in deviations y from its new rest."""
 
-    def __init__(self, tissue: PreciseTissue, bump: PreciseBump, active: int, digits: int) -> None:
-        self.tissue, self.active, self.tolerance = tissue, active, mp.mpf(10) ** -digits
-        self.fields, self.affine = involved_fields(tissue.equations, active)
+    def __init__(self, dynamics: PreciseDynamics, bump: PreciseBump, active: int, digits: int) -> None:
+        self.dynamics, self.active, self.tolerance = dynamics, active, mp.mpf(10) ** -digits
+        self.fields, self.affine = involved_fields(dynamics.equations, active)
         # The efficacy, and the pool's rate if there is a pool.
-        self.outputs = [tissue.count, *range(tissue.local, tissue.count)]
+        self.outputs = [dynamics.count, *range(dynamics.local, dynamics.count)]
         self.rest = bump.rests[active]
         self.start = [bump.rests[1 - active][i] - self.rest[i] for i in self.fields]
-        self.at_rest = tissue.values(self.rest, active)
+        self.at_rest = dynamics.values(self.rest, active)
         self.matrix = self._slopes([0] * len(self.fields), self.fields)
         self.degree, self.bits = 12 + digits, 7 * digits + 40
         self.panels: dict[float, Iterator[_Panel]] = {}
@@ -81,11 +81,11 @@ class Layer:
         return state
 
     def _values(self, deviation: Vector, rows: list[int]) -> Vector:
-        values = self.tissue.values(self._state(deviation), self.active)
+        values = self.dynamics.values(self._state(deviation), self.active)
         return [mp.re(values[row] - self.at_rest[row]) for row in rows]
 
     def _slopes(self, deviation: Vector, rows: list[int]) -> Matrix:
-        slopes = self.tissue.slopes(self._state(deviation), self.active)
+        slopes = self.dynamics.slopes(self._state(deviation), self.active)
         return [[mp.re(slopes[row][column]) for column in self.fields] for row in rows]
 
     def transforms(self, lam: Number) -> Vector:
@@ -152,11 +152,11 @@ class Layer:
         rest, first, constant = np.array(self.rest, float), np.array(start, float), [list(start) for _ in integral]
         if np.abs(first).max() < 1e-9 * np.abs(rest).max():
             return constant, None
-        tissue, embed, path = self.tissue.rough, np.eye(len(rest))[self.fields], np.tile(first, (len(integral), 1))
+        dynamics, embed, path = self.dynamics.rough, np.eye(len(rest))[self.fields], np.tile(first, (len(integral), 1))
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
             for _ in range(8):
-                slopes = tissue.slopes(rest + path @ embed, self.active)[:, self.fields][..., self.fields]
-                residual = first + integral @ tissue.values(rest + path @ embed, self.active)[:, self.fields] - path
+                slopes = dynamics.slopes(rest + path @ embed, self.active)[:, self.fields][..., self.fields]
+                residual = first + integral @ dynamics.values(rest + path @ embed, self.active)[:, self.fields] - path
                 step = np.linalg.solve(_newton_matrix(integral, slopes), residual.ravel())
                 path = path + step.reshape(path.shape)
                 if np.abs(step).max() < 1e-11 * np.abs(np.append(rest, path)).max():

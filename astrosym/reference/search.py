@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from astrosym.model.survey import Survey, survey
-from astrosym.model.tissue import Array, Tissue, newton
+from astrosym.model.local_dynamics import Array, LocalDynamics, newton
+from astrosym.model.rest_states import RestStates, find_rest_states
 
 _ZOOMS = 5
 _DEGREE = 40
@@ -21,25 +21,25 @@ class Guess:
     outside: tuple[float, ...]
 
 
-def search(tissue: Tissue) -> list[Guess]:
+def search(dynamics: LocalDynamics) -> list[Guess]:
     """Narrowest first."""
-    table = survey(tissue)
+    table = find_rest_states(dynamics)
     found = []
     with np.errstate(all="ignore"):
-        grids = _half_widths(tissue)[None]
+        grids = _half_widths(dynamics)[None]
         for zoom in range(_ZOOMS + 1):
-            inside, outside = _rests(tissue, table, grids.ravel())
-            efficacy = tissue.values(inside, 1)[:, -2]
-            gaps = (efficacy * _integral(tissue, grids.ravel() * 2) - tissue.threshold).reshape(grids.shape)
+            inside, outside = _rests(dynamics, table, grids.ravel())
+            efficacy = dynamics.values(inside, 1)[:, -2]
+            gaps = (efficacy * _integral(dynamics, grids.ravel() * 2) - dynamics.threshold).reshape(grids.shape)
             if zoom == _ZOOMS:
                 break
-            grids = np.linspace(*_promising(grids, gaps, _ROUNDING * abs(tissue.threshold)), 24, axis=1)
+            grids = np.linspace(*_promising(grids, gaps, _ROUNDING * abs(dynamics.threshold)), 24, axis=1)
         for row, column in np.argwhere(_changes_sign(gaps)):
             index = row * grids.shape[1] + column
-            continuous = abs(gaps[row, column] - gaps[row, column + 1]) < 1e-3 * (1 + abs(tissue.threshold))
+            continuous = abs(gaps[row, column] - gaps[row, column + 1]) < 1e-3 * (1 + abs(dynamics.threshold))
             share = gaps[row, column] / (gaps[row, column] - gaps[row, column + 1])
             half_width = grids[row, column] + share * (grids[row, column + 1] - grids[row, column])
-            if continuous and _is_bump(tissue, half_width, efficacy[index]):
+            if continuous and _is_bump(dynamics, half_width, efficacy[index]):
                 found.append(Guess(half_width, tuple(inside[index]), tuple(outside[index])))
     found.sort(key=lambda guess: guess.half_width)
     widths = [0.0, *(guess.half_width for guess in found)]
@@ -60,65 +60,65 @@ def _promising(grids: Array, gaps: Array, noise: float) -> tuple[Array, Array]:
     return grids[:, :-1][cells], grids[:, 1:][cells]
 
 
-def _lengths(tissue: Tissue) -> Array:
-    return 1 / np.array(tissue.functions.kernel_terms(*tissue.parameters)[1::2], float)
+def _lengths(dynamics: LocalDynamics) -> Array:
+    return 1 / np.array(dynamics.functions.kernel_terms(*dynamics.parameters)[1::2], float)
 
 
-def _half_widths(tissue: Tissue) -> Array:
-    if tissue.equations.on_ring:
+def _half_widths(dynamics: LocalDynamics) -> Array:
+    if dynamics.equations.on_ring:
         return np.concatenate([np.logspace(-12, -2.2, 40), np.linspace(0.008, np.pi - 1e-9, 600)])
-    lengths = _lengths(tissue)
+    lengths = _lengths(dynamics)
     return np.append(
         lengths.min() * np.logspace(-12, -2.2, 40), np.geomspace(lengths.min() / 100, 15 * lengths.max(), 600)
     )
 
 
-def _integral(tissue: Tissue, ends: Array) -> Array:
+def _integral(dynamics: LocalDynamics, ends: Array) -> Array:
     """∫_0^end w. The nodes crowd towards 0 on the line, where the kernel may have several scales."""
-    power = 1 if tissue.equations.on_ring else 4
+    power = 1 if dynamics.equations.on_ring else 4
     share = (_NODES + 1) / 2
-    return tissue.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
+    return dynamics.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
 
 
-def _turning_points(tissue: Tissue, half_width: float) -> Array:
+def _turning_points(dynamics: LocalDynamics, half_width: float) -> Array:
     """Points that include every extremum of U: the zeros of U'/g = w(x + Δ) - w(x - Δ), from its series on panels."""
-    if tissue.equations.on_ring:
+    if dynamics.equations.on_ring:
         distances = np.linspace(0, np.pi, 5)
     else:
-        lengths = _lengths(tissue)
+        lengths = _lengths(dynamics)
         reach = half_width + 80 * lengths.max()
         distances = np.append(0, lengths.min() * 2.0 ** np.arange(np.log2(reach / lengths.min()) + 1))
-    last = np.pi if tissue.equations.on_ring else np.inf
+    last = np.pi if dynamics.equations.on_ring else np.inf
     ends = np.unique(np.concatenate([half_width - distances, half_width + distances]).clip(0, last))
     points = [ends]
     for panel in zip(ends[:-1], ends[1:], strict=True):
         slope = Chebyshev.interpolate(
-            lambda x: tissue.kernel(x + half_width) - tissue.kernel(x - half_width), _DEGREE, panel
+            lambda x: dynamics.kernel(x + half_width) - dynamics.kernel(x - half_width), _DEGREE, panel
         )
         points.append(slope.trim(_ROUNDING * np.abs(slope.coef).max()).roots().real.clip(*panel))
     return np.unique(np.concatenate(points))
 
 
-def _is_bump(tissue: Tissue, half_width: float, efficacy: float) -> bool:
+def _is_bump(dynamics: LocalDynamics, half_width: float, efficacy: float) -> bool:
     """Whether U > θ at every extremum inside, and U < θ at every one outside."""
-    x = np.append(half_width, _turning_points(tissue, half_width))
-    activity = efficacy * (_integral(tissue, x + half_width) - _integral(tissue, x - half_width))
+    x = np.append(half_width, _turning_points(dynamics, half_width))
+    activity = efficacy * (_integral(dynamics, x + half_width) - _integral(dynamics, x - half_width))
     excess, rounding = activity[1:] - activity[0], 1e-12 * np.abs(activity).max()
-    falls = efficacy * (tissue.kernel(np.zeros(1)) - tissue.kernel(np.array([2 * half_width])))[0] >= 0
-    quiet_far_away = tissue.equations.on_ring or tissue.threshold >= 0
-    if not tissue.equations.on_ring and tissue.threshold == 0:
+    falls = efficacy * (dynamics.kernel(np.zeros(1)) - dynamics.kernel(np.array([2 * half_width])))[0] >= 0
+    quiet_far_away = dynamics.equations.on_ring or dynamics.threshold >= 0
+    if not dynamics.equations.on_ring and dynamics.threshold == 0:
         rounding += abs(activity[0])
     return bool(falls and quiet_far_away and (np.sign(half_width - x[1:]) * excess >= -rounding).all())
 
 
-def _rests(tissue: Tissue, table: Survey, half_widths: Array) -> tuple[Array, Array]:
+def _rests(dynamics: LocalDynamics, table: RestStates, half_widths: Array) -> tuple[Array, Array]:
     """The rests at each half-width, at the pool level that conserves the total."""
-    if tissue.equations.surplus is None:
+    if dynamics.equations.surplus is None:
         return np.repeat(table.inside, len(half_widths), 0), np.repeat(table.outside, len(half_widths), 0)
-    local, count, share = tissue.local, tissue.count, half_widths[:, None] / np.pi
+    local, count, share = dynamics.local, dynamics.count, half_widths[:, None] / np.pi
     if len(table.inside) < 2:
         return (np.full((len(share), count), np.nan),) * 2
-    balance = share * tissue.values(table.inside, 1)[:, -1] + (1 - share) * tissue.values(table.outside, 0)[:, -1]
+    balance = share * dynamics.values(table.inside, 1)[:, -1] + (1 - share) * dynamics.values(table.outside, 0)[:, -1]
     crossings = _changes_sign(balance)
     cell, rows = crossings.argmax(axis=1), np.arange(len(share))
     weight = (balance[rows, cell] / (balance[rows, cell] - balance[rows, cell + 1]))[:, None]
@@ -130,13 +130,13 @@ def _rests(tissue: Tissue, table: Survey, half_widths: Array) -> tuple[Array, Ar
     def system(points: Array, rows: Array) -> tuple[Array, Array]:
         residual, matrix = np.zeros(points.shape), np.zeros((*points.shape, count + local))
         for active, (place, part) in enumerate(zip(places, (1 - share[rows], share[rows]), strict=True)):
-            values, slopes = tissue.values(points[:, place], active), tissue.slopes(points[:, place], active)
+            values, slopes = dynamics.values(points[:, place], active), dynamics.slopes(points[:, place], active)
             residual[:, place[:local]] = values[:, :local]
             matrix[:, place[:local, None], place] = slopes[:, :local]
             residual[:, local] += part[:, 0] * values[:, -1]
             matrix[:, local, place] += part * slopes[:, -1]
         return residual, matrix
 
-    low, high = (np.append(ends[:count], ends[:local]) for ends in (tissue.low, tissue.high))
+    low, high = (np.append(ends[:count], ends[:local]) for ends in (dynamics.low, dynamics.high))
     solved = newton(system, starts, low, high)
     return solved[:, places[1]], solved[:, places[0]]

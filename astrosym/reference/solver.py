@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from astrosym import limits
 from astrosym.errors import InputError, located
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import Model
 from astrosym.model.precision import as_mpmath, mp
-from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact
 from astrosym.reference.algebra import Number, exact
 from astrosym.reference.search import Guess, search
@@ -18,7 +18,7 @@ Point = tuple[Exact, Exact]
 
 def guesses(model: Model, values: Mapping[str, Exact]) -> list[Guess]:
     with located(model.origin):
-        return search(Tissue(model.equations_at(values), values))
+        return search(LocalDynamics(model.equations_at(values), values))
 
 
 def spectra(model: Model, values: Mapping[str, Exact], digits: int) -> list[Spectrum]:

@@ -13,7 +13,7 @@ from astrosym.reference.chebyshev import against_exponential, series_of
 from astrosym.reference.greens import Piece, greens_function
 from astrosym.reference.layer import Layer
 from astrosym.reference.search import Guess
-from astrosym.reference.stationary import PreciseTissue, polish
+from astrosym.reference.stationary import PreciseDynamics, polish
 
 # Whether the edges at +Δ and -Δ advance (1) or recede (0).
 ADVANCING = {"right-shift": (1, 0), "left-shift": (0, 1), "expansion": (1, 1), "contraction": (0, 0)}
@@ -28,12 +28,12 @@ class Spectrum:
     ) -> None:
         self.digits, self.working = digits, 6 * digits + 20 + 3 * spare
         with mp.workdps(self.working):
-            self.tissue = PreciseTissue(equations, values)
-            self.bump = polish(self.tissue, guess)
-            self.layers = [Layer(self.tissue, self.bump, active, digits) for active in (0, 1)]
+            self.dynamics = PreciseDynamics(equations, values)
+            self.bump = polish(self.dynamics, guess)
+            self.layers = [Layer(self.dynamics, self.bump, active, digits) for active in (0, 1)]
             # Limits are taken numerically, at a distance that no digit shows.
             self.tiny = mp.mpf(10) ** (-2 * digits)
-            self.diffusion = 1 / self.tiny if mp.isinf(self.tissue.diffusion) else self.tissue.diffusion
+            self.diffusion = 1 / self.tiny if mp.isinf(self.dynamics.diffusion) else self.dynamics.diffusion
         self._transforms: dict[tuple[Number, int], Vector] = {}
         self._parts: dict[Number, list[list[Vector]]] = {}
 
@@ -46,11 +46,11 @@ class Spectrum:
     @cached_property
     def _kernel_series(self) -> Vector:
         """w(Δ - y) across the bump."""
-        return series_of(lambda t: self.tissue.kernel(self.bump.half_width * (1 - t)), self.digits + 5)
+        return series_of(lambda t: self.dynamics.kernel(self.bump.half_width * (1 - t)), self.digits + 5)
 
     def _response(self, lam: Number, active: int) -> tuple[Number, Number]:
         """s = √((λ - G_a - G_v (λ - F_v)⁻¹ F_a)/D), and K = g_a + g_v (λ - F_v)⁻¹ F_a."""
-        local, slopes = self.tissue.local, self.tissue.slopes(self.bump.rests[active], active)
+        local, slopes = self.dynamics.local, self.dynamics.slopes(self.bump.rests[active], active)
         rows = slopes[:local]
         following = [*resolvent([row[:local] for row in rows], lam, [row[local] for row in rows]), 1]
         s = mp.sqrt((lam - mp.fdot(slopes[local], following)) / self.diffusion)
@@ -58,17 +58,17 @@ class Spectrum:
 
     def is_on_continuous_spectrum(self, lam: Number) -> bool:
         """On the line, where the pool's response outside does not decay. E is then not real for a real λ."""
-        equations = self.tissue.equations
+        equations = self.dynamics.equations
         return bool(equations.pool) and not equations.on_ring and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
 
     def _greens(self, lam: Number, edge: int) -> list[Piece]:
         s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
-        return greens_function(self.bump.half_width, s_in, s_out, self.tissue.equations.on_ring, edge)
+        return greens_function(self.bump.half_width, s_in, s_out, self.dynamics.equations.on_ring, edge)
 
     def _layer(self, lam: Number, advancing: int) -> tuple[Number, Number]:
         """W and S of one kind of edge."""
-        efficacy = self.tissue.values(self.bump.rests[1], 1)[-2]
-        if not advancing and self.tissue.equations.pool is None:
+        efficacy = self.dynamics.values(self.bump.rests[1], 1)[-2]
+        if not advancing and self.dynamics.equations.pool is None:
             return efficacy, 0
         if (lam, advancing) not in self._transforms:
             self._transforms[lam, advancing] = self.layers[advancing].transforms(lam)
@@ -80,7 +80,7 @@ class Spectrum:
         half_width, columns = self.bump.half_width, []
         layers = [self._layer(lam, advancing) for advancing in (0, 1)]
         overlaps = {}
-        if self.tissue.equations.pool:
+        if self.dynamics.equations.pool:
             s, coupling = self._response(lam, 1)
             mirrored = [-term if k % 2 else term for k, term in enumerate(self._kernel_series)]
             far, near = (against_exponential(series, s * half_width) for series in (self._kernel_series, mirrored))
@@ -90,7 +90,7 @@ class Spectrum:
                     overlap = half_width * mp.fdot([middle.near, middle.far], integrals)
                     overlaps[row, edge] = coupling * overlap / self.diffusion
         for edge in _EDGES:
-            pairs = [(self.tissue.kernel((row - edge) * half_width), overlaps.get((row, edge), 0)) for row in _EDGES]
+            pairs = [(self.dynamics.kernel((row - edge) * half_width), overlaps.get((row, edge), 0)) for row in _EDGES]
             columns.append([[self.bump.mu * mp.fdot(layer, pair) for pair in pairs] for layer in layers])
         return columns
 
@@ -125,7 +125,7 @@ class Spectrum:
         with mp.workdps(self.working):
             for edge, advancing in zip(_EDGES, ADVANCING[case], strict=True):
                 piece = next(piece for piece in self._greens(lam, edge) if x <= piece.right)
-                before = self.tissue.values(self.bump.rests[1 - advancing], 1 - advancing)[-2]
+                before = self.dynamics.values(self.bump.rests[1 - advancing], 1 - advancing)[-2]
                 responses.append(self.bump.mu * self._layer(lam, advancing)[1] * piece(x) / self.diffusion / before)
         return responses
 
@@ -133,12 +133,12 @@ class Spectrum:
         """U(x) = g_in ∫_{x-Δ}^{x+Δ} w."""
         with mp.workdps(self.working):
             ends = (mp.mpf(x) + edge * self.bump.half_width for edge in _EDGES)
-            upper, lower = (mp.sign(end) * self.tissue.kernel_integral(abs(end)) for end in ends)
-            return self.tissue.values(self.bump.rests[1], 1)[-2] * (upper - lower)
+            upper, lower = (mp.sign(end) * self.dynamics.kernel_integral(abs(end)) for end in ends)
+            return self.dynamics.values(self.bump.rests[1], 1)[-2] * (upper - lower)
 
     def pool_modes(self, lam: complex) -> Vector:
         """D s² inside and outside. Then 1/Γ_even(Δ) and 1/Γ_odd(Δ), times factors that have no zeros."""
-        equations, half_width = self.tissue.equations, self.bump.half_width
+        equations, half_width = self.dynamics.equations, self.bump.half_width
         with mp.workdps(self.working):
             s_out, s_in = (self._response(mp.mpc(lam), active)[0] for active in (0, 1))
             own, other = (self._greens(mp.mpc(lam), edge)[1](half_width) for edge in _EDGES)

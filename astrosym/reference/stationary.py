@@ -6,15 +6,15 @@ from functools import cached_property
 
 from astrosym.errors import InputError
 from astrosym.model.equations import Equations
-from astrosym.model.numeric import functions_of
+from astrosym.model.local_dynamics import LocalDynamics
+from astrosym.model.numeric_functions import functions_of
 from astrosym.model.precision import mp
-from astrosym.model.tissue import Tissue
 from astrosym.notation.numbers import Exact
 from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
 from astrosym.reference.search import Guess
 
 
-class PreciseTissue:
+class PreciseDynamics:
     """The model's own formulas, with its parameters rounded to mpmath's current precision."""
 
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
@@ -25,9 +25,9 @@ class PreciseTissue:
         self.threshold, self.diffusion = self.functions.constants(*self.parameters)[:2]
 
     @cached_property
-    def rough(self) -> Tissue:
+    def rough(self) -> LocalDynamics:
         """The same in floating point."""
-        return Tissue(self.equations, self._given)
+        return LocalDynamics(self.equations, self._given)
 
     def values(self, state: Sequence[Number], active: int) -> Vector:
         """The fields' rates, then the efficacy, then the surplus of the conserved total."""
@@ -62,15 +62,15 @@ class PreciseBump:
     rests: tuple[Vector, Vector]
 
 
-def polish(tissue: PreciseTissue, guess: Guess) -> PreciseBump:
+def polish(dynamics: PreciseDynamics, guess: Guess) -> PreciseBump:
     """The bump near the guess. A simple zero gets all the working digits, and a double zero half of them."""
-    local, count = tissue.local, tissue.count
+    local, count = dynamics.local, dynamics.count
     point = [mp.mpf(value) for value in (*guess.inside, *guess.outside[:local], guess.half_width)]
     places = ([*range(count, count + local), *range(local, count)], list(range(count)))
     tolerance = mp.mpf(10) ** (-mp.dps // 2 + 3)
     for _ in range(4 * mp.dps):
         try:
-            step = solve(*_linearised(tissue, point, places))
+            step = solve(*_linearised(dynamics, point, places))
         except ZeroDivisionError:
             break
         point = [mp.re(value - change) for value, change in zip(point, step, strict=True)]
@@ -78,34 +78,34 @@ def polish(tissue: PreciseTissue, guess: Guess) -> PreciseBump:
             if abs(point[-1] / guess.half_width - 1) > 1e-3:
                 break
             outside, inside = ([point[index] for index in place] for place in places)
-            slope = tissue.values(inside, 1)[-2] * (tissue.kernel(mp.mpf(0)) - tissue.kernel(2 * point[-1]))
+            slope = dynamics.values(inside, 1)[-2] * (dynamics.kernel(mp.mpf(0)) - dynamics.kernel(2 * point[-1]))
             return PreciseBump(point[-1], 1 / slope, (outside, inside))
     raise InputError(
         f"the mpmath solver cannot refine the bump near Delta = {guess.half_width:.6g}; it may be at a fold"
     )
 
 
-def _linearised(tissue: PreciseTissue, point: Vector, places: tuple[list[int], list[int]]) -> tuple[Matrix, Vector]:
+def _linearised(dynamics: PreciseDynamics, point: Vector, places: tuple[list[int], list[int]]) -> tuple[Matrix, Vector]:
     """F = 0 at both rests, the pool's condition, and θ = g_in ∫_0^{2Δ} w."""
-    size, local, half_width = len(point), tissue.local, point[-1]
+    size, local, half_width = len(point), dynamics.local, point[-1]
     matrix, residual = [[mp.mpf(0)] * size for _ in point], [mp.mpf(0)] * size
-    integral = tissue.kernel_integral(2 * half_width)
-    conserved = tissue.equations.surplus is not None
+    integral = dynamics.kernel_integral(2 * half_width)
+    conserved = dynamics.equations.surplus is not None
     for active, place in enumerate(places):
         state = [point[index] for index in place]
-        values, slopes = tissue.values(state, active), tissue.slopes(state, active)
+        values, slopes = dynamics.values(state, active), dynamics.slopes(state, active)
         share = half_width / mp.pi if active else 1 - half_width / mp.pi
         # Each condition: its row, the formula that enters it, and with what weight.
         conditions = [(place[index], index, 1) for index in range(local)]
         if conserved:
             conditions.append((local, -1, share))
             matrix[local][-1] += (2 * active - 1) * values[-1] / mp.pi
-        elif tissue.count > local:
+        elif dynamics.count > local:
             conditions.append((local, local, 1))
         if active:
             conditions.append((size - 1, -2, integral))
-            residual[-1] -= tissue.threshold
-            matrix[-1][-1] += 2 * values[-2] * tissue.kernel(2 * half_width)
+            residual[-1] -= dynamics.threshold
+            matrix[-1][-1] += 2 * values[-2] * dynamics.kernel(2 * half_width)
         for row, formula, weight in conditions:
             residual[row] += weight * values[formula]
             for column, slope in zip(place, slopes[formula], strict=True):

@@ -6,7 +6,7 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.tissue import Tissue
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate.layout import Start, graded_faces, lay_out
 from astrosym.simulate.world import World
 
@@ -34,29 +34,29 @@ class Response:
         return self.amplification >= _GROWN
 
 
-def is_resolved(tissue: Tissue, start: Start) -> bool:
+def is_resolved(dynamics: LocalDynamics, start: Start) -> bool:
     """The modes that stand for the line cannot follow a pool that varies over a very short distance."""
     try:
-        layout = lay_out(tissue, start, 1.0)
+        layout = lay_out(dynamics, start, 1.0)
     except InputError:
         return False
-    return tissue.equations.on_ring or layout.pool_length > layout.scale / 8
+    return dynamics.equations.on_ring or layout.pool_length > layout.scale / 8
 
 
-def small_kick(tissue: Tissue, start: Start, horizon: float, motion: str = "shift") -> Response:
+def small_kick(dynamics: LocalDynamics, start: Start, horizon: float, motion: str = "shift") -> Response:
     """Shift, widen or narrow the bump, and follow it until it has grown, stopped or reached `horizon`."""
     directions, is_even = MOTIONS[motion], motion != "shift"
     with np.errstate(all="ignore"):
-        layout = lay_out(tissue, start, 2.0 if tissue.equations.on_ring else 0.5 if is_even else 1.0)
+        layout = lay_out(dynamics, start, 2.0 if dynamics.equations.on_ring else 0.5 if is_even else 1.0)
         first = _KICK * min(layout.scale, start.half_width, 40 * layout.spacing)
         end = _GROWN * first
         # Near the boundary a rate magnifies any error, so an edge must cross a cell within a step or two.
-        finest = 0.004 if tissue.equations.on_ring else 0.008
+        finest = 0.004 if dynamics.equations.on_ring else 0.008
         ratio = 1.04 if is_even else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
         faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, directions)
-        stride = max(4, round(horizon / _ROWS / layout.dt * (2 if tissue.equations.on_ring else 4)))
+        stride = max(4, round(horizon / _ROWS / layout.dt * (2 if dynamics.equations.on_ring else 4)))
         work = layout.work(faces)
-        world = World(tissue, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
+        world = World(dynamics, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
         world.nudge(directions[1] * first, is_even)
         moves = np.zeros(1)
         while len(moves) <= _ROWS and abs(moves[-1]) < end and not world.fate:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym import limits
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.local_dynamics import Array, LocalDynamics
 
 PAPER_CELLS, PAPER_STEP = 8000, 0.01
 # The filter on the line's modes starts at this many radians per shortest length, and is over 4.2 times further.
@@ -41,52 +41,52 @@ class Layout:
         return len(faces) * (1 + len(self.harmonics) / 50)
 
 
-def lay_out(tissue: Tissue, start: Start, refinement: float) -> Layout:
+def lay_out(dynamics: LocalDynamics, start: Start, refinement: float) -> Layout:
     """The edge scheme's resolution: `refinement` 2 halves the cells and the step."""
-    local, rests = tissue.local, (start.outside, start.inside)
+    local, rests = dynamics.local, (start.outside, start.inside)
     # Tissue that an edge has just crossed is at one rest, under the other's H.
-    slopes = [tissue.slopes(np.array(rests), active)[:, : tissue.count] for active in (0, 1)]
+    slopes = [dynamics.slopes(np.array(rests), active)[:, : dynamics.count] for active in (0, 1)]
     rates = np.abs(np.linalg.eigvals(np.nan_to_num(np.array(slopes), posinf=0, neginf=0)))
     fastest = float(rates.max(initial=0))
     own = np.abs([slopes[active][active].diagonal()[:local] for active in (0, 1)])
-    length, harmonics, scale = (_ring if tissue.equations.on_ring else _line)(tissue, start, refinement)
+    length, harmonics, scale = (_ring if dynamics.equations.on_ring else _line)(dynamics, start, refinement)
 
-    centre, across = tissue.kernel(np.array([0, 2 * start.half_width]))
-    efficacies = np.abs(tissue.values(np.array(rests), 1)[:, -2])
+    centre, across = dynamics.kernel(np.array([0, 2 * start.half_width]))
+    efficacies = np.abs(dynamics.values(np.array(rests), 1)[:, -2])
     edge_gain = efficacies.max() * (abs(centre) + abs(across)) / (efficacies[1] * abs(centre - across))
     dt = min(0.25, 0.36 / edge_gain, 0.4 / (fastest + 1e-9))
     spacing = min(scale / 18, start.half_width / 20, (length / 2 - start.half_width) / 8)
-    pool_length = math.sqrt(tissue.diffusion / (fastest + 1e-9)) if tissue.equations.pool else math.inf
+    pool_length = math.sqrt(dynamics.diffusion / (fastest + 1e-9)) if dynamics.equations.pool else math.inf
     spacing = min(spacing, max(spacing / 4, 0.4 * pool_length))
     # Mixing within a cell straightens a nonlinear layer, at first order in the cell size.
     if not all(np.allclose(matrices[0, :local, :local], matrices[1, :local, :local]) for matrices in slopes):
-        spacing /= 1 if not tissue.equations.on_ring else 2 if tissue.equations.pool else 16
+        spacing /= 1 if not dynamics.equations.on_ring else 2 if dynamics.equations.pool else 16
     memory = 1 / float(own[own > 1e-7].min(initial=1.0))
     return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory, pool_length)
 
 
-def _ring(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:
-    highest = max(term.order for term in tissue.equations.kernel_terms)
+def _ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Array, float]:
+    highest = max(term.order for term in dynamics.equations.kernel_terms)
     count = 4 * highest
-    harmonics = np.fft.rfft(tissue.kernel(2 * np.pi * np.arange(count) / count)).real[: highest + 1] * 2 / count
+    harmonics = np.fft.rfft(dynamics.kernel(2 * np.pi * np.arange(count) / count)).real[: highest + 1] * 2 / count
     harmonics[0] /= 2
     return 2 * math.pi, harmonics, 1 / math.sqrt(highest)
 
 
-def _line(tissue: Tissue, start: Start, refinement: float) -> tuple[float, Array, float]:
+def _line(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Array, float]:
     """A ring so long that the bump does not feel itself.
 
     The kernel's corner at 0 needs endless modes. The filter exp(-t²)(1 + t² + 2t⁴) ends them.
     It keeps w(0), ∫w and ∫x²w.
     """
-    terms = tissue.functions.kernel_terms(*tissue.parameters)
+    terms = dynamics.functions.kernel_terms(*dynamics.parameters)
     weights, decays = np.array(terms[::2], float), np.array(terms[1::2], float)
-    orders = np.array([term.order for term in tissue.equations.kernel_terms])
+    orders = np.array([term.order for term in dynamics.equations.kernel_terms])
     margin = float(((14 + 3 * orders) / decays).max())
-    if tissue.equations.pool and math.isfinite(tissue.diffusion):
-        matrix = tissue.slopes(start.outside, 0)[: tissue.count]
+    if dynamics.equations.pool and math.isfinite(dynamics.diffusion):
+        matrix = dynamics.slopes(start.outside, 0)[: dynamics.count]
         leak = abs(np.linalg.det(matrix) / np.linalg.det(matrix[:-1, :-1]))
-        margin = max(margin, 7 * math.sqrt(tissue.diffusion / leak))
+        margin = max(margin, 7 * math.sqrt(dynamics.diffusion / leak))
     length, scale = 4 * start.half_width + margin, min(1 / decays.max(), start.half_width)
     cutoff = _FILTER * refinement / scale
     limits.at_most(count := _FILTER_END * cutoff * length / (2 * math.pi), limits.MODES, "modes to stand for the line")

@@ -8,7 +8,7 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.tissue import Tissue
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate.layout import PAPER_CELLS, PAPER_STEP, Start, even_faces, lay_out
 from astrosym.simulate.parts import BLOWS_UP, COLLAPSES, FILLS, SPLITS
 from astrosym.simulate.track import Track
@@ -38,7 +38,7 @@ class Run:
 
 
 def follow(
-    tissue: Tissue,
+    dynamics: LocalDynamics,
     start: Start,
     time: float,
     kick: float,
@@ -50,16 +50,16 @@ def follow(
     """With `looks`, the observer sees at least about that many moments, and the run does not stop early."""
     with np.errstate(all="ignore"):
         for caution in (1, 4, 16):
-            if run := _attempt(tissue, start, time, kick, scheme, refinement, caution, observer, looks):
+            if run := _attempt(dynamics, start, time, kick, scheme, refinement, caution, observer, looks):
                 return run
     raise InputError("the simulation blew up, even at a sixteenth of the time step; the fields may grow without bound")
 
 
 def _attempt(
-    tissue: Tissue, start: Start, time: float, kick: float, scheme: str, refinement: float, caution: int,
+    dynamics: LocalDynamics, start: Start, time: float, kick: float, scheme: str, refinement: float, caution: int,
     observer: Observer | None, looks: int,
 ) -> Run | None:  # fmt: skip
-    layout = lay_out(tissue, start, refinement)
+    layout = lay_out(dynamics, start, refinement)
     spacing, dt = layout.spacing, layout.dt / caution
     if scheme == "paper":
         spacing, dt = layout.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
@@ -68,9 +68,9 @@ def _attempt(
     limits.at_most(work * time / dt, limits.CELL_STEPS, "cells times steps")
     rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
     stride = max(1, math.ceil(time / rows / dt - 1e-9))
-    world = World(tissue, start, layout, faces, time / rows / stride, kick, scheme)
+    world = World(dynamics, start, layout, faces, time / rows / stride, kick, scheme)
     chunk = max(1, min(rows // looks if looks else 60, int(_CHUNK_WORK / (work * stride))))
-    conserves = tissue.equations.surplus is not None
+    conserves = dynamics.equations.surplus is not None
     surplus = world.surplus() if conserves else 0.0
     centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, start.half_width)
     done, outcome, most_uneven = 0, None, 1e-12

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.model.tissue import Array
+from astrosym.model.local_dynamics import Array
 
 # Displacements below this are rounding.
 _STILL = 1e-11

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from astrosym import limits
-from astrosym.model.tissue import Array, Tissue
+from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.simulate import edge_scheme, paper_scheme
 from astrosym.simulate.compiling import compiling, efficacy_of, reaction_of
 from astrosym.simulate.layout import Layout, Start
@@ -18,10 +18,10 @@ _FLAT = 1e7
 
 class World:
     def __init__(
-        self, tissue: Tissue, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str
+        self, dynamics: LocalDynamics, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str
     ) -> None:
-        self.tissue, self.scheme, self.fate, self.fresh = tissue, scheme, RUNNING, True
-        equations, half_width, count = tissue.equations, start.half_width, len(faces) - 1
+        self.dynamics, self.scheme, self.fate, self.fresh = dynamics, scheme, RUNNING, True
+        equations, half_width, count = dynamics.equations, start.half_width, len(faces) - 1
         with compiling:
             self.model = reaction_of(equations, scheme), efficacy_of(equations)
         limits.at_most(count * len(layout.harmonics), limits.CELL_MODES, "cells times modes")
@@ -30,25 +30,25 @@ class World:
         waves = np.empty((2 * len(k) - 1, len(twice)))
         waves[0], waves[1::2], waves[2::2] = twice, np.cos(k[1:, None] * twice), np.sin(k[1:, None] * twice)
 
-        efficacy = tissue.values(start.inside, 1)[-2]
+        efficacy = dynamics.values(start.inside, 1)[-2]
         profile = efficacy * layout.harmonics * 2 * half_width * np.sinc(k * half_width / np.pi)
         u, edges = np.zeros(len(waves)), np.array([-half_width, half_width])
         u[0], u[1::2] = profile[0], profile[1:]
         # The line's filtered kernel moves U(Δ) a little.
-        threshold = tissue.threshold if equations.on_ring else profile @ np.cos(k * half_width)
+        threshold = dynamics.threshold if equations.on_ring else profile @ np.cos(k * half_width)
         self.wavenumbers, self.edge_slope = k[1:], k * profile @ np.sin(k * half_width)
 
-        rest = np.append(start.outside[: tissue.local], float(start.outside[tissue.local :].sum()))
+        rest = np.append(start.outside[: dynamics.local], float(start.outside[dynamics.local :].sum()))
         self.ring = Ring(
             layout.length, twice, waves, np.repeat(layout.harmonics, 2)[1:].copy(), float(threshold),
-            layout.scale / 4, np.array(tissue.parameters, float), float(dt), rest, not equations.on_ring,
+            layout.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, not equations.on_ring,
         )  # fmt: skip
         self.diffusion = self._diffusion(np.diff(faces), dt * 2 / 3 if scheme == "edge" else dt)
         cells = np.searchsorted(faces, [-half_width, half_width], side="right") - 1
         cells[0] += scheme == "paper"
         active = np.zeros(count + 2)
         active[cells[0] : cells[1] + 1] = 1
-        local = np.where(active, start.inside[: tissue.local, None], start.outside[: tissue.local, None])
+        local = np.where(active, start.inside[: dynamics.local, None], start.outside[: dynamics.local, None])
         history = (np.zeros(len(u)), np.zeros(count), np.zeros(count))
         self.state = State(
             u,
@@ -74,7 +74,7 @@ class World:
             u[1::2], u[2::2] = u[1::2] * np.cos(angles), u[1::2] * np.sin(angles)
 
     def _diffusion(self, widths: Array, step: float) -> Diffusion:
-        equations, coefficient = self.tissue.equations, self.tissue.diffusion
+        equations, coefficient = self.dynamics.equations, self.dynamics.diffusion
         # On the line, infinite diffusion holds the pool at its level.
         if equations.pool is None or (math.isinf(coefficient) and not equations.on_ring):
             return Diffusion(*[np.empty(0)] * 4)
@@ -100,7 +100,7 @@ class World:
             laps, j = divmod(state.cells[side], count)
             inactive = abs(faces[j + side] + laps * self.ring.length - state.edges[side]) / (faces[j + 1] - faces[j])
             local[:, j] += inactive * (state.local[:, count + side] - local[:, j])
-        return np.vstack([local, state.pool]).T[:, : self.tissue.count]
+        return np.vstack([local, state.pool]).T[:, : self.dynamics.count]
 
     def activity(self) -> Array:
         u, x = self.state.u, self.positions
@@ -110,4 +110,4 @@ class World:
     def surplus(self) -> float:
         """The mean of the conserved total, less what it should be."""
         widths = np.diff(self.ring.faces[: len(self.state.pool) + 1])
-        return float(self.tissue.values(self.fields(), 0)[:, -1] @ widths / self.ring.length)
+        return float(self.dynamics.values(self.fields(), 0)[:, -1] @ widths / self.ring.length)

@@ -10,7 +10,7 @@ import numpy as np
 
 from astrosym.errors import located
 from astrosym.files import MARK, is_ours, write_files
-from astrosym.model.document import require_format
+from astrosym.model.toml_file import require_format
 from astrosym.pipeline.cache import engine_digest
 from astrosym.runtime.special import Array
 

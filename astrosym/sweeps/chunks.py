@@ -9,8 +9,8 @@ from astrosym.analysis.batch import widest_bumps
 from astrosym.analysis.maps import stability_map
 from astrosym.analysis.stability import Finding
 from astrosym.errors import InputError
-from astrosym.model.load import parse_model
 from astrosym.model.model import Model
+from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import subset

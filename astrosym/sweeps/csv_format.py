@@ -14,7 +14,7 @@ import xarray as xr
 
 from astrosym.analysis.stability import VERDICTS
 from astrosym.errors import InputError
-from astrosym.model.document import decode
+from astrosym.model.toml_file import decode
 from astrosym.runtime.special import Array
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import axes_of, free_name

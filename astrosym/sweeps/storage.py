@@ -12,7 +12,7 @@ import xarray as xr
 from astrosym.analysis.stability import VERDICTS
 from astrosym.errors import InputError, located
 from astrosym.files import MARK, require_writable, write_files
-from astrosym.model.document import require_format
+from astrosym.model.toml_file import require_format
 from astrosym.runtime.special import Array
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import free_name

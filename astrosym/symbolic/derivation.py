@@ -7,9 +7,9 @@ import sympy as sp
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError
 from astrosym.model.equations import SIDES, Equations, RestValue, quantity
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.greens import derive_greens
 from astrosym.symbolic.layers import derive_layers
-from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import derive_rests
 from astrosym.symbolic.spectrum import derive_pole_blocks, derive_scales, derive_spectrum
 from astrosym.symbolic.stationary import derive_stationary
@@ -58,22 +58,22 @@ class Derivation:
 
 
 def derive_equations(equations: Equations) -> Derivation:
-    ledger, pool, stage = Ledger(), equations.pool, "deriving the stationary bump"
-    ledger.section = "stationary"
-    rests = in_time(stage, lambda: derive_rests(ledger, equations))
-    stationary = in_time(stage, lambda: derive_stationary(ledger, equations, rests))
-    in_time(stage, lambda: derive_scales(ledger, equations, rests, stationary))
-    ledger.section = "layers"
-    layers = in_time("deriving the edge layers", lambda: derive_layers(ledger, equations, rests))
-    ledger.section = "greens"
+    builder, pool, stage = DerivationBuilder(), equations.pool, "deriving the stationary bump"
+    builder.section = "stationary"
+    rests = in_time(stage, lambda: derive_rests(builder, equations))
+    stationary = in_time(stage, lambda: derive_stationary(builder, equations, rests))
+    in_time(stage, lambda: derive_scales(builder, equations, rests, stationary))
+    builder.section = "layers"
+    layers = in_time("deriving the edge layers", lambda: derive_layers(builder, equations, rests))
+    builder.section = "greens"
     greens = in_time(
-        "deriving the Green's functions", lambda: derive_greens(ledger, equations, pool, rests) if pool else None
+        "deriving the Green's functions", lambda: derive_greens(builder, equations, pool, rests) if pool else None
     )
-    ledger.section = "evans"
-    in_time("deriving the Evans function", lambda: derive_spectrum(ledger, equations, stationary, layers, greens))
-    ledger.section = "checks"
-    pole_blocks = derive_pole_blocks(ledger)
-    derivation = Derivation(equations, tuple(ledger.steps), ledger.sections, pole_blocks)
+    builder.section = "evans"
+    in_time("deriving the Evans function", lambda: derive_spectrum(builder, equations, stationary, layers, greens))
+    builder.section = "checks"
+    pole_blocks = derive_pole_blocks(builder)
+    derivation = Derivation(equations, tuple(builder.steps), builder.sections, pole_blocks)
     if pool is None or equations.diffusion.is_number:
         return derivation
     try:

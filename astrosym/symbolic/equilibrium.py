@@ -9,7 +9,7 @@ import sympy as sp
 
 from astrosym.model.equations import HALF_WIDTH
 from astrosym.notation.shortening import is_small, tidy
-from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.steps import Root
 
 # A rest on the very end of its range may round to just outside.
@@ -36,14 +36,16 @@ def flag(condition: sp.Basic) -> sp.Expr:
     return sp.Piecewise((1, condition), (0, True))
 
 
-def stable_zero(ledger: Ledger, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str) -> sp.Expr:
-    value = closed_form_zero(ledger, symbol, rate, interval, note)
+def stable_zero(builder: DerivationBuilder, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str) -> sp.Expr:
+    value = closed_form_zero(builder, symbol, rate, interval, note)
     if value is None:
-        ledger.add(Root(symbol, rate, interval.low, interval.high, note=note))
+        builder.add(Root(symbol, rate, interval.low, interval.high, note=note))
     return symbol if value is None else value
 
 
-def closed_form_zero(ledger: Ledger, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str) -> sp.Expr | None:
+def closed_form_zero(
+    builder: DerivationBuilder, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str
+) -> sp.Expr | None:
     """Define `symbol` as the zero that attracts under symbol' = rate, if factors of degree <= 2 give it."""
     if not rate.is_rational_function(symbol) or not is_small(rate, _FACTOR_TERMS):
         return None
@@ -51,18 +53,18 @@ def closed_form_zero(ledger: Ledger, symbol: sp.Symbol, rate: sp.Expr, interval:
     constant, factors = _factors_in(numerator, symbol)
     if not factors or any(sp.degree(f, symbol) > (2 if power == 1 else 1) for f, power in factors):
         return None
-    sign = _known_sign(denominator, symbol, ledger.positive)
+    sign = _known_sign(denominator, symbol, builder.positive)
     if sign is not None and len(factors) == 1 and factors[0][1] == 1:
         scale = constant * sign
         scale = sp.sign(scale) if scale.is_number else scale
-        value = _only_zero(ledger, symbol, _coefficients(scale * factors[0][0], symbol), note)
-        ledger.require(interval.holds(value))
+        value = _only_zero(builder, symbol, _coefficients(scale * factors[0][0], symbol), note)
+        builder.require(interval.holds(value))
         return value
     candidates = []
     for factor, power in factors:
         others = constant * sp.Mul(*(f**p for f, p in factors if f != factor)) / denominator
-        candidates += _candidates(ledger, symbol, factor, power, others, interval)
-    return _select(ledger, symbol, candidates, note)
+        candidates += _candidates(builder, symbol, factor, power, others, interval)
+    return _select(builder, symbol, candidates, note)
 
 
 def _factors_in(polynomial: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
@@ -90,8 +92,8 @@ def _coefficients(polynomial: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
     return [sp.collect(sp.expand(c), HALF_WIDTH, sp.factor) if c.has(HALF_WIDTH) else tidy(c) for c in coefficients]
 
 
-def _radical(ledger: Ledger, symbol: sp.Symbol, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> sp.Expr:
-    return ledger.define(f"{symbol.name}_radical", sp.sqrt(b**2 - 4 * a * c))
+def _radical(builder: DerivationBuilder, symbol: sp.Symbol, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> sp.Expr:
+    return builder.define(f"{symbol.name}_radical", sp.sqrt(b**2 - 4 * a * c))
 
 
 def _falling_root(root: sp.Expr, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -100,18 +102,18 @@ def _falling_root(root: sp.Expr, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> tuple[sp
     return rationalised, sp.Piecewise((-(b + root) / (2 * a), b > 0), (rationalised, True))
 
 
-def _only_zero(ledger: Ledger, symbol: sp.Symbol, coefficients: list[sp.Expr], note: str) -> sp.Expr:
+def _only_zero(builder: DerivationBuilder, symbol: sp.Symbol, coefficients: list[sp.Expr], note: str) -> sp.Expr:
     if len(coefficients) == 3:
-        value, coded = _falling_root(_radical(ledger, symbol, *coefficients), *coefficients)
-        return ledger.define(symbol, value, note, coded)
+        value, coded = _falling_root(_radical(builder, symbol, *coefficients), *coefficients)
+        return builder.define(symbol, value, note, coded)
     slope, offset = coefficients
-    ledger.require(slope < 0)
-    ledger.positive.append(-slope)
-    return ledger.define(symbol, tidy(offset / -slope), note)
+    builder.require(slope < 0)
+    builder.positive.append(-slope)
+    return builder.define(symbol, tidy(offset / -slope), note)
 
 
 def _candidates(
-    ledger: Ledger, symbol: sp.Symbol, factor: sp.Expr, power: int, others: sp.Expr, interval: Interval
+    builder: DerivationBuilder, symbol: sp.Symbol, factor: sp.Expr, power: int, others: sp.Expr, interval: Interval
 ) -> list[tuple[sp.Expr, sp.Basic]]:
     """The zeros of rate = others × factor^power that come from `factor`, each with when it attracts."""
     coefficients = _coefficients(factor, symbol)
@@ -120,14 +122,14 @@ def _candidates(
     if len(coefficients) == 3 and (coefficients[1] ** 2 - 4 * coefficients[0] * coefficients[2]).is_negative:
         return []
     if len(coefficients) == 3:
-        root = _radical(ledger, symbol, *coefficients)
+        root = _radical(builder, symbol, *coefficients)
         for sign in (1, -1):
             value, coded = _falling_root(root, *(sign * c for c in coefficients))
-            zero = ledger.define(f"{name}{_count(ledger, name)}", value, coded=coded)
+            zero = builder.define(f"{name}{_count(builder, name)}", value, coded=coded)
             found.append((zero, sign * others.xreplace({symbol: zero}) >= 0))
     else:
         value = tidy(-coefficients[1] / coefficients[0])
-        zero = value if value.is_Atom else ledger.define(f"{name}{_count(ledger, name)}", value)
+        zero = value if value.is_Atom else builder.define(f"{name}{_count(builder, name)}", value)
         leading = tidy(others.xreplace({symbol: zero}) * coefficients[0] ** power)
         # A double zero attracts from one side only, and that side must lie in the range.
         one_sided = sp.Or((leading >= 0) & (zero > interval.low), (leading <= 0) & (zero < interval.high))
@@ -135,20 +137,22 @@ def _candidates(
     return [(zero, attracts & interval.holds(zero)) for zero, attracts in found]
 
 
-def _count(ledger: Ledger, prefix: str) -> int:
-    return 1 + sum(name.startswith(prefix) for name in ledger.taken)
+def _count(builder: DerivationBuilder, prefix: str) -> int:
+    return 1 + sum(name.startswith(prefix) for name in builder.taken)
 
 
-def _select(ledger: Ledger, symbol: sp.Symbol, candidates: list[tuple[sp.Expr, sp.Basic]], note: str) -> sp.Expr:
+def _select(
+    builder: DerivationBuilder, symbol: sp.Symbol, candidates: list[tuple[sp.Expr, sp.Basic]], note: str
+) -> sp.Expr:
     """The one candidate that fits; NaN if none does, or if two different ones do."""
     candidates = [(zero, fits) for zero, fits in candidates if fits != sp.false]
     if len(candidates) == 1:
-        ledger.require(candidates[0][1])
-        return ledger.define(symbol, candidates[0][0], note)
-    flags = [ledger.define(f"{symbol.name}_fits{i}", flag(fits)) for i, (_, fits) in enumerate(candidates, 1)]
+        builder.require(candidates[0][1])
+        return builder.define(symbol, candidates[0][0], note)
+    flags = [builder.define(f"{symbol.name}_fits{i}", flag(fits)) for i, (_, fits) in enumerate(candidates, 1)]
     options = [(zero, fits) for (zero, _), fits in zip(candidates, flags, strict=True)]
     choices = [
         (zero, sp.And(fits > 0, *((rival <= 0) | sp.Eq(zero, other) for other, rival in options if other != zero)))
         for zero, fits in options
     ]
-    return ledger.define(symbol, sp.Piecewise(*choices, (sp.nan, True)), note)
+    return builder.define(symbol, sp.Piecewise(*choices, (sp.nan, True)), note)

@@ -6,11 +6,11 @@ import sympy as sp
 
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES, Equations, Field
 from astrosym.notation.shortening import tidy
-from astrosym.symbolic import linear
-from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic import linear_systems
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.overlaps import derive_overlaps
 from astrosym.symbolic.rests import Point, Rests
-from astrosym.symbolic.special import GROWTH, CoshRatio, TanhOverRoot
+from astrosym.symbolic.special_functions import GROWTH, CoshRatio, TanhOverRoot
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ def edge_value(slope_inside: sp.Expr, slope_outside: sp.Expr) -> sp.Expr:
     return solution[inner].xreplace({left: slope_inside, right: slope_outside})
 
 
-def _response(ledger: Ledger, equations: Equations, pool: Field, point: Point, side: str) -> tuple[sp.Expr, sp.Expr]:
+def _response(
+    builder: DerivationBuilder, equations: Equations, pool: Field, point: Point, side: str
+) -> tuple[sp.Expr, sp.Expr]:
     """r = D s² = λ - G_a - G_v (λ - F_v)⁻¹ F_a, and K = g_a + g_v (λ - F_v)⁻¹ F_a.
 
     A conserved total makes G = -Σ c_i F_i, so r = λ (1 + c·(λ - F_v)⁻¹ F_a): then r/λ is returned.
@@ -44,33 +46,35 @@ def _response(ledger: Ledger, equations: Equations, pool: Field, point: Point, s
     rates = [field.rate for field in equations.fields]
     switched = [formula.xreplace({ACTIVE: point[ACTIVE]}) for formula in (*rates, equations.efficacy)]
     symbols = [field.symbol for field in equations.fields]
-    slopes = linear.jacobian(switched, symbols).xreplace(point).applyfunc(tidy)
+    slopes = linear_systems.jacobian(switched, symbols).xreplace(point).applyfunc(tidy)
     names = [f"{field.name}_per_{pool.name}_{side}" for field in equations.local]
     count = len(names)
-    following = sp.Matrix([*linear.resolvent(ledger, slopes[:count, :count], list(slopes[:count, count]), names), 1])
+    following = sp.Matrix(
+        [*linear_systems.resolvent(builder, slopes[:count, :count], list(slopes[:count, count]), names), 1]
+    )
     coupling = slopes.row(count + 1).dot(following)
     if equations.surplus is None:
         return GROWTH - slopes.row(count).dot(following), coupling
-    weights = linear.jacobian([equations.surplus], symbols)
+    weights = linear_systems.jacobian([equations.surplus], symbols)
     return (weights / weights[count]).dot(following), coupling
 
 
-def derive_greens(ledger: Ledger, equations: Equations, pool: Field, rests: Rests) -> Greens:
+def derive_greens(builder: DerivationBuilder, equations: Equations, pool: Field, rests: Rests) -> Greens:
     conserved = equations.surplus is not None
-    inverse = ledger.fresh("inv_D")
-    ledger.define(inverse, 1 / equations.diffusion, "0 in the limit of strong diffusion")
+    inverse = builder.fresh("inv_D")
+    builder.define(inverse, 1 / equations.diffusion, "0 in the limit of strong diffusion")
     rate, z = {}, {}
     for side in SIDES:
-        formula, gain = _response(ledger, equations, pool, rests[side], side)
+        formula, gain = _response(builder, equations, pool, rests[side], side)
         if side == "in":
-            coupling = ledger.define("K", gain, "how the efficacy inside follows the pool")
-        rate[side] = ledger.define(f"rho_{side}" if conserved else f"kappa_{side}", formula)
-        z[side] = ledger.define(f"z_{side}", inverse * rate[side] * (GROWTH if conserved else 1), f"s^2 {side}side")
-    reach = ledger.define("l_in", TanhOverRoot(z["in"], HALF_WIDTH))
+            coupling = builder.define("K", gain, "how the efficacy inside follows the pool")
+        rate[side] = builder.define(f"rho_{side}" if conserved else f"kappa_{side}", formula)
+        z[side] = builder.define(f"z_{side}", inverse * rate[side] * (GROWTH if conserved else 1), f"s^2 {side}side")
+    reach = builder.define("l_in", TanhOverRoot(z["in"], HALF_WIDTH))
     # Γ'/Γ is z l for the even shape and 1/l for the odd one. D z = rate keeps D out of the even problem.
     if equations.on_ring:
         span = sp.pi - HALF_WIDTH
-        outer = ledger.define("l_out", TanhOverRoot(z["out"], span))
+        outer = builder.define("l_out", TanhOverRoot(z["out"], span))
         even = edge_value(rate["in"] * reach, -rate["out"] * outer) * (1 if conserved else GROWTH)
         odd = edge_value(1 / reach, -1 / outer) * inverse
         modes = (rate["in"] * reach + rate["out"] * outer, reach + outer)
@@ -80,27 +84,27 @@ def derive_greens(ledger: Ledger, equations: Equations, pool: Field, rests: Rest
     else:
         root_inverse, root_rate = (
             sp.sqrt(inverse),
-            ledger.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside"),
+            builder.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside"),
         )
         even = GROWTH * root_inverse * edge_value(root_inverse * rate["in"] * reach, -root_rate)
         odd = edge_value(1 / reach, -root_inverse * root_rate) * inverse
         modes = (root_inverse * rate["in"] * reach + root_rate, 1 + root_inverse * root_rate * reach)
         even_outside = odd_outside = sp.exp(-root_inverse * root_rate * (abs(POSITION) - HALF_WIDTH))
-    even = ledger.define("G_even", even, "lambda Gamma_even(Delta)")
-    odd = ledger.define("G_odd", odd, "Gamma_odd(Delta)")
-    overlap_even, overlap_odd = derive_overlaps(ledger, equations, z["in"], reach)
+    even = builder.define("G_even", even, "lambda Gamma_even(Delta)")
+    odd = builder.define("G_odd", odd, "Gamma_odd(Delta)")
+    overlap_even, overlap_odd = derive_overlaps(builder, equations, z["in"], reach)
 
     inside = abs(POSITION) <= HALF_WIDTH
     even_inside = CoshRatio(z["in"], POSITION, HALF_WIDTH)
     odd_inside = even_inside * TanhOverRoot(z["in"], POSITION) / reach
-    even_shape = ledger.define("shape_even", sp.Piecewise((even_inside, inside), (even_outside, True)))
-    odd_shape = ledger.define("shape_odd", sp.Piecewise((odd_inside, inside), (sp.sign(POSITION) * odd_outside, True)))
+    even_shape = builder.define("shape_even", sp.Piecewise((even_inside, inside), (even_outside, True)))
+    odd_shape = builder.define("shape_odd", sp.Piecewise((odd_inside, inside), (sp.sign(POSITION) * odd_outside, True)))
     # Their zeros are the modes of the resources with the edges held still: the poles of E.
-    ledger.section = "checks"
-    ledger.define("modes_even", modes[0])
-    ledger.define("modes_odd", modes[1])
+    builder.section = "checks"
+    builder.define("modes_even", modes[0])
+    builder.define("modes_odd", modes[1])
     for side in SIDES:
-        ledger.define(f"uptake_{side}", rate[side] * (GROWTH if conserved else 1))
+        builder.define(f"uptake_{side}", rate[side] * (GROWTH if conserved else 1))
     return Greens(
         coupling, even * overlap_even, odd * overlap_odd, even * even_shape, GROWTH * odd * odd_shape, inverse
     )

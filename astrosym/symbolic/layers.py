@@ -14,10 +14,10 @@ import sympy as sp
 
 from astrosym.model.equations import ACTIVE, Equations, Field, derivative
 from astrosym.notation.shortening import tidy
-from astrosym.symbolic import linear
-from astrosym.symbolic.ledger import Ledger
+from astrosym.symbolic import linear_systems
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.rests import Point, Rests
-from astrosym.symbolic.special import GROWTH, LayerTransform
+from astrosym.symbolic.special_functions import GROWTH, LayerTransform
 from astrosym.symbolic.steps import Trajectory
 
 Monomial = tuple[int, ...]
@@ -35,10 +35,10 @@ class Layers:
     at_zero: dict[sp.Symbol, sp.Expr]
 
 
-def derive_layers(ledger: Ledger, equations: Equations, rests: Rests) -> Layers:
+def derive_layers(builder: DerivationBuilder, equations: Equations, rests: Rests) -> Layers:
     source = equations.pool.rate if equations.pool else sp.S.Zero
-    advancing = _Layer(ledger, equations.local, rests.outside, rests.inside, "adv")
-    receding = _Layer(ledger, equations.local, rests.inside, rests.outside, "rec")
+    advancing = _Layer(builder, equations.local, rests.outside, rests.inside, "adv")
+    receding = _Layer(builder, equations.local, rests.inside, rests.outside, "rec")
     wanted = {"W_hat": (equations.efficacy, "advancing edge: W = g_in + lambda W_hat")}
     if equations.pool is None:
         return Layers(advancing.transforms(wanted)[0], sp.S.Zero, sp.S.Zero, advancing.at_zero)
@@ -51,8 +51,10 @@ def derive_layers(ledger: Ledger, equations: Equations, rests: Rests) -> Layers:
 class _Layer:
     """One trajectory, in the deviations y = v - v(∞)."""
 
-    def __init__(self, ledger: Ledger, fields: Sequence[Field], start: Point, end: Point, label: str) -> None:
-        self.ledger, self.fields, self.end, self.label = ledger, fields, end, label
+    def __init__(
+        self, builder: DerivationBuilder, fields: Sequence[Field], start: Point, end: Point, label: str
+    ) -> None:
+        self.builder, self.fields, self.end, self.label = builder, fields, end, label
         self.symbols = [field.symbol for field in fields]
         self.rates = [self.switched(field.rate) for field in fields]
         self.jumps = [start[symbol] - end[symbol] for symbol in self.symbols]
@@ -74,7 +76,7 @@ class _Layer:
         values |= self.quadratures({name: formulas[name] for name in wanted if name not in rational})
         results = []
         for name, (_, note) in wanted.items():
-            results.append(self.ledger.define(name, values[name], note))
+            results.append(self.builder.define(name, values[name], note))
             if name not in rational and (exact := self.scalar_integral(formulas[name])) is not None:
                 self.at_zero[results[-1]] = exact
         return results
@@ -122,7 +124,7 @@ class _Layer:
                     flow[product] = flow.get(product, 0) + power * coefficient
             pending += flow
         flows = dict(sorted(flows.items()))
-        return flows if all(len(block) <= _COUPLED for block in linear.blocks(_matrix(flows))) else None
+        return flows if all(len(block) <= _COUPLED for block in linear_systems.blocks(_matrix(flows))) else None
 
     def rational_transforms(self, flows: dict[Monomial, dict[Monomial, sp.Expr]]) -> dict[Monomial, sp.Expr]:
         """m' = M m gives m̂ = (λ - M)⁻¹ m(0)."""
@@ -132,7 +134,7 @@ class _Layer:
             + f"_hat_{self.label}"
             for m in flows
         ]
-        return dict(zip(flows, linear.resolvent(self.ledger, _matrix(flows), starts, names), strict=True))
+        return dict(zip(flows, linear_systems.resolvent(self.builder, _matrix(flows), starts, names), strict=True))
 
     def involved(self, formulas: Sequence[sp.Expr]) -> list[int]:
         """The fields that the formulas depend on, directly or through the rates."""
@@ -148,12 +150,12 @@ class _Layer:
         """f̂ = ∫_0^T (f - f(∞)) e^{-λτ} dτ + e^{-λT} f_v (λ - F_v)⁻¹ y(T), where y(T)² is below rounding."""
         if not formulas:
             return {}
-        ledger, label = self.ledger, self.label
+        builder, label = self.builder, self.label
         involved = self.involved(list(formulas.values()))
         symbols, rates = [self.symbols[i] for i in involved], [self.rates[i] for i in involved]
-        deviations = [ledger.fresh(f"d{symbol.name}_{label}") for symbol in symbols]
+        deviations = [builder.fresh(f"d{symbol.name}_{label}") for symbol in symbols]
         moved = self.end | {symbol: self.end[symbol] + y for symbol, y in zip(symbols, deviations, strict=True)}
-        matrix = linear.jacobian(rates, symbols)
+        matrix = linear_systems.jacobian(rates, symbols)
         slopes = {
             name: [derivative(f, symbol).xreplace(self.end) for symbol in symbols] for name, f in formulas.items()
         }
@@ -163,9 +165,9 @@ class _Layer:
             for name, f in formulas.items()
         ]
         trajectory = Trajectory(
-            table=ledger.fresh(f"layer_{label}"),
-            duration=ledger.fresh(f"T_{label}"),
-            ends=tuple(ledger.fresh(f"{y.name}_end") for y in deviations),
+            table=builder.fresh(f"layer_{label}"),
+            duration=builder.fresh(f"T_{label}"),
+            ends=tuple(builder.fresh(f"{y.name}_end") for y in deviations),
             variables=tuple(deviations),
             rates=tuple(rate.xreplace(moved) - rate.xreplace(self.end) for rate in rates),
             jacobian=tuple(matrix.xreplace(moved)),
@@ -174,9 +176,9 @@ class _Layer:
             sizes=(*map(abs, rest), *sizes),
             note="nonlinear layer: no elementary closed form, so a quadrature",
         )
-        ledger.add(trajectory)
-        tail = linear.resolvent(
-            ledger, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations]
+        builder.add(trajectory)
+        tail = linear_systems.resolvent(
+            builder, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations]
         )
         return {
             name: LayerTransform(trajectory.table, index, GROWTH)

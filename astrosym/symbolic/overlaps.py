@@ -6,29 +6,31 @@ I_even = ∫_{-Δ}^{Δ} w(Δ - y) cosh(sy)/cosh(sΔ) dy,   I_odd = ∫_{-Δ}^{Δ
 import sympy as sp
 
 from astrosym.model.equations import HALF_WIDTH, Equations, KernelTerm
-from astrosym.symbolic.ledger import Ledger
-from astrosym.symbolic.special import Moment, SinOverArgument
+from astrosym.symbolic.builder import DerivationBuilder
+from astrosym.symbolic.special_functions import Moment, SinOverArgument
 
 
-def derive_overlaps(ledger: Ledger, equations: Equations, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def derive_overlaps(
+    builder: DerivationBuilder, equations: Equations, z: sp.Expr, reach: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
     """`reach` is tanh(sΔ)/s."""
     if equations.on_ring:
         even, odd = sp.S.Zero, sp.S.Zero
         for term in equations.kernel_terms:
             angle = term.order * HALF_WIDTH
-            with_cosine, with_sine = _harmonic(ledger, term.order, z, reach)
+            with_cosine, with_sine = _harmonic(builder, term.order, z, reach)
             even += term.weight * sp.cos(angle) * with_cosine
             odd += term.weight * sp.sin(angle) * with_sine
         coded_odd = None
     else:
-        even, odd, coded_odd = _exponentials(ledger, equations.kernel_terms, z)
+        even, odd, coded_odd = _exponentials(builder, equations.kernel_terms, z)
     return (
-        ledger.define("I_even", even, "overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)"),
-        ledger.define("I_odd", odd, "overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)", coded_odd),
+        builder.define("I_even", even, "overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)"),
+        builder.define("I_odd", odd, "overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)", coded_odd),
     )
 
 
-def _harmonic(ledger: Ledger, n: int, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+def _harmonic(builder: DerivationBuilder, n: int, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """∫ cos(ny) φ_even and ∫ sin(ny) φ_odd, by Green's identity.
 
     If φ'' = zφ and p'' = -n²p, then ∫ p φ = [p φ' - p' φ]/(z + n²).
@@ -48,15 +50,17 @@ def _harmonic(ledger: Ledger, n: int, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Ex
     near_cosine = sp.Piecewise(((beat + carrier) / sp.cos(k * HALF_WIDTH), resonant), (with_cosine, True))
     near_sine = sp.Piecewise(((beat - carrier) / sp.sin(k * HALF_WIDTH), resonant), (with_sine, True))
     return (
-        ledger.define(f"I_cos{n}", with_cosine, coded=near_cosine),
-        ledger.define(f"I_sin{n}", with_sine, coded=near_sine),
+        builder.define(f"I_cos{n}", with_cosine, coded=near_cosine),
+        builder.define(f"I_sin{n}", with_sine, coded=near_sine),
     )
 
 
-def _exponentials(ledger: Ledger, terms: tuple[KernelTerm, ...], z: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def _exponentials(
+    builder: DerivationBuilder, terms: tuple[KernelTerm, ...], z: sp.Expr
+) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """With Δ - y = 2Δt, both shapes are sums of exp(-2Δst) and exp(-2Δs(1 - t))."""
     width = 2 * HALF_WIDTH
-    s = ledger.define("s_in", sp.sqrt(z))
+    s = builder.define("s_in", sp.sqrt(z))
 
     def against(extra_power: int, at_near: sp.Expr, at_far: sp.Expr) -> sp.Expr:
         return sp.Add(
@@ -68,8 +72,8 @@ def _exponentials(ledger: Ledger, terms: tuple[KernelTerm, ...], z: sp.Expr) -> 
             )
         )
 
-    near = ledger.define("I_near", against(0, s, sp.S.Zero))
-    far = ledger.define("I_far", against(0, sp.S.Zero, s))
+    near = builder.define("I_near", against(0, s, sp.S.Zero))
+    far = builder.define("I_far", against(0, sp.S.Zero, s))
     even, odd = (near + far) / (1 + sp.exp(-width * s)), (near - far) / (1 - sp.exp(-width * s))
     # The odd one is 0/0 at s = 0: use its Taylor series in z there.
     t, small = sp.Dummy("t"), sp.Dummy("small")

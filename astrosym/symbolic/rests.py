@@ -9,9 +9,9 @@ from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, SIDES, Equations, Field
 from astrosym.notation.printing import as_text
 from astrosym.notation.shortening import is_small, tidy
-from astrosym.symbolic import linear
+from astrosym.symbolic import linear_systems
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.equilibrium import Interval, closed_form_zero, stable_zero
-from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.steps import Define, Root, Settle, Step, inlined, needed
 
 # Each field's symbol, and H, to its value in one region.
@@ -28,43 +28,45 @@ class Rests:
         return self.inside if side == "in" else self.outside
 
 
-def derive_rests(ledger: Ledger, equations: Equations) -> Rests:
+def derive_rests(builder: DerivationBuilder, equations: Equations) -> Rests:
     """F(v, A, H) = 0 in both regions, at the one pool level A that the model allows."""
     pool = equations.pool
     level = None
     if pool:
-        level = _pool_level(ledger, equations, pool)
-        ledger.define(pool.rest("out"), level, "the pool is flat")
-    rests = _local_rests(ledger, equations, level)
+        level = _pool_level(builder, equations, pool)
+        builder.define(pool.rest("out"), level, "the pool is flat")
+    rests = _local_rests(builder, equations, level)
     if pool and equations.surplus is None:
         for side in SIDES:
-            _require_flat(ledger, equations, pool, rests[side])
+            _require_flat(builder, equations, pool, rests[side])
     return rests
 
 
-def _local_rests(ledger: Ledger, equations: Equations, level: sp.Expr | None) -> Rests:
+def _local_rests(builder: DerivationBuilder, equations: Equations, level: sp.Expr | None) -> Rests:
     points = []
     for side, state in SIDES.items():
         point: Point = {ACTIVE: sp.S(state)}
         if equations.pool:
             point[equations.pool.symbol] = level
         rates = [field.rate.xreplace({ACTIVE: sp.S(state)}) for field in equations.local]
-        coupling = linear.jacobian(rates, [field.symbol for field in equations.local])
-        for block in linear.blocks(coupling):
-            point |= _solve_block(ledger, equations, [equations.local[i] for i in block], point, side)
+        coupling = linear_systems.jacobian(rates, [field.symbol for field in equations.local])
+        for block in linear_systems.blocks(coupling):
+            point |= _solve_block(builder, equations, [equations.local[i] for i in block], point, side)
         for field, rule in equations.eliminated:
-            value = ledger.define(field.rest(side), rule.xreplace(point), "by conservation at each point")
-            ledger.require(Interval(field.low, field.high).holds(value))
+            value = builder.define(field.rest(side), rule.xreplace(point), "by conservation at each point")
+            builder.require(Interval(field.low, field.high).holds(value))
         points.append(point)
     return Rests(*points)
 
 
-def _solve_block(ledger: Ledger, equations: Equations, fields: Sequence[Field], point: Point, side: str) -> Point:
+def _solve_block(
+    builder: DerivationBuilder, equations: Equations, fields: Sequence[Field], point: Point, side: str
+) -> Point:
     unknowns = [field.rest(side) for field in fields]
-    trial = point | {field.symbol: unknown for field, unknown in zip(fields, unknowns, strict=True)}
-    rates = [field.rate.xreplace(trial) for field in fields]
-    matrix = linear.jacobian(rates, unknowns)
-    coefficients = linear.characteristic(matrix)
+    draft = point | {field.symbol: unknown for field, unknown in zip(fields, unknowns, strict=True)}
+    rates = [field.rate.xreplace(draft) for field in fields]
+    matrix = linear_systems.jacobian(rates, unknowns)
+    coefficients = linear_systems.characteristic(matrix)
     if coefficients[-1] == 0:
         raise InputError(
             f"fields.{fields[0].name}.rate: at H = {SIDES[side]} there is no single rest for "
@@ -73,18 +75,18 @@ def _solve_block(ledger: Ledger, equations: Equations, fields: Sequence[Field], 
     note = f"stable rest at H = {SIDES[side]}"
     # The ranges of eliminated fields bind here, once all else that they depend on is known.
     symbols = {field.symbol for field in equations.fields}
-    bound = [(Interval(f.low, f.high), rule.xreplace(trial)) for f, rule in equations.eliminated]
+    bound = [(Interval(f.low, f.high), rule.xreplace(draft)) for f, rule in equations.eliminated]
     bound = [(interval, value) for interval, value in bound if value.has(*unknowns) and not value.has(*symbols)]
     if len(fields) == 1:
         interval = _narrowed(Interval(fields[0].low, fields[0].high), unknowns[0], bound)
-        values = [stable_zero(ledger, unknowns[0], rates[0], interval, note)]
+        values = [stable_zero(builder, unknowns[0], rates[0], interval, note)]
     elif not matrix.has(*unknowns):
-        values = _affine_rest(ledger, fields, unknowns, rates, matrix, coefficients, note)
+        values = _affine_rest(builder, fields, unknowns, rates, matrix, coefficients, note)
     else:
         margins = [margin for interval, value in bound for margin in interval.margins(value)]
-        margin = sp.Min(*linear.hurwitz(coefficients), *margins, evaluate=False)
+        margin = sp.Min(*linear_systems.hurwitz(coefficients), *margins, evaluate=False)
         lows, highs = zip(*((field.low, field.high) for field in fields), strict=True)
-        ledger.add(Settle(tuple(unknowns), tuple(rates), tuple(matrix), margin, lows, highs, note))
+        builder.add(Settle(tuple(unknowns), tuple(rates), tuple(matrix), margin, lows, highs, note))
         values = unknowns
     return {field.symbol: value for field, value in zip(fields, values, strict=True)}
 
@@ -105,7 +107,7 @@ def _narrowed(interval: Interval, unknown: sp.Symbol, bound: list[tuple[Interval
 
 
 def _affine_rest(
-    ledger: Ledger,
+    builder: DerivationBuilder,
     fields: Sequence[Field],
     unknowns: Sequence[sp.Symbol],
     rates: Sequence[sp.Expr],
@@ -115,34 +117,34 @@ def _affine_rest(
 ) -> list[sp.Expr]:
     """v = (-M)⁻¹ b for v' = M v + b, with det(-M) > 0 by stability."""
     forcing = sp.Matrix(rates).xreplace(dict.fromkeys(unknowns, sp.S.Zero))
-    for formula in linear.hurwitz(coefficients):
-        ledger.require(formula > 0)
-    ledger.positive.append(coefficients[-1])
+    for formula in linear_systems.hurwitz(coefficients):
+        builder.require(formula > 0)
+    builder.positive.append(coefficients[-1])
     values = []
-    for field, unknown, numerator in zip(fields, unknowns, linear.adjugate(-matrix) * forcing, strict=True):
-        values.append(ledger.define(unknown, tidy(numerator / coefficients[-1]), note))
-        ledger.require(Interval(field.low, field.high).holds(values[-1]))
+    for field, unknown, numerator in zip(fields, unknowns, linear_systems.adjugate(-matrix) * forcing, strict=True):
+        values.append(builder.define(unknown, tidy(numerator / coefficients[-1]), note))
+        builder.require(Interval(field.low, field.high).holds(values[-1]))
     return values
 
 
-def _pool_level(ledger: Ledger, equations: Equations, pool: Field) -> sp.Expr:
+def _pool_level(builder: DerivationBuilder, equations: Equations, pool: Field) -> sp.Expr:
     level = pool.rest("in")
-    trial = ledger.scratch()
-    rests = _local_rests(trial, equations, level)
+    draft = builder.scratch()
+    rests = _local_rests(draft, equations, level)
     if equations.surplus is None:
-        rate, note = _leak(equations, pool, rests, trial.steps), "pool level at which G = 0"
+        rate, note = _leak(equations, pool, rests, draft.steps), "pool level at which G = 0"
     else:
         inside, outside = (equations.surplus.xreplace(rests[side]) for side in SIDES)
         balance = outside + HALF_WIDTH / sp.pi * (inside - outside)
         rate, note = -balance / equations.surplus.diff(pool.symbol), "pool level that conserves the total"
-    inner = needed(trial.steps, [rate])
+    inner = needed(draft.steps, [rate])
     interval = Interval(pool.low, pool.high)
     if _all_rational(inner):
-        ledger.positive += [inlined(trial.steps, formula) for formula in trial.positive]
-        value = closed_form_zero(ledger, level, inlined(inner, rate), interval, note)
+        builder.positive += [inlined(draft.steps, formula) for formula in draft.positive]
+        value = closed_form_zero(builder, level, inlined(inner, rate), interval, note)
         if value is not None:
             return value
-    ledger.add(Root(level, rate, pool.low, pool.high, tuple(inner), note))
+    builder.add(Root(level, rate, pool.low, pool.high, tuple(inner), note))
     return level
 
 
@@ -192,10 +194,10 @@ def _without_exchange(equations: Equations, pool: Field, state: int) -> sp.Expr:
     return rate
 
 
-def _require_flat(ledger: Ledger, equations: Equations, pool: Field, point: Point) -> None:
+def _require_flat(builder: DerivationBuilder, equations: Equations, pool: Field, point: Point) -> None:
     """G = 0 at this rest, to rounding. It may hold for some parameter values only."""
     rate = pool.rate.xreplace({ACTIVE: point[ACTIVE]})
     size = sp.Add(*(abs(rate.diff(field.symbol) * field.symbol) for field in equations.fields))
     leak = tidy(_without_exchange(equations, pool, point[ACTIVE]).xreplace(point))
     if leak != 0:
-        ledger.require(abs(leak) <= _FLATNESS * sp.powsimp(size).xreplace(point))
+        builder.require(abs(leak) <= _FLATNESS * sp.powsimp(size).xreplace(point))

@@ -6,12 +6,12 @@ import sympy as sp
 
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, SIDES, Equations, quantity
 from astrosym.notation.shortening import tidy
-from astrosym.symbolic import linear
+from astrosym.symbolic import linear_systems
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.greens import Greens
 from astrosym.symbolic.layers import Layers
-from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import Rests
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Define, inputs_of, needed, ordered
 
@@ -49,13 +49,13 @@ def _diagonal(stationary: Stationary, efficacy_hat: sp.Expr, source: sp.Expr, po
 
 
 def derive_spectrum(
-    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
+    builder: DerivationBuilder, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
 ) -> None:
     pool = Column(sp.S.Zero, sp.S.Zero)
     if greens:
         pool = Column(
-            ledger.define("P_even", EDGE_GAIN * greens.coupling * greens.even, "the pool's feedback on an edge"),
-            ledger.define("P_odd", EDGE_GAIN * greens.coupling * greens.odd),
+            builder.define("P_even", EDGE_GAIN * greens.coupling * greens.even, "the pool's feedback on an edge"),
+            builder.define("P_odd", EDGE_GAIN * greens.coupling * greens.odd),
         )
     reduced = []
     for label, name, hat, source in (
@@ -63,24 +63,24 @@ def derive_spectrum(
         ("rec", "a receding", sp.S.Zero, layers.source_receding),
     ):
         column = _diagonal(stationary, hat, source, pool)
-        even = ledger.define(f"even_{label}", column.even, f"lambda + 1 - T on even modes, for {name} edge")
-        reduced.append(Column(even, ledger.define(f"odd_{label}", column.odd, "the same on odd modes, over lambda")))
+        even = builder.define(f"even_{label}", column.even, f"lambda + 1 - T on even modes, for {name} edge")
+        reduced.append(Column(even, builder.define(f"odd_{label}", column.odd, "the same on odd modes, over lambda")))
     advancing, receding = (Column(column.even, GROWTH * column.odd) for column in reduced)
-    shift = ledger.define("E_shift", determinant(advancing, receding), "left and right shifts; E(0) = 0")
-    ledger.define("E_expansion", determinant(advancing, advancing))
-    ledger.define("E_contraction", determinant(receding, receding))
-    ledger.section = "drift"
-    _drift(ledger, equations, stationary, layers, greens)
+    shift = builder.define("E_shift", determinant(advancing, receding), "left and right shifts; E(0) = 0")
+    builder.define("E_expansion", determinant(advancing, advancing))
+    builder.define("E_contraction", determinant(receding, receding))
+    builder.section = "drift"
+    _drift(builder, equations, stationary, layers, greens)
     if greens:
-        ledger.section = "strong diffusion"
-        (limit,) = ledger.specialised([shift], {greens.inverse_diffusion: sp.S.Zero}, "_inf")
-        ledger.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
-    ledger.section = "matrices"
-    unreduced = _matrices(ledger, equations, stationary, layers, greens, pool)
-    _require_neutral_translation(ledger, equations, unreduced)
+        builder.section = "strong diffusion"
+        (limit,) = builder.specialised([shift], {greens.inverse_diffusion: sp.S.Zero}, "_inf")
+        builder.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
+    builder.section = "matrices"
+    unreduced = _matrices(builder, equations, stationary, layers, greens, pool)
+    _require_neutral_translation(builder, equations, unreduced)
 
 
-def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced: sp.Matrix) -> None:
+def _require_neutral_translation(builder: DerivationBuilder, equations: Equations, unreduced: sp.Matrix) -> None:
     """(I - A - B - C) ψ = 0 at λ = 0, where ψ = U' moves both edges to the right.
 
     The factors of E have λ taken out, so they cannot show this. It must hold whatever the rests and the layers are,
@@ -89,13 +89,13 @@ def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced
     mode = sp.Matrix(translation_mode(equations))
     steps = [
         step
-        for step in ledger.steps
-        if isinstance(step, Define) and (step.symbol == EDGE_GAIN or ledger.sections[step.symbol] == "matrices")
+        for step in builder.steps
+        if isinstance(step, Define) and (step.symbol == EDGE_GAIN or builder.sections[step.symbol] == "matrices")
     ]
     values = {GROWTH: sp.S.Zero} | dict(zip(EDGE_SIGNS.values(), (sp.S.One, sp.S.NegativeOne), strict=True))
     steps = [step for step in needed(steps, [unreduced]) if isinstance(step, Define)]
     if any(step.value.has(sp.nan) for step in steps):
-        # A rest has no value at any parameters. The survey refuses such a model, and names the field.
+        # A rest has no value at any parameters. The search for rest states refuses such a model, and names the field.
         return
     for number, symbol in enumerate(ordered(inputs_of(steps, [unreduced]) - set(values))):
         values[symbol] = sp.Float(0.3 + 0.7 / (number + 1), 30)
@@ -107,7 +107,9 @@ def _require_neutral_translation(ledger: Ledger, equations: Equations, unreduced
         raise ArithmeticError("translation is not a neutral mode of A + B + C")
 
 
-def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None) -> None:
+def _drift(
+    builder: DerivationBuilder, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
+) -> None:
     """At λ = 0 both even factors equal m, so the index E'(0)/m is the mean of the two odd ones."""
     feedback = sp.Dummy("feedback")
     pool = Column(sp.S.Zero, feedback)
@@ -115,22 +117,27 @@ def _drift(ledger: Ledger, equations: Equations, stationary: Stationary, layers:
     receding = _diagonal(stationary, sp.S.Zero, layers.source_receding, pool)
     index = (advancing.odd + receding.odd) / 2
     parts = [index.subs(feedback, 0), -index.diff(feedback), *([greens.coupling, greens.odd] if greens else [])]
-    local, *through_pool = ledger.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
+    local, *through_pool = builder.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
     if greens is None:
-        ledger.define("drift_index", local, "E'(0)/m; negative means drift")
+        builder.define("drift_index", local, "E'(0)/m; negative means drift")
         return
-    local = ledger.define("index_inf", local, "the drift index as D -> inf")
+    local = builder.define("index_inf", local, "the drift index as D -> inf")
     loss = EDGE_GAIN * sp.Mul(*map(tidy, through_pool))
     if equations.surplus is not None:
         # s = 0 at λ = 0, so D enters only as a factor.
-        weight = ledger.define("index_pool", loss.subs(greens.inverse_diffusion, 1))
-        ledger.define("D_critical", weight / local, "the diffusion at which the drift index is 0")
+        weight = builder.define("index_pool", loss.subs(greens.inverse_diffusion, 1))
+        builder.define("D_critical", weight / local, "the diffusion at which the drift index is 0")
         loss = weight * greens.inverse_diffusion
-    ledger.define("drift_index", local - loss, "E'(0)/m; negative means drift")
+    builder.define("drift_index", local - loss, "E'(0)/m; negative means drift")
 
 
 def _matrices(
-    ledger: Ledger, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None, pool: Column
+    builder: DerivationBuilder,
+    equations: Equations,
+    stationary: Stationary,
+    layers: Layers,
+    greens: Greens | None,
+    pool: Column,
 ) -> sp.Matrix:
     """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""
     columns: dict[str, list[Column]] = {"A": [], "B": [], "C": []}
@@ -142,7 +149,7 @@ def _matrices(
             "S": (layers.source_advancing, layers.source_receding),
         }
         before, efficacy, source = (
-            ledger.define(f"{name}_{edge}", sp.Piecewise((advancing, sign > 0), (receding, True)))
+            builder.define(f"{name}_{edge}", sp.Piecewise((advancing, sign > 0), (receding, True)))
             for name, (advancing, receding) in choices.items()
         )
         columns["A"].append(Column(before * kernel.even, before * kernel.odd))
@@ -150,7 +157,7 @@ def _matrices(
         columns["C"].append(Column((efficacy - before) * kernel.even, (efficacy - before) * kernel.odd))
         if greens:
             both = greens.even_at_x + direction * greens.odd_at_x
-            ledger.define(
+            builder.define(
                 f"g_{edge}", EDGE_GAIN * source * both / (2 * before), "the pool's response to this edge, at x"
             )
     basis = sp.eye(2)
@@ -164,9 +171,9 @@ def _matrices(
         values: dict[sp.Symbol, sp.Expr] = {}
         for blank, column in zip(generic, pair, strict=True):
             values |= {blank.even: column.even, blank.odd: column.odd}
-        entries = [ledger.define(f"{name}{i + 1}{j + 1}", tidy(pattern[i, j].xreplace(values))) for i, j in _ENTRIES]
+        entries = [builder.define(f"{name}{i + 1}{j + 1}", tidy(pattern[i, j].xreplace(values))) for i, j in _ENTRIES]
         total -= sp.Matrix(2, 2, entries)
-    ledger.define("E", total[0, 0] * total[1, 1] - total[0, 1] * total[1, 0], "det[(lambda + 1) I - A - B - C]")
+    builder.define("E", total[0, 0] * total[1, 1] - total[0, 1] * total[1, 0], "det[(lambda + 1) I - A - B - C]")
     return total
 
 
@@ -180,7 +187,7 @@ def translation_mode(equations: Equations) -> tuple[int, int]:
     return (0, 1) if uses_wave_basis(equations) else (1, -1)
 
 
-def derive_scales(ledger: Ledger, equations: Equations, rests: Rests, stationary: Stationary) -> None:
+def derive_scales(builder: DerivationBuilder, equations: Equations, rests: Rests, stationary: Stationary) -> None:
     """The fastest and the slowest rate in the problem, between which the roots of E are sought."""
     symbols = [field.symbol for field in equations.fields]
     largest_efficacy = abs(stationary.efficacy_in) + abs(stationary.efficacy_out)
@@ -188,19 +195,19 @@ def derive_scales(ledger: Ledger, equations: Equations, rests: Rests, stationary
     slowness = 1 / sp.sympify(equations.diffusion) + 1 if equations.pool else sp.S.One
     for side, state in SIDES.items():
         rates = [field.rate.xreplace({ACTIVE: sp.S(state)}) for field in equations.fields]
-        matrix = linear.jacobian(rates, symbols).xreplace(rests[side]).applyfunc(tidy)
+        matrix = linear_systems.jacobian(rates, symbols).xreplace(rests[side]).applyfunc(tidy)
         fastest += sp.Add(*map(abs, matrix))
         diagonal = [matrix[i, i] for i in range(matrix.rows) if matrix[i, i] != 0]
         slowness += sp.Add(*(1 / (abs(entry) + _SLOWEST) for entry in diagonal))
-    ledger.define("fastest", fastest)
-    ledger.define("slowest", 1 / slowness)
+    builder.define("fastest", fastest)
+    builder.define("slowest", 1 / slowness)
 
 
-def derive_pole_blocks(ledger: Ledger) -> tuple[tuple[sp.Symbol, ...], ...]:
+def derive_pole_blocks(builder: DerivationBuilder) -> tuple[tuple[sp.Symbol, ...], ...]:
     """Names for the entries of each matrix that was inverted. Apart from the pool's modes, E has no other poles."""
     blocks = []
-    for number, matrix in enumerate(dict.fromkeys(ledger.inverted), 1):
-        blocks.append(tuple(ledger.fresh(f"block{number}_{index}") for index in range(len(matrix))))
+    for number, matrix in enumerate(dict.fromkeys(builder.inverted), 1):
+        blocks.append(tuple(builder.fresh(f"block{number}_{index}") for index in range(len(matrix))))
         for symbol, entry in zip(blocks[-1], matrix, strict=True):
-            ledger.define(symbol, entry)
+            builder.define(symbol, entry)
     return tuple(blocks)

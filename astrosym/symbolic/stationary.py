@@ -7,8 +7,8 @@ from sympy.codegen.cfunctions import expm1
 
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, Equations, KernelTerm
 from astrosym.notation.shortening import tidy
+from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.equilibrium import flag
-from astrosym.symbolic.ledger import Ledger
 from astrosym.symbolic.rests import Rests
 
 
@@ -66,22 +66,22 @@ def _unless_same(coded: sp.Expr, value: sp.Expr) -> sp.Expr | None:
     return None if coded == value else coded
 
 
-def derive_stationary(ledger: Ledger, equations: Equations, rests: Rests) -> Stationary:
-    efficacy_in = ledger.define("g_in", equations.efficacy.xreplace(rests.inside), "efficacy inside")
-    efficacy_out = ledger.define("g_out", equations.efficacy.xreplace(rests.outside), "efficacy outside")
+def derive_stationary(builder: DerivationBuilder, equations: Equations, rests: Rests) -> Stationary:
+    efficacy_in = builder.define("g_in", equations.efficacy.xreplace(rests.inside), "efficacy inside")
+    efficacy_out = builder.define("g_out", equations.efficacy.xreplace(rests.outside), "efficacy outside")
     gap, coded_gap = (efficacy_in * part - equations.threshold for part in kernel_integral(equations, 2 * HALF_WIDTH))
-    ledger.define("gap", gap, "U(Delta) - threshold: its zeros are the half-widths", _unless_same(coded_gap, gap))
+    builder.define("gap", gap, "U(Delta) - threshold: its zeros are the half-widths", _unless_same(coded_gap, gap))
     even, odd, coded_odd = _edge_sums(equations)
-    kernel_even = ledger.define("w_even", even, "w(0) + w(2 Delta)")
-    kernel_odd = ledger.define("w_odd", odd, "w(0) - w(2 Delta)", _unless_same(coded_odd, odd))
-    ledger.taken.add(EDGE_GAIN.name)
-    ledger.define(EDGE_GAIN, 1 / (efficacy_in * kernel_odd), "1/|U'(Delta)|")
+    kernel_even = builder.define("w_even", even, "w(0) + w(2 Delta)")
+    kernel_odd = builder.define("w_odd", odd, "w(0) - w(2 Delta)", _unless_same(coded_odd, odd))
+    builder.taken.add(EDGE_GAIN.name)
+    builder.define(EDGE_GAIN, 1 / (efficacy_in * kernel_odd), "1/|U'(Delta)|")
     profile, coded_profile = (efficacy_in * form for form in _profile(equations))
-    ledger.define("U", profile, "the bump's profile", _unless_same(coded_profile, profile))
-    ledger.section = "checks"
-    ledger.define("curvature", abs(efficacy_in) * _curvature(equations))
-    ledger.require(EDGE_GAIN > 0)
-    _bookkeeping(ledger, equations)
+    builder.define("U", profile, "the bump's profile", _unless_same(coded_profile, profile))
+    builder.section = "checks"
+    builder.define("curvature", abs(efficacy_in) * _curvature(equations))
+    builder.require(EDGE_GAIN > 0)
+    _bookkeeping(builder, equations)
     return Stationary(efficacy_in, efficacy_out, kernel_even, kernel_odd)
 
 
@@ -125,16 +125,16 @@ def _curvature(equations: Equations) -> sp.Expr:
     return 2 * sp.Piecewise((outside, POSITION > HALF_WIDTH), (envelope(1), True))
 
 
-def _bookkeeping(ledger: Ledger, equations: Equations) -> None:
+def _bookkeeping(builder: DerivationBuilder, equations: Equations) -> None:
     """What the numeric search for bumps needs to know."""
-    ledger.define("threshold", equations.threshold)
-    ledger.define("diffusion", equations.diffusion)
+    builder.define("threshold", equations.threshold)
+    builder.define("diffusion", equations.diffusion)
     if not equations.on_ring:
         decays = list(dict.fromkeys(term.decay for term in equations.kernel_terms))
         for decay in decays:
-            ledger.require(decay > 0)
+            builder.require(decay > 0)
         # Far from the bump U tends to 0, which must lie below the threshold.
-        ledger.require(equations.threshold >= 0)
-        ledger.define("shortest", 1 / sp.Max(*decays))
-        ledger.define("longest", (1 + sp.Rational(max(t.order for t in equations.kernel_terms), 8)) / sp.Min(*decays))
-    ledger.define("admissible", flag(sp.And(*ledger.conditions)))
+        builder.require(equations.threshold >= 0)
+        builder.define("shortest", 1 / sp.Max(*decays))
+        builder.define("longest", (1 + sp.Rational(max(t.order for t in equations.kernel_terms), 8)) / sp.Min(*decays))
+    builder.define("admissible", flag(sp.And(*builder.conditions)))

@@ -1,4 +1,4 @@
-"""The page on which a derivation is written, one named formula after another."""
+"""A derivation under construction: it names each formula, and collects the steps and their conditions."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ from astrosym.symbolic.steps import Define, Step, dependents, needed
 _INLINE_OPERATIONS = 14
 
 
-class Ledger:
+class DerivationBuilder:
     def __init__(self) -> None:
         self.steps: list[Step] = []
         # What must hold for a root of the threshold equation to be a bump at a stable rest.
@@ -24,11 +24,11 @@ class Ledger:
         self.sections: dict[sp.Symbol, str] = {}
         self.taken: set[str] = set()
 
-    def scratch(self) -> "Ledger":
-        """A page for trial work, on which new names stay distinct from these."""
-        page = Ledger()
-        page.taken = set(self.taken)
-        return page
+    def scratch(self) -> "DerivationBuilder":
+        """A builder for a draft, in which new names stay distinct from these."""
+        draft = DerivationBuilder()
+        draft.taken = set(self.taken)
+        return draft
 
     def fresh(self, name: str) -> sp.Symbol:
         while name in self.taken:

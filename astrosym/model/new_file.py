@@ -7,8 +7,8 @@ from pathlib import Path
 from astrosym.errors import InputError
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.load import FORMAT, ModelLike, load_model
 from astrosym.model.model import Model
+from astrosym.model.model_file import FORMAT, ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.notation import names
 from astrosym.notation.numbers import shown

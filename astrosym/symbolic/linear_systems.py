@@ -7,8 +7,8 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from astrosym.model.equations import derivative
 from astrosym.notation.shortening import tidy
-from astrosym.symbolic.ledger import Ledger
-from astrosym.symbolic.special import GROWTH
+from astrosym.symbolic.builder import DerivationBuilder
+from astrosym.symbolic.special_functions import GROWTH
 
 
 def jacobian(formulas: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.Matrix:
@@ -51,29 +51,31 @@ def hurwitz(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
     return [*coefficients[1:], *(masks.det().xreplace(entries) for masks, entries in minors)]
 
 
-def resolvent(ledger: Ledger, matrix: sp.Matrix, source: Sequence[sp.Expr], names: Sequence[str]) -> list[sp.Expr]:
+def resolvent(
+    builder: DerivationBuilder, matrix: sp.Matrix, source: Sequence[sp.Expr], names: Sequence[str]
+) -> list[sp.Expr]:
     """(λ - M)⁻¹ b, one named formula for each component."""
     solution = [sp.S.Zero] * matrix.rows
     for block in blocks(matrix):
         forcing = sp.Matrix([source[i] + matrix.row(i).dot(solution) for i in block])
         if forcing.is_zero_matrix:
             continue
-        ledger.inverted.append(coupled := sp.ImmutableMatrix(matrix.extract(block, block)))
-        values = _shifted_solve(ledger, coupled, forcing, [names[i] for i in block])
+        builder.inverted.append(coupled := sp.ImmutableMatrix(matrix.extract(block, block)))
+        values = _shifted_solve(builder, coupled, forcing, [names[i] for i in block])
         for i, value in zip(block, values, strict=True):
-            solution[i] = ledger.define(names[i], value)
+            solution[i] = builder.define(names[i], value)
     return solution
 
 
-def _shifted_solve(ledger: Ledger, matrix: sp.Matrix, forcing: sp.Matrix, names: list[str]) -> sp.Matrix:
+def _shifted_solve(builder: DerivationBuilder, matrix: sp.Matrix, forcing: sp.Matrix, names: list[str]) -> sp.Matrix:
     """Faddeev-LeVerrier: adj(λ - M) b = Σ λ^(n-1-k) c_k, with c_0 = b and c_k = M c_(k-1) + p_k b."""
     if matrix.rows == 1:
         return forcing / (GROWTH - matrix[0, 0])
-    coefficients = [ledger.define(f"{names[0]}_p{k}", p) for k, p in enumerate(characteristic(matrix)[1:], 1)]
+    coefficients = [builder.define(f"{names[0]}_p{k}", p) for k, p in enumerate(characteristic(matrix)[1:], 1)]
     numerator, term, denominator = forcing, forcing, GROWTH + coefficients[0]
     for k, coefficient in enumerate(coefficients[:-1], 1):
         following = matrix * term + coefficient * forcing
-        term = sp.Matrix([ledger.define(f"{name}_c{k}", c) for name, c in zip(names, following, strict=True)])
+        term = sp.Matrix([builder.define(f"{name}_c{k}", c) for name, c in zip(names, following, strict=True)])
         numerator = numerator * GROWTH + term
         denominator = denominator * GROWTH + coefficients[k]
-    return numerator / ledger.define(f"{names[0]}_det", denominator)
+    return numerator / builder.define(f"{names[0]}_det", denominator)

@@ -13,10 +13,10 @@ from astrosym import limits
 from astrosym.deadline import in_time
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT, model_path
-from astrosym.model.document import Document, read_text
 from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
 from astrosym.model.kernel import kernel_terms
 from astrosym.model.model import Model, to_sympy
+from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
 from astrosym.notation.arithmetic import expanded_size
 from astrosym.notation.meanings import Meanings, Role

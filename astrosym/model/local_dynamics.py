@@ -1,6 +1,6 @@
-"""One point of tissue in floating point, and a brute-force search for its stable rests.
+"""The equations at one point of tissue, v_t = F(v, a, H) and a_t = G(v, a, H), in floating point.
 
-A state has the fields along its last axis, with the pool last.
+It also searches for their stable rests, by brute force. A state has the fields along its last axis, with the pool last.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from astrosym.model.equations import Equations
-from astrosym.model.numeric import Function, functions_of
+from astrosym.model.numeric_functions import Function, functions_of
 from astrosym.notation.numbers import Exact
 
 Array = Any
@@ -51,7 +51,7 @@ def newton(system: Callable[[Array, Array], tuple[Array, Array]], starts: Array,
     return found
 
 
-class Tissue:
+class LocalDynamics:
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
         self.equations = equations
         self.functions = functions_of(equations)

@@ -1,86 +1,86 @@
-"""Survey a model's rests at one set of parameters, and refuse it if the method does not cover it."""
+"""A model's stable rests at one set of parameters. A model that the method does not cover there is refused."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym.errors import InputError
-from astrosym.model.tissue import Array, Tissue, into_range, newton
+from astrosym.model.local_dynamics import Array, LocalDynamics, into_range, newton
 
 _OFFSETS = np.concatenate([np.logspace(-14, -4.2, 40), np.logspace(-4, 3, 160), np.logspace(3.2, 9, 15)])
 _PROBES = np.array([1.1, 0.3, 3.1, 0.07, 13.0])
 
 
 @dataclass(frozen=True)
-class Survey:
+class RestStates:
     """The rests at each pool level that may occur: many if a total is conserved, else one."""
 
     inside: Array
     outside: Array
 
 
-def survey(tissue: Tissue) -> Survey:
-    equations = tissue.equations
+def find_rest_states(dynamics: LocalDynamics) -> RestStates:
+    equations = dynamics.equations
     with np.errstate(all="ignore"):
         if equations.pool is None:
-            return _single(tissue, np.zeros(1))
-        low, high = tissue.low[tissue.local], tissue.high[tissue.local]
+            return _single(dynamics, np.zeros(1))
+        low, high = dynamics.low[dynamics.local], dynamics.high[dynamics.local]
         levels = into_range(_OFFSETS, low, high)
         levels = np.concatenate([[low][: int(np.isfinite(low))], levels, [high][: int(np.isfinite(high))]])
-        rests = [_require_some(tissue, tissue.stable_rests(levels, active), active) for active in (0, 1)]
+        rests = [_require_some(dynamics, dynamics.stable_rests(levels, active), active) for active in (0, 1)]
         if equations.surplus is None:
-            return _single(tissue, np.array([_leaky_level(tissue, rests)]))
-        return _conserved(tissue, rests)
+            return _single(dynamics, np.array([_leaky_level(dynamics, rests)]))
+        return _conserved(dynamics, rests)
 
 
-def _names(tissue: Tissue) -> str:
-    return ", ".join(f"fields.{field.name}" for field in tissue.equations.local)
+def _names(dynamics: LocalDynamics) -> str:
+    return ", ".join(f"fields.{field.name}" for field in dynamics.equations.local)
 
 
 def _counts(rests: Array) -> Array:
     return np.isfinite(rests).all(axis=2).sum(axis=1)
 
 
-def _require_some(tissue: Tissue, rests: Array, active: int) -> Array:
+def _require_some(dynamics: LocalDynamics, rests: Array, active: int) -> Array:
     if _counts(rests).any():
         return rests
-    probes = np.transpose([into_range(_PROBES, tissue.low[k], tissue.high[k]) for k in range(tissue.count)])
-    unknown = ~np.isfinite(tissue.slopes(probes, active)[:, : tissue.local]).all(axis=(1, 2))
+    probes = np.transpose([into_range(_PROBES, dynamics.low[k], dynamics.high[k]) for k in range(dynamics.count)])
+    unknown = ~np.isfinite(dynamics.slopes(probes, active)[:, : dynamics.local]).all(axis=(1, 2))
     doubt = ""
     if unknown.any():
-        place = zip(tissue.equations.fields, probes[unknown][0], strict=True)
+        place = zip(dynamics.equations.fields, probes[unknown][0], strict=True)
         doubt = ", unless it lies where the rates overflow or have no value, as at "
         doubt += ", ".join(f"{field.name} = {value:.3g}" for field, value in place)
-    raise InputError(f"{_names(tissue)}: there is no stable rest within `range` at H = {active}{doubt}")
+    raise InputError(f"{_names(dynamics)}: there is no stable rest within `range` at H = {active}{doubt}")
 
 
-def _require_one(tissue: Tissue, rests: Array, active: int) -> None:
+def _require_one(dynamics: LocalDynamics, rests: Array, active: int) -> None:
     several = rests[_counts(rests) > 1]
     if len(several):
         first, second = several[len(several) // 2, :2]
         index = int(np.argmax(np.abs(first - second)))
-        name = tissue.equations.fields[index].name
+        name = dynamics.equations.fields[index].name
         raise InputError(
             f"fields.{name}.range: there are several stable rests at H = {active}, with {name} = "
             f"{first[index]:.6g} and {second[index]:.6g}; give a `range` that holds only one"
         )
 
 
-def _single(tissue: Tissue, level: Array) -> Survey:
-    rests = [_require_some(tissue, tissue.stable_rests(level, active), active) for active in (0, 1)]
+def _single(dynamics: LocalDynamics, level: Array) -> RestStates:
+    rests = [_require_some(dynamics, dynamics.stable_rests(level, active), active) for active in (0, 1)]
     for active, found in enumerate(rests):
-        _require_one(tissue, found, active)
-    return Survey(rests[1][:, 0], rests[0][:, 0])
+        _require_one(dynamics, found, active)
+    return RestStates(rests[1][:, 0], rests[0][:, 0])
 
 
-def _leaky_level(tissue: Tissue, rests: list[Array]) -> float:
+def _leaky_level(dynamics: LocalDynamics, rests: list[Array]) -> float:
     """The one level at which G falls through zero at both rests."""
-    pool, place = tissue.local, f"fields.{tissue.equations.fields[-1].name}"
+    pool, place = dynamics.local, f"fields.{dynamics.equations.fields[-1].name}"
     found = []
     for active, table in enumerate(rests):
         states = table[_counts(table) > 0, 0]
-        leak = tissue.values(states, active)[:, pool]
-        size = np.abs(tissue.slopes(states, active)[:, pool] * states).sum(axis=1)
+        leak = dynamics.values(states, active)[:, pool]
+        size = np.abs(dynamics.slopes(states, active)[:, pool] * states).sum(axis=1)
         leak[np.abs(leak) <= 1e-11 * size] = 0
         if not leak.any():
             continue
@@ -88,9 +88,9 @@ def _leaky_level(tissue: Tissue, rests: list[Array]) -> float:
         starts = states[before & (leak <= 0) & (np.append(leak[1:], -1) < 0)]
 
         def system(points: Array, _: Array, active: int = active) -> tuple[Array, Array]:
-            return tissue.values(points, active)[:, : pool + 1], tissue.slopes(points, active)[:, : pool + 1]
+            return dynamics.values(points, active)[:, : pool + 1], dynamics.slopes(points, active)[:, : pool + 1]
 
-        levels = newton(system, starts, tissue.low[: pool + 1], tissue.high[: pool + 1])[:, pool]
+        levels = newton(system, starts, dynamics.low[: pool + 1], dynamics.high[: pool + 1])[:, pool]
         if np.isnan(levels).all():
             raise InputError(f"{place}.rate: the pool is not flat at rest: it has no stable level at H = {active}")
         found.append(levels[~np.isnan(levels)])
@@ -110,25 +110,25 @@ def _leaky_level(tissue: Tissue, rests: list[Array]) -> float:
     return float(common[0])
 
 
-def _conserved(tissue: Tissue, rests: list[Array]) -> Survey:
+def _conserved(dynamics: LocalDynamics, rests: list[Array]) -> RestStates:
     """Only the levels that a bump can have are judged: at an empty pool, a field may well rest anywhere."""
-    outside, inside = (tissue.values(table, active) for active, table in enumerate(rests))
-    possible, least, most = _levels_of_bumps(tissue, inside, outside)
+    outside, inside = (dynamics.values(table, active) for active, table in enumerate(rests))
+    possible, least, most = _levels_of_bumps(dynamics, inside, outside)
     reached = np.append(possible, False) | np.insert(possible, 0, False)
     for active, table in enumerate(rests):
-        _require_one(tissue, table[reached], active)
+        _require_one(dynamics, table[reached], active)
     usable = (_counts(rests[0]) == 1) & (_counts(rests[1]) == 1)
     shares = np.linspace(least[possible], most[possible], 9).clip(0.002, 0.998).reshape(-1, 1)
     balance = (shares * inside[usable, 0, -1] + (1 - shares) * outside[usable, 0, -1]) > 0
     if ((balance[:, 1:] != balance[:, :-1]).sum(axis=1) > 1).any():
         raise InputError(
-            f"fields.{tissue.equations.fields[-1].name}.range: several pool levels conserve the total at one "
+            f"fields.{dynamics.equations.fields[-1].name}.range: several pool levels conserve the total at one "
             "half-width; give a `range` that holds only one"
         )
-    return Survey(rests[1][usable, 0], rests[0][usable, 0])
+    return RestStates(rests[1][usable, 0], rests[0][usable, 0])
 
 
-def _levels_of_bumps(tissue: Tissue, inside: Array, outside: Array) -> tuple[Array, Array, Array]:
+def _levels_of_bumps(dynamics: LocalDynamics, inside: Array, outside: Array) -> tuple[Array, Array, Array]:
     """Between neighbouring levels: whether any pair of rests can make a bump, and the least and most Δ/π that can.
 
     The total fixes Δ/π = T_out/(T_out - T_in), with T its surplus, and then θ = g_in ∫_0^{2Δ} w must be in reach.
@@ -146,10 +146,10 @@ def _levels_of_bumps(tissue: Tissue, inside: Array, outside: Array) -> tuple[Arr
     crosses = np.prod(span(excess), axis=0) <= 0
     least, most = np.where(crosses, 0, least.clip(0, 1)), np.where(crosses, 1, most.clip(0, 1))
     widths = 2 * np.pi * np.linspace(least, most, 200)
-    weights = tissue.functions.kernel_terms(*tissue.parameters)[::2]
-    orders = [term.order for term in tissue.equations.kernel_terms]
+    weights = dynamics.functions.kernel_terms(*dynamics.parameters)[::2]
+    orders = [term.order for term in dynamics.equations.kernel_terms]
     integral = sum(weight * widths * np.sinc(n * widths / np.pi) for weight, n in zip(weights, orders, strict=True))
     edge = np.concatenate([efficacy * integral for efficacy in span(inside[..., -2])])
     slack = (edge.max(axis=0) - edge.min(axis=0)) / 4
-    in_reach = (edge.min(axis=0) - slack <= tissue.threshold) & (tissue.threshold <= edge.max(axis=0) + slack)
+    in_reach = (edge.min(axis=0) - slack <= dynamics.threshold) & (dynamics.threshold <= edge.max(axis=0) + slack)
     return (lowest < 0) & (highest > 0) & in_reach, least, most
