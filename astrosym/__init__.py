@@ -19,14 +19,14 @@ if TYPE_CHECKING:
     from astrosym.analysis.boundaries import boundary
     from astrosym.analysis.bumps import analyze
     from astrosym.analysis.comparison import diff
+    from astrosym.analysis.evans_values import evans
     from astrosym.analysis.simulation import simulate_bump
-    from astrosym.analysis.values import evans
     from astrosym.audit.driver import Audit, verify
     from astrosym.checking.results import CheckReport
     from astrosym.model.model_file import ModelLike, load_model
     from astrosym.model.new_file import new_model
     from astrosym.model.settings import Settings
-    from astrosym.paper.drawing import figures
+    from astrosym.paper.figure_files import figures
     from astrosym.pipeline.stages import derive
     from astrosym.sweeps.driver import sweep
     from astrosym.sweeps.storage import open_sweep
@@ -59,8 +59,8 @@ _HOMES = {
     "boundary": "analysis.boundaries",
     "derive": "pipeline.stages",
     "diff": "analysis.comparison",
-    "evans": "analysis.values",
-    "figures": "paper.drawing",
+    "evans": "analysis.evans_values",
+    "figures": "paper.figure_files",
     "load_model": "model.model_file",
     "new_model": "model.new_file",
     "open_sweep": "sweeps.storage",

@@ -11,7 +11,7 @@ import sympy as sp
 from astrosym.generated import astrocyte
 
 import astrosym
-from astrosym.paper.algebra import result
+from astrosym.paper.script_steps import result
 from astrosym.paper.symbols import A0, D, Delta, beta, c0, gamma, lam, mu
 from astrosym.symbolic.special_functions import closed_forms
 from benchmarks import paper_route

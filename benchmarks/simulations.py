@@ -7,8 +7,8 @@ from scipy.ndimage import binary_dilation
 
 import astrosym
 from astrosym.analysis.bumps import widest_bump
+from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.subject import subject_of
 from astrosym.model.settings import Settings
 from astrosym.simulate.run import Run, follow
 from benchmarks.evaluators import scaling
@@ -20,8 +20,8 @@ _LONG_TIME = 50_000
 def _run(
     scheme: str = "edge", refinement: float = 1, time: float = 500, looks: int = 0, parameters: Settings | None = None
 ) -> Run:
-    subject = subject_of("astrocyte", parameters)
-    start = starting_point(subject.model.equations, subject.values, widest_bump(subject))
+    instance = instance_of("astrocyte", parameters)
+    start = starting_point(instance.model.equations, instance.values, widest_bump(instance))
     return follow(*start, time, 0.05, scheme, refinement, looks=looks)
 
 

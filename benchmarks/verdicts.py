@@ -12,8 +12,8 @@ import astrosym
 from astrosym.analysis.bumps import BumpReport
 from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.model.model_file import parse_model
-from astrosym.reference.dense_verdict import census
-from astrosym.reference.search import Guess, search
+from astrosym.reference.bump_search import Guess, search
+from astrosym.reference.dense_roots import census
 from benchmarks.hard_models import random_family
 from benchmarks.measuring import Row, at_most
 
@@ -61,7 +61,7 @@ def _findings(dynamics: LocalDynamics, bump: BumpReport) -> Iterator[str]:
         yield "other growth rates"
 
 
-def trial(seed: int, draws: int = DRAWS) -> Counter[str]:
+def compare_family(seed: int, draws: int = DRAWS) -> Counter[str]:
     """What was found on one family of models. A fault is printed with all that repeats it."""
     generator, tally = random.Random(seed), Counter[str]()
     family = random_family(generator)
@@ -87,7 +87,7 @@ def trial(seed: int, draws: int = DRAWS) -> Counter[str]:
 
 def verdicts() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
-        tally = sum(pool.map(trial, range(FAMILIES)), Counter[str]())
+        tally = sum(pool.map(compare_family, range(FAMILIES)), Counter[str]())
     judged = ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
     models = f"{tally['models']:,} random models"
     close = f"{tally['marginal stable']} too near a boundary for it"

@@ -5,7 +5,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, rate, result, show
+from astrosym.paper.script_steps import confirm, rate, result, show
 from astrosym.paper.symbols import A0, Delta, R_tot, beta, c0, gamma, mu, theta, x
 
 level, depleted = result(A0, keep=()), result(c0, keep=[A0])

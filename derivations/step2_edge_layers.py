@@ -7,7 +7,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, rate, result, show
+from astrosym.paper.script_steps import confirm, rate, result, show
 from astrosym.paper.symbols import A0, beta, c0, gamma, lam
 from astrosym.runtime.evaluator import CASES
 

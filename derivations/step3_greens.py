@@ -6,7 +6,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, derivation, result, show
+from astrosym.paper.script_steps import confirm, derivation, result, show
 from astrosym.paper.symbols import D, Delta, lam, mu, x
 from astrosym.symbolic.special_functions import closed_forms
 

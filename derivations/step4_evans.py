@@ -5,7 +5,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, derivation, result, show
+from astrosym.paper.script_steps import confirm, derivation, result, show
 from astrosym.paper.symbols import A0, Delta, c0, lam, mu
 from astrosym.symbolic.special_functions import closed_forms
 

@@ -5,7 +5,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, on_bumps, result, show
+from astrosym.paper.script_steps import confirm, on_bumps, result, show
 from astrosym.paper.symbols import D, Delta, c0, gamma, lam
 
 index = result("drift_index")

@@ -5,7 +5,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, derivation, on_bumps, result, show
+from astrosym.paper.script_steps import confirm, derivation, on_bumps, result, show
 from astrosym.paper.symbols import Delta, c0, gamma, lam, mu
 
 named = [c0, mu, "K", "rho_in", "S_adv", "S_rec", "W_hat"]

@@ -6,8 +6,8 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, derivation, rate, result, show
 from astrosym.paper.closure import derive_closure
+from astrosym.paper.script_steps import confirm, derivation, rate, result, show
 from astrosym.paper.symbols import Delta, R_tot, beta, c0, gamma, lam, mu
 
 closure = derive_closure(derivation(diffusing=False))

@@ -5,7 +5,7 @@
 # %%
 import sympy as sp
 
-from astrosym.paper.algebra import confirm, derivation, on_bumps, result, show
+from astrosym.paper.script_steps import confirm, derivation, on_bumps, result, show
 from astrosym.paper.symbols import D, Delta, c0, gamma
 from astrosym.paper.truncation import derive_truncation
 

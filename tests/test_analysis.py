@@ -5,10 +5,10 @@ from astrosym.generated import amari, astrocyte
 
 import astrosym
 from astrosym.analysis.bumps import widest_bump
+from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.poles import LocalPoles
+from astrosym.analysis.root_counts import count_roots
 from astrosym.analysis.roots import SHIFT, search_range
-from astrosym.analysis.subject import subject_of
-from astrosym.analysis.winding import count_roots
 from astrosym.model.model_file import parse_model
 from tests.support import REFERENCE, row_name, small_model
 
@@ -37,7 +37,7 @@ def test_a_positive_index_is_not_a_verdict():
 @pytest.mark.parametrize("theta", [0.288, 0.285, 0.280])
 def test_root_counts_against_cxroots(theta):
     bump, solved = (
-        widest_bump(subject_of("astrocyte", STRONG | {"theta": theta})),
+        widest_bump(instance_of("astrocyte", STRONG | {"theta": theta})),
         astrocyte.bump(theta=theta, **STRONG),
     )
     poles = LocalPoles.of(bump)

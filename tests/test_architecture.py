@@ -42,7 +42,7 @@ def test_each_derivation_checks_itself_and_opens_as_a_notebook(script):
 
 
 def test_a_derivations_check_can_fail():
-    from astrosym.paper.algebra import confirm, result
+    from astrosym.paper.script_steps import confirm, result
     from astrosym.paper.symbols import c0, mu
 
     with pytest.raises(ArithmeticError):

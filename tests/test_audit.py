@@ -6,7 +6,7 @@ import sympy as sp
 import astrosym
 from astrosym.audit.claims_file import read_claims
 from astrosym.audit.driver import PAPER_CLAIMS
-from astrosym.audit.sampled_claim import Trial
+from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.verdicts import judge
 from astrosym.paper.evidence import FUNCTIONS
 from tests.support import ROOT, edited, written
@@ -52,7 +52,7 @@ def test_damaging_any_equation_turns_it_away():
                 side = "right" if relation.right != 0 else "left"
                 first, *others = sp.Add.make_args(getattr(relation, side))
                 wrong = replace(relation, **{side: sp.Add(first * (1 + sp.Rational(1, 10**12)), *others)})
-                outcomes = Trial(
+                outcomes = SampledClaim(
                     replace(listed.claim, statement=replace(listed.claim.statement, relations=(wrong,))), solved
                 ).outcomes()
                 assert outcomes[-1].holds is False, listed.id

@@ -46,14 +46,14 @@ def test_a_root_on_the_axis_is_not_called_stable():
 
 @pytest.mark.parametrize("family", [0, 3, 6, 8, 10, 16, 22])
 def test_hard_random_models_against_a_dense_search(family):
-    found = verdicts.trial(family, draws=4)
+    found = verdicts.compare_family(family, draws=4)
     assert found["stable"] + found["undecided"] + found["unstable"] >= 4
     assert [fault for fault in (*verdicts.FAULTS, "refused") if found[fault]] == []
 
 
 def test_the_dense_search_catches_a_contour_that_ignores_the_poles(monkeypatch):
     monkeypatch.setattr("astrosym.analysis.poles.LocalPoles.too_near", lambda _, contour: ~contour.joined)
-    assert verdicts.trial(8)["false stable"] > 0
+    assert verdicts.compare_family(8)["false stable"] > 0
 
 
 def test_a_thin_gap_is_no_bump():

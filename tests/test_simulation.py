@@ -3,17 +3,17 @@ import pytest
 
 import astrosym
 from astrosym.analysis.bumps import widest_bump
+from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.subject import subject_of
 from astrosym.model.model_file import parse_model
-from astrosym.simulate.growth import small_kick
 from astrosym.simulate.run import follow
+from astrosym.simulate.small_kick import small_kick
 from tests.support import PAPER_MODEL, REFERENCE, row_name, small_model
 
 
 def start(model="astrocyte", **parameters):
-    subject = subject_of(model, parameters)
-    return starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
+    instance = instance_of(model, parameters)
+    return starting_point(instance.model.equations_at(instance.values), instance.values, widest_bump(instance))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from astrosym import limits
-from astrosym.analysis.subject import Subject
+from astrosym.analysis.model_instance import ModelInstance
 from astrosym.errors import InputError, located
 from astrosym.model.settings import parameter_name
 from astrosym.notation.numbers import number
@@ -45,12 +45,12 @@ def read_axis(axis: AxisLike, most: int) -> Array:
     return values
 
 
-def checked_axis(subject: Subject, typed: str, axis: AxisLike, most: int) -> tuple[str, Array]:
+def checked_axis(instance: ModelInstance, typed: str, axis: AxisLike, most: int) -> tuple[str, Array]:
     """The model's own name of the parameter, and its values."""
-    name = parameter_name(typed, subject.values)
+    name = parameter_name(typed, instance.values)
     with located(name):
         values = read_axis(axis, most)
-    if name in subject.evaluator.formulas.module.DIFFUSION and values.min() < 0 or np.isinf(values).any():
+    if name in instance.evaluator.formulas.module.DIFFUSION and values.min() < 0 or np.isinf(values).any():
         for value in (values.min(), values.max()):
-            subject.model.values(subject.values | {name: value})
+            instance.model.values(instance.values | {name: value})
     return name, values

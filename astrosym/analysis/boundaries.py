@@ -8,9 +8,9 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis, read_interval
-from astrosym.analysis.maps import stability_map
+from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
 from astrosym.analysis.stability import VERDICTS
-from astrosym.analysis.subject import Source, Subject, subject_of
+from astrosym.analysis.stability_map import stability_map
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, parameter_name
@@ -65,25 +65,25 @@ def boundary(
     over: Mapping[str, AxisLike] | None = None,
 ) -> Boundary:
     """The values of `vary` at which the widest bump starts to drift; with `over`, along one more parameter."""
-    subject = subject_of(model, parameters)
-    name = parameter_name(vary, subject.values)
-    low, high = _default_range(subject, name) if between is None else read_interval(between)
-    checked_axis(subject, name, [low, high], 2)
-    axes = dict(checked_axis(subject, *item, limits.BOUNDARY_POINTS) for item in (over or {}).items())
+    instance = instance_of(model, parameters)
+    name = parameter_name(vary, instance.values)
+    low, high = _default_range(instance, name) if between is None else read_interval(between)
+    checked_axis(instance, name, [low, high], 2)
+    axes = dict(checked_axis(instance, *item, limits.BOUNDARY_POINTS) for item in (over or {}).items())
     if len(axes) > 1 or name in axes:
         raise InputError(f"a boundary runs over one parameter other than {name}")
     grid = _scan(low, high)
-    zeros = drift_zeros(subject, name, grid, axes)
+    zeros = drift_zeros(instance, name, grid, axes)
     lines = [
-        _line(subject, name, grid, {key: values[index] for key, values in axes.items()}, found)
+        _line(instance, name, grid, {key: values[index] for key, values in axes.items()}, found)
         for index, found in enumerate(zeros)
     ]
-    return Boundary(subject.name, name, (low, high), {key: values.tolist() for key, values in axes.items()}, lines)
+    return Boundary(instance.name, name, (low, high), {key: values.tolist() for key, values in axes.items()}, lines)
 
 
-def _default_range(subject: Subject, name: str) -> tuple[float, float]:
-    value = subject.evaluator.defaults[name]
-    if name in subject.evaluator.formulas.module.DIFFUSION:
+def _default_range(instance: ModelInstance, name: str) -> tuple[float, float]:
+    value = instance.evaluator.defaults[name]
+    if name in instance.evaluator.formulas.module.DIFFUSION:
         return 1e-6, 1e6
     if 0 < value < math.inf:
         return value * 1e-4, value * 1e4
@@ -101,13 +101,13 @@ def _scan(low: float, high: float) -> Array:
     return points[np.append(True, np.diff(points) > 1e-9 * np.abs(points[1:]))]
 
 
-def drift_zeros(subject: Subject, name: str, grid: Array, axes: Mapping[str, Array]) -> list[Array]:
+def drift_zeros(instance: ModelInstance, name: str, grid: Array, axes: Mapping[str, Array]) -> list[Array]:
     """The zeros along `grid`, for each entry of the other parameters in `axes`."""
     count = len(next(iter(axes.values()), [0]))
 
     def restrict(members: Array) -> Callable[[Array], Array]:
-        others = subject.floats | {key: values[members] for key, values in axes.items()}
-        return lambda x: subject.evaluator.evaluate("drift_index", 1, None, others | {name: x})[0]
+        others = instance.floats | {key: values[members] for key, values in axes.items()}
+        return lambda x: instance.evaluator.evaluate("drift_index", 1, None, others | {name: x})[0]
 
     with np.errstate(all="ignore"):
         indices = np.broadcast_to(restrict(np.arange(count))(grid[:, None]), (len(grid), count))
@@ -116,10 +116,10 @@ def drift_zeros(subject: Subject, name: str, grid: Array, axes: Mapping[str, Arr
     return [roots[(brackets.member == member) & ~np.isnan(roots)] for member in range(count)]
 
 
-def _line(subject: Subject, name: str, grid: Array, fixed: Mapping[str, float], zeros: Array) -> BoundaryLine:
+def _line(instance: ModelInstance, name: str, grid: Array, fixed: Mapping[str, float], zeros: Array) -> BoundaryLine:
     beside = zeros[:, None] + np.abs(zeros[:, None]) * [-_BESIDE, _BESIDE]
     points = np.unique(np.concatenate([grid[::_VERDICT_STRIDE], grid[-1:], beside.ravel()]))
-    found = stability_map(subject.evaluator, {**subject.floats, **fixed, name: points}, len(points))
+    found = stability_map(instance.evaluator, {**instance.floats, **fixed, name: points}, len(points))
     verdicts = dict(zip(points.tolist(), VERDICTS[found["finding"]].tolist(), strict=True))
     crossings = [
         Crossing(zero, (a, b), verdicts[a], verdicts[b])

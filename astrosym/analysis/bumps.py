@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
 from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.roots import CASE_OF, complex_roots
 from astrosym.analysis.stability import VERDICTS, Finding, judge
-from astrosym.analysis.subject import Source, Subject, subject_of
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -49,16 +49,16 @@ class Analysis:
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None) -> Analysis:
     """Every bump, narrowest first, with its growth rates and its verdict."""
-    return analysis_of(subject_of(model, parameters))
+    return analysis_of(instance_of(model, parameters))
 
 
-def analysis_of(subject: Subject) -> Analysis:
+def analysis_of(instance: ModelInstance) -> Analysis:
     with np.errstate(all="ignore"):
-        batch = every_bump(subject.evaluator, subject.floats)
+        batch = every_bump(instance.evaluator, instance.floats)
         if batch is None:
-            return Analysis(subject.name, subject.floats, [], why_no_bump(subject))
+            return Analysis(instance.name, instance.floats, [], why_no_bump(instance))
         reports = [_report(batch.take([index])) for index in range(len(batch))]
-    return Analysis(subject.name, subject.floats, reports, "")
+    return Analysis(instance.name, instance.floats, reports, "")
 
 
 def _report(bump: Batch) -> BumpReport:
@@ -85,18 +85,18 @@ def _report(bump: Batch) -> BumpReport:
     )
 
 
-def why_no_bump(subject: Subject) -> str:
+def why_no_bump(instance: ModelInstance) -> str:
     """The cause, once a second search has agreed. A model outside the class raises InputError."""
     from astrosym.reference.solver import guesses
 
-    if found := guesses(subject.model, subject.values):
+    if found := guesses(instance.model, instance.values):
         raise InputError(
             f"cannot tell: a direct search finds a bump near Delta = {found[-1].half_width:.6g}, but the "
             "derived formulas do not. A narrower `range` for the fields may help"
         )
-    known = subject.evaluator.known_floats(subject.floats)
+    known = instance.evaluator.known_floats(instance.floats)
     with np.errstate(all="ignore"):
-        ((formulas, _),) = subject.evaluator.variants(known)
+        ((formulas, _),) = instance.evaluator.variants(known)
         coarse = formulas.grid(known).ravel()
         known["Delta"] = np.linspace(coarse[:-1], coarse[1:], 16, endpoint=False).T.ravel()
         state = formulas.call("state", known)
@@ -116,10 +116,10 @@ def why_no_bump(subject: Subject) -> str:
     )
 
 
-def widest_bump(subject: Subject) -> Batch:
+def widest_bump(instance: ModelInstance) -> Batch:
     """For the commands that have no answer without one."""
     with np.errstate(all="ignore"):
-        batch = every_bump(subject.evaluator, subject.floats)
+        batch = every_bump(instance.evaluator, instance.floats)
     if batch is None:
-        raise NoBump(why_no_bump(subject))
+        raise NoBump(why_no_bump(instance))
     return batch.take([len(batch) - 1])

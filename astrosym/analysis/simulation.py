@@ -7,7 +7,7 @@ import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.subject import Source, subject_of
+from astrosym.analysis.model_instance import Source, instance_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
@@ -15,9 +15,9 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.special import Array
-from astrosym.simulate.layout import Start
+from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
+from astrosym.simulate.resolution import Start
 from astrosym.simulate.run import follow
-from astrosym.simulate.world import SCHEMES, World
 
 _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
@@ -84,13 +84,15 @@ def simulate_bump(
     """Add kick × U(0) sin x to the widest bump and follow it. With `frames`, keep about that many snapshots."""
     require_choice(scheme, SCHEMES, "scheme")
     duration, size = read_protocol(time, kick)
-    subject = subject_of(model, parameters)
-    dynamics, start = starting_point(subject.model.equations_at(subject.values), subject.values, widest_bump(subject))
+    instance = instance_of(model, parameters)
+    dynamics, start = starting_point(
+        instance.model.equations_at(instance.values), instance.values, widest_bump(instance)
+    )
     camera = _Camera(duration / frames if frames else 0)
 
-    def observe(world: World, now: float) -> None:
+    def observe(discrete: DiscreteField, now: float) -> None:
         if frames:
-            camera.look(world, now)
+            camera.look(discrete, now)
         if progress:
             progress(now / duration)
 
@@ -118,14 +120,14 @@ class _Camera:
         self.interval = interval
         self.shots: list[tuple[float, Array, Array]] = []
 
-    def look(self, world: World, now: float) -> None:
+    def look(self, discrete: DiscreteField, now: float) -> None:
         if now == 0:
             # A run that blew up starts again.
             self.shots.clear()
         if not self.shots or now >= self.shots[-1][0] + self.interval / 2:
-            every = slice(None, None, 1 + len(world.positions) // self._POINTS)
-            self.positions = world.positions[every]
-            self.shots.append((now, world.activity()[every].copy(), world.fields()[every].copy()))
+            every = slice(None, None, 1 + len(discrete.positions) // self._POINTS)
+            self.positions = discrete.positions[every]
+            self.shots.append((now, discrete.activity()[every].copy(), discrete.fields()[every].copy()))
 
     def frames(self, dynamics: LocalDynamics) -> Frames:
         times, activity, states = map(np.array, zip(*self.shots, strict=True))

@@ -7,8 +7,8 @@ import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.poles import LocalPoles
+from astrosym.analysis.root_counts import Counts, count_roots
 from astrosym.analysis.roots import FACTORS, SHIFT, factors, moves_as_shift, real_roots, search_range
-from astrosym.analysis.winding import Counts, count_roots
 from astrosym.runtime.special import Array
 
 _NEUTRAL = 1e-13

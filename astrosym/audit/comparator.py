@@ -13,8 +13,8 @@ from astrosym.audit.samples import Sample
 from astrosym.model.equations import ACTIVE
 from astrosym.model.precision import mp
 from astrosym.notation.statement import Relation, Relations
-from astrosym.reference.algebra import Number
 from astrosym.reference.layer import Diverges
+from astrosym.reference.linear_algebra import Number
 
 # The digits of each try. Quadratures are dear, and few digits settle most inequalities.
 _CLOSED_FORMS, _QUADRATURES, _ORDERS = (40, 80, 160), (32, 42), (10, 16, 32)

@@ -12,7 +12,7 @@ from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
-from astrosym.reference.algebra import Number
+from astrosym.reference.linear_algebra import Number
 
 Path = tuple[int, ...]
 _FACTORS = [sp.Rational(n) ** power for n in (2, 3, 4, 10) for power in (1, -1)] + [sp.pi, 1 / sp.pi]

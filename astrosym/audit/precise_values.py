@@ -14,8 +14,8 @@ from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.precision import mp
-from astrosym.reference.algebra import Number, exact
 from astrosym.reference.layer import Layer
+from astrosym.reference.linear_algebra import Number, exact
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.special_functions import LayerTransform

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from astrosym.model.precision import mp
-from astrosym.reference.algebra import Number, largest
 from astrosym.reference.chebyshev import grid_of
+from astrosym.reference.linear_algebra import Number, largest
 
 Function = Callable[[Number], Number]
 _MOST_HALVINGS = 150

@@ -14,7 +14,7 @@ from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import evaluator_of
-from astrosym.reference.search import Guess
+from astrosym.reference.bump_search import Guess
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.formulas import subset
 from astrosym.runtime.special import Array

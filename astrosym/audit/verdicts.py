@@ -88,7 +88,8 @@ def _with_counts(judgement: Judgement, outcomes: list[Outcome]) -> Judgement:
 def _may_touch(sampled: SampledClaim, touch: Outcome | None) -> str:
     if touch is None:
         return ""
-    return f"The sides of {written(touch.relation)} seem to meet {place_of(sampled.comparator, touch)}, so it may fail there."
+    place = place_of(sampled.comparator, touch)
+    return f"The sides of {written(touch.relation)} seem to meet {place}, so it may fail there."
 
 
 def _may_cross(sampled: SampledClaim, held: list[Outcome]) -> str:

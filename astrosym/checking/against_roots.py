@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from astrosym.analysis.bumps import BumpReport
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
-from astrosym.reference.dense_verdict import Census, census
-from astrosym.reference.search import Guess
+from astrosym.reference.bump_search import Guess
+from astrosym.reference.dense_roots import Census, census
 from astrosym.reference.spectrum import Spectrum
 
 # The mpmath solver's E must change sign within this share of each growth rate.

@@ -16,7 +16,7 @@ from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.simulate.growth import E_FOLDS, Response, is_resolved, small_kick
+from astrosym.simulate.small_kick import E_FOLDS, Response, is_resolved, small_kick
 
 _STEPS = np.arange(-32, 33)
 # A rate or an index nearer to 0 than these would take too long to show.

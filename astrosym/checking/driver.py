@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from astrosym.analysis.bumps import analysis_of
-from astrosym.analysis.subject import Subject
+from astrosym.analysis.model_instance import ModelInstance
 from astrosym.checking import (
     against_c,
     against_equations,
@@ -60,7 +60,7 @@ def check_evaluator(
     derivation: Derivation | None = None,
 ) -> CheckReport:
     """Stage by stage, until one fails: the later ones would start from what is already known to be wrong."""
-    tally, subject = Tally(), Subject(model.name, model, evaluator, dict(values))
+    tally, instance = Tally(), ModelInstance(model.name, model, evaluator, dict(values))
     references = against_mpmath.compare_at(tally, model, evaluator, values, "the given values")
     against_equations.compare(tally, model, evaluator, values)
     found = (
@@ -75,9 +75,9 @@ def check_evaluator(
     stages: dict[str, Callable[[], Findings]] = {}
     if derivation:
         variant = derivation.variant(model.equations_at(values))
-        stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, subject.floats)
+        stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, instance.floats)
         stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
-    stages["the verdicts"] = lambda: against_roots.compare(analysis_of(subject).bumps, references)
+    stages["the verdicts"] = lambda: against_roots.compare(analysis_of(instance).bumps, references)
     stages["other parameters"] = nearby
     stages["the simulations"] = lambda: against_simulation.compare(model, evaluator, values)
     for number, (name, stage) in enumerate(stages.items(), 1):

@@ -8,9 +8,9 @@ from matplotlib.patches import Patch
 
 from astrosym.analysis.batch import every_bump
 from astrosym.analysis.bumps import analysis_of, widest_bump
+from astrosym.analysis.model_instance import ModelInstance, instance_of
 from astrosym.analysis.simulation import Frames, simulate_bump
 from astrosym.analysis.stability import Finding, judge
-from astrosym.analysis.subject import Subject, subject_of
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.plots.bumps import draw_profile
@@ -20,27 +20,27 @@ from astrosym.plots.style import BLUE, GREEN, PURPLE, VERMILION, panels, titled
 
 def stationary(changed: Settings) -> Figure:
     figure, ((left, right),) = panels(1, 2, 4.6, 3.7)
-    subject = subject_of(DEFAULT, {"beta": "0.1", "theta": "0.03", **changed})
-    draw_profile(left, widest_bump(subject), analysis_of(subject).bumps[-1])
-    titled(left, rf"$\beta$ = {subject.floats['beta']:g}, $\theta$ = {subject.floats['theta']:g}", "A")
+    instance = instance_of(DEFAULT, {"beta": "0.1", "theta": "0.03", **changed})
+    draw_profile(left, widest_bump(instance), analysis_of(instance).bumps[-1])
+    titled(left, rf"$\beta$ = {instance.floats['beta']:g}, $\theta$ = {instance.floats['theta']:g}", "A")
     for threshold in (0.03, 0.3, 0.5):
-        _draw_branches(right, subject, threshold)
+        _draw_branches(right, instance, threshold)
     right.set(xlabel=r"depletion rate $\beta$", ylabel=r"half-width $\Delta$", xlim=(0, 0.1), ylim=(0, 1.72))
     lines = [
         Line2D([], [], color="black", label="stable"),
         Line2D([], [], color=VERMILION, linestyle="--", label="unstable"),
     ]
     right.legend(handles=lines, loc="center left", fontsize=9)
-    titled(right, rf"$\gamma$ = {subject.floats['gamma']:g}, $D$ = {subject.floats['D']:g}", "B")
+    titled(right, rf"$\gamma$ = {instance.floats['gamma']:g}, $D$ = {instance.floats['D']:g}", "B")
     return figure
 
 
-def _draw_branches(axes: Axes, subject: Subject, threshold: float) -> None:
+def _draw_branches(axes: Axes, instance: ModelInstance, threshold: float) -> None:
     betas = np.linspace(0.0002, 0.1, 160)
     widths, stable = np.full((2, len(betas)), np.nan), np.zeros((2, len(betas)), bool)
     with np.errstate(all="ignore"):
         for index, beta in enumerate(betas):
-            if bumps := every_bump(subject.evaluator, subject.floats | {"beta": beta, "theta": threshold}):
+            if bumps := every_bump(instance.evaluator, instance.floats | {"beta": beta, "theta": threshold}):
                 widths[:, index] = bumps.known["Delta"][[0, -1]]
                 stable[:, index] = judge(bumps).findings[[0, -1]] == Finding.DECAYS
     for branch, holds in zip(widths, stable, strict=True):
@@ -53,8 +53,8 @@ def _draw_branches(axes: Axes, subject: Subject, threshold: float) -> None:
 
 def perturbations(changed: Settings) -> Figure:
     figure, (row,) = panels(1, 4, 2.9, 2.9)
-    subject = subject_of(DEFAULT, changed)
-    bump, threshold = widest_bump(subject), subject.floats["theta"]
+    instance = instance_of(DEFAULT, changed)
+    bump, threshold = widest_bump(instance), instance.floats["theta"]
     x = np.linspace(-np.pi, np.pi, 1500)
     (profile,) = bump.formulas.call("profile", bump.known | {"x": x})
     shapes = {"expansion": 1 + 0 * x, "left shift": -np.sin(x), "right shift": np.sin(x), "contraction": -1 + 0 * x}

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from astrosym.analysis.bumps import analyze, widest_bump
-from astrosym.analysis.maps import stability_map
+from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.stability import VERDICTS, Finding
-from astrosym.analysis.subject import subject_of
+from astrosym.analysis.stability_map import stability_map
 from astrosym.audit.claim import Judgement
 from astrosym.audit.driver import Evidence
 from astrosym.generated import astrocyte
@@ -28,9 +28,9 @@ def _judged(holds: bool, evidence: str) -> Judgement:
 
 def _verdicts(parameters: dict[str, Array]) -> dict[str, Array]:
     """The widest bump at each entry of some arrays, with the arrays themselves."""
-    subject, arrays = subject_of(DEFAULT), np.broadcast_arrays(*parameters.values())
+    instance, arrays = instance_of(DEFAULT), np.broadcast_arrays(*parameters.values())
     flat = {name: array.ravel() for name, array in zip(parameters, arrays, strict=True)}
-    found = stability_map(subject.evaluator, subject.floats | flat, arrays[0].size)
+    found = stability_map(instance.evaluator, instance.floats | flat, arrays[0].size)
     return {name: values.reshape(arrays[0].shape) for name, values in (found | flat).items()}
 
 
@@ -57,11 +57,11 @@ def total_resource() -> Judgement:
 def two_bumps() -> Judgement:
     """No level is crossed more than twice if c0(Δ) sin 2Δ has a single peak."""
     beta, widths = np.logspace(-8, 8, 161), np.linspace(0, np.pi / 2, 2002)[1:-1, None]
-    subject = subject_of(DEFAULT)
-    known = subject.evaluator.known(subject.floats | {"beta": beta, "gamma": 1.0, "theta": 0.0}) | {"Delta": widths}
+    instance = instance_of(DEFAULT)
+    known = instance.evaluator.known(instance.floats | {"beta": beta, "gamma": 1.0, "theta": 0.0}) | {"Delta": widths}
     with np.errstate(all="ignore"):
         turns = np.count_nonzero(
-            np.diff(np.sign(np.diff(subject.evaluator.formulas.call("gap", known), axis=0)), axis=0), axis=0
+            np.diff(np.sign(np.diff(instance.evaluator.formulas.call("gap", known), axis=0)), axis=0), axis=0
         )
     return _judged(
         turns.max() <= 1,
@@ -73,8 +73,8 @@ def two_bumps() -> Judgement:
 
 def essential_spectrum() -> Judgement:
     """Where tissue relaxes by itself at a rate r, a perturbation of any shape there decays at r."""
-    subject = subject_of(DEFAULT)
-    dynamics, bump = LocalDynamics(subject.model.equations, subject.values), astrocyte.bump()
+    instance = instance_of(DEFAULT)
+    dynamics, bump = LocalDynamics(instance.model.equations, instance.values), astrocyte.bump()
     outside, inside = (
         dynamics.slopes(np.array([*rest.values()]), active)[0, 0]
         for active, rest in enumerate((bump.outside, bump.inside))
@@ -90,8 +90,8 @@ def essential_spectrum() -> Judgement:
 
 def invertible() -> Judgement:
     """The operator is singular where its matching conditions have a nonzero solution."""
-    subject = subject_of(DEFAULT)
-    bump, grid = widest_bump(subject), -np.linspace(0.001, 0.2, 400)
+    instance = instance_of(DEFAULT)
+    bump, grid = widest_bump(instance), -np.linspace(0.001, 0.2, 400)
 
     def odd_mode(lam: Array) -> Array:
         return bump.at("pool_modes", lam[:, None])[1][:, 0]
@@ -101,7 +101,7 @@ def invertible() -> Judgement:
         flat = not np.any(bump.at("pool_uptake", np.zeros(1)))
     findings = ["At lambda = 0, p vanishes, so constants solve the equation; that singularity cancels in E."] * flat
     for root in roots[~np.isnan(roots)][-1:]:
-        reference = spectra(subject.model, subject.values, 20)[-1]
+        reference = spectra(instance.model, instance.values, 20)[-1]
         far, near = (float(abs(reference.evans(root + step, "right-shift")[0])) for step in (1e-4, 1e-8))
         findings.append(
             f"At the defaults an odd mode of the pool solves it at lambda = {root:.7g}, which is a pole of E: "

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from astrosym.analysis.boundaries import Boundary
-from astrosym.analysis.subject import Source, subject_of
+from astrosym.analysis.model_instance import Source, instance_of
 from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
@@ -16,7 +16,7 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
     if found.over:
         _draw_curve(axes, found)
     else:
-        subject, (low, high) = subject_of(model, parameters), found.between
+        instance, (low, high) = instance_of(model, parameters), found.between
         zeros = [crossing.value for crossing in found.lines[0].crossings]
         logarithmic = low > 0 and high > 30 * low
         if logarithmic and zeros:
@@ -24,7 +24,7 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
         x = (np.geomspace if logarithmic else np.linspace)(low, high, 400)
         axes.axhline(0, color="0.5", linewidth=0.8)
         axes.plot(
-            x, subject.evaluator.evaluate("drift_index", 1, None, subject.floats | {found.vary: x})[0], color=BLUE
+            x, instance.evaluator.evaluate("drift_index", 1, None, instance.floats | {found.vary: x})[0], color=BLUE
         )
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.batch import Batch, every_bump
 from astrosym.analysis.bumps import Analysis, BumpReport
-from astrosym.analysis.subject import Subject
+from astrosym.analysis.model_instance import ModelInstance
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, panels, symbol, titled
 
 
@@ -38,10 +38,10 @@ def _draw_evans(axes: Axes, bump: Batch, case: str, roots: list[float]) -> None:
     titled(axes, case if roots else f"{case}: no consistent root")
 
 
-def analysis_figure(subject: Subject, analysis: Analysis) -> Figure:
+def analysis_figure(instance: ModelInstance, analysis: Analysis) -> Figure:
     """One row for each bump."""
     with np.errstate(all="ignore"):
-        bumps = every_bump(subject.evaluator, subject.floats)
+        bumps = every_bump(instance.evaluator, instance.floats)
         if bumps is None:
             figure, grid = panels(1, 1, 5, 1)
             grid[0, 0].set_axis_off()

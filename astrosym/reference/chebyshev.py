@@ -7,7 +7,7 @@ import numpy as np
 
 from astrosym.errors import InputError
 from astrosym.model.precision import mp
-from astrosym.reference.algebra import Number, Vector, largest
+from astrosym.reference.linear_algebra import Number, Vector, largest
 
 
 class Grid:

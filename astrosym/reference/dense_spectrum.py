@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
 from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.reference.bump_search import Guess
 from astrosym.reference.layer import involved_fields
-from astrosym.reference.search import Guess
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(80)
 _SAMPLES_PER_STEP, _MOST_CALLS = 3, 20_000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from astrosym.model.precision import mp
-from astrosym.reference.algebra import Number, Vector, solve
+from astrosym.reference.linear_algebra import Number, Vector, solve
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from astrosym.errors import InputError
 from astrosym.model.equations import ACTIVE, Equations
 from astrosym.model.local_dynamics import Array
 from astrosym.model.precision import mp
-from astrosym.reference.algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.chebyshev import against_exponential, grid_of
+from astrosym.reference.linear_algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics
 
 _MOST_PANELS = 3000

@@ -9,8 +9,8 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import Model
 from astrosym.model.precision import as_mpmath, mp
 from astrosym.notation.numbers import Exact
-from astrosym.reference.algebra import Number, exact
-from astrosym.reference.search import Guess, search
+from astrosym.reference.bump_search import Guess, search
+from astrosym.reference.linear_algebra import Number, exact
 from astrosym.reference.spectrum import Spectrum
 
 Point = tuple[Exact, Exact]

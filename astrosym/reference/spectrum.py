@@ -8,11 +8,11 @@ from astrosym.errors import InputError
 from astrosym.model.equations import Equations
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact
-from astrosym.reference.algebra import Matrix, Number, Vector, resolvent
+from astrosym.reference.bump_search import Guess
 from astrosym.reference.chebyshev import against_exponential, series_of
 from astrosym.reference.greens import Piece, greens_function
 from astrosym.reference.layer import Layer
-from astrosym.reference.search import Guess
+from astrosym.reference.linear_algebra import Matrix, Number, Vector, resolvent
 from astrosym.reference.stationary import PreciseDynamics, polish
 
 # Whether the edges at +Δ and -Δ advance (1) or recede (0).

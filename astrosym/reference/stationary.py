@@ -10,8 +10,8 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.numeric_functions import functions_of
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact
-from astrosym.reference.algebra import Matrix, Number, Vector, exact, solve
-from astrosym.reference.search import Guess
+from astrosym.reference.bump_search import Guess
+from astrosym.reference.linear_algebra import Matrix, Number, Vector, exact, solve
 
 
 class PreciseDynamics:

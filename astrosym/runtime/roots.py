@@ -130,13 +130,13 @@ def _safeguarded(restrict: Family, brackets: Brackets) -> Array:
         if len(open_) == 0:
             break
         left, right, f_left, f_right = a[open_], b[open_], fa[open_], fb[open_]
-        trial = (left * f_right - right * f_left) / (f_right - f_left)
-        inside = (trial - left) * (trial - right) < 0
-        trial = np.where(inside & (attempt % 3 < 2), trial, (left + right) / 2)
-        value = restrict(brackets.member[open_])(trial)
+        guess = (left * f_right - right * f_left) / (f_right - f_left)
+        inside = (guess - left) * (guess - right) < 0
+        guess = np.where(inside & (attempt % 3 < 2), guess, (left + right) / 2)
+        value = restrict(brackets.member[open_])(guess)
         crossed = (value > 0) != (f_right > 0)
         a[open_], fa[open_] = np.where(crossed, right, left), np.where(crossed, f_right, f_left / 2)
-        b[open_], fb[open_] = trial, value
+        b[open_], fb[open_] = guess, value
     # A bracket that began at the level of rounding cannot shrink the value further.
     return np.where(_is_zero(fb, brackets) | (np.abs(fb) < 1e-13), b, np.nan)
 

@@ -9,22 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from astrosym.simulate.compiling import Scheme, helper
-from astrosym.simulate.parts import (
+from astrosym.simulate.diffusion import Diffusion, diffuse
+from astrosym.simulate.grid import (
     BLOWS_UP,
     COLLAPSES,
     FILLS,
     RUNNING,
     Array,
-    Diffusion,
     Ring,
     State,
     absorb,
     activity,
-    diffuse,
     dot,
     shape_of,
 )
+from astrosym.simulate.numba_loops import Scheme, helper
 
 
 @helper

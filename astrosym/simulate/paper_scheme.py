@@ -8,21 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from astrosym.simulate.compiling import Scheme
-from astrosym.simulate.parts import (
-    COLLAPSES,
-    FILLS,
-    RUNNING,
-    Array,
-    Diffusion,
-    Ring,
-    State,
-    absorb,
-    activity,
-    diffuse,
-    dot,
-    shape_of,
-)
+from astrosym.simulate.diffusion import Diffusion, diffuse
+from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, Array, Ring, State, absorb, activity, dot, shape_of
+from astrosym.simulate.numba_loops import Scheme
 
 
 @Scheme

@@ -9,18 +9,18 @@ import numpy as np
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
-from astrosym.simulate.layout import PAPER_CELLS, PAPER_STEP, Start, even_faces, lay_out
-from astrosym.simulate.parts import BLOWS_UP, COLLAPSES, FILLS, SPLITS
+from astrosym.simulate.discrete_field import DiscreteField
+from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, SPLITS
+from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, Start, choose_resolution, even_faces
 from astrosym.simulate.track import Track
-from astrosym.simulate.world import World
 
 _ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
 _MOST_ROWS = 20_000
 # The work between two looks at the run, which keeps Ctrl-C quick.
 _CHUNK_WORK = 1e7
 
-# Called with the world and its time, at the start and after each stretch of the run.
-Observer = Callable[[World, float], None]
+# Called with the field and its time, at the start and after each stretch of the run.
+Observer = Callable[[DiscreteField, float], None]
 
 
 @dataclass(frozen=True)
@@ -59,42 +59,42 @@ def _attempt(
     dynamics: LocalDynamics, start: Start, time: float, kick: float, scheme: str, refinement: float, caution: int,
     observer: Observer | None, looks: int,
 ) -> Run | None:  # fmt: skip
-    layout = lay_out(dynamics, start, refinement)
-    spacing, dt = layout.spacing, layout.dt / caution
+    resolution = choose_resolution(dynamics, start, refinement)
+    spacing, dt = resolution.spacing, resolution.dt / caution
     if scheme == "paper":
-        spacing, dt = layout.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
-    faces = even_faces(layout.length, spacing)
-    work = layout.work(faces)
+        spacing, dt = resolution.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
+    faces = even_faces(resolution.length, spacing)
+    work = resolution.work(faces)
     limits.at_most(work * time / dt, limits.CELL_STEPS, "cells times steps")
     rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
     stride = max(1, math.ceil(time / rows / dt - 1e-9))
-    world = World(dynamics, start, layout, faces, time / rows / stride, kick, scheme)
+    discrete = DiscreteField(dynamics, start, resolution, faces, time / rows / stride, kick, scheme)
     chunk = max(1, min(rows // looks if looks else 60, int(_CHUNK_WORK / (work * stride))))
     conserves = dynamics.equations.surplus is not None
-    surplus = world.surplus() if conserves else 0.0
+    surplus = discrete.surplus() if conserves else 0.0
     centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, start.half_width)
     done, outcome, most_uneven = 0, None, 1e-12
     if observer:
-        observer(world, 0.0)
+        observer(discrete, 0.0)
     while done < rows and outcome is None:
-        left, right = world.advance(min(chunk, rows - done), stride).T
+        left, right = discrete.advance(min(chunk, rows - done), stride).T
         filled = slice(done + 1, done + 1 + len(left))
         centres[filled], half_widths[filled] = (left + right) / 2, (right - left) / 2
         done += len(left)
-        if world.fate == BLOWS_UP or not math.isfinite(world.state.local.sum() + world.state.pool.sum()):
+        if discrete.fate == BLOWS_UP or not math.isfinite(discrete.state.local.sum() + discrete.state.pool.sum()):
             return None
-        uneven = float(np.ptp(world.state.pool))
+        uneven = float(np.ptp(discrete.state.pool))
         most_uneven = max(most_uneven, uneven)
         record = centres[: done + 1], half_widths[: done + 1]
-        track = Track(time / rows, *record, faces[1] - faces[0], layout.memory, uneven / most_uneven)
-        outcome = _ENDS.get(world.fate) or (None if looks or scheme == "paper" else track.settled())
+        track = Track(time / rows, *record, faces[1] - faces[0], resolution.memory, uneven / most_uneven)
+        outcome = _ENDS.get(discrete.fate) or (None if looks or scheme == "paper" else track.settled())
         if observer:
-            observer(world, track.duration)
+            observer(discrete, track.duration)
     outcome = outcome or track.outcome()
-    velocity = math.nan if world.fate else track.velocity()
+    velocity = math.nan if discrete.fate else track.velocity()
     drift = centres[done]
-    if done < rows and not world.fate:
+    if done < rows and not discrete.fate:
         velocity = velocity if outcome == "drifts" else 0.0
         drift += velocity * (time - track.duration)
-    error = abs(world.surplus() - surplus) if conserves else None
-    return Run(velocity, float(drift), outcome, track.duration, len(faces) - 1, world.ring.dt, error, track)
+    error = abs(discrete.surplus() - surplus) if conserves else None
+    return Run(velocity, float(drift), outcome, track.duration, len(faces) - 1, discrete.ring.dt, error, track)

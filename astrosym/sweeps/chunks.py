@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astrosym.analysis.batch import widest_bumps
-from astrosym.analysis.maps import stability_map
 from astrosym.analysis.stability import Finding
+from astrosym.analysis.stability_map import stability_map
 from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.model_file import parse_model

@@ -13,7 +13,7 @@ import xarray as xr
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
-from astrosym.analysis.subject import Source, subject_of
+from astrosym.analysis.model_instance import Source, instance_of
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -79,18 +79,18 @@ def sweep(
 def _plan(
     model: Source, parameters: Settings | None, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None
 ) -> Plan:
-    subject = subject_of(model, parameters)
+    instance = instance_of(model, parameters)
     limits.at_most(len(over), limits.SWEEP_AXES, "axes")
-    axes = dict(checked_axis(subject, *item, limits.SWEEP_POINTS) for item in over.items())
+    axes = dict(checked_axis(instance, *item, limits.SWEEP_POINTS) for item in over.items())
     if not axes or len(axes) < len(over):
         raise InputError("a sweep needs at least one axis, and one axis for each parameter")
     limits.at_most(math.prod(map(len, axes.values())), limits.SWEEP_POINTS, "points in the sweep")
-    fixed = {name: value for name, value in subject.floats.items() if name not in axes}
+    fixed = {name: value for name, value in instance.floats.items() if name not in axes}
     if protocol is None:
-        return Plan(subject.model, fixed, axes, None)
+        return Plan(instance.model, fixed, axes, None)
     from astrosym.analysis.simulation import read_protocol
 
-    return Plan(subject.model, fixed, axes, read_protocol(*protocol))
+    return Plan(instance.model, fixed, axes, read_protocol(*protocol))
 
 
 def _finished(

@@ -1,4 +1,4 @@
-"""The model that a command works on. A shipped one comes from generated/, without loading SymPy."""
+"""A model at one set of parameter values, with its evaluator. A shipped one comes from generated/, without SymPy."""
 
 import importlib
 import math
@@ -19,7 +19,7 @@ Source: TypeAlias = "Model | str | PathLike[str]"
 
 
 @dataclass(frozen=True)
-class Subject:
+class ModelInstance:
     name: str
     source: Source
     evaluator: Evaluator
@@ -36,18 +36,18 @@ class Subject:
         return {name: float(value) for name, value in self.values.items()}
 
 
-def subject_of(source: Source, settings: Settings | None = None) -> Subject:
+def instance_of(source: Source, settings: Settings | None = None) -> ModelInstance:
     """A model that is outside the class at these values is refused."""
     if isinstance(source, str) and source in shipped_names():
         evaluator = importlib.import_module(f"astrosym.generated.{source}")._evaluator
         given = read_settings(settings or {}, evaluator.defaults)
         if all(0 < value < math.inf for value in given.values()):
             defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}
-            return Subject(source, source, evaluator, defaults | given)
+            return ModelInstance(source, source, evaluator, defaults | given)
     from astrosym.model.model_file import load_model
     from astrosym.pipeline.stages import derivation_at, evaluator_of
 
     model = load_model(source)
     values = model.values(settings)
     derivation_at(model, values)
-    return Subject(model.name, model, evaluator_of(model), values)
+    return ModelInstance(model.name, model, evaluator_of(model), values)

@@ -7,7 +7,7 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.analysis.bumps import why_no_bump, widest_bump
-from astrosym.analysis.subject import Source, subject_of
+from astrosym.analysis.model_instance import Source, instance_of
 from astrosym.errors import NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -28,15 +28,15 @@ def evans(
     with located("lambda"):
         points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]
     limits.at_most(len(points), limits.EVANS_POINTS, "values of lambda")
-    subject = subject_of(model, parameters)
+    instance = instance_of(model, parameters)
     if digits is not None:
         from astrosym.reference.solver import precise_evans
 
-        values = precise_evans(subject.model, subject.values, points, case, digits)
+        values = precise_evans(instance.model, instance.values, points, case, digits)
         if points and not values:
-            raise NoBump(why_no_bump(subject))
+            raise NoBump(why_no_bump(instance))
         return values
-    bump, routine = widest_bump(subject), evans_routine(case)
+    bump, routine = widest_bump(instance), evans_routine(case)
     numbers = [complex(real, imaginary) if imaginary else float(real) for real, imaginary in points]
     with np.errstate(all="ignore"):
         return [bump.at(routine, np.array([lam]))[0].item() for lam in numbers]

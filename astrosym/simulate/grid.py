@@ -1,4 +1,4 @@
-"""What both schemes share: the ring, its Fourier modes, and the pool's implicit step.
+"""The ring of cells that both schemes advance, and the activity's Fourier modes on it.
 
 The activity is u(x) = u[0] + Σ_n u[2n - 1] cos(n k x) + u[2n] sin(n k x), with k = 2π/length.
 """
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from astrosym.simulate.compiling import OPTIONS, helper
+from astrosym.simulate.numba_loops import OPTIONS, helper
 
 Array = Any
 RUNNING, COLLAPSES, FILLS, SPLITS, BLOWS_UP = range(5)
@@ -32,16 +32,6 @@ class Ring(NamedTuple):
     absorbs: bool
 
 
-class Diffusion(NamedTuple):
-    """(width - step D ∂xx) x = b, factorised without a subtraction, so that any D keeps its digits."""
-
-    widths: Array
-    carries: Array
-    inverses: Array
-    # The response to a flow from the last cell round to the first, per unit of difference between them.
-    closing: Array
-
-
 class State(NamedTuple):
     u: Array
     local: Array
@@ -54,51 +44,6 @@ class State(NamedTuple):
     drive: Array
     change: Array
     gain: Array
-
-
-def factorised(widths: Array, conductance: float) -> Diffusion:
-    """`conductance` is step × D."""
-    links = conductance / ((widths + np.roll(widths, -1)) / 2)
-    pivots, excess, open_links = [], 0.0, [*links[:-1].tolist(), 0.0]
-    for width, link in zip(widths.tolist(), open_links, strict=True):
-        excess += width
-        pivots.append(excess + link)
-        excess *= link / pivots[-1]
-    inverses = 1 / np.array(pivots)
-    carries = np.array(open_links) * inverses
-    # Sherman-Morrison closes the ring.
-    closing = np.zeros(len(widths))
-    closing[[0, -1]] = 1, -1
-    _sweep_in_python(carries.tolist(), inverses.tolist(), response := closing.tolist())
-    closing = np.array(response)
-    closing -= closing @ widths / widths.sum()
-    return Diffusion(widths, carries, inverses, closing * links[-1] / (1 + links[-1] * (closing[0] - closing[-1])))
-
-
-@helper
-def _sweep(carries: Array, inverses: Array, values: Array) -> None:
-    running = values[0]
-    for j in range(1, len(carries)):
-        running = values[j] + carries[j - 1] * running
-        values[j] = running
-    running = 0.0
-    for j in range(len(carries) - 1, -1, -1):
-        running = values[j] * inverses[j] + carries[j] * running
-        values[j] = running
-
-
-_sweep_in_python = _sweep.py_func
-
-
-@helper
-def diffuse(diffusion: Diffusion, values: Array) -> None:
-    count = len(diffusion.widths)
-    for j in range(count):
-        values[j] *= diffusion.widths[j]
-    _sweep(diffusion.carries, diffusion.inverses, values)
-    across = values[0] - values[count - 1]
-    for j in range(count):
-        values[j] -= across * diffusion.closing[j]
 
 
 @numba.njit(**(OPTIONS | {"fastmath": True}))

@@ -23,7 +23,7 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Resolution:
     length: float
     # The kernel's coefficient of cos(n k x), from n = 0.
     harmonics: Array
@@ -41,7 +41,7 @@ class Layout:
         return len(faces) * (1 + len(self.harmonics) / 50)
 
 
-def lay_out(dynamics: LocalDynamics, start: Start, refinement: float) -> Layout:
+def choose_resolution(dynamics: LocalDynamics, start: Start, refinement: float) -> Resolution:
     """The edge scheme's resolution: `refinement` 2 halves the cells and the step."""
     local, rests = dynamics.local, (start.outside, start.inside)
     # Tissue that an edge has just crossed is at one rest, under the other's H.
@@ -62,7 +62,7 @@ def lay_out(dynamics: LocalDynamics, start: Start, refinement: float) -> Layout:
     if not all(np.allclose(matrices[0, :local, :local], matrices[1, :local, :local]) for matrices in slopes):
         spacing /= 1 if not dynamics.equations.on_ring else 2 if dynamics.equations.pool else 16
     memory = 1 / float(own[own > 1e-7].min(initial=1.0))
-    return Layout(length, harmonics, scale, spacing / refinement, dt / refinement, memory, pool_length)
+    return Resolution(length, harmonics, scale, spacing / refinement, dt / refinement, memory, pool_length)
 
 
 def _ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Array, float]:
@@ -104,14 +104,19 @@ def even_faces(length: float, spacing: float) -> Array:
 
 
 def graded_faces(
-    layout: Layout, half_width: float, nearest: float, farthest: float, ratio: float, directions: tuple[int, int]
+    resolution: Resolution,
+    half_width: float,
+    nearest: float,
+    farthest: float,
+    ratio: float,
+    directions: tuple[int, int],
 ) -> Array:
     """Cells that grow by `ratio` from `nearest` to `farthest` ahead of each edge, and quickly elsewhere.
 
     `directions` says which way the left and the right edge move.
     An edge that moves exponentially then always crosses cells that are small beside its displacement.
     """
-    reach = min(8 * layout.spacing, 0.9 * half_width, 0.9 * (layout.length / 2 - half_width))
+    reach = min(8 * resolution.spacing, 0.9 * half_width, 0.9 * (resolution.length / 2 - half_width))
 
     def growing(first: float, last: float, factor: float) -> Array:
         return np.geomspace(first, last, int(math.log(last / first) / math.log(factor)) + 2)[:-1]
@@ -119,6 +124,6 @@ def graded_faces(
     offsets = np.concatenate(
         [-growing(nearest, reach, 1.15), growing(nearest, farthest, ratio), growing(farthest, reach, 1.1)]
     )
-    faces = even_faces(layout.length, layout.spacing)
+    faces = even_faces(resolution.length, resolution.spacing)
     faces = faces[np.abs(np.abs(faces) - half_width) > 0.95 * reach]
     return np.sort(np.concatenate([faces, directions[0] * offsets - half_width, directions[1] * offsets + half_width]))

@@ -71,8 +71,10 @@ def figures(
     as_json: Json = False,
 ) -> None:
     """Redraw the paper's figures 2 to 7 from astrosym's own computation."""
-    from astrosym.paper import drawing
+    from astrosym.paper import figure_files
 
     with progress_bar("drawing") as progress:
-        files = drawing.figures(out, assignments(settings), format=kind, points=points, force=force, progress=progress)
+        files = figure_files.figures(
+            out, assignments(settings), format=kind, points=points, force=force, progress=progress
+        )
     print_json({"files": files}) if as_json else print(*(f"Wrote {path}" for path in files), sep="\n")

@@ -7,8 +7,8 @@ import numpy as np
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
-from astrosym.simulate.layout import Start, graded_faces, lay_out
-from astrosym.simulate.world import World
+from astrosym.simulate.discrete_field import DiscreteField
+from astrosym.simulate.resolution import Start, choose_resolution, graded_faces
 
 _KICK, _GROWN = 1e-9, 1e5
 _ROWS = 800
@@ -37,31 +37,31 @@ class Response:
 def is_resolved(dynamics: LocalDynamics, start: Start) -> bool:
     """The modes that stand for the line cannot follow a pool that varies over a very short distance."""
     try:
-        layout = lay_out(dynamics, start, 1.0)
+        resolution = choose_resolution(dynamics, start, 1.0)
     except InputError:
         return False
-    return dynamics.equations.on_ring or layout.pool_length > layout.scale / 8
+    return dynamics.equations.on_ring or resolution.pool_length > resolution.scale / 8
 
 
 def small_kick(dynamics: LocalDynamics, start: Start, horizon: float, motion: str = "shift") -> Response:
     """Shift, widen or narrow the bump, and follow it until it has grown, stopped or reached `horizon`."""
     directions, is_even = MOTIONS[motion], motion != "shift"
     with np.errstate(all="ignore"):
-        layout = lay_out(dynamics, start, 2.0 if dynamics.equations.on_ring else 0.5 if is_even else 1.0)
-        first = _KICK * min(layout.scale, start.half_width, 40 * layout.spacing)
+        resolution = choose_resolution(dynamics, start, 2.0 if dynamics.equations.on_ring else 0.5 if is_even else 1.0)
+        first = _KICK * min(resolution.scale, start.half_width, 40 * resolution.spacing)
         end = _GROWN * first
         # Near the boundary a rate magnifies any error, so an edge must cross a cell within a step or two.
         finest = 0.004 if dynamics.equations.on_ring else 0.008
-        ratio = 1.04 if is_even else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * layout.dt, finest, 0.012))
-        faces = graded_faces(layout, start.half_width, first / 2, 2 * end, ratio, directions)
-        stride = max(4, round(horizon / _ROWS / layout.dt * (2 if dynamics.equations.on_ring else 4)))
-        work = layout.work(faces)
-        world = World(dynamics, start, layout, faces, horizon / _ROWS / stride, 0.0, "edge")
-        world.nudge(directions[1] * first, is_even)
+        ratio = 1.04 if is_even else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * resolution.dt, finest, 0.012))
+        faces = graded_faces(resolution, start.half_width, first / 2, 2 * end, ratio, directions)
+        stride = max(4, round(horizon / _ROWS / resolution.dt * (2 if dynamics.equations.on_ring else 4)))
+        work = resolution.work(faces)
+        discrete = DiscreteField(dynamics, start, resolution, faces, horizon / _ROWS / stride, 0.0, "edge")
+        discrete.nudge(directions[1] * first, is_even)
         moves = np.zeros(1)
-        while len(moves) <= _ROWS and abs(moves[-1]) < end and not world.fate:
+        while len(moves) <= _ROWS and abs(moves[-1]) < end and not discrete.fate:
             limits.at_most(work * stride * (len(moves) + 20), _BUDGET, "cells times steps")
-            left, right = world.advance(2, stride).T
+            left, right = discrete.advance(2, stride).T
             moves = np.append(
                 moves, (directions[0] * (left + start.half_width) + directions[1] * (right - start.half_width)) / 2
             )

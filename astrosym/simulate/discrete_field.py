@@ -1,4 +1,4 @@
-"""A kicked bump on its grid, ready to be advanced by either scheme."""
+"""The neural field on its grid, from a kicked bump on, ready to be advanced by either scheme."""
 
 import math
 
@@ -7,31 +7,39 @@ import numpy as np
 from astrosym import limits
 from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.simulate import edge_scheme, paper_scheme
-from astrosym.simulate.compiling import compiling, efficacy_of, reaction_of
-from astrosym.simulate.layout import Layout, Start
-from astrosym.simulate.parts import RUNNING, Diffusion, Ring, State, factorised
+from astrosym.simulate.diffusion import Diffusion, factorised
+from astrosym.simulate.grid import RUNNING, Ring, State
+from astrosym.simulate.numba_loops import compiling, efficacy_of, reaction_of
+from astrosym.simulate.resolution import Resolution, Start
 
 SCHEMES = {"edge": edge_scheme.advance, "paper": paper_scheme.advance}
 # Beyond this step × D / length², the pool is flat to rounding.
 _FLAT = 1e7
 
 
-class World:
+class DiscreteField:
     def __init__(
-        self, dynamics: LocalDynamics, start: Start, layout: Layout, faces: Array, dt: float, kick: float, scheme: str
+        self,
+        dynamics: LocalDynamics,
+        start: Start,
+        resolution: Resolution,
+        faces: Array,
+        dt: float,
+        kick: float,
+        scheme: str,
     ) -> None:
         self.dynamics, self.scheme, self.fate, self.fresh = dynamics, scheme, RUNNING, True
         equations, half_width, count = dynamics.equations, start.half_width, len(faces) - 1
         with compiling:
             self.model = reaction_of(equations, scheme), efficacy_of(equations)
-        limits.at_most(count * len(layout.harmonics), limits.CELL_MODES, "cells times modes")
-        twice = np.concatenate([faces, faces[1:] + layout.length])
-        k = 2 * np.pi / layout.length * np.arange(len(layout.harmonics))
+        limits.at_most(count * len(resolution.harmonics), limits.CELL_MODES, "cells times modes")
+        twice = np.concatenate([faces, faces[1:] + resolution.length])
+        k = 2 * np.pi / resolution.length * np.arange(len(resolution.harmonics))
         waves = np.empty((2 * len(k) - 1, len(twice)))
         waves[0], waves[1::2], waves[2::2] = twice, np.cos(k[1:, None] * twice), np.sin(k[1:, None] * twice)
 
         efficacy = dynamics.values(start.inside, 1)[-2]
-        profile = efficacy * layout.harmonics * 2 * half_width * np.sinc(k * half_width / np.pi)
+        profile = efficacy * resolution.harmonics * 2 * half_width * np.sinc(k * half_width / np.pi)
         u, edges = np.zeros(len(waves)), np.array([-half_width, half_width])
         u[0], u[1::2] = profile[0], profile[1:]
         # The line's filtered kernel moves U(Δ) a little.
@@ -40,8 +48,8 @@ class World:
 
         rest = np.append(start.outside[: dynamics.local], float(start.outside[dynamics.local :].sum()))
         self.ring = Ring(
-            layout.length, twice, waves, np.repeat(layout.harmonics, 2)[1:].copy(), float(threshold),
-            layout.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, not equations.on_ring,
+            resolution.length, twice, waves, np.repeat(resolution.harmonics, 2)[1:].copy(), float(threshold),
+            resolution.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, not equations.on_ring,
         )  # fmt: skip
         self.diffusion = self._diffusion(np.diff(faces), dt * 2 / 3 if scheme == "edge" else dt)
         cells = np.searchsorted(faces, [-half_width, half_width], side="right") - 1

@@ -53,15 +53,15 @@ def analyze(
 ) -> None:
     """Every bump, narrowest first, and its stability."""
     from astrosym.analysis.bumps import analysis_of
-    from astrosym.analysis.subject import subject_of
+    from astrosym.analysis.model_instance import instance_of
 
     require_picture(plot, force)
-    subject = subject_of(model, assignments(settings))
-    analysis = analysis_of(subject)
+    instance = instance_of(model, assignments(settings))
+    analysis = analysis_of(instance)
     if plot:
         from astrosym.plots.bumps import analysis_figure
 
-        save(analysis_figure(subject, analysis), plot, force)
+        save(analysis_figure(instance, analysis), plot, force)
     if as_json:
         return print_json(analysis)
     print_parameters(analysis.model, analysis.parameters)
@@ -98,7 +98,7 @@ def evans(
     as_json: Json = False,
 ) -> None:
     """The Evans function on the widest bump."""
-    from astrosym.analysis import values as evans_values
+    from astrosym.analysis import evans_values
 
     points, note = [point.strip() for point in at.split(",")], ""
     try:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.reference.bump_search import Guess
 from astrosym.reference.dense_spectrum import DenseSpectrum
-from astrosym.reference.search import Guess
 
 # Whether the edges at +Δ and -Δ advance. A left shift is the mirror image of a right one.
 _CASES = {"expansion": (1, 1), "contraction": (0, 0), "right-shift": (1, 0)}
