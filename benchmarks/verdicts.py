@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from scipy.special import gamma, gammainc
 
 import astrosym
 from astrosym.analysis.bumps import BumpReport
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model_file import parse_model
 from astrosym.reference.bump_search import Guess, search
 from astrosym.reference.dense_roots import census
@@ -22,24 +21,13 @@ FAULTS = ("false stable", "false bump", "other bumps", "missed stable", "other g
 _PROFILE_POINTS = 200_000
 
 
-def _primitive(dynamics: LocalDynamics, ends: Array) -> Array:
-    """∫_0^end w."""
-    parts, total = dynamics.functions.kernel_terms(*dynamics.parameters), 0 * ends
-    for term, weight, decay in zip(dynamics.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
-        n = term.order
-        if dynamics.equations.on_ring:
-            total += weight * ends * np.sinc(n * ends / np.pi)
-        else:
-            total += weight * np.sign(ends) * gamma(n + 1) * gammainc(n + 1, decay * np.abs(ends)) / decay ** (n + 1)
-    return total
-
-
 def _is_a_bump(dynamics: LocalDynamics, guess: Guess) -> bool:
     width = guess.half_width
-    x = np.linspace(0, np.pi if dynamics.equations.on_ring else width + 40, _PROFILE_POINTS)
-    activity = dynamics.values(np.array(guess.inside), 1)[-2] * (
-        _primitive(dynamics, x + width) - _primitive(dynamics, x - width)
+    x = np.linspace(0, float(dynamics.equations.domain.far_end(width, 40)), _PROFILE_POINTS)
+    ahead, behind = (
+        dynamics.equations.kernel.float_integral(dynamics.kernel_coefficients, x + s * width) for s in (1, -1)
     )
+    activity = dynamics.values(np.array(guess.inside), 1)[-2] * (ahead - behind)
     return bool((np.sign(width - x) * (activity - dynamics.threshold) > -1e-10).all())
 
 

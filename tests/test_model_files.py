@@ -82,4 +82,4 @@ def test_any_damage_gives_a_model_or_a_refusal(damage):
     for position, length, scrap in damage:
         text = text[:position] + scrap + text[position + length :]
     with suppress(InputError):
-        assert parse_model(text).equations.kernel_terms
+        assert parse_model(text).equations.kernel.terms

@@ -25,7 +25,7 @@ class LocalPoles:
     def of(cls, batch: Batch) -> "LocalPoles":
         """The eigenvalues of the matrices that E inverts, and a stand-in for the ringing of each nonlinear layer."""
         module, entries = batch.formulas.module, batch.call("pole_blocks")
-        rates = [np.full(len(batch), -1.0)]
+        rates = []
         for size in module.POLE_BLOCKS:
             block, entries = np.nan_to_num(np.stack(entries[: size**2], axis=-1)), entries[size**2 :]
             rates += list(block.T if size == 1 else np.linalg.eigvals(block.reshape(-1, size, size)).T)
@@ -58,14 +58,15 @@ class LocalPoles:
 class PoolModes:
     """With z = s² in each region, the pool's modes are the zeros of `pool_modes`.
 
-    Those functions have poles of their own where tanh(√z L) does, at z = -((n + 1/2) π/L)². On the line, the
+    Those functions have poles of their own where tanh(√z L) does, at z = -((n + 1/2) π/L)². An endless
     outside has a branch cut along all z <= 0 instead.
     """
 
     def __init__(self, batch: Batch) -> None:
         (self.diffusion,), half_width = batch.call("diffusion"), batch.known["Delta"]
-        self.on_ring = batch.formulas.module.ON_RING
-        self.lengths = np.array([half_width, np.pi - half_width][: 1 + self.on_ring])
+        (outer_span,) = batch.call("outer_span")
+        self.has_cut = bool(np.isinf(outer_span).any())
+        self.lengths = np.array([half_width] if self.has_cut else [half_width, outer_span])
 
     def _scaled(self, contour: Contour, uptake: Array) -> Array:
         """z L² in each region that has a length."""
@@ -76,7 +77,7 @@ class PoolModes:
         scaled = self._scaled(contour, uptake)
         order = np.floor(np.sqrt(np.maximum(-scaled.real, 0)) / np.pi) if scaled.real.min() < -9 else 0
         coarse = too_near(contour.travel(scaled), np.abs(scaled + ((order + 0.5) * np.pi) ** 2)).any(axis=0)
-        if not self.on_ring:
+        if self.has_cut:
             outside = uptake[1]
             coarse |= too_near(
                 contour.travel(outside), np.where(outside.real > 0, np.abs(outside), np.abs(outside.imag))
@@ -84,8 +85,8 @@ class PoolModes:
         return coarse | too_near(contour.travel(modes), np.abs(modes)).any(axis=0)
 
     def has_band(self, contour: Contour, uptake: Array, count: int) -> Array:
-        """On the line: whether z = -k² outside for some λ on the path, so that the resting tissue has growing waves."""
-        if self.on_ring:
+        """Whether z = -k² on the cut for some λ on the path, so that the resting tissue has growing waves."""
+        if not self.has_cut:
             return np.zeros(count, bool)
         a, b = uptake[1, :-1], uptake[1, 1:]
         crosses = (a.imag * b.imag < 0) | ((contour.nodes[1:] == 0) & (b.real < 0))

@@ -16,7 +16,7 @@ from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.special import Array
 from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
-from astrosym.simulate.resolution import Start
+from astrosym.simulate.rings import Start
 from astrosym.simulate.run import follow
 
 _LARGEST_KICK = 100

@@ -10,8 +10,8 @@ from astrosym.audit.precise_values import UNDEFINED, PreciseValues
 from astrosym.audit.proof import proves
 from astrosym.audit.quadrature import Unconverged
 from astrosym.audit.samples import Sample
-from astrosym.model.equations import ACTIVE
 from astrosym.model.precision import mp
+from astrosym.model.symbols import ACTIVE
 from astrosym.notation.statement import Relation, Relations
 from astrosym.reference.layer import Diverges
 from astrosym.reference.linear_algebra import Number

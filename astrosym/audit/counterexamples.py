@@ -13,7 +13,7 @@ from astrosym.audit.float_values import FloatValues
 from astrosym.audit.random_values import generator_for, rounded
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.samples import Sample, SampleTable
-from astrosym.model.equations import ACTIVE
+from astrosym.model.symbols import ACTIVE
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.special import Array
 

@@ -12,8 +12,8 @@ from mpmath.libmp import NoConvergence
 from astrosym.audit.quadrature import integral, landmarks
 from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.precision import mp
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.reference.layer import Layer
 from astrosym.reference.linear_algebra import Number, exact
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish

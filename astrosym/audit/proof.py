@@ -7,8 +7,8 @@ import sympy as sp
 from astrosym.audit.claim import Claim
 from astrosym.audit.identities import vanishes
 from astrosym.deadline import OutOfTime, in_time
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH
 from astrosym.model.model import to_sympy
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH
 from astrosym.notation.statement import Relation
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.spectrum import EDGE_SIGNS

@@ -5,6 +5,7 @@ import zlib
 
 import numpy as np
 
+from astrosym.model.domain import Domain
 from astrosym.runtime.special import Array
 
 Interval = tuple[float, float]
@@ -60,12 +61,13 @@ def growth_rates(generator: np.random.Generator, numbers: Array) -> Array:
     return np.where(numbers % 61 == _ORDINARY, 0, values)
 
 
-def positions(generator: np.random.Generator, numbers: Array, half_widths: Array, on_ring: bool) -> Array:
+def positions(generator: np.random.Generator, numbers: Array, half_widths: Array, domain: Domain) -> Array:
     """Anywhere on the domain, across the bump, and close to an edge. A few are 0."""
     size = len(numbers)
     side = generator.choice([-1, 1], size)
-    anywhere = generator.uniform(0, math.pi, size) if on_ring else 10 ** generator.uniform(-2, 4, size)
+    anywhere = domain.random_distances(generator, size)
     across = half_widths * generator.uniform(0, 2, size)
     beside = half_widths * (1 + generator.choice([-1, 1], size) * 10 ** generator.uniform(-3, -0.3, size))
     values = rounded(side * np.choose(numbers % 5, [anywhere, across, anywhere, beside, anywhere]), 5)
-    return np.where(numbers % 59 == _ORDINARY + 1, 0, values.clip(-3.14159, 3.14159) if on_ring else values)
+    last = np.floor(1e5 * domain.end) / 1e5
+    return np.where(numbers % 59 == _ORDINARY + 1, 0, values.clip(-last, last))

@@ -11,7 +11,7 @@ import sympy as sp
 from astrosym.audit import random_values
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.vocabulary import Vocabulary
-from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES
+from astrosym.model.symbols import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.reference.bump_search import Guess
@@ -72,7 +72,8 @@ class Sampler:
     def interval(self, symbol: sp.Symbol) -> random_values.Interval:
         """All that the symbol may be. A parameter keeps its default's sign, unless the claim asks for the other."""
         low, high = self.domain.bounds.get(symbol, random_values.EVERYWHERE)
-        usual = (-math.pi, math.pi) if symbol == POSITION and self.equations.on_ring else random_values.EVERYWHERE
+        end = self.equations.domain.end
+        usual = (-end, end) if symbol == POSITION else random_values.EVERYWHERE
         if symbol in self.domain.ranges:
             return max(low, self.domain.ranges[symbol][0]), min(high, self.domain.ranges[symbol][1])
         if symbol in self.equations.parameters and (default := float(self.vocabulary.model.defaults[symbol.name])):
@@ -120,7 +121,7 @@ class Sampler:
             if symbol == GROWTH:
                 usual = random_values.growth_rates(generator, turns)
             elif symbol == POSITION:
-                usual = random_values.positions(generator, turns, columns[HALF_WIDTH], self.equations.on_ring)
+                usual = random_values.positions(generator, turns, columns[HALF_WIDTH], self.equations.domain)
             else:
                 spread = (
                     generator.integers(2, size=len(bumps))

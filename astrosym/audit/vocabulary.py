@@ -10,9 +10,9 @@ from sympy.core.parameters import distribute
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.model.model import Model
 from astrosym.model.model_file import RESERVED
+from astrosym.model.symbols import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION
 from astrosym.notation import names
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.meanings import Meanings, Role

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.integrate import quad
 
 from astrosym.checking.results import Tally
-from astrosym.model.equations import ACTIVE, derivative
+from astrosym.model.equations import derivative
 from astrosym.model.local_dynamics import Array, LocalDynamics
 from astrosym.model.model import Model
 from astrosym.model.numeric_functions import compiled
+from astrosym.model.symbols import ACTIVE
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator
 from astrosym.symbolic.spectrum import translation_mode
@@ -45,7 +46,8 @@ def _fields(tally: Tally, model: Model, dynamics: LocalDynamics, bump: Bump, pla
         levels = [side[equations.pool.name] for side in (bump.outside, bump.inside)]
         errors = [np.ptp(levels) / (np.abs(levels).max() + 1e-300)]
         if equations.surplus is not None:
-            errors.append(abs(residuals[:, -1] @ [np.pi - bump.half_width, bump.half_width]) / np.pi / sizes[-1])
+            end = equations.domain.end
+            errors.append(abs(residuals[:, -1] @ [end - bump.half_width, bump.half_width]) / end / sizes[-1])
         tally.add("the pool is flat, and holds its total", np.max(errors), place)
     elif equations.surplus is not None:
         tally.add("the total is conserved at each point", np.abs(residuals[:, -1]).max() / sizes[-1], place)
@@ -79,7 +81,7 @@ def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump:
     derived_threshold = formulas.call("state", known | {"Delta": np.float64(width)})["threshold"]
     thresholds = np.array([activity[2], derived_threshold], float)
     residuals = [*(efficacy * np.array(drives) - activity), *(thresholds - dynamics.threshold)]
-    far = np.pi - width if dynamics.equations.on_ring else 1e3 * width
+    far = float(dynamics.equations.domain.far_end(width, 1e3 * width)) - width
     y = np.concatenate([np.linspace(0, width, 20_000), width + far * np.linspace(0, 1, 20_000) ** 2])
     on_the_wrong_side = np.maximum(0, np.sign(y - width) * (profile(y) - dynamics.threshold)).max()
     tally.add("the profile solves the activity's equation", np.abs([*residuals, on_the_wrong_side]).max() / size, place)

@@ -157,9 +157,9 @@ def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum,
     """g± is scaled by 1/Q, so it does not exist where the efficacy outside is 0."""
     if abs(reference.dynamics.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
         return tally.skip("the Green's functions, which are scaled by an efficacy outside that is 0", place)
-    beyond = (np.pi - bump.half_width) / 3
-    x = np.append(bump.half_width * np.array([-1, -0.4, 0.7, 1]), [-bump.half_width - beyond, bump.half_width + beyond])
-    x = x if reference.dynamics.equations.on_ring else bump.half_width * np.array([-1.6, -1, -0.4, 0.7, 1, 2])
+    width = bump.half_width
+    beyond = (float(reference.dynamics.equations.domain.far_end(width, 3 * width)) - width) / 3
+    x = np.append(width * np.array([-1, -0.4, 0.7, 1]), [-width - beyond, width + beyond])
     generated = np.array(evaluator.evaluate("greens", 2, bump, {}, x=x, lam=lam, **edge_signs("right-shift"))).T
     exact = np.array([reference.pool_response(mp.mpf(point), lam, "right-shift") for point in x], complex)
     tally.add("Green's functions", np.abs(generated - exact).max() / (np.abs(exact).max() + 1e-12), place)

@@ -6,7 +6,7 @@ import numpy as np
 
 from astrosym.checking.results import Check
 from astrosym.codegen.routines import Extra
-from astrosym.model.equations import quantity
+from astrosym.model.symbols import quantity
 from astrosym.runtime.evaluator import Evaluator, edge_signs
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.steps import Define

@@ -48,7 +48,7 @@ _MACRO_FAMILIES = re.compile(
     r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
 )
 _MOTIONS = ("evans_shift", "evans_expansion", "evans_contraction")
-_PLAIN = ("lengths", "gap", "state", "profile", "curvature", "constants", "drift_index")
+_PLAIN = ("scan_point", "far_end", "gap", "state", "profile", "curvature", "constants", "drift_index")
 
 
 def is_reserved(name: str) -> bool:
@@ -92,7 +92,7 @@ class CWriter:
         self.layers |= {
             step.table for routine in routines.values() for step in routine.steps if isinstance(step, Trajectory)
         }
-        plain = [self.routine(routines[name], suffix) if name in routines else "NULL" for name in _PLAIN]
+        plain = [self.routine(routines[name], suffix) for name in _PLAIN]
         real, anywhere = (
             ", ".join(self.spectral(routines[name], suffix, kind) for name in _MOTIONS)
             for kind in ("double", "Complex")

@@ -12,8 +12,8 @@ from astrosym.codegen.header import commented, filled, header_lines
 from astrosym.codegen.naming import DRIVER_NAMES, Naming
 from astrosym.codegen.routines import build_program
 from astrosym.codegen.solvers import needs_solvers, solver_constants
-from astrosym.model.equations import SIDES
 from astrosym.model.model import Model
+from astrosym.model.symbols import SIDES
 from astrosym.runtime.layer import collocation_tables
 from astrosym.runtime.rests import OFFSETS, STARTS
 from astrosym.symbolic.derivation import Derivation

@@ -62,6 +62,9 @@ class ExpressionPrinter(StrPrinter):
     def _print_Rational(self, number: sp.Rational) -> str:
         return repr(number.p / number.q)
 
+    def _print_Float(self, number: sp.Float) -> str:
+        return repr(float(number))
+
     def _print_Mul(self, product: sp.Mul) -> str:
         coefficient, rest = product.as_coeff_Mul()
         if coefficient.is_Rational and max(abs(coefficient.p), coefficient.q) > 10**6:

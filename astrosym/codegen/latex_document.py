@@ -8,8 +8,8 @@ import sympy as sp
 
 from astrosym.codegen.header import STAMP, commented, filled, header_lines
 from astrosym.codegen.latex_lines import Setter
-from astrosym.model.equations import POSITION, quantity
 from astrosym.model.model import Model
+from astrosym.model.symbols import POSITION, quantity
 from astrosym.notation.names import GREEK_NAMES
 from astrosym.notation.numbers import shown
 from astrosym.presentation.entries import IMPLICIT, TITLES, Entry, display_symbols, entries_of
@@ -57,7 +57,7 @@ def _note(entry: Entry, setter: Setter) -> str:
 
 def _model_equations(model: Model) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     equations = model.equations
-    yield sp.Function("w")(POSITION), equations.kernel
+    yield sp.Function("w")(POSITION), equations.kernel.formula
     yield sp.Symbol("efficacy"), equations.efficacy
     yield sp.Symbol("threshold"), equations.threshold
     for field in equations.fields:
@@ -122,7 +122,7 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
         name=model.name,
         title=model.name.replace("_", r"\_"),
         version=VERSION,
-        domain=r"ring $[-\pi, \pi]$" if equations.on_ring else "line",
+        domain=equations.domain.latex,
         equations="\n".join(rates),
         defaults=f"The default parameters are {defaults}." if defaults else "",
         body="\n".join(body),

@@ -46,7 +46,6 @@ def _formulas(model: Model, derivation: Derivation) -> str:
         "parameters": _cells([f"'{s.name}'", f"'{naming(s)}'", defaults[s.name]] for s in equations.parameters),
         "fields": _cells(map(repr, [f.name, *naming.all([f.rest("in"), f.rest("out")])]) for f in equations.all_fields),
         "stationary": "{" + ", ".join(map(repr, stationary)) + "}",
-        "on_ring": str(equations.on_ring).lower(),
         "has_pool": str(equations.pool is not None).lower(),
         "diffusion": "@" + writer.routine(programs[0].routines["diffusion"], "_formula"),
     }

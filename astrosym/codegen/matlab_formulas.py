@@ -24,7 +24,7 @@ _RESERVED = {*_KEYWORDS.split(), *_OURS.split(), *_NAMES.values()}
 # MATLAB leaves the real numbers where NumPy and C give NaN.
 _MAY_BE_COMPLEX = ("sqrt", "log", "asin", "acos")
 _WITH_RESULT = ("drift_index", "evans_shift", "evans_expansion", "evans_contraction")
-_ROUTINES = ("lengths", "gap", "state", "profile", "curvature", "constants", *_WITH_RESULT)
+_ROUTINES = ("scan_point", "far_end", "gap", "state", "profile", "curvature", "constants", *_WITH_RESULT)
 
 
 def is_reserved(name: str) -> bool:
@@ -72,9 +72,7 @@ class MatlabWriter:
             "fine_cells": str(program.fine_cells),
             "check_profile": str(program.check_profile).lower(),
         }
-        entries |= {
-            name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES if name in program.routines
-        }
+        entries |= {name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES}
         return "struct( ...\n" + ", ...\n".join(f"    '{key}', {value}" for key, value in entries.items()) + ")"
 
     def _add(self, name: str, head: str, summary: str, body: Sequence[str]) -> str:

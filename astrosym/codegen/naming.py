@@ -4,18 +4,26 @@ from collections.abc import Callable, Iterable
 
 import sympy as sp
 
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, quantity
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, POSITION, quantity
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.spectrum import EDGE_SIGNS
+from astrosym.symbolic.stationary import SCAN_STEP
 
 # The hand-written drivers know these by name.
 _FIXED: dict[object, str] = {GROWTH: "lam"} | {
     symbol: symbol.name
-    for symbol in (HALF_WIDTH, EDGE_GAIN, POSITION, *EDGE_SIGNS.values(), *map(quantity, ("admissible", "threshold")))
+    for symbol in (
+        HALF_WIDTH,
+        EDGE_GAIN,
+        POSITION,
+        SCAN_STEP,
+        *EDGE_SIGNS.values(),
+        *map(quantity, ("admissible", "threshold")),
+    )
 }
 # The drivers in C and MATLAB read these results by name too.
-DRIVER_NAMES = ("diffusion", "gap", "shortest", "longest", "U", "curvature", "drift_index")
+DRIVER_NAMES = ("diffusion", "gap", "scan_point", "far_end", "U", "curvature", "drift_index")
 # MATLAB keeps only 63 characters of a name.
 _LONGEST = 56
 

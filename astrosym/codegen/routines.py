@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, quantity
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, quantity
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents, for_floats, inputs_of, needed, ordered
@@ -41,7 +41,7 @@ class Program:
     derivation: Derivation
     routines: dict[str, Routine]
     scan_cells: int
-    # On the ring: further cells, each 0.6 of the next, that split the first. Inhibition can squeeze all bumps into it.
+    # Further cells that split the first, each a fixed share of the next.
     fine_cells: int
     # About how many times more a scanned value costs than a closed form does.
     nested_cost: int
@@ -50,12 +50,7 @@ class Program:
     @property
     def stationary(self) -> list[sp.Symbol]:
         """The parameters that the bump depends on."""
-        used = {
-            s
-            for name in ("gap", "state", "profile", "lengths")
-            if name in self.routines
-            for s in self.routines[name].inputs
-        }
+        used = {s for name in ("gap", "state", "profile", "scan_point") for s in self.routines[name].inputs}
         return [symbol for symbol in self.derivation.equations.parameters if symbol in used]
 
 
@@ -74,6 +69,9 @@ _SPECTRAL = {
 _ON_A_BUMP = {
     "profile": ("The bump's profile U(x).", "U"),
     "curvature": ("A bound on |U''| from x onwards, away from the edge.", "curvature"),
+    "far_end": ("How far out the profile must be tested.", "far_end"),
+    "visible_end": ("How far out a picture of the bump should reach.", "visible_end"),
+    "outer_span": ("The distance from an edge to the domain's end.", "outer_span"),
     "drift_index": ("E'(0)/m for a shift; negative means drift.", "drift_index"),
     "critical_diffusion": ("The diffusion coefficient at which the drift index is 0.", "D_critical"),
     "rates": ("The slowest and the fastest rate in the problem.", "slowest fastest"),
@@ -106,7 +104,7 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
 
     unsolved = {
         "diffusion": ("The diffusion coefficient.", "diffusion"),
-        "lengths": ("The kernel's shortest and longest length.", "shortest longest"),
+        "scan_point": ("The half-width at a step from 0 to 1 along the scan of the threshold equation.", "scan_point"),
         "gap": ("U(Delta) - threshold, which is zero at a half-width.", "gap"),
     }
     routines = [routine(name, summary, steps, outputs) for name, summary, outputs in table(unsolved)]
@@ -125,18 +123,9 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
         outputs = [result.symbol for result in extra.results]
         routines.append(routine(extra.name, extra.summary, (*steps, *for_floats(extra.results)), outputs, state))
 
-    gap = needed(steps, [derivation["gap"]])
-    orders = [term.order for term in equations.kernel_terms]
-    implicit = _solver_depth(gap)
-    # A pool level with no closed form can turn the threshold equation more sharply.
-    cells = (
-        (64 if implicit == 1 else 32 if implicit or max(orders) > 1 else 16) * max(orders) if equations.on_ring else 128
-    )
-    fine = 20 if equations.on_ring and (len(orders) > 1 or implicit) else 0
-    only_first_harmonic = equations.on_ring and max(orders) == 1
-    return Program(
-        derivation, {each.name: each for each in routines}, cells, fine, 8**implicit, not only_first_harmonic
-    )
+    implicit, kernel = _solver_depth(needed(steps, [derivation["gap"]])), equations.kernel
+    by_name = {each.name: each for each in routines}
+    return Program(derivation, by_name, *kernel.scan_cells(implicit), 8**implicit, not kernel.has_simple_profile)
 
 
 def _solver_depth(steps: Sequence[Step]) -> int:

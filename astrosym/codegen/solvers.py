@@ -24,7 +24,6 @@ def solver_constants() -> dict[str, float]:
         "levels": roots.LEVELS,
         "border_levels": roots.BORDER_LEVELS,
         "crowd": roots.CROWD,
-        "far": profile.FAR,
         "rounding": profile.ROUNDING,
         "halvings": profile.HALVINGS,
     }

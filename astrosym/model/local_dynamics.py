@@ -79,6 +79,10 @@ class LocalDynamics:
     def kernel(self, x: Array) -> Array:
         return self.functions.kernel(x, *self.parameters)[0] + 0 * x
 
+    @property
+    def kernel_coefficients(self) -> list[float]:
+        return self.functions.kernel_coefficients(*self.parameters)
+
     def in_range(self, state: Array) -> Array:
         everything = np.concatenate([state, self._table(self.functions.eliminated, state)], axis=-1)
         slack = 1e-8 * (1 + np.abs(everything))

@@ -40,9 +40,9 @@ class Model:
                 f"the diffusion coefficient {as_text(equations.diffusion)} must not be negative"
                 f" or undefined, and is {as_text(diffusion.evalf(6))}"
             )
-        for term in () if equations.on_ring else equations.kernel_terms:
-            if not self.at(term.decay, values).is_positive:
-                raise InputError(f"the kernel does not decay: {as_text(term.decay)} must be positive")
+        for decay in equations.kernel.decays:
+            if not self.at(decay, values).is_positive:
+                raise InputError(f"the kernel does not decay: {as_text(decay)} must be positive")
         for formula in self._formulas():
             if self.at(formula, values).has(sp.zoo, sp.nan, sp.I):
                 culprits = [f"{s.name} = {shown(values[s.name])}" for s in equations.parameters if formula.has(s)]
@@ -53,7 +53,7 @@ class Model:
         equations = self.equations
         totals = [] if equations.surplus is None else [equations.surplus]
         rates = [field.rate for field in equations.fields]
-        return [equations.kernel, equations.efficacy, equations.threshold, *rates, *totals]
+        return [equations.kernel.formula, equations.efficacy, equations.threshold, *rates, *totals]
 
     @property
     def diffusion_parameters(self) -> list[str]:

@@ -13,9 +13,10 @@ from astrosym import limits
 from astrosym.deadline import in_time
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT, model_path
-from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, Equations, Field, quantity
-from astrosym.model.kernel import kernel_terms
+from astrosym.model.domain import DOMAINS
+from astrosym.model.equations import Equations, Field, Pool
 from astrosym.model.model import Model, to_sympy
+from astrosym.model.symbols import ACTIVE, ACTIVITY, EDGE_GAIN, HALF_WIDTH, POSITION, SIDES, quantity
 from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
 from astrosym.notation.arithmetic import expanded_size
@@ -30,7 +31,7 @@ FORMAT = 1
 RESERVED = {"H": "the firing rate", "pi": "the number pi"} | dict.fromkeys(FUNCTIONS, "a function")
 _SECTIONS = ("format", "name", "parameters", "activity", "fields", "conserved", "notation")
 # Names that a formula may not use, but that are worth a better message than "unknown".
-_CONTEXT = {"x": POSITION, "u": quantity("u"), "t": quantity("t"), "H": ACTIVE}
+_CONTEXT = {"x": POSITION, "u": ACTIVITY, "t": quantity("t"), "H": ACTIVE}
 
 ModelLike = Model | str | PathLike[str]
 
@@ -71,7 +72,7 @@ class _Names(Meanings):
         return symbol in self.variables
 
     def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
-        if self.threshold is not None and list(arguments) == [_CONTEXT["u"] - self.threshold]:
+        if self.threshold is not None and list(arguments) == [ACTIVITY - self.threshold]:
             return ACTIVE
         raise InputError(
             f"{name}(...) may hold only u minus the threshold, which is what {name} alone means. "
@@ -139,32 +140,32 @@ class _Loader:
         keys = ("domain", "kernel", "efficacy", "threshold")
         table = {"efficacy": "1"} | self.document.entries(self.sections["activity"], keys, "activity")
         with self.document.at("activity", "domain"):
-            domain = require_choice(str(table.get("domain", "ring")).strip().lower(), ("ring", "line"), "domain")
-        kernel = self.formula(table, "activity", "kernel", varies_with="x")
+            domain = DOMAINS[require_choice(str(table.get("domain", "ring")).strip().lower(), DOMAINS, "domain")]
+        formula = self.formula(table, "activity", "kernel", varies_with="x")
         with self.document.at("activity", "kernel"):
-            terms = kernel_terms(kernel, domain == "ring")
+            kernel = domain.kernel(formula)
         threshold = self.names.threshold = self.formula(table, "activity", "threshold")
         efficacy = self.formula(table, "activity", "efficacy", varies_with="fields").xreplace({ACTIVE: sp.S.One})
         if efficacy == 0:
             with self.document.at("activity", "efficacy"):
                 raise InputError("the efficacy is zero, so there are no bumps")
-        return Equations(tuple(self.parameter_symbols.values()), domain == "ring", kernel, terms, efficacy, threshold)
+        return Equations.of_one_population(tuple(self.parameter_symbols.values()), domain, kernel, efficacy, threshold)
 
     def with_fields(self, equations: Equations) -> Equations:
         for name, (typed, entry) in self.fields.items():
             table = self.document.entries(entry, ("rate", "diffusion", "range"), "fields", typed)
             rate = self.formula(table, "fields", typed, "rate", varies_with="fields")
             with self.document.at("fields", typed, "range"):
-                field = Field(self.field_symbols[name], rate, *self.bounds(table.get("range", [0, "inf"])))
+                parts = (self.field_symbols[name], rate, *self.bounds(table.get("range", [0, "inf"])))
             diffusion = self.formula({"diffusion": 0} | table, "fields", typed, "diffusion")
             with self.document.at("fields", typed, *(["diffusion"] if diffusion != 0 else [])):
                 if diffusion == 0:
-                    equations = replace(equations, local=(*equations.local, field))
+                    equations = replace(equations, local=(*equations.local, Field(*parts)))
                     limits.at_most(len(equations.local), limits.LOCAL_FIELDS, "local fields")
                 elif equations.pool:
                     raise InputError(f"two pools, {equations.pool.name} and {name}: only one field may diffuse")
                 else:
-                    equations = replace(equations, pool=field, diffusion=diffusion)
+                    equations = replace(equations, pool=Pool(*parts, diffusion))
         return equations
 
     def bounds(self, entry: object) -> tuple[sp.Expr, sp.Expr]:
@@ -191,8 +192,7 @@ class _Loader:
             _prove_conserved(total, equations.fields)
             if equations.pool is None or not total.has(equations.pool.symbol):
                 return equations.eliminating(surplus)
-            if not equations.on_ring:
-                raise InputError("a conserved total has no mean on the line; use the ring, or a leaky pool")
+            equations.domain.require_mean()
         return replace(equations, surplus=surplus)
 
     def notation(self, equations: Equations) -> dict[str, sp.Expr]:
@@ -210,12 +210,7 @@ class _Loader:
 
 def _guarded(equations: Equations) -> Equations:
     symbols = [field.symbol for field in equations.fields]
-
-    def of(field: Field) -> Field:
-        return replace(field, rate=guarded(field.rate, symbols))
-
-    local, pool = tuple(map(of, equations.local)), equations.pool and of(equations.pool)
-    return replace(equations, efficacy=guarded(equations.efficacy, symbols), local=local, pool=pool)
+    return equations.rewritten(lambda formula: guarded(formula, symbols))
 
 
 def _prove_conserved(total: sp.Expr, fields: tuple[Field, ...]) -> None:

@@ -7,7 +7,8 @@ from typing import Any, cast
 
 import sympy as sp
 
-from astrosym.model.equations import ACTIVE, POSITION, Equations, derivative
+from astrosym.model.equations import Equations, derivative
+from astrosym.model.symbols import ACTIVE, POSITION
 from astrosym.notation.overflow_guards import as_typed, without_overflow
 
 Function = Callable[..., list[Any]]
@@ -44,8 +45,9 @@ class Functions:
     kernel: Function
     # The threshold, the diffusion coefficient, then each field's low and high end.
     constants: Function
-    # Each kernel term's weight and decay.
-    kernel_terms: Function
+    kernel_coefficients: Function
+    # Of λ: 1/R.
+    inverse_response: Function
 
 
 @lru_cache(maxsize=32)
@@ -60,12 +62,14 @@ def functions_of(equations: Equations, context: Any = None) -> Functions:
     def slopes(parts: Sequence[sp.Expr]) -> Function:
         return of([derivative(part, symbol) for part in parts for symbol in symbols], *symbols)
 
+    growth = sp.Dummy()
     ends = [end for field in equations.all_fields for end in (field.low, field.high)]
     return Functions(
         values=(of(off, *symbols), of(on, *symbols)),
         slopes=(slopes(off), slopes(on)),
         eliminated=of([rule for _, rule in equations.eliminated], *symbols),
-        kernel=of([equations.kernel], POSITION),
+        kernel=of([equations.kernel.formula], POSITION),
         constants=of([equations.threshold, equations.diffusion, *ends]),
-        kernel_terms=of([part for term in equations.kernel_terms for part in (term.weight, term.decay)]),
+        kernel_coefficients=of(equations.kernel.coefficients),
+        inverse_response=of([equations.inverse_response(growth)], growth),
     )

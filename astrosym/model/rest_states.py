@@ -145,10 +145,8 @@ def _levels_of_bumps(dynamics: LocalDynamics, inside: Array, outside: Array) -> 
     # Where the two surpluses cross, the share passes through infinity.
     crosses = np.prod(span(excess), axis=0) <= 0
     least, most = np.where(crosses, 0, least.clip(0, 1)), np.where(crosses, 1, most.clip(0, 1))
-    widths = 2 * np.pi * np.linspace(least, most, 200)
-    weights = dynamics.functions.kernel_terms(*dynamics.parameters)[::2]
-    orders = [term.order for term in dynamics.equations.kernel_terms]
-    integral = sum(weight * widths * np.sinc(n * widths / np.pi) for weight, n in zip(weights, orders, strict=True))
+    widths = 2 * dynamics.equations.domain.end * np.linspace(least, most, 200)
+    integral = dynamics.equations.kernel.float_integral(dynamics.kernel_coefficients, widths)
     edge = np.concatenate([efficacy * integral for efficacy in span(inside[..., -2])])
     slack = (edge.max(axis=0) - edge.min(axis=0)) / 4
     in_reach = (edge.min(axis=0) - slack <= dynamics.threshold) & (dynamics.threshold <= edge.max(axis=0) + slack)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import ACTIVE
+from astrosym.model.symbols import ACTIVE
 from astrosym.paper.symbols import R_tot, beta, c0, lam, mu
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.steps import inlined

@@ -6,8 +6,9 @@ import sympy as sp
 
 from astrosym.codegen.routines import Extra
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.equations import Equations, quantity
+from astrosym.model.equations import Equations
 from astrosym.model.model_file import load_model
+from astrosym.model.symbols import quantity
 from astrosym.paper.closure import derive_closure
 from astrosym.paper.symbols import R_tot
 from astrosym.paper.truncation import derive_truncation

@@ -7,8 +7,8 @@ import sympy as sp
 
 from astrosym.audit.identities import vanishes
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.equations import ACTIVE
 from astrosym.model.model_file import load_model
+from astrosym.model.symbols import ACTIVE
 from astrosym.notation.printing import as_text
 from astrosym.paper.symbols import A0, Delta, R_tot, beta, c0, gamma, mu
 from astrosym.pipeline.stages import derivation_of

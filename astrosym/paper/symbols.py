@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from astrosym.model.equations import EDGE_GAIN, HALF_WIDTH, POSITION, RestValue
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, POSITION, RestValue
 from astrosym.symbolic.special_functions import GROWTH
 
 beta, gamma, D, theta, R_tot = sp.symbols("beta gamma D theta R_tot", real=True)

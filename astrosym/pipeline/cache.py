@@ -34,7 +34,7 @@ def engine_digest(*further: str) -> str:
     """Of the engine's source, and that of any further packages."""
     digest = hashlib.sha256(f"{sys.version_info[:2]} {version('sympy')}".encode())
     root, folders = Path(__file__).parent.parent, (*_ENGINE, *further)
-    for path in [root / "version.py", *(p for folder in folders for p in sorted((root / folder).glob("*.py")))]:
+    for path in [root / "version.py", *(p for folder in folders for p in sorted((root / folder).rglob("*.py")))]:
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

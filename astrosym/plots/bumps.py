@@ -12,7 +12,7 @@ from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, panels, symbo
 
 def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
     half_width = report.half_width
-    reach = np.pi if bump.formulas.module.ON_RING else half_width + 5 * bump.call("lengths")[1][0]
+    reach = bump.call("visible_end")[0][0]
     x = np.linspace(-reach, reach, 1201)
     axes.axvspan(-half_width, half_width, color="0.92", linewidth=0)
     axes.plot(x, bump.formulas.call("profile", bump.known | {"x": x})[0], color="black", label="activity $U$")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import POSITION, OwnSymbol, RestValue
+from astrosym.model.symbols import POSITION, OwnSymbol, RestValue
 from astrosym.notation import names
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation

@@ -41,8 +41,8 @@ def with_greek(text: str) -> str:
 def equation_lines(equations: Equations) -> list[str]:
     """The model in ASCII. It is printed from the parsed formulas, so no raw text of a user's gets here."""
     lines = [
-        f"u_t = -u + integral of w(x - y) g(y) H(y) dy, on the {'ring' if equations.on_ring else 'line'}",
-        f"w(x) = {as_text(equations.kernel)}",
+        f"u_t = -u + integral of w(x - y) g(y) H(y) dy, on the {equations.domain.name}",
+        f"w(x) = {as_text(equations.kernel.formula)}",
         f"g = {as_text(equations.efficacy)}",
         f"H = 1 where u > {as_text(equations.threshold)}, else 0",
         *(f"{field.name}_t = {as_text(field.rate)}" for field in equations.fields),

@@ -26,7 +26,8 @@ def search(dynamics: LocalDynamics) -> list[Guess]:
     table = find_rest_states(dynamics)
     found = []
     with np.errstate(all="ignore"):
-        grids = _half_widths(dynamics)[None]
+        lengths = dynamics.equations.kernel.float_lengths(dynamics.kernel_coefficients)
+        grids = dynamics.equations.domain.dense_half_widths(lengths)[None]
         for zoom in range(_ZOOMS + 1):
             inside, outside = _rests(dynamics, table, grids.ravel())
             efficacy = dynamics.values(inside, 1)[:, -2]
@@ -60,35 +61,17 @@ def _promising(grids: Array, gaps: Array, noise: float) -> tuple[Array, Array]:
     return grids[:, :-1][cells], grids[:, 1:][cells]
 
 
-def _lengths(dynamics: LocalDynamics) -> Array:
-    return 1 / np.array(dynamics.functions.kernel_terms(*dynamics.parameters)[1::2], float)
-
-
-def _half_widths(dynamics: LocalDynamics) -> Array:
-    if dynamics.equations.on_ring:
-        return np.concatenate([np.logspace(-12, -2.2, 40), np.linspace(0.008, np.pi - 1e-9, 600)])
-    lengths = _lengths(dynamics)
-    return np.append(
-        lengths.min() * np.logspace(-12, -2.2, 40), np.geomspace(lengths.min() / 100, 15 * lengths.max(), 600)
-    )
-
-
 def _integral(dynamics: LocalDynamics, ends: Array) -> Array:
-    """∫_0^end w. The nodes crowd towards 0 on the line, where the kernel may have several scales."""
-    power = 1 if dynamics.equations.on_ring else 4
+    """∫_0^end w, by quadrature of the formula as it was typed."""
+    power = dynamics.equations.kernel.node_crowding
     share = (_NODES + 1) / 2
     return dynamics.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
 
 
 def _turning_points(dynamics: LocalDynamics, half_width: float) -> Array:
     """Points that include every extremum of U: the zeros of U'/g = w(x + Δ) - w(x - Δ), from its series on panels."""
-    if dynamics.equations.on_ring:
-        distances = np.linspace(0, np.pi, 5)
-    else:
-        lengths = _lengths(dynamics)
-        reach = half_width + 80 * lengths.max()
-        distances = np.append(0, lengths.min() * 2.0 ** np.arange(np.log2(reach / lengths.min()) + 1))
-    last = np.pi if dynamics.equations.on_ring else np.inf
+    distances = dynamics.equations.kernel.panel_ends(dynamics.kernel_coefficients, half_width)
+    last = dynamics.equations.domain.end
     ends = np.unique(np.concatenate([half_width - distances, half_width + distances]).clip(0, last))
     points = [ends]
     for panel in zip(ends[:-1], ends[1:], strict=True):
@@ -105,8 +88,9 @@ def _is_bump(dynamics: LocalDynamics, half_width: float, efficacy: float) -> boo
     activity = efficacy * (_integral(dynamics, x + half_width) - _integral(dynamics, x - half_width))
     excess, rounding = activity[1:] - activity[0], 1e-12 * np.abs(activity).max()
     falls = efficacy * (dynamics.kernel(np.zeros(1)) - dynamics.kernel(np.array([2 * half_width])))[0] >= 0
-    quiet_far_away = dynamics.equations.on_ring or dynamics.threshold >= 0
-    if not dynamics.equations.on_ring and dynamics.threshold == 0:
+    far_activity = float(dynamics.equations.domain.far_activity)
+    quiet_far_away = dynamics.threshold >= far_activity
+    if dynamics.threshold == far_activity:
         rounding += abs(activity[0])
     return bool(falls and quiet_far_away and (np.sign(half_width - x[1:]) * excess >= -rounding).all())
 
@@ -115,7 +99,7 @@ def _rests(dynamics: LocalDynamics, table: RestStates, half_widths: Array) -> tu
     """The rests at each half-width, at the pool level that conserves the total."""
     if dynamics.equations.surplus is None:
         return np.repeat(table.inside, len(half_widths), 0), np.repeat(table.outside, len(half_widths), 0)
-    local, count, share = dynamics.local, dynamics.count, half_widths[:, None] / np.pi
+    local, count, share = dynamics.local, dynamics.count, half_widths[:, None] / dynamics.equations.domain.end
     if len(table.inside) < 2:
         return (np.full((len(share), count), np.nan),) * 2
     balance = share * dynamics.values(table.inside, 1)[:, -1] + (1 - share) * dynamics.values(table.outside, 0)[:, -1]

@@ -1,4 +1,4 @@
-"""(λ + 1) I - T in double precision, at thousands of λ at once, from the model's own formulas."""
+"""I/R(λ) - T in double precision, at thousands of λ at once, from the model's own formulas."""
 
 import itertools
 
@@ -7,8 +7,9 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from astrosym.errors import InputError
-from astrosym.model.equations import ACTIVE, Equations
+from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.symbols import ACTIVE
 from astrosym.reference.bump_search import Guess
 from astrosym.reference.layer import involved_fields
 
@@ -101,6 +102,7 @@ class DenseSpectrum:
         self.efficacy = dynamics.values(rests[1], 1)[-2]
         self.centre, self.across = dynamics.kernel(np.array([0, 2 * guess.half_width]))
         self.mu = 1 / (self.efficacy * (self.centre - self.across))
+        self.outer_span = dynamics.equations.domain.end - guess.half_width
         self.diffusion = min(dynamics.diffusion, 1e14)
 
     def _through_the_pool(self, lam: Array) -> tuple[Array, Array]:
@@ -113,7 +115,7 @@ class DenseSpectrum:
             following = np.c_[_resolved(slopes[:local, :local], lam, slopes[:local, local]), np.ones(len(lam))]
             rates.append(np.sqrt((lam - following @ slopes[local]) / self.diffusion))
         (outer, inner), coupling = rates, following @ self.slopes[1][local + 1]
-        beyond = np.tanh(outer * (np.pi - width)) if dynamics.equations.on_ring else 1
+        beyond = np.tanh(outer * self.outer_span) if np.isfinite(self.outer_span) else 1
         # The nodes crowd towards the edge, where the response is steep.
         share = (_NODES + 1) / 2
         depth, weights = width * share**2, width * share * _WEIGHTS
@@ -124,16 +126,16 @@ class DenseSpectrum:
         return coupling * (even + odd) / (2 * self.diffusion), coupling * (even - odd) / (2 * self.diffusion)
 
     def columns(self, lam: Array) -> Array:
-        """An edge's column of (λ + 1) I - T, its own entry first. Axes: recedes or advances, entry, λ."""
+        """An edge's column of I/R(λ) - T, its own entry first. Axes: recedes or advances, entry, λ."""
         lam = lam + 0j
         own, other = self._through_the_pool(lam)
-        columns = []
+        (shifted,), columns = self.dynamics.functions.inverse_response(lam, *self.dynamics.parameters), []
         for advancing, layer in enumerate(self.layers):
             change, source = lam * layer.transforms(lam).T
             efficacy, source = self.efficacy + advancing * change, source if advancing else -source
             columns.append(
                 [
-                    lam + 1 - self.mu * (efficacy * self.centre + source * own),
+                    shifted - self.mu * (efficacy * self.centre + source * own),
                     -self.mu * (efficacy * self.across + source * other),
                 ]
             )
@@ -148,9 +150,9 @@ class DenseSpectrum:
         pool, speed = np.diag(np.arange(count) == count - 1), max(np.abs(matrix).sum() for matrix in matrices)
         # Beyond this the pool is flat, and more would only drown the slow rates in rounding.
         diffusion = min(self.diffusion, 1e5 * speed * self.half_width**2)
-        outside = (
-            np.pi - self.half_width if dynamics.equations.on_ring else self.half_width + 10 * (diffusion / speed) ** 0.5
-        )
+        # An endless outside is cut off, and its waves are added by their wave number.
+        is_cut_off = np.isinf(self.outer_span)
+        outside = self.half_width + 10 * (diffusion / speed) ** 0.5 if is_cut_off else self.outer_span
         widths = np.repeat([self.half_width, outside], _CELLS) / _CELLS
         links = diffusion / ((widths[1:] + widths[:-1]) / 2)
         steps, inside = np.diff(np.eye(2 * _CELLS), axis=0), np.diag(np.arange(2 * _CELLS) < _CELLS)
@@ -159,10 +161,10 @@ class DenseSpectrum:
         for odd in (0, 1):
             flow = -steps.T @ (links[:, None] * steps)
             flow[0, 0] -= odd * 2 * diffusion / widths[0]
-            flow[-1, -1] -= (odd or not dynamics.equations.on_ring) * 2 * diffusion / widths[-1]
+            flow[-1, -1] -= (odd or is_cut_off) * 2 * diffusion / widths[-1]
             rates = np.linalg.eigvals(reaction + np.kron(flow / widths[:, None], pool))
             neutral = dynamics.equations.surplus is not None and not odd
             modes.append(np.delete(rates, np.abs(rates).argmin()) if neutral else rates)
-        for uptake in () if dynamics.equations.on_ring else np.append(0, speed * np.logspace(-4, 2, 200)):
+        for uptake in np.append(0, speed * np.logspace(-4, 2, 200)) if is_cut_off else ():
             modes.append(np.linalg.eigvals(matrices[0] - uptake * pool))
         return np.concatenate(modes)

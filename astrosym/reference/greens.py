@@ -24,13 +24,15 @@ class Piece:
         return mp.fdot([self.near, self.far], self.shapes(x))
 
 
-def greens_function(half_width: Number, s_in: Number, s_out: Number, on_ring: bool, edge: int) -> list[Piece]:
-    """The solution of (s² - ∂xx) Γ = δ(x - edge Δ), on the three subdomains."""
-    end = mp.pi if on_ring else mp.inf
+def greens_function(half_width: Number, s_in: Number, s_out: Number, end: Number, edge: int) -> list[Piece]:
+    """The solution of (s² - ∂xx) Γ = δ(x - edge Δ), on the three subdomains from -end to end.
+
+    Finite ends are joined to each other. Towards an infinite one, Γ decays.
+    """
     pieces = [Piece(-end, -half_width, s_out), Piece(-half_width, half_width, s_in), Piece(half_width, end, s_out)]
     matrix, right = [], []
-    joints = [(0, 1, edge < 0), (1, 2, edge > 0), (2, 0, False)]
-    for before, after, has_source in joints[: 3 if on_ring else 2]:
+    joints = [(0, 1, edge < 0), (1, 2, edge > 0), *[(2, 0, False)] * bool(mp.isfinite(end))]
+    for before, after, has_source in joints:
         value, slope = [mp.mpf(0)] * 6, [mp.mpf(0)] * 6
         for index, x, sign in ((before, pieces[before].right, 1), (after, pieces[after].left, -1)):
             near, far = pieces[index].shapes(x)
@@ -38,7 +40,7 @@ def greens_function(half_width: Number, s_in: Number, s_out: Number, on_ring: bo
             slope[2 * index : 2 * index + 2] = -sign * pieces[index].s * near, sign * pieces[index].s * far
         matrix += [value, slope]
         right += [0, int(has_source)]
-    if not on_ring:
+    if mp.isinf(end):
         matrix += [[int(column == absent) for column in range(6)] for absent in (0, 5)]
         right += [0, 0]
     weights = solve(matrix, right)

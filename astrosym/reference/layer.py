@@ -12,9 +12,10 @@ from numpy.polynomial import chebyshev
 from scipy.linalg import lu_factor, lu_solve
 
 from astrosym.errors import InputError
-from astrosym.model.equations import ACTIVE, Equations
+from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import Array
 from astrosym.model.precision import mp
+from astrosym.model.symbols import ACTIVE
 from astrosym.reference.chebyshev import against_exponential, grid_of
 from astrosym.reference.linear_algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics

@@ -1,4 +1,4 @@
-"""E(λ) = det[(λ + 1) I - T], with T_rs = μ [W_s w(rΔ - sΔ) + S_s K ∫ w(rΔ - y) Γ_s(y) dy]."""
+"""E(λ) = det[I/R(λ) - T], with T_rs = μ [W_s w(rΔ - sΔ) + S_s K ∫ w(rΔ - y) Γ_s(y) dy]."""
 
 import copy
 from collections.abc import Mapping
@@ -59,11 +59,12 @@ class Spectrum:
     def is_on_continuous_spectrum(self, lam: Number) -> bool:
         """On the line, where the pool's response outside does not decay. E is then not real for a real λ."""
         equations = self.dynamics.equations
-        return bool(equations.pool) and not equations.on_ring and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
+        has_tail = equations.pool is not None and mp.isinf(equations.domain.precise_end)
+        return has_tail and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
 
     def _greens(self, lam: Number, edge: int) -> list[Piece]:
         s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
-        return greens_function(self.bump.half_width, s_in, s_out, self.dynamics.equations.on_ring, edge)
+        return greens_function(self.bump.half_width, s_in, s_out, self.dynamics.equations.domain.precise_end, edge)
 
     def _layer(self, lam: Number, advancing: int) -> tuple[Number, Number]:
         """W and S of one kind of edge."""
@@ -109,7 +110,7 @@ class Spectrum:
         """E, and the size of the terms that it is the sum of."""
         (a, b), (c, d) = self.edge_matrix(lam, case)
         with mp.workdps(self.working):
-            shifted = mp.mpmathify(lam) + 1
+            (shifted,) = self.dynamics.functions.inverse_response(mp.mpmathify(lam), *self.dynamics.parameters)
             return (shifted - a) * (shifted - d) - b * c, (abs(shifted) + abs(a)) * (abs(shifted) + abs(d)) + abs(b * c)
 
     def drift_index(self) -> Number:
@@ -144,8 +145,8 @@ class Spectrum:
             own, other = (self._greens(mp.mpc(lam), edge)[1](half_width) for edge in _EDGES)
             even = self.diffusion / (lam if equations.surplus is not None else 1)
             odd = mp.tanh(s_in * half_width) / s_in
-            if equations.on_ring:
-                odd *= mp.tanh(s_out * (mp.pi - half_width)) / s_out
+            if mp.isfinite(outer_span := equations.domain.precise_end - half_width):
+                odd *= mp.tanh(s_out * outer_span) / s_out
             else:
                 even /= mp.sqrt(self.diffusion)
             return [self.diffusion * s_in**2, self.diffusion * s_out**2, even / (own + other), odd / (own - other)]

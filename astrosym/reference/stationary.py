@@ -41,13 +41,8 @@ class PreciseDynamics:
         return self.functions.kernel(x, *self.parameters)[0]
 
     def kernel_integral(self, end: Number) -> Number:
-        parts, total = self.functions.kernel_terms(*self.parameters), mp.mpf(0)
-        for term, weight, decay in zip(self.equations.kernel_terms, parts[::2], parts[1::2], strict=True):
-            if self.equations.on_ring:
-                total += weight * end * mp.sinc(term.order * end)
-            else:
-                total += weight * mp.gammainc(term.order + 1, 0, decay * end) / mp.mpf(decay) ** (term.order + 1)
-        return total
+        """∫_0^end w."""
+        return self.equations.kernel.precise_integral(self.functions.kernel_coefficients(*self.parameters), end)
 
     def named(self, state: Sequence[Number]) -> dict[str, Number]:
         everything = [*state, *self.functions.eliminated(*state, *self.parameters)]
@@ -90,16 +85,16 @@ def _linearised(dynamics: PreciseDynamics, point: Vector, places: tuple[list[int
     size, local, half_width = len(point), dynamics.local, point[-1]
     matrix, residual = [[mp.mpf(0)] * size for _ in point], [mp.mpf(0)] * size
     integral = dynamics.kernel_integral(2 * half_width)
-    conserved = dynamics.equations.surplus is not None
+    conserved, end = dynamics.equations.surplus is not None, dynamics.equations.domain.precise_end
     for active, place in enumerate(places):
         state = [point[index] for index in place]
         values, slopes = dynamics.values(state, active), dynamics.slopes(state, active)
-        share = half_width / mp.pi if active else 1 - half_width / mp.pi
+        share = half_width / end if active else 1 - half_width / end
         # Each condition: its row, the formula that enters it, and with what weight.
         conditions = [(place[index], index, 1) for index in range(local)]
         if conserved:
             conditions.append((local, -1, share))
-            matrix[local][-1] += (2 * active - 1) * values[-1] / mp.pi
+            matrix[local][-1] += (2 * active - 1) * values[-1] / end
         elif dynamics.count > local:
             conditions.append((local, local, 1))
         if active:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .profile import FAR, crosses_only_at_edges
+from .profile import crosses_only_at_edges
 from .roots import Brackets, Family, family, find_brackets, flattened, refine
 from .special import Array
 
@@ -75,13 +75,8 @@ class Formulas:
     def grid(self, known: Known) -> Array:
         """The half-widths at which the threshold equation is scanned, down the first axis."""
         steps = np.linspace(0, 1, self.module.SCAN_CELLS + 1)[:, None]
-        if self.module.ON_RING:
-            fine = steps[1] * 0.6 ** np.arange(self.module.FINE_CELLS, 0, -1.0)[:, None]
-            return np.pi * np.clip(np.concatenate([steps[:1], fine, steps[1:]]), 1e-13, 1 - 1e-9)
-        shortest, longest = self.call("lengths", known)
-        grid = 0.02 * shortest * (750 * longest / shortest) ** steps
-        grid[0] *= 1e-11
-        return grid
+        fine = steps[1] * 0.6 ** np.arange(self.module.FINE_CELLS, 0, -1.0)[:, None]
+        return self.call("scan_point", known | {"scan_step": np.concatenate([steps[:1], fine, steps[1:]])})[0]
 
     def _gaps(self, known: Known) -> Family:
         return family(self.module.gap, [known[name] for name in arguments_of(self.module.gap)[1:]])
@@ -115,7 +110,7 @@ class Formulas:
 
         half_width = known["Delta"]
         threshold = np.broadcast_to(known["threshold"], half_width.shape)
-        end = np.pi if self.module.ON_RING else half_width + FAR * self.call("lengths", known)[1]
+        (end,) = self.call("far_end", known)
         return crosses_only_at_edges(
             lambda members, x: on("profile", members, x) - threshold[members],
             lambda members, x: on("curvature", members, x),

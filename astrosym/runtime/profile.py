@@ -6,8 +6,6 @@ import numpy as np
 
 from .special import Array
 
-# On the line, U is below rounding this many of the kernel's longest lengths beyond the edge.
-FAR = 40
 ROUNDING = 1e-13
 HALVINGS = 80
 

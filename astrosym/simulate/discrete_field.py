@@ -10,7 +10,8 @@ from astrosym.simulate import edge_scheme, paper_scheme
 from astrosym.simulate.diffusion import Diffusion, factorised
 from astrosym.simulate.grid import RUNNING, Ring, State
 from astrosym.simulate.numba_loops import compiling, efficacy_of, reaction_of
-from astrosym.simulate.resolution import Resolution, Start
+from astrosym.simulate.resolution import Resolution
+from astrosym.simulate.rings import Start, embedding_of
 
 SCHEMES = {"edge": edge_scheme.advance, "paper": paper_scheme.advance}
 # Beyond this step × D / length², the pool is flat to rounding.
@@ -43,13 +44,14 @@ class DiscreteField:
         u, edges = np.zeros(len(waves)), np.array([-half_width, half_width])
         u[0], u[1::2] = profile[0], profile[1:]
         # The line's filtered kernel moves U(Δ) a little.
-        threshold = dynamics.threshold if equations.on_ring else profile @ np.cos(k * half_width)
+        stands_in = embedding_of(dynamics).stands_in
+        threshold = profile @ np.cos(k * half_width) if stands_in else dynamics.threshold
         self.wavenumbers, self.edge_slope = k[1:], k * profile @ np.sin(k * half_width)
 
         rest = np.append(start.outside[: dynamics.local], float(start.outside[dynamics.local :].sum()))
         self.ring = Ring(
             resolution.length, twice, waves, np.repeat(resolution.harmonics, 2)[1:].copy(), float(threshold),
-            resolution.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, not equations.on_ring,
+            resolution.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, stands_in,
         )  # fmt: skip
         self.diffusion = self._diffusion(np.diff(faces), dt * 2 / 3 if scheme == "edge" else dt)
         cells = np.searchsorted(faces, [-half_width, half_width], side="right") - 1
@@ -67,11 +69,11 @@ class DiscreteField:
             cells.astype(np.int64),
             *history,
         )
-        if equations.on_ring:
-            u[2] = kick * profile.sum()
-        else:
+        if stands_in:
             # The line has no sin x: move the activity as far as that would move an edge.
             self.nudge(kick * profile.sum() / self.edge_slope)
+        else:
+            u[2] = kick * profile.sum()
 
     def nudge(self, distance: float, outwards: bool = False) -> None:
         """Move the stationary activity to the right, or raise it so that both edges move outwards."""
@@ -84,7 +86,7 @@ class DiscreteField:
     def _diffusion(self, widths: Array, step: float) -> Diffusion:
         equations, coefficient = self.dynamics.equations, self.dynamics.diffusion
         # On the line, infinite diffusion holds the pool at its level.
-        if equations.pool is None or (math.isinf(coefficient) and not equations.on_ring):
+        if equations.pool is None or (math.isinf(coefficient) and self.ring.absorbs):
             return Diffusion(*[np.empty(0)] * 4)
         return factorised(widths, min(step * coefficient, _FLAT * self.ring.length**2))
 

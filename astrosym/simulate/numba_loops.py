@@ -11,7 +11,8 @@ import sympy as sp
 from numba import float64
 from sympy.printing.pycode import PythonCodePrinter
 
-from astrosym.model.equations import ACTIVE, Equations, derivative
+from astrosym.model.equations import Equations, derivative
+from astrosym.model.symbols import ACTIVE
 from astrosym.notation.overflow_guards import without_overflow
 
 # No reassociation: it would undo the care that conserves the total.

@@ -11,7 +11,8 @@ from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate.discrete_field import DiscreteField
 from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, SPLITS
-from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, Start, choose_resolution, even_faces
+from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, choose_resolution, even_faces
+from astrosym.simulate.rings import Start
 from astrosym.simulate.track import Track
 
 _ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}

@@ -8,7 +8,8 @@ from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate.discrete_field import DiscreteField
-from astrosym.simulate.resolution import Start, choose_resolution, graded_faces
+from astrosym.simulate.resolution import choose_resolution, graded_faces
+from astrosym.simulate.rings import Start, embedding_of
 
 _KICK, _GROWN = 1e-9, 1e5
 _ROWS = 800
@@ -40,21 +41,21 @@ def is_resolved(dynamics: LocalDynamics, start: Start) -> bool:
         resolution = choose_resolution(dynamics, start, 1.0)
     except InputError:
         return False
-    return dynamics.equations.on_ring or resolution.pool_length > resolution.scale / 8
+    return resolution.pool_length > resolution.scale * embedding_of(dynamics).shortest_pool_length
 
 
 def small_kick(dynamics: LocalDynamics, start: Start, horizon: float, motion: str = "shift") -> Response:
     """Shift, widen or narrow the bump, and follow it until it has grown, stopped or reached `horizon`."""
-    directions, is_even = MOTIONS[motion], motion != "shift"
+    directions, is_even, embedding = MOTIONS[motion], motion != "shift", embedding_of(dynamics)
     with np.errstate(all="ignore"):
-        resolution = choose_resolution(dynamics, start, 2.0 if dynamics.equations.on_ring else 0.5 if is_even else 1.0)
+        resolution = choose_resolution(dynamics, start, embedding.kick_refinements[is_even])
         first = _KICK * min(resolution.scale, start.half_width, 40 * resolution.spacing)
         end = _GROWN * first
         # Near the boundary a rate magnifies any error, so an edge must cross a cell within a step or two.
-        finest = 0.004 if dynamics.equations.on_ring else 0.008
+        finest = embedding.finest_grading
         ratio = 1.04 if is_even else 1 + float(np.clip(E_FOLDS / horizon * 1.5 * resolution.dt, finest, 0.012))
         faces = graded_faces(resolution, start.half_width, first / 2, 2 * end, ratio, directions)
-        stride = max(4, round(horizon / _ROWS / resolution.dt * (2 if dynamics.equations.on_ring else 4)))
+        stride = max(4, round(horizon / _ROWS / resolution.dt * embedding.kick_substeps))
         work = resolution.work(faces)
         discrete = DiscreteField(dynamics, start, resolution, faces, horizon / _ROWS / stride, 0.0, "edge")
         discrete.nudge(directions[1] * first, is_even)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from astrosym.model.equations import OwnSymbol, quantity
+from astrosym.model.symbols import OwnSymbol, quantity
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.steps import Define, Step, dependents, needed
 

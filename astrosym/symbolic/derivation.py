@@ -6,7 +6,8 @@ import sympy as sp
 
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError
-from astrosym.model.equations import SIDES, Equations, RestValue, quantity
+from astrosym.model.equations import Equations
+from astrosym.model.symbols import SIDES, RestValue, quantity
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.greens import derive_greens
 from astrosym.symbolic.layers import derive_layers
@@ -72,7 +73,7 @@ def derive_equations(equations: Equations) -> Derivation:
     builder.section = "evans"
     in_time("deriving the Evans function", lambda: derive_spectrum(builder, equations, stationary, layers, greens))
     builder.section = "checks"
-    pole_blocks = derive_pole_blocks(builder)
+    pole_blocks = derive_pole_blocks(builder, equations)
     derivation = Derivation(equations, tuple(builder.steps), builder.sections, pole_blocks)
     if pool is None or equations.diffusion.is_number:
         return derivation

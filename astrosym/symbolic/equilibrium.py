@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import HALF_WIDTH
+from astrosym.model.symbols import HALF_WIDTH
 from astrosym.notation.shortening import is_small, tidy
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.steps import Root

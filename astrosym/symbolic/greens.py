@@ -1,10 +1,12 @@
 """The pool's Green's functions: (s²(x) - ∂xx) Γ± = δ(x ∓ Δ)/D, with Γ± = (Γ_even ± Γ_odd)/2."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
-from astrosym.model.equations import ACTIVE, HALF_WIDTH, POSITION, SIDES, Equations, Field
+from astrosym.model.equations import Equations, Field
+from astrosym.model.symbols import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
 from astrosym.symbolic.builder import DerivationBuilder
@@ -59,6 +61,53 @@ def _response(
     return (weights / weights[count]).dot(following), coupling
 
 
+class _Matched(NamedTuple):
+    """The two Green's functions, once the outside is joined to the inside."""
+
+    # λ Γ_even(Δ) and Γ_odd(Δ).
+    even: sp.Expr
+    odd: sp.Expr
+    # Functions that vanish where those blow up.
+    modes: tuple[sp.Expr, sp.Expr]
+    # Γ(x)/Γ(Δ) for |x| > Δ.
+    even_outside: sp.Expr
+    odd_outside: sp.Expr
+
+
+def _meeting_at(
+    builder: DerivationBuilder, end: sp.Expr, rate: dict[str, sp.Expr], z_out: sp.Expr, reach: sp.Expr,
+    inverse: sp.Expr, factor: sp.Expr,
+) -> _Matched:  # fmt: skip
+    """Γ_even' = 0 and Γ_odd = 0 where the two outsides meet.
+
+    With l = tanh(sL)/s in each region, Γ'/Γ is z l for the even shape and 1/l for the odd one.
+    D z = rate keeps D out of the even problem, and `factor` is what is left of λ once the rates have given up theirs.
+    """
+    span, beyond = end - HALF_WIDTH, end - abs(POSITION)
+    outer = builder.define("l_out", TanhOverRoot(z_out, span))
+    shape = CoshRatio(z_out, beyond, span)
+    return _Matched(
+        even=edge_value(rate["in"] * reach, -rate["out"] * outer) * factor,
+        odd=edge_value(1 / reach, -1 / outer) * inverse,
+        modes=(rate["in"] * reach + rate["out"] * outer, reach + outer),
+        even_outside=shape,
+        odd_outside=shape * TanhOverRoot(z_out, beyond) / outer,
+    )
+
+
+def _decaying(builder: DerivationBuilder, rate: dict[str, sp.Expr], reach: sp.Expr, inverse: sp.Expr) -> _Matched:
+    """With no end, both are exp(-s (|x| - Δ)) outside."""
+    root_inverse, root_rate = sp.sqrt(inverse), builder.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside")
+    shape = sp.exp(-root_inverse * root_rate * (abs(POSITION) - HALF_WIDTH))
+    return _Matched(
+        even=GROWTH * root_inverse * edge_value(root_inverse * rate["in"] * reach, -root_rate),
+        odd=edge_value(1 / reach, -root_inverse * root_rate) * inverse,
+        modes=(root_inverse * rate["in"] * reach + root_rate, 1 + root_inverse * root_rate * reach),
+        even_outside=shape,
+        odd_outside=shape,
+    )
+
+
 def derive_greens(builder: DerivationBuilder, equations: Equations, pool: Field, rests: Rests) -> Greens:
     conserved = equations.surplus is not None
     inverse = builder.fresh("inv_D")
@@ -71,38 +120,27 @@ def derive_greens(builder: DerivationBuilder, equations: Equations, pool: Field,
         rate[side] = builder.define(f"rho_{side}" if conserved else f"kappa_{side}", formula)
         z[side] = builder.define(f"z_{side}", inverse * rate[side] * (GROWTH if conserved else 1), f"s^2 {side}side")
     reach = builder.define("l_in", TanhOverRoot(z["in"], HALF_WIDTH))
-    # Γ'/Γ is z l for the even shape and 1/l for the odd one. D z = rate keeps D out of the even problem.
-    if equations.on_ring:
-        span = sp.pi - HALF_WIDTH
-        outer = builder.define("l_out", TanhOverRoot(z["out"], span))
-        even = edge_value(rate["in"] * reach, -rate["out"] * outer) * (1 if conserved else GROWTH)
-        odd = edge_value(1 / reach, -1 / outer) * inverse
-        modes = (rate["in"] * reach + rate["out"] * outer, reach + outer)
-        beyond = sp.pi - abs(POSITION)
-        even_outside = CoshRatio(z["out"], beyond, span)
-        odd_outside = even_outside * TanhOverRoot(z["out"], beyond) / outer
+    end = equations.domain.half_length
+    if end.is_finite:
+        matched = _meeting_at(builder, end, rate, z["out"], reach, inverse, 1 if conserved else GROWTH)
     else:
-        root_inverse, root_rate = (
-            sp.sqrt(inverse),
-            builder.define("root_out", sp.sqrt(rate["out"]), "sqrt(D) s outside"),
-        )
-        even = GROWTH * root_inverse * edge_value(root_inverse * rate["in"] * reach, -root_rate)
-        odd = edge_value(1 / reach, -root_inverse * root_rate) * inverse
-        modes = (root_inverse * rate["in"] * reach + root_rate, 1 + root_inverse * root_rate * reach)
-        even_outside = odd_outside = sp.exp(-root_inverse * root_rate * (abs(POSITION) - HALF_WIDTH))
-    even = builder.define("G_even", even, "lambda Gamma_even(Delta)")
-    odd = builder.define("G_odd", odd, "Gamma_odd(Delta)")
-    overlap_even, overlap_odd = derive_overlaps(builder, equations, z["in"], reach)
+        matched = _decaying(builder, rate, reach, inverse)
+    even = builder.define("G_even", matched.even, "lambda Gamma_even(Delta)")
+    odd = builder.define("G_odd", matched.odd, "Gamma_odd(Delta)")
+    overlap_even, overlap_odd = derive_overlaps(builder, equations.kernel, z["in"], reach)
 
     inside = abs(POSITION) <= HALF_WIDTH
     even_inside = CoshRatio(z["in"], POSITION, HALF_WIDTH)
     odd_inside = even_inside * TanhOverRoot(z["in"], POSITION) / reach
-    even_shape = builder.define("shape_even", sp.Piecewise((even_inside, inside), (even_outside, True)))
-    odd_shape = builder.define("shape_odd", sp.Piecewise((odd_inside, inside), (sp.sign(POSITION) * odd_outside, True)))
+    even_shape = builder.define("shape_even", sp.Piecewise((even_inside, inside), (matched.even_outside, True)))
+    odd_shape = builder.define(
+        "shape_odd", sp.Piecewise((odd_inside, inside), (sp.sign(POSITION) * matched.odd_outside, True))
+    )
     # Their zeros are the modes of the resources with the edges held still: the poles of E.
     builder.section = "checks"
-    builder.define("modes_even", modes[0])
-    builder.define("modes_odd", modes[1])
+    builder.define("modes_even", matched.modes[0])
+    builder.define("modes_odd", matched.modes[1])
+    builder.define("outer_span", equations.domain.outer_span)
     for side in SIDES:
         builder.define(f"uptake_{side}", rate[side] * (GROWTH if conserved else 1))
     return Greens(

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import ACTIVE, Equations, Field, derivative
+from astrosym.model.equations import Equations, Field, derivative
+from astrosym.model.symbols import ACTIVE
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
 from astrosym.symbolic.builder import DerivationBuilder

@@ -3,31 +3,46 @@
 I_even = ∫_{-Δ}^{Δ} w(Δ - y) cosh(sy)/cosh(sΔ) dy,   I_odd = ∫_{-Δ}^{Δ} w(Δ - y) sinh(sy)/sinh(sΔ) dy
 """
 
+from functools import singledispatch
+
 import sympy as sp
 
-from astrosym.model.equations import HALF_WIDTH, Equations, KernelTerm
+from astrosym.errors import InputError
+from astrosym.model.kernels.cosine_series import CosineSeries
+from astrosym.model.kernels.exponential_sum import ExponentialSum
+from astrosym.model.kernels.kernel import Kernel
+from astrosym.model.symbols import HALF_WIDTH
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.special_functions import Moment, SinOverArgument
 
+# I_even, I_odd, and the coded form of I_odd if it has one.
+Overlaps = tuple[sp.Expr, sp.Expr, sp.Expr | None]
 
-def derive_overlaps(
-    builder: DerivationBuilder, equations: Equations, z: sp.Expr, reach: sp.Expr
-) -> tuple[sp.Expr, sp.Expr]:
+
+def derive_overlaps(builder: DerivationBuilder, kernel: Kernel, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """`reach` is tanh(sΔ)/s."""
-    if equations.on_ring:
-        even, odd = sp.S.Zero, sp.S.Zero
-        for term in equations.kernel_terms:
-            angle = term.order * HALF_WIDTH
-            with_cosine, with_sine = _harmonic(builder, term.order, z, reach)
-            even += term.weight * sp.cos(angle) * with_cosine
-            odd += term.weight * sp.sin(angle) * with_sine
-        coded_odd = None
-    else:
-        even, odd, coded_odd = _exponentials(builder, equations.kernel_terms, z)
+    even, odd, coded_odd = _overlaps(kernel, builder, z, reach)
     return (
         builder.define("I_even", even, "overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)"),
         builder.define("I_odd", odd, "overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)", coded_odd),
     )
+
+
+@singledispatch
+def _overlaps(kernel: Kernel, builder: DerivationBuilder, z: sp.Expr, reach: sp.Expr) -> Overlaps:
+    raise InputError("this kind of kernel cannot be combined with a pool")
+
+
+@_overlaps.register
+def _of_cosines(kernel: CosineSeries, builder: DerivationBuilder, z: sp.Expr, reach: sp.Expr) -> Overlaps:
+    """cos n(Δ - y) = cos nΔ cos ny + sin nΔ sin ny, and each shape keeps the part with its own parity."""
+    even, odd = sp.S.Zero, sp.S.Zero
+    for term in kernel.terms:
+        angle = term.order * HALF_WIDTH
+        with_cosine, with_sine = _harmonic(builder, term.order, z, reach)
+        even += term.weight * sp.cos(angle) * with_cosine
+        odd += term.weight * sp.sin(angle) * with_sine
+    return even, odd, None
 
 
 def _harmonic(builder: DerivationBuilder, n: int, z: sp.Expr, reach: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -55,9 +70,8 @@ def _harmonic(builder: DerivationBuilder, n: int, z: sp.Expr, reach: sp.Expr) ->
     )
 
 
-def _exponentials(
-    builder: DerivationBuilder, terms: tuple[KernelTerm, ...], z: sp.Expr
-) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+@_overlaps.register
+def _of_exponentials(kernel: ExponentialSum, builder: DerivationBuilder, z: sp.Expr, reach: sp.Expr) -> Overlaps:
     """With Δ - y = 2Δt, both shapes are sums of exp(-2Δst) and exp(-2Δs(1 - t))."""
     width = 2 * HALF_WIDTH
     s = builder.define("s_in", sp.sqrt(z))
@@ -68,7 +82,7 @@ def _exponentials(
                 term.weight
                 * width ** (term.order + 1)
                 * Moment(term.order + extra_power, width * (term.decay + at_near), width * at_far)
-                for term in terms
+                for term in kernel.terms
             )
         )
 

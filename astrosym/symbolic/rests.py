@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.errors import InputError
-from astrosym.model.equations import ACTIVE, HALF_WIDTH, SIDES, Equations, Field
+from astrosym.model.equations import Equations, Field
+from astrosym.model.symbols import ACTIVE, HALF_WIDTH, SIDES
 from astrosym.notation.printing import as_text
 from astrosym.notation.shortening import is_small, tidy
 from astrosym.symbolic import linear_systems
@@ -135,7 +136,7 @@ def _pool_level(builder: DerivationBuilder, equations: Equations, pool: Field) -
         rate, note = _leak(equations, pool, rests, draft.steps), "pool level at which G = 0"
     else:
         inside, outside = (equations.surplus.xreplace(rests[side]) for side in SIDES)
-        balance = outside + HALF_WIDTH / sp.pi * (inside - outside)
+        balance = outside + HALF_WIDTH / equations.domain.half_length * (inside - outside)
         rate, note = -balance / equations.surplus.diff(pool.symbol), "pool level that conserves the total"
     inner = needed(draft.steps, [rate])
     interval = Interval(pool.low, pool.high)

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from astrosym.model.equations import quantity
+from astrosym.model.symbols import quantity
 
 GROWTH = quantity("lambda")
 TIME = quantity("tau")

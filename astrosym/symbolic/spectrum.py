@@ -1,10 +1,14 @@
-"""The Evans function E = det[(λ + 1) I - T], its matrices, the drift index and the limit D -> ∞."""
+"""The Evans function E = det[I/R(λ) - T], its matrices, the drift index and the limit D -> ∞.
+
+R is the activity's response, which is 1/(λ + 1) for u_t = -u + c.
+"""
 
 from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.equations import ACTIVE, EDGE_GAIN, HALF_WIDTH, SIDES, Equations, quantity
+from astrosym.model.equations import Equations
+from astrosym.model.symbols import ACTIVE, EDGE_GAIN, HALF_WIDTH, SIDES, quantity
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
 from astrosym.symbolic.builder import DerivationBuilder
@@ -41,11 +45,14 @@ def determinant(plus: Column, minus: Column) -> sp.Expr:
     return sp.factor(edge_matrix(plus, minus).det())
 
 
-def _diagonal(stationary: Stationary, efficacy_hat: sp.Expr, source: sp.Expr, pool: Column) -> Column:
-    """A column of (λ + 1) I - T, with its odd part divided by λ, since μ g_in (w(0) - w(2Δ)) = 1."""
+def _diagonal(
+    equations: Equations, stationary: Stationary, efficacy_hat: sp.Expr, source: sp.Expr, pool: Column
+) -> Column:
+    """A column of I/R - T, with its odd part divided by λ, since μ g_in (w(0) - w(2Δ)) = 1 = R(0)."""
     efficacy = stationary.efficacy_in + GROWTH * efficacy_hat
-    even = GROWTH + 1 - EDGE_GAIN * stationary.kernel_even * efficacy - source * pool.even
-    return Column(even, 1 - efficacy_hat / stationary.efficacy_in - source * pool.odd)
+    even = equations.inverse_response(GROWTH) - EDGE_GAIN * stationary.kernel_even * efficacy - source * pool.even
+    lag = sp.expand((equations.inverse_response(GROWTH) - 1) / GROWTH)
+    return Column(even, lag - efficacy_hat / stationary.efficacy_in - source * pool.odd)
 
 
 def derive_spectrum(
@@ -62,7 +69,7 @@ def derive_spectrum(
         ("adv", "an advancing", layers.efficacy, layers.source_advancing),
         ("rec", "a receding", sp.S.Zero, layers.source_receding),
     ):
-        column = _diagonal(stationary, hat, source, pool)
+        column = _diagonal(equations, stationary, hat, source, pool)
         even = builder.define(f"even_{label}", column.even, f"lambda + 1 - T on even modes, for {name} edge")
         reduced.append(Column(even, builder.define(f"odd_{label}", column.odd, "the same on odd modes, over lambda")))
     advancing, receding = (Column(column.even, GROWTH * column.odd) for column in reduced)
@@ -113,8 +120,8 @@ def _drift(
     """At λ = 0 both even factors equal m, so the index E'(0)/m is the mean of the two odd ones."""
     feedback = sp.Dummy("feedback")
     pool = Column(sp.S.Zero, feedback)
-    advancing = _diagonal(stationary, layers.efficacy, layers.source_advancing, pool)
-    receding = _diagonal(stationary, sp.S.Zero, layers.source_receding, pool)
+    advancing = _diagonal(equations, stationary, layers.efficacy, layers.source_advancing, pool)
+    receding = _diagonal(equations, stationary, sp.S.Zero, layers.source_receding, pool)
     index = (advancing.odd + receding.odd) / 2
     parts = [index.subs(feedback, 0), -index.diff(feedback), *([greens.coupling, greens.odd] if greens else [])]
     local, *through_pool = builder.specialised(parts, {GROWTH: sp.S.Zero}, "_0", layers.at_zero)
@@ -166,7 +173,7 @@ def _matrices(
         basis = sp.Matrix([[cosine, sine], [cosine, -sine]])
     generic = [Column(*sp.symbols(f"even_{edge} odd_{edge}", cls=sp.Dummy)) for edge in EDGE_SIGNS]
     pattern = (basis.adjugate() * edge_matrix(*generic) * basis / basis.det()).applyfunc(sp.factor)
-    total = (GROWTH + 1) * sp.eye(2)
+    total = equations.inverse_response(GROWTH) * sp.eye(2)
     for name, pair in columns.items():
         values: dict[sp.Symbol, sp.Expr] = {}
         for blank, column in zip(generic, pair, strict=True):
@@ -179,7 +186,7 @@ def _matrices(
 
 def uses_wave_basis(equations: Equations) -> bool:
     """Whether ψ = Ψc cos x + Ψs sin x, so that the matrices act on (Ψc, Ψs) and not on the edge values."""
-    return equations.on_ring and [term.order for term in equations.kernel_terms] == [1]
+    return equations.kernel.is_first_harmonic
 
 
 def translation_mode(equations: Equations) -> tuple[int, int]:
@@ -203,10 +210,10 @@ def derive_scales(builder: DerivationBuilder, equations: Equations, rests: Rests
     builder.define("slowest", 1 / slowness)
 
 
-def derive_pole_blocks(builder: DerivationBuilder) -> tuple[tuple[sp.Symbol, ...], ...]:
-    """Names for the entries of each matrix that was inverted. Apart from the pool's modes, E has no other poles."""
+def derive_pole_blocks(builder: DerivationBuilder, equations: Equations) -> tuple[tuple[sp.Symbol, ...], ...]:
+    """Names for the entries of M and of each inverted matrix. Apart from the pool's modes, E has no other poles."""
     blocks = []
-    for number, matrix in enumerate(dict.fromkeys(builder.inverted), 1):
+    for number, matrix in enumerate(dict.fromkeys([equations.activity.linear, *builder.inverted]), 1):
         blocks.append(tuple(builder.fresh(f"block{number}_{index}") for index in range(len(matrix))))
         for symbol, entry in zip(blocks[-1], matrix, strict=True):
             builder.define(symbol, entry)

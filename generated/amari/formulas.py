@@ -13,14 +13,13 @@ INSIDE = {}
 OUTSIDE = {}
 STATIONARY = ("theta",)
 DIFFUSION = ()
-ON_RING = False
 HAS_POOL = False
 COMPLEX_STEPS = False
 SCAN_CELLS = 128
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = True
-POLE_BLOCKS = ()
+POLE_BLOCKS = (1,)
 COUPLED_LAYERS = ()
 
 
@@ -30,11 +29,12 @@ def diffusion():
     return (diffusion,)
 
 
-def lengths():
-    """The kernel's shortest and longest length."""
+def scan_point(scan_step):
+    """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     shortest = 1
     longest = 1.125
-    return (shortest, longest)
+    scan_point = 0.02*shortest*(750*longest/shortest)**scan_step*np.where(scan_step > 0, 1, 1e-11)
+    return (scan_point,)
 
 
 def gap(Delta, theta):
@@ -109,6 +109,20 @@ def curvature(Delta, x):
     return (curvature,)
 
 
+def far_end(Delta):
+    """How far out the profile must be tested."""
+    longest = 1.125
+    far_end = Delta + 40*longest
+    return (far_end,)
+
+
+def visible_end(Delta):
+    """How far out a picture of the bump should reach."""
+    longest = 1.125
+    visible_end = Delta + 5*longest
+    return (visible_end,)
+
+
 def drift_index():
     """E'(0)/m for a shift; negative means drift."""
     drift_index = 1  # E'(0)/m; negative means drift
@@ -145,4 +159,5 @@ def matrices(Delta, mu):
 
 def pole_blocks():
     """Matrices whose eigenvalues are poles of E."""
-    return ()
+    block1_0 = -1
+    return (block1_0,)

@@ -18,14 +18,13 @@ INSIDE = {"q": "q_in", "r": "r_in", "a": "a_in"}
 OUTSIDE = {"q": "q_out", "r": "r_out", "a": "a_out"}
 STATIONARY = ("beta", "gamma", "theta", "phi", "r_max", "tau_r")
 DIFFUSION = ()
-ON_RING = True
 HAS_POOL = False
 COMPLEX_STEPS = False
 SCAN_CELLS = 16
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = False
-POLE_BLOCKS = (1, 1)
+POLE_BLOCKS = (1, 1, 1)
 COUPLED_LAYERS = ("layer_adv",)
 
 
@@ -33,6 +32,12 @@ def diffusion():
     """The diffusion coefficient."""
     diffusion = 0
     return (diffusion,)
+
+
+def scan_point(scan_step):
+    """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
+    scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
+    return (scan_point,)
 
 
 def gap(Delta, beta, gamma, phi, r_max, tau_r, theta):
@@ -153,6 +158,18 @@ def curvature(Delta, q_in, r_in):
     return (curvature,)
 
 
+def far_end():
+    """How far out the profile must be tested."""
+    far_end = np.pi
+    return (far_end,)
+
+
+def visible_end():
+    """How far out a picture of the bump should reach."""
+    visible_end = np.pi
+    return (visible_end,)
+
+
 def drift_index(beta, gamma, phi, q_in, r_in, r_max, tau_r):
     """E'(0)/m for a shift; negative means drift."""
     g_in = q_in*r_in  # efficacy inside
@@ -202,6 +219,7 @@ def matrices(lam, Delta, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, s
 
 def pole_blocks(beta, gamma, phi, q_in, r_in, tau_r):
     """Matrices whose eigenvalues are poles of E."""
-    block1_0 = -phi - 1/tau_r
-    block2_0 = -r_in*beta + gamma*(2*q_in - 2)
-    return (block1_0, block2_0)
+    block1_0 = -1
+    block2_0 = -phi - 1/tau_r
+    block3_0 = -r_in*beta + gamma*(2*q_in - 2)
+    return (block1_0, block2_0, block3_0)

@@ -18,14 +18,13 @@ INSIDE = {"q": "q_in", "a": "a_in"}
 OUTSIDE = {"q": "q_out", "a": "a_out"}
 STATIONARY = ("beta", "gamma", "theta", "leak", "a_rest")
 DIFFUSION = ()
-ON_RING = True
 HAS_POOL = False
 COMPLEX_STEPS = False
 SCAN_CELLS = 64
 FINE_CELLS = 20
 NESTED_COST = 8
 CHECK_PROFILE = False
-POLE_BLOCKS = (2,)
+POLE_BLOCKS = (1, 2)
 COUPLED_LAYERS = ("layer_adv",)
 
 
@@ -33,6 +32,12 @@ def diffusion():
     """The diffusion coefficient."""
     diffusion = 0
     return (diffusion,)
+
+
+def scan_point(scan_step):
+    """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
+    scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
+    return (scan_point,)
 
 
 def q_in_rate(q_in, a_in, a_rest, beta, gamma, leak):
@@ -147,6 +152,18 @@ def curvature(Delta, q_in):
     return (curvature,)
 
 
+def far_end():
+    """How far out the profile must be tested."""
+    far_end = np.pi
+    return (far_end,)
+
+
+def visible_end():
+    """How far out a picture of the bump should reach."""
+    visible_end = np.pi
+    return (visible_end,)
+
+
 def drift_index(a_in, a_out, a_rest, beta, gamma, leak, q_in, q_out):
     """E'(0)/m for a shift; negative means drift."""
     layer_adv, T_adv, dq_adv_end, da_adv_end = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
@@ -198,8 +215,9 @@ def matrices(lam, Delta, a_in, a_out, a_rest, beta, gamma, leak, mu, q_in, q_out
 
 def pole_blocks(a_in, beta, gamma, leak, q_in):
     """Matrices whose eigenvalues are poles of E."""
-    block1_0 = -a_in*gamma - beta
-    block1_1 = gamma*(1 - q_in)
-    block1_2 = a_in*gamma + beta
-    block1_3 = -gamma*(1 - q_in) - leak
-    return (block1_0, block1_1, block1_2, block1_3)
+    block1_0 = -1
+    block2_0 = -a_in*gamma - beta
+    block2_1 = gamma*(1 - q_in)
+    block2_2 = a_in*gamma + beta
+    block2_3 = -gamma*(1 - q_in) - leak
+    return (block1_0, block2_0, block2_1, block2_2, block2_3)

@@ -17,14 +17,13 @@ INSIDE = {"q": "q_in", "a": "a_in"}
 OUTSIDE = {"q": "q_out", "a": "a_out"}
 STATIONARY = ("beta", "gamma", "K", "theta")
 DIFFUSION = ()
-ON_RING = True
 HAS_POOL = False
 COMPLEX_STEPS = False
 SCAN_CELLS = 16
 FINE_CELLS = 0
 NESTED_COST = 1
 CHECK_PROFILE = False
-POLE_BLOCKS = (1,)
+POLE_BLOCKS = (1, 1)
 COUPLED_LAYERS = ()
 
 
@@ -32,6 +31,12 @@ def diffusion():
     """The diffusion coefficient."""
     diffusion = 0
     return (diffusion,)
+
+
+def scan_point(scan_step):
+    """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
+    scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
+    return (scan_point,)
 
 
 def gap(Delta, K, beta, gamma, theta):
@@ -158,6 +163,18 @@ def curvature(Delta, q_in):
     return (curvature,)
 
 
+def far_end():
+    """How far out the profile must be tested."""
+    far_end = np.pi
+    return (far_end,)
+
+
+def visible_end():
+    """How far out a picture of the bump should reach."""
+    visible_end = np.pi
+    return (visible_end,)
+
+
 def drift_index(K, beta, gamma, q_in):
     """E'(0)/m for a shift; negative means drift."""
     layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), K, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
@@ -203,5 +220,6 @@ def matrices(lam, Delta, K, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
 
 def pole_blocks(K, beta, gamma, q_in):
     """Matrices whose eigenvalues are poles of E."""
-    block1_0 = -beta + gamma*(1 - q_in)**2/(-q_in + K + 1)**2 + gamma*(2*q_in - 2)/(-q_in + K + 1)
-    return (block1_0,)
+    block1_0 = -1
+    block2_0 = -beta + gamma*(1 - q_in)**2/(-q_in + K + 1)**2 + gamma*(2*q_in - 2)/(-q_in + K + 1)
+    return (block1_0, block2_0)

@@ -18,14 +18,13 @@ INSIDE = {"q": "q_in", "a": "a_in"}
 OUTSIDE = {"q": "q_out", "a": "a_out"}
 STATIONARY = ("beta", "gamma", "theta", "J0", "J2")
 DIFFUSION = ("D",)
-ON_RING = True
 HAS_POOL = True
 COMPLEX_STEPS = False
 SCAN_CELLS = 64
 FINE_CELLS = 20
 NESTED_COST = 1
 CHECK_PROFILE = True
-POLE_BLOCKS = (1, 1)
+POLE_BLOCKS = (1, 1, 1)
 COUPLED_LAYERS = ()
 
 
@@ -33,6 +32,12 @@ def diffusion(D):
     """The diffusion coefficient."""
     diffusion = D
     return (diffusion,)
+
+
+def scan_point(scan_step):
+    """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
+    scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
+    return (scan_point,)
 
 
 def gap(Delta, J0, J2, beta, gamma, theta):
@@ -319,6 +324,24 @@ def curvature(Delta, J2, q_in):
     return (curvature,)
 
 
+def far_end():
+    """How far out the profile must be tested."""
+    far_end = np.pi
+    return (far_end,)
+
+
+def visible_end():
+    """How far out a picture of the bump should reach."""
+    visible_end = np.pi
+    return (visible_end,)
+
+
+def outer_span(Delta):
+    """The distance from an edge to the domain's end."""
+    outer_span = np.pi - Delta
+    return (outer_span,)
+
+
 def drift_index(Delta, D, J2, a_in, beta, gamma, mu, q_in):
     """E'(0)/m for a shift; negative means drift."""
     inv_D = 1/D  # 0 in the limit of strong diffusion
@@ -452,6 +475,7 @@ def greens(lam, Delta, D, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, 
 
 def pole_blocks(a_in, beta, gamma):
     """Matrices whose eigenvalues are poles of E."""
-    block1_0 = -(a_in*gamma + beta)
-    block2_0 = -a_in*gamma
-    return (block1_0, block2_0)
+    block1_0 = -1
+    block2_0 = -(a_in*gamma + beta)
+    block3_0 = -a_in*gamma
+    return (block1_0, block2_0, block3_0)

@@ -1,0 +1,1 @@
+"""The kinds of kernel w(x), one in each file."""
