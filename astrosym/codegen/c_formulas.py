@@ -1,6 +1,7 @@
 """A program's routines as C functions. They read their inputs from a struct, and write their results to it."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 import sympy as sp
@@ -21,28 +22,8 @@ _MACROS = """I complex imaginary errno stdin stdout stderr linux unix i386 sun n
 INFINITY HUGE MAXFLOAT EDOM ERANGE BUFSIZ DOMAIN SING OVERFLOW UNDERFLOW TLOSS PLOSS SNAN PI FIELDS STAGES PANELS"""
 _OURS = """known given unknowns results context rest unused Known Complex Layer falling_root settle trajectory size_t"""
 _NAMES = {"Abs": "fabs", "Min": "lesser", "Max": "greater"} | SPECIAL
-_FUNCTIONS = [
-    *[
-        "sin",
-        "cos",
-        "tan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "asin",
-        "acos",
-        "atan",
-        "exp",
-        "expm1",
-        "log",
-        "sqrt",
-        "pow",
-        "abs",
-        "sign",
-        "squared",
-    ],
-    *_NAMES.values(),
-]
+_ELEMENTARY = "sin cos tan sinh cosh tanh asin acos atan exp expm1 log sqrt pow abs sign squared"
+_FUNCTIONS = [*_ELEMENTARY.split(), *_NAMES.values()]
 _RESERVED = {*f"{_KEYWORDS} {_MACROS} {_OURS}".split(), *_FUNCTIONS, *(f"c{name}" for name in _FUNCTIONS)}
 _MACRO_FAMILIES = re.compile(
     r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
@@ -97,10 +78,11 @@ class CWriter:
             ", ".join(self.spectral(routines[name], suffix, kind) for name in _MOTIONS)
             for kind in ("double", "Complex")
         )
-        table = ",\n    ".join(
-            [f"{program.scan_cells}, {program.fine_cells}", ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"]
-        )
-        name = f"all{suffix}s"
+        name, steps = f"all{suffix}s", f"scan{suffix}s"
+        numbers = textwrap.indent(textwrap.fill(", ".join(map(repr, program.scan_steps)), 112), "    ")
+        self.functions[steps] = f"static const double {steps}[] = {{\n{numbers}\n}};"
+        rows = [f"{len(program.scan_steps)}, {steps}", ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"]
+        table = ",\n    ".join(rows)
         self.functions[name] = f"static const Formulas {name} = {{\n    {table}\n}};"
         return name
 

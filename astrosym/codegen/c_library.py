@@ -11,11 +11,10 @@ from astrosym.codegen.c_formulas import CWriter, is_reserved
 from astrosym.codegen.header import commented, filled, header_lines
 from astrosym.codegen.naming import DRIVER_NAMES, Naming
 from astrosym.codegen.routines import build_program
-from astrosym.codegen.solvers import needs_solvers, solver_constants
+from astrosym.codegen.solvers import filled_constants, needs_solvers
 from astrosym.model.model import Model
 from astrosym.model.symbols import SIDES
 from astrosym.runtime.layer import collocation_tables
-from astrosym.runtime.rests import OFFSETS, STARTS
 from astrosym.symbolic.derivation import Derivation
 
 
@@ -30,16 +29,16 @@ def _indented(lines: Iterable[str]) -> str:
     )
 
 
-def _runtime(derivation: Derivation) -> str:
-    parts = [filled("special.c.in"), filled("zeros.c.in", **solver_constants())]
-    if needs_solvers(derivation):
-        tables = {
-            "offsets": "\n" + _indented([_braced(OFFSETS)[1:-1]]),
-            "starts": _braced(np.array(STARTS))[1:-1],
-            "radau": _indented(f"{_braced(table)}," for table in collocation_tables().values()),
-        }
-        parts.append(filled("solvers.c.in", most_fields=limits.LOCAL_FIELDS + 1, **solver_constants(), **tables))
-    return "\n".join(parts)
+def _constants() -> dict[str, str]:
+    return filled_constants(lambda table: "{\n" + _indented([_braced(table)[1:]]))
+
+
+def c_runtime(with_solvers: bool) -> str:
+    """The special functions and the scan for zeros; with solvers, those of the implicit steps too."""
+    radau = _indented(f"{_braced(table)}," for table in collocation_tables().values())
+    parts = ["special", "zeros", *["solvers"] * with_solvers]
+    values = {"most_fields": limits.LOCAL_FIELDS + 1, "radau": radau, **_constants()}
+    return "\n".join(filled(f"{part}.c.in", **values) for part in parts)
 
 
 def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
@@ -67,7 +66,7 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
         "parameters": ", ".join(parameters) or "unused",
         "fields": ", ".join(fields) or "unused",
         "defaults": ", ".join("INFINITY" if math.isinf(v) else repr(float(v)) for v in model.defaults.values()) or "0",
-        "runtime": _runtime(derivation),
+        "runtime": c_runtime(needs_solvers(derivation)),
         "known": _indented(
             f"{kind} {', '.join(names)};"
             for kind in ("double", "Layer")
@@ -78,8 +77,8 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
         "choose_formulas": choice if equations.pool else tables[0],
         "load_rests": _indented(f"known->{inner} = bump->{outer};" for outer, inner in rests.items()),
         "store_rests": _indented(f"bump.{outer} = known ? known->{inner} : NAN;" for outer, inner in rests.items()),
-        "most_cells": max(program.scan_cells + program.fine_cells for program in programs),
+        "most_steps": max(len(program.scan_steps) for program in programs),
         "check_profile": int(programs[0].check_profile),
-        **solver_constants(),
+        **_constants(),
     }
     return {f"{model.name}.{kind}": filled(f"library.{kind}.in", **values) for kind in "ch"}

@@ -3,16 +3,13 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
-
 from astrosym.codegen.header import STAMP, TEMPLATES, commented, filled, header_lines
-from astrosym.codegen.matlab_formulas import MatlabWriter, is_reserved
+from astrosym.codegen.matlab_formulas import MatlabWriter, as_matrix, is_reserved
 from astrosym.codegen.naming import DRIVER_NAMES, Naming
 from astrosym.codegen.routines import build_program
-from astrosym.codegen.solvers import needs_solvers, solver_constants
+from astrosym.codegen.solvers import filled_constants, needs_solvers
 from astrosym.model.model import Model
 from astrosym.runtime.layer import collocation_tables
-from astrosym.runtime.rests import OFFSETS, STARTS
 from astrosym.symbolic.derivation import Derivation
 
 _SOLVERS = (
@@ -25,12 +22,6 @@ _SOLVERS = (
     "trajectory",
     "layer_transform",
 )
-
-
-def _matrix(table: object) -> str:
-    return (
-        "[" + "; ...\n    ".join(", ".join(map(repr, row)) for row in np.atleast_2d(np.asarray(table)).tolist()) + "]"
-    )
 
 
 def _cells(rows: Iterable[Iterable[str]]) -> str:
@@ -56,16 +47,21 @@ def _formulas(model: Model, derivation: Derivation) -> str:
     return "\n\n".join([head, *writer.functions.values()]) + "\n"
 
 
-def matlab_files(model: Model, derivation: Derivation) -> dict[str, str]:
-    header = commented(header_lines(model), "%")
-    files = {
-        f"{model.name}_{job}.m": filled(f"matlab/{job}.m.in", name=model.name, header=header)
-        for job in ("bump", "evans", "drift_index")
+def matlab_helpers(with_solvers: bool) -> dict[str, str]:
+    """The hand-written functions of the private folder; with solvers, those of the implicit steps too."""
+    radau = "\n".join(f"tables.{name} = {as_matrix(table)};" for name, table in collocation_tables().items())
+    values = {"radau": radau, **filled_constants(as_matrix)}
+    return {
+        path.stem: f"% {STAMP}\n" + filled(f"matlab/private/{path.name}", **values)
+        for path in sorted((TEMPLATES / "matlab" / "private").glob("*.m.in"))
+        if with_solvers or path.name.removesuffix(".m.in") not in _SOLVERS
     }
-    files["private/formulas.m"] = _formulas(model, derivation)
-    radau = "\n".join(f"tables.{name} = {_matrix(table)};" for name, table in collocation_tables().items())
-    values = {"offsets": _matrix(OFFSETS), "starts": _matrix(STARTS), "radau": radau, **solver_constants()}
-    for path in sorted((TEMPLATES / "matlab" / "private").glob("*.m.in")):
-        if path.name.removesuffix(".m.in") not in _SOLVERS or needs_solvers(derivation):
-            files[f"private/{path.stem}"] = f"% {STAMP}\n" + filled(f"matlab/private/{path.name}", **values)
-    return files
+
+
+def matlab_files(model: Model, derivation: Derivation) -> dict[str, str]:
+    values = {"name": model.name, "header": commented(header_lines(model), "%"), **filled_constants(as_matrix)}
+    files = {
+        f"{model.name}_{job}.m": filled(f"matlab/{job}.m.in", **values) for job in ("bump", "evans", "drift_index")
+    }
+    private = {"formulas.m": _formulas(model, derivation), **matlab_helpers(needs_solvers(derivation))}
+    return files | {f"private/{name}": text for name, text in private.items()}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 
@@ -29,6 +30,12 @@ _ROUTINES = ("scan_point", "far_end", "gap", "state", "profile", "curvature", "c
 
 def is_reserved(name: str) -> bool:
     return name in _RESERVED
+
+
+def as_matrix(table: object) -> str:
+    return (
+        "[" + "; ...\n    ".join(", ".join(map(repr, row)) for row in np.atleast_2d(np.asarray(table)).tolist()) + "]"
+    )
 
 
 class _Printer(ExpressionPrinter):
@@ -68,8 +75,7 @@ class MatlabWriter:
     def program(self, program: Program, suffix: str) -> str:
         """Adds the functions, and returns a struct of handles to them."""
         entries = {
-            "scan_cells": str(program.scan_cells),
-            "fine_cells": str(program.fine_cells),
+            "scan_steps": as_matrix(program.scan_steps) + "'",
             "check_profile": str(program.check_profile).lower(),
         }
         entries |= {name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES}

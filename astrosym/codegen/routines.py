@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, quantity
+from astrosym.runtime.formulas import scan_steps
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents, for_floats, inputs_of, needed, ordered
@@ -46,6 +47,10 @@ class Program:
     # About how many times more a scanned value costs than a closed form does.
     nested_cost: int
     check_profile: bool
+
+    @property
+    def scan_steps(self) -> list[float]:
+        return list(scan_steps(self.scan_cells, self.fine_cells).tolist())
 
     @property
     def stationary(self) -> list[sp.Symbol]:

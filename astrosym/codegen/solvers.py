@@ -1,10 +1,13 @@
 """What a target needs for the implicit steps: the routines that its solvers call back, and their constants."""
 
+from collections.abc import Callable
+
+import numpy as np
 import sympy as sp
 
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Routine
-from astrosym.runtime import layer, profile, roots
+from astrosym.runtime import solver_constants
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.steps import Define, Root, Settle, Trajectory, ordered
 
@@ -13,20 +16,10 @@ def needs_solvers(derivation: Derivation) -> bool:
     return any(not isinstance(step, Define) for variant in derivation.variants for step in variant.steps)
 
 
-def solver_constants() -> dict[str, float]:
-    """The NumPy solvers' constants, so that every language makes the same choices."""
-    return {
-        "stages": layer.STAGES,
-        "tolerance": layer.TOLERANCE,
-        "by_parts": layer.BY_PARTS,
-        "largest_exponent": layer.LARGEST_EXPONENT,
-        "parts": roots.PARTS,
-        "levels": roots.LEVELS,
-        "border_levels": roots.BORDER_LEVELS,
-        "crowd": roots.CROWD,
-        "rounding": profile.ROUNDING,
-        "halvings": profile.HALVINGS,
-    }
+def filled_constants(as_array: Callable[[np.ndarray], str]) -> dict[str, str]:
+    """The runtime's table as a template takes it. A language gives its way of writing an array."""
+    values = {name.lower(): value for name, value in vars(solver_constants).items() if name.isupper()}
+    return {name: as_array(value) if np.ndim(value) else repr(value) for name, value in values.items()}
 
 
 def solver_routine(step: Root | Settle | Trajectory, naming: Naming) -> tuple[Routine, list[sp.Symbol]]:

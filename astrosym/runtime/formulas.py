@@ -12,6 +12,7 @@ import numpy as np
 
 from .profile import crosses_only_at_edges
 from .roots import Brackets, Family, family, find_brackets, flattened, refine
+from .solver_constants import REAL_FLOOR, REAL_SHARE
 from .special import Array
 
 Known = dict[str, Array]
@@ -28,6 +29,12 @@ def subset(known: Known, members: Array) -> Known:
     return {name: value[members] if getattr(value, "ndim", 0) else value for name, value in known.items()}
 
 
+def scan_steps(cells: int, fine_cells: int) -> Array:
+    """Even steps from 0 to 1. The first cell is split further, into cells that are each 0.6 of the next."""
+    steps = np.linspace(0, 1, cells + 1)
+    return np.concatenate([steps[:1], steps[1] * 0.6 ** np.arange(fine_cells, 0, -1.0), steps[1:]])
+
+
 class Formulas:
     def __init__(self, module: ModuleType) -> None:
         self.module = module
@@ -42,7 +49,9 @@ class Formulas:
         results = self.call(name, known)
         if self.module.COMPLEX_STEPS and not np.iscomplexobj(known["lam"]) and any(np.isnan(r).any() for r in results):
             again = self.call(name, known | {"lam": known["lam"] + 0j})
-            real = [np.where(np.abs(np.imag(r)) <= 1e-9 * (1e-3 + np.abs(r)), np.real(r), np.nan) for r in again]
+            real = [
+                np.where(np.abs(np.imag(r)) <= REAL_SHARE * (REAL_FLOOR + np.abs(r)), np.real(r), np.nan) for r in again
+            ]
             return tuple(np.where(np.isnan(old), new, old) for old, new in zip(results, real, strict=True))
         return tuple(results)
 
@@ -74,9 +83,8 @@ class Formulas:
 
     def grid(self, known: Known) -> Array:
         """The half-widths at which the threshold equation is scanned, down the first axis."""
-        steps = np.linspace(0, 1, self.module.SCAN_CELLS + 1)[:, None]
-        fine = steps[1] * 0.6 ** np.arange(self.module.FINE_CELLS, 0, -1.0)[:, None]
-        return self.call("scan_point", known | {"scan_step": np.concatenate([steps[:1], fine, steps[1:]])})[0]
+        steps = scan_steps(self.module.SCAN_CELLS, self.module.FINE_CELLS)
+        return self.call("scan_point", known | {"scan_step": steps[:, None]})[0]
 
     def _gaps(self, known: Known) -> Family:
         return family(self.module.gap, [known[name] for name in arguments_of(self.module.gap)[1:]])

@@ -10,16 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
+from . import solver_constants as table
 from .rests import solved, stacked
 from .roots import flattened
+from .solver_constants import STAGES, TOLERANCE
 from .special import Array
-
-STAGES = 12
-TOLERANCE = 1e-11
-# Below this |λ h| the nodes integrate exp(-λτ) too; above it, integration by parts is stable.
-BY_PARTS = 8.0
-# exp(-λT) multiplies the rounding error of the layer's end. Past this exponent, the answer is NaN.
-LARGEST_EXPONENT = 15.0
 
 
 def collocation_tables() -> dict[str, Array]:
@@ -68,7 +63,7 @@ def trajectory(
     shape = np.broadcast_shapes(*map(np.shape, (*starts, *sizes, *arguments)))
     flat = flattened(list(arguments), shape)
     state = stacked(starts, shape).reshape(-1, count)
-    scale = 1e-3 * stacked(sizes, shape).reshape(-1, len(sizes)) + 1e-100
+    scale = table.NOISE_SHARE * stacked(sizes, shape).reshape(-1, len(sizes)) + table.NOISE_FLOOR
     scale[:, :count] = np.maximum(scale[:, :count], np.abs(state))
 
     def evaluate(points: Array, members: Array) -> Array:
@@ -77,18 +72,18 @@ def trajectory(
 
     everyone = np.arange(len(state))
     slopes = evaluate(state[:, None], everyone)[:, 0, count : count + count**2]
-    width = 0.5 / (np.abs(slopes).sum(axis=1) + 1e-12)
+    width = table.FIRST_PANEL / (np.abs(slopes).sum(axis=1) + table.SLOWEST_RATE)
     time, duration = np.zeros(len(state)), np.full(len(state), np.nan)
     active = everyone[np.isfinite(width) & np.isfinite(scale).all(axis=1)]
     panels = [(time.copy(), time.copy(), np.zeros((len(state), len(sizes) - count, STAGES)))]
-    for _ in range(600):
+    for _ in range(table.PANEL_ATTEMPTS):
         if len(active) == 0:
             break
         points, values, converged = _collocate(evaluate, active, state[active], width[active], scale[active, :count])
         tracked = np.concatenate([points, values[..., count + count**2 :]], axis=-1)
         reach = np.maximum(scale[active], np.abs(tracked).max(axis=1))
         error = (np.abs(_HIGHEST @ tracked).max(axis=1) / reach).max(axis=1) / TOLERANCE
-        error = np.where(converged & np.isfinite(error), error, 1e9)
+        error = np.where(converged & np.isfinite(error), error, np.inf)
         accepted, moved = error <= 1, active[error <= 1]
         if accepted.any():
             panel = (time.copy(), np.zeros_like(time), np.zeros_like(panels[0][2]))
@@ -96,13 +91,14 @@ def trajectory(
             panels.append(panel)
         time[moved] += width[moved]
         state[moved], scale[moved] = points[accepted, -1], reach[accepted]
-        width[active] *= np.clip(0.8 * (error + 1e-30) ** (-1 / STAGES), 0.2, 3.0)
+        width[active] *= np.clip(
+            table.SAFETY * (error + table.TINY) ** (-1 / STAGES), table.LEAST_GROWTH, table.MOST_GROWTH
+        )
         left = (np.abs(state[active]) / scale[active, :count]).max(axis=1)
         speed = (np.abs(values[:, -1, :count]) / scale[active, :count]).max(axis=1) * time[active]
-        # The linearised tail is exact to rounding after an exponential decay; an algebraic one must go further.
-        arrived = accepted & (left <= np.where(speed > 5 * left, 1e-8, 1e-11))
+        arrived = accepted & (left <= np.where(speed > table.EXPONENTIAL * left, table.ARRIVED, table.ARRIVED_SLOWLY))
         duration[active[arrived]] = time[active[arrived]]
-        active = active[~arrived & (time[active] < 1e30)]
+        active = active[~arrived & (time[active] < table.LONGEST_TIME)]
     columns = (np.stack(column, axis=1) for column in zip(*panels[min(1, len(panels) - 1) :], strict=True))
     layer = Layer(*(column.reshape(shape + column.shape[1:]) for column in (*columns, duration)))
     return (layer, layer.duration, *state.T.reshape(count, *shape))
@@ -116,7 +112,7 @@ def _collocate(
     points = np.repeat(start[:, None], STAGES, axis=1)
     weights = width[:, None, None] * _INTEGRAL
     values = evaluate(points, members)
-    for _ in range(10):
+    for _ in range(table.NEWTON_ATTEMPTS):
         residual = start[:, None] + weights @ values[..., :count] - points
         slopes = values[..., count : count + count**2].reshape(size, STAGES, count, count)
         matrix = np.eye(STAGES * count) - np.einsum("bij,bjkl->bikjl", weights, slopes).reshape(
@@ -138,7 +134,7 @@ def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
     for panel in range(layer.widths.shape[-1]):
         width, values = layer.widths[..., panel], layer.values[..., panel, index, :]
         x = lam * width
-        steep = np.abs(x) > BY_PARTS
+        steep = np.abs(x) > table.BY_PARTS
         integral: Array = 0.0
         if not steep.all():
             integral = np.einsum("...i,...i->...", np.exp(-x[..., None] * _NODES), values * _INTEGRAL[-1])
@@ -149,4 +145,4 @@ def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
                 first, last = (first + at_start[..., order]) * inverse, (last + at_end[..., order]) * inverse
             integral = np.where(steep, first - np.exp(-x) * last, integral)
         total = total + width * np.exp(-lam * layer.starts[..., panel]) * integral
-    return np.where(-lam.real * layer.duration <= LARGEST_EXPONENT, total, np.nan)
+    return np.where(-lam.real * layer.duration <= table.LARGEST_EXPONENT, total, np.nan)

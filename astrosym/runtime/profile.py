@@ -4,10 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .solver_constants import HALVINGS, ROUNDING
 from .special import Array
-
-ROUNDING = 1e-13
-HALVINGS = 80
 
 # Of some members and a point for each.
 Function = Callable[[Array, Array], Array]

@@ -5,12 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from . import solver_constants as table
 from .roots import family, find_brackets, flattened, refine
 from .special import Array
-
-OFFSETS = np.concatenate([[1e-14, 1e-10, 1e-7, 1e-5], np.logspace(-4, 2, 49), [1e3, 1e4, 1e6, 1e9]])
-# Where the relaxations start, as offsets into the range: for the odd and the even unknowns.
-STARTS = ((0.03, 0.03), (0.7, 0.7), (5.0, 0.2), (0.2, 5.0))
 
 
 def _into_range(offset: Array, low: Array, high: Array) -> Array:
@@ -22,7 +19,7 @@ def _into_range(offset: Array, low: Array, high: Array) -> Array:
 def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments: Array) -> Array:
     """The one x in [low, high] at which rate(x, *arguments) falls through zero."""
     shape = np.broadcast_shapes(*map(np.shape, (low, high, *arguments)))
-    inner = _into_range(OFFSETS.reshape(-1, *[1] * len(shape)), low, high)
+    inner = _into_range(table.OFFSETS.reshape(-1, *[1] * len(shape)), low, high)
     first, last = np.where(np.isinf(low), 2 * inner[:1], low), np.where(np.isinf(high), 2 * inner[-1:], high)
     grid = np.concatenate([first, inner, last])
     # The grid is broadcast late, so inner solves that ignore some arguments are not repeated for them.
@@ -70,14 +67,14 @@ def settle(
     Implicit Euler steps that grow into Newton's method run from several starts, which must agree.
     """
     count = len(lows)
-    shape = (len(STARTS), *np.broadcast_shapes(*map(np.shape, (*lows, *highs, *arguments))))
+    shape = (len(table.STARTS), *np.broadcast_shapes(*map(np.shape, (*lows, *highs, *arguments))))
     low, high = (stacked(bounds, shape).reshape(-1, count) for bounds in (lows, highs))
-    offsets = np.repeat(np.array(STARTS)[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
+    offsets = np.repeat(table.STARTS[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
     state = _into_range(offsets, low, high)
     flat = flattened(list(arguments), shape)
     stride, found = np.ones(len(state)), np.full(state.shape, np.nan)
     active = np.arange(len(state))
-    for _ in range(150):
+    for _ in range(table.RELAX_ATTEMPTS):
         if len(active) == 0:
             break
         now = state[active]
@@ -85,16 +82,19 @@ def settle(
         matrix = values[:, count:-1].reshape(-1, count, count)
         damping = np.abs(matrix).max(axis=(1, 2)) / stride[active]
         step = solved(damping[:, None, None] * np.eye(count) - matrix, values[:, :count])
-        size = np.abs(now) + 1e-3 * np.abs(now).max(axis=1, keepdims=True)
+        size = np.abs(now) + table.SMALL_SHARE * np.abs(now).max(axis=1, keepdims=True)
         modest = (np.abs(step) <= 1 + size).all(axis=1)
         state[active] = np.where(modest[:, None], np.clip(now + step, low[active], high[active]), now)
-        done = (np.abs(step) <= 1e-13 * size + 1e-30).all(axis=1) & (stride[active] > 1e8)
-        cornered = modest & (state[active] == now).all(axis=1) & (stride[active] > 1e8)
+        is_newton = stride[active] > table.NEWTON_STRIDE
+        done = (np.abs(step) <= table.REST_TOLERANCE * size + table.REST_FLOOR).all(axis=1) & is_newton
+        cornered = modest & (state[active] == now).all(axis=1) & is_newton
         stable = active[done & (values[:, -1] >= 0)]
         found[stable] = state[stable]
-        stride[active] = np.where(modest, np.minimum(3 * stride[active], 1e14), stride[active] / 8)
+        longer = np.minimum(table.STRIDE_GROWTH * stride[active], table.LONGEST_STRIDE)
+        stride[active] = np.where(modest, longer, stride[active] / table.STRIDE_CUT)
         active = active[~done & ~cornered & np.isfinite(values).all(axis=1)]
     found = found.reshape(*shape, count)
     lowest, highest = np.fmin.reduce(found), np.fmax.reduce(found)
-    agree = (highest - lowest <= 1e-7 * np.abs(highest).max(axis=-1, keepdims=True) + 1e-25).all(axis=-1)
+    allowed = table.AGREEMENT * np.abs(highest).max(axis=-1, keepdims=True) + table.AGREEMENT_FLOOR
+    agree = (highest - lowest <= allowed).all(axis=-1)
     return np.moveaxis(np.where(agree[..., None], lowest, np.nan), -1, 0)

@@ -9,13 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import solver_constants as table
 from .special import Array
 
 Family = Callable[[Array], Callable[[Array], Array]]
-_EPSILON = float(np.finfo(float).eps)
-# A doubtful cell is cut into PARTS, up to LEVELS times: by then a dip is as shallow as rounding.
-# The end of a function's domain is followed further. More than CROWD doubtful cells at once are rounding noise.
-PARTS, LEVELS, BORDER_LEVELS, CROWD = 8, 7, 10, 64
 
 
 class Brackets(NamedTuple):
@@ -37,25 +34,25 @@ def find_brackets(restrict: Family, x: Array, y: Array) -> Brackets:
     Cells are cut until the function's curvature leaves no room in any for zeros that its ends do not show.
     """
     x, members, pieces = x.reshape(len(x), -1), np.arange(y.shape[1]), []
-    for level in range(BORDER_LEVELS + 1):
+    for level in range(table.BORDER_LEVELS + 1):
         y = np.ascontiguousarray(y)
         positive, undefined = y > 0, np.isnan(y)
         changes = positive[1:] != positive[:-1]
-        doubtful = _may_hide_zeros(x, y) if level < LEVELS else np.empty(0, int)
+        doubtful = _may_hide_zeros(x, y) if level < table.LEVELS else np.empty(0, int)
         if undefined.any():
             changes &= ~(undefined[1:] | undefined[:-1])
-            if level < BORDER_LEVELS:
+            if level < table.BORDER_LEVELS:
                 doubtful = np.union1d(doubtful, np.flatnonzero(undefined[1:] != undefined[:-1]))
-        if level > 1:
+        if level >= table.CROWDED_LEVEL:
             owners = members[doubtful % len(members)]
-            doubtful = doubtful[np.bincount(owners)[owners] <= CROWD]
+            doubtful = doubtful[np.bincount(owners)[owners] <= table.CROWD]
         changes.ravel()[doubtful] = False
         pieces.append(_cells(members, x, y, np.flatnonzero(changes)))
         if len(doubtful) == 0:
             break
         members, a, b, fa, fb = _cells(members, x, y, doubtful)
-        x = np.linspace(a, b, PARTS + 1)
-        inner = restrict(np.tile(members, PARTS - 1))(x[1:-1].ravel())
+        x = np.linspace(a, b, table.PARTS + 1)
+        inner = restrict(np.tile(members, table.PARTS - 1))(x[1:-1].ravel())
         y = np.concatenate([fa, np.broadcast_to(inner, x[1:-1].size), fb]).reshape(x.shape)
     if len(pieces) == 1:
         return pieces[0].take(np.argsort(pieces[0].member, kind="stable"))
@@ -99,7 +96,7 @@ def refine(restrict: Family, brackets: Brackets) -> Array:
     """The zero in each bracket, or NaN where the sign changes through a pole or a jump."""
     if len(brackets.member) == 0:
         return np.empty(0)
-    # Plain secant steps are cheap and nearly always enough. The safeguarded search takes the rest.
+    # Plain secant steps are cheap and nearly always enough. The Illinois method takes the rest.
     function = restrict(brackets.member)
     _, older, newer, f_older, f_newer = brackets
     for attempt in range(9):
@@ -111,34 +108,35 @@ def refine(restrict: Family, brackets: Brackets) -> Array:
         if settled is not None and settled.all():
             break
         f_newer = function(newer)
-    good = settled & (newer >= brackets.a) & (newer <= brackets.b) & _is_zero(f_older, brackets)
+    # Against the smaller end: beside a huge value at the other, a secant stalls anywhere.
+    is_small = np.abs(f_older) <= table.ZERO_SHARE * np.minimum(np.abs(brackets.fa), np.abs(brackets.fb))
+    good = settled & (newer >= brackets.a) & (newer <= brackets.b) & is_small
     if not good.all():
-        newer[~good] = _safeguarded(restrict, brackets.take(~good))
+        newer[~good] = _illinois(restrict, brackets.take(~good))
     return newer
 
 
-def _is_zero(value: Array, brackets: Brackets) -> Array:
-    return np.abs(value) <= 1e-6 * np.maximum(np.abs(brackets.fa), np.abs(brackets.fb))
-
-
-def _safeguarded(restrict: Family, brackets: Brackets) -> Array:
-    """The Illinois method, with a bisection at every third step."""
+def _illinois(restrict: Family, brackets: Brackets) -> Array:
+    """x = (a f(b) - b f(a))/(f(b) - f(a)), where an end that stays has its value halved. Some steps bisect."""
     _, a, b, fa, fb = (column.copy() for column in brackets)
     b, fb = np.where(fa == 0, a, b), np.where(fa == 0, fa, fb)
-    for attempt in range(300):
-        open_ = np.flatnonzero((np.abs(b - a) > 4 * _EPSILON * np.abs(b) + 1e-300) & (np.abs(fb) > 0))
+    for attempt in range(1, table.ZERO_ATTEMPTS + 1):
+        narrowest = table.ZERO_WIDTH * np.abs(b) + table.TINY
+        open_ = np.flatnonzero((np.abs(b - a) > narrowest) & (np.abs(fb) > 0))
         if len(open_) == 0:
             break
-        left, right, f_left, f_right = a[open_], b[open_], fa[open_], fb[open_]
+        left, right, f_left, f_right, least = a[open_], b[open_], fa[open_], fb[open_], narrowest[open_] / 2
         guess = (left * f_right - right * f_left) / (f_right - f_left)
-        inside = (guess - left) * (guess - right) < 0
-        guess = np.where(inside & (attempt % 3 < 2), guess, (left + right) / 2)
+        # A least step closes the bracket once b is the zero.
+        guess = np.where(np.abs(guess - right) < least, right + np.sign(left - right) * least, guess)
+        inside = (np.minimum(left, right) < guess) & (guess < np.maximum(left, right))
+        guess = np.where(inside & (attempt % table.BISECT_EVERY > 0), guess, (left + right) / 2)
         value = restrict(brackets.member[open_])(guess)
         crossed = (value > 0) != (f_right > 0)
         a[open_], fa[open_] = np.where(crossed, right, left), np.where(crossed, f_right, f_left / 2)
         b[open_], fb[open_] = guess, value
-    # A bracket that began at the level of rounding cannot shrink the value further.
-    return np.where(_is_zero(fb, brackets) | (np.abs(fb) < 1e-13), b, np.nan)
+    size = np.maximum(np.abs(brackets.fa), np.abs(brackets.fb))
+    return np.where(np.abs(fb) <= table.ZERO_SHARE * size + table.ZERO_NOISE, b, np.nan)
 
 
 def family(function: Callable[..., Array], arguments: list[Array]) -> Family:

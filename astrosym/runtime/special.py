@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .solver_constants import SERIES_TERMS, TERMS_PER_ORDER
+
 # A NumPy array or scalar.
 Array = Any
 
@@ -44,6 +46,6 @@ def moment(k: int, a: Array, b: Array) -> Array:
     if not np.any(close):
         return value
     series = np.ones_like(gap)
-    for j in range(20 + 3 * k, 0, -1):
+    for j in range(SERIES_TERMS + TERMS_PER_ORDER * k, 0, -1):
         series = 1 + series * gap / (k + 1 + j)
     return np.where(close, end * series / (k + 1), value)
