@@ -5,10 +5,9 @@ import sympy as sp
 
 import astrosym
 from astrosym.audit.claims_file import read_claims
-from astrosym.audit.driver import PAPER_CLAIMS
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.verdicts import judge
-from astrosym.paper.evidence import FUNCTIONS
+from astrosym.paper.evidence import CLAIMS, FUNCTIONS
 from tests.support import ROOT, edited, written
 
 FINDINGS = {
@@ -37,7 +36,7 @@ def test_mending_a_misprint_confirms_it(tmp_path):
         r"\sin(\Delta)\left[Q_+J_++", r"\sin(\Delta)\left[Q_+J_+-",
         r"a_t = \gamma a\bigl(1-q\bigr) - \beta", r"a_t = -\gamma a\bigl(1-q\bigr) + \beta",
         r"Q_+ + \delta", r"Q_+ \delta",
-        text=PAPER_CLAIMS.read_text("utf-8"),
+        text=CLAIMS.read_text("utf-8"),
     )  # fmt: skip
     listed = read_claims(written(tmp_path / "claims.toml", text), {}, FUNCTIONS).claims
     verdicts = [judge(each.claim, {}).verdict for each in listed if each.id in FINDINGS["misprint"]]
@@ -46,7 +45,7 @@ def test_mending_a_misprint_confirms_it(tmp_path):
 
 def test_damaging_any_equation_turns_it_away():
     solved, damaged = {}, 0
-    for listed in read_claims(PAPER_CLAIMS, {}, FUNCTIONS).claims:
+    for listed in read_claims(CLAIMS, {}, FUNCTIONS).claims:
         for relation in listed.claim.statement.relations if listed.claim else ():
             if relation.sign == "=":
                 side = "right" if relation.right != 0 else "left"

@@ -136,7 +136,7 @@ def test_a_fault_in_a_printed_formula_alone_fails_the_check():
             lambda _, found: [(m, 1.01 * r) for m, r in found],
             "verdict on bump 2",
         ),
-        ("thin_gap", "runtime.formulas.crosses_only_at_edges", lambda *given: given[2] > 0, "number of bumps"),
+        ("thin_gap", "runtime.bump_search.crosses_only_at_edges", lambda *given: given[2] > 0, "number of bumps"),
     ],
 )
 def test_a_fault_in_the_verdict_fails_the_check(monkeypatch, model, target, fault, name):

@@ -9,9 +9,9 @@ from astrosym.analysis.model_instance import ModelInstance
 from astrosym.errors import InputError, located
 from astrosym.model.settings import parameter_name
 from astrosym.notation.numbers import number
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats
 
-AxisLike = str | Sequence[float] | Array
+AxisLike = str | Sequence[float] | Floats
 
 
 def read_interval(interval: str | Sequence[float]) -> tuple[float, float]:
@@ -24,7 +24,7 @@ def read_interval(interval: str | Sequence[float]) -> tuple[float, float]:
     return low, high
 
 
-def read_axis(axis: AxisLike, most: int) -> Array:
+def read_axis(axis: AxisLike, most: int) -> Floats:
     if not isinstance(axis, str):
         limits.at_most(len(axis), most, "points")
         values = np.array([float(number(value, allow_infinite=True)) for value in axis])
@@ -45,12 +45,12 @@ def read_axis(axis: AxisLike, most: int) -> Array:
     return values
 
 
-def checked_axis(instance: ModelInstance, typed: str, axis: AxisLike, most: int) -> tuple[str, Array]:
+def checked_axis(instance: ModelInstance, typed: str, axis: AxisLike, most: int) -> tuple[str, Floats]:
     """The model's own name of the parameter, and its values."""
     name = parameter_name(typed, instance.values)
     with located(name):
         values = read_axis(axis, most)
-    if name in instance.evaluator.formulas.module.DIFFUSION and values.min() < 0 or np.isinf(values).any():
+    if name in instance.evaluator.formulas.diffusion_parameters and values.min() < 0 or np.isinf(values).any():
         for value in (values.min(), values.max()):
             instance.model.values(instance.values | {name: value})
     return name, values

@@ -1,55 +1,92 @@
 """A flat batch of solved bumps, on which the generated formulas can be called for any λ."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from astrosym.runtime.evaluator import Evaluator
-from astrosym.runtime.formulas import Formulas, Known, subset
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Indices, Members, Number, Numbers, Real, Value, taken
+from astrosym.runtime.bump_search import all_bumps, outermost_bumps
+from astrosym.runtime.evaluator import Evaluator, edge_signs
+from astrosym.runtime.formulas import Constants, Formulas, PoolFormulas, State, parameters_of
+
+Key = TypeVar("Key")
+
+
+def subset(columns: Mapping[Key, Value], members: Members) -> dict[Key, Value]:
+    return {key: taken(column, members) for key, column in columns.items()}
 
 
 @dataclass(frozen=True)
-class Batch:
-    formulas: Formulas
-    known: Known
+class Batch(Generic[Constants]):
+    """Results have the bumps along their last axis, and so must λ."""
+
+    formulas: Formulas[Constants]
+    state: State
+    constants: Constants
 
     @classmethod
-    def solved(cls, formulas: Formulas, known: Known) -> "Batch":
-        return cls(formulas, known | formulas.call("constants", known))
+    def solved(cls, formulas: Formulas[Constants], state: State) -> "Batch[Constants]":
+        return cls(formulas, state, formulas.constants(state))
 
     def __len__(self) -> int:
-        return len(self.known["Delta"])
+        return len(self.state.half_width)
 
-    def take(self, members: Array) -> "Batch":
-        return Batch(self.formulas, subset(self.known, members))
+    def take(self, members: Members) -> "Batch[Constants]":
+        constants = self.constants._make(taken(value, members) for value in self.constants)
+        return Batch(self.formulas, self.state.take(members), constants)
 
-    def call(self, name: str) -> list[Array]:
-        return [np.broadcast_to(value, len(self)) for value in self.formulas.call(name, self.known)]
+    def only(self, index: int) -> "Batch[Constants]":
+        return self.take(np.array([index]))
 
-    def at(self, name: str, lam: Array) -> list[Array]:
-        """A formula in λ, whose last axis runs over the bumps."""
-        return [np.broadcast_to(value, lam.shape) for value in self.formulas.spectral(name, self.known | {"lam": lam})]
+    def for_each(self, value: Real) -> Floats:
+        """A formula's result, which may not depend on the bump."""
+        return np.broadcast_to(value, len(self))
+
+    def drift_index(self) -> Floats:
+        return self.for_each(self.formulas.drift_index(self.state))
+
+    def rates(self) -> list[Floats]:
+        """The slowest and the fastest."""
+        return [self.for_each(rate) for rate in self.formulas.rates(self.state)]
+
+    def at(self, formula: Callable[[Constants, Numbers], Sequence[Number]], lam: Numbers) -> list[Numbers]:
+        values = self.formulas.at_growth_rates(lambda rates: formula(self.constants, rates), lam)
+        return [np.broadcast_to(value, lam.shape) for value in values]
+
+    def factors(self, lam: Numbers) -> list[Numbers]:
+        return self.at(self.formulas.factors, lam)
+
+    def evans(self, lam: Numbers, case: str) -> Numbers:
+        formula = self.formulas.evans(edge_signs(case))
+        return self.at(lambda constants, rates: [formula(constants, rates)], lam)[0]
+
+    @property
+    def pool(self) -> PoolFormulas[Constants]:
+        """For callers that know there is one."""
+        if self.formulas.pool is None:
+            raise LookupError("these formulas have no pool")
+        return self.formulas.pool
 
 
-def every_bump(evaluator: Evaluator, parameters: Mapping[str, float]) -> Batch | None:
+def every_bump(evaluator: Evaluator, values: Mapping[str, float]) -> Batch | None:
     """All bumps at one set of parameters, narrowest first."""
-    known = evaluator.known_floats(parameters)
-    for formulas, _ in evaluator.variants(known):
-        states = formulas.all_states(known)
-        if len(states["Delta"]):
-            return Batch.solved(formulas, known | states)
+    parameters = evaluator.in_order(values)
+    for formulas, _ in evaluator.variants(parameters):
+        members, state = all_bumps(formulas, parameters)
+        if len(members):
+            return Batch.solved(formulas, state)
     return None
 
 
-def widest_bumps(evaluator: Evaluator, parameters: Mapping[str, Array], size: int) -> Iterator[tuple[Array, Batch]]:
+def widest_bumps(evaluator: Evaluator, values: Mapping[str, Real], size: int) -> Iterator[tuple[Indices, Batch]]:
     """The points that have a bump, and their widest. Each parameter is a scalar or has `size` entries."""
-    everywhere = evaluator.known_floats(parameters)
+    everywhere = evaluator.in_order(values)
     for formulas, where in evaluator.variants(everywhere):
         points = np.flatnonzero(np.broadcast_to(where, size))
-        known = subset(everywhere, points)
-        known |= {name: np.broadcast_to(value, len(points)) for name, value in formulas.state(known).items()}
-        exists = np.flatnonzero(~np.isnan(known["Delta"]))
+        state = outermost_bumps(formulas, parameters_of(everywhere, points))
+        state = State.from_columns(state.parameters, [np.broadcast_to(c, len(points)) for c in state.columns])
+        exists = np.flatnonzero(~np.isnan(state.half_width))
         if len(exists):
-            yield points[exists], Batch.solved(formulas, subset(known, exists))
+            yield points[exists], Batch.solved(formulas, state.take(exists))

@@ -14,8 +14,8 @@ from astrosym.analysis.stability_map import stability_map
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, parameter_name
+from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.roots import find_brackets, refine
-from astrosym.runtime.special import Array
 
 _SCAN = 240
 _VERDICT_STRIDE = 4
@@ -83,14 +83,14 @@ def boundary(
 
 def _default_range(instance: ModelInstance, name: str) -> tuple[float, float]:
     value = instance.evaluator.defaults[name]
-    if name in instance.evaluator.formulas.module.DIFFUSION:
+    if name in instance.evaluator.formulas.diffusion_parameters:
         return 1e-6, 1e6
     if 0 < value < math.inf:
         return value * 1e-4, value * 1e4
     return -10 * max(1.0, -value), 10 * max(1.0, -value)
 
 
-def _scan(low: float, high: float) -> Array:
+def _scan(low: float, high: float) -> Floats:
     """Evenly spaced points, and more of them towards 0."""
     sides = [
         sign * np.geomspace(max(near, 1e-9 * far), far, _SCAN)
@@ -101,13 +101,13 @@ def _scan(low: float, high: float) -> Array:
     return points[np.append(True, np.diff(points) > 1e-9 * np.abs(points[1:]))]
 
 
-def drift_zeros(instance: ModelInstance, name: str, grid: Array, axes: Mapping[str, Array]) -> list[Array]:
+def drift_zeros(instance: ModelInstance, name: str, grid: Floats, axes: Mapping[str, Floats]) -> list[Floats]:
     """The zeros along `grid`, for each entry of the other parameters in `axes`."""
     count = len(next(iter(axes.values()), [0]))
 
-    def restrict(members: Array) -> Callable[[Array], Array]:
+    def restrict(members: Indices) -> Callable[[Floats], Floats]:
         others = instance.floats | {key: values[members] for key, values in axes.items()}
-        return lambda x: instance.evaluator.evaluate("drift_index", 1, None, others | {name: x})[0]
+        return lambda x: instance.evaluator.drift_index(None, others | {name: x})
 
     with np.errstate(all="ignore"):
         indices = np.broadcast_to(restrict(np.arange(count))(grid[:, None]), (len(grid), count))
@@ -116,7 +116,7 @@ def drift_zeros(instance: ModelInstance, name: str, grid: Array, axes: Mapping[s
     return [roots[(brackets.member == member) & ~np.isnan(roots)] for member in range(count)]
 
 
-def _line(instance: ModelInstance, name: str, grid: Array, fixed: Mapping[str, float], zeros: Array) -> BoundaryLine:
+def _line(instance: ModelInstance, name: str, grid: Floats, fixed: Mapping[str, float], zeros: Floats) -> BoundaryLine:
     beside = zeros[:, None] + np.abs(zeros[:, None]) * [-_BESIDE, _BESIDE]
     points = np.unique(np.concatenate([grid[::_VERDICT_STRIDE], grid[-1:], beside.ravel()]))
     found = stability_map(instance.evaluator, {**instance.floats, **fixed, name: points}, len(points))

@@ -12,6 +12,7 @@ from astrosym.analysis.stability import VERDICTS, Finding, judge
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
+from astrosym.runtime.bump_search import scan_grid
 
 _REASONS = {
     Finding.DECAYS: "every mode decays, apart from translation",
@@ -57,12 +58,12 @@ def analysis_of(instance: ModelInstance) -> Analysis:
         batch = every_bump(instance.evaluator, instance.floats)
         if batch is None:
             return Analysis(instance.name, instance.floats, [], why_no_bump(instance))
-        reports = [_report(batch.take([index])) for index in range(len(batch))]
+        reports = [_report(batch.only(index)) for index in range(len(batch))]
     return Analysis(instance.name, instance.floats, reports, "")
 
 
 def _report(bump: Batch) -> BumpReport:
-    stability, module = judge(bump), bump.formulas.module
+    stability, state = judge(bump), bump.state
     finding = Finding(stability.findings[0])
     rates = {case: sorted(map(float, roots)) for case, (_, roots) in zip(CASE_OF, stability.roots, strict=False)}
     pairs: dict[str, list[complex]] = {case: [] for case in rates}
@@ -70,14 +71,15 @@ def _report(bump: Batch) -> BumpReport:
         pairs[case] += complex_roots(bump, row, LocalPoles.of(bump).centres[:, 0] + 0j)
     motions = [f"{_MOTIONS[case]} at rate {roots[-1]:.4g}" for case, roots in rates.items() if roots]
     inside, outside = (
-        {field: float(bump.known[name][0]) for field, name in side.items()} for side in (module.INSIDE, module.OUTSIDE)
+        {name: float(rest[0]) for name, rest in zip(bump.formulas.fields, side, strict=True)}
+        for side in (state.inside, state.outside)
     )
     return BumpReport(
-        half_width=float(bump.known["Delta"][0]),
-        mu=float(bump.known["mu"][0]),
+        half_width=float(state.half_width[0]),
+        mu=float(state.mu[0]),
         inside=inside,
         outside=outside,
-        drift_index=float(bump.call("drift_index")[0][0]),
+        drift_index=float(bump.drift_index()[0]),
         growth_rates=rates,
         complex_roots=pairs,
         verdict=str(VERDICTS[finding]),
@@ -94,16 +96,16 @@ def why_no_bump(instance: ModelInstance) -> str:
             f"cannot tell: a direct search finds a bump near Delta = {found[-1].half_width:.6g}, but the "
             "derived formulas do not. A narrower `range` for the fields may help"
         )
-    known = instance.evaluator.known_floats(instance.floats)
+    parameters = instance.evaluator.in_order(instance.floats)
     with np.errstate(all="ignore"):
-        ((formulas, _),) = instance.evaluator.variants(known)
-        coarse = formulas.grid(known).ravel()
-        known["Delta"] = np.linspace(coarse[:-1], coarse[1:], 16, endpoint=False).T.ravel()
-        state = formulas.call("state", known)
-        gaps = np.broadcast_to(formulas.call("gap", known), known["Delta"].shape)
+        ((formulas, _),) = instance.evaluator.variants(parameters)
+        coarse = scan_grid(formulas, parameters).ravel()
+        half_widths = np.linspace(coarse[:-1], coarse[1:], 16, endpoint=False).T.ravel()
+        gaps = np.broadcast_to(formulas.gap(parameters, half_widths), half_widths.shape)
+        threshold = float(formulas.threshold(parameters))
     if np.isnan(gaps).all():
         return "there is no bump: at no half-width do the fields have a stable rest within their ranges"
-    threshold, gaps = float(state["threshold"]), gaps[~np.isnan(gaps)]
+    gaps = gaps[~np.isnan(gaps)]
     if (gaps > 0).all() or (gaps < 0).all():
         side, extreme = ("below", gaps.min()) if gaps[0] > 0 else ("above", gaps.max())
         return (
@@ -122,4 +124,4 @@ def widest_bump(instance: ModelInstance) -> Batch:
         batch = every_bump(instance.evaluator, instance.floats)
     if batch is None:
         raise NoBump(why_no_bump(instance))
-    return batch.take([len(batch) - 1])
+    return batch.only(len(batch) - 1)

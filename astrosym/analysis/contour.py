@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Complexes, Floats, Indices, Mask, Numbers
 
 # Along the imaginary axis. At this ratio of neighbours, a pole on the negative axis needs no more nodes.
 _RATIO = 2.1
@@ -19,7 +20,7 @@ _ELLIPSE = 0.4
 ARC = 3
 
 
-def quarter_circuit(low: Array, high: Array) -> Array:
+def quarter_circuit(low: Floats, high: Floats) -> Complexes:
     """From `high` along the arc to i high, then down the imaginary axis past i low to 0. Axes: node, bump."""
     count = 2 + int(np.nan_to_num(np.log(high / low) / np.log(_RATIO), nan=1, posinf=1).max())
     return np.concatenate([[1, np.exp(0.25j * np.pi)], 1j * _RATIO ** -np.arange(count), [0]])[:, None] * high
@@ -29,27 +30,27 @@ def quarter_circuit(low: Array, high: Array) -> Array:
 class Contour:
     """The nodes of all paths, one path after another. Values have them on their last axis."""
 
-    member: Array
-    nodes: Array
+    member: Indices
+    nodes: Complexes
 
     @cached_property
-    def joined(self) -> Array:
+    def joined(self) -> Mask:
         """Whether each node and the next lie on one path, and so make a segment."""
         return self.member[1:] == self.member[:-1]
 
     @cached_property
-    def steps(self) -> Array:
+    def steps(self) -> Complexes:
         return np.diff(self.nodes)
 
     @cached_property
-    def lengths(self) -> Array:
+    def lengths(self) -> Floats:
         return np.abs(self.steps)
 
     @cached_property
-    def _spans(self) -> Array:
+    def _spans(self) -> Floats:
         return np.where(self.joined[1:] & self.joined[:-1], 2 / np.abs(self.nodes[2:] - self.nodes[:-2]), 0)
 
-    def travel(self, values: Array, allowance: float = 1.0) -> Array:
+    def travel(self, values: Numbers, allowance: float = 1.0) -> Floats:
         """A bound on the length of each function's path along each segment: |f(b) - f(a)| + h² max|f''|/4.
 
         f'' comes from the nodes on both sides, and `allowance` multiplies it.
@@ -62,16 +63,16 @@ class Contour:
         bend *= allowance / 4 * self.lengths**2
         return bend + np.abs(changes)
 
-    def may_circle_zero(self, values: Array) -> Array:
+    def may_circle_zero(self, values: Numbers) -> Mask:
         """A path that passes 0 on the other side than its chord is at least |f(a)| + |f(b)| long."""
         sizes = np.abs(values)
         return ~(self.travel(values, 4) < 0.9 * (sizes[..., 1:] + sizes[..., :-1])).all(axis=0)
 
-    def total(self, per_segment: Array, count: int) -> Array:
+    def total(self, per_segment: ArrayLike, count: int) -> Floats:
         """The sum along each of `count` paths."""
-        return np.bincount(self.member[1:], np.where(self.joined, per_segment, 0), count)
+        return np.bincount(self.member[1:], np.where(self.joined, per_segment, 0), count).astype(float)
 
-    def half_turns(self, values: Array, count: int) -> Array:
+    def half_turns(self, values: Numbers, count: int) -> Floats:
         """The change of arg f along each path, over π. For f real on the real axis, that is its zeros less its poles
         in the right half-plane. Only the ends and the crossings of the negative axis matter."""
         lower = np.signbit(values.imag)
@@ -84,6 +85,6 @@ class Contour:
         return turns
 
 
-def too_near(travel: Array, distances: Array) -> Array:
+def too_near(travel: Floats, distances: Floats) -> Mask:
     """Whether a point at these distances from the nodes may lie inside each segment's ellipse."""
     return ~(travel <= _ELLIPSE * (distances[..., 1:] + distances[..., :-1]))

@@ -12,7 +12,7 @@ from astrosym.errors import NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import complex_number
-from astrosym.runtime.evaluator import CASES, evans_routine
+from astrosym.runtime.evaluator import CASES
 
 
 def evans(
@@ -36,7 +36,7 @@ def evans(
         if points and not values:
             raise NoBump(why_no_bump(instance))
         return values
-    bump, routine = widest_bump(instance), evans_routine(case)
+    bump = widest_bump(instance)
     numbers = [complex(real, imaginary) if imaginary else float(real) for real, imaginary in points]
     with np.errstate(all="ignore"):
-        return [bump.at(routine, np.array([lam]))[0].item() for lam in numbers]
+        return [bump.evans(np.array([lam]), case).item() for lam in numbers]

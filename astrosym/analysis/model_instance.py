@@ -39,7 +39,7 @@ class ModelInstance:
 def instance_of(source: Source, settings: Settings | None = None) -> ModelInstance:
     """A model that is outside the class at these values is refused."""
     if isinstance(source, str) and source in shipped_names():
-        evaluator = importlib.import_module(f"astrosym.generated.{source}")._evaluator
+        evaluator: Evaluator = importlib.import_module(f"astrosym.generated.{source}")._evaluator
         given = read_settings(settings or {}, evaluator.defaults)
         if all(0 < value < math.inf for value in given.values()):
             defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}

@@ -1,12 +1,14 @@
 """Where the poles of E lie: at the local fields' rates, and at the pool's modes with the edges held still."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.contour import Contour, too_near
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers
+from astrosym.runtime.rests import stacked
 
 # A rest that attracts from one side has a rate of 0, and E is still continuous there.
 _SLOWEST = 1e-12
@@ -18,33 +20,32 @@ _RADIANS = 4.0
 class LocalPoles:
     """Vertical segments, each from centre - i reach to centre + i reach. Axes: pole, bump."""
 
-    centres: Array
-    reaches: Array
+    centres: Numbers
+    reaches: Floats
 
     @classmethod
     def of(cls, batch: Batch) -> "LocalPoles":
         """The eigenvalues of the matrices that E inverts, and a stand-in for the ringing of each nonlinear layer."""
-        module, entries = batch.formulas.module, batch.call("pole_blocks")
-        rates = []
-        for size in module.POLE_BLOCKS:
-            block, entries = np.nan_to_num(np.stack(entries[: size**2], axis=-1)), entries[size**2 :]
+        formulas, rates = batch.formulas, list[Numbers]()
+        for entries in formulas.pole_blocks(batch.state):
+            block, size = np.nan_to_num(stacked(entries, (len(batch),))), math.isqrt(len(entries))
             rates += list(block.T if size == 1 else np.linalg.eigvals(block.reshape(-1, size, size)).T)
         centres = [np.where(np.abs(rate) < _SLOWEST, -_SLOWEST, rate) for rate in rates]
         reaches = [np.zeros(len(batch))] * len(centres)
-        for layer in (batch.known[name] for name in module.COUPLED_LAYERS):
+        for layer in formulas.coupled_layers(batch.constants) if formulas.coupled_layers else ():
             starts, widths = (np.broadcast_to(p, (len(batch), p.shape[-1])).T for p in (layer.starts, layer.widths))
             centres += list(np.where(widths > 0, -_RADIANS / (starts + widths), -1))
             reaches += list(np.where(widths > 0, _RADIANS / widths, 0))
         return cls(np.array(centres), np.array(reaches))
 
-    def take(self, members: Array) -> "LocalPoles":
+    def take(self, members: Indices) -> "LocalPoles":
         return LocalPoles(self.centres[:, members], self.reaches[:, members])
 
     @property
-    def farthest(self) -> Array:
+    def farthest(self) -> Floats:
         return (np.abs(self.centres) + self.reaches).max(axis=0)
 
-    def too_near(self, contour: Contour) -> Array:
+    def too_near(self, contour: Contour) -> Mask:
         """The segments that pass a pole too closely for their length."""
         nearest = np.full(len(contour.nodes), np.inf)
         for centres, reaches in zip(self.centres, self.reaches, strict=True):
@@ -63,16 +64,16 @@ class PoolModes:
     """
 
     def __init__(self, batch: Batch) -> None:
-        (self.diffusion,), half_width = batch.call("diffusion"), batch.known["Delta"]
-        (outer_span,) = batch.call("outer_span")
+        self.diffusion = batch.for_each(batch.formulas.diffusion(batch.state.parameters))
+        half_width, outer_span = batch.state.half_width, batch.for_each(batch.pool.outer_span(batch.state))
         self.has_cut = bool(np.isinf(outer_span).any())
         self.lengths = np.array([half_width] if self.has_cut else [half_width, outer_span])
 
-    def _scaled(self, contour: Contour, uptake: Array) -> Array:
+    def _scaled(self, contour: Contour, uptake: Numbers) -> Numbers:
         """z L² in each region that has a length."""
         return uptake[: len(self.lengths)] * (self.lengths**2 / self.diffusion).take(contour.member, axis=1)
 
-    def too_near(self, contour: Contour, uptake: Array, modes: Array) -> Array:
+    def too_near(self, contour: Contour, uptake: Numbers, modes: Numbers) -> Mask:
         """The segments that pass a mode, or a singularity of the functions that find them, too closely."""
         scaled = self._scaled(contour, uptake)
         order = np.floor(np.sqrt(np.maximum(-scaled.real, 0)) / np.pi) if scaled.real.min() < -9 else 0
@@ -82,9 +83,9 @@ class PoolModes:
             coarse |= too_near(
                 contour.travel(outside), np.where(outside.real > 0, np.abs(outside), np.abs(outside.imag))
             )
-        return coarse | too_near(contour.travel(modes), np.abs(modes)).any(axis=0)
+        return np.asarray(coarse | too_near(contour.travel(modes), np.abs(modes)).any(axis=0))
 
-    def has_band(self, contour: Contour, uptake: Array, count: int) -> Array:
+    def has_band(self, contour: Contour, uptake: Numbers, count: int) -> Mask:
         """Whether z = -k² on the cut for some λ on the path, so that the resting tissue has growing waves."""
         if not self.has_cut:
             return np.zeros(count, bool)
@@ -92,7 +93,7 @@ class PoolModes:
         crosses = (a.imag * b.imag < 0) | ((contour.nodes[1:] == 0) & (b.real < 0))
         return contour.total(crosses & (contour.travel(uptake[1], 4) < -np.maximum(a.real, b.real)), count) > 0
 
-    def growing(self, contour: Contour, uptake: Array, modes: Array, count: int) -> Array:
+    def growing(self, contour: Contour, uptake: Numbers, modes: Numbers, count: int) -> Floats:
         """How many modes grow. Times cosh(√z L) of each region, the functions have no poles, so count their zeros."""
         turns = contour.half_turns(modes, count).sum(axis=0)
         for scaled in self._scaled(contour, uptake):

@@ -8,7 +8,7 @@ from astrosym.analysis.batch import Batch
 from astrosym.analysis.contour import ARC, Contour, quarter_circuit
 from astrosym.analysis.poles import LocalPoles, PoolModes
 from astrosym.analysis.roots import FACTORS, as_factors, at_infinity
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Mask, Numbers
 
 # Past these a path has not been resolved, and its counts are NaN.
 _SHORTEST, _HALVINGS, _MOST_NODES = 1e-13, 90, 20_000
@@ -23,20 +23,20 @@ class Counts:
     """For each bump. NaN where the count is in doubt."""
 
     # Zeros less poles. Axes: factor, bump.
-    zeros: Array
+    zeros: Floats
     # Growing modes of the resources; inf for a band of them on the line.
-    poles: Array
+    poles: Floats
 
 
-def _values(batch: Batch, lam: Array) -> Array:
+def _values(batch: Batch, lam: Numbers) -> Numbers:
     """Axes: function, bump and, if `lam` has one, node."""
-    rows = batch.at("on_contour", lam)
+    rows = batch.at(batch.formulas.on_contour, lam)
     return np.array([row.T for row in (*as_factors(*rows[:4]), *rows[4:])])
 
 
-def count_roots(batch: Batch, local: LocalPoles, low: Array, high: Array) -> Counts:
+def count_roots(batch: Batch, local: LocalPoles, low: Floats, high: Floats) -> Counts:
     """Each path is cut where it passes a pole too closely, or where a factor may circle 0, until neither is so."""
-    count, pool = len(batch), PoolModes(batch) if batch.formulas.module.HAS_POOL else None
+    count, pool = len(batch), PoolModes(batch) if batch.formulas.pool else None
     counts = Counts(np.full((FACTORS, count), np.nan), np.full(count, np.nan))
     nodes = quarter_circuit(low, high)
     values = _values(batch, nodes)
@@ -72,7 +72,7 @@ def count_roots(batch: Batch, local: LocalPoles, low: Array, high: Array) -> Cou
     return Counts(_whole(counts.zeros), _whole(counts.poles))
 
 
-def _halved(batch: Batch, contour: Contour, values: Array, coarse: Array, open_: Array) -> tuple[Contour, Array]:
+def _halved(batch: Batch, contour: Contour, values: Numbers, coarse: Mask, open_: Mask) -> tuple[Contour, Numbers]:
     """The paths that are still open, with a node in the middle of each coarse segment."""
     kept = open_[contour.member]
     member, nodes, k = contour.member[kept], contour.nodes[kept], np.flatnonzero(np.append(coarse, False)[kept])
@@ -81,6 +81,6 @@ def _halved(batch: Batch, contour: Contour, values: Array, coarse: Array, open_:
     return Contour(np.insert(member, k + 1, member[k]), np.insert(nodes, k + 1, middles)), values
 
 
-def _whole(turns: Array) -> Array:
+def _whole(turns: Floats) -> Floats:
     """A function that is not real at the path's ends has not been counted."""
     return np.where(np.abs(turns - np.round(turns)) > 1e-3, np.nan, np.round(turns))

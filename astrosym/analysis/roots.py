@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 
 from astrosym.analysis.batch import Batch
+from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers
 from astrosym.runtime.roots import find_brackets, refine
-from astrosym.runtime.special import Array
 
 # The rows of `factors`.
 EXPANSION, CONTRACTION, SHIFT, EXPANSION_ODD, CONTRACTION_ODD = range(5)
@@ -23,22 +23,22 @@ FACTORS = len(CASE_OF)
 _RATIO = 1.75
 
 
-def as_factors(even_adv: Array, odd_adv: Array, even_rec: Array, odd_rec: Array) -> list[Array]:
+def as_factors(even_adv: Numbers, odd_adv: Numbers, even_rec: Numbers, odd_rec: Numbers) -> list[Numbers]:
     return [even_adv, even_rec, even_adv * odd_rec + even_rec * odd_adv, odd_adv, odd_rec]
 
 
-def factors(batch: Batch, lam: Array) -> Array:
-    return np.array(as_factors(*batch.at("factors", lam)))
+def factors(batch: Batch, lam: Numbers) -> Numbers:
+    return np.array(as_factors(*batch.factors(lam)))
 
 
-def at_infinity(lam: Array) -> Array:
+def at_infinity(lam: Numbers) -> Numbers:
     """The factors for large λ, where e ≈ λ and o ≈ 1."""
     return np.array(as_factors(lam, np.ones_like(lam), lam, np.ones_like(lam)))
 
 
-def search_range(batch: Batch, farthest_pole: Array) -> tuple[Array, Array]:
+def search_range(batch: Batch, farthest_pole: Floats) -> tuple[Floats, Floats]:
     """A rate below all in the problem, and one beyond which the factors are near their limits, so that no root lies."""
-    slowest, fastest = batch.call("rates")
+    slowest, fastest = batch.rates()
     high = 2 * np.maximum(fastest, farthest_pole)
     for _ in range(12):
         short = (np.abs(factors(batch, high) / at_infinity(high) - 1) > 0.25).any(axis=0)
@@ -48,16 +48,16 @@ def search_range(batch: Batch, farthest_pole: Array) -> tuple[Array, Array]:
     return np.minimum(slowest, high) / 10, 2 * high
 
 
-def real_roots(batch: Batch, low: Array, high: Array, rows: range, density: int = 1) -> list[tuple[Array, Array]]:
+def real_roots(batch: Batch, low: Floats, high: Floats, rows: range, density: int = 1) -> list[tuple[Indices, Floats]]:
     """For each of these factors, its positive roots and the bumps that they belong to."""
     count = 2 + int(np.nan_to_num(np.log(high / low) / np.log(_RATIO), nan=1, posinf=1).max())
     grid = np.append(0, _RATIO ** (np.arange(-count * density, 1) / density))[:, None] * high
-    values, found = factors(batch, grid), []
+    values, found = factors(batch, grid).real, []
     for row in rows:
 
-        def restrict(members: Array, row: int = row) -> Callable[[Array], Array]:
+        def restrict(members: Indices, row: int = row) -> Callable[[Floats], Floats]:
             chosen = batch.take(members)
-            return lambda lam: factors(chosen, lam)[row]
+            return lambda lam: factors(chosen, lam)[row].real
 
         brackets = find_brackets(restrict, grid, values[row])
         roots = refine(restrict, brackets)
@@ -65,13 +65,13 @@ def real_roots(batch: Batch, low: Array, high: Array, rows: range, density: int 
     return found
 
 
-def moves_as_shift(batch: Batch, lam: Array) -> Array:
+def moves_as_shift(batch: Batch, lam: Numbers) -> Mask:
     """Whether the eigenvector at a root of the shift's E has ψ(Δ) ψ(-Δ) < 0."""
-    even_adv, odd_adv, even_rec, odd_rec = batch.at("factors", lam)
+    even_adv, odd_adv, even_rec, odd_rec = batch.factors(lam)
     return even_adv * even_rec > lam**2 * odd_adv * odd_rec
 
 
-def complex_roots(batch: Batch, row: int, poles: Array) -> list[complex]:
+def complex_roots(batch: Batch, row: int, poles: Numbers) -> list[complex]:
     """The roots in the first quadrant that the secant method finds, for one bump and its local poles."""
     low, high = search_range(batch, np.abs(poles).max())
     spread = np.geomspace(low, high, 40) * np.exp(1j * np.array([0.3, 0.8, 1.3, 1.55]))

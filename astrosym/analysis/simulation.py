@@ -14,7 +14,7 @@ from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact, number
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats
 from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
 from astrosym.simulate.rings import Start
 from astrosym.simulate.run import follow
@@ -28,9 +28,9 @@ _SAFETY = 3
 class Frames:
     """Snapshots of a run. Each of `fields`, with the activity as "u", has the axes (time, position)."""
 
-    times: Array
-    positions: Array
-    fields: dict[str, Array]
+    times: Floats
+    positions: Floats
+    fields: dict[str, Floats]
     threshold: float
 
 
@@ -53,12 +53,11 @@ class Simulation:
 def starting_point(
     equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
 ) -> tuple[LocalDynamics, Start]:
-    module = bumps.formulas.module
+    state, count = bumps.state, len(equations.fields)
     inside, outside = (
-        np.array([bumps.known[side[field.name]][index] for field in equations.fields], float)
-        for side in (module.INSIDE, module.OUTSIDE)
+        np.array([rest[index] for rest in side[:count]], float) for side in (state.inside, state.outside)
     )
-    return LocalDynamics(equations, values), Start(float(bumps.known["Delta"][index]), inside, outside)
+    return LocalDynamics(equations, values), Start(float(bumps.state.half_width[index]), inside, outside)
 
 
 def read_protocol(time: object, kick: object) -> tuple[float, float]:
@@ -118,7 +117,7 @@ class _Camera:
 
     def __init__(self, interval: float) -> None:
         self.interval = interval
-        self.shots: list[tuple[float, Array, Array]] = []
+        self.shots: list[tuple[float, Floats, Floats]] = []
 
     def look(self, discrete: DiscreteField, now: float) -> None:
         if now == 0:

@@ -9,7 +9,7 @@ from astrosym.analysis.batch import Batch
 from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.root_counts import Counts, count_roots
 from astrosym.analysis.roots import FACTORS, SHIFT, factors, moves_as_shift, real_roots, search_range
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Indices, Mask
 
 _NEUTRAL = 1e-13
 # A second scan for real roots is this much denser than the first.
@@ -34,12 +34,12 @@ VERDICTS = np.array(["no bump", "stable", "unstable", "unstable", "undecided", "
 
 @dataclass(frozen=True)
 class Stability:
-    findings: Array
+    findings: Indices
     # For expansions, contractions and shifts: the bumps with a consistent positive root, and those roots.
-    roots: list[tuple[Array, Array]]
+    roots: list[tuple[Indices, Floats]]
 
     @property
-    def growth_rates(self) -> Array:
+    def growth_rates(self) -> Floats:
         """The largest root: 0 for a stable bump, and NaN where the roots do not give the rate."""
         rates = np.where(self.findings == Finding.DECAYS, 0.0, np.nan)
         for members, roots in self.roots:
@@ -75,14 +75,14 @@ def judge(batch: Batch) -> Stability:
     return Stability(findings, roots)
 
 
-def _consistent(batch: Batch, found: list[tuple[Array, Array]]) -> list[tuple[Array, Array]]:
+def _consistent(batch: Batch, found: list[tuple[Indices, Floats]]) -> list[tuple[Indices, Floats]]:
     """The real roots whose eigenvectors have the signs that their case assumed."""
     members, shifts = found[SHIFT]
     keep = moves_as_shift(batch.take(members), shifts)
     return [*found[:SHIFT], (members[keep], shifts[keep])]
 
 
-def _decision(grows: Array, real: Array, counts: Counts, at_zero: Array) -> Array:
+def _decision(grows: Mask, real: Floats, counts: Counts, at_zero: Floats) -> Indices:
     """The first condition that holds. `real` is the number of positive roots of each factor, consistent or not."""
     unexplained = counts.zeros - real
     conditions = [

@@ -14,8 +14,8 @@ from astrosym.audit.random_values import generator_for, rounded
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.samples import Sample, SampleTable
 from astrosym.model.symbols import ACTIVE
+from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.evaluator import CASES
-from astrosym.runtime.special import Array
 
 _BLOCKS, _GENERATIONS, _PARENTS, _HALVINGS = 4, 10, 6, 26
 # How far the search may take x and λ.
@@ -36,7 +36,7 @@ def _free(sampled: SampledClaim) -> list[sp.Symbol]:
     return [symbol for symbol in symbols if symbol not in domain.pinned and symbol not in domain.tied]
 
 
-def _margins(sampled: SampledClaim, table: SampleTable) -> Array:
+def _margins(sampled: SampledClaim, table: SampleTable) -> Floats:
     """Absolute and relative, negative where the claim fails, and NaN where it says nothing."""
     claim, floats = sampled.claim, FloatValues.on(sampled.claim, table)
     margins = floats.margins(claim.statement.relations, len(table), claim.tolerance)
@@ -60,7 +60,7 @@ def _offspring(sampled: SampledClaim, parents: SampleTable, size: int, generatio
     return children.take(sampled.may_apply(children))
 
 
-def _best(margins: Array, count: int) -> Array:
+def _best(margins: Floats, count: int) -> Indices:
     """The narrowest by each measure in turn. An exact tie is only rounding, so it leads nowhere."""
     order = np.argsort(np.where(np.abs(margins[1]) < 1e-14, np.nan, margins), axis=1, kind="stable")[:, :count]
     rows = np.array(list(dict.fromkeys(order.T.ravel().tolist())), int)

@@ -12,7 +12,7 @@ from astrosym.audit.float_values import FloatValues
 from astrosym.audit.random_values import rounded
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.samples import SampleTable
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats
 
 _OFFSETS, _WIDE = np.linspace(-1, 1, 9), np.exp(np.linspace(-6, 6, 41))
 _FIRST_SPAN, _ROUNDS, _DEEP = 0.6, 19, 4
@@ -31,7 +31,7 @@ class Dip:
     floor: float = 0.0
 
 
-def _along(sampled: SampledClaim, dips: Sequence[Dip], factors: Array) -> SampleTable:
+def _along(sampled: SampledClaim, dips: Sequence[Dip], factors: Floats) -> SampleTable:
     """Each dip's bump, with its symbol times each factor. The column _PLACE counts through them, dip by dip."""
     starts = sum((dip.centre for dip in dips[1:]), dips[0].centre).take(np.repeat(np.arange(len(dips)), len(factors)))
     columns = {symbol: column.copy() for symbol, column in starts.columns.items()}
@@ -42,7 +42,7 @@ def _along(sampled: SampledClaim, dips: Sequence[Dip], factors: Array) -> Sample
     return moved.take((moved.branches == starts.branches[moved.columns[_PLACE]]) & sampled.may_apply(moved))
 
 
-def _scan(sampled: SampledClaim, dips: Sequence[Dip], factors: Array) -> Iterator[tuple[Array, Callable[[int], Dip]]]:
+def _scan(sampled: SampledClaim, dips: Sequence[Dip], factors: Floats) -> Iterator[tuple[Floats, Callable[[int], Dip]]]:
     """For each dip: the margins, which are inf where the claim says nothing, and the dip moved to any of them."""
     if not dips:
         return

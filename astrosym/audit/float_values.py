@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -13,9 +14,9 @@ from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.notation.overflow_guards import Guarded
 from astrosym.notation.statement import Relation, Relations
 from astrosym.runtime import special
+from astrosym.runtime.arrays import Floats
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.layer import layer_transform, trajectory
-from astrosym.runtime.special import Array
 from astrosym.symbolic.spectrum import EDGE_SIGNS
 from astrosym.symbolic.steps import Trajectory, ordered
 
@@ -24,15 +25,19 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 _NOISE = 1e-7
 
 
-def _over_all(combine: Callable[[Array, Array], Array]) -> Callable[..., Array]:
+# A part of a formula may be real, a truth value or a whole layer, with one entry for each sample or one for all.
+Computed = Any
+
+
+def _over_all(combine: Callable[[Computed, Computed], Computed]) -> Callable[..., Computed]:
     return lambda *operands: reduce(combine, operands)
 
 
-def _reciprocal(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+def _reciprocal(function: Callable[[Computed], Computed]) -> Callable[[Computed], Computed]:
     return lambda argument: 1 / function(argument)
 
 
-_OPERATIONS: dict[str, Callable[..., Array]] = {
+_OPERATIONS: dict[str, Callable[..., Computed]] = {
     **{
         name: getattr(np, name)
         for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "exp", "expm1", "log", "sign"]
@@ -73,7 +78,7 @@ class FloatValues:
         known = {symbol: column for symbol, column in table.columns.items() if symbol not in claim.domain.tied}
         return cls(claim.vocabulary, known | dict(zip(EDGE_SIGNS.values(), signs, strict=True)), claim.domain.tied)
 
-    def __call__(self, formula: sp.Basic) -> Array:
+    def __call__(self, formula: sp.Basic) -> Computed:
         if formula.is_Symbol:
             if formula not in self.known:
                 self._work_out(formula)
@@ -107,12 +112,13 @@ class FloatValues:
     def _follow(self, step: Trajectory) -> None:
         arguments = ordered(step.arguments)
 
-        def system(*values: Array) -> list[Array]:
+        def system(*values: Computed) -> list[Computed]:
             along = FloatValues(self.vocabulary, dict(zip((*step.variables, *arguments), values, strict=True)), {})
             return [along(formula) for formula in (*step.rates, *step.jacobian, *step.integrands)]
 
         starts, sizes, given = ([self(part) for part in parts] for parts in (step.starts, step.sizes, arguments))
-        self.known |= dict(zip(step.outputs, trajectory(system, starts, sizes, *given), strict=True))
+        layer, duration, ends = trajectory(system, starts, sizes, *given)
+        self.known |= dict(zip(step.outputs, [layer, duration, *ends], strict=True))
 
     def _moved(self, values: Columns) -> "FloatValues":
         stale = self.vocabulary.varying_with(frozenset(values)) | set(self.vocabulary.definitions)
@@ -124,7 +130,7 @@ class FloatValues:
             if isinstance(step, Trajectory) and step.outputs[0] in other.known.keys() - stale:
                 self.known |= {symbol: other.known[symbol] for symbol in step.outputs}
 
-    def _defined(self, definition: Definition) -> Array:
+    def _defined(self, definition: Definition) -> Computed:
         there = self._moved({variable: self(value) for variable, value in definition.at.items()})
         variable = definition.variable
         if variable is None:
@@ -139,14 +145,14 @@ class FloatValues:
             low, high = map(self, definition.bounds)
             points = [low + (high - low) * (node + 1) / 2 for node in _NODES]
             weights = [(high - low) * weight / 2 for weight in _WEIGHTS]
-        total: Array = 0.0
+        total: Computed = 0.0
         for point, weight in zip(points, weights, strict=True):
             # Each point inherits what the one before it worked out.
             there = there._moved({variable: point})
             total = total + weight * there(definition.formula)
         return total
 
-    def _margin(self, relation: Relation, tolerance: float) -> tuple[Array, Array]:
+    def _margin(self, relation: Relation, tolerance: float) -> tuple[Floats, Floats]:
         left, right = self(relation.left), self(relation.right)
         gap, size = right - left, np.abs(left) + np.abs(right)
         if relation.sign in ("=", "~"):
@@ -156,7 +162,7 @@ class FloatValues:
         return gap, np.where(gap == 0, 0, gap / size)
 
     @np.errstate(all="ignore")
-    def margins(self, relations: Relations, size: int, tolerance: float = 0.0) -> Array:
+    def margins(self, relations: Relations, size: int, tolerance: float = 0.0) -> Floats:
         """By how much all the relations hold: absolutely, and beside the size of their sides. Negative if one fails."""
         each = [[np.broadcast_to(part, size) for part in self._margin(relation, tolerance)] for relation in relations]
         return np.array(each).reshape(len(relations), 2, size).min(axis=0, initial=np.inf)

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from astrosym.model.domain import Domain
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Indices, Real
 
 Interval = tuple[float, float]
 EVERYWHERE = (-math.inf, math.inf)
@@ -21,12 +21,12 @@ def generator_for(*labels: object) -> np.random.Generator:
     return np.random.default_rng(zlib.crc32(repr(labels).encode()))
 
 
-def rounded(values: Array, digits: int = 4) -> Array:
+def rounded(values: Real, digits: int = 4) -> Floats:
     """Short, so that a witness can be typed again exactly."""
     return np.array([float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()])
 
 
-def around(generator: np.random.Generator, default: float, numbers: Array, nearby: bool) -> Array:
+def around(generator: np.random.Generator, default: float, numbers: Indices, nearby: bool) -> Floats:
     """A parameter keeps the sign of its default. Some stay at it, so that others can go far."""
     size, is_usual = len(numbers), 0 < abs(default) < math.inf
     centre = default if is_usual else 1.0 if default else generator.choice([-0.1, 0.1], size)
@@ -37,7 +37,7 @@ def around(generator: np.random.Generator, default: float, numbers: Array, nearb
     return np.where(stays, default if math.isfinite(default) else 1.0, values)
 
 
-def within(generator: np.random.Generator, interval: Interval, size: int) -> Array:
+def within(generator: np.random.Generator, interval: Interval, size: int) -> Floats:
     """Evenly, or evenly in the logarithm, or at an end. With one end only, at any distance from it."""
     low, high = interval
     share, style = generator.random((2, size))
@@ -55,13 +55,13 @@ def within(generator: np.random.Generator, interval: Interval, size: int) -> Arr
     return rounded(values, min(15, 6 - int(math.log10(width or 1)))).clip(low, high)
 
 
-def growth_rates(generator: np.random.Generator, numbers: Array) -> Array:
+def growth_rates(generator: np.random.Generator, numbers: Indices) -> Floats:
     """From 1e-4 to 1e3 in size. One in four is negative, and a few are 0."""
     values = rounded(np.where(numbers % 4 == 3, -1, 1) * 10 ** generator.uniform(-4, 3, len(numbers)))
     return np.where(numbers % 61 == _ORDINARY, 0, values)
 
 
-def positions(generator: np.random.Generator, numbers: Array, half_widths: Array, domain: Domain) -> Array:
+def positions(generator: np.random.Generator, numbers: Indices, half_widths: Floats, domain: Domain) -> Floats:
     """Anywhere on the domain, across the bump, and close to an edge. A few are 0."""
     size = len(numbers)
     side = generator.choice([-1, 1], size)

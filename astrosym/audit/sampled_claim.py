@@ -11,7 +11,7 @@ from astrosym.audit.claim import Claim, ClaimDomain, with_its_domain
 from astrosym.audit.comparator import DIVERGES, NOT_REAL, TIE, Comparator, Outcome
 from astrosym.audit.float_values import FloatValues
 from astrosym.audit.samples import Sample, Sampler, SampleTable, Solved
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Mask
 from astrosym.symbolic.special_functions import GROWTH
 
 # Precise samples for closed forms, for the user's integrals, and for nonlinear layers.
@@ -47,7 +47,7 @@ class SampledClaim:
     def on(self, domain: ClaimDomain) -> "SampledClaim":
         return SampledClaim(replace(self.claim, domain=domain), self.solved)
 
-    def may_apply(self, table: SampleTable) -> Array:
+    def may_apply(self, table: SampleTable) -> Mask:
         """Where floating point does not rule out the claim's conditions."""
         statement, floats = self.claim.statement, FloatValues.on(self.claim, table)
         failed = floats.margins(statement.given, len(table), self.claim.tolerance)[1] < -1e-9

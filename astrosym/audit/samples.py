@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
+from astrosym.analysis.batch import subset
 from astrosym.audit import random_values
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.vocabulary import Vocabulary
@@ -15,13 +17,14 @@ from astrosym.model.symbols import ACTIVE, HALF_WIDTH, POSITION, SIDES
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.reference.bump_search import Guess
+from astrosym.runtime.arrays import Floats, Indices, Members
+from astrosym.runtime.bump_search import all_bumps, scan_grid
 from astrosym.runtime.evaluator import CASES
-from astrosym.runtime.formulas import subset
-from astrosym.runtime.special import Array
+from astrosym.runtime.formulas import Parameters, parameters_of
 from astrosym.symbolic.special_functions import GROWTH
 
 Values = dict[sp.Symbol, Exact]
-Columns = dict[sp.Symbol, Array]
+Columns = dict[sp.Symbol, NDArray]
 # What has been solved, which later claims can use again.
 Solved = dict[object, Any]
 # The search for a counterexample may take a parameter this many decades from its default.
@@ -44,14 +47,14 @@ class SampleTable:
     """Many samples in floating point: the parameters, the variables, and the bump's own values."""
 
     columns: Columns
-    branches: Array
+    branches: NDArray[np.str_]
     # Positions in CASES.
-    cases: Array
+    cases: Indices
 
     def __len__(self) -> int:
         return len(self.branches)
 
-    def take(self, rows: Array) -> "SampleTable":
+    def take(self, rows: Members) -> "SampleTable":
         return SampleTable(subset(self.columns, rows), self.branches[rows], self.cases[rows])
 
     def __add__(self, other: "SampleTable") -> "SampleTable":
@@ -66,8 +69,8 @@ class Sampler:
         is_variant = self.equations != vocabulary.model.equations
         self.formulas = (is_variant and self.evaluator.no_diffusion) or self.evaluator.formulas
         # An implicit pool level over implicit rests takes seconds for each bump, and far longer at extreme values.
-        self.is_nested = self.formulas.module.NESTED_COST > 8
-        self.block_size = max(4, 256 // self.formulas.module.NESTED_COST)
+        self.is_nested = self.formulas.scan.cost > 8
+        self.block_size = max(4, 256 // self.formulas.scan.cost)
 
     def interval(self, symbol: sp.Symbol) -> random_values.Interval:
         """All that the symbol may be. A parameter keeps its default's sign, unless the claim asks for the other."""
@@ -85,7 +88,7 @@ class Sampler:
         both = max(low, usual[0]), min(high, usual[1])
         return both if both[0] < both[1] else (low, high)
 
-    def _column(self, symbol: sp.Symbol, usual: Array, generator: np.random.Generator) -> Array:
+    def _column(self, symbol: sp.Symbol, usual: Floats, generator: np.random.Generator) -> Floats:
         if symbol in self.domain.pinned:
             return np.full(len(usual), float(self.domain.pinned[symbol]))
         low, high = self.interval(symbol)
@@ -99,7 +102,7 @@ class Sampler:
         """The bumps of one block of draws."""
         domain, parameters = self.domain, self.equations.parameters
         limits = [(domain.pinned.get(symbol), symbol in domain.ranges, self.interval(symbol)) for symbol in parameters]
-        key = (self.vocabulary.model.text, self.formulas.module.HAS_POOL, self.seed, index, *limits)
+        key = (self.vocabulary.model.text, self.formulas.pool is not None, self.seed, index, *limits)
         if key not in self.solved:
             numbers, columns = index * self.block_size + np.arange(self.block_size), {}
             for symbol in parameters:
@@ -128,11 +131,11 @@ class Sampler:
                     if symbol == ACTIVE
                     else generator.uniform(0.05, 1.5, len(bumps))
                 )
-                usual = random_values.rounded(spread)
+                usual = random_values.rounded(spread.astype(float))
             columns[symbol] = self._column(symbol, usual, generator)
         return replace(bumps, columns=columns)
 
-    def at(self, columns: Columns, cases: Array) -> SampleTable:
+    def at(self, columns: Columns, cases: Indices) -> SampleTable:
         """The bumps of the claim's branch at these parameters and variables. They replace any that `columns` holds."""
         return self._chosen(self._bumps(columns, cases))
 
@@ -141,39 +144,37 @@ class Sampler:
             bumps = replace(bumps, cases=np.full(len(bumps), list(CASES).index(self.domain.case)))
         return bumps if self.domain.branch == "all" else bumps.take(bumps.branches == self.domain.branch)
 
-    def _known(self, columns: Columns) -> dict[str, Array]:
-        return self.evaluator.known({symbol.name: columns[symbol] for symbol in self.equations.parameters})
+    def _parameters(self, columns: Columns) -> Parameters:
+        return tuple(columns[symbol] for symbol in self.equations.parameters)
 
     @np.errstate(all="ignore")
-    def _bumps(self, columns: Columns, cases: Array) -> SampleTable:
-        known, module = self._known(columns), self.formulas.module
+    def _bumps(self, columns: Columns, cases: Indices) -> SampleTable:
+        parameters = self._parameters(columns)
         # A draw may land on D = 0, which is another model.
-        applies = [where for formulas, where in self.evaluator.variants(known) if formulas is self.formulas]
+        applies = [where for formulas, where in self.evaluator.variants(parameters) if formulas is self.formulas]
         usable = np.flatnonzero(np.broadcast_to(applies[0] if applies else False, len(cases)))
-        members, states = self.formulas.every_state(subset(known, usable), len(usable))
+        members, states = all_bumps(self.formulas, parameters_of(parameters, usable), len(usable))
         rows = usable[members]
         is_first, is_last = np.diff(rows, prepend=-1) != 0, np.diff(rows, append=-1) != 0
-        own = dict(zip(self.vocabulary.state[:2], (states["Delta"], states["mu"]), strict=True))
-        for side, names in zip(SIDES, (module.INSIDE, module.OUTSIDE), strict=True):
-            own |= {each.rest(side): states[names[each.name]].astype(float) for each in self.equations.all_fields}
+        own = {symbol: c.astype(float) for symbol, c in zip(self.vocabulary.state, states.columns, strict=True)}
         branches = np.where(is_last, "wide", np.where(is_first, "narrow", "middle"))
         return SampleTable(subset(columns, rows) | own, branches, cases[rows])
 
     @np.errstate(all="ignore")
-    def _with_thresholds_for_widths(self, columns: Columns, numbers: Array) -> Columns:
+    def _with_thresholds_for_widths(self, columns: Columns, numbers: Indices) -> Columns:
         """Far from the defaults few thresholds have a bump, so most draws take that of a drawn half-width."""
         threshold = self.equations.threshold
         if not threshold.is_Symbol or threshold in self.domain.pinned:
             return columns
-        known, members = self._known(columns), np.arange(len(numbers))
-        grid = self.formulas.grid(known)
+        parameters, members = self._parameters(columns), np.arange(len(numbers))
+        grid = scan_grid(self.formulas, parameters)
         grid = np.broadcast_to(grid, (len(grid), len(numbers)))
         place = random_values.generator_for(self.seed, numbers[0].item(), "width").uniform(
             0.01, len(grid) - 1, (6, len(numbers))
         )
         cell = place.astype(int)
         widths = grid[cell, members] + (place - cell) * (grid[cell + 1, members] - grid[cell, members])
-        needed = self.formulas.call("gap", known | {"Delta": widths}) + columns[threshold]
+        needed = self.formulas.gap(parameters, widths) + columns[threshold]
         low, high = self.interval(threshold)
         fits = (low < needed) & (needed < high) & (np.abs(needed) > 1e-9 * np.abs(columns[threshold]))
         chosen = random_values.rounded(needed[fits.argmax(axis=0), members], 5).clip(low, high)

@@ -7,11 +7,12 @@ from scipy.integrate import quad
 
 from astrosym.checking.results import Tally
 from astrosym.model.equations import derivative
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import Model
 from astrosym.model.numeric_functions import compiled
 from astrosym.model.symbols import ACTIVE
 from astrosym.notation.numbers import Exact
+from astrosym.runtime.arrays import Floats
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator
 from astrosym.symbolic.spectrum import translation_mode
 
@@ -56,8 +57,8 @@ def _fields(tally: Tally, model: Model, dynamics: LocalDynamics, bump: Bump, pla
 def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump: Bump, place: str) -> None:
     """U = ∫ w(x - y) g H(U - θ) dy: the integral by quadrature, and the active set from the profile itself."""
 
-    def profile(x: Array) -> Array:
-        return evaluator.evaluate("profile", 1, bump, {}, x=x)[0]
+    def profile(x: Floats) -> Floats:
+        return evaluator.profile(x, bump, {})
 
     width = float(bump.half_width)
     efficacy = dynamics.values(np.array([bump.inside[field.name] for field in dynamics.equations.fields]), 1)[-2]
@@ -76,9 +77,9 @@ def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump:
         for at in x
     ]
     activity = profile(x)
-    size, known = np.abs(activity).max(), evaluator.known_floats(bump.parameters)
-    ((formulas, _),) = evaluator.variants(known)
-    derived_threshold = formulas.call("state", known | {"Delta": np.float64(width)})["threshold"]
+    size, parameters = np.abs(activity).max(), evaluator.in_order(bump.parameters)
+    ((formulas, _),) = evaluator.variants(parameters)
+    derived_threshold = formulas.threshold(parameters)
     thresholds = np.array([activity[2], derived_threshold], float)
     residuals = [*(efficacy * np.array(drives) - activity), *(thresholds - dynamics.threshold)]
     far = float(dynamics.equations.domain.far_end(width, 1e3 * width)) - width

@@ -16,8 +16,8 @@ from astrosym.notation.numbers import Exact, shown
 from astrosym.reference.layer import Diverges
 from astrosym.reference.solver import spectra
 from astrosym.reference.spectrum import Spectrum
-from astrosym.runtime.evaluator import CASES, Bump, Evaluator, edge_signs
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Numbers
+from astrosym.runtime.evaluator import CASES, Bump, Evaluator
 
 DIGITS = 15
 _RATES = (0.0, 1e-14, 1e-6, 0.01, 0.3, 2.0, 1e3, 1e6, 0.03 + 0.2j, 1e-9j, 4j)
@@ -57,14 +57,14 @@ def compare_at(
         # Real and complex λ take different paths through the generated code.
         for kind in (float, complex):
             lams = np.array([lam for lam in points if isinstance(lam, kind)])
-            _spectral(tally, evaluator, bump, batch.take([index]), reference, lams, place)
-        (index_value,) = evaluator.evaluate("drift_index", 1, bump, {})
+            _spectral(tally, evaluator, bump, batch.only(index), reference, lams, place)
+        index_value = float(evaluator.drift_index(bump, {}))
         exact = complex(reference.drift_index()).real
         tally.add("drift index", abs(index_value - exact) / (1 + abs(1 - exact)), place)
-        if hasattr(batch.formulas.module, "critical_diffusion") and 0.01 < reference.diffusion < 100:
-            _critical_diffusion(tally, batch.take([index]), reference, place)
+        if batch.formulas.pool and batch.pool.critical_diffusion and 0.01 < reference.diffusion < 100:
+            _critical_diffusion(tally, float(evaluator.critical_diffusion(bump, {})), reference, place)
         if reference.dynamics.equations.pool and 0 < reference.dynamics.diffusion < math.inf:
-            _pool_modes(tally, batch.take([index]), reference, place)
+            _pool_modes(tally, batch.only(index), reference, place)
     return references
 
 
@@ -98,25 +98,24 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
 def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, place: str) -> None:
     x = bump.half_width * np.array([0, 0.37, -1, 1.2, -1.9])
     exact = np.array([reference.profile(point) for point in x], float)
-    (generated,) = evaluator.evaluate("profile", 1, bump, {}, x=x)
+    generated = evaluator.profile(x, bump, {})
     tally.add("profile", np.abs(generated - exact).max() / np.abs(exact).max(), place)
 
 
 def _pool_modes(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
     """What the verdict knows of the pool: D s² in each region, and functions that vanish where Γ blows up."""
     lam = np.array([0.03 + 0.2j])
-    generated = np.concatenate([*bump.at("pool_uptake", lam), *bump.at("pool_modes", lam)])
+    generated = np.concatenate([*bump.at(bump.pool.pool_uptake, lam), *bump.at(bump.pool.pool_modes, lam)])
     exact = np.array(reference.pool_modes(lam.item()), complex)
     tally.add("the pool's modes", np.abs(generated / exact - 1).max(), place)
 
 
-def _critical_diffusion(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
+def _critical_diffusion(tally: Tally, critical: float, reference: Spectrum, place: str) -> None:
     """With a conserved total the index is linear in 1/D, so two values of it give its zero."""
     here, doubled = (
         mp.re(each.drift_index()) for each in (reference, reference.with_diffusion(2 * reference.diffusion))
     )
     at_infinity, weight = 2 * doubled - here, 2 * reference.diffusion * (doubled - here)
-    (critical,) = bump.call("critical_diffusion")[0]
     error = abs(critical * at_infinity - weight) / (abs(critical) + abs(weight) + 1e-12)
     tally.add("critical diffusion", float(error), place)
 
@@ -130,10 +129,10 @@ def _is_defined(reference: Spectrum, lam: complex) -> bool:
 
 
 def _spectral(
-    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Array, place: str
+    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Numbers, place: str
 ) -> None:
     has_pool, is_flat = reference.dynamics.equations.pool, mp.isinf(reference.dynamics.diffusion)
-    even_adv, odd_adv, even_rec, odd_rec = (part[:, 0] for part in batch.at("factors", lams[:, None]))
+    even_adv, odd_adv, even_rec, odd_rec = (part[:, 0] for part in batch.factors(lams[:, None]))
     shift = (even_adv * odd_rec + even_rec * odd_adv) / 2
     products = {"expansion": even_adv * odd_adv, "contraction": even_rec * odd_rec}
     for case in CASES:
@@ -144,7 +143,7 @@ def _spectral(
             "A, B and C": matrix[:, 0, 0] * matrix[:, 1, 1] - matrix[:, 0, 1] * matrix[:, 1, 0],
         }
         if has_pool and is_flat and case not in products:
-            (routes["strong-diffusion form"],) = evaluator.evaluate("evans_strong_diffusion", 1, bump, {}, lam=lams)
+            routes["strong-diffusion form"] = evaluator.evans_strong_diffusion(lams, bump, {})
         for index, lam in enumerate(lams.tolist()):
             exact, size = reference.evans(lam, case)
             for name, values in routes.items():
@@ -160,7 +159,7 @@ def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum,
     width = bump.half_width
     beyond = (float(reference.dynamics.equations.domain.far_end(width, 3 * width)) - width) / 3
     x = np.append(width * np.array([-1, -0.4, 0.7, 1]), [-width - beyond, width + beyond])
-    generated = np.array(evaluator.evaluate("greens", 2, bump, {}, x=x, lam=lam, **edge_signs("right-shift"))).T
+    generated = np.array(evaluator.greens(x, lam, "right-shift", bump, {})).T
     exact = np.array([reference.pool_response(mp.mpf(point), lam, "right-shift") for point in x], complex)
     tally.add("Green's functions", np.abs(generated - exact).max() / (np.abs(exact).max() + 1e-12), place)
 

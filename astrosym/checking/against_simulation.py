@@ -48,11 +48,11 @@ class _Point:
 def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) -> list[_Point]:
     """The clearly drifting and the clearly stable widest bumps."""
     centre = base.get(name, 0.0)
-    steps = _STEPS[:: 4 if evaluator.formulas.module.NESTED_COST > 8 else 1]
+    steps = _STEPS[:: 4 if evaluator.formulas.scan.cost > 8 else 1]
     line = 2.0 ** (steps / 4) * (centre if 0 < abs(centre) < math.inf else 1.0)
     points = []
     for members, batch in widest_bumps(evaluator, {**base, name: line} if name else base, len(line) if name else 1):
-        stability, (indices,) = judge(batch), batch.call("drift_index")
+        stability, indices = judge(batch), batch.drift_index()
         for index, (member, rate) in enumerate(zip(members, stability.growth_rates, strict=True)):
             stable = stability.findings[index] == Finding.DECAYS and indices[index] > _CLEAR_INDEX
             only_shifts = [index in owners for owners, _ in stability.roots] == [False, False, True]
@@ -64,7 +64,7 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
                         {**base, **changed},
                         label,
                         int(steps[member]) * bool(name),
-                        batch.take([index]),
+                        batch.only(index),
                         rate,
                         indices[index],
                     )
@@ -152,9 +152,9 @@ def compare(model: Model, evaluator: Evaluator, given: Mapping[str, Exact]) -> t
     base, simulations = {name: float(value) for name, value in given.items()}, _Simulations(model)
     simulations.both_sides(*_choose(model, evaluator, base))
     if bumps := every_bump(evaluator, base):
-        simulations.as_given(base, bumps.take([len(bumps) - 1]), "the widest bump", _ROWS)
+        simulations.as_given(base, bumps.only(len(bumps) - 1), "the widest bump", _ROWS)
         if len(bumps) > 1:
-            simulations.as_given(base, bumps.take([0]), "the narrowest bump", ("expansion", "contraction"))
+            simulations.as_given(base, bumps.only(0), "the narrowest bump", ("expansion", "contraction"))
             simulations.skipped.append(
                 "simulations of a shift of the narrowest bump" + ", and of the bumps between" * (len(bumps) > 2)
             )

@@ -7,6 +7,7 @@ import numpy as np
 from astrosym.checking.results import Check
 from astrosym.codegen.routines import Extra
 from astrosym.model.symbols import quantity
+from astrosym.runtime.bump_search import outermost_bumps
 from astrosym.runtime.evaluator import Evaluator, edge_signs
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.steps import Define
@@ -32,11 +33,14 @@ def extras(derivation: Derivation) -> list[Extra]:
     return [Extra(_ROUTINE, summary, tuple(_pairs(each)), each is not derivation) for each in derivation.variants]
 
 
+@np.errstate(all="ignore")
 def compare(derivation: Derivation, evaluator: Evaluator, values: Mapping[str, float]) -> tuple[list[Check], list[str]]:
     """On the widest bump. The evaluator must have the `extras`."""
-    pairs, bump = _pairs(derivation), evaluator.bump(values, "wide")
-    variables = {"lam": 0.3 + 0.2j, "x": 0.7 * bump.half_width, **edge_signs("right-shift")}
-    printed, coded = np.reshape(evaluator.evaluate(_ROUTINE, len(pairs), bump, {}, **variables), (-1, 2)).T
+    pairs, parameters = _pairs(derivation), evaluator.in_order(values)
+    ((formulas, _),) = evaluator.variants(parameters)
+    bump, (both_forms,) = outermost_bumps(formulas, parameters), formulas.extras
+    results = both_forms(bump, np.array(0.3 + 0.2j), 0.7 * bump.half_width, edge_signs("right-shift"))
+    printed, coded = np.array(results, complex).reshape(-1, 2).T
     names = np.array([step.symbol.name.removesuffix("_as_coded") for step in pairs[1::2]])
     defined = np.isfinite(printed)
     errors = np.nan_to_num(np.abs(printed - coded) / (np.abs(coded) + 1e-3), nan=np.inf) * defined

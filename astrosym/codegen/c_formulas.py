@@ -29,7 +29,7 @@ _MACRO_FAMILIES = re.compile(
     r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
 )
 _MOTIONS = ("evans_shift", "evans_expansion", "evans_contraction")
-_PLAIN = ("scan_point", "far_end", "gap", "state", "profile", "curvature", "constants", "drift_index")
+_PLAIN = ("scan_point", "far_end", "gap", "rests", "threshold", "profile", "curvature", "constants", "drift_index")
 
 
 def is_reserved(name: str) -> bool:
@@ -79,9 +79,9 @@ class CWriter:
             for kind in ("double", "Complex")
         )
         name, steps = f"all{suffix}s", f"scan{suffix}s"
-        numbers = textwrap.indent(textwrap.fill(", ".join(map(repr, program.scan_steps)), 112), "    ")
+        numbers = textwrap.indent(textwrap.fill(", ".join(map(repr, program.scan.steps.tolist())), 112), "    ")
         self.functions[steps] = f"static const double {steps}[] = {{\n{numbers}\n}};"
-        rows = [f"{len(program.scan_steps)}, {steps}", ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"]
+        rows = [f"{len(program.scan.steps)}, {steps}", ", ".join(plain), f"{{{real}}}", f"{{{anywhere}}}"]
         table = ",\n    ".join(rows)
         self.functions[name] = f"static const Formulas {name} = {{\n    {table}\n}};"
         return name

@@ -77,8 +77,8 @@ def c_files(model: Model, derivation: Derivation) -> dict[str, str]:
         "choose_formulas": choice if equations.pool else tables[0],
         "load_rests": _indented(f"known->{inner} = bump->{outer};" for outer, inner in rests.items()),
         "store_rests": _indented(f"bump.{outer} = known ? known->{inner} : NAN;" for outer, inner in rests.items()),
-        "most_steps": max(len(program.scan_steps) for program in programs),
-        "check_profile": int(programs[0].check_profile),
+        "most_steps": max(len(program.scan.steps) for program in programs),
+        "check_profile": int(programs[0].scan.checks_profile),
         **_constants(),
     }
     return {f"{model.name}.{kind}": filled(f"library.{kind}.in", **values) for kind in "ch"}

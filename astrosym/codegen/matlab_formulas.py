@@ -25,7 +25,7 @@ _RESERVED = {*_KEYWORDS.split(), *_OURS.split(), *_NAMES.values()}
 # MATLAB leaves the real numbers where NumPy and C give NaN.
 _MAY_BE_COMPLEX = ("sqrt", "log", "asin", "acos")
 _WITH_RESULT = ("drift_index", "evans_shift", "evans_expansion", "evans_contraction")
-_ROUTINES = ("scan_point", "far_end", "gap", "state", "profile", "curvature", "constants", *_WITH_RESULT)
+_ROUTINES = ("scan_point", "far_end", "gap", "rests", "threshold", "profile", "curvature", "constants", *_WITH_RESULT)
 
 
 def is_reserved(name: str) -> bool:
@@ -75,8 +75,8 @@ class MatlabWriter:
     def program(self, program: Program, suffix: str) -> str:
         """Adds the functions, and returns a struct of handles to them."""
         entries = {
-            "scan_steps": as_matrix(program.scan_steps) + "'",
-            "check_profile": str(program.check_profile).lower(),
+            "scan_steps": as_matrix(program.scan.steps) + "'",
+            "check_profile": str(program.scan.checks_profile).lower(),
         }
         entries |= {name: "@" + self.routine(program.routines[name], suffix) for name in _ROUTINES}
         return "struct( ...\n" + ", ...\n".join(f"    '{key}', {value}" for key, value in entries.items()) + ")"

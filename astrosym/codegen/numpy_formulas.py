@@ -1,27 +1,28 @@
-"""A program as a NumPy module: one function for each routine."""
+"""Steps as NumPy statements, and the functions that their solvers call back."""
 
 import keyword
-import math
 import re
 from collections.abc import Sequence
 
 import sympy as sp
 
 from astrosym.codegen.expressions import SPECIAL, ExpressionPrinter
-from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
-from astrosym.codegen.routines import Program, Routine
+from astrosym.codegen.routines import Routine
 from astrosym.codegen.solvers import solver_routine
-from astrosym.presentation.text import equation_lines
-from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory
+from astrosym.symbolic.steps import Define, Root, Settle, Step
 
-_RUNTIME = {
-    "layer": ["layer_transform", "trajectory"],
+# What generated code may use of each module of the runtime.
+RUNTIME = {
+    "arrays": ["Floats", "Number", "Numbers", "Real"],
+    "formulas": ["Formulas", "Parameters", "PoolFormulas", "Rests", "Scan", "Signs", "State"],
+    "layer": ["Layer", "layer_transform", "trajectory"],
     "rests": ["falling_root", "settle"],
     "special": ["cosh_ratio", "moment", "sin_over_argument", "tanh_over_root"],
 }
 # "l", "O" and "I" are legal, but linters reject them.
-_RESERVED = {"np", "rare", "l", "O", "I", *keyword.kwlist, *(name for names in _RUNTIME.values() for name in names)}
+_OURS = "np rare parameters bump signs known Constants NamedTuple l O I"
+_RESERVED = {*_OURS.split(), *keyword.kwlist, *(name for names in RUNTIME.values() for name in names)}
 _NUMPY_NAMES = {"Abs": "abs", "Min": "minimum", "Max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
@@ -42,20 +43,23 @@ class _Printer(ExpressionPrinter):
         return f"({self.listed(formulas)}{',' if len(formulas) == 1 else ''})"
 
 
-class _Writer:
+class NumpyWriter:
     def __init__(self, naming: Naming) -> None:
         self.naming, self.print = naming, _Printer(naming)
         self.functions: dict[str, str] = {}
 
-    def function(self, routine: Routine, returns: str) -> None:
+    def function(self, routine: Routine, signature: str, loads: Sequence[str], result: str) -> None:
+        """`loads` are the statements that bind the routine's inputs."""
         body = [line for step in routine.steps for line in self.lines(step)]
-        if returns == "names":
-            result = "{" + ", ".join(f'"{name}": {name}' for name in self.naming.all(routine.outputs)) + "}"
+        lines = [f"def {routine.name}{signature}:", f'"""{routine.summary}"""', *loads, *body, f"return {result}"]
+        self.functions[routine.name] = "\n    ".join(lines)
+
+    def _callback(self, routine: Routine, is_scalar: bool) -> None:
+        arguments = ", ".join(f"{name}: Floats" for name in self.naming.all(routine.inputs))
+        if is_scalar:
+            self.function(routine, f"({arguments}) -> Real", [], self.print(routine.outputs[0]))
         else:
-            result = self.print(routine.outputs[0]) if returns == "value" else self.print.as_tuple(routine.outputs)
-        lines = [f'"""{routine.summary}"""', *body, f"return {result}"]
-        head = f"def {routine.name}({', '.join(self.naming.all(routine.inputs))}):"
-        self.functions[routine.name] = "\n    ".join([head, *lines])
+            self.function(routine, f"({arguments}) -> tuple[Real, ...]", [], self.print.as_tuple(routine.outputs))
 
     def lines(self, step: Step) -> list[str]:
         targets = ", ".join(self.naming.all(step.outputs))
@@ -69,54 +73,31 @@ class _Writer:
                 return [f"{targets} = {self.print(step.value)}{note}"]
             # A special case is computed only for blocks that hold one.
             *cases, (otherwise, _) = step.value.args
-            lines = [f"{targets} = {self.print(otherwise)}{note}"]
+            lines = [f"{targets}{': Real' * bool(otherwise.is_number)} = {self.print(otherwise)}{note}"]
             for value, condition in reversed(cases):
                 lines.append(f"if np.any(rare := {self.print(condition)}):")
                 lines.append(f"    {targets} = np.where(rare, {self.print(value)}, {targets})")
             return lines
         routine, arguments = solver_routine(step, self.naming)
-        self.function(routine, "value" if isinstance(step, Root) else "tuple")
+        self._callback(routine, isinstance(step, Root))
         if isinstance(step, Root):
             solver, leading = "falling_root", [self.print(step.low), self.print(step.high)]
         elif isinstance(step, Settle):
             solver, leading = "settle", [self.print.as_tuple(step.lows), self.print.as_tuple(step.highs)]
         else:
+            table, duration, *ends = step.outputs
+            targets = f"{self.print.listed([table, duration])}, {self.print.as_tuple(ends)}"
             solver, leading = ("trajectory", [self.print.as_tuple(step.starts), self.print.as_tuple(step.sizes)])
         return [f"{targets} = {solver}({', '.join([routine.name, *leading, *self.naming.all(arguments)])}){note}"]
 
 
-def formulas_module(program: Program, naming: Naming, runtime: str) -> str:
+def imports_for(code: str, runtime: str) -> str:
     """`runtime` is the import path of the runtime package."""
-    equations = program.derivation.equations
-    writer = _Writer(naming)
-    for name, routine in program.routines.items():
-        writer.function(routine, {"state": "names", "constants": "names", "gap": "value"}.get(name, "tuple"))
-    code = "\n\n\n".join(writer.functions.values())
-    facts = {
-        "PARAMETERS": {symbol.name: naming(symbol) for symbol in equations.parameters},
-        "INSIDE": {field.name: naming(field.rest("in")) for field in equations.all_fields},
-        "OUTSIDE": {field.name: naming(field.rest("out")) for field in equations.all_fields},
-        "STATIONARY": tuple(naming.all(program.stationary)),
-        "DIFFUSION": tuple(s.name for s in equations.parameters if equations.diffusion.has(s)),
-        "HAS_POOL": equations.pool is not None,
-        "COMPLEX_STEPS": equations.pool is not None and bool(equations.domain.half_length.is_infinite),
-        "SCAN_CELLS": program.scan_cells,
-        "FINE_CELLS": program.fine_cells,
-        "NESTED_COST": program.nested_cost,
-        "CHECK_PROFILE": program.check_profile,
-        "POLE_BLOCKS": tuple(math.isqrt(len(block)) for block in program.derivation.pole_blocks),
-        # A layer in one field is monotonic. One in several may ring at any frequency.
-        "COUPLED_LAYERS": tuple(
-            naming(step.table)
-            for step in program.routines["constants"].steps
-            if isinstance(step, Trajectory) and len(step.variables) > 1
-        ),
-    }
-    used = {module: [n for n in names if re.search(rf"\b{n}\(", code)] for module, names in _RUNTIME.items()}
-    imports = [
-        "import numpy as np" if "np." in code else "",
+    words = set(re.findall(r"\w+", re.sub(r'"""(.*)"""|#.*|"\w*"', "", code)))
+    used = {module: [name for name in names if name in words] for module, names in RUNTIME.items()}
+    groups = [
+        "from typing import NamedTuple" * ("NamedTuple" in words),
+        "import numpy as np" * ("np" in words),
         "\n".join(f"from {runtime}.{module} import {', '.join(names)}" for module, names in used.items() if names),
     ]
-    docstring = "\n".join([f'"""{STAMP}', "", *equation_lines(equations), '"""'])
-    table = "\n".join(f"{name} = {value!r}".replace("'", '"') for name, value in facts.items())
-    return "\n\n".join(filter(None, [docstring, *imports, table])) + f"\n\n\n{code}\n"
+    return "\n\n".join(filter(None, groups))

@@ -7,7 +7,8 @@ from pathlib import Path
 import astrosym.runtime
 from astrosym.codegen.header import STAMP, filled, header_lines
 from astrosym.codegen.naming import Naming
-from astrosym.codegen.numpy_formulas import formulas_module, is_reserved
+from astrosym.codegen.numpy_formulas import is_reserved
+from astrosym.codegen.numpy_module import formulas_module
 from astrosym.codegen.routines import Extra, build_program
 from astrosym.model.model import Model
 from astrosym.symbolic.derivation import Derivation
@@ -64,8 +65,6 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         for name, value in model.defaults.items()
     )
     imports = [f"from . import {', '.join(modules)}", f"from {runtime}.evaluator import Bump, Evaluator"]
-    if equations.pool:
-        imports[1] += ", edge_signs"
     names = ["Bump", "DEFAULTS", "bump", "bumps", "evans", "drift_index", "profile", "matrices"]
     names += ["greens", "evans_strong_diffusion"] * (equations.pool is not None)
     names += ["critical_diffusion"] * ("D_critical" in derivation) + [extra.name for extra in extras]
@@ -78,7 +77,7 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         "imports": "\n".join(imports) if runtime == _OWN_RUNTIME else "\n\n".join(reversed(imports)),
         "names": ", ".join(f'"{name}"' for name in sorted(names)),
         "defaults": defaults,
-        "modules": ", ".join(modules),
+        "tables": ", ".join(f"{module}.FORMULAS" for module in modules),
         "basis": "(Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x"
         if uses_wave_basis(equations)
         else "(psi(Delta), psi(-Delta))",
@@ -91,6 +90,7 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
             filled(
                 "package_extra.py.in",
                 function=extra.name,
+                module=modules[extra.without_diffusion],
                 summary=extra.summary,
                 keys="".join(f'"{result.symbol.name}", ' for result in extra.results).rstrip(),
                 keywords=f"{{{no_diffusion}**{ours['parameters']}}}" if no_diffusion else ours["parameters"],

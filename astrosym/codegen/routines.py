@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, quantity
-from astrosym.runtime.formulas import scan_steps
+from astrosym.codegen.hoisting import hoisted
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH
+from astrosym.runtime.formulas import Scan
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH
-from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents, for_floats, inputs_of, needed, ordered
+from astrosym.symbolic.steps import Define, Root, Settle, Step, for_floats, inputs_of, needed, ordered
 
 
 @dataclass(frozen=True)
@@ -41,21 +42,14 @@ class Program:
 
     derivation: Derivation
     routines: dict[str, Routine]
-    scan_cells: int
-    # Further cells that split the first, each a fixed share of the next.
-    fine_cells: int
-    # About how many times more a scanned value costs than a closed form does.
-    nested_cost: int
-    check_profile: bool
-
-    @property
-    def scan_steps(self) -> list[float]:
-        return list(scan_steps(self.scan_cells, self.fine_cells).tolist())
+    scan: Scan
 
     @property
     def stationary(self) -> list[sp.Symbol]:
         """The parameters that the bump depends on."""
-        used = {s for name in ("gap", "state", "profile", "scan_point") for s in self.routines[name].inputs}
+        used = {
+            s for name in ("gap", "rests", "threshold", "profile", "scan_point") for s in self.routines[name].inputs
+        }
         return [symbol for symbol in self.derivation.equations.parameters if symbol in used]
 
 
@@ -109,15 +103,15 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
 
     unsolved = {
         "diffusion": ("The diffusion coefficient.", "diffusion"),
+        "threshold": ("The threshold.", "threshold"),
         "scan_point": ("The half-width at a step from 0 to 1 along the scan of the threshold equation.", "scan_point"),
         "gap": ("U(Delta) - threshold, which is zero at a half-width.", "gap"),
     }
     routines = [routine(name, summary, steps, outputs) for name, summary, outputs in table(unsolved)]
-    checks = (derivation["admissible"], derivation["threshold"])
-    routines.append(
-        routine("state", "The rests at a half-width, and whether they are stable.", steps, (*checks, *state))
-    )
-    fixed, moving = _hoisted(needed(steps, [s for *_, outputs in table(_SPECTRAL) for s in outputs], state))
+    summary = "The rests at a half-width, and whether they are stable."
+    routines.append(routine("rests", summary, steps, (derivation["admissible"], *state)))
+    in_lambda = needed(steps, [s for *_, outputs in table(_SPECTRAL) for s in outputs], state)
+    fixed, moving = hoisted(in_lambda, {symbol.name for symbol in derivation.sections})
     spectral = [routine(name, summary, moving, outputs) for name, summary, outputs in table(_SPECTRAL)]
     used = [symbol for step in fixed for symbol in step.outputs if any(symbol in each.inputs for each in spectral)]
     routines += [routine("constants", "All that the formulas in lambda need of one bump.", fixed, used), *spectral]
@@ -129,8 +123,8 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
         routines.append(routine(extra.name, extra.summary, (*steps, *for_floats(extra.results)), outputs, state))
 
     implicit, kernel = _solver_depth(needed(steps, [derivation["gap"]])), equations.kernel
-    by_name = {each.name: each for each in routines}
-    return Program(derivation, by_name, *kernel.scan_cells(implicit), 8**implicit, not kernel.has_simple_profile)
+    scan = Scan(*kernel.scan_cells(implicit), cost=8**implicit, checks_profile=not kernel.has_simple_profile)
+    return Program(derivation, {each.name: each for each in routines}, scan)
 
 
 def _solver_depth(steps: Sequence[Step]) -> int:
@@ -138,31 +132,3 @@ def _solver_depth(steps: Sequence[Step]) -> int:
         1 + _solver_depth(step.inner) if isinstance(step, Root) else int(isinstance(step, Settle)) for step in steps
     ]
     return max(depths, default=0)
-
-
-def _hoisted(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:
-    """The steps that do not depend on λ, and those that do, with their constant parts moved to the former."""
-    varying = dependents(steps, [GROWTH])
-    fixed = [step for step in steps if step.outputs[0] not in varying]
-    names: dict[sp.Expr, sp.Symbol] = {}
-
-    def hoist(part: sp.Basic) -> sp.Basic:
-        if part.is_Atom or (isinstance(part, sp.Expr) and part.is_number):
-            return part
-        if isinstance(part, sp.Expr) and not part.free_symbols & varying:
-            if part not in names:
-                names[part] = quantity(f"k{len(names) + 1}")
-                fixed.append(Define(names[part], part))
-            return names[part]
-        if part.is_Add or part.is_Mul:
-            arguments = sorted(part.args, key=sp.default_sort_key)
-            constant = part.func(*(a for a in arguments if not a.free_symbols & varying))
-            return part.func(hoist(constant), *(hoist(a) for a in arguments if a.free_symbols & varying))
-        return part.func(*map(hoist, part.args))
-
-    moving: list[Step] = [
-        Define(step.symbol, hoist(step.value), step.note)
-        for step in steps
-        if isinstance(step, Define) and step.symbol in varying
-    ]
-    return fixed, moving

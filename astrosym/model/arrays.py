@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Indices = NDArray[np.intp]
+Floats = NDArray[np.floating]
+Complexes = NDArray[np.complexfloating]
+Numbers = NDArray[np.inexact]
+Indices = NDArray[np.integer]
 Mask = NDArray[np.bool]

@@ -4,28 +4,29 @@ It also searches for their stable rests, by brute force. A state has the fields 
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
+from astrosym.model.arrays import Floats, Indices, Mask
 from astrosym.model.equations import Equations
 from astrosym.model.numeric_functions import Function, functions_of
 from astrosym.notation.numbers import Exact
 
-Array = Any
 _STARTS = 20
 _SAME = 1e-5
 _PROBE = 1e-6
 
 
-def into_range(offsets: Array, low: float, high: float) -> Array:
+def into_range(offsets: Floats, low: float, high: float) -> Floats:
     """Map (0, inf) onto (low, high), in order."""
     if np.isfinite(low):
         return low + (offsets * (high - low) / (1 + offsets) if np.isfinite(high) else offsets)
     return (high if np.isfinite(high) else offsets) - 1 / offsets
 
 
-def newton(system: Callable[[Array, Array], tuple[Array, Array]], starts: Array, low: Array, high: Array) -> Array:
+def newton(
+    system: Callable[[Floats, Indices], tuple[Floats, Floats]], starts: Floats, low: Floats, high: Floats
+) -> Floats:
     """A zero within the bounds from each row of starts, or NaN. system(points, rows) gives F and its Jacobian."""
     points, found = starts.copy(), np.full(starts.shape, np.nan)
     rows = np.flatnonzero(np.isfinite(starts).all(axis=1))
@@ -60,7 +61,7 @@ class LocalDynamics:
         self.threshold, self.diffusion, *ends = map(float, self.functions.constants(*self.parameters))
         self.low, self.high = np.array(ends[::2]), np.array(ends[1::2])
 
-    def _table(self, function: Function, state: Array) -> Array:
+    def _table(self, function: Function, state: Floats) -> Floats:
         # A steep switch overflows on its way to 0.
         with np.errstate(over="ignore", divide="ignore"):
             columns = function(*np.moveaxis(state, -1, 0), *self.parameters)
@@ -69,26 +70,26 @@ class LocalDynamics:
             table[..., index] = column
         return table
 
-    def values(self, state: Array, active: int) -> Array:
+    def values(self, state: Floats, active: int) -> Floats:
         """The fields' rates, then the efficacy, then the surplus of the conserved total."""
         return self._table(self.functions.values[active], state)
 
-    def slopes(self, state: Array, active: int) -> Array:
+    def slopes(self, state: Floats, active: int) -> Floats:
         return self._table(self.functions.slopes[active], state).reshape(*state.shape[:-1], self.count + 2, self.count)
 
-    def kernel(self, x: Array) -> Array:
+    def kernel(self, x: Floats) -> Floats:
         return self.functions.kernel(x, *self.parameters)[0] + 0 * x
 
     @property
     def kernel_coefficients(self) -> list[float]:
         return self.functions.kernel_coefficients(*self.parameters)
 
-    def in_range(self, state: Array) -> Array:
+    def in_range(self, state: Floats) -> Mask:
         everything = np.concatenate([state, self._table(self.functions.eliminated, state)], axis=-1)
         slack = 1e-8 * (1 + np.abs(everything))
         return ((everything >= self.low - slack) & (everything <= self.high + slack)).all(axis=-1)
 
-    def stable_rests(self, levels: Array, active: int) -> Array:
+    def stable_rests(self, levels: Floats, active: int) -> Floats:
         """The distinct stable rests at each pool level, padded with NaN. Axes: level, rest, field."""
         local = self.local
         states = np.repeat(np.broadcast_to(levels[:, None, None], (len(levels), 1, self.count)), _STARTS, axis=1)
@@ -101,14 +102,14 @@ class LocalDynamics:
             states[:, :, index] = into_range(offsets[order], self.low[index], self.high[index])
         flat = states.reshape(-1, self.count)
 
-        def system(points: Array, rows: Array) -> tuple[Array, Array]:
+        def system(points: Floats, rows: Indices) -> tuple[Floats, Floats]:
             state = np.concatenate([points, flat[rows, local:]], axis=1)
             return self.values(state, active)[:, :local], self.slopes(state, active)[:, :local, :local]
 
         flat[:, :local] = newton(system, flat[:, :local], self.low[:local], self.high[:local])
         for start in range(1, _STARTS):
             this, earlier = states[:, start, None], states[:, :start]
-            repeated = (np.abs(this - earlier) <= _SAME * (1e-3 + np.abs(this))).all(axis=2).any(axis=1)
+            repeated = np.any(np.all(np.abs(this - earlier) <= _SAME * (1e-3 + np.abs(this)), axis=2), axis=1)
             states[repeated, start] = np.nan
         candidates = np.flatnonzero(self.in_range(flat))
         keep = np.zeros(len(flat), bool)
@@ -116,7 +117,7 @@ class LocalDynamics:
         flat[~keep] = np.nan
         return np.take_along_axis(states, np.argsort(np.isnan(states[..., :1]), axis=1, kind="stable"), axis=1)
 
-    def _attracts(self, states: Array, active: int) -> Array:
+    def _attracts(self, states: Floats, active: int) -> Mask:
         """Whether all modes decay just beside the rest, in range. A double zero passes on one side."""
         axes = np.eye(self.count)[: self.local]
         probes = states[:, None] + np.concatenate([axes, -axes]) * _PROBE * (1e-1 + np.abs(states[:, None]))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.errors import InputError
-from astrosym.model.local_dynamics import Array, LocalDynamics, into_range, newton
+from astrosym.model.arrays import Floats, Indices, Mask
+from astrosym.model.local_dynamics import LocalDynamics, into_range, newton
 
 _OFFSETS = np.concatenate([np.logspace(-14, -4.2, 40), np.logspace(-4, 3, 160), np.logspace(3.2, 9, 15)])
 _PROBES = np.array([1.1, 0.3, 3.1, 0.07, 13.0])
@@ -15,8 +16,8 @@ _PROBES = np.array([1.1, 0.3, 3.1, 0.07, 13.0])
 class RestStates:
     """The rests at each pool level that may occur: many if a total is conserved, else one."""
 
-    inside: Array
-    outside: Array
+    inside: Floats
+    outside: Floats
 
 
 def find_rest_states(dynamics: LocalDynamics) -> RestStates:
@@ -37,11 +38,11 @@ def _names(dynamics: LocalDynamics) -> str:
     return ", ".join(f"fields.{field.name}" for field in dynamics.equations.local)
 
 
-def _counts(rests: Array) -> Array:
+def _counts(rests: Floats) -> Indices:
     return np.isfinite(rests).all(axis=2).sum(axis=1)
 
 
-def _require_some(dynamics: LocalDynamics, rests: Array, active: int) -> Array:
+def _require_some(dynamics: LocalDynamics, rests: Floats, active: int) -> Floats:
     if _counts(rests).any():
         return rests
     probes = np.transpose([into_range(_PROBES, dynamics.low[k], dynamics.high[k]) for k in range(dynamics.count)])
@@ -54,7 +55,7 @@ def _require_some(dynamics: LocalDynamics, rests: Array, active: int) -> Array:
     raise InputError(f"{_names(dynamics)}: there is no stable rest within `range` at H = {active}{doubt}")
 
 
-def _require_one(dynamics: LocalDynamics, rests: Array, active: int) -> None:
+def _require_one(dynamics: LocalDynamics, rests: Floats, active: int) -> None:
     several = rests[_counts(rests) > 1]
     if len(several):
         first, second = several[len(several) // 2, :2]
@@ -66,14 +67,14 @@ def _require_one(dynamics: LocalDynamics, rests: Array, active: int) -> None:
         )
 
 
-def _single(dynamics: LocalDynamics, level: Array) -> RestStates:
+def _single(dynamics: LocalDynamics, level: Floats) -> RestStates:
     rests = [_require_some(dynamics, dynamics.stable_rests(level, active), active) for active in (0, 1)]
     for active, found in enumerate(rests):
         _require_one(dynamics, found, active)
     return RestStates(rests[1][:, 0], rests[0][:, 0])
 
 
-def _leaky_level(dynamics: LocalDynamics, rests: list[Array]) -> float:
+def _leaky_level(dynamics: LocalDynamics, rests: list[Floats]) -> float:
     """The one level at which G falls through zero at both rests."""
     pool, place = dynamics.local, f"fields.{dynamics.equations.fields[-1].name}"
     found = []
@@ -87,7 +88,7 @@ def _leaky_level(dynamics: LocalDynamics, rests: list[Array]) -> float:
         before = np.concatenate([[leak[0] == 0], leak[:-1] > 0])
         starts = states[before & (leak <= 0) & (np.append(leak[1:], -1) < 0)]
 
-        def system(points: Array, _: Array, active: int = active) -> tuple[Array, Array]:
+        def system(points: Floats, _: Indices, active: int = active) -> tuple[Floats, Floats]:
             return dynamics.values(points, active)[:, : pool + 1], dynamics.slopes(points, active)[:, : pool + 1]
 
         levels = newton(system, starts, dynamics.low[: pool + 1], dynamics.high[: pool + 1])[:, pool]
@@ -110,7 +111,7 @@ def _leaky_level(dynamics: LocalDynamics, rests: list[Array]) -> float:
     return float(common[0])
 
 
-def _conserved(dynamics: LocalDynamics, rests: list[Array]) -> RestStates:
+def _conserved(dynamics: LocalDynamics, rests: list[Floats]) -> RestStates:
     """Only the levels that a bump can have are judged: at an empty pool, a field may well rest anywhere."""
     outside, inside = (dynamics.values(table, active) for active, table in enumerate(rests))
     possible, least, most = _levels_of_bumps(dynamics, inside, outside)
@@ -128,13 +129,13 @@ def _conserved(dynamics: LocalDynamics, rests: list[Array]) -> RestStates:
     return RestStates(rests[1][usable, 0], rests[0][usable, 0])
 
 
-def _levels_of_bumps(dynamics: LocalDynamics, inside: Array, outside: Array) -> tuple[Array, Array, Array]:
+def _levels_of_bumps(dynamics: LocalDynamics, inside: Floats, outside: Floats) -> tuple[Mask, Floats, Floats]:
     """Between neighbouring levels: whether any pair of rests can make a bump, and the least and most Δ/π that can.
 
     The total fixes Δ/π = T_out/(T_out - T_in), with T its surplus, and then θ = g_in ∫_0^{2Δ} w must be in reach.
     """
 
-    def span(values: Array) -> tuple[Array, Array]:
+    def span(values: Floats) -> tuple[Floats, Floats]:
         flat = values.reshape(len(values), -1)
         both = np.concatenate([flat[1:], flat[:-1]], axis=1)
         return np.fmin.reduce(both, axis=1), np.fmax.reduce(both, axis=1)

@@ -41,7 +41,7 @@ def _draw_branches(axes: Axes, instance: ModelInstance, threshold: float) -> Non
     with np.errstate(all="ignore"):
         for index, beta in enumerate(betas):
             if bumps := every_bump(instance.evaluator, instance.floats | {"beta": beta, "theta": threshold}):
-                widths[:, index] = bumps.known["Delta"][[0, -1]]
+                widths[:, index] = bumps.state.half_width[[0, -1]]
                 stable[:, index] = judge(bumps).findings[[0, -1]] == Finding.DECAYS
     for branch, holds in zip(widths, stable, strict=True):
         axes.plot(betas, np.where(holds, branch, np.nan), color="black")
@@ -56,7 +56,7 @@ def perturbations(changed: Settings) -> Figure:
     instance = instance_of(DEFAULT, changed)
     bump, threshold = widest_bump(instance), instance.floats["theta"]
     x = np.linspace(-np.pi, np.pi, 1500)
-    (profile,) = bump.formulas.call("profile", bump.known | {"x": x})
+    profile = np.asarray(bump.formulas.profile(bump.state, x))
     shapes = {"expansion": 1 + 0 * x, "left shift": -np.sin(x), "right shift": np.sin(x), "contraction": -1 + 0 * x}
     regions = (("0.9", "active"), (VERMILION, "gained"), ("0.35", "lost"))
     for axes, letter, (name, shape) in zip(row, "ABCD", shapes.items(), strict=True):

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from astrosym.analysis.bumps import analyze, widest_bump
 from astrosym.analysis.model_instance import instance_of
@@ -16,8 +17,8 @@ from astrosym.generated import astrocyte
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.reference.solver import spectra
+from astrosym.runtime.arrays import Floats, Mask, Numbers, Real
 from astrosym.runtime.roots import find_brackets, refine
-from astrosym.runtime.special import Array
 
 _SIDE = 40
 
@@ -26,7 +27,7 @@ def _judged(holds: bool, evidence: str) -> Judgement:
     return Judgement("confirmed" if holds else "refuted", evidence, method="computation")
 
 
-def _verdicts(parameters: dict[str, Array]) -> dict[str, Array]:
+def _verdicts(parameters: dict[str, Real]) -> dict[str, NDArray]:
     """The widest bump at each entry of some arrays, with the arrays themselves."""
     instance, arrays = instance_of(DEFAULT), np.broadcast_arrays(*parameters.values())
     flat = {name: array.ravel() for name, array in zip(parameters, arrays, strict=True)}
@@ -35,11 +36,13 @@ def _verdicts(parameters: dict[str, Array]) -> dict[str, Array]:
 
 
 @cache
-def _figure_planes() -> list[dict[str, Array]]:
+def _figure_planes() -> list[dict[str, NDArray]]:
     """Figures 2B, 5 and 6: β runs down the first axis, and the other parameter rises along the second."""
     beta, gamma = np.linspace(0.001, 0.1, _SIDE)[:, None], np.linspace(1, 1.6, _SIDE)
     diffusions = np.linspace(0.001, 0.6, _SIDE)
-    planes = [{"beta": beta, "D": diffusions, "gamma": 2.0, "theta": theta} for theta in (0.03, 0.1, 0.3)]
+    planes: list[dict[str, Real]] = [
+        {"beta": beta, "D": diffusions, "gamma": 2.0, "theta": theta} for theta in (0.03, 0.1, 0.3)
+    ]
     planes += [{"beta": beta, "gamma": gamma, "D": value, "theta": 0.1} for value in (1.0, 2.5, 10.0, 50.0, np.inf)]
     return [_verdicts(plane) for plane in planes]
 
@@ -58,11 +61,10 @@ def two_bumps() -> Judgement:
     """No level is crossed more than twice if c0(Δ) sin 2Δ has a single peak."""
     beta, widths = np.logspace(-8, 8, 161), np.linspace(0, np.pi / 2, 2002)[1:-1, None]
     instance = instance_of(DEFAULT)
-    known = instance.evaluator.known(instance.floats | {"beta": beta, "gamma": 1.0, "theta": 0.0}) | {"Delta": widths}
+    parameters = instance.evaluator.in_order({**instance.floats, "beta": beta, "gamma": 1.0, "theta": 0.0})
     with np.errstate(all="ignore"):
-        turns = np.count_nonzero(
-            np.diff(np.sign(np.diff(instance.evaluator.formulas.call("gap", known), axis=0)), axis=0), axis=0
-        )
+        gaps = instance.evaluator.formulas.gap(parameters, widths)
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(gaps, axis=0)), axis=0), axis=0)
     return _judged(
         turns.max() <= 1,
         f"Tested numerically: the activity at the edge depends on beta/gamma alone, "
@@ -93,12 +95,12 @@ def invertible() -> Judgement:
     instance = instance_of(DEFAULT)
     bump, grid = widest_bump(instance), -np.linspace(0.001, 0.2, 400)
 
-    def odd_mode(lam: Array) -> Array:
-        return bump.at("pool_modes", lam[:, None])[1][:, 0]
+    def odd_mode(lam: Numbers) -> Floats:
+        return bump.at(bump.pool.pool_modes, lam[:, None])[1][:, 0].real
 
     with np.errstate(all="ignore"):
         roots = refine(lambda _: odd_mode, find_brackets(lambda _: odd_mode, grid[::-1], odd_mode(grid[::-1])[:, None]))
-        flat = not np.any(bump.at("pool_uptake", np.zeros(1)))
+        flat = not np.any(bump.at(bump.pool.pool_uptake, np.zeros(1)))
     findings = ["At lambda = 0, p vanishes, so constants solve the equation; that singularity cancels in E."] * flat
     for root in roots[~np.isnan(roots)][-1:]:
         reference = spectra(instance.model, instance.values, 20)[-1]
@@ -110,7 +112,7 @@ def invertible() -> Judgement:
     return _judged(not findings, " ".join(findings) or "No singular lambda was found from -0.2 to 0.")
 
 
-def _index_misleads(plane: dict[str, Array]) -> Array:
+def _index_misleads(plane: dict[str, NDArray]) -> Mask:
     return (plane["finding"] != Finding.NO_BUMP) & ((plane["drift_index"] > 0) != (plane["finding"] == Finding.DECAYS))
 
 
@@ -155,7 +157,8 @@ def truncation_is_conservative() -> Judgement:
 
 def diffusion_stabilises() -> Judgement:
     planes = [plane["finding"] == Finding.DECAYS for plane in _figure_planes()]
-    reversals: Array = sum(
+    reversals: int | np.intp = 0
+    reversals += sum(
         np.count_nonzero(stable[1:] > stable[:-1]) + np.count_nonzero(stable[:, 1:] < stable[:, :-1])
         for stable in planes
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import lru_cache
 from types import ModuleType
+from typing import cast
 
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
@@ -17,6 +18,7 @@ from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import Derived
 from astrosym.runtime.evaluator import Evaluator
+from astrosym.runtime.formulas import Formulas
 from astrosym.symbolic.derivation import Derivation, derive_equations
 
 
@@ -59,15 +61,15 @@ def evaluator_of(model: Model) -> Evaluator:
 
 def evaluator_from(model: Model, sources: Mapping[str, str]) -> Evaluator:
     defaults = {name: float(value) for name, value in model.defaults.items()}
-    return Evaluator(defaults, *(_module(name, source) for name, source in sources.items()))
+    return Evaluator(defaults, *(_loaded(name, source) for name, source in sources.items()))
 
 
 @lru_cache(maxsize=64)
-def _module(name: str, source: str) -> ModuleType:
+def _loaded(name: str, source: str) -> Formulas:
     # The source is the engine's own printing of parsed formulas, never a user's text.
     module = ModuleType(name)
     exec(compile(source, f"<astrosym {name}>", "exec"), module.__dict__)
-    return module
+    return cast(Formulas, module.FORMULAS)
 
 
 def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:

@@ -23,9 +23,7 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
             low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
         x = (np.geomspace if logarithmic else np.linspace)(low, high, 400)
         axes.axhline(0, color="0.5", linewidth=0.8)
-        axes.plot(
-            x, instance.evaluator.evaluate("drift_index", 1, None, instance.floats | {found.vary: x})[0], color=BLUE
-        )
+        axes.plot(x, instance.evaluator.drift_index(None, instance.floats | {found.vary: x}), color=BLUE)
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
         axes.set(

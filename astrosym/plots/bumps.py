@@ -12,11 +12,11 @@ from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, panels, symbo
 
 def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
     half_width = report.half_width
-    reach = bump.call("visible_end")[0][0]
+    reach = bump.for_each(bump.formulas.visible_end(bump.state))[0]
     x = np.linspace(-reach, reach, 1201)
     axes.axvspan(-half_width, half_width, color="0.92", linewidth=0)
-    axes.plot(x, bump.formulas.call("profile", bump.known | {"x": x})[0], color="black", label="activity $U$")
-    threshold = bump.formulas.call("state", bump.known)["threshold"]
+    axes.plot(x, bump.formulas.profile(bump.state, x), color="black", label="activity $U$")
+    threshold = bump.formulas.threshold(bump.state.parameters)
     axes.axhline(float(np.ravel(threshold)[0]), color="0.4", linestyle=":", linewidth=1, label="threshold")
     for index, name in enumerate(report.inside):
         levels = np.where(np.abs(x) < half_width, report.inside[name], report.outside[name])
@@ -29,13 +29,14 @@ def _draw_evans(axes: Axes, bump: Batch, case: str, roots: list[float]) -> None:
     end = 1.5 * max(roots) if roots else 0.5
     lam = np.linspace(0, end, 600)
     axes.axhline(0, color="0.5", linewidth=0.8)
-    axes.plot(lam, bump.at(f"evans_{case}", lam[:, None])[0], color=BLUE)
+    axes.plot(lam, bump.evans(lam[:, None], case), color=BLUE)
     if roots:
         axes.plot(roots, np.zeros(len(roots)), "o", color=VERMILION, label="root with consistent signs")
         axes.legend(fontsize=8)
     axes.set(xlabel=r"growth rate $\lambda$", ylabel=r"$\mathcal{E}(\lambda)$", xlim=(0, end))
     axes.ticklabel_format(axis="both", scilimits=(-3, 4))
-    titled(axes, case if roots else f"{case}: no consistent root")
+    motion = case.removeprefix("right-")
+    titled(axes, motion if roots else f"{motion}: no consistent root")
 
 
 def analysis_figure(instance: ModelInstance, analysis: Analysis) -> Figure:
@@ -49,8 +50,8 @@ def analysis_figure(instance: ModelInstance, analysis: Analysis) -> Figure:
             return figure
         figure, grid = panels(len(bumps), 4, 3.3, 2.9)
         for index, (row, report) in enumerate(zip(grid, analysis.bumps, strict=True)):
-            draw_profile(row[0], bumps.take([index]), report)
+            draw_profile(row[0], bumps.only(index), report)
             titled(row[0], rf"$\Delta$ = {report.half_width:.4g}, {report.verdict}")
             for axes, case in zip(row[1:], ("right-shift", "expansion", "contraction"), strict=True):
-                _draw_evans(axes, bumps.take([index]), case.removeprefix("right-"), report.growth_rates[case])
+                _draw_evans(axes, bumps.only(index), case, report.growth_rates[case])
     return figure

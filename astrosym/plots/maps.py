@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.columns import axes_of, result_of
 
 _VERDICTS = {"stable": SKY, "unstable": VERMILION, "undecided": "#F0E442", "no bump": "0.85", "failed": "0.25"}
@@ -29,17 +29,17 @@ _LABELS = {
 }
 
 
-def axis_scale(values: Array) -> str:
+def axis_scale(values: Floats) -> str:
     geometric = len(values) > 2 and (values > 0).all() and np.allclose(np.diff(np.log(values), 2), 0, atol=1e-9)
     return "log" if geometric else "linear"
 
 
-def _finer(values: Array, count: int) -> Array:
+def _finer(values: Floats, count: int) -> Floats:
     return (np.geomspace if axis_scale(values) == "log" else np.linspace)(values.min(), values.max(), count)
 
 
 def draw_zero_line(
-    axes: Axes, x: Array, y: Array, values: Array, colour: str = "black", dashes: Any = "-", label: str = ""
+    axes: Axes, x: Floats, y: Floats, values: Floats, colour: str = "black", dashes: Any = "-", label: str = ""
 ) -> Line2D:
     """The zero contour of values[x, y]. Returns a handle for the legend."""
     if (values > 0).any() and (values < 0).any():
@@ -47,7 +47,7 @@ def draw_zero_line(
     return Line2D([], [], color=colour, linestyle=dashes, linewidth=1.8, label=label)
 
 
-def _mesh(axes: Axes, grid: xr.DataArray, values: Array, **style: Any) -> QuadMesh:
+def _mesh(axes: Axes, grid: xr.DataArray, values: Floats, **style: Any) -> QuadMesh:
     (first, x), (second, y) = ((str(name), grid[name].values) for name in grid.dims)
     edges = []
     for points in (x, y):
@@ -64,12 +64,12 @@ def draw_result(axes: Axes, values: xr.DataArray, name: str, logarithmic: bool =
 
 
 def _draw_verdicts(axes: Axes, verdicts: xr.DataArray) -> list[Patch]:
-    codes = sum(index * (verdicts.values == word) for index, word in enumerate(_VERDICTS))
+    codes = np.sum([index * (verdicts.values == word) for index, word in enumerate(_VERDICTS)], axis=0)
     _mesh(axes, verdicts, codes, cmap=ListedColormap(list(_VERDICTS.values())), vmin=-0.5, vmax=len(_VERDICTS) - 0.5)
     return [Patch(color=colour, label=word) for word, colour in _VERDICTS.items() if (verdicts.values == word).any()]
 
 
-def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = None) -> tuple[Array, Array, Array]:
+def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = None) -> tuple[Floats, Floats, Floats]:
     """The two axes, made finer, and the drift index there."""
     first, second = axes_of(dataset)
     x, y = (_finer(dataset[name].values, 120) for name in (first, second))
@@ -77,7 +77,7 @@ def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = No
     return (
         x,
         y,
-        evaluator_of(parse_model(dataset.attrs["model_file"])).evaluate("drift_index", 1, None, parameters)[0],
+        evaluator_of(parse_model(dataset.attrs["model_file"])).drift_index(None, parameters),
     )
 
 

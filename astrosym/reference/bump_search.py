@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from astrosym.model.local_dynamics import Array, LocalDynamics, newton
+from astrosym.model.arrays import Floats, Indices, Mask
+from astrosym.model.local_dynamics import LocalDynamics, newton
 from astrosym.model.rest_states import RestStates, find_rest_states
 
 _ZOOMS = 5
@@ -47,11 +48,11 @@ def search(dynamics: LocalDynamics) -> list[Guess]:
     return [guess for guess, last in zip(found, widths, strict=False) if guess.half_width > last * (1 + 1e-7)]
 
 
-def _changes_sign(gaps: Array) -> Array:
+def _changes_sign(gaps: Floats) -> Mask:
     return ((gaps[:, 1:] > 0) != (gaps[:, :-1] > 0)) & ~np.isnan(gaps[:, 1:] + gaps[:, :-1])
 
 
-def _promising(grids: Array, gaps: Array, noise: float) -> tuple[Array, Array]:
+def _promising(grids: Floats, gaps: Floats, noise: float) -> tuple[Floats, Floats]:
     """The cells in which the gap changes sign or stops being defined, or bends enough to reach zero."""
     cells = _changes_sign(gaps) | (np.isnan(gaps[:, 1:]) != np.isnan(gaps[:, :-1]))
     bends = np.pad(np.abs(np.diff(gaps, 2)), ((0, 0), (1, 1)), mode="edge")
@@ -61,14 +62,14 @@ def _promising(grids: Array, gaps: Array, noise: float) -> tuple[Array, Array]:
     return grids[:, :-1][cells], grids[:, 1:][cells]
 
 
-def _integral(dynamics: LocalDynamics, ends: Array) -> Array:
+def _integral(dynamics: LocalDynamics, ends: Floats) -> Floats:
     """∫_0^end w, by quadrature of the formula as it was typed."""
     power = dynamics.equations.kernel.node_crowding
     share = (_NODES + 1) / 2
     return dynamics.kernel(ends[:, None] * share**power) @ (_WEIGHTS / 2 * power * share ** (power - 1)) * ends
 
 
-def _turning_points(dynamics: LocalDynamics, half_width: float) -> Array:
+def _turning_points(dynamics: LocalDynamics, half_width: float) -> Floats:
     """Points that include every extremum of U: the zeros of U'/g = w(x + Δ) - w(x - Δ), from its series on panels."""
     distances = dynamics.equations.kernel.panel_ends(dynamics.kernel_coefficients, half_width)
     last = dynamics.equations.domain.end
@@ -95,7 +96,7 @@ def _is_bump(dynamics: LocalDynamics, half_width: float, efficacy: float) -> boo
     return bool(falls and quiet_far_away and (np.sign(half_width - x[1:]) * excess >= -rounding).all())
 
 
-def _rests(dynamics: LocalDynamics, table: RestStates, half_widths: Array) -> tuple[Array, Array]:
+def _rests(dynamics: LocalDynamics, table: RestStates, half_widths: Floats) -> tuple[Floats, Floats]:
     """The rests at each half-width, at the pool level that conserves the total."""
     if dynamics.equations.surplus is None:
         return np.repeat(table.inside, len(half_widths), 0), np.repeat(table.outside, len(half_widths), 0)
@@ -107,11 +108,13 @@ def _rests(dynamics: LocalDynamics, table: RestStates, half_widths: Array) -> tu
     cell, rows = crossings.argmax(axis=1), np.arange(len(share))
     weight = (balance[rows, cell] / (balance[rows, cell] - balance[rows, cell + 1]))[:, None]
     joint = np.concatenate([table.inside, table.outside[:, :local]], axis=1)
-    starts = np.where(crossings.any(axis=1)[:, None], joint[cell] + weight * (joint[cell + 1] - joint[cell]), np.nan)
+    starts = np.where(
+        crossings.any(axis=1, keepdims=True), joint[cell] + weight * (joint[cell + 1] - joint[cell]), np.nan
+    )
     # The unknowns are the inside's fields with the pool, then the outside's local fields.
     places = (np.append(np.arange(count, count + local), local), np.arange(count))
 
-    def system(points: Array, rows: Array) -> tuple[Array, Array]:
+    def system(points: Floats, rows: Indices) -> tuple[Floats, Floats]:
         residual, matrix = np.zeros(points.shape), np.zeros((*points.shape, count + local))
         for active, (place, part) in enumerate(zip(places, (1 - share[rows], share[rows]), strict=True)):
             values, slopes = dynamics.values(points[:, place], active), dynamics.slopes(points[:, place], active)

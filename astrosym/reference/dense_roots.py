@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.arrays import Floats, Numbers
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.reference.bump_search import Guess
 from astrosym.reference.dense_spectrum import DenseSpectrum
 
@@ -30,13 +31,13 @@ class Census:
         return not (self.resources_grow or any(self.growth_rates.values()) or any(self.complex_roots.values()))
 
 
-def _determinants(spectrum: DenseSpectrum, lam: Array) -> Array:
+def _determinants(spectrum: DenseSpectrum, lam: Numbers) -> Numbers:
     """E/λ for each case."""
     columns = spectrum.columns(lam)
     return np.array([columns[a, 0] * columns[b, 0] - columns[a, 1] * columns[b, 1] for a, b in _CASES.values()]) / lam
 
 
-def _frequencies(spectrum: DenseSpectrum, modes: Array, low: float, high: float, points: int) -> Array:
+def _frequencies(spectrum: DenseSpectrum, modes: Numbers, low: float, high: float, points: int) -> Floats:
     """Evenly in the logarithm, and evenly in the angle as seen from each ringing mode and from their sums."""
     local = np.concatenate([np.linalg.eigvals(layer.matrix) for layer in spectrum.layers])
     pairs = (local[:, None] + local).ravel()
@@ -50,7 +51,7 @@ def _frequencies(spectrum: DenseSpectrum, modes: Array, low: float, high: float,
     return np.unique(np.append(np.geomspace(low, high, points), crowds[(crowds > low) & (crowds < high)]))
 
 
-def _counts(spectrum: DenseSpectrum, frequencies: Array) -> tuple[Array, float]:
+def _counts(spectrum: DenseSpectrum, frequencies: Floats) -> tuple[Floats, float]:
     """The zeros in the right half-plane, and the nearest that E/λ comes to 0 on the way, beside its size around."""
     quarter = np.exp(1j * np.linspace(0, np.pi / 2, 24)[:-1])
     path = np.concatenate(

@@ -7,8 +7,9 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from astrosym.errors import InputError
+from astrosym.model.arrays import Floats, Numbers
 from astrosym.model.equations import Equations
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.symbols import ACTIVE
 from astrosym.reference.bump_search import Guess
 from astrosym.reference.layer import involved_fields
@@ -34,7 +35,7 @@ def _is_quadratic_in_linear_fields(equations: Equations, fields: list[int], acti
 class DenseLayer:
     """∫_0^∞ (f - f(∞)) e^{-λτ} dτ for the efficacy and the pool's rate, where tissue switches to H = `active`."""
 
-    def __init__(self, dynamics: LocalDynamics, rests: Array, active: int) -> None:
+    def __init__(self, dynamics: LocalDynamics, rests: Floats, active: int) -> None:
         fields, _ = involved_fields(dynamics.equations, active)
         # With no pool, the last row is the surplus, which is 0.
         outputs, rest = [dynamics.count, dynamics.local if dynamics.equations.pool else -1], rests[active]
@@ -49,12 +50,12 @@ class DenseLayer:
             return
         size, at_rest, calls = np.abs(self.start).max(), dynamics.values(rest, active), itertools.count()
 
-        def excess(deviations: Array) -> Array:
+        def excess(deviations: Floats) -> Floats:
             if next(calls) > _MOST_CALLS:
                 raise InputError(_TOO_LONG)
             return dynamics.values(rest + deviations @ embed, active) - at_rest
 
-        def arrived(_: float, deviations: Array) -> float:
+        def arrived(_: float, deviations: Floats) -> float:
             return float(np.abs(deviations).max() - 1e-7 * size)
 
         arrived.terminal = True  # type: ignore[attr-defined]
@@ -68,7 +69,7 @@ class DenseLayer:
         self.times = np.interp(np.linspace(0, steps[-1], _SAMPLES_PER_STEP * steps[-1] + 1), steps, path.t)
         self.samples = excess(path.sol(self.times).T)[:, outputs]
 
-    def transforms(self, lam: Array) -> Array:
+    def transforms(self, lam: Numbers) -> Numbers:
         """Axes: λ, integrand. Along a nonlinear layer the integrands are joined by straight lines."""
         if self.is_exact:
             linear, unit = _resolved(self.matrix, lam, self.start) @ self.gains.T, np.eye(len(self.start))
@@ -87,7 +88,7 @@ class DenseLayer:
         return np.concatenate(parts)
 
 
-def _resolved(matrix: Array, lam: Array, vector: Array) -> Array:
+def _resolved(matrix: Floats, lam: Numbers, vector: Floats) -> Numbers:
     """(λ - M)⁻¹ b. Axes: λ, field."""
     shifted = lam[:, None, None] * np.eye(len(matrix)) - matrix
     return np.linalg.solve(shifted, np.broadcast_to(vector[:, None], (len(lam), len(vector), 1)))[..., 0]
@@ -105,7 +106,7 @@ class DenseSpectrum:
         self.outer_span = dynamics.equations.domain.end - guess.half_width
         self.diffusion = min(dynamics.diffusion, 1e14)
 
-    def _through_the_pool(self, lam: Array) -> tuple[Array, Array]:
+    def _through_the_pool(self, lam: Numbers) -> tuple[Numbers, Numbers]:
         """K ∫ w(Δ - y) Γ(y) dy over the bump, for a source at Δ and for one at -Δ."""
         dynamics, local, width = self.dynamics, self.dynamics.local, self.half_width
         if dynamics.equations.pool is None:
@@ -125,7 +126,7 @@ class DenseSpectrum:
         odd = (near - far) @ ((own - other) * weights) / (inner * (1 + decay) + outer / beyond * (1 - decay))
         return coupling * (even + odd) / (2 * self.diffusion), coupling * (even - odd) / (2 * self.diffusion)
 
-    def columns(self, lam: Array) -> Array:
+    def columns(self, lam: Numbers) -> Numbers:
         """An edge's column of I/R(λ) - T, its own entry first. Axes: recedes or advances, entry, λ."""
         lam = lam + 0j
         own, other = self._through_the_pool(lam)
@@ -141,7 +142,7 @@ class DenseSpectrum:
             )
         return np.array(columns)
 
-    def resource_modes(self) -> Array:
+    def resource_modes(self) -> Numbers:
         """The rates of the fields with the edges held still, by finite volumes, without the conserved total's zero."""
         dynamics, count = self.dynamics, self.dynamics.count
         matrices = [slopes[:count] for slopes in self.slopes]

@@ -12,8 +12,8 @@ from numpy.polynomial import chebyshev
 from scipy.linalg import lu_factor, lu_solve
 
 from astrosym.errors import InputError
+from astrosym.model.arrays import Floats
 from astrosym.model.equations import Equations
-from astrosym.model.local_dynamics import Array
 from astrosym.model.precision import mp
 from astrosym.model.symbols import ACTIVE
 from astrosym.reference.chebyshev import against_exponential, grid_of
@@ -49,13 +49,13 @@ def involved_fields(equations: Equations, active: int) -> tuple[list[int], bool]
 
 
 @cache
-def _integration_matrix(degree: int) -> Array:
+def _integration_matrix(degree: int) -> Floats:
     """∫_{-1}^x at the Chebyshev points, from the values there."""
     nodes = -np.cos(np.linspace(0, np.pi, degree + 1))
     return chebyshev.chebval(nodes, chebyshev.chebint(np.linalg.inv(chebyshev.chebvander(nodes, degree)), lbnd=-1)).T
 
 
-def _newton_matrix(integral: Array, slopes: Array) -> Array:
+def _newton_matrix(integral: Floats, slopes: Floats) -> Floats:
     size = slopes.shape[0] * slopes.shape[1]
     return np.eye(size) - np.einsum("ij,jkl->ikjl", integral, slopes).reshape(size, size)
 
@@ -148,7 +148,7 @@ class Layer:
         beyond = largest([rate - mp.fdot(row, state) for rate, row in zip(rates, self.matrix, strict=True)])
         return bool(largest(state) ** 2 <= allowed * scale**2 and beyond * time <= 100 * allowed * scale)
 
-    def _first_path(self, integral: Array, start: Vector) -> tuple[Matrix, Array | None]:
+    def _first_path(self, integral: Floats, start: Vector) -> tuple[Matrix, Floats | None]:
         """The same collocation in floating point, which saves most of the precise steps, and the slopes along it."""
         rest, first, constant = np.array(self.rest, float), np.array(start, float), [list(start) for _ in integral]
         if np.abs(first).max() < 1e-9 * np.abs(rest).max():

@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-
-from .special import Array
+from numpy.typing import NDArray
 
 Block = tuple[slice, ...]
 
@@ -32,6 +31,6 @@ def within(shape: tuple[int, ...], block: Block) -> Block:
     return tuple(part if length > 1 else slice(None) for part, length in zip(parts, shape, strict=True))
 
 
-def piece(array: Array, block: Block) -> Array:
+def piece(array: NDArray, block: Block) -> NDArray:
     """The array's part of a block, in double precision: integers would overflow in the formulas."""
     return np.asarray(array[within(array.shape, block)], complex if array.dtype.kind == "c" else float)[()]

@@ -3,47 +3,47 @@
 import difflib
 import keyword
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from types import ModuleType
-from typing import Any
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from .blocks import blocks, piece, within
-from .formulas import Formulas, Known, arguments_of
-from .special import Array
+from .arrays import Floats, Mask, Number, Numbers
+from .blocks import Block, blocks, piece, within
+from .bump_search import all_bumps, outermost_bumps
+from .formulas import Extra, Formulas, Parameters, Signs, State
 
-# The signs of ψ(Δ) and ψ(-Δ): +1 where an edge advances.
-CASES = {"right-shift": (1, -1), "left-shift": (-1, 1), "expansion": (1, 1), "contraction": (-1, -1)}
-_VARIABLES = ("lam", "x", "sigma_plus", "sigma_minus")
+CASES: dict[str, Signs] = {"right-shift": (1, -1), "left-shift": (-1, 1), "expansion": (1, 1), "contraction": (-1, -1)}
 _BLOCK = 8192
+_UNUSED = np.array(np.nan)
+
+Keywords = Mapping[str, ArrayLike]
+# Of x and λ.
+Finish = Callable[[Floats, Numbers], Sequence[Number]]
+# Does the work that is free of λ and x, and returns the rest of it. None if these formulas have no such result.
+Job = Callable[[Formulas, State], Finish | None]
 
 
 @dataclass(frozen=True)
 class Bump:
     """A stationary bump, or an array of them. Its values are NaN where there is none."""
 
-    half_width: Array
-    mu: Array
-    inside: dict[str, Array]
-    outside: dict[str, Array]
-    parameters: dict[str, Array]
+    half_width: Floats
+    mu: Floats
+    inside: dict[str, Floats]
+    outside: dict[str, Floats]
+    parameters: dict[str, Floats]
 
 
-def edge_signs(case: str) -> Known:
+def edge_signs(case: str) -> Signs:
     if case not in CASES:
         raise ValueError(f"case must be one of {', '.join(CASES)}, not {case!r}")
-    return dict(zip(("sigma_plus", "sigma_minus"), CASES[case], strict=True))
+    return CASES[case]
 
 
-def evans_routine(case: str) -> str:
-    """Both shifts share one formula."""
-    edge_signs(case)
-    return f"evans_{case.rpartition('-')[2]}"
-
-
-def _as_array(value: Any, name: str, kinds: str = "iufb") -> Array:
+def _as_array(value: ArrayLike, name: str, kinds: str = "iufb") -> NDArray:
     array = np.asarray(value)
     if array.dtype.kind == "O" and not any(item is None for item in array.flat):
         array = array.astype(float)
@@ -53,77 +53,114 @@ def _as_array(value: Any, name: str, kinds: str = "iufb") -> Array:
 
 
 class Evaluator:
-    def __init__(
-        self, defaults: Mapping[str, float], formulas: ModuleType, no_diffusion: ModuleType | None = None
-    ) -> None:
-        self.defaults = dict(defaults)
-        self.formulas = Formulas(formulas)
-        self.no_diffusion = no_diffusion and Formulas(no_diffusion)
-        # Each parameter's name in the model file -> its name in the formulas.
-        self.identifiers: dict[str, str] = formulas.PARAMETERS
+    def __init__(self, defaults: Mapping[str, float], formulas: Formulas, no_diffusion: Formulas | None = None) -> None:
+        self.defaults, self.formulas, self.no_diffusion = dict(defaults), formulas, no_diffusion
 
-    def variants(self, known: Known) -> list[tuple[Formulas, Array]]:
+    def in_order(self, parameters: Keywords) -> Parameters:
+        """For calling the formulas directly: NumPy floats give NaN where Python's would raise."""
+        return tuple(np.asarray(parameters[name], float)[()] for name in self.formulas.parameters)
+
+    def variants(self, parameters: Parameters) -> list[tuple[Formulas, Mask]]:
         """Each set of formulas that applies somewhere, and where: D = 0 is another model, and D < 0 none."""
-        if not self.formulas.module.HAS_POOL:
-            return [(self.formulas, np.True_)]
-        (diffusion,) = self.formulas.call("diffusion", known)
+        if self.formulas.pool is None:
+            return [(self.formulas, np.array(True))]
+        diffusion = self.formulas.diffusion(parameters)
         choices = ((self.formulas, np.greater(diffusion, 0)), (self.no_diffusion, np.equal(diffusion, 0)))
         return [(formulas, where) for formulas, where in choices if formulas and where.any()]
 
-    def known(self, parameters: Mapping[str, Array]) -> Known:
-        return {self.identifiers[name]: value for name, value in parameters.items()}
-
-    def known_floats(self, parameters: Mapping[str, Array]) -> Known:
-        """For calling the formulas directly: NumPy floats give NaN where Python's would raise."""
-        return self.known({name: np.asarray(value, float)[()] for name, value in parameters.items()})
-
-    def bump(self, keywords: Mapping[str, Any], branch: str) -> Bump:
+    def bump(self, keywords: Keywords, branch: str) -> Bump:
         if branch not in ("wide", "narrow"):
             raise ValueError(f"branch must be 'wide' or 'narrow', not {branch!r}")
-        parameters = self._parameters(keywords, None)
-        state = self._run(None, len(self.formulas.state_names), {}, self.known(parameters), branch == "wide")
-        return self._as_bump(dict(zip(self.formulas.state_names, state, strict=True)), parameters)
+        parameters, count = self._parameters(keywords, None), 2 + 2 * len(self.formulas.fields)
+        columns = self._run(lambda _, state: lambda x, lam: state.columns, count, parameters, widest=branch == "wide")
+        return self._as_bump(State.from_columns(parameters, [column.real for column in columns]))
 
-    def bumps(self, keywords: Mapping[str, Any]) -> list[Bump]:
+    def bumps(self, keywords: Keywords) -> list[Bump]:
         parameters = self._parameters(keywords, None)
-        if any(value.ndim for value in parameters.values()):
+        if any(value.ndim for value in parameters):
             raise ValueError("bumps() takes scalars; for arrays, use bump()")
-        known = self.known_floats(parameters)
+        floats = tuple(np.asarray(value, float)[()] for value in parameters)
         with np.errstate(all="ignore"):
-            found = [formulas.all_states(known) for formulas, _ in self.variants(known)]
-        rows = [dict(zip(states, row, strict=True)) for states in found for row in zip(*states.values(), strict=True)]
-        return [self._as_bump(row, parameters) for row in rows]
+            found = [all_bumps(formulas, floats)[1] for formulas, _ in self.variants(floats)]
+        rows = [row for states in found for row in zip(*states.columns, strict=True)]
+        return [self._as_bump(State.from_columns(parameters, row)) for row in rows]
 
-    def evans(self, lam: Any, case: str, bump: Bump | None, keywords: Mapping[str, Any]) -> Array:
-        return self.evaluate(evans_routine(case), 1, bump, keywords, lam=lam)[0]
+    def evans(self, lam: ArrayLike, case: str, bump: Bump | None, keywords: Keywords) -> Numbers:
+        signs = edge_signs(case)
 
-    def matrices(self, lam: Any, case: str, bump: Bump | None, keywords: Mapping[str, Any]) -> tuple[Array, ...]:
-        entries = np.stack(self.evaluate("matrices", 12, bump, keywords, lam=lam, **edge_signs(case)), axis=-1)
+        def job(formulas: Formulas, state: State) -> Finish:
+            formula, constants = formulas.evans(signs), formulas.constants(state)
+            return lambda x, lam: [formula(constants, lam)]
+
+        return self._evaluate(job, 1, bump, keywords, lam)[0]
+
+    def drift_index(self, bump: Bump | None, keywords: Keywords) -> Floats:
+        return self._evaluate(lambda f, state: lambda x, lam: [f.drift_index(state)], 1, bump, keywords)[0].real
+
+    def profile(self, x: ArrayLike, bump: Bump | None, keywords: Keywords) -> Floats:
+        return self._evaluate(lambda f, state: lambda x, lam: [f.profile(state, x)], 1, bump, keywords, x=x)[0].real
+
+    def matrices(self, lam: ArrayLike, case: str, bump: Bump | None, keywords: Keywords) -> tuple[Numbers, ...]:
+        signs = edge_signs(case)
+        flat = self._evaluate(lambda f, state: lambda x, lam: f.matrices(state, lam, signs), 12, bump, keywords, lam)
+        entries = np.stack(flat, axis=-1)
         return tuple(np.moveaxis(entries.reshape(*entries.shape[:-1], 3, 2, 2), -3, 0))
 
-    def evaluate(
-        self, name: str, count: int, bump: Bump | None, keywords: Mapping[str, Any], **variables: Any
-    ) -> list[Array]:
-        """The `count` results of a formula, on the given bump or else on the widest."""
-        constants = self.known(self._parameters(keywords, bump))
+    def greens(self, x: ArrayLike, lam: ArrayLike, case: str, bump: Bump | None, keywords: Keywords) -> list[Numbers]:
+        signs = edge_signs(case)
+
+        def job(formulas: Formulas, state: State) -> Finish | None:
+            pool = formulas.pool
+            return (lambda x, lam: pool.greens(state, lam, x, signs)) if pool else None
+
+        return self._evaluate(job, 2, bump, keywords, lam, x)
+
+    def evans_strong_diffusion(self, lam: ArrayLike, bump: Bump | None, keywords: Keywords) -> Numbers:
+        def job(formulas: Formulas, state: State) -> Finish | None:
+            pool = formulas.pool
+            return (lambda x, lam: [pool.evans_strong_diffusion(state, lam)]) if pool else None
+
+        return self._evaluate(job, 1, bump, keywords, lam)[0]
+
+    def critical_diffusion(self, bump: Bump | None, keywords: Keywords) -> Floats:
+        def job(formulas: Formulas, state: State) -> Finish | None:
+            formula = formulas.pool.critical_diffusion if formulas.pool else None
+            return (lambda x, lam: [formula(state)]) if formula else None
+
+        return self._evaluate(job, 1, bump, keywords)[0].real
+
+    def extra(self, formula: Extra, count: int, bump: Bump | None, keywords: Keywords) -> list[Numbers]:
+        """One that needs only the bump. It is NaN where the other set of formulas applies."""
+
+        def job(formulas: Formulas, state: State) -> Finish | None:
+            return (lambda x, lam: formula(state, lam, x, CASES["right-shift"])) if formula in formulas.extras else None
+
+        return self._evaluate(job, count, bump, keywords)
+
+    def _evaluate(
+        self, job: Job, count: int, bump: Bump | None, keywords: Keywords,
+        lam: ArrayLike = _UNUSED, x: ArrayLike = _UNUSED,
+    ) -> list[Numbers]:  # fmt: skip
+        """The `count` results of a job, on the given bump or else on the widest."""
+        parameters, solved = self._parameters(keywords, bump), []
         if bump is not None:
-            module = self.formulas.module
-            constants |= {"Delta": np.asarray(bump.half_width), "mu": np.asarray(bump.mu)}
-            for names, values in ((module.INSIDE, bump.inside), (module.OUTSIDE, bump.outside)):
-                constants |= {identifier: np.asarray(values[field]) for field, identifier in names.items()}
-        arrays = {key: _as_array(value, key, "iufbc" if key == "lam" else "iufb") for key, value in variables.items()}
-        return self._run(name, count, arrays, constants)
+            rests = (side[name] for side in (bump.inside, bump.outside) for name in self.formulas.fields)
+            solved = [np.asarray(column) for column in (bump.half_width, bump.mu, *rests)]
+        return self._run(job, count, parameters, solved, _as_array(lam, "lam", "iufbc"), _as_array(x, "x"))
 
-    def _as_bump(self, state: Known, parameters: Known) -> Bump:
-        module = self.formulas.module
-        inside, outside = ({f: state[name] for f, name in side.items()} for side in (module.INSIDE, module.OUTSIDE))
+    def _as_bump(self, state: State) -> Bump:
+        formulas = self.formulas
+        inside, outside = (dict(zip(formulas.fields, side, strict=True)) for side in (state.inside, state.outside))
         # Copies, so that a later change to the caller's arrays cannot pass for this bump's parameters.
-        return Bump(state["Delta"], state["mu"], inside, outside, {k: v.copy()[()] for k, v in parameters.items()})
+        parameters = {name: value.copy()[()] for name, value in zip(formulas.parameters, state.parameters, strict=True)}
+        return Bump(state.half_width, state.mu, inside, outside, parameters)
 
-    def _parameters(self, keywords: Mapping[str, Any], bump: Bump | None) -> Known:
+    def _parameters(self, keywords: Keywords, bump: Bump | None) -> Parameters:
+        # Each standalone package has a class Bump of its own, so the type cannot tell.
         if bump is not None and set(getattr(bump, "parameters", ())) != set(self.defaults):
             raise TypeError("bump must come from this model's bump() or bumps()")
-        base = {name: np.asarray(value) for name, value in (bump.parameters if bump else self.defaults).items()}
+        source = bump.parameters if bump else self.defaults
+        base = {name: np.asarray(source[name]) for name in self.formulas.parameters}
         given = {}
         for typed, value in keywords.items():
             bare = typed.removesuffix("_")
@@ -132,28 +169,27 @@ class Evaluator:
                 hint = "".join(f"; did you mean {near}?" for near in difflib.get_close_matches(typed, base, n=1))
                 raise TypeError(f"unknown parameter {typed!r}{hint}")
             given[name] = _as_array(value, name)
+        parameters = tuple((base | given).values())
         if bump is not None and given:
-            self._require_same_bump(self.known(base), self.known(base | given))
-        return base | given
+            self._require_same_bump(tuple(base.values()), parameters)
+        return parameters
 
-    def _require_same_bump(self, old: Known, new: Known) -> None:
+    def _require_same_bump(self, old: Parameters, new: Parameters) -> None:
         with np.errstate(all="ignore"):
-            before, after = (self.formulas.call("diffusion", known)[0] == 0 for known in (old, new))
-        if np.any(before != after):
-            raise ValueError("a bump with diffusion is not a bump without it: solve it again")
-        for name, identifier in self.identifiers.items():
-            changed = old[identifier] is not new[identifier] and np.any(old[identifier] != new[identifier])
-            if changed and identifier in self.formulas.module.STATIONARY:
+            if np.any((self.formulas.diffusion(old) == 0) != (self.formulas.diffusion(new) == 0)):
+                raise ValueError("a bump with diffusion is not a bump without it: solve it again")
+        for name, before, after in zip(self.formulas.parameters, old, new, strict=True):
+            if before is not after and np.any(before != after) and name in self.formulas.stationary_parameters:
                 raise ValueError(f"the bump was solved for another value of {name}: solve it again")
 
     def _run(
-        self, name: str | None, count: int, variables: Known, constants: Known, widest: bool = True
-    ) -> list[Array]:
-        """A formula, or with no name the bump's own values, block by block."""
-        costly = np.broadcast_shapes(*{value.shape for value in constants.values()})
-        shape = np.broadcast_shapes(costly, *(value.shape for value in variables.values()))
-        kind = complex if any(value.dtype.kind == "c" for value in variables.values()) else float
-        results = [np.empty(shape, kind) for _ in range(count)]
+        self, job: Job, count: int, parameters: Parameters, solved: Sequence[Floats] = (),
+        lam: Numbers = _UNUSED, x: Floats = _UNUSED, widest: bool = True,
+    ) -> list[Numbers]:  # fmt: skip
+        """Block by block. `solved` has the columns of the bump, if it is given."""
+        costly = np.broadcast_shapes(*{value.shape for value in (*parameters, *solved)})
+        shape = np.broadcast_shapes(costly, lam.shape, x.shape)
+        results = [np.empty(shape, complex if lam.dtype.kind == "c" else float) for _ in range(count)]
         kept, prepared = None, []
         if math.prod(shape) > _BLOCK:
             # Once glibc has freed one large array, it reuses each block's memory instead of mapping it anew.
@@ -161,34 +197,29 @@ class Evaluator:
         with np.errstate(all="ignore"):
             for block in blocks(shape, costly, _BLOCK):
                 if kept != within(costly, block):
-                    kept = within(costly, block)
-                    known = {key: piece(value, block) for key, value in constants.items()}
-                    prepared = [self._prepare(*variant, name, known, widest) for variant in self.variants(known)]
-                moving = {key: piece(value, block) for key, value in variables.items()}
-                if len(prepared) != 1 or prepared[0][1] is not None:
+                    kept, prepared = within(costly, block), self._prepared(job, parameters, solved, block, widest)
+                if len(prepared) != 1 or prepared[0][2] is not None:
                     for result in results:
                         result[block] = np.nan
-                for formulas, where, known in prepared:
-                    for result, value in zip(results, self._values(formulas, name, known | moving), strict=False):
+                rates, places = piece(lam, block), piece(x, block)
+                for formulas, finish, where in prepared:
+                    if lam is _UNUSED:
+                        values = finish(places, rates)
+                    else:
+                        values = formulas.at_growth_rates(partial(finish, places), rates)
+                    for result, value in zip(results, values, strict=True):
                         result[block] = value if where is None else np.where(where, value, result[block])
         return [result[()] for result in results]
 
-    @staticmethod
-    def _prepare(
-        formulas: Formulas, where: Array, name: str | None, known: Known, widest: bool
-    ) -> tuple[Formulas, Array, Known]:
-        """All the work that does not depend on λ. The mask that comes back is None if it is all true."""
-        if "Delta" not in known:
-            known = known | formulas.state(known, widest)
-        function = getattr(formulas.module, name or "", None)
-        if function and not {*known, *_VARIABLES}.issuperset(arguments_of(function)):
-            known = known | formulas.call("constants", known)
-        where = where & ~np.isnan(known["Delta"]) & (function is not None or name is None)
-        return formulas, None if where.all() else where, known
-
-    def _values(self, formulas: Formulas, name: str | None, known: Known) -> tuple[Array, ...]:
-        if name is None:
-            return tuple(known[key] for key in self.formulas.state_names)
-        if not hasattr(formulas.module, name):
-            return ()
-        return formulas.spectral(name, known) if "lam" in known else tuple(formulas.call(name, known))
+    def _prepared(
+        self, job: Job, parameters: Parameters, solved: Sequence[Floats], block: Block, widest: bool
+    ) -> list[tuple[Formulas, Finish, Mask | None]]:
+        """For each set of formulas: the rest of the job, and where it applies. None stands for everywhere."""
+        here, columns = tuple(piece(value, block) for value in parameters), [piece(value, block) for value in solved]
+        prepared = []
+        for formulas, where in self.variants(here):
+            state = State.from_columns(here, columns) if columns else outermost_bumps(formulas, here, widest)
+            if finish := job(formulas, state):
+                where = where & ~np.isnan(state.half_width)
+                prepared.append((formulas, finish, None if where.all() else where))
+        return prepared

@@ -1,128 +1,157 @@
-"""One generated module of formulas, with the search for its bumps.
+"""The contract: what each generated module of formulas offers, as its FORMULAS.
 
-Formulas are called by the names of their arguments, out of a dictionary of known values.
+All arguments broadcast. Parameters and fields come in the model's order.
 """
 
-from collections.abc import Callable
-from functools import cache
-from types import ModuleType
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .profile import crosses_only_at_edges
-from .roots import Brackets, Family, family, find_brackets, flattened, refine
+from .arrays import Floats, Members, Number, Numbers, Real, taken
+from .layer import Layer
 from .solver_constants import REAL_FLOOR, REAL_SHARE
-from .special import Array
 
-Known = dict[str, Array]
-# How many values one scan holds at a time.
-_SCAN_VALUES = 100_000
-
-
-@cache
-def arguments_of(function: Callable[..., Any]) -> tuple[str, ...]:
-    return function.__code__.co_varnames[: function.__code__.co_argcount]
+Parameters = tuple[Floats, ...]
+# The signs of ψ(Δ) and ψ(-Δ): +1 where an edge advances.
+Signs = tuple[int, int]
+# A module's own record of all that its formulas in λ need of a bump.
+Constants = TypeVar("Constants", bound="NamedTuple")
 
 
-def subset(known: Known, members: Array) -> Known:
-    return {name: value[members] if getattr(value, "ndim", 0) else value for name, value in known.items()}
+def parameters_of(parameters: Parameters, members: Members) -> Parameters:
+    return tuple(taken(value, members) for value in parameters)
 
 
-def scan_steps(cells: int, fine_cells: int) -> Array:
-    """Even steps from 0 to 1. The first cell is split further, into cells that are each 0.6 of the next."""
-    steps = np.linspace(0, 1, cells + 1)
-    return np.concatenate([steps[:1], steps[1] * 0.6 ** np.arange(fine_cells, 0, -1.0), steps[1:]])
+class State(NamedTuple):
+    """Stationary bumps, and the parameters at which they hold."""
+
+    parameters: Parameters
+    half_width: Floats
+    mu: Floats
+    inside: tuple[Floats, ...]
+    outside: tuple[Floats, ...]
+
+    @classmethod
+    def from_columns(cls, parameters: Parameters, columns: Sequence[Floats]) -> "State":
+        half_width, mu, *rests = columns
+        return cls(parameters, half_width, mu, tuple(rests[: len(rests) // 2]), tuple(rests[len(rests) // 2 :]))
+
+    @property
+    def columns(self) -> tuple[Floats, ...]:
+        return (self.half_width, self.mu, *self.inside, *self.outside)
+
+    def take(self, members: Members) -> "State":
+        return self.from_columns(parameters_of(self.parameters, members), [taken(c, members) for c in self.columns])
 
 
-class Formulas:
-    def __init__(self, module: ModuleType) -> None:
-        self.module = module
-        self.state_names: tuple[str, ...] = ("Delta", "mu", *module.INSIDE.values(), *module.OUTSIDE.values())
+class Rests(NamedTuple):
+    """What a half-width implies, whether or not it solves the threshold equation."""
 
-    def call(self, name: str, known: Known) -> Any:
-        function = getattr(self.module, name)
-        return function(*[known[argument] for argument in arguments_of(function)])
+    # 1 where the rests are stable and in range, and μ > 0.
+    admissible: Real
+    mu: Real
+    inside: tuple[Real, ...]
+    outside: tuple[Real, ...]
 
-    def spectral(self, name: str, known: Known) -> tuple[Array, ...]:
-        """A formula in λ. On the line a real λ may need complex steps on the way to a real value."""
-        results = self.call(name, known)
-        if self.module.COMPLEX_STEPS and not np.iscomplexobj(known["lam"]) and any(np.isnan(r).any() for r in results):
-            again = self.call(name, known | {"lam": known["lam"] + 0j})
-            real = [
-                np.where(np.abs(np.imag(r)) <= REAL_SHARE * (REAL_FLOOR + np.abs(r)), np.real(r), np.nan) for r in again
-            ]
-            return tuple(np.where(np.isnan(old), new, old) for old, new in zip(results, real, strict=True))
-        return tuple(results)
+    @property
+    def columns(self) -> tuple[Real, ...]:
+        return (self.mu, *self.inside, *self.outside)
 
-    def state(self, parameters: Known, widest: bool = True) -> Known:
-        """Δ, μ and the rests of the widest or the narrowest bump; NaN where there is none."""
-        names = self.module.STATIONARY
-        shape = np.broadcast_shapes(*(np.shape(parameters[name]) for name in names))
-        known = dict(zip(names, flattened([parameters[name] for name in names], shape), strict=True))
-        size = int(np.prod(shape))
-        state = {name: np.full(size, np.nan) for name in self.state_names}
-        brackets = self._brackets(known, size)
-        while len(brackets.member):
-            # Try each member's outermost root, and move inwards only where that is no bump.
-            edges = np.diff(brackets.member) != 0
-            outermost = np.append(edges, True) if widest else np.insert(edges, 0, True)
-            members, found = self._bumps_in(known, brackets.take(outermost))
-            for name, values in state.items():
-                values[members] = found[name]
-            brackets = brackets.take(~outermost & np.isnan(state["Delta"][brackets.member]))
-        return {name: values.reshape(shape)[()] for name, values in state.items()}
 
-    def all_states(self, parameters: Known) -> Known:
-        """Every bump at one set of parameters, narrowest first."""
-        return self.every_state(parameters, 1)[1]
+class Scan(NamedTuple):
+    """How the threshold equation is searched."""
 
-    def every_state(self, parameters: Known, size: int) -> tuple[Array, Known]:
-        """Every bump at `size` sets of parameters, and the set that each belongs to."""
-        return self._bumps_in(parameters, self._brackets(parameters, size))
+    cells: int
+    # Further cells that split the first.
+    fine_cells: int
+    # About how many times more a value costs than a closed form does.
+    cost: int
+    # Whether the profile may cross the threshold away from the edges.
+    checks_profile: bool
 
-    def grid(self, known: Known) -> Array:
-        """The half-widths at which the threshold equation is scanned, down the first axis."""
-        steps = scan_steps(self.module.SCAN_CELLS, self.module.FINE_CELLS)
-        return self.call("scan_point", known | {"scan_step": steps[:, None]})[0]
+    @property
+    def steps(self) -> Floats:
+        """Even steps from 0 to 1. Each fine cell is 0.6 of the next."""
+        steps = np.linspace(0, 1, self.cells + 1)
+        return np.concatenate([steps[:1], steps[1] * 0.6 ** np.arange(self.fine_cells, 0, -1.0), steps[1:]])
 
-    def _gaps(self, known: Known) -> Family:
-        return family(self.module.gap, [known[name] for name in arguments_of(self.module.gap)[1:]])
 
-    def _brackets(self, known: Known, size: int) -> Brackets:
-        pieces = []
-        stride = max(1, _SCAN_VALUES // ((self.module.SCAN_CELLS + self.module.FINE_CELLS) * self.module.NESTED_COST))
-        for first in range(0, max(size, 1), stride):
-            part = subset(known, slice(first, first + stride))
-            grid = self.grid(part)
-            gaps = np.broadcast_to(self.call("gap", part | {"Delta": grid}), (len(grid), min(stride, size - first)))
-            found = find_brackets(self._gaps(part), grid, gaps)
-            pieces.append(found._replace(member=found.member + first))
-        return Brackets(*map(np.concatenate, zip(*pieces, strict=True)))
+# Further results of a bump, λ, x and the edges' signs, which a caller of the engine asked for.
+Extra = Callable[[State, Numbers, Floats, Signs], tuple[Number, ...]]
 
-    def _bumps_in(self, known: Known, brackets: Brackets) -> tuple[Array, Known]:
-        """The members whose bracket holds a bump, and those bumps."""
-        half_width = refine(self._gaps(known), brackets)
-        known = subset(known, brackets.member) | {"Delta": half_width}
-        known |= self.call("state", known)
-        valid = (known["admissible"] > 0) & (half_width > 0)
-        if self.module.CHECK_PROFILE and valid.any():
-            valid[valid] = self._crosses_only_at_edges(subset(known, valid))
-        found = {name: np.broadcast_to(known[name], valid.shape)[valid] for name in self.state_names}
-        return brackets.member[valid], found
 
-    def _crosses_only_at_edges(self, known: Known) -> Array:
-        def on(name: str, members: Array, x: Array) -> Array:
-            arguments = {key: known[key] for key in arguments_of(getattr(self.module, name)) if key != "x"}
-            return self.call(name, subset(arguments, members) | {"x": x})[0]
+@dataclass(frozen=True)
+class PoolFormulas(Generic[Constants]):
+    # From an edge to the domain's end. If it is infinite, a real λ may need complex steps on the way to a real value.
+    outer_span: Callable[[State], Real]
+    # D s², inside and outside.
+    pool_uptake: Callable[[Constants, Numbers], tuple[Number, Number]]
+    # An even and an odd function, whose zeros are the poles of E.
+    pool_modes: Callable[[Constants, Numbers], tuple[Number, Number]]
+    # g₊ and g₋, of λ and x.
+    greens: Callable[[State, Numbers, Floats, Signs], tuple[Number, Number]]
+    evans_strong_diffusion: Callable[[State, Numbers], Number]
+    # If a total is conserved.
+    critical_diffusion: Callable[[State], Real] | None = None
 
-        half_width = known["Delta"]
-        threshold = np.broadcast_to(known["threshold"], half_width.shape)
-        (end,) = self.call("far_end", known)
-        return crosses_only_at_edges(
-            lambda members, x: on("profile", members, x) - threshold[members],
-            lambda members, x: on("curvature", members, x),
-            half_width,
-            np.broadcast_to(end, half_width.shape),
-            np.abs(threshold),
-        )
+
+@dataclass(frozen=True)
+class Formulas(Generic[Constants]):
+    parameters: tuple[str, ...]
+    fields: tuple[str, ...]
+    # The parameters that the bump depends on, and those in the diffusion coefficient.
+    stationary_parameters: tuple[str, ...]
+    diffusion_parameters: tuple[str, ...]
+    scan: Scan
+    has_complex_steps: bool
+
+    diffusion: Callable[[Parameters], Real]
+    threshold: Callable[[Parameters], Real]
+    # The half-width at each of the scan's steps.
+    scan_point: Callable[[Parameters, Floats], Real]
+    # Of a half-width: U(Δ) - θ, and the rests.
+    gap: Callable[[Parameters, Floats], Real]
+    rests: Callable[[Parameters, Floats], Rests]
+
+    # Of x: U, and a bound on |U''| from there onwards.
+    profile: Callable[[State, Floats], Real]
+    curvature: Callable[[State, Floats], Real]
+    # How far out U must be tested, and how far a picture should reach.
+    far_end: Callable[[State], Real]
+    visible_end: Callable[[State], Real]
+    drift_index: Callable[[State], Real]
+    # The slowest and the fastest.
+    rates: Callable[[State], tuple[Real, Real]]
+    # Square matrices, row by row, whose eigenvalues are poles of E.
+    pole_blocks: Callable[[State], tuple[tuple[Real, ...], ...]]
+    # The twelve entries of A, B and C.
+    matrices: Callable[[State, Numbers, Signs], tuple[Number, ...]]
+
+    constants: Callable[[State], Constants]
+    # The layers in several fields, which may ring at any frequency. None if there are none.
+    coupled_layers: Callable[[Constants], tuple[Layer, ...]] | None
+    evans_shift: Callable[[Constants, Numbers], Number]
+    evans_expansion: Callable[[Constants, Numbers], Number]
+    evans_contraction: Callable[[Constants, Numbers], Number]
+    # The even and the odd factor of an advancing edge, then those of a receding one.
+    factors: Callable[[Constants, Numbers], tuple[Number, Number, Number, Number]]
+    # The factors and, with a pool, its uptake and its modes.
+    on_contour: Callable[[Constants, Numbers], tuple[Number, ...]]
+
+    pool: PoolFormulas[Constants] | None
+    extras: tuple[Extra, ...]
+
+    def evans(self, signs: Signs) -> Callable[[Constants, Numbers], Number]:
+        """Both shifts share one formula."""
+        return {2: self.evans_expansion, 0: self.evans_shift, -2: self.evans_contraction}[sum(signs)]
+
+    def at_growth_rates(self, formula: Callable[[Numbers], Sequence[Number]], lam: Numbers) -> Sequence[Number]:
+        """A formula in λ. Where a real λ gives NaN, complex steps may still lead to a real value."""
+        results = formula(lam)
+        if not self.has_complex_steps or np.iscomplexobj(lam) or not any(np.isnan(r).any() for r in results):
+            return results
+        again = [np.asarray(result) for result in formula(lam + 0j)]
+        real = [np.where(np.abs(r.imag) <= REAL_SHARE * (REAL_FLOOR + np.abs(r)), r.real, np.nan) for r in again]
+        return [np.where(np.isnan(old), new, old) for old, new in zip(results, real, strict=True)]

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from . import solver_constants as table
+from .arrays import Floats, Indices, Mask, Members, Number, Numbers, Real
 from .rests import solved, stacked
 from .roots import flattened
 from .solver_constants import STAGES, TOLERANCE
-from .special import Array
 
 
-def collocation_tables() -> dict[str, Array]:
+def collocation_tables() -> dict[str, Floats]:
     """Radau nodes on (0, 1], and matrices that act on a polynomial's values there."""
     roots = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real)
     roots[-1] = 1.0
@@ -39,34 +39,34 @@ _NODES, _INTEGRAL, _HIGHEST, _AT_START, _AT_END = collocation_tables().values()
 class Layer:
     """The panels of many layers. Axes: the parameters' own, then panel, integrand and node."""
 
-    starts: Array
-    widths: Array
-    values: Array
-    duration: Array
+    starts: Floats
+    widths: Floats
+    values: Floats
+    duration: Floats
 
     @property
     def ndim(self) -> int:
         return int(np.ndim(self.duration))
 
-    def __getitem__(self, members: Array) -> "Layer":
+    def __getitem__(self, members: Members) -> "Layer":
         return Layer(self.starts[members], self.widths[members], self.values[members], self.duration[members])
 
 
 def trajectory(
-    system: Callable[..., Sequence[Array]], starts: Sequence[Array], sizes: Sequence[Array], *arguments: Array
-) -> tuple[Array, ...]:
+    system: Callable[..., Sequence[Real]], starts: Sequence[Real], sizes: Sequence[Real], *arguments: Real
+) -> tuple[Layer, Floats, Floats]:
     """Follow y' = F(y) to nearly 0. system(*y, *arguments) gives F, its Jacobian and the integrands.
 
     Returns the layer, its duration T and y(T), which are NaN if y does not reach 0.
     """
     count = len(starts)
     shape = np.broadcast_shapes(*map(np.shape, (*starts, *sizes, *arguments)))
-    flat = flattened(list(arguments), shape)
+    flat = flattened(arguments, shape)
     state = stacked(starts, shape).reshape(-1, count)
     scale = table.NOISE_SHARE * stacked(sizes, shape).reshape(-1, len(sizes)) + table.NOISE_FLOOR
     scale[:, :count] = np.maximum(scale[:, :count], np.abs(state))
 
-    def evaluate(points: Array, members: Array) -> Array:
+    def evaluate(points: Floats, members: Indices) -> Floats:
         chosen = (a[members, None] if np.ndim(a) else a for a in flat)
         return stacked(system(*np.moveaxis(points, -1, 0), *chosen), points.shape[:-1])
 
@@ -101,12 +101,12 @@ def trajectory(
         active = active[~arrived & (time[active] < table.LONGEST_TIME)]
     columns = (np.stack(column, axis=1) for column in zip(*panels[min(1, len(panels) - 1) :], strict=True))
     layer = Layer(*(column.reshape(shape + column.shape[1:]) for column in (*columns, duration)))
-    return (layer, layer.duration, *state.T.reshape(count, *shape))
+    return layer, layer.duration, state.T.reshape(count, *shape)
 
 
 def _collocate(
-    evaluate: Callable[[Array, Array], Array], members: Array, start: Array, width: Array, scale: Array
-) -> tuple[Array, Array, Array]:
+    evaluate: Callable[[Floats, Indices], Floats], members: Indices, start: Floats, width: Floats, scale: Floats
+) -> tuple[Floats, Floats, Mask]:
     """Newton's method on Y_i = y + h Σ a_ij F(Y_j)."""
     size, count = start.shape
     points = np.repeat(start[:, None], STAGES, axis=1)
@@ -127,19 +127,19 @@ def _collocate(
     return points, values, change <= TOLERANCE
 
 
-def layer_transform(layer: Layer, index: int, lam: Array) -> Array:
+def layer_transform(layer: Layer, index: int, lam: Number) -> Numbers:
     """∫_0^T f(τ) exp(-λτ) dτ for the integrand with that index."""
-    total: Array = 0.0
+    total: Number = 0.0
     lam = np.asarray(lam)
     for panel in range(layer.widths.shape[-1]):
         width, values = layer.widths[..., panel], layer.values[..., panel, index, :]
         x = lam * width
         steep = np.abs(x) > table.BY_PARTS
-        integral: Array = 0.0
+        integral: Number = 0.0
         if not steep.all():
             integral = np.einsum("...i,...i->...", np.exp(-x[..., None] * _NODES), values * _INTEGRAL[-1])
         if steep.any():
-            first, last, inverse = 0.0, 0.0, 1 / x
+            first, last, inverse = np.zeros(()), np.zeros(()), 1 / x
             at_start, at_end = values @ _AT_START.T, values @ _AT_END.T
             for order in reversed(range(STAGES)):
                 first, last = (first + at_start[..., order]) * inverse, (last + at_end[..., order]) * inverse

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .arrays import Floats, Indices, Mask
 from .solver_constants import HALVINGS, ROUNDING
-from .special import Array
 
 # Of some members and a point for each.
-Function = Callable[[Array, Array], Array]
+Function = Callable[[Indices, Floats], Floats]
 
 
-def crosses_only_at_edges(excess: Function, curvature: Function, half_width: Array, end: Array, size: Array) -> Array:
+def crosses_only_at_edges(excess: Function, curvature: Function, half_width: Floats, end: Floats, size: Floats) -> Mask:
     """`excess` is U - θ, and `curvature` bounds |U''| from a point onwards, away from the edge. `size` is |θ|.
 
     With |f''| <= M, f stays above 0 on a cell of width h if √f(a) + √f(b) >= h √(M/2). Any other cell is halved.

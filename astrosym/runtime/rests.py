@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from . import solver_constants as table
+from .arrays import Floats, Real, taken
 from .roots import family, find_brackets, flattened, refine
-from .special import Array
 
 
-def _into_range(offset: Array, low: Array, high: Array) -> Array:
+def _into_range(offset: Floats, low: Real, high: Real) -> Floats:
     """Map (0, inf) onto (low, high), in order."""
     from_low = np.where(np.isinf(high), low + offset, low + (high - low) * offset / (1 + offset))
     return np.where(np.isinf(low), np.where(np.isinf(high), offset, high) - 1 / offset, from_low)
 
 
-def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments: Array) -> Array:
+def falling_root(rate: Callable[..., Real], low: Real, high: Real, *arguments: Real) -> Floats:
     """The one x in [low, high] at which rate(x, *arguments) falls through zero."""
     shape = np.broadcast_shapes(*map(np.shape, (low, high, *arguments)))
     inner = _into_range(table.OFFSETS.reshape(-1, *[1] * len(shape)), low, high)
@@ -29,7 +29,7 @@ def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments
     y = y.copy()
     y[0] = np.where(np.isnan(y[0]), y[1], y[0])
     on_low_end = (y[0] == 0) & (y[1] < 0)
-    restrict = family(rate, flattened(list(arguments), shape))
+    restrict = family(rate, flattened(arguments, shape))
     brackets = find_brackets(restrict, x, y)
     brackets = brackets.take(brackets.fa > 0)
     roots = refine(restrict, brackets)
@@ -40,7 +40,7 @@ def falling_root(rate: Callable[..., Array], low: Array, high: Array, *arguments
     return result.reshape(shape)[()]
 
 
-def stacked(values: Sequence[Array], shape: tuple[int, ...]) -> Array:
+def stacked(values: Sequence[Real], shape: tuple[int, ...]) -> Floats:
     """Arrays and constants as one array, along a new last axis."""
     result = np.empty((*shape, len(values)))
     for index, value in enumerate(values):
@@ -48,7 +48,7 @@ def stacked(values: Sequence[Array], shape: tuple[int, ...]) -> Array:
     return result
 
 
-def solved(matrices: Array, vectors: Array) -> Array:
+def solved(matrices: Floats, vectors: Floats) -> Floats:
     """Many linear systems. One that is singular gives NaN, and does not stop the others."""
     try:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
@@ -60,8 +60,8 @@ def solved(matrices: Array, vectors: Array) -> Array:
 
 
 def settle(
-    system: Callable[..., Sequence[Array]], lows: Sequence[Array], highs: Sequence[Array], *arguments: Array
-) -> Array:
+    system: Callable[..., Sequence[Real]], lows: Sequence[Real], highs: Sequence[Real], *arguments: Real
+) -> Floats:
     """The stable rest of v' = F(v), where system(*v, *arguments) gives F, its Jacobian and a stability margin.
 
     Implicit Euler steps that grow into Newton's method run from several starts, which must agree.
@@ -71,14 +71,14 @@ def settle(
     low, high = (stacked(bounds, shape).reshape(-1, count) for bounds in (lows, highs))
     offsets = np.repeat(table.STARTS[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
     state = _into_range(offsets, low, high)
-    flat = flattened(list(arguments), shape)
+    flat = flattened(arguments, shape)
     stride, found = np.ones(len(state)), np.full(state.shape, np.nan)
     active = np.arange(len(state))
     for _ in range(table.RELAX_ATTEMPTS):
         if len(active) == 0:
             break
         now = state[active]
-        values = stacked(system(*now.T, *(a[active] if np.ndim(a) else a for a in flat)), active.shape)
+        values = stacked(system(*now.T, *(taken(a, active) for a in flat)), active.shape)
         matrix = values[:, count:-1].reshape(-1, count, count)
         damping = np.abs(matrix).max(axis=(1, 2)) / stride[active]
         step = solved(damping[:, None, None] * np.eye(count) - matrix, values[:, :count])

@@ -4,36 +4,41 @@ A family of functions is given as `restrict`: restrict(members) returns the func
 one argument for each of those members.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from . import solver_constants as table
-from .special import Array
+from .arrays import Floats, Indices, Members, Real, taken
 
-Family = Callable[[Array], Callable[[Array], Array]]
+Family = Callable[[Indices], Callable[[Floats], Real]]
 
 
 class Brackets(NamedTuple):
     """Intervals [a, b] over which a member of the family changes sign, from fa to fb."""
 
-    member: Array
-    a: Array
-    b: Array
-    fa: Array
-    fb: Array
+    member: Indices
+    a: Floats
+    b: Floats
+    fa: Floats
+    fb: Floats
 
-    def take(self, which: Array) -> "Brackets":
-        return Brackets(*(column[which] for column in self))
+    def take(self, which: Members) -> "Brackets":
+        return Brackets._make(column[which] for column in self)
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Brackets"]) -> "Brackets":
+        return cls._make(map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def find_brackets(restrict: Family, x: Array, y: Array) -> Brackets:
+def find_brackets(restrict: Family, x: Floats, y: Floats) -> Brackets:
     """All sign changes, sorted by member and then by position. y[k, j] is member j at x[k] or x[k, j].
 
     Cells are cut until the function's curvature leaves no room in any for zeros that its ends do not show.
     """
-    x, members, pieces = x.reshape(len(x), -1), np.arange(y.shape[1]), []
+    members: Indices = np.arange(y.shape[1])
+    x, pieces = x.reshape(len(x), -1), []
     for level in range(table.BORDER_LEVELS + 1):
         y = np.ascontiguousarray(y)
         positive, undefined = y > 0, np.isnan(y)
@@ -56,11 +61,11 @@ def find_brackets(restrict: Family, x: Array, y: Array) -> Brackets:
         y = np.concatenate([fa, np.broadcast_to(inner, x[1:-1].size), fb]).reshape(x.shape)
     if len(pieces) == 1:
         return pieces[0].take(np.argsort(pieces[0].member, kind="stable"))
-    found = Brackets(*map(np.concatenate, zip(*pieces, strict=True)))
+    found = Brackets.joined(pieces)
     return found.take(np.lexsort((found.a, found.member)))
 
 
-def _cells(members: Array, x: Array, y: Array, first: Array) -> Brackets:
+def _cells(members: Indices, x: Floats, y: Floats, first: Indices) -> Brackets:
     """A cell is known by the flat index in y of its first end."""
     k = first // len(members)
     at, stride = (first, len(members)) if x.shape[1] > 1 else (k, 1)
@@ -68,7 +73,7 @@ def _cells(members: Array, x: Array, y: Array, first: Array) -> Brackets:
     return Brackets(members[first - k * len(members)], *ends)
 
 
-def _may_hide_zeros(x: Array, y: Array) -> Array:
+def _may_hide_zeros(x: Floats, y: Floats) -> Indices:
     """The cells in which f may turn, and may reach zero.
 
     With |f''| <= M, f is monotonic if it changes by more than h² M/2, and it keeps within h² M/8 of its chord.
@@ -92,7 +97,7 @@ def _may_hide_zeros(x: Array, y: Array) -> Array:
     return np.unique(first[reaches_zero & (np.abs(fb - fa) < bend)])
 
 
-def refine(restrict: Family, brackets: Brackets) -> Array:
+def refine(restrict: Family, brackets: Brackets) -> Floats:
     """The zero in each bracket, or NaN where the sign changes through a pole or a jump."""
     if len(brackets.member) == 0:
         return np.empty(0)
@@ -104,10 +109,9 @@ def refine(restrict: Family, brackets: Brackets) -> Array:
         change[change == 0] = np.inf
         step = f_newer * (newer - older) / change
         older, f_older, newer = newer, f_newer, newer - step
-        settled = np.abs(step) <= 1e-12 * np.abs(newer) if attempt > 2 else None
-        if settled is not None and settled.all():
+        if attempt > 2 and (settled := np.abs(step) <= 1e-12 * np.abs(newer)).all():
             break
-        f_newer = function(newer)
+        f_newer = np.asarray(function(newer))
     # Against the smaller end: beside a huge value at the other, a secant stalls anywhere.
     is_small = np.abs(f_older) <= table.ZERO_SHARE * np.minimum(np.abs(brackets.fa), np.abs(brackets.fb))
     good = settled & (newer >= brackets.a) & (newer <= brackets.b) & is_small
@@ -116,7 +120,7 @@ def refine(restrict: Family, brackets: Brackets) -> Array:
     return newer
 
 
-def _illinois(restrict: Family, brackets: Brackets) -> Array:
+def _illinois(restrict: Family, brackets: Brackets) -> Floats:
     """x = (a f(b) - b f(a))/(f(b) - f(a)), where an end that stays has its value halved. Some steps bisect."""
     _, a, b, fa, fb = (column.copy() for column in brackets)
     b, fb = np.where(fa == 0, a, b), np.where(fa == 0, fa, fb)
@@ -139,16 +143,16 @@ def _illinois(restrict: Family, brackets: Brackets) -> Array:
     return np.where(np.abs(fb) <= table.ZERO_SHARE * size + table.ZERO_NOISE, b, np.nan)
 
 
-def family(function: Callable[..., Array], arguments: list[Array]) -> Family:
+def family(function: Callable[..., Real], arguments: list[Floats]) -> Family:
     """function(x, *arguments) as a family; each argument is a scalar or has one entry for each member."""
 
-    def restrict(members: Array) -> Callable[[Array], Array]:
-        chosen = [argument[members] if np.ndim(argument) else argument for argument in arguments]
+    def restrict(members: Indices) -> Callable[[Floats], Real]:
+        chosen = [taken(argument, members) for argument in arguments]
         return lambda x: function(x, *chosen)
 
     return restrict
 
 
-def flattened(values: list[Array], shape: tuple[int, ...]) -> list[Array]:
+def flattened(values: Sequence[Real], shape: tuple[int, ...]) -> list[Floats]:
     """Each array broadcast to `shape` and made flat. Scalars stay scalars."""
-    return [np.broadcast_to(value, shape).ravel() if np.ndim(value) else value for value in values]
+    return [np.broadcast_to(value, shape).ravel() if np.ndim(value) else cast(Floats, value) for value in values]

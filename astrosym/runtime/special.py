@@ -1,16 +1,12 @@
 """Special functions, for real or complex arrays."""
 
-from typing import Any
-
 import numpy as np
 
+from .arrays import Number, Numbers
 from .solver_constants import SERIES_TERMS, TERMS_PER_ORDER
 
-# A NumPy array or scalar.
-Array = Any
 
-
-def tanh_over_root(z: Array, length: Array) -> Array:
+def tanh_over_root(z: Number, length: Number) -> Numbers:
     """tanh(√z L)/√z. For negative z that is tan(kL)/k with k = √-z, so real input stays real."""
     z = np.asarray(z)
     if z.dtype.kind == "c":
@@ -25,18 +21,18 @@ def tanh_over_root(z: Array, length: Array) -> Array:
     return value if root.all() else np.where(root == 0, length, value)
 
 
-def cosh_ratio(z: Array, y: Array, length: Array) -> Array:
+def cosh_ratio(z: Number, y: Number, length: Number) -> Numbers:
     """cosh(√z y)/cosh(√z L) for |y| <= L, from decaying exponentials."""
     root, y = np.sqrt(z + 0j), np.abs(y)
     value = np.exp(root * (y - length)) * (1 + np.exp(-2 * root * y)) / (1 + np.exp(-2 * root * length))
     return value if np.iscomplexobj(z) else value.real
 
 
-def sin_over_argument(x: Array) -> Array:
+def sin_over_argument(x: Number) -> Numbers:
     return np.where(x == 0, 1.0, np.sin(x) / x)
 
 
-def moment(k: int, a: Array, b: Array) -> Array:
+def moment(k: int, a: Number, b: Number) -> Numbers:
     """∫_0^1 t^k exp(-a t - b (1 - t)) dt: by parts where a and b differ, else by its series in a - b."""
     gap, end = np.subtract(a, b), np.exp(-a)
     value = (np.exp(-b) - end) / gap

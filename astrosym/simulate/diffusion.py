@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.simulate.grid import Array
+from astrosym.model.arrays import Floats
 from astrosym.simulate.numba_loops import helper
 
 
 class Diffusion(NamedTuple):
     """(width - step D ∂xx) x = b, factorised without a subtraction, so that any D keeps its digits."""
 
-    widths: Array
-    carries: Array
-    inverses: Array
+    widths: Floats
+    carries: Floats
+    inverses: Floats
     # The response to a flow from the last cell round to the first, per unit of difference between them.
-    closing: Array
+    closing: Floats
 
 
-def factorised(widths: Array, conductance: float) -> Diffusion:
+def factorised(widths: Floats, conductance: float) -> Diffusion:
     """`conductance` is step × D."""
     links = conductance / ((widths + np.roll(widths, -1)) / 2)
     pivots, excess, open_links = [], 0.0, [*links[:-1].tolist(), 0.0]
@@ -38,7 +38,7 @@ def factorised(widths: Array, conductance: float) -> Diffusion:
 
 
 @helper
-def _sweep(carries: Array, inverses: Array, values: Array) -> None:
+def _sweep(carries: Floats, inverses: Floats, values: Floats) -> None:
     running = values[0]
     for j in range(1, len(carries)):
         running = values[j] + carries[j - 1] * running
@@ -53,7 +53,7 @@ _sweep_in_python = _sweep.py_func
 
 
 @helper
-def diffuse(diffusion: Diffusion, values: Array) -> None:
+def diffuse(diffusion: Diffusion, values: Floats) -> None:
     count = len(diffusion.widths)
     for j in range(count):
         values[j] *= diffusion.widths[j]

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from astrosym import limits
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.arrays import Floats
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate import edge_scheme, paper_scheme
 from astrosym.simulate.diffusion import Diffusion, factorised
 from astrosym.simulate.grid import RUNNING, Ring, State
@@ -24,7 +25,7 @@ class DiscreteField:
         dynamics: LocalDynamics,
         start: Start,
         resolution: Resolution,
-        faces: Array,
+        faces: Floats,
         dt: float,
         kick: float,
         scheme: str,
@@ -83,14 +84,14 @@ class DiscreteField:
         else:
             u[1::2], u[2::2] = u[1::2] * np.cos(angles), u[1::2] * np.sin(angles)
 
-    def _diffusion(self, widths: Array, step: float) -> Diffusion:
+    def _diffusion(self, widths: Floats, step: float) -> Diffusion:
         equations, coefficient = self.dynamics.equations, self.dynamics.diffusion
         # On the line, infinite diffusion holds the pool at its level.
         if equations.pool is None or (math.isinf(coefficient) and self.ring.absorbs):
             return Diffusion(*[np.empty(0)] * 4)
         return factorised(widths, min(step * coefficient, _FLAT * self.ring.length**2))
 
-    def advance(self, rows: int, stride: int) -> Array:
+    def advance(self, rows: int, stride: int) -> Floats:
         """The edges after every `stride` steps. It ends early if the bump does."""
         track = np.full((rows, 2), np.nan)
         self.fate = SCHEMES[self.scheme](self.ring, self.diffusion, self.state, *self.model, stride, self.fresh, track)
@@ -98,11 +99,11 @@ class DiscreteField:
         return track[~np.isnan(track[:, 0])]
 
     @property
-    def positions(self) -> Array:
+    def positions(self) -> Floats:
         faces = self.ring.faces[: len(self.state.pool) + 1]
         return faces[:-1] if self.scheme == "paper" else (faces[1:] + faces[:-1]) / 2
 
-    def fields(self) -> Array:
+    def fields(self) -> Floats:
         """Each cell's mean of each field. Axes: cell, field."""
         state, faces, count = self.state, self.ring.faces, len(self.state.pool)
         local = state.local[:, :count].copy()
@@ -112,7 +113,7 @@ class DiscreteField:
             local[:, j] += inactive * (state.local[:, count + side] - local[:, j])
         return np.vstack([local, state.pool]).T[:, : self.dynamics.count]
 
-    def activity(self) -> Array:
+    def activity(self) -> Floats:
         u, x = self.state.u, self.positions
         angles = 2 * np.pi / self.ring.length * np.arange(1, len(u) // 2 + 1)[:, None] * x
         return u[0] + u[1::2] @ np.cos(angles) + u[2::2] @ np.sin(angles)

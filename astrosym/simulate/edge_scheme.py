@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from astrosym.model.arrays import Floats, Indices
 from astrosym.simulate.diffusion import Diffusion, diffuse
 from astrosym.simulate.grid import (
     BLOWS_UP,
     COLLAPSES,
     FILLS,
     RUNNING,
-    Array,
     Ring,
     State,
     absorb,
@@ -27,7 +27,7 @@ from astrosym.simulate.numba_loops import Scheme, helper
 
 
 @helper
-def _find_edge(u: Array, k: float, threshold: float, reach: float, x: float, outward: int) -> float:
+def _find_edge(u: Floats, k: float, threshold: float, reach: float, x: float, outward: int) -> float:
     for _ in range(200):
         value, slope = activity(u, k, x)
         excess = value - threshold
@@ -40,7 +40,7 @@ def _find_edge(u: Array, k: float, threshold: float, reach: float, x: float, out
 
 @helper
 def _move(
-    faces: Array, length: float, local: Array, active: Array, edges: Array, cells: Array, side: int, target: float
+    faces: Floats, length: float, local: Floats, active: Floats, edges: Floats, cells: Indices, side: int, target: float
 ) -> None:
     """Carry one edge to the target. The tissue that it passes is mixed into the part that it joins."""
     count, outward = len(faces) // 2, 2 * side - 1
@@ -66,7 +66,7 @@ def _move(
 
 
 @helper
-def _add_wave_integrals(drive: Array, k: float, x: float, weight: float) -> None:
+def _add_wave_integrals(drive: Floats, k: float, x: float, weight: float) -> None:
     """Add weight × (sin(nkx), -cos(nkx)), which is nk times the primitive of each mode."""
     turn = complex(math.cos(k * x), math.sin(k * x))
     wave = weight * turn
@@ -78,15 +78,15 @@ def _add_wave_integrals(drive: Array, k: float, x: float, weight: float) -> None
 
 @helper
 def _drive(
-    faces: Array,
-    waves: Array,
-    weights: Array,
+    faces: Floats,
+    waves: Floats,
+    weights: Floats,
     k: float,
-    edges: Array,
-    cells: Array,
-    efficacy: Array,
-    jumps: Array,
-    drive: Array,
+    edges: Floats,
+    cells: Indices,
+    efficacy: Floats,
+    jumps: Floats,
+    drive: Floats,
 ) -> None:
     """The modes of ∫ w(x - y) g H dy, exact for a piecewise constant g: summed by parts over its jumps."""
     count = len(faces) // 2
@@ -107,7 +107,7 @@ def _drive(
 
 
 @helper
-def _fate(edges: Array, left: float, right: float, length: float, margin: float) -> int:
+def _fate(edges: Floats, left: float, right: float, length: float, margin: float) -> int:
     """Whether the edges can go on to these places: each must keep clear of the other's cell."""
     if not 2 * margin < right - left < length - 2 * margin:
         return FILLS if right - left > length / 2 else COLLAPSES
@@ -132,7 +132,14 @@ def _kick(ring: Ring, state: State, margin: float) -> int:
 
 @Scheme
 def advance(
-    ring: Ring, diffusion: Diffusion, state: State, react: Any, efficacy_of: Any, stride: int, fresh: bool, track: Array
+    ring: Ring,
+    diffusion: Diffusion,
+    state: State,
+    react: Any,
+    efficacy_of: Any,
+    stride: int,
+    fresh: bool,
+    track: Floats,
 ) -> int:
     """Take `stride` steps for each row of `track`, and write the edges into it. Returns the bump's fate."""
     faces, length, dt = ring.faces, ring.length, ring.dt

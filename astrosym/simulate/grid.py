@@ -4,50 +4,50 @@ The activity is u(x) = u[0] + Σ_n u[2n - 1] cos(n k x) + u[2n] sin(n k x), with
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
+from astrosym.model.arrays import Floats, Indices
 from astrosym.simulate.numba_loops import OPTIONS, helper
 
-Array = Any
 RUNNING, COLLAPSES, FILLS, SPLITS, BLOWS_UP = range(5)
 
 
 class Ring(NamedTuple):
     length: float
     # The cells' ends, and the modes there, twice around the ring.
-    faces: Array
-    waves: Array
+    faces: Floats
+    waves: Floats
     # The kernel's coefficient of each mode.
-    weights: Array
+    weights: Floats
     threshold: float
     # The longest step that the search for an edge may take.
     reach: float
-    parameters: Array
+    parameters: Floats
     dt: float
     # The rest outside, with the pool last. On the line, tissue far from the bump is reset to it.
-    rest: Array
+    rest: Floats
     absorbs: bool
 
 
 class State(NamedTuple):
-    u: Array
-    local: Array
-    pool: Array
-    active: Array
+    u: Floats
+    local: Floats
+    pool: Floats
+    active: Floats
     # The left and the right edge, and the cells that hold them, all unwrapped.
-    edges: Array
-    cells: Array
+    edges: Floats
+    cells: Indices
     # From the last step: the modes' drive, the pool's change, and its gain.
-    drive: Array
-    change: Array
-    gain: Array
+    drive: Floats
+    change: Floats
+    gain: Floats
 
 
 @numba.njit(**(OPTIONS | {"fastmath": True}))
-def dot(table: Array, row: int, first: int, values: Array, count: int) -> float:
+def dot(table: Floats, row: int, first: int, values: Floats, count: int) -> float:
     total, part = 0.0, table[row, first : first + count]
     for j in range(count):
         total += part[j] * values[j]
@@ -55,7 +55,7 @@ def dot(table: Array, row: int, first: int, values: Array, count: int) -> float:
 
 
 @helper
-def activity(u: Array, k: float, x: float) -> tuple[float, float]:
+def activity(u: Floats, k: float, x: float) -> tuple[float, float]:
     """u and its slope."""
     turn = complex(math.cos(k * x), math.sin(k * x))
     wave, value, slope = turn, u[0], 0.0
@@ -67,7 +67,7 @@ def activity(u: Array, k: float, x: float) -> tuple[float, float]:
 
 
 @helper
-def shape_of(ring: Ring, u: Array) -> int:
+def shape_of(ring: Ring, u: Floats) -> int:
     """Whether the activity still crosses the threshold exactly twice."""
     count = len(ring.faces) // 2
     above = np.full(count, u[0] - ring.threshold)

@@ -8,14 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from astrosym.model.arrays import Floats
 from astrosym.simulate.diffusion import Diffusion, diffuse
-from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, Array, Ring, State, absorb, activity, dot, shape_of
+from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, Ring, State, absorb, activity, dot, shape_of
 from astrosym.simulate.numba_loops import Scheme
 
 
 @Scheme
 def advance(
-    ring: Ring, diffusion: Diffusion, state: State, react: Any, efficacy_of: Any, stride: int, fresh: bool, track: Array
+    ring: Ring,
+    diffusion: Diffusion,
+    state: State,
+    react: Any,
+    efficacy_of: Any,
+    stride: int,
+    fresh: bool,
+    track: Floats,
 ) -> int:
     """Take `stride` steps for each row of `track`, and write the edges into it. Returns the bump's fate."""
     u, local, pool, active, edges, cells = state[:6]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym import limits
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.arrays import Floats
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate.rings import Start, embedding_of
 
 PAPER_CELLS, PAPER_STEP = 8000, 0.01
@@ -16,7 +17,7 @@ PAPER_CELLS, PAPER_STEP = 8000, 0.01
 class Resolution:
     length: float
     # The kernel's coefficient of cos(n k x), from n = 0.
-    harmonics: Array
+    harmonics: Floats
     # The distance over which the activity's slope changes.
     scale: float
     spacing: float
@@ -26,7 +27,7 @@ class Resolution:
     # The distance over which the pool varies beside an edge.
     pool_length: float
 
-    def work(self, faces: Array) -> float:
+    def work(self, faces: Floats) -> float:
         """The cost of one step, in cells. Fifty modes cost about as much as a cell's own update."""
         return len(faces) * (1 + len(self.harmonics) / 50)
 
@@ -56,7 +57,7 @@ def choose_resolution(dynamics: LocalDynamics, start: Start, refinement: float) 
     return Resolution(length, harmonics, scale, spacing / refinement, dt / refinement, memory, pool_length)
 
 
-def even_faces(length: float, spacing: float) -> Array:
+def even_faces(length: float, spacing: float) -> Floats:
     limits.at_most(length / spacing, limits.CELLS, "cells")
     return np.linspace(-length / 2, length / 2, 2 * math.ceil(length / spacing / 2 - 1e-9) + 1)
 
@@ -68,7 +69,7 @@ def graded_faces(
     farthest: float,
     ratio: float,
     directions: tuple[int, int],
-) -> Array:
+) -> Floats:
     """Cells that grow by `ratio` from `nearest` to `farthest` ahead of each edge, and quickly elsewhere.
 
     `directions` says which way the left and the right edge move.
@@ -76,7 +77,7 @@ def graded_faces(
     """
     reach = min(8 * resolution.spacing, 0.9 * half_width, 0.9 * (resolution.length / 2 - half_width))
 
-    def growing(first: float, last: float, factor: float) -> Array:
+    def growing(first: float, last: float, factor: float) -> Floats:
         return np.geomspace(first, last, int(math.log(last / first) / math.log(factor)) + 2)[:-1]
 
     offsets = np.concatenate(

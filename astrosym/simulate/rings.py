@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym import limits
+from astrosym.model.arrays import Floats
 from astrosym.model.kernels.cosine_series import CosineSeries
 from astrosym.model.kernels.exponential_sum import ExponentialSum
 from astrosym.model.kernels.kernel import Kernel
-from astrosym.model.local_dynamics import Array, LocalDynamics
+from astrosym.model.local_dynamics import LocalDynamics
 
 # The filter on the line's modes starts at this many radians per shortest length, and is over 4.2 times further.
 _FILTER, _FILTER_END = 16.0, 4.2
@@ -21,8 +22,8 @@ class Start:
     """A stationary bump: its half-width and its fields, in the model's order."""
 
     half_width: float
-    inside: Array
-    outside: Array
+    inside: Floats
+    outside: Floats
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Embedding:
     """How a kind of kernel is put on a ring, and what that asks of the resolution."""
 
     # For a refinement: the ring's length, the kernel's harmonics on it, and the scale of the activity's slope.
-    ring: Callable[[LocalDynamics, Start, float], tuple[float, Array, float]]
+    ring: Callable[[LocalDynamics, Start, float], tuple[float, Floats, float]]
     # Whether the ring only stands for the domain, so that the bump must never meet its own wake.
     stands_in: bool
     # How much finer the cells are for a nonlinear layer, without a pool and with one.
@@ -44,7 +45,7 @@ class Embedding:
     shortest_pool_length: float
 
 
-def _own_ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Array, float]:
+def _own_ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Floats, float]:
     """The harmonics of the formula as it was typed, by a discrete Fourier transform."""
     highest = dynamics.equations.kernel.highest_order
     count = 4 * highest
@@ -53,7 +54,7 @@ def _own_ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple
     return 2 * math.pi, harmonics, 1 / math.sqrt(highest)
 
 
-def _long_ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Array, float]:
+def _long_ring(dynamics: LocalDynamics, start: Start, refinement: float) -> tuple[float, Floats, float]:
     """A ring so long that the bump does not feel itself.
 
     The kernel's corner at 0 needs endless modes. The filter exp(-t²)(1 + t² + 2t⁴) ends them.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.model.local_dynamics import Array
+from astrosym.model.arrays import Floats
 
 # Displacements below this are rounding.
 _STILL = 1e-11
@@ -15,8 +15,8 @@ class Track:
     """Centre and half-width at every `interval`, from the moment before the kick."""
 
     interval: float
-    centres: Array
-    half_widths: Array
+    centres: Floats
+    half_widths: Floats
     spacing: float
     # The shortest stretch over which steady motion means anything.
     memory: float
@@ -44,7 +44,7 @@ class Track:
         rows = np.interp(whole, behind, np.arange(len(behind)))
         return float(np.copysign(whole, recent[-1] - recent[0]) / (self.interval * rows))
 
-    def _swings(self, window: float, count: int) -> Array:
+    def _swings(self, window: float, count: int) -> Floats:
         """How far the centre and the half-width ranged in each of the last windows, oldest first."""
         rows = min(self._rows(window), (len(self.centres) - 2) // count)
         stretch = np.array([self.centres[-rows * count :], self.half_widths[-rows * count :]]).reshape(2, count, rows)

@@ -5,14 +5,15 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from astrosym.errors import located
 from astrosym.files import MARK, is_ours, write_files
 from astrosym.model.toml_file import require_format
 from astrosym.pipeline.cache import engine_digest
-from astrosym.runtime.special import Array
 
 # Format 2 adds `engine`, which says what computed the verdicts.
 FORMAT = 2
@@ -21,12 +22,12 @@ _LABEL = re.compile(rf"{MARK}: checkpoint format (\d+), (.*)")
 
 @dataclass(frozen=True)
 class Saved:
-    results: dict[str, Array]
+    results: dict[str, NDArray]
     # Whether today's engine gave its verdicts.
     is_current: bool
 
 
-def _as_bytes(text: str) -> Array:
+def _as_bytes(text: str) -> NDArray[np.uint8]:
     return np.frombuffer(text.encode(), np.uint8)
 
 
@@ -54,9 +55,10 @@ class Checkpoints:
         is_current = results.pop("engine", _as_bytes("")).tobytes() == self.engine.encode()
         return Saved(results, is_current) if label[2] == self._owner(start) else None
 
-    def save(self, start: int, results: dict[str, Array]) -> None:
+    def save(self, start: int, results: dict[str, NDArray]) -> None:
         stream, label = io.BytesIO(), f"{MARK}: checkpoint format {FORMAT}, {self._owner(start)}"
-        np.savez(stream, label=_as_bytes(label), engine=_as_bytes(self.engine), **results)
+        arrays: dict[str, Any] = {"label": _as_bytes(label), "engine": _as_bytes(self.engine), **results}
+        np.savez(stream, **arrays)
         # The name holds this sweep's hash, so a damaged file there is one of ours.
         write_files({self._path(start): stream.getvalue()}, force=True)
 

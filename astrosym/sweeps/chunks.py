@@ -4,17 +4,17 @@ import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from astrosym.analysis.batch import widest_bumps
+from astrosym.analysis.batch import subset, widest_bumps
 from astrosym.analysis.stability import Finding
 from astrosym.analysis.stability_map import stability_map
 from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
+from astrosym.runtime.arrays import Indices, Real
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.runtime.formulas import subset
-from astrosym.runtime.special import Array
 from astrosym.version import VERSION
 
 # Checkpoints store positions in this list, so it may only grow at its end.
@@ -26,7 +26,7 @@ _deriving = threading.Lock()
 class Chunk:
     model_text: str
     # Each is a float, or has one entry for each point.
-    parameters: dict[str, Array]
+    parameters: dict[str, Real]
     size: int
     # The time and the kick, if the points are simulated.
     protocol: tuple[float, float] | None
@@ -41,13 +41,13 @@ def _prepared(chunk: Chunk) -> tuple[Model, Evaluator]:
         return model, evaluator_of(model)
 
 
-def compute(chunk: Chunk) -> dict[str, Array]:
+def compute(chunk: Chunk) -> dict[str, NDArray]:
     model, evaluator = _prepared(chunk)
     results = _analyse(evaluator, chunk)
     return results | _simulate(model, evaluator, chunk, results["finding"]) if chunk.protocol else results
 
 
-def renew(chunk: Chunk, earlier: dict[str, Array]) -> dict[str, Array]:
+def renew(chunk: Chunk, earlier: dict[str, NDArray]) -> dict[str, NDArray]:
     """An earlier engine's chunk, with new verdicts. Its simulations stay wherever they began from the same bump."""
     model, evaluator = _prepared(chunk)
     results = _analyse(evaluator, chunk)
@@ -62,7 +62,7 @@ def _part(chunk: Chunk, first: int, last: int) -> Chunk:
     return replace(chunk, parameters=subset(chunk.parameters, slice(first, last)), size=last - first)
 
 
-def _analyse(evaluator: Evaluator, chunk: Chunk) -> dict[str, Array]:
+def _analyse(evaluator: Evaluator, chunk: Chunk) -> dict[str, NDArray]:
     """If a point fails, halving the chunk finds it."""
     try:
         return stability_map(evaluator, chunk.parameters, chunk.size)
@@ -75,7 +75,7 @@ def _analyse(evaluator: Evaluator, chunk: Chunk) -> dict[str, Array]:
     return {name: np.concatenate([half[name] for half in halves]) for name in halves[0]}
 
 
-def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Array) -> dict[str, Array]:
+def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Indices) -> dict[str, NDArray]:
     from astrosym.analysis.simulation import starting_point
     from astrosym.simulate.run import follow
 
@@ -90,8 +90,9 @@ def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Array)
     for members, bumps in batches:
         equations = model.equations if bumps.formulas is evaluator.formulas else model.equations.without_diffusion()
         for index, point in enumerate(usable[members]):
+            values = {name: float(value) for name, value in subset(chunk.parameters, point).items()}
             try:
-                run = follow(*starting_point(equations, subset(chunk.parameters, point), bumps, index), *chunk.protocol)
+                run = follow(*starting_point(equations, values, bumps, index), *chunk.protocol)
             except (ArithmeticError, ValueError):
                 continue
             results["velocity"][point], results["drift"][point] = run.velocity, run.drift

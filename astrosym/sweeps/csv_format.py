@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from astrosym.analysis.stability import VERDICTS
 from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats, Indices
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import axes_of, free_name
 
@@ -56,14 +57,14 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
     return xr.Dataset(results, {name: axis for name, (_, axis) in places.items()}, about)
 
 
-def _keywords(cells: Array) -> Array:
+def _keywords(cells: NDArray[np.object_]) -> NDArray[np.object_]:
     """A verdict that was typed again as "Stable." is still `stable`. Any other note stays as it is."""
     plain = {cell: unicodedata.normalize("NFKC", cell).casefold().rstrip(".") for cell in set(cells)}
     known = {cell: word for cell, word in plain.items() if word in VERDICTS or word in OUTCOMES}
     return np.array([known.get(cell, cell) for cell in cells], object)
 
 
-def _cells(table: "_Table", places: dict[str, tuple[Array, Array]], sizes: dict[str, int]) -> Array:
+def _cells(table: "_Table", places: dict[str, tuple[Indices, Floats]], sizes: dict[str, int]) -> Indices:
     """Each row's place in the grid, from its coordinates. Every place must have exactly one row."""
 
     def point(codes: list[int]) -> str:
@@ -127,12 +128,12 @@ class _Table:
             raise InputError(f"there are {len(same)} columns named {name}")
         return same[0] if same else None
 
-    def words(self, name: str) -> Array:
+    def words(self, name: str) -> NDArray[np.object_]:
         if (position := self._position(name)) is None:
             raise InputError(f"the column {name} is missing")
         return np.array([cell.strip() for cell in self.cells[position]], object)
 
-    def numbers(self, name: str) -> Array:
+    def numbers(self, name: str) -> Floats:
         """With a decimal point, or throughout the file with a decimal comma. An empty cell is NaN."""
         cells = self.words(name)
         try:
@@ -155,10 +156,10 @@ class _Table:
         columns = [self.cells[k] for k, name in enumerate(self.names) if name.lower().rstrip("_") in _ANALYSED]
         return any(column.str.fullmatch(r"\s*[-+]?\d*\.\d+([eE][-+]?\d+)?\s*").any() for column in columns)
 
-    def coordinates(self, name: str) -> Array:
+    def coordinates(self, name: str) -> Floats:
         values = self.numbers(name)
         if np.isnan(values).any():
-            raise InputError(f"{self.row(np.isnan(values).argmax())} has no value of {name}")
+            raise InputError(f"{self.row(int(np.isnan(values).argmax()))} has no value of {name}")
         return values
 
     def require_constant(self, name: str, value: float) -> None:

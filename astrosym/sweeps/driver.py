@@ -10,6 +10,7 @@ from time import monotonic
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
@@ -17,7 +18,6 @@ from astrosym.analysis.model_instance import Source, instance_of
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
-from astrosym.runtime.special import Array
 from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved
 from astrosym.sweeps.chunks import compute, renew
@@ -46,9 +46,9 @@ def sweep(
         storage.require_sweep_file(Path(out), force)
     plan = _plan(model, parameters, over, (time, kick) if simulate else None)
     checkpoints = None if out is None else Checkpoints(Path(out), plan.fingerprint)
-    results: dict[str, Array] = {}
+    results: dict[str, NDArray] = {}
 
-    def collect(start: int, chunk: dict[str, Array]) -> None:
+    def collect(start: int, chunk: dict[str, NDArray]) -> None:
         for name, values in chunk.items():
             if name not in results:
                 results[name] = np.empty(plan.size, values.dtype)
@@ -95,8 +95,8 @@ def _plan(
 
 def _finished(
     executor: Executor, plan: Plan, missing: Mapping[int, Saved | None], require_workers: Callable[[], None]
-) -> Iterator[tuple[int, dict[str, Array]]]:
-    waiting, running = list(missing)[::-1], dict[Future[dict[str, Array]], int]()
+) -> Iterator[tuple[int, dict[str, NDArray]]]:
+    waiting, running = list(missing)[::-1], dict[Future[dict[str, NDArray]], int]()
     try:
         while waiting or running:
             while waiting and len(running) < _IN_FLIGHT:

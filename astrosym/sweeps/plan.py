@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from astrosym.model.model import Model
-from astrosym.runtime.special import Array
+from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
 
 # Checkpoints depend on these.
@@ -20,7 +20,7 @@ _ANALYSED, _SIMULATED = 4096, 20
 class Plan:
     model: Model
     fixed: dict[str, float]
-    axes: dict[str, Array]
+    axes: dict[str, Floats]
     protocol: tuple[float, float] | None
 
     @property

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from astrosym.analysis.stability import VERDICTS
 from astrosym.errors import InputError, located
 from astrosym.files import MARK, require_writable, write_files
 from astrosym.model.toml_file import require_format
-from astrosym.runtime.special import Array
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import free_name
 from astrosym.sweeps.csv_format import as_csv, from_csv
@@ -23,7 +23,7 @@ from astrosym.version import VERSION
 FORMAT = 1
 
 
-def as_dataset(plan: Plan, results: dict[str, Array]) -> xr.Dataset:
+def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
     columns = {name: values for name, values in results.items() if name != "finding"}
     columns["verdict"] = VERDICTS.astype(object)[results["finding"]]
     if plan.protocol:

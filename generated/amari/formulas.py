@@ -6,131 +6,147 @@ g = 1
 H = 1 where u > theta, else 0
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-PARAMETERS = {"theta": "theta"}
-INSIDE = {}
-OUTSIDE = {}
-STATIONARY = ("theta",)
-DIFFUSION = ()
-HAS_POOL = False
-COMPLEX_STEPS = False
-SCAN_CELLS = 128
-FINE_CELLS = 0
-NESTED_COST = 1
-CHECK_PROFILE = True
-POLE_BLOCKS = (1,)
-COUPLED_LAYERS = ()
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, Rests, Scan, Signs, State
 
 
-def diffusion():
+class Constants(NamedTuple):
+    odd_adv: Real
+    odd_rec: Real
+    even_adv_offset: Real
+
+
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
     diffusion = 0
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    (theta,) = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     shortest = 1
     longest = 1.125
     scan_point = 0.02*shortest*(750*longest/shortest)**scan_step*np.where(scan_step > 0, 1, 1e-11)
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    (theta,) = parameters
     gap = 2*Delta*np.exp(-2*Delta) - theta  # U(Delta) - threshold: its zeros are the half-widths
     return gap
 
 
-def state(Delta, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    (theta,) = parameters
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     mu = 1/w_odd  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((theta >= 0) & (mu > 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu}
+    return Rests(admissible, mu, (), ())
 
 
-def constants(Delta, mu):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    Delta, mu = bump.half_width, bump.mu
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     odd_adv = 1  # the same on odd modes, over lambda
     odd_rec = 1  # the same on odd modes, over lambda
-    k1 = -mu*w_even + 1
-    return {"odd_adv": odd_adv, "odd_rec": odd_rec, "k1": k1}
+    even_adv_offset = -mu*w_even + 1
+    return Constants(odd_adv, odd_rec, even_adv_offset)
 
 
-def evans_shift(lam, k1):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    even_adv = k1 + lam  # lambda + 1 - T on even modes, for an advancing edge
-    even_rec = k1 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv_offset = known.even_adv_offset
+    even_adv = even_adv_offset + lam  # lambda + 1 - T on even modes, for an advancing edge
+    even_rec = even_adv_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_shift = lam*(even_adv + even_rec)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, k1):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    even_adv = k1 + lam  # lambda + 1 - T on even modes, for an advancing edge
+    even_adv_offset = known.even_adv_offset
+    even_adv = even_adv_offset + lam  # lambda + 1 - T on even modes, for an advancing edge
     E_expansion = even_adv*lam
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, k1):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    even_rec = k1 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv_offset = known.even_adv_offset
+    even_rec = even_adv_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_contraction = even_rec*lam
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, k1, odd_adv, odd_rec):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    even_adv = k1 + lam  # lambda + 1 - T on even modes, for an advancing edge
-    even_rec = k1 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv_offset, odd_adv, odd_rec = known.even_adv_offset, known.odd_adv, known.odd_rec
+    even_adv = even_adv_offset + lam  # lambda + 1 - T on even modes, for an advancing edge
+    even_rec = even_adv_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def on_contour(lam, k1, odd_adv, odd_rec):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    even_adv = k1 + lam  # lambda + 1 - T on even modes, for an advancing edge
-    even_rec = k1 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv_offset, odd_adv, odd_rec = known.even_adv_offset, known.odd_adv, known.odd_rec
+    even_adv = even_adv_offset + lam  # lambda + 1 - T on even modes, for an advancing edge
+    even_rec = even_adv_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def profile(Delta, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
     U = np.exp(-np.abs(Delta + x))*np.abs(Delta + x)*np.sign(Delta + x) - np.exp(-np.abs(Delta - x))*np.abs(Delta - x)*np.sign(-Delta + x)  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, x):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
     curvature = 2*np.where(Delta < x, np.minimum(Delta*(16*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x)))
-    return (curvature,)
+    return curvature
 
 
-def far_end(Delta):
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
+    Delta, _ = bump.half_width, bump.mu
     longest = 1.125
     far_end = Delta + 40*longest
-    return (far_end,)
+    return far_end
 
 
-def visible_end(Delta):
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
+    Delta, _ = bump.half_width, bump.mu
     longest = 1.125
     visible_end = Delta + 5*longest
-    return (visible_end,)
+    return visible_end
 
 
-def drift_index():
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
     drift_index = 1  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def rates(Delta, mu):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    Delta, mu = bump.half_width, bump.mu
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     fastest = 2*mu*(np.abs(w_even) + np.abs(w_odd)) + 1
@@ -138,8 +154,9 @@ def rates(Delta, mu):
     return (slowest, fastest)
 
 
-def matrices(Delta, mu):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    Delta, mu = bump.half_width, bump.mu
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     A11 = mu*(w_even + w_odd)/2
@@ -157,7 +174,39 @@ def matrices(Delta, mu):
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def pole_blocks():
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
     block1_0 = -1
-    return (block1_0,)
+    return ((block1_0,),)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("theta",),
+    fields=(),
+    stationary_parameters=("theta",),
+    diffusion_parameters=(),
+    scan=Scan(cells=128, fine_cells=0, cost=1, checks_profile=True),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=None,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=None,
+    extras=(),
+)

@@ -27,7 +27,7 @@ from . import formulas
 __all__ = ["Bump", "DEFAULTS", "bump", "bumps", "drift_index", "evans", "matrices", "profile"]
 
 DEFAULTS = {"beta": 0.01, "gamma": 0.3, "theta": 0.1}
-_evaluator = Evaluator(DEFAULTS, formulas)
+_evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
 
 
 def bump(*, branch="wide", **parameters):
@@ -47,12 +47,12 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
-    return _evaluator.evaluate("drift_index", 1, bump, parameters)[0]
+    return _evaluator.drift_index(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):
     """The bump's activity U(x)."""
-    return _evaluator.evaluate("profile", 1, bump, parameters, x=x)[0]
+    return _evaluator.profile(x, bump, parameters)
 
 
 def matrices(lam, case="right-shift", *, bump=None, **parameters):

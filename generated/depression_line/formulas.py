@@ -7,149 +7,177 @@ H = 1 where u > theta, else 0
 q_t = -H*beta*q + (1 - q)/alpha
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-PARAMETERS = {"alpha": "alpha", "beta": "beta", "theta": "theta"}
-INSIDE = {"q": "q_in"}
-OUTSIDE = {"q": "q_out"}
-STATIONARY = ("alpha", "beta", "theta")
-DIFFUSION = ()
-HAS_POOL = False
-COMPLEX_STEPS = False
-SCAN_CELLS = 128
-FINE_CELLS = 0
-NESTED_COST = 1
-CHECK_PROFILE = True
-POLE_BLOCKS = (1, 1)
-COUPLED_LAYERS = ()
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, Rests, Scan, Signs, State
 
 
-def diffusion():
+class Constants(NamedTuple):
+    q_in: Real
+    odd_rec: Real
+    q_hat_adv_factor: Real
+    q_hat_adv_offset: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
+
+
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
     diffusion = 0
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, theta = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     shortest = 1
     longest = 1.125
     scan_point = 0.02*shortest*(750*longest/shortest)**scan_step*np.where(scan_step > 0, 1, 1e-11)
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, alpha, beta, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    alpha, beta, theta = parameters
     q_in = 1/(alpha*beta + 1)  # stable rest at H = 1
     gap = 2*Delta*q_in*np.exp(-2*Delta) - theta  # U(Delta) - threshold: its zeros are the half-widths
     return gap
 
 
-def state(Delta, alpha, beta, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    alpha, beta, theta = parameters
     q_in = 1/(alpha*beta + 1)  # stable rest at H = 1
     q_out = 1  # stable rest at H = 0
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((q_in >= -1e-12) & (theta >= 0) & (mu > 0) & (1/alpha > 0) & ((-alpha*beta - 1)/alpha < 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "q_out": q_out}
+    return Rests(admissible, mu, (q_in,), (q_out,))
 
 
-def constants(Delta, alpha, beta, mu, q_in):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    alpha, beta, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    (q_in,) = bump.inside
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     odd_rec = 1  # the same on odd modes, over lambda
-    k1 = 1 - q_in
-    k2 = beta + 1/alpha
-    k3 = -mu*w_even
-    k4 = -1/q_in
-    k5 = -mu*w_even*q_in + 1
-    return {"odd_rec": odd_rec, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5}
+    q_hat_adv_factor = 1 - q_in
+    q_hat_adv_offset = beta + 1/alpha
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/q_in
+    even_rec_offset = -mu*w_even*q_in + 1
+    return Constants(q_in, odd_rec, q_hat_adv_factor, q_hat_adv_offset, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, k1, k2, k3, k4, k5, q_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    q_hat_adv = k1/(k2 + lam)
+    even_adv_factor, even_rec_offset, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_in = known.even_adv_factor, known.even_rec_offset, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_shift = lam*(even_adv + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, k1, k2, k3, k4, q_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    q_hat_adv = k1/(k2 + lam)
+    even_adv_factor, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_in = known.even_adv_factor, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, k5):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec_offset = known.even_rec_offset
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_contraction = even_rec*lam
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, k1, k2, k3, k4, k5, odd_rec, q_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    q_hat_adv = k1/(k2 + lam)
+    even_adv_factor, even_rec_offset, odd_adv_factor, odd_rec, q_hat_adv_factor, q_hat_adv_offset, q_in = known.even_adv_factor, known.even_rec_offset, known.odd_adv_factor, known.odd_rec, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def on_contour(lam, k1, k2, k3, k4, k5, odd_rec, q_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    q_hat_adv = k1/(k2 + lam)
+    even_adv_factor, even_rec_offset, odd_adv_factor, odd_rec, q_hat_adv_factor, q_hat_adv_offset, q_in = known.even_adv_factor, known.even_rec_offset, known.odd_adv_factor, known.odd_rec, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def profile(Delta, q_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
+    (q_in,) = bump.inside
     U = q_in*(np.exp(-np.abs(Delta + x))*np.abs(Delta + x)*np.sign(Delta + x) - np.exp(-np.abs(Delta - x))*np.abs(Delta - x)*np.sign(-Delta + x))  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, q_in, x):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
+    (q_in,) = bump.inside
     curvature = 2*np.where(Delta < x, np.minimum(Delta*(16*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x))), 8*np.exp(-np.maximum(1, np.abs(Delta - x)))*np.maximum(1, np.abs(Delta - x)) + np.exp(-np.abs(Delta - x)))*np.abs(q_in)
-    return (curvature,)
+    return curvature
 
 
-def far_end(Delta):
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
+    Delta, _ = bump.half_width, bump.mu
     longest = 1.125
     far_end = Delta + 40*longest
-    return (far_end,)
+    return far_end
 
 
-def visible_end(Delta):
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
+    Delta, _ = bump.half_width, bump.mu
     longest = 1.125
     visible_end = Delta + 5*longest
-    return (visible_end,)
+    return visible_end
 
 
-def drift_index(alpha, beta, q_in):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
+    alpha, beta, _ = bump.parameters
+    (q_in,) = bump.inside
     drift_index = 1 - (1 - q_in)/(2*q_in*(beta + 1/alpha))  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def rates(Delta, alpha, beta, mu, q_in):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    alpha, beta, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    (q_in,) = bump.inside
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + 1) + np.abs(beta + 1/alpha) + 1 + 1/np.abs(alpha)
@@ -157,8 +185,12 @@ def rates(Delta, alpha, beta, mu, q_in):
     return (slowest, fastest)
 
 
-def matrices(lam, Delta, alpha, beta, mu, q_in, sigma_minus, sigma_plus):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    alpha, beta, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    (q_in,) = bump.inside
+    sigma_plus, sigma_minus = signs
     w_even = -2*Delta*np.exp(-2*Delta) + 1 + np.exp(-2*Delta)  # w(0) + w(2 Delta)
     w_odd = 2*Delta*np.exp(-2*Delta) - np.expm1(-2*Delta)  # w(0) - w(2 Delta)
     q_hat_adv = (1 - q_in)/(lam + beta + 1/alpha)
@@ -182,8 +214,41 @@ def matrices(lam, Delta, alpha, beta, mu, q_in, sigma_minus, sigma_plus):
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def pole_blocks(alpha, beta):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    alpha, beta, _ = bump.parameters
     block1_0 = -1
     block2_0 = -(beta + 1/alpha)
-    return (block1_0, block2_0)
+    return ((block1_0,), (block2_0,),)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("alpha", "beta", "theta"),
+    fields=("q",),
+    stationary_parameters=("alpha", "beta", "theta"),
+    diffusion_parameters=(),
+    scan=Scan(cells=128, fine_cells=0, cost=1, checks_profile=True),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=None,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=None,
+    extras=(),
+)

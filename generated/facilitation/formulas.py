@@ -10,40 +10,70 @@ a_t = H*beta*q*r - a*gamma*(1 - q) + D*a_xx
 the mean of a + q - 1 is 0
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from astrosym.runtime.layer import layer_transform, trajectory
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Rests, Scan, Signs, State
+from astrosym.runtime.layer import Layer, layer_transform, trajectory
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "phi": "phi", "r_max": "r_max", "tau_r": "tau_r"}
-INSIDE = {"q": "q_in", "r": "r_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "r": "r_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "theta", "phi", "r_max", "tau_r")
-DIFFUSION = ("D",)
-HAS_POOL = True
-COMPLEX_STEPS = False
-SCAN_CELLS = 16
-FINE_CELLS = 0
-NESTED_COST = 1
-CHECK_PROFILE = False
-POLE_BLOCKS = (1, 1, 1, 1, 1)
-COUPLED_LAYERS = ("layer_adv",)
+
+class Constants(NamedTuple):
+    Delta: Real
+    mu: Real
+    q_in: Real
+    r_in: Real
+    g_in: Real
+    layer_adv: Layer
+    dq_adv_end: Real
+    dr_adv_end: Real
+    inv_D: Real
+    dr_adv_tail_offset: Real
+    dq_adv_tail_factor: Real
+    dq_adv_tail_offset: Real
+    W_hat_factor: Real
+    S_adv_factor: Real
+    q_hat_rec_factor: Real
+    q_hat_rec_offset: Real
+    S_rec_factor: Real
+    q_per_a_in_factor: Real
+    l_out_argument: Real
+    I_cos1_offset: Real
+    I_cos1_factor: Real
+    I_sin1_factor: Real
+    I_sin1_offset: Real
+    I_even_factor: Real
+    I_odd_factor: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
 
 
-def diffusion(D):
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
+    _, _, D, _, _, _, _ = parameters
     diffusion = D
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, theta, _, _, _ = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, beta, gamma, phi, r_max, tau_r, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, _, theta, phi, r_max, tau_r = parameters
     a_in_radical = np.sqrt(4*Delta*beta*gamma*(phi*r_max*tau_r + 1)/(np.pi*(phi*tau_r + 1)) + (-beta*phi*r_max*tau_r - beta)**2/(phi*tau_r + 1)**2)
     a_in = 2*Delta*beta*(phi*r_max*tau_r + 1)/(np.pi*(a_in_radical - (-beta*phi*r_max*tau_r - beta)/(phi*tau_r + 1))*(phi*tau_r + 1))  # pool level that conserves the total
     if np.any(rare := (-beta*phi*r_max*tau_r - beta)/(phi*tau_r + 1) > 0):
@@ -55,8 +85,9 @@ def gap(Delta, beta, gamma, phi, r_max, tau_r, theta):
     return gap
 
 
-def state(Delta, beta, gamma, phi, r_max, tau_r, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, _, _, phi, r_max, tau_r = parameters
     a_in_radical = np.sqrt(4*Delta*beta*gamma*(phi*r_max*tau_r + 1)/(np.pi*(phi*tau_r + 1)) + (-beta*phi*r_max*tau_r - beta)**2/(phi*tau_r + 1)**2)
     a_in = 2*Delta*beta*(phi*r_max*tau_r + 1)/(np.pi*(a_in_radical - (-beta*phi*r_max*tau_r - beta)/(phi*tau_r + 1))*(phi*tau_r + 1))  # pool level that conserves the total
     if np.any(rare := (-beta*phi*r_max*tau_r - beta)/(phi*tau_r + 1) > 0):
@@ -69,290 +100,313 @@ def state(Delta, beta, gamma, phi, r_max, tau_r, theta):
     g_in = q_in*r_in  # efficacy inside
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(g_in*w_odd)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & (r_in >= -1e-12) & (mu > 0) & (1/tau_r > 0) & (a_in*gamma > 0) & (a_in*gamma + r_in*beta > 0) & ((-phi*tau_r - 1)/tau_r < 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "r_in": r_in, "a_in": a_in, "q_out": q_out, "r_out": r_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, r_in, a_in), (q_out, r_out, a_out))
 
 
-def layer_adv_rate(dq_adv, dr_adv, a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r):
+def layer_adv_rate(dq_adv: Floats, dr_adv: Floats, a_in: Floats, beta: Floats, gamma: Floats, phi: Floats, q_in: Floats, r_in: Floats, r_max: Floats, tau_r: Floats) -> tuple[Real, ...]:
     """The layer's rates, their Jacobian, and the integrands."""
     return (-a_in*gamma*(1 - q_in) + a_in*gamma*(-dq_adv - q_in + 1) + q_in*r_in*beta - beta*(dq_adv + q_in)*(dr_adv + r_in), -phi*(-r_in + r_max) + phi*(-dr_adv - r_in + r_max) - (1 - r_in)/tau_r + (-dr_adv - r_in + 1)/tau_r, -a_in*gamma - beta*(dr_adv + r_in), -beta*(dq_adv + q_in), 0, -phi - 1/tau_r, -q_in*r_in + (dq_adv + q_in)*(dr_adv + r_in), a_in*gamma*(1 - q_in) - a_in*gamma*(-dq_adv - q_in + 1) - q_in*r_in*beta + beta*(dq_adv + q_in)*(dr_adv + r_in))
 
 
-def constants(Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, tau_r):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, D, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     inv_D = 1/D  # 0 in the limit of strong diffusion
-    k1 = phi + 1/tau_r
-    k2 = -q_in*beta
-    k3 = a_in*gamma + r_in*beta
-    k4 = -T_adv
-    k5 = q_in*beta
-    k6 = q_in - 1
-    k7 = a_in*gamma
-    k8 = -a_in*gamma
-    k9 = gamma*(1 - q_in)
-    k10 = np.pi - Delta
-    k11 = 2*np.sin(Delta)
-    k12 = 2*np.cos(Delta)
-    k13 = -Delta
-    k14 = -2*np.cos(Delta)
-    k15 = np.cos(Delta)
-    k16 = np.sin(Delta)
-    k17 = -mu*w_even
-    k18 = -1/g_in
-    k19 = -g_in*mu*w_even + 1
-    return {"g_in": g_in, "layer_adv": layer_adv, "dq_adv_end": dq_adv_end, "dr_adv_end": dr_adv_end, "inv_D": inv_D, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5, "k6": k6, "k7": k7, "k8": k8, "k9": k9, "k10": k10, "k11": k11, "k12": k12, "k13": k13, "k14": k14, "k15": k15, "k16": k16, "k17": k17, "k18": k18, "k19": k19}
+    dr_adv_tail_offset = phi + 1/tau_r
+    dq_adv_tail_factor = -q_in*beta
+    dq_adv_tail_offset = a_in*gamma + r_in*beta
+    W_hat_factor = -T_adv
+    S_adv_factor = q_in*beta
+    q_hat_rec_factor = q_in - 1
+    q_hat_rec_offset = a_in*gamma
+    S_rec_factor = -a_in*gamma
+    q_per_a_in_factor = gamma*(1 - q_in)
+    l_out_argument = np.pi - Delta
+    I_cos1_offset = 2*np.sin(Delta)
+    I_cos1_factor = 2*np.cos(Delta)
+    I_sin1_factor = -Delta
+    I_sin1_offset = -2*np.cos(Delta)
+    I_even_factor = np.cos(Delta)
+    I_odd_factor = np.sin(Delta)
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/g_in
+    even_rec_offset = -g_in*mu*w_even + 1
+    return Constants(Delta, mu, q_in, r_in, g_in, layer_adv, dq_adv_end, dr_adv_end, inv_D, dr_adv_tail_offset, dq_adv_tail_factor, dq_adv_tail_offset, W_hat_factor, S_adv_factor, q_hat_rec_factor, q_hat_rec_offset, S_rec_factor, q_per_a_in_factor, l_out_argument, I_cos1_offset, I_cos1_factor, I_sin1_factor, I_sin1_offset, I_even_factor, I_odd_factor, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, Delta, dq_adv_end, dr_adv_end, g_in, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, layer_adv, mu, q_in, r_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    S_adv = (dq_adv_tail*k3 + dr_adv_tail*k5)*np.exp(k4*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k6/(k7 + lam)
-    S_rec = k8*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k9/(k3 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_adv_factor, S_rec_factor, W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, inv_D, l_out_argument, layer_adv, mu, odd_adv_factor, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor, r_in = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_adv_factor, known.S_rec_factor, known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.inv_D, known.l_out_argument, known.layer_adv, known.mu, known.odd_adv_factor, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    S_adv = (S_adv_factor*dr_adv_tail + dq_adv_tail*dq_adv_tail_offset)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     K = q_per_a_in*r_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k11 + k12*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11/l_in + k14)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k13*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k15  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k16  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k17*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k18 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k19 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_shift = lam*(even_adv*odd_rec + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, Delta, dq_adv_end, dr_adv_end, g_in, inv_D, k1, k2, k3, k4, k5, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, layer_adv, mu, q_in, r_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    S_adv = (dq_adv_tail*k3 + dr_adv_tail*k5)*np.exp(k4*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
-    q_per_a_in = k9/(k3 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_adv_factor, W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, g_in, inv_D, l_out_argument, layer_adv, mu, odd_adv_factor, q_in, q_per_a_in_factor, r_in = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_adv_factor, known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.g_in, known.inv_D, known.l_out_argument, known.layer_adv, known.mu, known.odd_adv_factor, known.q_in, known.q_per_a_in_factor, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    S_adv = (S_adv_factor*dr_adv_tail + dq_adv_tail*dq_adv_tail_offset)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     K = q_per_a_in*r_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k11 + k12*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11/l_in + k14)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k13*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k15  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k16  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k17*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k18 + 1  # the same on odd modes, over lambda
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, Delta, inv_D, k3, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k19, mu, r_in):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    q_hat_rec = k6/(k7 + lam)
-    S_rec = k8*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k9/(k3 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_rec_factor, dq_adv_tail_offset, even_rec_offset, inv_D, l_out_argument, mu, q_hat_rec_factor, q_hat_rec_offset, q_per_a_in_factor, r_in = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_rec_factor, known.dq_adv_tail_offset, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_per_a_in_factor, known.r_in
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     K = q_per_a_in*r_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k11 + k12*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11/l_in + k14)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k13*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k15  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k16  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_rec = -P_even*S_rec + k19 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_contraction = even_rec*lam*odd_rec
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, Delta, dq_adv_end, dr_adv_end, g_in, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, layer_adv, mu, q_in, r_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    S_adv = (dq_adv_tail*k3 + dr_adv_tail*k5)*np.exp(k4*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k6/(k7 + lam)
-    S_rec = k8*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k9/(k3 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_adv_factor, S_rec_factor, W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, inv_D, l_out_argument, layer_adv, mu, odd_adv_factor, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor, r_in = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_adv_factor, known.S_rec_factor, known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.inv_D, known.l_out_argument, known.layer_adv, known.mu, known.odd_adv_factor, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    S_adv = (S_adv_factor*dr_adv_tail + dq_adv_tail*dq_adv_tail_offset)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     K = q_per_a_in*r_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k11 + k12*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11/l_in + k14)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k13*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k15  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k16  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k17*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k18 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k19 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def pool_uptake(lam, k3, k9):
+def pool_uptake(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """D s^2, inside and outside."""
-    q_per_a_in = k9/(k3 + lam)
+    dq_adv_tail_offset, q_per_a_in_factor = known.dq_adv_tail_offset, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     rho_in = q_per_a_in + 1
     uptake_in = lam*rho_in
     uptake_out = lam
     return (uptake_in, uptake_out)
 
 
-def pool_modes(lam, Delta, inv_D, k3, k9, k10):
+def pool_modes(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """Functions whose zeros are the poles of E."""
-    q_per_a_in = k9/(k3 + lam)
+    Delta, dq_adv_tail_offset, inv_D, l_out_argument, q_per_a_in_factor = known.Delta, known.dq_adv_tail_offset, known.inv_D, known.l_out_argument, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     return (modes_even, modes_odd)
 
 
-def on_contour(lam, Delta, dq_adv_end, dr_adv_end, g_in, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, layer_adv, mu, q_in, r_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    S_adv = (dq_adv_tail*k3 + dr_adv_tail*k5)*np.exp(k4*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k6/(k7 + lam)
-    S_rec = k8*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k9/(k3 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_adv_factor, S_rec_factor, W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, inv_D, l_out_argument, layer_adv, mu, odd_adv_factor, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor, r_in = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_adv_factor, known.S_rec_factor, known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.inv_D, known.l_out_argument, known.layer_adv, known.mu, known.odd_adv_factor, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    S_adv = (S_adv_factor*dr_adv_tail + dq_adv_tail*dq_adv_tail_offset)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(dq_adv_tail_offset + lam)
     K = q_per_a_in*r_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k10)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k11 + k12*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11/l_in + k14)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k13*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k15  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k16  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     uptake_in = lam*rho_in
     uptake_out = lam
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k17*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k18 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k19 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec, uptake_in, uptake_out, modes_even, modes_odd)
 
 
-def profile(Delta, q_in, r_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     U = 2*g_in*np.sin(Delta)*np.cos(x)  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, q_in, r_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     curvature = 2*np.abs(g_in)*np.abs(np.sin(Delta))
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def outer_span(Delta):
+def outer_span(bump: State) -> Real:
     """The distance from an edge to the domain's end."""
+    Delta, _ = bump.half_width, bump.mu
     outer_span = np.pi - Delta
-    return (outer_span,)
+    return outer_span
 
 
-def drift_index(Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, tau_r):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
+    beta, gamma, D, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
     g_in = q_in*r_in  # efficacy inside
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     inv_D = 1/D  # 0 in the limit of strong diffusion
     W_hat_0 = dr_adv_end*q_in/(phi + 1/tau_r) + r_in*(dq_adv_end - dr_adv_end*q_in*beta/(phi + 1/tau_r))/(a_in*gamma + r_in*beta) + layer_transform(layer_adv, 0, 0)
     index_inf = -W_hat_0/(2*g_in) + 1  # the drift index as D -> inf
     index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(dq_adv_end - q_in + layer_transform(layer_adv, 1, 0) + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
     drift_index = index_inf - index_pool*inv_D  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def critical_diffusion(Delta, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, tau_r):
+def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
+    beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
     g_in = q_in*r_in  # efficacy inside
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     W_hat_0 = dr_adv_end*q_in/(phi + 1/tau_r) + r_in*(dq_adv_end - dr_adv_end*q_in*beta/(phi + 1/tau_r))/(a_in*gamma + r_in*beta) + layer_transform(layer_adv, 0, 0)
     index_inf = -W_hat_0/(2*g_in) + 1  # the drift index as D -> inf
     index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(dq_adv_end - q_in + layer_transform(layer_adv, 1, 0) + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
     D_critical = index_pool/index_inf  # the diffusion at which the drift index is 0
-    return (D_critical,)
+    return D_critical
 
 
-def rates(Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, tau_r):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, D, _, phi, _, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
@@ -361,11 +415,14 @@ def rates(Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, tau_r):
     return (slowest, fastest)
 
 
-def evans_strong_diffusion(lam, Delta, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, tau_r):
+def evans_strong_diffusion(bump: State, lam: Numbers) -> Number:
     """E(lambda) for a shift, as D -> inf."""
+    beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     dr_adv_tail = dr_adv_end/(lam + phi + 1/tau_r)
     dq_adv_tail = (dq_adv_end - dr_adv_tail*q_in*beta)/(lam + a_in*gamma + r_in*beta)
     W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(-T_adv*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
@@ -378,15 +435,19 @@ def evans_strong_diffusion(lam, Delta, a_in, beta, gamma, mu, phi, q_in, r_in, r
     even_adv_inf = -2*K*S_adv*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) + lam - mu*w_even*(W_hat*lam + g_in) + 1
     even_rec_inf = -2*K*S_rec*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) - g_in*mu*w_even + lam + 1
     E_inf = lam*(even_adv_inf + even_rec_inf*(-W_hat/g_in + 1))/2  # shifts; diffusion flattens the pool at once
-    return (E_inf,)
+    return E_inf
 
 
-def matrices(lam, Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, sigma_plus, tau_r):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, D, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     dr_adv_tail = dr_adv_end/(lam + phi + 1/tau_r)
     dq_adv_tail = (dq_adv_end - dr_adv_tail*q_in*beta)/(lam + a_in*gamma + r_in*beta)
     W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(-T_adv*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
@@ -434,10 +495,14 @@ def matrices(lam, Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, sigma
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def greens(lam, Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, sigma_plus, tau_r, x):
+def greens(bump: State, lam: Numbers, x: Floats, signs: Signs) -> tuple[Number, Number]:
     """The pool's responses g+(x) and g-(x)."""
+    beta, gamma, D, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     g_in = q_in*r_in  # efficacy inside
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     dr_adv_tail = dr_adv_end/(lam + phi + 1/tau_r)
     dq_adv_tail = (dq_adv_end - dr_adv_tail*q_in*beta)/(lam + a_in*gamma + r_in*beta)
     S_adv = (dq_adv_tail*(a_in*gamma + r_in*beta) + dr_adv_tail*q_in*beta)*np.exp(-T_adv*lam) + layer_transform(layer_adv, 1, lam)  # advancing edge: the pool's source is S = lambda S_adv
@@ -467,11 +532,58 @@ def greens(lam, Delta, D, a_in, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_m
     return (g_plus, g_minus)
 
 
-def pole_blocks(a_in, beta, gamma, phi, r_in, tau_r):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, _, _, phi, _, tau_r = bump.parameters
+    _, r_in, a_in = bump.inside
     block1_0 = -1
     block2_0 = -phi - 1/tau_r
     block3_0 = -a_in*gamma - r_in*beta
     block4_0 = -a_in*gamma
     block5_0 = -(a_in*gamma + r_in*beta)
-    return (block1_0, block2_0, block3_0, block4_0, block5_0)
+    return ((block1_0,), (block2_0,), (block3_0,), (block4_0,), (block5_0,),)
+
+
+def coupled_layers(known: Constants) -> tuple[Layer, ...]:
+    """The layers that may ring."""
+    layer_adv = known.layer_adv
+    return (layer_adv,)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "D", "theta", "phi", "r_max", "tau_r"),
+    fields=("q", "r", "a"),
+    stationary_parameters=("beta", "gamma", "theta", "phi", "r_max", "tau_r"),
+    diffusion_parameters=("D",),
+    scan=Scan(cells=16, fine_cells=0, cost=1, checks_profile=False),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=coupled_layers,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=PoolFormulas(
+        outer_span=outer_span,
+        pool_uptake=pool_uptake,
+        pool_modes=pool_modes,
+        greens=greens,
+        evans_strong_diffusion=evans_strong_diffusion,
+        critical_diffusion=critical_diffusion,
+    ),
+    extras=(),
+)

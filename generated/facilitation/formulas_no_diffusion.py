@@ -9,39 +9,54 @@ r_t = H*phi*(-r + r_max) + (1 - r)/tau_r
 a = 1 - q
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from astrosym.runtime.layer import layer_transform, trajectory
-
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "phi": "phi", "r_max": "r_max", "tau_r": "tau_r"}
-INSIDE = {"q": "q_in", "r": "r_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "r": "r_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "theta", "phi", "r_max", "tau_r")
-DIFFUSION = ()
-HAS_POOL = False
-COMPLEX_STEPS = False
-SCAN_CELLS = 16
-FINE_CELLS = 0
-NESTED_COST = 1
-CHECK_PROFILE = False
-POLE_BLOCKS = (1, 1, 1)
-COUPLED_LAYERS = ("layer_adv",)
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, Rests, Scan, Signs, State
+from astrosym.runtime.layer import Layer, layer_transform, trajectory
 
 
-def diffusion():
+class Constants(NamedTuple):
+    q_in: Real
+    r_in: Real
+    g_in: Real
+    layer_adv: Layer
+    dq_adv_end: Real
+    dr_adv_end: Real
+    odd_rec: Real
+    dr_adv_tail_offset: Real
+    dq_adv_tail_factor: Real
+    dq_adv_tail_offset: Real
+    W_hat_factor: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
+
+
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
     diffusion = 0
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, theta, _, _, _ = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, beta, gamma, phi, r_max, tau_r, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, _, theta, phi, r_max, tau_r = parameters
     r_in = (phi*r_max*tau_r + 1)/(phi*tau_r + 1)  # stable rest at H = 1
     q_in_radical = np.sqrt(-4*gamma**2 + (r_in*beta + 2*gamma)**2)
     q_in = 2*gamma/(q_in_radical + r_in*beta + 2*gamma)  # stable rest at H = 1
@@ -52,8 +67,9 @@ def gap(Delta, beta, gamma, phi, r_max, tau_r, theta):
     return gap
 
 
-def state(Delta, beta, gamma, phi, r_max, tau_r, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, _, _, phi, r_max, tau_r = parameters
     r_in = (phi*r_max*tau_r + 1)/(phi*tau_r + 1)  # stable rest at H = 1
     q_in_radical = np.sqrt(-4*gamma**2 + (r_in*beta + 2*gamma)**2)
     q_in = 2*gamma/(q_in_radical + r_in*beta + 2*gamma)  # stable rest at H = 1
@@ -66,121 +82,137 @@ def state(Delta, beta, gamma, phi, r_max, tau_r, theta):
     g_in = q_in*r_in  # efficacy inside
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(g_in*w_odd)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & (r_in >= -1e-12) & (gamma >= 0) & (q_in <= 1.000000000002) & (mu > 0) & (1/tau_r > 0) & ((-phi*tau_r - 1)/tau_r < 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "r_in": r_in, "a_in": a_in, "q_out": q_out, "r_out": r_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, r_in, a_in), (q_out, r_out, a_out))
 
 
-def layer_adv_rate(dq_adv, dr_adv, beta, gamma, phi, q_in, r_in, r_max, tau_r):
+def layer_adv_rate(dq_adv: Floats, dr_adv: Floats, beta: Floats, gamma: Floats, phi: Floats, q_in: Floats, r_in: Floats, r_max: Floats, tau_r: Floats) -> tuple[Real, ...]:
     """The layer's rates, their Jacobian, and the integrands."""
     return (q_in*r_in*beta - beta*(dq_adv + q_in)*(dr_adv + r_in) - gamma*(1 - q_in)**2 + gamma*(-dq_adv - q_in + 1)**2, -phi*(-r_in + r_max) + phi*(-dr_adv - r_in + r_max) - (1 - r_in)/tau_r + (-dr_adv - r_in + 1)/tau_r, -beta*(dr_adv + r_in) + gamma*(2*dq_adv + 2*q_in - 2), -beta*(dq_adv + q_in), 0, -phi - 1/tau_r, -q_in*r_in + (dq_adv + q_in)*(dr_adv + r_in))
 
 
-def constants(Delta, beta, gamma, mu, phi, q_in, r_in, r_max, tau_r):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     odd_rec = 1  # the same on odd modes, over lambda
-    k1 = phi + 1/tau_r
-    k2 = -q_in*beta
-    k3 = r_in*beta - gamma*(2*q_in - 2)
-    k4 = -T_adv
-    k5 = -mu*w_even
-    k6 = -1/g_in
-    k7 = -g_in*mu*w_even + 1
-    return {"g_in": g_in, "layer_adv": layer_adv, "dq_adv_end": dq_adv_end, "dr_adv_end": dr_adv_end, "odd_rec": odd_rec, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5, "k6": k6, "k7": k7}
+    dr_adv_tail_offset = phi + 1/tau_r
+    dq_adv_tail_factor = -q_in*beta
+    dq_adv_tail_offset = r_in*beta - gamma*(2*q_in - 2)
+    W_hat_factor = -T_adv
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/g_in
+    even_rec_offset = -g_in*mu*w_even + 1
+    return Constants(q_in, r_in, g_in, layer_adv, dq_adv_end, dr_adv_end, odd_rec, dr_adv_tail_offset, dq_adv_tail_factor, dq_adv_tail_offset, W_hat_factor, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, k7, layer_adv, q_in, r_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k5*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k6 + 1  # the same on odd modes, over lambda
-    even_rec = k7 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, layer_adv, odd_adv_factor, q_in, r_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.layer_adv, known.odd_adv_factor, known.q_in, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_shift = lam*(even_adv + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, layer_adv, q_in, r_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k5*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k6 + 1  # the same on odd modes, over lambda
+    W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, g_in, layer_adv, odd_adv_factor, q_in, r_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.g_in, known.layer_adv, known.odd_adv_factor, known.q_in, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, k7):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    even_rec = k7 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec_offset = known.even_rec_offset
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_contraction = even_rec*lam
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, k7, layer_adv, odd_rec, q_in, r_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k5*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k6 + 1  # the same on odd modes, over lambda
-    even_rec = k7 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, layer_adv, odd_adv_factor, odd_rec, q_in, r_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def on_contour(lam, dq_adv_end, dr_adv_end, g_in, k1, k2, k3, k4, k5, k6, k7, layer_adv, odd_rec, q_in, r_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    dr_adv_tail = dr_adv_end/(k1 + lam)
-    dq_adv_tail = (dq_adv_end + dr_adv_tail*k2)/(k3 + lam)
-    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(k4*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k5*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k6 + 1  # the same on odd modes, over lambda
-    even_rec = k7 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_factor, dq_adv_tail_offset, dr_adv_end, dr_adv_tail_offset, even_adv_factor, even_rec_offset, g_in, layer_adv, odd_adv_factor, odd_rec, q_in, r_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_factor, known.dq_adv_tail_offset, known.dr_adv_end, known.dr_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.g_in, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in, known.r_in
+    dr_adv_tail = dr_adv_end/(dr_adv_tail_offset + lam)
+    dq_adv_tail = (dq_adv_end + dq_adv_tail_factor*dr_adv_tail)/(dq_adv_tail_offset + lam)
+    W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + g_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def profile(Delta, q_in, r_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     U = 2*g_in*np.sin(Delta)*np.cos(x)  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, q_in, r_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     curvature = 2*np.abs(g_in)*np.abs(np.sin(Delta))
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def drift_index(beta, gamma, phi, q_in, r_in, r_max, tau_r):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
+    beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     W_hat_0 = dr_adv_end*q_in/(phi + 1/tau_r) + r_in*(dq_adv_end - dr_adv_end*q_in*beta/(phi + 1/tau_r))/(r_in*beta - gamma*(2*q_in - 2)) + layer_transform(layer_adv, 0, 0)
     drift_index = -W_hat_0/(2*g_in) + 1  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def rates(Delta, beta, gamma, mu, phi, q_in, r_in, tau_r):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, _, _, phi, _, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
@@ -189,12 +221,16 @@ def rates(Delta, beta, gamma, mu, phi, q_in, r_in, tau_r):
     return (slowest, fastest)
 
 
-def matrices(lam, Delta, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, sigma_plus, tau_r):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, r_in, _ = bump.inside
+    sigma_plus, sigma_minus = signs
     g_in = q_in*r_in  # efficacy inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, dr_adv_end = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in)), beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     dr_adv_tail = dr_adv_end/(lam + phi + 1/tau_r)
     dq_adv_tail = (dq_adv_end - dr_adv_tail*q_in*beta)/(lam + r_in*beta - gamma*(2*q_in - 2))
     W_hat = (dq_adv_tail*r_in + dr_adv_tail*q_in)*np.exp(-T_adv*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
@@ -217,9 +253,49 @@ def matrices(lam, Delta, beta, gamma, mu, phi, q_in, r_in, r_max, sigma_minus, s
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def pole_blocks(beta, gamma, phi, q_in, r_in, tau_r):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, _, _, phi, _, tau_r = bump.parameters
+    q_in, r_in, _ = bump.inside
     block1_0 = -1
     block2_0 = -phi - 1/tau_r
     block3_0 = -r_in*beta + gamma*(2*q_in - 2)
-    return (block1_0, block2_0, block3_0)
+    return ((block1_0,), (block2_0,), (block3_0,),)
+
+
+def coupled_layers(known: Constants) -> tuple[Layer, ...]:
+    """The layers that may ring."""
+    layer_adv = known.layer_adv
+    return (layer_adv,)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "D", "theta", "phi", "r_max", "tau_r"),
+    fields=("q", "r", "a"),
+    stationary_parameters=("beta", "gamma", "theta", "phi", "r_max", "tau_r"),
+    diffusion_parameters=(),
+    scan=Scan(cells=16, fine_cells=0, cost=1, checks_profile=False),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=coupled_layers,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=None,
+    extras=(),
+)

@@ -8,174 +8,206 @@ q_t = -H*beta*q + a*gamma*(1 - q)
 a_t = H*beta*q - a*gamma*(1 - q) - leak*(a - a_rest)
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from astrosym.runtime.layer import layer_transform, trajectory
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, Rests, Scan, Signs, State
+from astrosym.runtime.layer import Layer, layer_transform, trajectory
 from astrosym.runtime.rests import settle
 
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "leak": "leak", "a_rest": "a_rest"}
-INSIDE = {"q": "q_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "theta", "leak", "a_rest")
-DIFFUSION = ()
-HAS_POOL = False
-COMPLEX_STEPS = False
-SCAN_CELLS = 64
-FINE_CELLS = 20
-NESTED_COST = 8
-CHECK_PROFILE = False
-POLE_BLOCKS = (1, 2)
-COUPLED_LAYERS = ("layer_adv",)
+
+class Constants(NamedTuple):
+    q_in: Real
+    layer_adv: Layer
+    dq_adv_end: Real
+    dq_adv_tail_p1: Real
+    dq_adv_tail_p2: Real
+    dq_adv_tail_c1: Real
+    odd_rec: Real
+    W_hat_factor: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
 
 
-def diffusion():
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
     diffusion = 0
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, theta, _, _ = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def q_in_rate(q_in, a_in, a_rest, beta, gamma, leak):
+def q_in_rate(q_in: Floats, a_in: Floats, a_rest: Floats, beta: Floats, gamma: Floats, leak: Floats) -> tuple[Real, ...]:
     """The rates, their Jacobian, and a margin that is >= 0 at a stable rest."""
     return (a_in*gamma*(1 - q_in) - q_in*beta, -a_in*gamma*(1 - q_in) + q_in*beta - leak*(a_in - a_rest), -a_in*gamma - beta, gamma*(1 - q_in), a_in*gamma + beta, -gamma*(1 - q_in) - leak, np.minimum(leak*(a_in*gamma + beta), a_in*gamma + beta + gamma*(1 - q_in) + leak))
 
 
-def gap(Delta, a_rest, beta, gamma, leak, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, _, theta, leak, a_rest = parameters
     q_in, a_in = settle(q_in_rate, (0, 0), (np.inf, np.inf), a_rest, beta, gamma, leak)  # stable rest at H = 1
     gap = q_in*np.sin(2*Delta) - theta  # U(Delta) - threshold: its zeros are the half-widths
     return gap
 
 
-def q_out_rate(q_out, a_out, a_rest, gamma, leak):
+def q_out_rate(q_out: Floats, a_out: Floats, a_rest: Floats, gamma: Floats, leak: Floats) -> tuple[Real, ...]:
     """The rates, their Jacobian, and a margin that is >= 0 at a stable rest."""
     return (a_out*gamma*(1 - q_out), -a_out*gamma*(1 - q_out) - leak*(a_out - a_rest), -a_out*gamma, gamma*(1 - q_out), a_out*gamma, -gamma*(1 - q_out) - leak, np.minimum(a_out*gamma*leak, a_out*gamma + gamma*(1 - q_out) + leak))
 
 
-def state(Delta, a_rest, beta, gamma, leak, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, _, _, leak, a_rest = parameters
     q_in, a_in = settle(q_in_rate, (0, 0), (np.inf, np.inf), a_rest, beta, gamma, leak)  # stable rest at H = 1
     q_out, a_out = settle(q_out_rate, (0, 0), (np.inf, np.inf), a_rest, gamma, leak)  # stable rest at H = 0
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where(mu > 0, 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, a_in), (q_out, a_out))
 
 
-def layer_adv_rate(dq_adv, da_adv, a_in, a_rest, beta, gamma, leak, q_in):
+def layer_adv_rate(dq_adv: Floats, da_adv: Floats, a_in: Floats, a_rest: Floats, beta: Floats, gamma: Floats, leak: Floats, q_in: Floats) -> tuple[Real, ...]:
     """The layer's rates, their Jacobian, and the integrands."""
     return (-a_in*gamma*(1 - q_in) + q_in*beta - beta*(dq_adv + q_in) + gamma*(da_adv + a_in)*(-dq_adv - q_in + 1), a_in*gamma*(1 - q_in) - q_in*beta + beta*(dq_adv + q_in) - gamma*(da_adv + a_in)*(-dq_adv - q_in + 1) + leak*(a_in - a_rest) - leak*(da_adv + a_in - a_rest), -beta - gamma*(da_adv + a_in), gamma*(-dq_adv - q_in + 1), beta + gamma*(da_adv + a_in), -gamma*(-dq_adv - q_in + 1) - leak, dq_adv)
 
 
-def constants(Delta, a_in, a_out, a_rest, beta, gamma, leak, mu, q_in, q_out):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, _, _, leak, a_rest = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    q_out, a_out = bump.outside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, da_adv_end = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, da_adv_end) = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     dq_adv_tail_p1 = a_in*gamma + beta + gamma*(1 - q_in) + leak
     dq_adv_tail_p2 = leak*(a_in*gamma + beta)
     dq_adv_tail_c1 = da_adv_end*gamma*(1 - q_in) + dq_adv_end*dq_adv_tail_p1 + dq_adv_end*(-a_in*gamma - beta)
     odd_rec = 1  # the same on odd modes, over lambda
-    k1 = -T_adv
-    k2 = -mu*w_even
-    k3 = -1/q_in
-    k4 = -mu*w_even*q_in + 1
-    return {"layer_adv": layer_adv, "dq_adv_end": dq_adv_end, "dq_adv_tail_p1": dq_adv_tail_p1, "dq_adv_tail_p2": dq_adv_tail_p2, "dq_adv_tail_c1": dq_adv_tail_c1, "odd_rec": odd_rec, "k1": k1, "k2": k2, "k3": k3, "k4": k4}
+    W_hat_factor = -T_adv
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/q_in
+    even_rec_offset = -mu*w_even*q_in + 1
+    return Constants(q_in, layer_adv, dq_adv_end, dq_adv_tail_p1, dq_adv_tail_p2, dq_adv_tail_c1, odd_rec, W_hat_factor, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1, k2, k3, k4, layer_adv, q_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
+    W_hat_factor, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_c1, known.dq_adv_tail_p1, known.dq_adv_tail_p2, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.q_in
     dq_adv_tail_det = dq_adv_tail_p2 + lam*(dq_adv_tail_p1 + lam)
     dq_adv_tail = (dq_adv_end*lam + dq_adv_tail_c1)/dq_adv_tail_det
-    W_hat = dq_adv_tail*np.exp(k1*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k2*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k3 + 1  # the same on odd modes, over lambda
-    even_rec = k4 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_shift = lam*(even_adv + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1, k2, k3, layer_adv, q_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
+    W_hat_factor, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, even_adv_factor, layer_adv, odd_adv_factor, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_c1, known.dq_adv_tail_p1, known.dq_adv_tail_p2, known.even_adv_factor, known.layer_adv, known.odd_adv_factor, known.q_in
     dq_adv_tail_det = dq_adv_tail_p2 + lam*(dq_adv_tail_p1 + lam)
     dq_adv_tail = (dq_adv_end*lam + dq_adv_tail_c1)/dq_adv_tail_det
-    W_hat = dq_adv_tail*np.exp(k1*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k2*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k3 + 1  # the same on odd modes, over lambda
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, k4):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    even_rec = k4 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec_offset = known.even_rec_offset
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_contraction = even_rec*lam
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1, k2, k3, k4, layer_adv, odd_rec, q_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
+    W_hat_factor, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, odd_rec, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_c1, known.dq_adv_tail_p1, known.dq_adv_tail_p2, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in
     dq_adv_tail_det = dq_adv_tail_p2 + lam*(dq_adv_tail_p1 + lam)
     dq_adv_tail = (dq_adv_end*lam + dq_adv_tail_c1)/dq_adv_tail_det
-    W_hat = dq_adv_tail*np.exp(k1*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k2*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k3 + 1  # the same on odd modes, over lambda
-    even_rec = k4 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def on_contour(lam, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, k1, k2, k3, k4, layer_adv, odd_rec, q_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
+    W_hat_factor, dq_adv_end, dq_adv_tail_c1, dq_adv_tail_p1, dq_adv_tail_p2, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, odd_rec, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_c1, known.dq_adv_tail_p1, known.dq_adv_tail_p2, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in
     dq_adv_tail_det = dq_adv_tail_p2 + lam*(dq_adv_tail_p1 + lam)
     dq_adv_tail = (dq_adv_end*lam + dq_adv_tail_c1)/dq_adv_tail_det
-    W_hat = dq_adv_tail*np.exp(k1*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k2*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k3 + 1  # the same on odd modes, over lambda
-    even_rec = k4 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def profile(Delta, q_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, q_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     curvature = 2*np.abs(q_in)*np.abs(np.sin(Delta))
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def drift_index(a_in, a_out, a_rest, beta, gamma, leak, q_in, q_out):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
-    layer_adv, T_adv, dq_adv_end, da_adv_end = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    beta, gamma, _, _, leak, a_rest = bump.parameters
+    q_in, a_in = bump.inside
+    q_out, a_out = bump.outside
+    layer_adv, T_adv, (dq_adv_end, da_adv_end) = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     dq_adv_tail_p1 = a_in*gamma + beta + gamma*(1 - q_in) + leak
     dq_adv_tail_p2 = leak*(a_in*gamma + beta)
     dq_adv_tail_c1 = da_adv_end*gamma*(1 - q_in) + dq_adv_end*dq_adv_tail_p1 + dq_adv_end*(-a_in*gamma - beta)
     drift_index = 1 - (dq_adv_tail_c1/dq_adv_tail_p2 + layer_transform(layer_adv, 0, 0))/(2*q_in)  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def rates(Delta, a_in, a_out, beta, gamma, leak, mu, q_in, q_out):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, _, _, leak, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    q_out, a_out = bump.outside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + np.abs(q_out)) + 2*np.abs(a_out*gamma) + np.abs(gamma*(q_in - 1)) + np.abs(gamma*(q_out - 1)) + 2*np.abs(a_in*gamma + beta) + np.abs(-(gamma*(1 - q_in) + leak)) + np.abs(-(gamma*(1 - q_out) + leak)) + 1
@@ -183,11 +215,16 @@ def rates(Delta, a_in, a_out, beta, gamma, leak, mu, q_in, q_out):
     return (slowest, fastest)
 
 
-def matrices(lam, Delta, a_in, a_out, a_rest, beta, gamma, leak, mu, q_in, q_out, sigma_minus, sigma_plus):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, _, _, leak, a_rest = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    q_out, a_out = bump.outside
+    sigma_plus, sigma_minus = signs
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
-    layer_adv, T_adv, dq_adv_end, da_adv_end = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end, da_adv_end) = trajectory(layer_adv_rate, (-q_in + q_out, -a_in + a_out), (np.abs(q_in), np.abs(a_in), 2*np.abs(q_in)), a_in, a_rest, beta, gamma, leak, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     dq_adv_tail_p1 = a_in*gamma + beta + gamma*(1 - q_in) + leak
     dq_adv_tail_p2 = leak*(a_in*gamma + beta)
     dq_adv_tail_c1 = da_adv_end*gamma*(1 - q_in) + dq_adv_end*dq_adv_tail_p1 + dq_adv_end*(-a_in*gamma - beta)
@@ -213,11 +250,51 @@ def matrices(lam, Delta, a_in, a_out, a_rest, beta, gamma, leak, mu, q_in, q_out
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def pole_blocks(a_in, beta, gamma, leak, q_in):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, _, _, leak, _ = bump.parameters
+    q_in, a_in = bump.inside
     block1_0 = -1
     block2_0 = -a_in*gamma - beta
     block2_1 = gamma*(1 - q_in)
     block2_2 = a_in*gamma + beta
     block2_3 = -gamma*(1 - q_in) - leak
-    return (block1_0, block2_0, block2_1, block2_2, block2_3)
+    return ((block1_0,), (block2_0, block2_1, block2_2, block2_3),)
+
+
+def coupled_layers(known: Constants) -> tuple[Layer, ...]:
+    """The layers that may ring."""
+    layer_adv = known.layer_adv
+    return (layer_adv,)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "D", "theta", "leak", "a_rest"),
+    fields=("q", "a"),
+    stationary_parameters=("beta", "gamma", "theta", "leak", "a_rest"),
+    diffusion_parameters=(),
+    scan=Scan(cells=64, fine_cells=20, cost=8, checks_profile=False),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=coupled_layers,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=None,
+    extras=(),
+)

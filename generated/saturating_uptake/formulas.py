@@ -9,39 +9,61 @@ a_t = H*beta*q - a*gamma*(1 - q)/(K + a) + D*a_xx
 the mean of a + q - 1 is 0
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Rests, Scan, Signs, State
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "K": "K", "D": "D", "theta": "theta"}
-INSIDE = {"q": "q_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "K", "theta")
-DIFFUSION = ("D",)
-HAS_POOL = True
-COMPLEX_STEPS = False
-SCAN_CELLS = 16
-FINE_CELLS = 0
-NESTED_COST = 1
-CHECK_PROFILE = False
-POLE_BLOCKS = (1, 1, 1)
-COUPLED_LAYERS = ()
+
+class Constants(NamedTuple):
+    Delta: Real
+    mu: Real
+    q_in: Real
+    inv_D: Real
+    q_hat_adv_factor: Real
+    q_hat_adv_offset: Real
+    q_hat_rec_factor: Real
+    q_hat_rec_offset: Real
+    S_rec_factor: Real
+    q_per_a_in_factor: Real
+    l_out_argument: Real
+    I_cos1_offset: Real
+    I_cos1_factor: Real
+    I_sin1_factor: Real
+    I_sin1_offset: Real
+    I_even_factor: Real
+    I_odd_factor: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
 
 
-def diffusion(D):
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
+    _, _, _, D, _ = parameters
     diffusion = D
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, _, theta = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, K, beta, gamma, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, K, _, theta = parameters
     a_in_radical = np.sqrt(4*Delta*np.pi*K*beta*(beta + gamma) + (Delta*beta - np.pi*K*beta)**2)
     a_in_zero1 = 2*Delta*K*beta/(-Delta*beta + a_in_radical + np.pi*K*beta)
     if np.any(rare := Delta*beta - np.pi*K*beta > 0):
@@ -51,7 +73,7 @@ def gap(Delta, K, beta, gamma, theta):
         a_in_zero2 = np.where(rare, (Delta*beta - a_in_radical - np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero2)
     a_in_fits1 = np.where((a_in_zero1 >= -1e-12) & (1/(a_in_zero1*np.pi*beta + a_in_zero1*np.pi*gamma + np.pi*K*beta) >= 0), 1, 0)
     a_in_fits2 = np.where((a_in_zero2 >= -1e-12) & (1/(a_in_zero2*np.pi*beta + a_in_zero2*np.pi*gamma + np.pi*K*beta) <= 0), 1, 0)
-    a_in = np.nan  # pool level that conserves the total
+    a_in: Real = np.nan  # pool level that conserves the total
     if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits1 <= 0)) & (a_in_fits2 > 0)):
         a_in = np.where(rare, a_in_zero2, a_in)
     if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits2 <= 0)) & (a_in_fits1 > 0)):
@@ -61,8 +83,9 @@ def gap(Delta, K, beta, gamma, theta):
     return gap
 
 
-def state(Delta, K, beta, gamma, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, K, _, _ = parameters
     a_in_radical = np.sqrt(4*Delta*np.pi*K*beta*(beta + gamma) + (Delta*beta - np.pi*K*beta)**2)
     a_in_zero1 = 2*Delta*K*beta/(-Delta*beta + a_in_radical + np.pi*K*beta)
     if np.any(rare := Delta*beta - np.pi*K*beta > 0):
@@ -72,7 +95,7 @@ def state(Delta, K, beta, gamma, theta):
         a_in_zero2 = np.where(rare, (Delta*beta - a_in_radical - np.pi*K*beta)/(2*np.pi*(beta + gamma)), a_in_zero2)
     a_in_fits1 = np.where((a_in_zero1 >= -1e-12) & (1/(a_in_zero1*np.pi*beta + a_in_zero1*np.pi*gamma + np.pi*K*beta) >= 0), 1, 0)
     a_in_fits2 = np.where((a_in_zero2 >= -1e-12) & (1/(a_in_zero2*np.pi*beta + a_in_zero2*np.pi*gamma + np.pi*K*beta) <= 0), 1, 0)
-    a_in = np.nan  # pool level that conserves the total
+    a_in: Real = np.nan  # pool level that conserves the total
     if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits1 <= 0)) & (a_in_fits2 > 0)):
         a_in = np.where(rare, a_in_zero2, a_in)
     if np.any(rare := ((a_in_zero1 == a_in_zero2) | (a_in_fits2 <= 0)) & (a_in_fits1 > 0)):
@@ -82,268 +105,291 @@ def state(Delta, K, beta, gamma, theta):
     q_out = 1  # stable rest at H = 0
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((q_in >= -1e-12) & (mu > 0) & (a_in*gamma/(a_in + K) > 0) & ((-a_in*beta - a_in*gamma - K*beta)/(a_in + K) < 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, a_in), (q_out, a_out))
 
 
-def constants(Delta, D, K, a_in, beta, gamma, mu, q_in):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, K, D, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     inv_D = 1/D  # 0 in the limit of strong diffusion
-    k1 = 1 - q_in
-    k2 = a_in*gamma/(a_in + K) + beta
-    k3 = q_in - 1
-    k4 = a_in*gamma/(a_in + K)
-    k5 = -a_in*gamma/(a_in + K)
-    k6 = -K*gamma*(q_in - 1)/(a_in + K)**2
-    k7 = np.pi - Delta
-    k8 = 2*np.sin(Delta)
-    k9 = 2*np.cos(Delta)
-    k10 = -Delta
-    k11 = -2*np.cos(Delta)
-    k12 = np.cos(Delta)
-    k13 = np.sin(Delta)
-    k14 = -mu*w_even
-    k15 = -1/q_in
-    k16 = -mu*w_even*q_in + 1
-    return {"inv_D": inv_D, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5, "k6": k6, "k7": k7, "k8": k8, "k9": k9, "k10": k10, "k11": k11, "k12": k12, "k13": k13, "k14": k14, "k15": k15, "k16": k16}
+    q_hat_adv_factor = 1 - q_in
+    q_hat_adv_offset = a_in*gamma/(a_in + K) + beta
+    q_hat_rec_factor = q_in - 1
+    q_hat_rec_offset = a_in*gamma/(a_in + K)
+    S_rec_factor = -a_in*gamma/(a_in + K)
+    q_per_a_in_factor = -K*gamma*(q_in - 1)/(a_in + K)**2
+    l_out_argument = np.pi - Delta
+    I_cos1_offset = 2*np.sin(Delta)
+    I_cos1_factor = 2*np.cos(Delta)
+    I_sin1_factor = -Delta
+    I_sin1_offset = -2*np.cos(Delta)
+    I_even_factor = np.cos(Delta)
+    I_odd_factor = np.sin(Delta)
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/q_in
+    even_rec_offset = -mu*w_even*q_in + 1
+    return Constants(Delta, mu, q_in, inv_D, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, S_rec_factor, q_per_a_in_factor, l_out_argument, I_cos1_offset, I_cos1_factor, I_sin1_factor, I_sin1_offset, I_even_factor, I_odd_factor, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K_ = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K_*mu
-    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_shift = lam*(even_adv*odd_rec + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, Delta, inv_D, k1, k2, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, mu, q_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, even_adv_factor, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.even_adv_factor, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K_ = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K_*mu
-    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, Delta, inv_D, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k16, mu):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_rec_factor, even_rec_offset, inv_D, l_out_argument, mu, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_rec_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_per_a_in_factor
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K_ = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K_*mu
-    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_contraction = even_rec*lam*odd_rec
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K_ = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K_*mu
-    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def pool_uptake(lam, k2, k6):
+def pool_uptake(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """D s^2, inside and outside."""
-    q_per_a_in = k6/(k2 + lam)
+    q_hat_adv_offset, q_per_a_in_factor = known.q_hat_adv_offset, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     rho_in = q_per_a_in + 1
     uptake_in = lam*rho_in
     uptake_out = lam
     return (uptake_in, uptake_out)
 
 
-def pool_modes(lam, Delta, inv_D, k2, k6, k7):
+def pool_modes(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """Functions whose zeros are the poles of E."""
-    q_per_a_in = k6/(k2 + lam)
+    Delta, inv_D, l_out_argument, q_hat_adv_offset, q_per_a_in_factor = known.Delta, known.inv_D, known.l_out_argument, known.q_hat_adv_offset, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     return (modes_even, modes_odd)
 
 
-def on_contour(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, mu, q_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_even_factor, I_odd_factor, I_sin1_factor, I_sin1_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_even_factor, known.I_odd_factor, known.I_sin1_factor, known.I_sin1_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K_ = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_even = I_cos1*k12  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k13  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_even = I_cos1*I_even_factor  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     uptake_in = lam*rho_in
     uptake_out = lam
     P_even = G_even*I_even*K_*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K_*mu
-    even_adv = -P_even*S_adv + k14*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k15 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k16 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec, uptake_in, uptake_out, modes_even, modes_odd)
 
 
-def profile(Delta, q_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     U = 2*q_in*np.sin(Delta)*np.cos(x)  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, q_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     curvature = 2*np.abs(q_in)*np.abs(np.sin(Delta))
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def outer_span(Delta):
+def outer_span(bump: State) -> Real:
     """The distance from an edge to the domain's end."""
+    Delta, _ = bump.half_width, bump.mu
     outer_span = np.pi - Delta
-    return (outer_span,)
+    return outer_span
 
 
-def drift_index(Delta, D, K, a_in, beta, gamma, mu, q_in):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
+    beta, gamma, K, D, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     inv_D = 1/D  # 0 in the limit of strong diffusion
     index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma/(a_in + K) + beta))  # the drift index as D -> inf
     index_pool = -2*mu*K*gamma*(1 - q_in)*(Delta - np.pi)*(q_in - 1)*(Delta*np.cos(Delta) - np.sin(Delta))*np.sin(Delta)/(np.pi*(a_in + K)**2*(a_in*gamma/(a_in + K) + beta))
     drift_index = index_inf - index_pool*inv_D  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def critical_diffusion(Delta, K, a_in, beta, gamma, mu, q_in):
+def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
+    beta, gamma, K, _, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma/(a_in + K) + beta))  # the drift index as D -> inf
     index_pool = -2*mu*K*gamma*(1 - q_in)*(Delta - np.pi)*(q_in - 1)*(Delta*np.cos(Delta) - np.sin(Delta))*np.sin(Delta)/(np.pi*(a_in + K)**2*(a_in*gamma/(a_in + K) + beta))
     D_critical = index_pool/index_inf  # the diffusion at which the drift index is 0
-    return (D_critical,)
+    return D_critical
 
 
-def rates(Delta, D, K, a_in, beta, gamma, mu, q_in):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, K, D, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + 1) + 2*np.abs(a_in*gamma/(a_in + K)) + 2*np.abs(K*gamma*(q_in - 1)/(a_in + K)**2) + 2*np.abs(a_in*gamma/(a_in + K) + beta) + 1
@@ -351,8 +397,11 @@ def rates(Delta, D, K, a_in, beta, gamma, mu, q_in):
     return (slowest, fastest)
 
 
-def evans_strong_diffusion(lam, Delta, K, a_in, beta, gamma, mu, q_in):
+def evans_strong_diffusion(bump: State, lam: Numbers) -> Number:
     """E(lambda) for a shift, as D -> inf."""
+    beta, gamma, K, _, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
@@ -365,11 +414,15 @@ def evans_strong_diffusion(lam, Delta, K, a_in, beta, gamma, mu, q_in):
     even_adv_inf = -2*K_*S_adv*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) + lam - mu*w_even*(W_hat*lam + q_in) + 1
     even_rec_inf = -2*K_*S_rec*mu*np.sin(Delta)*np.cos(Delta)/(Delta*rho_in - Delta + np.pi) + lam - mu*w_even*q_in + 1
     E_inf = lam*(even_adv_inf + even_rec_inf*(-W_hat/q_in + 1))/2  # shifts; diffusion flattens the pool at once
-    return (E_inf,)
+    return E_inf
 
 
-def matrices(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, K, D, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     w_even = 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
@@ -418,8 +471,12 @@ def matrices(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_p
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def greens(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, x):
+def greens(bump: State, lam: Numbers, x: Floats, signs: Signs) -> tuple[Number, Number]:
     """The pool's responses g+(x) and g-(x)."""
+    beta, gamma, K, D, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma/(a_in + K) + beta)
     S_adv = q_hat_adv*(a_in*gamma/(a_in + K) + beta)  # advancing edge: the pool's source is S = lambda S_adv
     q_hat_rec = (q_in - 1)/(lam + a_in*gamma/(a_in + K))
@@ -448,9 +505,50 @@ def greens(lam, Delta, D, K, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plu
     return (g_plus, g_minus)
 
 
-def pole_blocks(K, a_in, beta, gamma):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, K, _, _ = bump.parameters
+    _, a_in = bump.inside
     block1_0 = -1
     block2_0 = -(a_in*gamma/(a_in + K) + beta)
     block3_0 = -a_in*gamma/(a_in + K)
-    return (block1_0, block2_0, block3_0)
+    return ((block1_0,), (block2_0,), (block3_0,),)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "K", "D", "theta"),
+    fields=("q", "a"),
+    stationary_parameters=("beta", "gamma", "K", "theta"),
+    diffusion_parameters=("D",),
+    scan=Scan(cells=16, fine_cells=0, cost=1, checks_profile=False),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=None,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=PoolFormulas(
+        outer_span=outer_span,
+        pool_uptake=pool_uptake,
+        pool_modes=pool_modes,
+        greens=greens,
+        evans_strong_diffusion=evans_strong_diffusion,
+        critical_diffusion=critical_diffusion,
+    ),
+    extras=(),
+)

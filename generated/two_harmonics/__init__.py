@@ -22,14 +22,14 @@ Functions work on the widest bump, unless they are passed one that is already so
 A case is "right-shift", "left-shift", "expansion" or "contraction".
 """
 
-from astrosym.runtime.evaluator import Bump, Evaluator, edge_signs
+from astrosym.runtime.evaluator import Bump, Evaluator
 
 from . import formulas, formulas_no_diffusion
 
 __all__ = ["Bump", "DEFAULTS", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "greens", "matrices", "profile"]
 
 DEFAULTS = {"beta": 0.06, "gamma": 2.0, "D": 0.05, "theta": 0.1, "J0": -0.1, "J2": 0.3}
-_evaluator = Evaluator(DEFAULTS, formulas, formulas_no_diffusion)
+_evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
 
 
 def bump(*, branch="wide", **parameters):
@@ -49,12 +49,12 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
-    return _evaluator.evaluate("drift_index", 1, bump, parameters)[0]
+    return _evaluator.drift_index(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):
     """The bump's activity U(x)."""
-    return _evaluator.evaluate("profile", 1, bump, parameters, x=x)[0]
+    return _evaluator.profile(x, bump, parameters)
 
 
 def matrices(lam, case="right-shift", *, bump=None, **parameters):
@@ -64,14 +64,14 @@ def matrices(lam, case="right-shift", *, bump=None, **parameters):
 
 def greens(x, lam, case="right-shift", *, bump=None, **parameters):
     """The pool's responses g+(x) and g-(x) to a move of each edge. On the ring, -pi <= x <= pi."""
-    return tuple(_evaluator.evaluate("greens", 2, bump, parameters, x=x, lam=lam, **edge_signs(case)))
+    return tuple(_evaluator.greens(x, lam, case, bump, parameters))
 
 
 def evans_strong_diffusion(lam, *, bump=None, **parameters):
     """E(lambda) for a shift, in the limit of infinite diffusion."""
-    return _evaluator.evaluate("evans_strong_diffusion", 1, bump, parameters, lam=lam)[0]
+    return _evaluator.evans_strong_diffusion(lam, bump, parameters)
 
 
 def critical_diffusion(*, bump=None, **parameters):
     """The diffusion coefficient at which the drift index is 0. If it is negative, there is none."""
-    return _evaluator.evaluate("critical_diffusion", 1, bump, parameters)[0]
+    return _evaluator.critical_diffusion(bump, parameters)

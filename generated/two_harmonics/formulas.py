@@ -9,39 +9,68 @@ a_t = H*beta*q - a*gamma*(1 - q) + D*a_xx
 the mean of a + q - 1 is 0
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Rests, Scan, Signs, State
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "J0": "J0", "J2": "J2"}
-INSIDE = {"q": "q_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "theta", "J0", "J2")
-DIFFUSION = ("D",)
-HAS_POOL = True
-COMPLEX_STEPS = False
-SCAN_CELLS = 64
-FINE_CELLS = 20
-NESTED_COST = 1
-CHECK_PROFILE = True
-POLE_BLOCKS = (1, 1, 1)
-COUPLED_LAYERS = ()
+
+class Constants(NamedTuple):
+    Delta: Real
+    mu: Real
+    q_in: Real
+    inv_D: Real
+    q_hat_adv_factor: Real
+    q_hat_adv_offset: Real
+    q_hat_rec_factor: Real
+    q_hat_rec_offset: Real
+    S_rec_factor: Real
+    q_per_a_in_factor: Real
+    l_out_argument: Real
+    I_cos1_offset: Real
+    I_cos1_factor: Real
+    I_sin1_factor: Real
+    I_sin1_offset: Real
+    I_cos2_offset: Real
+    I_cos2_factor: Real
+    I_sin2_offset: Real
+    I_sin2_factor: Real
+    I_even_factor: Real
+    I_even_factor2: Real
+    I_even_factor3: Real
+    I_odd_factor: Real
+    I_odd_factor2: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
 
 
-def diffusion(D):
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
+    _, _, D, _, _, _ = parameters
     diffusion = D
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, theta, _, _ = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, J0, J2, beta, gamma, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, _, theta, J0, J2 = parameters
     a_in_radical = np.sqrt(4*Delta*np.pi*beta*gamma + np.pi**2*beta**2)
     a_in = 2*Delta*beta/(a_in_radical + np.pi*beta)  # pool level that conserves the total
     if np.any(rare := np.pi*beta < 0):
@@ -51,8 +80,9 @@ def gap(Delta, J0, J2, beta, gamma, theta):
     return gap
 
 
-def state(Delta, J2, beta, gamma, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, _, _, _, J2 = parameters
     a_in_radical = np.sqrt(4*Delta*np.pi*beta*gamma + np.pi**2*beta**2)
     a_in = 2*Delta*beta/(a_in_radical + np.pi*beta)  # pool level that conserves the total
     if np.any(rare := np.pi*beta < 0):
@@ -62,307 +92,332 @@ def state(Delta, J2, beta, gamma, theta):
     q_out = 1  # stable rest at H = 0
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & (mu > 0) & (a_in*gamma > 0) & (a_in*gamma + beta > 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, a_in), (q_out, a_out))
 
 
-def constants(Delta, D, J0, J2, a_in, beta, gamma, mu, q_in):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, D, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     inv_D = 1/D  # 0 in the limit of strong diffusion
-    k1 = 1 - q_in
-    k2 = a_in*gamma + beta
-    k3 = q_in - 1
-    k4 = a_in*gamma
-    k5 = -a_in*gamma
-    k6 = gamma*(1 - q_in)
-    k7 = np.pi - Delta
-    k8 = 2*np.sin(Delta)
-    k9 = 2*np.cos(Delta)
-    k10 = -Delta
-    k11 = -2*np.cos(Delta)
-    k12 = 4*np.sin(2*Delta)
-    k13 = 2*np.cos(2*Delta)
-    k14 = -4*np.cos(2*Delta)
-    k15 = 2*np.sin(2*Delta)
-    k16 = np.cos(Delta)
-    k17 = 2*J0
-    k18 = J2*np.cos(2*Delta)
-    k19 = np.sin(Delta)
-    k20 = J2*np.sin(2*Delta)
-    k21 = -mu*w_even
-    k22 = -1/q_in
-    k23 = -mu*w_even*q_in + 1
-    return {"inv_D": inv_D, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5, "k6": k6, "k7": k7, "k8": k8, "k9": k9, "k10": k10, "k11": k11, "k12": k12, "k13": k13, "k14": k14, "k15": k15, "k16": k16, "k17": k17, "k18": k18, "k19": k19, "k20": k20, "k21": k21, "k22": k22, "k23": k23}
+    q_hat_adv_factor = 1 - q_in
+    q_hat_adv_offset = a_in*gamma + beta
+    q_hat_rec_factor = q_in - 1
+    q_hat_rec_offset = a_in*gamma
+    S_rec_factor = -a_in*gamma
+    q_per_a_in_factor = gamma*(1 - q_in)
+    l_out_argument = np.pi - Delta
+    I_cos1_offset = 2*np.sin(Delta)
+    I_cos1_factor = 2*np.cos(Delta)
+    I_sin1_factor = -Delta
+    I_sin1_offset = -2*np.cos(Delta)
+    I_cos2_offset = 4*np.sin(2*Delta)
+    I_cos2_factor = 2*np.cos(2*Delta)
+    I_sin2_offset = -4*np.cos(2*Delta)
+    I_sin2_factor = 2*np.sin(2*Delta)
+    I_even_factor = np.cos(Delta)
+    I_even_factor2 = 2*J0
+    I_even_factor3 = J2*np.cos(2*Delta)
+    I_odd_factor = np.sin(Delta)
+    I_odd_factor2 = J2*np.sin(2*Delta)
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/q_in
+    even_rec_offset = -mu*w_even*q_in + 1
+    return Constants(Delta, mu, q_in, inv_D, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, S_rec_factor, q_per_a_in_factor, l_out_argument, I_cos1_offset, I_cos1_factor, I_sin1_factor, I_sin1_offset, I_cos2_offset, I_cos2_factor, I_sin2_offset, I_sin2_factor, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k21, k22, k23, mu, q_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_cos2_factor, I_cos2_offset, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, I_sin1_factor, I_sin1_offset, I_sin2_factor, I_sin2_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_cos2_factor, known.I_cos2_offset, known.I_even_factor, known.I_even_factor2, known.I_even_factor3, known.I_odd_factor, known.I_odd_factor2, known.I_sin1_factor, known.I_sin1_offset, known.I_sin2_factor, known.I_sin2_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_cos2 = (k12 + k13*l_in*z_in)/(z_in + 4)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_cos2 = (I_cos2_factor*l_in*z_in + I_cos2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
         I_cos2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.cos(Delta*np.sqrt(-z_in)), I_cos2)
-    I_sin2 = (k14 + k15/l_in)/(z_in + 4)
+    I_sin2 = (I_sin2_factor/l_in + I_sin2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
-        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
-    I_even = I_cos1*k16 + I_cos2*k18 + k17*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k19 + I_sin2*k20  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
+    I_even = I_cos1*I_even_factor + I_cos2*I_even_factor3 + I_even_factor2*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1 + I_odd_factor2*I_sin2  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k21*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k22 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k23 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_shift = lam*(even_adv*odd_rec + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, Delta, inv_D, k1, k2, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k21, k22, mu, q_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_cos2_factor, I_cos2_offset, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, I_sin1_factor, I_sin1_offset, I_sin2_factor, I_sin2_offset, even_adv_factor, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_cos2_factor, known.I_cos2_offset, known.I_even_factor, known.I_even_factor2, known.I_even_factor3, known.I_odd_factor, known.I_odd_factor2, known.I_sin1_factor, known.I_sin1_offset, known.I_sin2_factor, known.I_sin2_offset, known.even_adv_factor, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_cos2 = (k12 + k13*l_in*z_in)/(z_in + 4)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_cos2 = (I_cos2_factor*l_in*z_in + I_cos2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
         I_cos2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.cos(Delta*np.sqrt(-z_in)), I_cos2)
-    I_sin2 = (k14 + k15/l_in)/(z_in + 4)
+    I_sin2 = (I_sin2_factor/l_in + I_sin2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
-        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
-    I_even = I_cos1*k16 + I_cos2*k18 + k17*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k19 + I_sin2*k20  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
+    I_even = I_cos1*I_even_factor + I_cos2*I_even_factor3 + I_even_factor2*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1 + I_odd_factor2*I_sin2  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k21*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k22 + 1  # the same on odd modes, over lambda
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, Delta, inv_D, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k23, mu):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_cos2_factor, I_cos2_offset, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, I_sin1_factor, I_sin1_offset, I_sin2_factor, I_sin2_offset, S_rec_factor, even_rec_offset, inv_D, l_out_argument, mu, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_cos2_factor, known.I_cos2_offset, known.I_even_factor, known.I_even_factor2, known.I_even_factor3, known.I_odd_factor, known.I_odd_factor2, known.I_sin1_factor, known.I_sin1_offset, known.I_sin2_factor, known.I_sin2_offset, known.S_rec_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_per_a_in_factor
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_cos2 = (k12 + k13*l_in*z_in)/(z_in + 4)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_cos2 = (I_cos2_factor*l_in*z_in + I_cos2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
         I_cos2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.cos(Delta*np.sqrt(-z_in)), I_cos2)
-    I_sin2 = (k14 + k15/l_in)/(z_in + 4)
+    I_sin2 = (I_sin2_factor/l_in + I_sin2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
-        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
-    I_even = I_cos1*k16 + I_cos2*k18 + k17*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k19 + I_sin2*k20  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
+    I_even = I_cos1*I_even_factor + I_cos2*I_even_factor3 + I_even_factor2*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1 + I_odd_factor2*I_sin2  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_rec = -P_even*S_rec + k23 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     E_contraction = even_rec*lam*odd_rec
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k21, k22, k23, mu, q_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_cos2_factor, I_cos2_offset, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, I_sin1_factor, I_sin1_offset, I_sin2_factor, I_sin2_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_cos2_factor, known.I_cos2_offset, known.I_even_factor, known.I_even_factor2, known.I_even_factor3, known.I_odd_factor, known.I_odd_factor2, known.I_sin1_factor, known.I_sin1_offset, known.I_sin2_factor, known.I_sin2_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_cos2 = (k12 + k13*l_in*z_in)/(z_in + 4)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_cos2 = (I_cos2_factor*l_in*z_in + I_cos2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
         I_cos2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.cos(Delta*np.sqrt(-z_in)), I_cos2)
-    I_sin2 = (k14 + k15/l_in)/(z_in + 4)
+    I_sin2 = (I_sin2_factor/l_in + I_sin2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
-        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
-    I_even = I_cos1*k16 + I_cos2*k18 + k17*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k19 + I_sin2*k20  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
+    I_even = I_cos1*I_even_factor + I_cos2*I_even_factor3 + I_even_factor2*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1 + I_odd_factor2*I_sin2  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k21*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k22 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k23 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def pool_uptake(lam, k2, k6):
+def pool_uptake(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """D s^2, inside and outside."""
-    q_per_a_in = k6/(k2 + lam)
+    q_hat_adv_offset, q_per_a_in_factor = known.q_hat_adv_offset, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     rho_in = q_per_a_in + 1
     uptake_in = lam*rho_in
     uptake_out = lam
     return (uptake_in, uptake_out)
 
 
-def pool_modes(lam, Delta, inv_D, k2, k6, k7):
+def pool_modes(known: Constants, lam: Numbers) -> tuple[Number, Number]:
     """Functions whose zeros are the poles of E."""
-    q_per_a_in = k6/(k2 + lam)
+    Delta, inv_D, l_out_argument, q_hat_adv_offset, q_per_a_in_factor = known.Delta, known.inv_D, known.l_out_argument, known.q_hat_adv_offset, known.q_per_a_in_factor
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     return (modes_even, modes_odd)
 
 
-def on_contour(lam, Delta, inv_D, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k21, k22, k23, mu, q_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    q_hat_adv = k1/(k2 + lam)
+    Delta, I_cos1_factor, I_cos1_offset, I_cos2_factor, I_cos2_offset, I_even_factor, I_even_factor2, I_even_factor3, I_odd_factor, I_odd_factor2, I_sin1_factor, I_sin1_offset, I_sin2_factor, I_sin2_offset, S_rec_factor, even_adv_factor, even_rec_offset, inv_D, l_out_argument, mu, odd_adv_factor, q_hat_adv_factor, q_hat_adv_offset, q_hat_rec_factor, q_hat_rec_offset, q_in, q_per_a_in_factor = known.Delta, known.I_cos1_factor, known.I_cos1_offset, known.I_cos2_factor, known.I_cos2_offset, known.I_even_factor, known.I_even_factor2, known.I_even_factor3, known.I_odd_factor, known.I_odd_factor2, known.I_sin1_factor, known.I_sin1_offset, known.I_sin2_factor, known.I_sin2_offset, known.S_rec_factor, known.even_adv_factor, known.even_rec_offset, known.inv_D, known.l_out_argument, known.mu, known.odd_adv_factor, known.q_hat_adv_factor, known.q_hat_adv_offset, known.q_hat_rec_factor, known.q_hat_rec_offset, known.q_in, known.q_per_a_in_factor
+    q_hat_adv = q_hat_adv_factor/(lam + q_hat_adv_offset)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
-    S_adv = k2*q_hat_adv  # advancing edge: the pool's source is S = lambda S_adv
-    q_hat_rec = k3/(k4 + lam)
-    S_rec = k5*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
-    q_per_a_in = k6/(k2 + lam)
+    S_adv = q_hat_adv*q_hat_adv_offset  # advancing edge: the pool's source is S = lambda S_adv
+    q_hat_rec = q_hat_rec_factor/(lam + q_hat_rec_offset)
+    S_rec = S_rec_factor*q_hat_rec  # receding edge: W = g_in, and S = lambda S_rec
+    q_per_a_in = q_per_a_in_factor/(lam + q_hat_adv_offset)
     K = q_per_a_in  # how the efficacy inside follows the pool
     rho_in = q_per_a_in + 1
     z_in = inv_D*lam*rho_in  # s^2 inside
     z_out = inv_D*lam  # s^2 outside
     l_in = tanh_over_root(z_in, Delta)
-    l_out = tanh_over_root(z_out, k7)
+    l_out = tanh_over_root(z_out, l_out_argument)
     G_even = 1/(l_in*rho_in + l_out)  # lambda Gamma_even(Delta)
     G_odd = inv_D/(1/l_out + 1/l_in)  # Gamma_odd(Delta)
-    I_cos1 = (k8 + k9*l_in*z_in)/(z_in + 1)
+    I_cos1 = (I_cos1_factor*l_in*z_in + I_cos1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
         I_cos1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.cos(Delta*np.sqrt(-z_in)), I_cos1)
-    I_sin1 = (k11 + k8/l_in)/(z_in + 1)
+    I_sin1 = (I_cos1_offset/l_in + I_sin1_offset)/(z_in + 1)
     if np.any(rare := np.abs(z_in + 1) < 0.01):
-        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
-    I_cos2 = (k12 + k13*l_in*z_in)/(z_in + 4)
+        I_sin1 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 1)))/np.sin(Delta*np.sqrt(-z_in)), I_sin1)
+    I_cos2 = (I_cos2_factor*l_in*z_in + I_cos2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
         I_cos2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + Delta*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.cos(Delta*np.sqrt(-z_in)), I_cos2)
-    I_sin2 = (k14 + k15/l_in)/(z_in + 4)
+    I_sin2 = (I_sin2_factor/l_in + I_sin2_offset)/(z_in + 4)
     if np.any(rare := np.abs(z_in + 4) < 0.04):
-        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + k10*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
-    I_even = I_cos1*k16 + I_cos2*k18 + k17*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
-    I_odd = I_sin1*k19 + I_sin2*k20  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
+        I_sin2 = np.where(rare, (Delta*sin_over_argument(Delta*(np.sqrt(-z_in) - 2)) + I_sin1_factor*sin_over_argument(Delta*(np.sqrt(-z_in) + 2)))/np.sin(Delta*np.sqrt(-z_in)), I_sin2)
+    I_even = I_cos1*I_even_factor + I_cos2*I_even_factor3 + I_even_factor2*l_in  # overlap of w(Delta - y) with cosh(s y)/cosh(s Delta)
+    I_odd = I_odd_factor*I_sin1 + I_odd_factor2*I_sin2  # overlap of w(Delta - y) with sinh(s y)/sinh(s Delta)
     modes_even = l_in*rho_in + l_out
     modes_odd = l_in + l_out
     uptake_in = lam*rho_in
     uptake_out = lam
     P_even = G_even*I_even*K*mu  # the pool's feedback on an edge
     P_odd = G_odd*I_odd*K*mu
-    even_adv = -P_even*S_adv + k21*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = -P_odd*S_adv + W_hat*k22 + 1  # the same on odd modes, over lambda
-    even_rec = -P_even*S_rec + k23 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_adv = -P_even*S_adv + even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = -P_odd*S_adv + W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = -P_even*S_rec + even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     odd_rec = -P_odd*S_rec + 1  # the same on odd modes, over lambda
     return (even_adv, odd_adv, even_rec, odd_rec, uptake_in, uptake_out, modes_even, modes_odd)
 
 
-def profile(Delta, J0, J2, q_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    _, _, _, _, J0, J2 = bump.parameters
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     U = q_in*(2*Delta*J0 + J2*np.sin(2*Delta)*np.cos(2*x) + 2*np.sin(Delta)*np.cos(x))  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, J2, q_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    _, _, _, _, _, J2 = bump.parameters
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     curvature = (4*np.abs(J2*np.sin(2*Delta)) + 2*np.abs(np.sin(Delta)))*np.abs(q_in)
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def outer_span(Delta):
+def outer_span(bump: State) -> Real:
     """The distance from an edge to the domain's end."""
+    Delta, _ = bump.half_width, bump.mu
     outer_span = np.pi - Delta
-    return (outer_span,)
+    return outer_span
 
 
-def drift_index(Delta, D, J2, a_in, beta, gamma, mu, q_in):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
+    beta, gamma, D, _, _, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     inv_D = 1/D  # 0 in the limit of strong diffusion
     I_odd_0 = J2*(-np.cos(2*Delta) + np.sin(2*Delta)/(2*Delta))*np.sin(2*Delta) + 2*(-np.cos(Delta) + np.sin(Delta)/Delta)*np.sin(Delta)
     index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma + beta))  # the drift index as D -> inf
     index_pool = I_odd_0*mu*gamma*(1 - q_in)**2/((a_in*gamma + beta)*(1/(np.pi - Delta) + 1/Delta))
     drift_index = index_inf - index_pool*inv_D  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def critical_diffusion(Delta, J2, a_in, beta, gamma, mu, q_in):
+def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
+    beta, gamma, _, _, _, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     I_odd_0 = J2*(-np.cos(2*Delta) + np.sin(2*Delta)/(2*Delta))*np.sin(2*Delta) + 2*(-np.cos(Delta) + np.sin(Delta)/Delta)*np.sin(Delta)
     index_inf = 1 - (1 - q_in)/(2*q_in*(a_in*gamma + beta))  # the drift index as D -> inf
     index_pool = I_odd_0*mu*gamma*(1 - q_in)**2/((a_in*gamma + beta)*(1/(np.pi - Delta) + 1/Delta))
     D_critical = index_pool/index_inf  # the diffusion at which the drift index is 0
-    return (D_critical,)
+    return D_critical
 
 
-def rates(Delta, D, J0, J2, a_in, beta, gamma, mu, q_in):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, D, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + 1) + 2*np.abs(a_in*gamma) + 2*np.abs(gamma*(q_in - 1)) + 2*np.abs(a_in*gamma + beta) + 1
@@ -370,8 +425,11 @@ def rates(Delta, D, J0, J2, a_in, beta, gamma, mu, q_in):
     return (slowest, fastest)
 
 
-def evans_strong_diffusion(lam, Delta, J0, J2, a_in, beta, gamma, mu, q_in):
+def evans_strong_diffusion(bump: State, lam: Numbers) -> Number:
     """E(lambda) for a shift, as D -> inf."""
+    beta, gamma, _, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma + beta)
     W_hat = q_hat_adv  # advancing edge: W = g_in + lambda W_hat
@@ -384,11 +442,15 @@ def evans_strong_diffusion(lam, Delta, J0, J2, a_in, beta, gamma, mu, q_in):
     P_even_inf = K*mu*(2*Delta*J0 + J2*np.sin(2*Delta)*np.cos(2*Delta) + 2*np.sin(Delta)*np.cos(Delta))/(Delta*rho_in - Delta + np.pi)
     E_shift_inf = lam*(-P_even_inf*S_adv + lam - mu*w_even*(W_hat*lam + q_in) + (-W_hat/q_in + 1)*(-P_even_inf*S_rec + lam - mu*w_even*q_in + 1) + 1)/2
     E_inf = E_shift_inf  # shifts; diffusion flattens the pool at once
-    return (E_inf,)
+    return E_inf
 
 
-def matrices(lam, Delta, D, J0, J2, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, D, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma + beta)
@@ -443,8 +505,12 @@ def matrices(lam, Delta, D, J0, J2, a_in, beta, gamma, mu, q_in, sigma_minus, si
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def greens(lam, Delta, D, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, x):
+def greens(bump: State, lam: Numbers, x: Floats, signs: Signs) -> tuple[Number, Number]:
     """The pool's responses g+(x) and g-(x)."""
+    beta, gamma, D, _, _, _ = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, a_in = bump.inside
+    sigma_plus, sigma_minus = signs
     q_hat_adv = (1 - q_in)/(lam + a_in*gamma + beta)
     S_adv = q_hat_adv*(a_in*gamma + beta)  # advancing edge: the pool's source is S = lambda S_adv
     q_hat_rec = (q_in - 1)/(lam + a_in*gamma)
@@ -473,9 +539,50 @@ def greens(lam, Delta, D, a_in, beta, gamma, mu, q_in, sigma_minus, sigma_plus, 
     return (g_plus, g_minus)
 
 
-def pole_blocks(a_in, beta, gamma):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, _, _, _, _ = bump.parameters
+    _, a_in = bump.inside
     block1_0 = -1
     block2_0 = -(a_in*gamma + beta)
     block3_0 = -a_in*gamma
-    return (block1_0, block2_0, block3_0)
+    return ((block1_0,), (block2_0,), (block3_0,),)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "D", "theta", "J0", "J2"),
+    fields=("q", "a"),
+    stationary_parameters=("beta", "gamma", "theta", "J0", "J2"),
+    diffusion_parameters=("D",),
+    scan=Scan(cells=64, fine_cells=20, cost=1, checks_profile=True),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=None,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=PoolFormulas(
+        outer_span=outer_span,
+        pool_uptake=pool_uptake,
+        pool_modes=pool_modes,
+        greens=greens,
+        evans_strong_diffusion=evans_strong_diffusion,
+        critical_diffusion=critical_diffusion,
+    ),
+    extras=(),
+)

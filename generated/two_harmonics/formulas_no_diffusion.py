@@ -8,39 +8,49 @@ q_t = -H*beta*q + gamma*(1 - q)^2
 a = 1 - q
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from astrosym.runtime.layer import layer_transform, trajectory
-
-PARAMETERS = {"beta": "beta", "gamma": "gamma", "D": "D", "theta": "theta", "J0": "J0", "J2": "J2"}
-INSIDE = {"q": "q_in", "a": "a_in"}
-OUTSIDE = {"q": "q_out", "a": "a_out"}
-STATIONARY = ("beta", "gamma", "theta", "J0", "J2")
-DIFFUSION = ()
-HAS_POOL = False
-COMPLEX_STEPS = False
-SCAN_CELLS = 64
-FINE_CELLS = 20
-NESTED_COST = 1
-CHECK_PROFILE = True
-POLE_BLOCKS = (1, 1)
-COUPLED_LAYERS = ()
+from astrosym.runtime.arrays import Floats, Number, Numbers, Real
+from astrosym.runtime.formulas import Formulas, Parameters, Rests, Scan, Signs, State
+from astrosym.runtime.layer import Layer, layer_transform, trajectory
 
 
-def diffusion():
+class Constants(NamedTuple):
+    q_in: Real
+    layer_adv: Layer
+    dq_adv_end: Real
+    odd_rec: Real
+    dq_adv_tail_offset: Real
+    W_hat_factor: Real
+    even_adv_factor: Real
+    odd_adv_factor: Real
+    even_rec_offset: Real
+
+
+def diffusion(parameters: Parameters) -> Real:
     """The diffusion coefficient."""
     diffusion = 0
-    return (diffusion,)
+    return diffusion
 
 
-def scan_point(scan_step):
+def threshold(parameters: Parameters) -> Real:
+    """The threshold."""
+    _, _, _, theta, _, _ = parameters
+    threshold = theta
+    return threshold
+
+
+def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
-    return (scan_point,)
+    return scan_point
 
 
-def gap(Delta, J0, J2, beta, gamma, theta):
+def gap(parameters: Parameters, Delta: Floats) -> Real:
     """U(Delta) - threshold, which is zero at a half-width."""
+    beta, gamma, _, theta, J0, J2 = parameters
     q_in_radical = np.sqrt(-4*gamma**2 + (beta + 2*gamma)**2)
     q_in = 2*gamma/(q_in_radical + beta + 2*gamma)  # stable rest at H = 1
     if np.any(rare := beta + 2*gamma < 0):
@@ -49,8 +59,9 @@ def gap(Delta, J0, J2, beta, gamma, theta):
     return gap
 
 
-def state(Delta, J2, beta, gamma, theta):
+def rests(parameters: Parameters, Delta: Floats) -> Rests:
     """The rests at a half-width, and whether they are stable."""
+    beta, gamma, _, _, _, J2 = parameters
     q_in_radical = np.sqrt(-4*gamma**2 + (beta + 2*gamma)**2)
     q_in = 2*gamma/(q_in_radical + beta + 2*gamma)  # stable rest at H = 1
     if np.any(rare := beta + 2*gamma < 0):
@@ -60,111 +71,129 @@ def state(Delta, J2, beta, gamma, theta):
     a_out = 0  # by conservation at each point
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     mu = 1/(w_odd*q_in)  # 1/|U'(Delta)|
-    threshold = theta
     admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & (gamma >= 0) & (q_in <= 1.000000000002) & (mu > 0), 1, 0)
-    return {"admissible": admissible, "threshold": threshold, "mu": mu, "q_in": q_in, "a_in": a_in, "q_out": q_out, "a_out": a_out}
+    return Rests(admissible, mu, (q_in, a_in), (q_out, a_out))
 
 
-def layer_adv_rate(dq_adv, beta, gamma, q_in):
+def layer_adv_rate(dq_adv: Floats, beta: Floats, gamma: Floats, q_in: Floats) -> tuple[Real, ...]:
     """The layer's rates, their Jacobian, and the integrands."""
     return (q_in*beta - beta*(dq_adv + q_in) - gamma*(1 - q_in)**2 + gamma*(-dq_adv - q_in + 1)**2, -beta + gamma*(2*dq_adv + 2*q_in - 2), dq_adv)
 
 
-def constants(Delta, J0, J2, beta, gamma, mu, q_in):
+def constants(bump: State) -> Constants:
     """All that the formulas in lambda need of one bump."""
+    beta, gamma, _, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
-    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end,) = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     odd_rec = 1  # the same on odd modes, over lambda
-    k1 = beta - gamma*(2*q_in - 2)
-    k2 = -T_adv
-    k3 = -mu*w_even
-    k4 = -1/q_in
-    k5 = -mu*w_even*q_in + 1
-    return {"layer_adv": layer_adv, "dq_adv_end": dq_adv_end, "odd_rec": odd_rec, "k1": k1, "k2": k2, "k3": k3, "k4": k4, "k5": k5}
+    dq_adv_tail_offset = beta - gamma*(2*q_in - 2)
+    W_hat_factor = -T_adv
+    even_adv_factor = -mu*w_even
+    odd_adv_factor = -1/q_in
+    even_rec_offset = -mu*w_even*q_in + 1
+    return Constants(q_in, layer_adv, dq_adv_end, odd_rec, dq_adv_tail_offset, W_hat_factor, even_adv_factor, odd_adv_factor, even_rec_offset)
 
 
-def evans_shift(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, q_in):
+def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
-    dq_adv_tail = dq_adv_end/(k1 + lam)
-    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_offset, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.q_in
+    dq_adv_tail = dq_adv_end/(dq_adv_tail_offset + lam)
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_shift = lam*(even_adv + even_rec*odd_adv)/2  # left and right shifts; E(0) = 0
-    return (E_shift,)
+    return E_shift
 
 
-def evans_expansion(lam, dq_adv_end, k1, k2, k3, k4, layer_adv, q_in):
+def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
-    dq_adv_tail = dq_adv_end/(k1 + lam)
-    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
+    W_hat_factor, dq_adv_end, dq_adv_tail_offset, even_adv_factor, layer_adv, odd_adv_factor, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_offset, known.even_adv_factor, known.layer_adv, known.odd_adv_factor, known.q_in
+    dq_adv_tail = dq_adv_end/(dq_adv_tail_offset + lam)
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
     E_expansion = even_adv*lam*odd_adv
-    return (E_expansion,)
+    return E_expansion
 
 
-def evans_contraction(lam, k5):
+def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    even_rec_offset = known.even_rec_offset
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     E_contraction = even_rec*lam
-    return (E_contraction,)
+    return E_contraction
 
 
-def factors(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
+def factors(known: Constants, lam: Numbers) -> tuple[Number, Number, Number, Number]:
     """The even and odd factors of E, for both kinds of edge."""
-    dq_adv_tail = dq_adv_end/(k1 + lam)
-    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_offset, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, odd_rec, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in
+    dq_adv_tail = dq_adv_end/(dq_adv_tail_offset + lam)
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def on_contour(lam, dq_adv_end, k1, k2, k3, k4, k5, layer_adv, odd_rec, q_in):
+def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
-    dq_adv_tail = dq_adv_end/(k1 + lam)
-    W_hat = dq_adv_tail*np.exp(k2*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
-    even_adv = k3*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
-    odd_adv = W_hat*k4 + 1  # the same on odd modes, over lambda
-    even_rec = k5 + lam  # lambda + 1 - T on even modes, for a receding edge
+    W_hat_factor, dq_adv_end, dq_adv_tail_offset, even_adv_factor, even_rec_offset, layer_adv, odd_adv_factor, odd_rec, q_in = known.W_hat_factor, known.dq_adv_end, known.dq_adv_tail_offset, known.even_adv_factor, known.even_rec_offset, known.layer_adv, known.odd_adv_factor, known.odd_rec, known.q_in
+    dq_adv_tail = dq_adv_end/(dq_adv_tail_offset + lam)
+    W_hat = dq_adv_tail*np.exp(W_hat_factor*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
+    even_adv = even_adv_factor*(W_hat*lam + q_in) + lam + 1  # lambda + 1 - T on even modes, for an advancing edge
+    odd_adv = W_hat*odd_adv_factor + 1  # the same on odd modes, over lambda
+    even_rec = even_rec_offset + lam  # lambda + 1 - T on even modes, for a receding edge
     return (even_adv, odd_adv, even_rec, odd_rec)
 
 
-def profile(Delta, J0, J2, q_in, x):
+def profile(bump: State, x: Floats) -> Real:
     """The bump's profile U(x)."""
+    _, _, _, _, J0, J2 = bump.parameters
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     U = q_in*(2*Delta*J0 + J2*np.sin(2*Delta)*np.cos(2*x) + 2*np.sin(Delta)*np.cos(x))  # the bump's profile
-    return (U,)
+    return U
 
 
-def curvature(Delta, J2, q_in):
+def curvature(bump: State, x: Floats) -> Real:
     """A bound on |U''| from x onwards, away from the edge."""
+    _, _, _, _, _, J2 = bump.parameters
+    Delta, _ = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     curvature = (4*np.abs(J2*np.sin(2*Delta)) + 2*np.abs(np.sin(Delta)))*np.abs(q_in)
-    return (curvature,)
+    return curvature
 
 
-def far_end():
+def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     far_end = np.pi
-    return (far_end,)
+    return far_end
 
 
-def visible_end():
+def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     visible_end = np.pi
-    return (visible_end,)
+    return visible_end
 
 
-def drift_index(beta, gamma, q_in):
+def drift_index(bump: State) -> Real:
     """E'(0)/m for a shift; negative means drift."""
-    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    beta, gamma, _, _, _, _ = bump.parameters
+    q_in, _ = bump.inside
+    layer_adv, T_adv, (dq_adv_end,) = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     W_hat_0 = dq_adv_end/(beta - gamma*(2*q_in - 2)) + layer_transform(layer_adv, 0, 0)
     drift_index = -W_hat_0/(2*q_in) + 1  # E'(0)/m; negative means drift
-    return (drift_index,)
+    return drift_index
 
 
-def rates(Delta, J0, J2, beta, gamma, mu, q_in):
+def rates(bump: State) -> tuple[Real, Real]:
     """The slowest and the fastest rate in the problem."""
+    beta, gamma, _, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, _ = bump.inside
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
     fastest = mu*(np.abs(w_even) + np.abs(w_odd))*(np.abs(q_in) + 1) + np.abs(beta - gamma*(2*q_in - 2)) + 1
@@ -172,11 +201,15 @@ def rates(Delta, J0, J2, beta, gamma, mu, q_in):
     return (slowest, fastest)
 
 
-def matrices(lam, Delta, J0, J2, beta, gamma, mu, q_in, sigma_minus, sigma_plus):
+def matrices(bump: State, lam: Numbers, signs: Signs) -> tuple[Number, ...]:
     """The entries of A, B and C."""
+    beta, gamma, _, _, J0, J2 = bump.parameters
+    Delta, mu = bump.half_width, bump.mu
+    q_in, _ = bump.inside
+    sigma_plus, sigma_minus = signs
     w_even = 2*J0 + 2*J2*np.cos(2*Delta)**2 + 2*np.cos(Delta)**2  # w(0) + w(2 Delta)
     w_odd = 2*J2*np.sin(2*Delta)**2 + 2*np.sin(Delta)**2  # w(0) - w(2 Delta)
-    layer_adv, T_adv, dq_adv_end = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
+    layer_adv, T_adv, (dq_adv_end,) = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     dq_adv_tail = dq_adv_end/(lam + beta - gamma*(2*q_in - 2))
     W_hat = dq_adv_tail*np.exp(-T_adv*lam) + layer_transform(layer_adv, 0, lam)  # advancing edge: W = g_in + lambda W_hat
     Q_plus = np.where(sigma_plus > 0, 1, q_in)
@@ -198,8 +231,42 @@ def matrices(lam, Delta, J0, J2, beta, gamma, mu, q_in, sigma_minus, sigma_plus)
     return (A11, A12, A21, A22, B11, B12, B21, B22, C11, C12, C21, C22)
 
 
-def pole_blocks(beta, gamma, q_in):
+def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     """Matrices whose eigenvalues are poles of E."""
+    beta, gamma, _, _, _, _ = bump.parameters
+    q_in, _ = bump.inside
     block1_0 = -1
     block2_0 = -beta + gamma*(2*q_in - 2)
-    return (block1_0, block2_0)
+    return ((block1_0,), (block2_0,),)
+
+
+FORMULAS: Formulas[Constants] = Formulas(
+    parameters=("beta", "gamma", "D", "theta", "J0", "J2"),
+    fields=("q", "a"),
+    stationary_parameters=("beta", "gamma", "theta", "J0", "J2"),
+    diffusion_parameters=(),
+    scan=Scan(cells=64, fine_cells=20, cost=1, checks_profile=True),
+    has_complex_steps=False,
+    diffusion=diffusion,
+    threshold=threshold,
+    scan_point=scan_point,
+    gap=gap,
+    rests=rests,
+    profile=profile,
+    curvature=curvature,
+    far_end=far_end,
+    visible_end=visible_end,
+    drift_index=drift_index,
+    rates=rates,
+    pole_blocks=pole_blocks,
+    matrices=matrices,
+    constants=constants,
+    coupled_layers=None,
+    evans_shift=evans_shift,
+    evans_expansion=evans_expansion,
+    evans_contraction=evans_contraction,
+    factors=factors,
+    on_contour=on_contour,
+    pool=None,
+    extras=(),
+)

@@ -1,0 +1,145 @@
+"""A program as a NumPy module that meets the contract in runtime/formulas.py."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+
+import sympy as sp
+
+from astrosym.codegen.header import STAMP
+from astrosym.codegen.naming import Naming
+from astrosym.codegen.numpy_formulas import NumpyWriter, imports_for
+from astrosym.codegen.routines import Program, Routine
+from astrosym.model.symbols import EDGE_GAIN, HALF_WIDTH, SIDES
+from astrosym.presentation.text import equation_lines
+from astrosym.runtime.formulas import Formulas, PoolFormulas
+from astrosym.symbolic.special_functions import GROWTH
+from astrosym.symbolic.spectrum import EDGE_SIGNS
+from astrosym.symbolic.steps import Trajectory, ordered
+
+_TYPES = {
+    "parameters": "Parameters", "bump": "State", "known": "Constants", "signs": "Signs",
+    "scan_step": "Floats", "Delta": "Floats", "x": "Floats", "lam": "Numbers",
+}  # fmt: skip
+# Each routine's arguments and result. Any other routine is an extra.
+_SIGNATURES = {
+    "diffusion": ("parameters", "Real"),
+    "threshold": ("parameters", "Real"),
+    "scan_point": ("parameters scan_step", "Real"),
+    "gap": ("parameters Delta", "Real"),
+    "rests": ("parameters Delta", "Rests"),
+    "profile": ("bump x", "Real"),
+    "curvature": ("bump x", "Real"),
+    "far_end": ("bump", "Real"),
+    "visible_end": ("bump", "Real"),
+    "outer_span": ("bump", "Real"),
+    "drift_index": ("bump", "Real"),
+    "critical_diffusion": ("bump", "Real"),
+    "rates": ("bump", "tuple[Real, Real]"),
+    "pole_blocks": ("bump", "tuple[tuple[Real, ...], ...]"),
+    "matrices": ("bump lam signs", "tuple[Number, ...]"),
+    "greens": ("bump lam x signs", "tuple[Number, Number]"),
+    "evans_strong_diffusion": ("bump lam", "Number"),
+    "constants": ("bump", "Constants"),
+    "coupled_layers": ("known", "tuple[Layer, ...]"),
+    "evans_shift": ("known lam", "Number"),
+    "evans_expansion": ("known lam", "Number"),
+    "evans_contraction": ("known lam", "Number"),
+    "factors": ("known lam", "tuple[Number, Number, Number, Number]"),
+    "on_contour": ("known lam", "tuple[Number, ...]"),
+    "pool_uptake": ("known lam", "tuple[Number, Number]"),
+    "pool_modes": ("known lam", "tuple[Number, Number]"),
+}
+_EXTRA = ("bump lam x signs", "tuple[Number, ...]")
+
+
+class _Module:
+    def __init__(self, program: Program, naming: Naming) -> None:
+        self.program, self.naming, self.writer = program, naming, NumpyWriter(naming)
+        self.equations, self.routines = program.derivation.equations, dict(program.routines)
+        constants = self.routines["constants"]
+        self.layers = [step for step in constants.steps if isinstance(step, Trajectory)]
+        # A layer in one field is monotonic. One in several may ring at any frequency.
+        if coupled := tuple(step.table for step in self.layers if len(step.variables) > 1):
+            self.routines["coupled_layers"] = Routine(
+                "coupled_layers", "The layers that may ring.", coupled, (), coupled
+            )
+        # The record also passes on the parameters and the rests that the formulas in λ read directly.
+        readers = [each for name, each in self.routines.items() if "known" in _SIGNATURES.get(name, _EXTRA)[0]]
+        passed = ordered({symbol for each in readers for symbol in each.inputs} - {GROWTH, *constants.outputs})
+        self.record = (*passed, *constants.outputs)
+        self.routines["constants"] = replace(constants, inputs=(*constants.inputs, *passed), outputs=self.record)
+
+    def _loads(self, routine: Routine, arguments: Sequence[str]) -> list[str]:
+        """Unpack each argument as far as the routine reads it."""
+        if "known" in arguments:
+            names = self.naming.all(symbol for symbol in routine.inputs if symbol != GROWTH)
+            return [f"{', '.join(names)} = {', '.join(f'known.{name}' for name in names)}"] * bool(names)
+        rests = {side: [field.rest(side) for field in self.equations.all_fields] for side in SIDES}
+        sources: dict[str, Sequence[sp.Symbol]] = {"parameters": self.equations.parameters}
+        if "bump" in arguments:
+            sources = {
+                "bump.parameters": self.equations.parameters,
+                "bump.half_width, bump.mu": (HALF_WIDTH, EDGE_GAIN),
+            }
+            sources |= {"bump.inside": rests["in"], "bump.outside": rests["out"], "signs": list(EDGE_SIGNS.values())}
+        loads = []
+        for source, symbols in sources.items():
+            names = [self.naming(symbol) if symbol in routine.inputs else "_" for symbol in symbols]
+            if set(names) - {"_"}:
+                loads.append(f"{', '.join(names) if len(names) > 1 else f'({names[0]},)'} = {source}")
+        return loads
+
+    def _result(self, routine: Routine, kind: str) -> str:
+        outputs, printer = routine.outputs, self.writer.print
+        if kind == "Rests":
+            middle = 2 + len(self.equations.all_fields)
+            inside, outside = printer.as_tuple(outputs[2:middle]), printer.as_tuple(outputs[middle:])
+            return f"Rests({printer.listed(outputs[:2])}, {inside}, {outside})"
+        if kind == "Constants":
+            return f"Constants({printer.listed(outputs)})"
+        if routine.name == "pole_blocks":
+            return f"({' '.join(f'{printer.as_tuple(block)},' for block in self.program.derivation.pole_blocks)})"
+        return printer.as_tuple(outputs) if kind.startswith("tuple") else printer(outputs[0])
+
+    def _record_class(self) -> str:
+        tables = {step.table for step in self.layers}
+        members = [f"{self.naming(symbol)}: {'Layer' if symbol in tables else 'Real'}" for symbol in self.record]
+        return "\n    ".join(["class Constants(NamedTuple):", *(members or ["pass"])])
+
+    def _offered(self, contract: type) -> dict[str, str]:
+        return {each.name: each.name if each.name in self.routines else "None" for each in fields(contract)}
+
+    def _table(self) -> str:
+        equations = self.equations
+        facts = {
+            "parameters": tuple(symbol.name for symbol in equations.parameters),
+            "fields": tuple(field.name for field in equations.all_fields),
+            "stationary_parameters": tuple(symbol.name for symbol in self.program.stationary),
+            "diffusion_parameters": tuple(s.name for s in equations.parameters if equations.diffusion.has(s)),
+            "scan": self.program.scan,
+            "has_complex_steps": equations.pool is not None and equations.domain.outer_span == sp.oo,
+        }
+        entries = self._offered(Formulas) | {name: repr(fact).replace("'", '"') for name, fact in facts.items()}
+        if equations.pool:
+            entries["pool"] = _call("PoolFormulas", self._offered(PoolFormulas), "    ")
+        entries["extras"] = f"({' '.join(f'{name},' for name in self.routines if name not in _SIGNATURES)})"
+        return f"FORMULAS: Formulas[Constants] = {_call('Formulas', entries)}"
+
+    def code(self) -> str:
+        for name, routine in self.routines.items():
+            arguments, kind = _SIGNATURES.get(name, _EXTRA)
+            typed = ", ".join(f"{argument}: {_TYPES[argument]}" for argument in arguments.split())
+            loads = self._loads(routine, arguments.split())
+            self.writer.function(routine, f"({typed}) -> {kind}", loads, self._result(routine, kind))
+        return "\n\n\n".join([self._record_class(), *self.writer.functions.values(), self._table()])
+
+
+def _call(name: str, entries: dict[str, str], indent: str = "") -> str:
+    return f"{name}(\n" + "".join(f"{indent}    {key}={value},\n" for key, value in entries.items()) + f"{indent})"
+
+
+def formulas_module(program: Program, naming: Naming, runtime: str) -> str:
+    """`runtime` is the import path of the runtime package."""
+    code = _Module(program, naming).code()
+    docstring = "\n".join([f'"""{STAMP}', "", *equation_lines(program.derivation.equations), '"""'])
+    return f"{docstring}\n\n{imports_for(code, runtime)}\n\n\n{code}\n"

@@ -1,0 +1,25 @@
+"""The types of the values that formulas take and give. A NumPy scalar passes for an array with no axes."""
+
+from typing import TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating]
+Complexes = NDArray[np.complexfloating]
+# Real or complex: λ, and what depends on it.
+Numbers = NDArray[np.inexact]
+Indices = NDArray[np.integer]
+Mask = NDArray[np.bool]
+# A formula that holds no array gives a plain number.
+Real = Floats | float
+Number = Numbers | complex
+Members = Indices | Mask | slice
+
+Value = TypeVar("Value")
+
+
+def taken(value: Value, members: Members) -> Value:
+    """The entries of some members. A scalar belongs to all."""
+    array = cast(Floats, value)
+    return cast(Value, array[members]) if np.ndim(array) else value
