@@ -68,19 +68,30 @@ def activity(u: Floats, k: float, x: float) -> tuple[float, float]:
 
 @helper
 def shape_of(ring: Ring, u: Floats) -> int:
-    """Whether the activity still crosses the threshold exactly twice."""
-    count = len(ring.faces) // 2
-    above = np.full(count, u[0] - ring.threshold)
-    for mode in range(1, len(u)):
-        for j in range(count):
-            above[j] += u[mode] * ring.waves[mode, j]
-    crossings = 0
-    for j in range(count):
-        if not math.isfinite(above[j]):
+    """Whether the activity still crosses the threshold exactly twice, from face to face.
+
+    With |u''| <= M, f = u - θ keeps its sign for a distance d while |f| + sign(f) f' d - M d²/2 > 0.
+    The faces within that distance are skipped.
+    """
+    count, k, bend = len(ring.faces) // 2, 2 * math.pi / ring.length, 1e-300
+    for n in range(1, len(u) // 2 + 1):
+        bend += (n * k) ** 2 * math.sqrt(u[2 * n - 1] ** 2 + u[2 * n] ** 2)
+    j, crossings, was_above = 0, 0, activity(u, k, ring.faces[count - 1])[0] > ring.threshold
+    while j < count:
+        value, slope = activity(u, k, ring.faces[j])
+        excess = value - ring.threshold
+        if not math.isfinite(excess):
             return BLOWS_UP
-        crossings += (above[j] > 0) != (above[j - 1] > 0)
+        crossings += (excess > 0) != was_above
+        was_above, away = excess > 0, slope if excess > 0 else -slope
+        root = math.sqrt(slope**2 + 2 * bend * abs(excess))
+        # Half the distance, which leaves room for rounding.
+        clear = ring.faces[j] + ((root + away) / (2 * bend) if away > 0 else abs(excess) / (root - away))
+        j += 1
+        while j < count and ring.faces[j] < clear:
+            j += 1
     if crossings == 0:
-        return FILLS if above[0] > 0 else COLLAPSES
+        return FILLS if was_above else COLLAPSES
     return RUNNING if crossings == 2 else SPLITS
 
 
