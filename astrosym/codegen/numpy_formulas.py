@@ -11,6 +11,7 @@ from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Routine
 from astrosym.codegen.solvers import solver_routine
 from astrosym.symbolic.steps import Define, Root, Settle, Step
+from functools import cache
 
 # What generated code may use of each module of the runtime.
 RUNTIME = {
@@ -47,6 +48,8 @@ class NumpyWriter:
     def __init__(self, naming: Naming) -> None:
         self.naming, self.print = naming, _Printer(naming)
         self.functions: dict[str, str] = {}
+        # Most steps serve several routines, and printing is slow.
+        self.lines = cache(self._lines)
 
     def function(self, routine: Routine, signature: str, loads: Sequence[str], result: str) -> None:
         """`loads` are the statements that bind the routine's inputs."""
@@ -61,7 +64,7 @@ class NumpyWriter:
         else:
             self.function(routine, f"({arguments}) -> tuple[Real, ...]", [], self.print.as_tuple(routine.outputs))
 
-    def lines(self, step: Step) -> list[str]:
+    def _lines(self, step: Step) -> list[str]:
         targets = ", ".join(self.naming.all(step.outputs))
         note = f"  # {step.note}" if step.note else ""
         if isinstance(step, Define):

@@ -36,11 +36,12 @@ class Spectrum:
             self.diffusion = 1 / self.tiny if mp.isinf(self.dynamics.diffusion) else self.dynamics.diffusion
         self._transforms: dict[tuple[Number, int], Vector] = {}
         self._parts: dict[Number, list[list[Vector]]] = {}
+        self._pieces: dict[tuple[Number, int], list[Piece]] = {}
 
     def with_diffusion(self, diffusion: Number) -> "Spectrum":
         """The same bump and layers, which do not depend on it."""
         other = copy.copy(self)
-        other.diffusion, other._parts = diffusion, {}
+        other.diffusion, other._parts, other._pieces = diffusion, {}, {}
         return other
 
     @cached_property
@@ -63,8 +64,11 @@ class Spectrum:
         return has_tail and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
 
     def _greens(self, lam: Number, edge: int) -> list[Piece]:
-        s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
-        return greens_function(self.bump.half_width, s_in, s_out, self.dynamics.equations.domain.precise_end, edge)
+        if (lam, edge) not in self._pieces:
+            s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
+            end = self.dynamics.equations.domain.precise_end
+            self._pieces[lam, edge] = greens_function(self.bump.half_width, s_in, s_out, end, edge)
+        return self._pieces[lam, edge]
 
     def _layer(self, lam: Number, advancing: int) -> tuple[Number, Number]:
         """W and S of one kind of edge."""
