@@ -1,11 +1,14 @@
+import gc
 import json
 import os
+import sys
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
 from astrosym.cli.app import run
+from tests.sharing import share
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -17,6 +20,16 @@ def _own_cache(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     os.environ["ASTROSYM_CACHE"] = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache")
     os.environ["ASTROSYM_DEBUG"] = "1"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_work():
+    # The collector would walk every imported module and every kept result again and again.
+    gc.freeze()
+    gc.set_threshold(100_000, 50, 100)
+    with pytest.MonkeyPatch.context() as patch:
+        share(patch)
+        yield
 
 
 @dataclass
@@ -40,3 +53,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return Reply(run([str(argument) for argument in arguments]), *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def restless_threads():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    yield
+    sys.setswitchinterval(interval)

@@ -1,8 +1,5 @@
 import re
-import subprocess
-import sys
 
-import jupytext
 import pytest
 
 import astrosym
@@ -33,17 +30,3 @@ def test_every_public_name_is_there_and_in_the_manual():
     manual = (ROOT / "docs" / "reference.md").read_text("utf-8")
     assert all(getattr(astrosym, name) for name in astrosym.__all__)
     assert [name for name in astrosym.__all__ if f"`{name}" not in manual] == []
-
-
-@pytest.mark.parametrize("script", sorted((ROOT / "derivations").glob("step*.py")), ids=lambda path: path.stem)
-def test_each_derivation_checks_itself_and_opens_as_a_notebook(script):
-    assert b"checked: " in subprocess.check_output([sys.executable, script])
-    assert {cell.cell_type for cell in jupytext.read(script, fmt="py:percent").cells} == {"markdown", "code"}
-
-
-def test_a_derivations_check_can_fail():
-    from astrosym.paper.script_steps import confirm, result
-    from astrosym.paper.symbols import c0, mu
-
-    with pytest.raises(ArithmeticError):
-        confirm("a wrong formula", result(mu) - 1 / (2 * c0))

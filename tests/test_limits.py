@@ -6,9 +6,7 @@ import sys
 
 import pytest
 
-from astrosym import InputError, limits
-from astrosym.model.model_file import parse_model
-from astrosym.pipeline.stages import derivation_of
+from astrosym import limits
 from tests.support import PAPER_MODEL, ROOT, python, small_model, written
 
 MODELS = {
@@ -57,14 +55,6 @@ def test_every_limit_refuses(tmp_path):
     unclear = {name: reply for name, reply in replies.items() if reply[0] != 2 or len(reply[1]) > 500}
     assert unclear == {}
     assert [name for name, (_, error) in replies.items() if "limit" not in error and "too large" not in error] == []
-
-
-def test_a_slow_symbolic_step_is_stopped(monkeypatch):
-    model = parse_model(PAPER_MODEL)
-    monkeypatch.setattr(limits, "SYMBOLIC_SECONDS", 0.05)
-    monkeypatch.setattr("astrosym.symbolic.derivation.derive_rests", lambda *_: any(False for _ in iter(int, 1)))
-    with pytest.raises(InputError, match="deriving the stationary bump took more than the limit"):
-        derivation_of(model, fresh=True)
 
 
 def test_the_manual_states_every_limit():

@@ -3,6 +3,7 @@
 import keyword
 import re
 from collections.abc import Sequence
+from functools import cache
 
 import sympy as sp
 
@@ -11,7 +12,6 @@ from astrosym.codegen.naming import Naming
 from astrosym.codegen.routines import Routine
 from astrosym.codegen.solvers import solver_routine
 from astrosym.symbolic.steps import Define, Root, Settle, Step
-from functools import cache
 
 # What generated code may use of each module of the runtime.
 RUNTIME = {

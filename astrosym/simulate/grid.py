@@ -7,7 +7,6 @@ import math
 from typing import NamedTuple
 
 import numba
-import numpy as np
 
 from astrosym.model.arrays import Floats, Indices
 from astrosym.simulate.numba_loops import OPTIONS, helper

@@ -1,5 +1,9 @@
 """The mpmath solver."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import mpmath
 import mpmath as mp
 import pytest
 
@@ -54,3 +58,18 @@ def test_digits_come_as_strings_and_translation_is_neutral(cli):
     assert float(values[0]) == 0
     assert len(values[1]) == len("0.") + 40
     assert float(values[2]) == pytest.approx(0.009506978034950483, rel=1e-12)
+
+
+def test_threads_keep_their_own_digits(restless_threads):
+    def value(digits):
+        return astrosym.evans(at=["0.3"], digits=digits)[0]
+
+    alone = [value(digits) for digits in (60, 5, 40, 5)]
+    with ThreadPoolExecutor(4) as pool:
+        futures = [pool.submit(value, digits) for digits in (60, 5, 40, 5)]
+        while not all(future.done() for future in futures):
+            with mpmath.workdps(3):
+                time.sleep(1e-3)
+                assert mpmath.mp.dps == 3
+    assert [future.result() for future in futures] == alone
+    assert isinstance(alone[0], mpmath.mpf)

@@ -10,7 +10,7 @@ from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.root_counts import count_roots
 from astrosym.analysis.roots import SHIFT, search_range
 from astrosym.model.model_file import parse_model
-from tests.support import REFERENCE, row_name, small_model
+from tests.support import REFERENCE, edited, row_name, small_model, written
 
 STRONG = {"beta": 0.83, "gamma": 1.75, "D": 10}
 
@@ -99,3 +99,25 @@ def test_a_map_gives_the_verdicts_of_single_analyses():
         bumps = astrosym.analyze(parameters=STRONG | {"theta": theta, "D": diffusion}).bumps
         assert verdict == (bumps[-1].verdict if bumps else "no bump")
     assert set(found["verdict"]) == {"stable", "unstable", "undecided", "no bump"}
+
+
+def test_roots_that_are_not_bumps_are_dropped():
+    x = np.linspace(0, np.pi, 20001)
+
+    def excess(x, width):
+        return 2 * np.sin(width) * np.cos(x) + 4 / 3 * np.sin(3 * width) * np.cos(3 * x) - 0.5
+
+    roots = x[np.flatnonzero(np.diff(excess(x, x) > 0))]
+    genuine = [root for root in roots if np.mean((excess(x, root) > 0) != (x < root)) < 1e-3]
+    bumps = astrosym.analyze(parse_model(small_model(kernel="cos(x) + 2*cos(3*x)")), {"theta": 0.5}).bumps
+    assert 0 < len(genuine) < len(roots)
+    assert [bump.half_width for bump in bumps] == pytest.approx(genuine, abs=2e-4)
+
+
+def test_diff_shows_only_what_changed(cli, tmp_path):
+    reply = cli("diff", "astrocyte", written(tmp_path / "m.toml", edited("cos(x)", "cos(x) - 1/10")), "--json").json
+    changed = {change["name"] for change in reply["formulas"]}
+    assert {"threshold_equation", "U"} <= changed
+    assert {"q_in", "S_adv"} <= set(reply["unchanged"])
+    assert reply["after"]["bumps"][-1]["half_width"] < reply["before"]["bumps"][-1]["half_width"]
+    assert "no difference" in cli("diff", "amari", "amari").out

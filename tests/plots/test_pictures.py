@@ -1,16 +1,9 @@
-import matplotlib.image
-import numpy as np
 import pytest
 from astrosym.generated import astrocyte
 
 import astrosym
 from astrosym.plots.maps import sweep_figure
-
-
-def is_a_picture(path):
-    """Neither blank nor in one colour."""
-    pixels = matplotlib.image.imread(path)
-    return pixels.shape[1] > 600 and len(np.unique(pixels.reshape(-1, 4)[::7], axis=0)) > 20
+from tests.plots.pictures import is_a_picture
 
 
 @pytest.mark.parametrize(
@@ -38,9 +31,3 @@ def test_a_map_draws_the_analytic_boundary():
     figure = sweep_figure(astrosym.sweep(over={"beta": "0.01:0.1:5", "D": "0.05:0.6:5"}))
     beta, diffusion = figure.axes[0].collections[-1].get_paths()[0].vertices.T
     assert diffusion == pytest.approx(astrocyte.critical_diffusion(beta=beta), rel=1e-3)
-
-
-def test_the_papers_figures(cli, tmp_path):
-    files = cli("figures", "--out", "figures", "--points", "5", "--json").json["files"]
-    assert [name[-11:] for name in files] == [f"figure{number}.png" for number in range(2, 8)]
-    assert all(is_a_picture(tmp_path / name) for name in files)

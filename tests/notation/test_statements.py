@@ -10,7 +10,7 @@ from astrosym import InputError
 from astrosym.audit.claim import written
 from astrosym.audit.claims_file import domain_of
 from astrosym.notation.reader import read_formula, read_statement
-from tests import spellings
+from tests.notation import spellings
 
 SCOPE = {name: sp.Symbol(name, real=True) for name in spellings.POINT}
 

@@ -151,3 +151,29 @@ def test_a_users_text_is_never_run(cli, tmp_path):
     text = edited('"cos(x)"', "\"open('ran', 'w')\"")
     assert cli("analyze", written(tmp_path / "m.toml", text)).status == 2
     assert not (tmp_path / "ran").exists()
+
+
+def test_our_own_fault_exits_70(cli, monkeypatch):
+    monkeypatch.delenv("ASTROSYM_DEBUG")
+    monkeypatch.setattr("astrosym.analysis.bumps.analysis_of", lambda _: 1 / 0)
+    reply = cli("analyze")
+    assert (reply.status, "a fault of ours" in reply.err, "Traceback" in reply.err) == (70, True, False)
+
+
+def test_control_characters_do_not_reach_the_terminal(cli, tmp_path):
+    evil, escaped = "\x1b]0;x\x07\x9b\u202e", r"\u001b]0;x\u0007\u009b\u202e"
+    claims = written(
+        tmp_path / "c.toml", f'[[claim]]\nid = "{escaped}"\nsupports = "{escaped}"\nformula = "mu = 7 + beta"\n'
+    )
+    replies = [
+        cli("audit", claims),
+        cli("analyze", f"{evil}.toml"),
+        cli("analyze", f"--{evil}"),
+        cli("analyze", "--set", f"{evil}=1"),
+        cli("analyze", written(tmp_path / "m.toml", edited("gamma = 2", f'"{escaped}" = 2'))),
+        cli("verify", f"mu = {evil}"),
+        cli("new", f"a{evil}"),
+        cli("sweep", "--over", "D=1:2:2", "--out", f"{evil}.csv"),
+    ]
+    assert [reply.status for reply in replies] == [1, 2, 2, 2, 2, 2, 0, 0]
+    assert all((reply.out + reply.err).replace("\n", "").isprintable() for reply in replies)

@@ -1,3 +1,5 @@
+"""`check` must fail wherever a fault is planted."""
+
 import re
 from dataclasses import replace
 
@@ -6,62 +8,16 @@ import pytest
 import sympy as sp
 
 import astrosym
-from astrosym.checking import against_c, against_mpmath, against_simulation, driver
+from astrosym.checking import against_c, against_simulation, driver
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.pipeline.stages import derivation_of, evaluator_from
 from astrosym.presentation.entries import TITLES
-from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.steps import Define, Root, Settle, needed
 from tests.support import DATA, FAULTS, needs
 
 # All that anything is derived for, apart from the bounds on where to search.
 RESULTS = """gap threshold U E E_shift E_expansion E_contraction E_inf drift_index D_critical g_plus g_minus
 modes_even modes_odd uptake_in uptake_out"""
-
-
-@pytest.mark.parametrize(
-    "model",
-    [
-        *astrosym.shipped_models(),
-        *sorted((DATA / "models").glob("*.toml")),
-        FAULTS / "resonant.toml",
-        FAULTS / "steep.toml",
-    ],
-    ids=str,
-)
-def test_every_model_passes(cli, model):
-    reply = cli("check", model, "--json")
-    assert [check for check in reply.json["checks"] if not check["error"] <= check["tolerance"]] == []
-    assert (reply.status, reply.json["passed"]) == (0, True)
-    assert any("simulated growth rate" in check["name"] for check in reply.json["checks"])
-
-
-def test_it_says_all_that_it_did_and_did_not(cli, monkeypatch):
-    monkeypatch.setenv("PATH", "")
-    reply = cli("check", "depression_line", "--json").json
-    names, skipped = " | ".join(check["name"] for check in reply["checks"]), " | ".join(reply["skipped"])
-    assert reply["passed"]
-    assert all(word in names for word in ("verdict on bump 2", "profile", "translation", "expansion", "contraction"))
-    assert all(word in skipped for word in ("no C compiler", "MATLAB"))
-
-
-def test_with_no_bump_it_does_not_pass(cli):
-    reply = cli("check", "--set", "theta=0.75")
-    assert (reply.status, "there is no bump" in reply.out, "checks passed" in reply.out) == (1, True, False)
-
-
-@pytest.fixture(autouse=True, scope="module")
-def _shared_references():
-    """No planted fault reaches the mpmath solver, so its answers can serve again."""
-    spectra, kept = against_mpmath.spectra, {}
-
-    def shared(model, values, digits):
-        key = (model.text, *values.items())
-        return kept.get(key) or kept.setdefault(key, spectra(model, values, digits))
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(against_mpmath, "spectra", shared)
-        yield
 
 
 def failures(model, derivation=None):
@@ -155,15 +111,6 @@ def test_a_fault_in_the_c_code_fails_the_check(monkeypatch):
     assert failures(astrosym.load_model()) == ["the C code"]
 
 
-def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):
-    def faulty(self, name, value, *more, define=DerivationBuilder.define, **options):
-        return define(self, name, 2 * value if str(name) == "mu" else value, *more, **options)
-
-    monkeypatch.setattr(DerivationBuilder, "define", faulty)
-    with pytest.raises(ArithmeticError, match="translation is not a neutral mode"):
-        derivation_of(astrosym.load_model("amari"), fresh=True)
-
-
 def flipped(function, name):
     """The paper's evaluator, with the first + or - in one assignment turned round."""
     model = astrosym.load_model()
@@ -199,11 +146,3 @@ def test_the_simulator_alone_catches_a_flipped_sign():
     model, evaluator = flipped("factors", "I_sin1")
     checks, _ = against_simulation.compare(model, evaluator, model.values())
     assert not all(check.passed for check in checks)
-
-
-def test_stale_shipped_code_exits_1(cli, monkeypatch):
-    fresh = driver.shipped_files
-    monkeypatch.setattr(driver, "shipped_files", lambda *given: fresh(*given) | {"formulas.py": "changed"})
-    reply = cli("check", "amari")
-    assert reply.status == 1
-    assert "FAIL" in reply.out

@@ -1,0 +1,53 @@
+import pytest
+
+import astrosym
+from astrosym.checking import driver
+from astrosym.pipeline.stages import derivation_of
+from tests.support import DATA, FAULTS
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        *astrosym.shipped_models(),
+        *sorted((DATA / "models").glob("*.toml")),
+        FAULTS / "resonant.toml",
+        FAULTS / "steep.toml",
+    ],
+    ids=str,
+)
+def test_every_model_passes(cli, model):
+    reply = cli("check", model, "--json")
+    assert [check for check in reply.json["checks"] if not check["error"] <= check["tolerance"]] == []
+    assert (reply.status, reply.json["passed"]) == (0, True)
+    assert any("simulated growth rate" in check["name"] for check in reply.json["checks"])
+
+
+def test_it_says_all_that_it_did_and_did_not(cli, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    reply = cli("check", "depression_line", "--json").json
+    names, skipped = " | ".join(check["name"] for check in reply["checks"]), " | ".join(reply["skipped"])
+    assert reply["passed"]
+    assert all(word in names for word in ("verdict on bump 2", "profile", "translation", "expansion", "contraction"))
+    assert all(word in skipped for word in ("no C compiler", "MATLAB"))
+
+
+def test_with_no_bump_it_does_not_pass(cli):
+    reply = cli("check", "--set", "theta=0.75")
+    assert (reply.status, "there is no bump" in reply.out, "checks passed" in reply.out) == (1, True, False)
+
+
+def test_stale_shipped_code_exits_1(cli, monkeypatch):
+    fresh = driver.shipped_files
+    monkeypatch.setattr(driver, "shipped_files", lambda *given: fresh(*given) | {"formulas.py": "changed"})
+    reply = cli("check", "amari")
+    assert reply.status == 1
+    assert "FAIL" in reply.out
+
+
+def test_it_derives_afresh(monkeypatch):
+    """The other tests let it use the cache."""
+    asked = []
+    monkeypatch.setattr(driver, "derivation_of", lambda model, fresh: asked.append(fresh) or derivation_of(model))
+    assert astrosym.check("amari").passed
+    assert asked == [True]

@@ -1,0 +1,53 @@
+"""The engine on models that it was not built on, and its own guards."""
+
+import random
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+import astrosym
+from astrosym import InputError, limits
+from astrosym.checking import against_mpmath
+from astrosym.checking.results import Tally
+from astrosym.model.model_file import parse_model
+from astrosym.pipeline.stages import derivation_of, evaluator_of
+from astrosym.symbolic.builder import DerivationBuilder
+from tests.support import DATA, PAPER_MODEL
+from tests.symbolic.random_models import random_model
+
+
+@settings(max_examples=6, phases=[Phase.generate])
+@given(st.integers(0, 10**6))
+def test_random_models_agree_with_mpmath(seed):
+    model, tally = parse_model(random_model(random.Random(seed))), Tally()
+    against_mpmath.compare_at(tally, model, evaluator_of(model), model.values(), "the defaults")
+    assert len(tally.errors) > 5
+    assert [check for check in tally.checks(1e-10) if not check.passed] == []
+
+
+def test_the_derivation_says_what_has_no_closed_form():
+    facilitation, logarithmic = (
+        astrosym.derive("facilitation"),
+        astrosym.derive(DATA / "models" / "logarithmic_supply.toml"),
+    )
+    assert (facilitation.kind("W_hat"), facilitation.kind("q_in")) == ("quadrature", "closed form")
+    assert logarithmic.kind("a_in") == "implicit"
+    assert "solved numerically for a_in" in str(logarithmic)
+
+
+def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):
+    def faulty(self, name, value, *more, define=DerivationBuilder.define, **options):
+        return define(self, name, 2 * value if str(name) == "mu" else value, *more, **options)
+
+    monkeypatch.setattr(DerivationBuilder, "define", faulty)
+    with pytest.raises(ArithmeticError, match="translation is not a neutral mode"):
+        derivation_of(astrosym.load_model("amari"), fresh=True)
+
+
+def test_a_slow_symbolic_step_is_stopped(monkeypatch):
+    model = parse_model(PAPER_MODEL)
+    monkeypatch.setattr(limits, "SYMBOLIC_SECONDS", 0.05)
+    monkeypatch.setattr("astrosym.symbolic.derivation.derive_rests", lambda *_: any(False for _ in iter(int, 1)))
+    with pytest.raises(InputError, match="deriving the stationary bump took more than the limit"):
+        derivation_of(model, fresh=True)

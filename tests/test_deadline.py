@@ -1,0 +1,28 @@
+"""Time limits, under threads that switch as often as they can."""
+
+import random
+import sys
+import time
+from contextlib import suppress
+
+from astrosym.deadline import OutOfTime, in_time
+
+
+def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads, monkeypatch):
+    generator, late, strays = random.Random(0), 0, []
+    monkeypatch.setattr(sys, "unraisablehook", lambda stray: strays.append(f"{stray.err_msg} {stray.object}"))
+
+    def work(steps):
+        with suppress(Exception):
+            return sum(abs(step) for step in range(steps))
+
+    for _ in range(1500):
+        try:
+            in_time("outer", lambda: in_time("inner", lambda: work(generator.randrange(9000)), 2e-4), 4e-4)
+        except OutOfTime:
+            late += 1
+    # An exception that was still on its way would land here.
+    time.sleep(0.3)
+    assert 0 < late < 1500
+    # One may land in a finaliser, and is then raised again. One in a watcher would end that watcher's limit.
+    assert [stray for stray in strays if "watch" in stray] == []
