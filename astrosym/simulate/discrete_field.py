@@ -38,7 +38,10 @@ class DiscreteField:
         twice = np.concatenate([faces, faces[1:] + resolution.length])
         k = 2 * np.pi / resolution.length * np.arange(len(resolution.harmonics))
         waves = np.empty((2 * len(k) - 1, len(twice)))
-        waves[0], waves[1::2], waves[2::2] = twice, np.cos(k[1:, None] * twice), np.sin(k[1:, None] * twice)
+        once, phases = slice(len(faces)), k[1:, None] * faces
+        np.cos(phases, out=waves[1::2, once])
+        np.sin(phases, out=waves[2::2, once])
+        waves[0], waves[1:, len(faces) :] = twice, waves[1:, 1 : len(faces)]
 
         efficacy = dynamics.values(start.inside, 1)[-2]
         profile = efficacy * resolution.harmonics * 2 * half_width * np.sinc(k * half_width / np.pi)

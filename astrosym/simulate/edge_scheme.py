@@ -20,10 +20,10 @@ from astrosym.simulate.grid import (
     State,
     absorb,
     activity,
-    dot,
     shape_of,
 )
 from astrosym.simulate.numba_loops import Scheme, helper
+from astrosym.simulate.synaptic_drive import synaptic_drive
 
 
 @helper
@@ -66,47 +66,6 @@ def _move(
 
 
 @helper
-def _add_wave_integrals(drive: Floats, k: float, x: float, weight: float) -> None:
-    """Add weight × (sin(nkx), -cos(nkx)), which is nk times the primitive of each mode."""
-    turn = complex(math.cos(k * x), math.sin(k * x))
-    wave = weight * turn
-    for n in range(1, len(drive) // 2 + 1):
-        drive[2 * n - 1] += wave.imag
-        drive[2 * n] -= wave.real
-        wave *= turn
-
-
-@helper
-def _drive(
-    faces: Floats,
-    waves: Floats,
-    weights: Floats,
-    k: float,
-    edges: Floats,
-    cells: Indices,
-    efficacy: Floats,
-    jumps: Floats,
-    drive: Floats,
-) -> None:
-    """The modes of ∫ w(x - y) g H dy, exact for a piecewise constant g: summed by parts over its jumps."""
-    count = len(faces) // 2
-    first, inner = cells[0] % count, cells[1] - cells[0]
-    for i in range(inner):
-        j = first + i
-        jumps[i] = efficacy[j if j < count else j - count] - efficacy[j + 1 if j + 1 < count else j + 1 - count]
-    left, right = efficacy[first], efficacy[cells[1] % count]
-    shift = (cells[0] // count) * 2 * math.pi / k
-    drive[0] = right * (edges[1] - shift) - left * (edges[0] - shift) + dot(waves, 0, first + 1, jumps, inner)
-    for n in range(1, len(drive) // 2 + 1):
-        drive[2 * n - 1] = dot(waves, 2 * n, first + 1, jumps, inner)
-        drive[2 * n] = -dot(waves, 2 * n - 1, first + 1, jumps, inner)
-    _add_wave_integrals(drive, k, edges[1], right)
-    _add_wave_integrals(drive, k, edges[0], -left)
-    for mode in range(len(drive)):
-        drive[mode] *= weights[mode] / ((mode + 1) // 2 * k if mode else 1.0)
-
-
-@helper
 def _fate(edges: Floats, left: float, right: float, length: float, margin: float) -> int:
     """Whether the edges can go on to these places: each must keep clear of the other's cell."""
     if not 2 * margin < right - left < length - 2 * margin:
@@ -145,7 +104,9 @@ def advance(
     faces, length, dt = ring.faces, ring.length, ring.dt
     u, local, pool, active, edges, cells, last_drive, change, last_gain = state
     count, k, level = len(faces) // 2, 2 * math.pi / length, ring.rest[-1]
-    margin = 1.01 * np.max(faces[1:] - faces[:-1])
+    margin = 0.0
+    for j in range(len(faces) - 1):
+        margin = max(margin, 1.01 * (faces[j + 1] - faces[j]))
     efficacy, jumps, midway, gain = np.empty(count), np.empty(count), np.empty(count + 2), np.empty(count + 2)
     drive, decay = np.empty(len(u)), -math.expm1(-dt)
     fate = shape_of(ring, u) if fresh else RUNNING
@@ -156,7 +117,7 @@ def advance(
             break
         for _ in range(stride):
             efficacy_of(local, pool, ring.parameters, efficacy)
-            _drive(faces, ring.waves, ring.weights, k, edges, cells, efficacy, jumps, drive)
+            synaptic_drive(faces, ring.waves, ring.weights, k, edges, cells, efficacy, jumps, drive)
             # Exponential Adams-Bashforth.
             trend, fresh = 0.0 if fresh else 1 - decay / dt, False
             for mode in range(len(u)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numba
 
 from astrosym.model.arrays import Floats, Indices
-from astrosym.simulate.numba_loops import OPTIONS, helper
+from astrosym.simulate.numba_loops import HELPER_OPTIONS, helper
 
 RUNNING, COLLAPSES, FILLS, SPLITS, BLOWS_UP = range(5)
 
@@ -45,7 +45,7 @@ class State(NamedTuple):
     gain: Floats
 
 
-@numba.njit(**(OPTIONS | {"fastmath": True}))
+@numba.njit(**(HELPER_OPTIONS | {"fastmath": True}))
 def dot(table: Floats, row: int, first: int, values: Floats, count: int) -> float:
     total, part = 0.0, table[row, first : first + count]
     for j in range(count):
@@ -74,7 +74,7 @@ def shape_of(ring: Ring, u: Floats) -> int:
     """
     count, k, bend = len(ring.faces) // 2, 2 * math.pi / ring.length, 1e-300
     for n in range(1, len(u) // 2 + 1):
-        bend += (n * k) ** 2 * math.sqrt(u[2 * n - 1] ** 2 + u[2 * n] ** 2)
+        bend += n * k * n * k * (abs(u[2 * n - 1]) + abs(u[2 * n]))
     j, crossings, was_above = 0, 0, activity(u, k, ring.faces[count - 1])[0] > ring.threshold
     while j < count:
         value, slope = activity(u, k, ring.faces[j])
@@ -83,7 +83,7 @@ def shape_of(ring: Ring, u: Floats) -> int:
             return BLOWS_UP
         crossings += (excess > 0) != was_above
         was_above, away = excess > 0, slope if excess > 0 else -slope
-        root = math.sqrt(slope**2 + 2 * bend * abs(excess))
+        root = math.sqrt(slope * slope + 2 * bend * abs(excess))
         # Half the distance, which leaves room for rounding.
         clear = ring.faces[j] + ((root + away) / (2 * bend) if away > 0 else abs(excess) / (root - away))
         j += 1

@@ -21,7 +21,9 @@ _ROW, _TABLE = float64[::1], float64[:, ::1]
 _REACTION = float64(_TABLE, _ROW, _ROW, _ROW, _ROW, float64)
 _EFFICACY = float64(_TABLE, _ROW, _ROW, _ROW)
 compiling = threading.Lock()
-helper = numba.njit(**OPTIONS)
+# Only compiled code calls a helper. Its wrappers for Python would take longer to compile than it does.
+HELPER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+helper = numba.njit(**HELPER_OPTIONS)
 
 
 class Scheme:
