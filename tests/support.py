@@ -59,5 +59,5 @@ def octave(folder, script):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
     return np.array(done.stdout.split(), float)
