@@ -93,7 +93,9 @@ def run_c(folder, parameters, rates):
         + "\nreturn 0; }\n"
     )
     flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
-    subprocess.run(["cc", *flags, "main.c", f"{name}.c", "-lm", "-o", "main"], cwd=folder, check=True)
+    if not (folder / f"{name}.o").exists():
+        subprocess.run(["cc", *flags, "-c", f"{name}.c"], cwd=folder, check=True)
+    subprocess.run(["cc", *flags, "-O0", "main.c", f"{name}.o", "-lm", "-o", "main"], cwd=folder, check=True)
     return np.array(subprocess.check_output([folder / "main"]).split(), float).reshape(-1, 2)
 
 

@@ -1,8 +1,10 @@
 """The committed NumPy code, against the reference values and the closed forms."""
 
 import importlib
+import inspect
 import math
 import os
+import re
 import tracemalloc
 
 import numpy as np
@@ -135,3 +137,11 @@ def test_memory_is_the_output_plus_a_constant():
         tracemalloc.stop()
     assert max(extra) < 20e6
     assert extra[1] < 1.1 * extra[0]
+
+
+def test_a_constant_is_named_for_the_step_that_it_serves():
+    source = inspect.getsource(astrocyte.formulas)
+    hoisted = re.findall(r"^    ((\w+)_(?:offset|factor|argument)\d*) = ", source, re.MULTILINE)
+    assert len(hoisted) > 10
+    assert [name for name, step in hoisted if not re.search(rf"^ +{step} = .*\b{name}\b", source, re.MULTILINE)] == []
+    assert not re.search(r"\bk\d+\b", source)

@@ -1,7 +1,6 @@
 """The scripts in derivations/."""
 
-import subprocess
-import sys
+import runpy
 
 import jupytext
 import pytest
@@ -10,8 +9,9 @@ from tests.support import ROOT
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "derivations").glob("step*.py")), ids=lambda path: path.stem)
-def test_each_derivation_checks_itself_and_opens_as_a_notebook(script):
-    assert b"checked: " in subprocess.check_output([sys.executable, script])
+def test_each_derivation_checks_itself_and_opens_as_a_notebook(script, capsys):
+    runpy.run_path(str(script), run_name="__main__")
+    assert "checked: " in capsys.readouterr().out
     assert {cell.cell_type for cell in jupytext.read(script, fmt="py:percent").cells} == {"markdown", "code"}
 
 

@@ -103,6 +103,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, whole, computed):
 
 def test_a_killed_sweep_resumes(tmp_path):
     command = [*COMMAND, "sweep", "--over", "beta=0.02:0.1:20", "--over", "D=0.1:1:30", "--simulate", "--out", "m.nc"]
+    command += ["--time", "50"]
     process = subprocess.Popen(command, cwd=tmp_path)
     while not list(tmp_path.glob("*/*.npz")) and process.poll() is None:
         time.sleep(0.01)
@@ -110,7 +111,7 @@ def test_a_killed_sweep_resumes(tmp_path):
     process.wait()
     assert not (tmp_path / "m.nc").exists()
     subprocess.run(command, cwd=tmp_path, check=True)
-    expected = astrosym.sweep(over={"beta": "0.02:0.1:20", "D": "0.1:1:30"}, simulate=True)
+    expected = astrosym.sweep(over={"beta": "0.02:0.1:20", "D": "0.1:1:30"}, simulate=True, time=50)
     xr.testing.assert_identical(astrosym.open_sweep(tmp_path / "m.nc"), expected)
 
 
