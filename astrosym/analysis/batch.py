@@ -45,6 +45,7 @@ class Batch(Generic[Constants]):
         return np.broadcast_to(value, len(self))
 
     def drift_index(self) -> Floats:
+        """E'(0)/m."""
         return self.for_each(self.formulas.drift_index(self.state))
 
     def rates(self) -> list[Floats]:
@@ -56,6 +57,7 @@ class Batch(Generic[Constants]):
         return [np.broadcast_to(value, lam.shape) for value in values]
 
     def factors(self, lam: Numbers) -> list[Numbers]:
+        """e₊, o₊, e₋ and o₋."""
         return self.at(self.formulas.factors, lam)
 
     def evans(self, lam: Numbers, case: str) -> Numbers:

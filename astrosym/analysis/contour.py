@@ -48,6 +48,7 @@ class Contour:
 
     @cached_property
     def _spans(self) -> Floats:
+        """2/|λ₊ - λ₋| at each inner node, which turns a change of slope into f''."""
         return np.where(self.joined[1:] & self.joined[:-1], 2 / np.abs(self.nodes[2:] - self.nodes[:-2]), 0)
 
     def travel(self, values: Numbers, allowance: float = 1.0) -> Floats:

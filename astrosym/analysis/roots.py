@@ -24,10 +24,12 @@ _RATIO = 1.75
 
 
 def as_factors(even_adv: Numbers, odd_adv: Numbers, even_rec: Numbers, odd_rec: Numbers) -> list[Numbers]:
+    """e₊, e₋, e₊ o₋ + e₋ o₊, o₊ and o₋."""
     return [even_adv, even_rec, even_adv * odd_rec + even_rec * odd_adv, odd_adv, odd_rec]
 
 
 def factors(batch: Batch, lam: Numbers) -> Numbers:
+    """Those rows, at λ."""
     return np.array(as_factors(*batch.factors(lam)))
 
 

@@ -48,6 +48,7 @@ class Stability:
 
 
 def judge(batch: Batch) -> Stability:
+    """A real root with consistent signs means unstable. Stable needs every counted root to be real and inconsistent."""
     local = LocalPoles.of(batch)
     low, high = search_range(batch, local.farthest)
     found = real_roots(batch, low, high, range(SHIFT + 1))

@@ -75,9 +75,11 @@ class LocalDynamics:
         return self._table(self.functions.values[active], state)
 
     def slopes(self, state: Floats, active: int) -> Floats:
+        """The Jacobian of `values`."""
         return self._table(self.functions.slopes[active], state).reshape(*state.shape[:-1], self.count + 2, self.count)
 
     def kernel(self, x: Floats) -> Floats:
+        """w(x), as it was typed."""
         return self.functions.kernel(x, *self.parameters)[0] + 0 * x
 
     @property

@@ -27,6 +27,7 @@ class Closure:
 
 
 def derive_closure(no_diffusion: Derivation) -> Closure:
+    """E's numerators with W_hat = (1 - c0)/(λ + r), where r is the layer's rate of decay at its start."""
     (field,) = no_diffusion.equations.local
     rate = field.rate.xreplace({ACTIVE: sp.S.One, R_tot: sp.S.One})
     (depletion,) = sp.solve(rate.subs(field.symbol, c0), beta)

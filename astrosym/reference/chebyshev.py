@@ -32,6 +32,7 @@ class Grid:
         return [mp.ldexp(value, -shift - self.bits) for value in product]
 
     def coefficients(self, values: Sequence[Number]) -> Vector:
+        """The c_k in Σ c_k T_k, from its values at the points."""
         return self._times(self._analysis, values)
 
     def antiderivative(self, values: Sequence[Number]) -> Vector:

@@ -73,6 +73,7 @@ def _counts(spectrum: DenseSpectrum, frequencies: Floats) -> tuple[Floats, float
 
 
 def census(dynamics: LocalDynamics, guess: Guess) -> Census:
+    """Each case's growing complex roots are its winding number of E/λ, less its real roots."""
     with np.errstate(all="ignore"):
         spectrum = DenseSpectrum(dynamics, guess)
         exact = all(layer.is_exact for layer in spectrum.layers)

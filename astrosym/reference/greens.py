@@ -17,6 +17,7 @@ class Piece:
     far: Number = 0
 
     def shapes(self, x: Number) -> Vector:
+        """exp(-s |x - end|) for each end, and 0 for an infinite one."""
         ends = (self.left, self.right)
         return [mp.exp(-self.s * abs(x - end)) if mp.isfinite(end) else mp.mpf(0) for end in ends]
 

@@ -56,6 +56,7 @@ def _integration_matrix(degree: int) -> Floats:
 
 
 def _newton_matrix(integral: Floats, slopes: Floats) -> Floats:
+    """I - a_ij F_y(Y_j), the Jacobian of Y_i - Σ a_ij F(Y_j)."""
     size = slopes.shape[0] * slopes.shape[1]
     return np.eye(size) - np.einsum("ij,jkl->ikjl", integral, slopes).reshape(size, size)
 
@@ -82,10 +83,12 @@ class Layer:
         return state
 
     def _values(self, deviation: Vector, rows: list[int]) -> Vector:
+        """f(rest + y) - f(rest)."""
         values = self.dynamics.values(self._state(deviation), self.active)
         return [mp.re(values[row] - self.at_rest[row]) for row in rows]
 
     def _slopes(self, deviation: Vector, rows: list[int]) -> Matrix:
+        """∂f/∂y at rest + y."""
         slopes = self.dynamics.slopes(self._state(deviation), self.active)
         return [[mp.re(slopes[row][column]) for column in self.fields] for row in rows]
 
@@ -126,6 +129,7 @@ class Layer:
         return fresh
 
     def _march(self, weight: float) -> Iterator[_Panel]:
+        """Follow y' = F(y), one panel after another, until what is left is linear."""
         time, state, scale = mp.mpf(0), self.start, largest(self.start)
         speed = largest([entry for row in self._slopes(state, self.fields) + self.matrix for entry in row])
         width = mp.mpf(0.25) / (speed + 1e-9)

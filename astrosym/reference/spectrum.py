@@ -64,6 +64,7 @@ class Spectrum:
         return has_tail and mp.re(self._response(mp.mpmathify(lam), 0)[0]) == 0
 
     def _greens(self, lam: Number, edge: int) -> list[Piece]:
+        """D Γ, for a source at edge × Δ."""
         if (lam, edge) not in self._pieces:
             s_out, s_in = (self._response(lam, active)[0] for active in (0, 1))
             end = self.dynamics.equations.domain.precise_end

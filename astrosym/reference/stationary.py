@@ -34,6 +34,7 @@ class PreciseDynamics:
         return self.functions.values[active](*state, *self.parameters)
 
     def slopes(self, state: Sequence[Number], active: int) -> Matrix:
+        """The Jacobian of `values`."""
         flat = self.functions.slopes[active](*state, *self.parameters)
         return [flat[row * self.count : (row + 1) * self.count] for row in range(self.count + 2)]
 

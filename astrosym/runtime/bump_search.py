@@ -74,6 +74,7 @@ def _bumps_in(formulas: Formulas, parameters: Parameters, brackets: Brackets) ->
 
 
 def _has_its_profile(formulas: Formulas, bumps: State) -> Mask:
+    """U > θ for |x| < Δ, and U < θ beyond."""
     threshold = np.broadcast_to(formulas.threshold(bumps.parameters), bumps.half_width.shape)
     return crosses_only_at_edges(
         lambda members, x: formulas.profile(bumps.take(members), x) - threshold[members],

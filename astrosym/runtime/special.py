@@ -29,6 +29,7 @@ def cosh_ratio(z: Number, y: Number, length: Number) -> Numbers:
 
 
 def sin_over_argument(x: Number) -> Numbers:
+    """sin(x)/x, and 1 at 0."""
     return np.where(x == 0, 1.0, np.sin(x) / x)
 
 

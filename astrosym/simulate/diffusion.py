@@ -39,6 +39,7 @@ def factorised(widths: Floats, conductance: float) -> Diffusion:
 
 @helper
 def _sweep(carries: Floats, inverses: Floats, values: Floats) -> None:
+    """Solve L U x = values in place, for the ring cut open."""
     running = values[0]
     for j in range(1, len(carries)):
         running = values[j] + carries[j - 1] * running
@@ -54,6 +55,7 @@ _sweep_in_python = _sweep.py_func
 
 @helper
 def diffuse(diffusion: Diffusion, values: Floats) -> None:
+    """Solve (1 - step D ∂xx) x = values in place."""
     count = len(diffusion.widths)
     for j in range(count):
         values[j] *= diffusion.widths[j]

@@ -117,6 +117,7 @@ class DiscreteField:
         return np.vstack([local, state.pool]).T[:, : self.dynamics.count]
 
     def activity(self) -> Floats:
+        """u(x) = u_0 + Σ_n a_n cos(nkx) + b_n sin(nkx), at the positions."""
         u, x = self.state.u, self.positions
         angles = 2 * np.pi / self.ring.length * np.arange(1, len(u) // 2 + 1)[:, None] * x
         return u[0] + u[1::2] @ np.cos(angles) + u[2::2] @ np.sin(angles)

@@ -28,6 +28,7 @@ from astrosym.simulate.synaptic_drive import synaptic_drive
 
 @helper
 def _find_edge(u: Floats, k: float, threshold: float, reach: float, x: float, outward: int) -> float:
+    """Newton's method on u(x) = θ, in steps of at most `reach`, for the edge on the `outward` side."""
     for _ in range(200):
         value, slope = activity(u, k, x)
         excess = value - threshold

@@ -47,6 +47,7 @@ class State(NamedTuple):
 
 @numba.njit(**(HELPER_OPTIONS | {"fastmath": True}))
 def dot(table: Floats, row: int, first: int, values: Floats, count: int) -> float:
+    """Σ_j table[row, first + j] values[j]."""
     total, part = 0.0, table[row, first : first + count]
     for j in range(count):
         total += part[j] * values[j]

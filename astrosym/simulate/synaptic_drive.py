@@ -81,6 +81,7 @@ def synaptic_drive(
     jumps: Floats,
     drive: Floats,
 ) -> None:
+    """drive_n = weight_n ∫ g(y) wave_n(y) dy, from edge to edge."""
     count = len(faces) // 2
     first, inner = cells[0] % count, cells[1] - cells[0]
     for i in range(inner):

@@ -37,6 +37,7 @@ def flag(condition: sp.Basic) -> sp.Expr:
 
 
 def stable_zero(builder: DerivationBuilder, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str) -> sp.Expr:
+    """The v in the interval with rate(v) = 0 and rate' < 0: a closed form, or else a Root step."""
     value = closed_form_zero(builder, symbol, rate, interval, note)
     if value is None:
         builder.add(Root(symbol, rate, interval.low, interval.high, note=note))
@@ -68,6 +69,7 @@ def closed_form_zero(
 
 
 def _factors_in(polynomial: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
+    """c and the pairs (f, n) in c Π f^n, where c is free of the symbol."""
     constant, rest = sp.factor(polynomial).as_independent(symbol, as_Add=False)
     parts = [part.as_base_exp() for part in sp.Mul.make_args(rest) if part != 1]
     return constant, [(base, int(power)) for base, power in parts]
@@ -93,6 +95,7 @@ def _coefficients(polynomial: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
 
 
 def _radical(builder: DerivationBuilder, symbol: sp.Symbol, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> sp.Expr:
+    """√(b² - 4ac)."""
     return builder.define(f"{symbol.name}_radical", sp.sqrt(b**2 - 4 * a * c))
 
 
@@ -103,6 +106,7 @@ def _falling_root(root: sp.Expr, a: sp.Expr, b: sp.Expr, c: sp.Expr) -> tuple[sp
 
 
 def _only_zero(builder: DerivationBuilder, symbol: sp.Symbol, coefficients: list[sp.Expr], note: str) -> sp.Expr:
+    """-b/a for a v + b with a < 0, or the falling root of a quadratic."""
     if len(coefficients) == 3:
         value, coded = _falling_root(_radical(builder, symbol, *coefficients), *coefficients)
         return builder.define(symbol, value, note, coded)

@@ -109,6 +109,7 @@ def _decaying(builder: DerivationBuilder, rate: dict[str, sp.Expr], reach: sp.Ex
 
 
 def derive_greens(builder: DerivationBuilder, equations: Equations, pool: Field, rests: Rests) -> Greens:
+    """Γ(Δ) = 1/(D (Γ'/Γ inside - Γ'/Γ outside)) for each parity, with z = s² and l = tanh(sΔ)/s inside."""
     conserved = equations.surplus is not None
     inverse = builder.fresh("inv_D")
     builder.define(inverse, 1 / equations.diffusion, "0 in the limit of strong diffusion")

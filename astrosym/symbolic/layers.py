@@ -37,6 +37,7 @@ class Layers:
 
 
 def derive_layers(builder: DerivationBuilder, equations: Equations, rests: Rests) -> Layers:
+    """W_hat = ĝ and S_adv = Ĝ along the advancing layer, and S_rec = -Ĝ along the receding one."""
     source = equations.pool.rate if equations.pool else sp.S.Zero
     advancing = _Layer(builder, equations.local, rests.outside, rests.inside, "adv")
     receding = _Layer(builder, equations.local, rests.inside, rests.outside, "rec")
@@ -65,6 +66,7 @@ class _Layer:
         return formula.xreplace({ACTIVE: self.end[ACTIVE]})
 
     def transforms(self, wanted: dict[str, tuple[sp.Expr, str]]) -> list[sp.Expr]:
+        """f̂ = ∫_0^∞ (f - f(∞)) e^{-λτ} dτ for each f: rational in λ where it can be, else a quadrature."""
         formulas = {name: self.switched(formula) for name, (formula, _) in wanted.items()}
         series = {name: self.taylor(formula) for name, formula in formulas.items()}
         rational = {
@@ -213,5 +215,6 @@ def _times(first: Monomial, second: Monomial) -> Monomial:
 
 
 def _matrix(flows: dict[Monomial, dict[Monomial, sp.Expr]]) -> sp.Matrix:
+    """M in m' = M m, for the monomials m."""
     monomials = list(flows)
     return sp.Matrix(len(flows), len(flows), lambda i, j: flows[monomials[i]].get(monomials[j], 0))

@@ -12,6 +12,7 @@ from astrosym.symbolic.special_functions import GROWTH
 
 
 def jacobian(formulas: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.Matrix:
+    """∂f_i/∂v_j."""
     return sp.Matrix(len(formulas), len(variables), lambda i, j: derivative(formulas[i], variables[j]))
 
 
@@ -35,6 +36,7 @@ def characteristic(matrix: sp.Matrix) -> list[sp.Expr]:
 
 
 def adjugate(matrix: sp.Matrix) -> sp.Matrix:
+    """det(M) M⁻¹."""
     masks, entries = _masked(matrix)
     return masks.adjugate().xreplace(entries) if matrix.rows > 1 else sp.eye(1)
 

@@ -44,6 +44,7 @@ def derive_rests(builder: DerivationBuilder, equations: Equations) -> Rests:
 
 
 def _local_rests(builder: DerivationBuilder, equations: Equations, level: sp.Expr | None) -> Rests:
+    """F(v, level, H) = 0 at H = 1 and at H = 0."""
     points = []
     for side, state in SIDES.items():
         point: Point = {ACTIVE: sp.S(state)}
@@ -63,6 +64,7 @@ def _local_rests(builder: DerivationBuilder, equations: Equations, level: sp.Exp
 def _solve_block(
     builder: DerivationBuilder, equations: Equations, fields: Sequence[Field], point: Point, side: str
 ) -> Point:
+    """F = 0 for fields that are coupled to each other, with those at `point` already known."""
     unknowns = [field.rest(side) for field in fields]
     draft = point | {field.symbol: unknown for field, unknown in zip(fields, unknowns, strict=True)}
     rates = [field.rate.xreplace(draft) for field in fields]
@@ -129,6 +131,7 @@ def _affine_rest(
 
 
 def _pool_level(builder: DerivationBuilder, equations: Equations, pool: Field) -> sp.Expr:
+    """The A with G(v(A), A) = 0 or, for a conserved total with the surplus T, T_out + (Δ/π)(T_in - T_out) = 0."""
     level = pool.rest("in")
     draft = builder.scratch()
     rests = _local_rests(draft, equations, level)

@@ -42,6 +42,7 @@ def edge_matrix(plus: Column, minus: Column) -> sp.Matrix:
 
 
 def determinant(plus: Column, minus: Column) -> sp.Expr:
+    """(e₊ o₋ + e₋ o₊)/2, with e and o the even and odd parts of each column."""
     return sp.factor(edge_matrix(plus, minus).det())
 
 
@@ -58,6 +59,10 @@ def _diagonal(
 def derive_spectrum(
     builder: DerivationBuilder, equations: Equations, stationary: Stationary, layers: Layers, greens: Greens | None
 ) -> None:
+    """For each kind of edge, e = 1/R - μ w_even W - (S/λ) P_even, and o is the same for odd modes, over λ.
+
+    Then E = λ e₊ o₊ for an expansion, λ e₋ o₋ for a contraction, and λ (e₊ o₋ + e₋ o₊)/2 for a shift.
+    """
     pool = Column(sp.S.Zero, sp.S.Zero)
     if greens:
         pool = Column(

@@ -31,6 +31,7 @@ def _define(builder: DerivationBuilder, name: str, forms: Forms, note: str) -> s
 
 
 def derive_stationary(builder: DerivationBuilder, equations: Equations, rests: Rests) -> Stationary:
+    """gap = g_in ∫_0^{2Δ} w - θ,  μ = 1/(g_in (w(0) - w(2Δ))),  U(x) = g_in ∫_{-Δ}^{Δ} w(x - y) dy."""
     efficacy_in = builder.define("g_in", equations.efficacy.xreplace(rests.inside), "efficacy inside")
     efficacy_out = builder.define("g_out", equations.efficacy.xreplace(rests.outside), "efficacy outside")
     kernel = equations.kernel

@@ -75,9 +75,11 @@ class CosineSeries(Kernel):
         return sp.Rational(1, self.highest_order), sp.S.One
 
     def float_integral(self, coefficients: Sequence[float], ends: Floats) -> Floats:
+        """Σ J_n r sinc(n r)."""
         return np.sum([weight * ends * np.sinc(n * ends / np.pi) for weight, n, _ in self.with_values(coefficients)], 0)
 
     def precise_integral(self, coefficients: Sequence[Any], end: Any) -> Any:
+        """Σ J_n r sinc(n r)."""
         return sum(weight * end * mp.sinc(n * end) for weight, n, _ in self.with_values(coefficients))
 
     def float_lengths(self, coefficients: Sequence[float]) -> Floats:

@@ -20,6 +20,7 @@ _FORM = "on the line the kernel must be a sum of (polynomial in abs(x))*exp(-abs
 
 
 def _term_at(term: KernelTerm, distance: sp.Expr) -> sp.Expr:
+    """J r^n exp(-c r)."""
     return term.weight * (distance**term.order * sp.exp(-term.decay * distance))
 
 
@@ -87,6 +88,7 @@ class ExponentialSum(Kernel):
         return total
 
     def length_scales(self) -> tuple[sp.Expr, sp.Expr]:
+        """1/max c, and (1 + max n/8)/min c."""
         return 1 / sp.Max(*self.decays), (1 + sp.Rational(self.highest_order, 8)) / sp.Min(*self.decays)
 
     def float_integral(self, coefficients: Sequence[float], ends: Floats) -> Floats:
@@ -98,6 +100,7 @@ class ExponentialSum(Kernel):
         return np.sign(ends) * np.sum(parts, 0)
 
     def precise_integral(self, coefficients: Sequence[Any], end: Any) -> Any:
+        """Σ J γ(n + 1, c r)/c^(n+1)."""
         terms = self.with_values(coefficients)
         return sum(weight * mp.gammainc(n + 1, 0, c * end) / mp.mpf(c) ** (n + 1) for weight, n, c in terms)
 
