@@ -38,7 +38,7 @@ COMMANDS = (
     "simulate --time 30 --plot d.png", "sweep --over beta=0.01:0.1:4 --over D=0.1:1:3 --out s.csv --plot e.png",
     "diff astrocyte facilitation", "verify c0<1", "check amari", f"audit {DATA / 'faults/claims.toml'} --report r.md",
 )  # fmt: skip
-# A solver in C or MATLAB may stop a rounding error away from where it did.
+# Terms in another order, or a solver that stops a step later, change the last digits.
 ROUNDING = 1e-11
 
 
@@ -105,7 +105,8 @@ def commands() -> Answers:
                 command = [sys.executable, "-m", "astrosym", *line.split(), *form]
                 done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
                 files = plain({path.name: path for path in sorted(Path(folder).glob("*.*"))})
-            yield f"astrosym {line} {form}", [done.returncode, done.stdout, done.stderr, files]
+            printed = json.loads(done.stdout) if done.stdout.startswith("{") else done.stdout.splitlines()
+            yield f"astrosym {line} {form}", [done.returncode, printed, done.stderr, files]
 
 
 def package_answers(package: Any) -> Answers:

@@ -1,9 +1,12 @@
 import re
+import tomllib
 
 import pytest
 
 import astrosym
 from tests.support import ROOT, python
+
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("route", ["reference", "simulate"])
@@ -30,3 +33,21 @@ def test_every_public_name_is_there_and_in_the_manual():
     manual = (ROOT / "docs" / "reference.md").read_text("utf-8")
     assert all(getattr(astrosym, name) for name in astrosym.__all__)
     assert [name for name in astrosym.__all__ if f"`{name}" not in manual] == []
+
+
+def test_the_diagram_is_the_contract():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["importlinter"]["contracts"]
+    (diagram,) = re.findall(r"```text\n(.*?)```", ARCHITECTURE, re.DOTALL)
+    assert [row.split("  ")[0] for row in diagram.splitlines()] == contracts[0]["layers"]
+    assert not any("ignore_imports" in contract or "exhaustive_ignores" in contract for contract in contracts)
+
+
+def test_the_files_that_the_architecture_names_exist():
+    paths = re.findall(r"`([\w/]+\.(?:py|md|toml))`", ARCHITECTURE)
+    assert len(paths) > 10
+    assert [path for path in paths if not any((root / path).exists() for root in (ROOT, ROOT / "astrosym"))] == []
+
+
+def test_each_package_has_its_folder_of_tests():
+    packages = {path.parent.name for path in (ROOT / "astrosym").glob("*/__init__.py")}
+    assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} == packages | {"generated"}
