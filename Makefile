@@ -7,6 +7,7 @@ run: .venv/installed
 	$(BIN)/astrosym check
 
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q astrosym generated
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/installed-dev

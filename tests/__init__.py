@@ -1,7 +1,9 @@
-"""The tests mirror the packages. These settings must come before NumPy and SymPy are imported."""
+"""The tests mirror the packages. These settings must come before NumPy is imported and the workers start."""
 
 import os
 
 # Each core already has a worker.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
+# glibc would give each large array back to the system, and fault its pages in again.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(1 << 25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(1 << 28))

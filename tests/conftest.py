@@ -8,7 +8,6 @@ import pytest
 from hypothesis import settings
 
 from astrosym.cli.app import run
-from tests.sharing import share
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -24,6 +23,9 @@ def _own_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def _shared_work():
+    # Only the workers need all that this imports.
+    from tests.sharing import share
+
     # The collector would walk every imported module and every kept result again and again.
     gc.freeze()
     gc.set_threshold(100_000, 50, 100)

@@ -3,16 +3,18 @@
 import pickle
 
 import numpy as np
+import sympy as sp
 
-from astrosym.audit import precise_values
-from astrosym.checking import against_mpmath, against_simulation, driver
-from astrosym.model.precision import mp
+from astrosym.audit import driver as audit_driver
+from astrosym.checking import against_mpmath, against_simulation
+from astrosym.codegen import numpy_package
+from astrosym.pipeline import stages
 from astrosym.pipeline.cache import cached
-from astrosym.pipeline.stages import derivation_of
+from astrosym.reference import solver, spectrum
 from astrosym.runtime import layer
 
 
-def remembered(function, key_of):
+def remembered(function, key_of=lambda *arguments: arguments):
     """A call whose key is None is not kept."""
     kept = {}
 
@@ -34,6 +36,26 @@ def _one_layer(system, starts, sizes, *arguments):
     return system.__code__, *((value.shape, value.item()) for value in values)
 
 
+def _without_diffusion(dynamics):
+    """Bumps and layers do not depend on a parameter that only sets the diffusion."""
+    equations = dynamics.equations
+    formulas = [equations.kernel.formula, equations.efficacy, equations.threshold, sp.S(equations.surplus or 0)]
+    formulas += [part for field in equations.all_fields for part in (field.rate, field.low, field.high)]
+    pairs = zip(equations.parameters, dynamics.parameters, strict=True)
+    return dynamics.functions, *(value for symbol, value in pairs if any(each.has(symbol) for each in formulas))
+
+
+def _precise_layer(*arguments, make=spectrum.Layer):
+    made = make(*arguments)
+    made.transforms = remembered(made.transforms)
+    return made
+
+
+def _precise_layer_key(dynamics, bump, active, digits):
+    """`check` asks for 15 digits. Other tests need layers that they work out themselves."""
+    return (_without_diffusion(dynamics), bump.half_width, active) if digits == against_mpmath.DIGITS else None
+
+
 def _kick(dynamics, start, horizon, motion, simulate=against_simulation.small_kick):
     """On disk, so that both workers have it."""
     key = f"{dynamics.equations.fingerprint} {pickle.dumps((dynamics.parameters, start, horizon, motion)).hex()}"
@@ -41,16 +63,16 @@ def _kick(dynamics, start, horizon, motion, simulate=against_simulation.small_ki
 
 
 def share(patch):
-    patch.setattr(driver, "derivation_of", lambda model, fresh: derivation_of(model))
+    def keep(module, name, *key_of):
+        patch.setattr(module, name, remembered(getattr(module, name), *key_of))
+
+    keep(stages, "derive_equations")
+    keep(numpy_package, "build_program", lambda derivation, extras: (derivation.equations, derivation.steps, *extras))
+    keep(layer, "trajectory", _one_layer)
+    keep(solver, "search", _without_diffusion)
+    keep(against_mpmath, "spectra", lambda model, values, digits: (model.text, digits, *values.items()))
+    patch.setattr(spectrum, "Layer", remembered(_precise_layer, _precise_layer_key))
     patch.setattr(against_simulation, "small_kick", _kick)
-    patch.setattr(layer, "trajectory", remembered(layer.trajectory, _one_layer))
-    patch.setattr(
-        against_mpmath,
-        "spectra",
-        remembered(against_mpmath.spectra, lambda model, values, digits: (model.text, digits, *values.items())),
-    )
-    patch.setattr(
-        precise_values,
-        "polish",
-        remembered(precise_values.polish, lambda at, guess: (at.functions, guess, mp.prec, *at.parameters)),
-    )
+    # The claims of one file share their samples in the same way.
+    solved, judged = {}, audit_driver._judged
+    patch.setattr(audit_driver, "_judged", lambda claim, _: judged(claim, solved))

@@ -2,7 +2,6 @@ import pytest
 
 import astrosym
 from astrosym.checking import driver
-from astrosym.pipeline.stages import derivation_of
 from tests.support import DATA, FAULTS
 
 
@@ -43,11 +42,3 @@ def test_stale_shipped_code_exits_1(cli, monkeypatch):
     reply = cli("check", "amari")
     assert reply.status == 1
     assert "FAIL" in reply.out
-
-
-def test_it_derives_afresh(monkeypatch):
-    """The other tests let it use the cache."""
-    asked = []
-    monkeypatch.setattr(driver, "derivation_of", lambda model, fresh: asked.append(fresh) or derivation_of(model))
-    assert astrosym.check("amari").passed
-    assert asked == [True]

@@ -177,7 +177,10 @@ def test_latex_compiles_and_fits_the_page(tmp_path, model):
         document.read_text().replace(r"\end{document}", inputs + "\n\\end{document}")
     )
     done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "all.tex"], cwd=document.parent, capture_output=True, text=True
+        ["pdflatex", "-draftmode", "-interaction=nonstopmode", "all.tex"],
+        cwd=document.parent,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Overfull \\hbox" not in done.stdout

@@ -16,7 +16,7 @@ def derivations(tmp_path, monkeypatch):
     """An empty cache, and the list of equations that get derived."""
     monkeypatch.setenv("ASTROSYM_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(cache, "_in_memory", {})
-    derived, derive = [], stages.derive_equations
+    derived, derive = [], derivation.derive_equations
     monkeypatch.setattr(stages, "derive_equations", lambda equations: derived.append(equations) or derive(equations))
     return derived
 

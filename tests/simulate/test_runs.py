@@ -33,7 +33,8 @@ def test_the_edge_scheme_meets_the_converged_values(diffusion, velocity, drift, 
     ("diffusion", "key", "value"), [(0.05, "velocity", 0.03406), (0.3, "velocity", 0.02909), (0.7, "drift", 0.252)]
 )
 def test_the_papers_scheme(diffusion, key, value):
-    run = astrosym.simulate_bump(parameters={"D": diffusion}, scheme="paper")
+    # The bump that rests is stuck to the grid well before T = 100.
+    run = astrosym.simulate_bump(parameters={"D": diffusion}, scheme="paper", time=100 if key == "drift" else 500)
     assert getattr(run, key) == pytest.approx(value, rel=0.002)
 
 

@@ -11,8 +11,9 @@ from astrosym import InputError, limits
 from astrosym.checking import against_mpmath
 from astrosym.checking.results import Tally
 from astrosym.model.model_file import parse_model
-from astrosym.pipeline.stages import derivation_of, evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from astrosym.symbolic.builder import DerivationBuilder
+from astrosym.symbolic.derivation import derive_equations
 from tests.support import DATA, PAPER_MODEL
 from tests.symbolic.random_models import random_model
 
@@ -42,7 +43,7 @@ def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):
 
     monkeypatch.setattr(DerivationBuilder, "define", faulty)
     with pytest.raises(ArithmeticError, match="translation is not a neutral mode"):
-        derivation_of(astrosym.load_model("amari"), fresh=True)
+        derive_equations(astrosym.load_model("amari").equations)
 
 
 def test_a_slow_symbolic_step_is_stopped(monkeypatch):
@@ -50,4 +51,4 @@ def test_a_slow_symbolic_step_is_stopped(monkeypatch):
     monkeypatch.setattr(limits, "SYMBOLIC_SECONDS", 0.05)
     monkeypatch.setattr("astrosym.symbolic.derivation.derive_rests", lambda *_: any(False for _ in iter(int, 1)))
     with pytest.raises(InputError, match="deriving the stationary bump took more than the limit"):
-        derivation_of(model, fresh=True)
+        derive_equations(model.equations)
