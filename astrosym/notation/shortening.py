@@ -1,5 +1,7 @@
 """Shorter forms of a formula, at a bounded cost."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from astrosym.notation.arithmetic import expanded_size
@@ -14,6 +16,8 @@ def is_small(formula: sp.Expr, terms: int = _TIDY_TERMS) -> bool:
     return all(expanded_size(part) <= terms for part in formula.as_numer_denom())
 
 
+# A model with and without diffusion, and its layers and rests, ask for many of the same formulas.
+@lru_cache(maxsize=4096, typed=True)
 def tidy(formula: sp.Expr) -> sp.Expr:
     """The shortest of a few equivalent forms."""
     formula = sp.sympify(formula)

@@ -1,13 +1,15 @@
 """Polynomials through Chebyshev points on [-1, 1], and their integrals against an exponential."""
 
+import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from astrosym.errors import InputError
 from astrosym.model.precision import mp
-from astrosym.reference.linear_algebra import Number, Vector, largest
+from astrosym.reference.linear_algebra import Number, Vector, exact, largest
 
 
 class Grid:
@@ -79,12 +81,21 @@ def against_exponential(series: Sequence[Number], x: Number) -> Number:
 
 
 def _by_taylor(series: Sequence[Number], x: Number) -> Number:
-    """Expand exp(-x t), with t T_k = (T_{k+1} + T_{|k-1|})/2."""
-    total, factor, order, current = 0, mp.mpf(1), 0, list(series)
+    """exp(-x) Σ_m (-x)^m/m! ∫ t^m p(t) dt."""
+    total, factor, order = 0, mp.mpf(1), 0
     while abs(factor) > mp.eps:
-        total += factor * mp.fsum(current[k] * 2 / (1 - k * k) for k in range(0, len(current), 2))
-        padded = [2 * current[0], *current[1:], 0, 0]
-        current = [padded[1] / 2, *((padded[k - 1] + padded[k + 1]) / 2 for k in range(1, len(current) + 1))]
+        total += factor * mp.fdot(series, _moments(mp.context, mp.prec, order, len(series)))
         order += 1
         factor *= -x / order
     return total * mp.exp(-x)
+
+
+@lru_cache(maxsize=256)
+def _moments(context: object, precision: int, order: int, count: int) -> Vector:
+    """∫ t^m T_k dt for each k: t^m T_k = 2^-m Σ_j C(m, j) T_{k+m-2j}, and ∫ T_n = 2/(1 - n²) for even n."""
+
+    def moment(k: int) -> Fraction:
+        parts = (Fraction(2 * math.comb(order, j), 1 - (k + order - 2 * j) ** 2) for j in range(order + 1))
+        return Fraction(0) if (k + order) % 2 else sum(parts, Fraction(0)) / 2**order
+
+    return [exact(moment(k)) for k in range(count)]

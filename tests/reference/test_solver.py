@@ -8,6 +8,9 @@ import mpmath as mp
 import pytest
 
 import astrosym
+from astrosym.model.precision import as_mpmath
+from astrosym.model.precision import mp as own
+from astrosym.reference.chebyshev import against_exponential
 from astrosym.reference.solver import spectra
 from tests.support import REFERENCE, row_name
 
@@ -73,3 +76,15 @@ def test_threads_keep_their_own_digits(restless_threads):
                 assert mpmath.mp.dps == 3
     assert [future.result() for future in futures] == alone
     assert isinstance(alone[0], mpmath.mpf)
+
+
+@pytest.mark.parametrize("x", ["1e-30", "-9e-9", "2e-8", "3"])
+def test_a_series_against_an_exponential(x):
+    """Below 1e-8 it is a Taylor series, and above it a recurrence."""
+    series = ["0.3", "-1.1", "0.7", "0.2", "-0.05"]
+    with mp.workdps(45), own.workdps(45):
+        expected = mp.quad(
+            lambda t: mp.exp(-mp.mpf(x) * (t + 1)) * sum(mp.mpf(c) * mp.chebyt(k, t) for k, c in enumerate(series)),
+            [-1, 1],
+        )
+        assert abs(as_mpmath(against_exponential(list(map(own.mpf, series)), own.mpf(x))) - expected) < 1e-40
