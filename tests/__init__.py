@@ -2,6 +2,7 @@
 
 import os
 
+os.environ.setdefault("PYTHONHASHSEED", "0")
 # Each core already has a worker.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # glibc would give each large array back to the system, and fault its pages in again.

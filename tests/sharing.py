@@ -7,7 +7,9 @@ import sympy as sp
 
 from astrosym.audit import driver as audit_driver
 from astrosym.checking import against_mpmath, against_simulation
+from astrosym.checking import driver as check_driver
 from astrosym.codegen import numpy_package
+from astrosym.model.catalog import shipped_names
 from astrosym.pipeline import stages
 from astrosym.pipeline.cache import cached
 from astrosym.reference import solver, spectrum
@@ -62,16 +64,24 @@ def _kick(dynamics, start, horizon, motion, simulate=against_simulation.small_ki
     return cached("kick", key, lambda: simulate(dynamics, start, horizon, motion))
 
 
+def _derivation_for_check(model, fresh):
+    """From the disk, which both workers have. A sum may come back multiplied out, so not to compare shipped files."""
+    return stages.derivation_of(model, fresh and model.origin in shipped_names())
+
+
 def share(patch):
     def keep(module, name, *key_of):
         patch.setattr(module, name, remembered(getattr(module, name), *key_of))
 
     keep(stages, "derive_equations")
     keep(numpy_package, "build_program", lambda derivation, extras: (derivation.equations, derivation.steps, *extras))
+    # Programs are kept, so no id comes twice.
+    keep(numpy_package, "formulas_module", lambda program, naming, runtime: (id(program), runtime))
     keep(layer, "trajectory", _one_layer)
     keep(solver, "search", _without_diffusion)
     keep(against_mpmath, "spectra", lambda model, values, digits: (model.text, digits, *values.items()))
     patch.setattr(spectrum, "Layer", remembered(_precise_layer, _precise_layer_key))
+    patch.setattr(check_driver, "derivation_of", _derivation_for_check)
     patch.setattr(against_simulation, "small_kick", _kick)
     # The claims of one file share their samples in the same way.
     solved, judged = {}, audit_driver._judged

@@ -14,17 +14,21 @@ from hypothesis import strategies as st
 
 from tests.support import REFERENCE, ROOT, python, row_name
 
-
-@pytest.mark.parametrize("seed", ["0", "271828"])
-def test_generated_code_is_current_under_any_hash_seed(seed):
-    code = """
+STALE = """
 from derivations.regenerate import FOLDER, generated_files
 committed = {path.relative_to(FOLDER).as_posix(): path.read_bytes() for path in FOLDER.rglob("*.py")}
 fresh = {name: text.encode() for name, text in generated_files().items()}
 print(sorted(name for name in committed | fresh if committed.get(name) != fresh.get(name)))
 """
-    stale = python(code, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": seed})
-    assert stale == "[]\n", "run: python -m derivations"
+
+
+def test_generated_code_is_current(capsys):
+    exec(STALE, {})
+    assert capsys.readouterr().out == "[]\n", "run: python -m derivations"
+
+
+def test_generated_code_is_current_under_another_hash_seed():
+    assert python(STALE, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": "271828"}) == "[]\n"
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=row_name)
