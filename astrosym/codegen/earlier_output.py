@@ -12,7 +12,8 @@ _HEAD = 2000
 
 def _places(name: str, folder: Path) -> dict[str, list[Path]]:
     """Where each target may have written. A copy under any other name is the user's."""
-    runtime = [f"_runtime/{path.name}" for path in Path(astrosym.runtime.__file__).parent.glob("*.py")]
+    source = Path(astrosym.runtime.__file__).parent
+    runtime = [f"_runtime/{path.relative_to(source).as_posix()}" for path in source.rglob("*.py")]
     helpers = [f"private/{path.stem}" for path in (TEMPLATES / "matlab" / "private").glob("*.m.in")]
     pieces = [f"pieces/{path.name}" for path in folder.glob("pieces/*.tex") if re.fullmatch(r"\w+-*", path.stem)]
     names = {

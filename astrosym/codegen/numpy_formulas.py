@@ -18,14 +18,14 @@ from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents
 # What generated code may use of each module of the runtime.
 RUNTIME = {
     "arrays": ["Floats", "Number", "Numbers", "Real"],
-    "formulas": ["Formulas", "Parameters", "PoolFormulas", "Reals", "Scan", "Signs", "State"],
+    "formulas": ["Formulas", "Parameters", "PoolFormulas", "Reals", "Scan", "Signs", "State", "WaveFormulas"],
     "layer": ["Layer", "layer_transform", "trajectory"],
     "quadrature": ["quadrature"],
     "rests": ["falling_root", "settle"],
     "special": ["cosh_ratio", "determinant", "erf", "moment", "sin_over_argument", "tanh_over_root"],
 }
 # "l", "O" and "I" are legal, but linters reject them.
-_OURS = "np rare parameters half_widths bump signs known Constants NamedTuple l O I"
+_OURS = "np rare parameters half_widths fields firings bump signs known Constants NamedTuple l O I"
 _RESERVED = {*_OURS.split(), *keyword.kwlist, *(name for names in RUNTIME.values() for name in names)}
 _NUMPY_NAMES = {"Abs": "abs", "Min": "minimum", "Max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 

@@ -10,10 +10,11 @@ from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import NumpyWriter, imports_for
 from astrosym.codegen.routines import Program, Routine
+from astrosym.codegen.wave_routines import wave_facts, wave_routines
 from astrosym.model.symbols import CENTRE
 from astrosym.presentation.sorting import caveats, sorting_lines
 from astrosym.presentation.text import equation_lines
-from astrosym.runtime.formulas import Formulas, PoolFormulas
+from astrosym.runtime.formulas import Formulas, PoolFormulas, WaveFormulas
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Trajectory, ordered
@@ -21,7 +22,7 @@ from astrosym.symbolic.steps import Trajectory, ordered
 _TYPES = {
     "parameters": "Parameters", "bump": "State", "known": "Constants", "signs": "Signs",
     "scan_step": "Floats", "half_widths": "tuple[Floats, ...]", "centre": "Floats", "x_end": "Floats",
-    "x": "Floats", "lam": "Numbers",
+    "x": "Floats", "lam": "Numbers", "fields": "tuple[Floats, ...]", "firings": "tuple[Floats, ...]",
 }  # fmt: skip
 # Each routine's arguments and result. Any other routine is an extra.
 _SIGNATURES = {
@@ -58,6 +59,11 @@ _SIGNATURES = {
     "on_contour": ("known lam", "tuple[Number, ...]"),
     "pool_uptake": ("known lam", "tuple[Number, ...]"),
     "pool_modes": ("known lam", "tuple[Number, ...]"),
+    **dict.fromkeys(("activity", "extent", "weights", "ranges", "total"), ("parameters", "Reals")),
+    "kernels": ("parameters x", "Reals"),
+    "tissue": ("parameters fields firings", "Reals"),
+    "tissue_slopes": ("parameters fields firings", "Reals"),
+    "eliminated": ("parameters fields", "Reals"),
 }
 _EXTRA = ("bump lam x signs", "tuple[Number, ...]")
 
@@ -78,6 +84,7 @@ class _Module:
         passed = ordered({symbol for each in readers for symbol in each.inputs} - {GROWTH, *constants.outputs})
         self.record = (*passed, *constants.outputs)
         self.routines["constants"] = replace(constants, inputs=(*constants.inputs, *passed), outputs=self.record)
+        self.routines |= {each.name: each for each in wave_routines(self.equations)}
 
     def _loads(self, routine: Routine, arguments: Sequence[str]) -> list[str]:
         """Unpack each argument as far as the routine reads it."""
@@ -88,6 +95,8 @@ class _Module:
         sources: dict[str, Sequence[sp.Symbol]] = {
             "parameters": equations.parameters,
             "half_widths": equations.half_widths,
+            "fields": [field.symbol for field in equations.fields] * ("fields" in arguments),
+            "firings": equations.firings * ("firings" in arguments),
         }
         if "bump" in arguments:
             sources = {f"bump.{name}": symbols for name, symbols in sources.items()}
@@ -140,6 +149,8 @@ class _Module:
         entries = self._offered(Formulas) | {name: _literal(fact) for name, fact in facts.items()}
         if equations.pool:
             entries["pool"] = _call("PoolFormulas", self._offered(PoolFormulas), "    ")
+        waves = self._offered(WaveFormulas) | {name: _literal(fact) for name, fact in wave_facts(equations).items()}
+        entries["waves"] = _call("WaveFormulas", waves, "    ")
         entries["extras"] = f"({' '.join(f'{name},' for name in self.routines if name not in _SIGNATURES)})"
         return f"FORMULAS: Formulas[Constants] = {_call('Formulas', entries)}"
 

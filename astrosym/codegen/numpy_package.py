@@ -44,8 +44,9 @@ def numpy_files(
     files = {f"{name}.py": source for name, source in modules.items()}
     files["__init__.py"] = _front(model, derivation, extras, list(modules), runtime)
     if standalone:
-        for path in sorted(Path(astrosym.runtime.__file__).parent.glob("*.py")):
-            files[f"_runtime/{path.name}"] = f"# {STAMP}\n{path.read_text(encoding='utf-8')}"
+        folder = Path(astrosym.runtime.__file__).parent
+        for path in sorted(folder.rglob("*.py")):
+            files[f"_runtime/{path.relative_to(folder).as_posix()}"] = f"# {STAMP}\n{path.read_text(encoding='utf-8')}"
     return files
 
 

@@ -195,6 +195,15 @@ class Equations:
         own = [shapes.lengths_of(part.xreplace({POSITION: DISTANCE}), DISTANCE) for part in self.varying]
         return list(dict.fromkeys(chain(*(each.kernel.lengths for each in self.sums), *own)))
 
+    @cached_property
+    def harmonics(self) -> dict[int, list[sp.Expr]]:
+        """Each kernel's weight in each harmonic. Empty unless all are cosine series, or constants beside those."""
+        kernels = [each.kernel for each in self.sums]
+        if self.domain.half_length == sp.oo or any(not k.terms and k.formula.has(POSITION) for k in kernels):
+            return {}
+        series = [{term.order: term.weight for term in k.terms} or {0: k.formula} for k in kernels]
+        return {n: [each.get(n, sp.S.Zero) for each in series] for n in sorted(set().union(*series))}
+
     def firing_in(self, pattern: int) -> dict[sp.Symbol, sp.Expr]:
         return {firing: sp.Integer(pattern >> k & 1) for k, firing in enumerate(self.firings)}
 
@@ -289,6 +298,19 @@ class Equations:
             local=tuple(field for field in self.local if field != gone),
             eliminated=(*((field, without(rule)) for field, rule in self.eliminated), (gone, value)),
         ).rewritten(without)
+
+    def homogeneous(self) -> "Equations":
+        """Without the terms that vary with x: the same model wherever `unevenness` is 0."""
+
+        def even(part: sp.Expr) -> sp.Expr:
+            return sp.expand_mul(part).as_independent(POSITION, as_Add=True)[0] if part.has(POSITION) else part
+
+        return replace(
+            self,
+            activity=replace(self.activity, input=self.activity.input.applyfunc(even)),
+            populations=tuple(replace(each, bias=even(each.bias)) for each in self.populations),
+            sums=tuple(SynapticSum(each.kernel, each.density * even(each.heterogeneity)) for each in self.sums),
+        )
 
     def guarded(self) -> "Equations":
         """With rates and densities that cannot overflow on the way to a modest value."""

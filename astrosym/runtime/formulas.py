@@ -120,6 +120,37 @@ class PoolFormulas(Generic[Constants]):
 
 
 @dataclass(frozen=True)
+class WaveFormulas:
+    """The equations themselves, without the terms that vary with x. Eliminated fields do not count as fields here."""
+
+    activity_fields: tuple[str, ...]
+    sums: int
+    is_ring: bool
+    # Whether the rates are affine in the fields.
+    is_affine: bool
+    # Those of all kernels, if each is a cosine series.
+    harmonics: tuple[int, ...]
+
+    # M, B, I, the rows ℓ and the b, each row by row.
+    activity: Callable[[Parameters], Reals]
+    # The domain's half-length, the kernels' shortest and longest length, then their corners and peaks.
+    extent: Callable[[Parameters], Reals]
+    # Of a distance: each w.
+    kernels: Callable[[Parameters, Floats], Reals]
+    # By harmonic, and then by kernel.
+    weights: Callable[[Parameters], Reals]
+    # The fields' lower ends, then their upper ones.
+    ranges: Callable[[Parameters], Reals]
+    # Of the fields and each H: the rates, then the densities. And the Jacobian of those, row by row.
+    tissue: Callable[[Parameters, tuple[Floats, ...], tuple[Floats, ...]], Reals]
+    tissue_slopes: Callable[[Parameters, tuple[Floats, ...], tuple[Floats, ...]], Reals]
+    # Of the fields: the eliminated ones.
+    eliminated: Callable[[Parameters, tuple[Floats, ...]], Reals]
+    # Each field's weight in a total that holds the pool, then minus its mean.
+    total: Callable[[Parameters], Reals] | None
+
+
+@dataclass(frozen=True)
 class Formulas(Generic[Constants]):
     parameters: tuple[str, ...]
     fields: tuple[str, ...]
@@ -187,6 +218,7 @@ class Formulas(Generic[Constants]):
     on_contour: Callable[[Constants, Numbers], tuple[Number, ...]]
 
     pool: PoolFormulas[Constants] | None
+    waves: WaveFormulas
     extras: tuple[Extra, ...]
 
     @property

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, Signs, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, Signs, State, WaveFormulas
 from astrosym.runtime.layer import Layer, layer_transform, trajectory
 
 
@@ -308,6 +308,55 @@ def no_diffusion_polynomials(bump: State, lam: Numbers, x: Floats, signs: Signs)
     return (translation_1, translation_0, expansion_1, expansion_0, contraction_0)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, _, theta, _ = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    beta, gamma, _, _, R_tot = parameters
+    (q,) = fields
+    (H,) = firings
+    return (-H*beta*q + gamma*(1 - q)*(R_tot - q), H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    beta, gamma, _, _, R_tot = parameters
+    (q,) = fields
+    (H,) = firings
+    return (-H*beta - gamma*(1 - q) - gamma*(R_tot - q), H)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    _, _, _, _, R_tot = parameters
+    (q,) = fields
+    return (R_tot - q,)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("beta", "gamma", "D", "theta", "R_tot"),
     fields=("q", "a"),
@@ -349,5 +398,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(no_diffusion_polynomials,),
 )

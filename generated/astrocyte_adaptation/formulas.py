@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, State, WaveFormulas
 from astrosym.runtime.special import sin_over_argument, tanh_over_root
 
 
@@ -464,6 +464,59 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0, block1_1, block1_2, block1_3), (block2_0,), (block3_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    k, alpha, _, _, _, _, theta, _ = parameters
+    return (-1, -k, alpha, -alpha, 1, 0, 0, 0, 1, 0, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, 0, np.inf, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    _, _, _, beta, gamma, _, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta*q + a*gamma*(1 - q), H*beta*q - a*gamma*(1 - q), H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    _, _, _, beta, gamma, _, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta - a*gamma, gamma*(1 - q), H*beta + a*gamma, -gamma*(1 - q), H, 0)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def total(parameters: Parameters) -> Reals:
+    """The conserved total's weights, and minus its mean."""
+    _, _, _, _, _, _, _, R_tot = parameters
+    return (1, 1, -R_tot)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("k", "alpha", "I0", "beta", "gamma", "D", "theta", "R_tot"),
     fields=("q", "a"),
@@ -511,6 +564,22 @@ FORMULAS: Formulas[Constants] = Formulas(
         greens=None,
         evans_strong_diffusion=None,
         critical_diffusion=None,
+    ),
+    waves=WaveFormulas(
+        activity_fields=("u", "v"),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=total,
     ),
     extras=(),
 )

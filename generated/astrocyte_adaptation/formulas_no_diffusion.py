@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
 from astrosym.runtime.layer import Layer, layer_transform, trajectory
 
 
@@ -313,6 +313,55 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0, block1_1, block1_2, block1_3), (block2_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    k, alpha, _, _, _, _, theta, _ = parameters
+    return (-1, -k, alpha, -alpha, 1, 0, 0, 0, 1, 0, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    _, _, _, beta, gamma, _, _, R_tot = parameters
+    (q,) = fields
+    (H,) = firings
+    return (-H*beta*q + gamma*(1 - q)*(R_tot - q), H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    _, _, _, beta, gamma, _, _, R_tot = parameters
+    (q,) = fields
+    (H,) = firings
+    return (-H*beta - gamma*(1 - q) - gamma*(R_tot - q), H)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    _, _, _, _, _, _, _, R_tot = parameters
+    (q,) = fields
+    return (R_tot - q,)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("k", "alpha", "I0", "beta", "gamma", "D", "theta", "R_tot"),
     fields=("q", "a"),
@@ -354,5 +403,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u", "v"),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State, WaveFormulas
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
 
@@ -594,6 +594,59 @@ def fourier_truncation(bump: State, lam: Numbers, x: Floats, signs: Signs) -> tu
     return (critical_D, M11, M12, M13, M14, M15, M16, M21, M22, M23, M24, M25, M26, M31, M32, M33, M34, M35, M36, M41, M42, M43, M44, M45, M46, M51, M52, M53, M54, M55, M56, M61, M62, M63, M64, M65, M66)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, _, theta, _ = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, 0, np.inf, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    beta, gamma, _, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta*q + a*gamma*(1 - q), H*beta*q - a*gamma*(1 - q), H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    beta, gamma, _, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta - a*gamma, gamma*(1 - q), H*beta + a*gamma, -gamma*(1 - q), H, 0)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def total(parameters: Parameters) -> Reals:
+    """The conserved total's weights, and minus its mean."""
+    _, _, _, _, R_tot = parameters
+    return (1, 1, -R_tot)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("beta", "gamma", "D", "theta", "R_tot"),
     fields=("q", "a"),
@@ -641,6 +694,22 @@ FORMULAS: Formulas[Constants] = Formulas(
         greens=greens,
         evans_strong_diffusion=evans_strong_diffusion,
         critical_diffusion=critical_diffusion,
+    ),
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=total,
     ),
     extras=(fourier_truncation,),
 )

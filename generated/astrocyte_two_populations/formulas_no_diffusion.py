@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
 from astrosym.runtime.layer import Layer, layer_transform, trajectory
 from astrosym.runtime.special import determinant
 
@@ -396,6 +396,57 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0, block1_1, block1_2, block1_3), (block2_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, _, theta_u, theta_v, tau, _, _, _, _ = parameters
+    return (-1, 0, 0, -1/tau, 1, -1, 0, 0, 0, 1/tau, 0, 0, 1, 0, 0, 1, -theta_u, -theta_v)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    J_ee, J_ei, J_ie, _, _, _, _, _, _, _ = parameters
+    return (J_ee*(np.cos(x) + 1), J_ei*(np.cos(x)/5 + 1), J_ie*(3*np.cos(x)/5 + 1))
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    J_ee, J_ei, J_ie, _, _, _, _, _, _, _ = parameters
+    return (J_ee, J_ei, J_ie, J_ee, J_ei/5, 3*J_ie/5)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    _, _, _, _, _, _, beta, gamma, _, R_tot = parameters
+    (q,) = fields
+    H_1, H_2 = firings
+    return (-H_1*beta*q + gamma*(1 - q)*(R_tot - q), H_1*q, H_2, H_1*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    _, _, _, _, _, _, beta, gamma, _, R_tot = parameters
+    (q,) = fields
+    H_1, _ = firings
+    return (-H_1*beta - gamma*(1 - q) - gamma*(R_tot - q), H_1, 0, H_1)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    _, _, _, _, _, _, _, _, _, R_tot = parameters
+    (q,) = fields
+    return (R_tot - q,)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("J_ee", "J_ei", "J_ie", "theta_u", "theta_v", "tau", "beta", "gamma", "D", "R_tot"),
     fields=("q", "a"),
@@ -437,5 +488,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u", "v"),
+        sums=3,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(0, 1),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, Signs, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, Signs, State, WaveFormulas
 
 
 class Constants(NamedTuple):
@@ -268,6 +268,52 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0,), (block2_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, theta = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.inf, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return ((1 - x)*np.exp(-x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return ()
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    alpha, beta, _ = parameters
+    (q,) = fields
+    (H,) = firings
+    return (-H*beta*q + (1 - q)/alpha, H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    alpha, beta, _ = parameters
+    (H,) = firings
+    return (-H*beta - 1/alpha, H)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("alpha", "beta", "theta"),
     fields=("q",),
@@ -309,5 +355,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=False,
+        is_affine=True,
+        harmonics=(),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

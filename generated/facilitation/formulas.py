@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State, WaveFormulas
 from astrosym.runtime.layer import Layer, layer_transform, trajectory
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
@@ -604,6 +604,58 @@ def coupled_layers(known: Constants) -> tuple[Layer, ...]:
     return (layer_adv,)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, _, theta, _, _, _ = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, 0, 0, np.inf, np.inf, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    beta, gamma, _, _, phi, r_max, tau_r = parameters
+    q, r, a = fields
+    (H,) = firings
+    return (-H*beta*q*r + a*gamma*(1 - q), H*phi*(-r + r_max) + (1 - r)/tau_r, H*beta*q*r - a*gamma*(1 - q), H*q*r)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    beta, gamma, _, _, phi, _, tau_r = parameters
+    q, r, a = fields
+    (H,) = firings
+    return (-H*beta*r - a*gamma, -H*beta*q, gamma*(1 - q), 0, -H*phi - 1/tau_r, 0, H*beta*r + a*gamma, H*beta*q, -gamma*(1 - q), H*r, H*q, 0)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def total(parameters: Parameters) -> Reals:
+    """The conserved total's weights, and minus its mean."""
+    return (1, 0, 1, -1)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("beta", "gamma", "D", "theta", "phi", "r_max", "tau_r"),
     fields=("q", "r", "a"),
@@ -651,6 +703,22 @@ FORMULAS: Formulas[Constants] = Formulas(
         greens=greens,
         evans_strong_diffusion=evans_strong_diffusion,
         critical_diffusion=critical_diffusion,
+    ),
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=total,
     ),
     extras=(),
 )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
 from astrosym.runtime.special import erf
 
 
@@ -266,6 +266,50 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    tau, h, _, _, _, _, _ = parameters
+    return (-1/tau, 1/tau, h/tau, 1, 0)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    _, _, _, s_e, _, s_i, _ = parameters
+    return (np.inf, np.minimum(np.where((np.sqrt(2)*np.abs(s_e) > 1e-100) & (np.sqrt(2)*np.abs(s_e) < 1e+100), np.sqrt(2)*np.abs(s_e), 1), np.where((np.sqrt(2)*np.abs(s_i) > 1e-100) & (np.sqrt(2)*np.abs(s_i) < 1e+100), np.sqrt(2)*np.abs(s_i), 1)), np.maximum(np.where((np.sqrt(2)*np.abs(s_e) > 1e-100) & (np.sqrt(2)*np.abs(s_e) < 1e+100), np.sqrt(2)*np.abs(s_e), 1), np.where((np.sqrt(2)*np.abs(s_i) > 1e-100) & (np.sqrt(2)*np.abs(s_i) < 1e+100), np.sqrt(2)*np.abs(s_i), 1)))
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    _, _, A_e, s_e, A_i, s_i, g = parameters
+    return (A_e*(np.exp(-x**2/(2*s_e**2))) - A_i*(np.exp(-x**2/(2*s_i**2))) - g,)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return ()
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return ()
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    (H,) = firings
+    return (H,)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    return ()
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("tau", "h", "A_e", "s_e", "A_i", "s_i", "g"),
     fields=(),
@@ -307,5 +351,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=False,
+        is_affine=True,
+        harmonics=(),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

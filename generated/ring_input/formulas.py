@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
 
 
 class Constants(NamedTuple):
@@ -225,6 +225,48 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    theta, _ = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return ()
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    (H,) = firings
+    return (H,)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    return ()
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("theta", "I0"),
     fields=(),
@@ -266,5 +308,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=True,
+        is_affine=True,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

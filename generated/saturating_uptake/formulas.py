@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State
+from astrosym.runtime.formulas import Formulas, Parameters, PoolFormulas, Reals, Scan, Signs, State, WaveFormulas
 from astrosym.runtime.special import cosh_ratio, sin_over_argument, tanh_over_root
 
 
@@ -568,6 +568,58 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0,), (block2_0,), (block3_0,),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    _, _, _, _, theta = parameters
+    return (-1, 1, 0, 1, -theta)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.pi, 1, 1)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    return (np.cos(x),)
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return (1,)
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return (0, 0, np.inf, np.inf)
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    beta, gamma, K, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta*q + a*gamma*(1 - q)/(K + a), H*beta*q - a*gamma*(1 - q)/(K + a), H*q)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    beta, gamma, K, _, _ = parameters
+    q, a = fields
+    (H,) = firings
+    return (-H*beta - a*gamma/(K + a), -a*gamma*(1 - q)/(K + a)**2 + gamma*(1 - q)/(K + a), H*beta + a*gamma/(K + a), a*gamma*(1 - q)/(K + a)**2 - gamma*(1 - q)/(K + a), H, 0)
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def total(parameters: Parameters) -> Reals:
+    """The conserved total's weights, and minus its mean."""
+    return (1, 1, -1)
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("beta", "gamma", "K", "D", "theta"),
     fields=("q", "a"),
@@ -615,6 +667,22 @@ FORMULAS: Formulas[Constants] = Formulas(
         greens=greens,
         evans_strong_diffusion=evans_strong_diffusion,
         critical_diffusion=critical_diffusion,
+    ),
+    waves=WaveFormulas(
+        activity_fields=("u",),
+        sums=1,
+        is_ring=True,
+        is_affine=False,
+        harmonics=(1,),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=total,
     ),
     extras=(),
 )

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State
+from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
 
 
 class Constants(NamedTuple):
@@ -326,6 +326,49 @@ def pole_blocks(bump: State) -> tuple[tuple[Real, ...], ...]:
     return ((block1_0, block1_1, block1_2, block1_3),)
 
 
+def activity(parameters: Parameters) -> Reals:
+    """M, B, I, the readouts and the biases."""
+    theta_u, theta_v, tau, _, _, _, _ = parameters
+    return (-1, 0, 0, -1/tau, 1, -1, 0, 0, 0, 0, 1/tau, -1/tau, 0, 0, 1, 0, 0, 1, -theta_u, -theta_v)
+
+
+def extent(parameters: Parameters) -> Reals:
+    """The half-length, the kernels' shortest and longest length, and their corners."""
+    return (np.inf, 1, 2)
+
+
+def kernels(parameters: Parameters, x: Floats) -> Reals:
+    """Each kernel at the distance x."""
+    _, _, _, A_ee, A_ei, A_ie, A_ii = parameters
+    return (A_ee*np.exp(-x), A_ei*np.exp(-x/2), A_ie*np.exp(-x/2), A_ii*np.exp(-x/2))
+
+
+def weights(parameters: Parameters) -> Reals:
+    """Each harmonic's weights."""
+    return ()
+
+
+def ranges(parameters: Parameters) -> Reals:
+    """The fields' lower and upper ends."""
+    return ()
+
+
+def tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities."""
+    H_1, H_2 = firings
+    return (H_1, H_2, H_1, H_2)
+
+
+def tissue_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    return ()
+
+
+def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("theta_u", "theta_v", "tau", "A_ee", "A_ei", "A_ie", "A_ii"),
     fields=(),
@@ -367,5 +410,21 @@ FORMULAS: Formulas[Constants] = Formulas(
     factors=factors,
     on_contour=on_contour,
     pool=None,
+    waves=WaveFormulas(
+        activity_fields=("u", "v"),
+        sums=4,
+        is_ring=False,
+        is_affine=True,
+        harmonics=(),
+        activity=activity,
+        extent=extent,
+        kernels=kernels,
+        weights=weights,
+        ranges=ranges,
+        tissue=tissue,
+        tissue_slopes=tissue_slopes,
+        eliminated=eliminated,
+        total=None,
+    ),
     extras=(),
 )

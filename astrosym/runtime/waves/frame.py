@@ -1,0 +1,134 @@
+"""A guess at a wave, laid out on a mesh whose joints include its edges."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Members
+from .medium import Medium
+from .panels import Level, Mesh, graded_joints, grading, panel_of
+from .shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, Shape
+
+# On the line, the mesh runs on until a wake has decayed by this many factors of e.
+_DECAYS = 34
+_MOST_PANELS = 400
+# The numbers that the largest arrays of one batch hold together.
+_BUDGET = 6_000_000
+
+
+@dataclass(frozen=True)
+class Frame:
+    medium: Medium
+    shape: Shape
+    speed: Floats
+    centres: Floats
+    half_widths: Floats
+    edges: Floats
+    mesh: Mesh
+    # The panels in each region. While these stay the same, the conditions are smooth in the point.
+    counts: Indices
+    # For each edge, the panel on its right.
+    beside: Indices
+
+    def __len__(self) -> int:
+        return len(self.speed)
+
+    def take(self, members: Members) -> "Frame":
+        arrays = {name: getattr(self, name)[members] for name in ("speed", "centres", "half_widths", "edges", "beside")}
+        return replace(self, medium=self.medium.take(members), mesh=self.mesh.take(members), **arrays)
+
+    @cached_property
+    def firing(self) -> Floats:
+        """Each H, by member and panel."""
+        offsets = self.mesh.middles[..., None] - self.centres[:, None]
+        if self.medium.is_ring:
+            period = 2 * self.medium.half_length[:, None, None]
+            offsets = offsets - period * np.round(offsets / period)
+        tests = {PULSE: np.abs(offsets) < self.half_widths[:, None], BEHIND: offsets < 0, AHEAD: offsets > 0}
+        firing = np.empty(offsets.shape)
+        for k, part in enumerate(self.shape.parts):
+            firing[..., k] = tests[part][..., k] if part in tests else part == EVERYWHERE
+        return firing
+
+    @property
+    def patterns(self) -> Indices:
+        return self.firing.astype(int) @ (1 << np.arange(len(self.shape.parts)))
+
+    @property
+    def edge_readouts(self) -> Floats:
+        return self.medium.readouts[:, [k for k, _ in self.shape.edges]]
+
+
+def frame_of(medium: Medium, shape: Shape, points: Floats, level: Level, counts: Indices | None = None) -> Frame:
+    speed, centres, widths = shape.placed(medium, points)
+    edges = shape.edge_places(centres, widths)
+    marks, ranks = _marks(medium, speed, edges)
+    first, last = _layers(medium, speed, np.diff(marks), level.depth)
+    if counts is None:
+        counts = panel_counts(medium, shape, points, level).max(axis=0, initial=1)
+    mesh = Mesh(panel_of(level.order), graded_joints(marks, first, last, counts), medium.is_ring)
+    return Frame(medium, shape, speed, centres, widths, edges, mesh, counts, (np.cumsum(counts) - counts)[ranks])
+
+
+def panel_counts(medium: Medium, shape: Shape, points: Floats, level: Level) -> Indices:
+    """What each member needs in each region."""
+    speed, centres, widths = shape.placed(medium, points)
+    lengths = np.diff(_marks(medium, speed, shape.edge_places(centres, widths))[0])
+    wanted = grading(lengths, *_layers(medium, speed, lengths, level.depth)) * medium.ringing[:, None] / level.stride
+    return np.ceil(np.clip(np.nan_to_num(wanted), 1, _MOST_PANELS)).astype(int)
+
+
+def batches(medium: Medium, shape: Shape, points: Floats, level: Level, copies: int = 1) -> Iterator[Indices]:
+    """Members that need much the same mesh, few enough to be held this many times over."""
+    panels = panel_counts(medium, shape, points, level).sum(axis=1)
+    fields, count = medium.lows.shape[1], medium.linear.shape[1]
+    per_panel = 4 * (level.order * max(fields, count)) ** 2
+    if not medium.formulas.waves.harmonics:
+        per_panel += 6 * level.order * count * len(shape.edges) * medium.coupling.shape[2]
+    costs = copies * (panels * per_panel + 2 * (medium.formulas.pool is not None) * (panels * (fields + 1)) ** 2)
+    order = np.argsort(panels, kind="stable")
+    while len(order):
+        fits = np.arange(1, len(order) + 1) * costs[order] <= _BUDGET
+        size = max(
+            1, np.count_nonzero(fits & ((panels[order] <= 1.3 * panels[order[0]]) | (np.arange(len(order)) < 8)))
+        )
+        yield order[:size]
+        order = order[size:]
+
+
+def _marks(medium: Medium, speed: Floats, edges: Floats) -> tuple[Floats, Indices]:
+    """The edges, the kernels' corners as seen from them, and the ends, in order. Also each edge's rank in those."""
+    shifts = np.concatenate([np.zeros((len(edges), 1)), medium.corners, -medium.corners], axis=1)
+    marks = (shifts[:, :, None] + edges[:, None]).reshape(len(edges), shifts.shape[1] * edges.shape[1])
+    if medium.is_ring:
+        period = 2 * medium.half_length[:, None]
+        marks = marks - period * np.floor((marks - edges[:, 1:2]) / period)
+    order = np.argsort(marks, axis=1, kind="stable")
+    ranks, marks = np.argsort(order, axis=1)[:, : edges.shape[1]], np.take_along_axis(marks, order, axis=1)
+    if medium.is_ring:
+        return np.concatenate([marks, marks[:, :1] + period], axis=1), ranks
+    spread = np.sqrt(np.where(np.isfinite(medium.diffusion), medium.diffusion, 0) / medium.slowest)
+    tail = (medium.reach + _DECAYS * (speed / medium.slowest + spread))[:, None]
+    return np.concatenate([marks[:, :1] - tail, marks, marks[:, -1:] + tail], axis=1), ranks + 1
+
+
+def _layers(medium: Medium, speed: Floats, lengths: Floats, depth: float) -> tuple[Floats, Floats]:
+    """The thinnest layer at the left end of each region, and at the right end.
+
+    Behind an edge it is c/rate. Ahead of one, the pool falls off as exp(-kξ) with D k² = c k + rate.
+    """
+    behind, ahead = speed / medium.fastest, np.full(len(speed), np.inf)
+    if medium.formulas.pool:
+        drift = speed / (2 * medium.diffusion)
+        ahead = 1 / (drift + np.sqrt(drift**2 + medium.fastest / medium.diffusion))
+    if not medium.formulas.waves.harmonics:
+        # On a mesh that is its own mirror image, the errors at the two edges cancel as c → 0.
+        behind = ahead = np.minimum(np.minimum(behind, ahead), medium.shortest)
+    elif medium.lows.shape[1] == 0:
+        behind = ahead
+    first, last = (np.clip(depth * layer[:, None], 1e-50, lengths + 1e-50) for layer in (ahead, behind))
+    if not medium.is_ring:
+        first[:, 0], last[:, -1] = 10 * lengths[:, 0], 10 * lengths[:, -1]
+    return first, last

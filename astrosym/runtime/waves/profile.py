@@ -1,0 +1,57 @@
+"""A wave's activity at every node, and the test that each U has its sign everywhere."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .conditions import Trial
+from .frame import Frame
+from .synapses import synapses_of
+
+# Of the size of U's terms.
+_ROUNDING = 1e-10
+
+
+class Profile(NamedTuple):
+    frame: Frame
+    # By member, panel, node and field.
+    activity: Floats
+    fields: Floats
+
+    @classmethod
+    def of(cls, trial: Trial) -> "Profile":
+        frame, synapses = trial.frame, synapses_of(trial.frame)
+        state = synapses.response(0 * frame.speed, trial.densities()[..., None])
+        return cls(frame, synapses.at_nodes(state)[..., 0] + frame.medium.resting[:, None, None], trial.fields)
+
+    def excess(self, member: int) -> Floats:
+        """Each U - θ, by panel, node and population."""
+        medium = self.frame.medium
+        return (self.activity[member] - medium.resting[member]) @ medium.readouts[member].T + medium.biases[member]
+
+    def peak(self, member: int) -> float:
+        """Of the first field."""
+        return self.frame.mesh.panel.highest(self.activity[member, ..., 0], -np.inf)
+
+    def is_wave(self, member: int) -> bool:
+        """Whether U > θ exactly where the shape says. The polynomials are bounded between their nodes too."""
+        frame, excess = self.frame, self.excess(member)
+        panel, wrong = frame.mesh.panel, excess * (1 - 2 * frame.firing[member, :, None])
+        if not np.isfinite(excess).all():
+            return False
+        for k in range(excess.shape[-1]):
+            # The last coefficients of a series measure what the mesh leaves out.
+            noise = 3 * np.abs(excess[..., k] @ panel.to_series[-2:].T).sum(axis=1)
+            noise = np.maximum(noise, np.maximum(np.roll(noise, 1), np.roll(noise, -1)))
+            own = [frame.beside[member, e] for e, (j, _) in enumerate(frame.shape.edges) if j == k]
+            allowed = 10 * np.abs(excess[own, :, k] @ panel.left).max(initial=0)
+            allowed += _ROUNDING * (np.abs(excess[..., k]).max() + np.abs(frame.medium.biases[member, k]))
+            if panel.highest(wrong[..., k] - noise[:, None], allowed) > allowed:
+                return False
+        return self._keeps_ranges(member)
+
+    def _keeps_ranges(self, member: int) -> bool:
+        medium, fields = self.frame.medium, self.fields[member]
+        slack = 1e-6 * np.abs(fields).max(initial=0)
+        return bool(((fields >= medium.lows[member] - slack) & (fields <= medium.highs[member] + slack)).all())

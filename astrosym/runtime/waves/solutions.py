@@ -1,0 +1,86 @@
+"""Roots that survive finer meshes and the test of their profiles: the waves."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Members
+from .conditions import LADDER, Trial, roots_near
+from .frame import batches
+from .medium import Medium
+from .panels import Level
+from .profile import Profile
+from .search import distinct
+from .shapes import Shape
+
+# Two meshes agree if a root moves less than this. On the finest, the second bound still passes, with its error.
+_AGREEMENT, _LOOSEST = 1e-8, 1e-4
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """Roots of one shape. The medium has one member for each."""
+
+    medium: Medium
+    shape: Shape
+    # Which set of parameters each belongs to.
+    owners: Indices
+    points: Floats
+    # The relative change between the last two meshes, and the index of the finer one in LADDER.
+    errors: Floats
+    rungs: Indices
+    peaks: Floats
+
+    def __len__(self) -> int:
+        return len(self.owners)
+
+    def take(self, members: Members) -> "Solutions":
+        arrays = {name: getattr(self, name)[members] for name in ("owners", "points", "errors", "rungs", "peaks")}
+        return replace(self, medium=self.medium.take(members), **arrays)
+
+    @property
+    def speeds(self) -> Floats:
+        """Negative for a front that retreats."""
+        return self.shape.direction * self.shape.placed(self.medium, self.points)[0]
+
+    @property
+    def half_widths(self) -> Floats:
+        """Of the first population that has a pulse. NaN for a front."""
+        widths = self.shape.placed(self.medium, self.points)[2][:, self.shape.edges[0][0]]
+        return widths * (np.nan if self.shape.is_front else 1)
+
+    def profile(self, index: int, level: Level | None = None) -> Profile:
+        here = slice(index, index + 1)
+        level = level or LADDER[self.rungs[index]]
+        return Profile.of(Trial.at(self.medium.take(here), self.shape, self.points[here], level))
+
+
+def confirmed(medium: Medium, shape: Shape, owners: Indices, roots: Floats) -> tuple[Solutions, Indices]:
+    """The waves among the roots. Also the owners of roots that look like waves, but never stood still."""
+    points, errors, rungs = roots.copy(), np.full(len(roots), np.inf), np.zeros(len(roots), int)
+    open_ = np.arange(len(roots))
+    for rung, level in enumerate(LADDER):
+        here = medium.take(open_)
+        finer = roots_near(here, shape, points[open_], level, _AGREEMENT / 100)
+        change = np.abs(finer - points[open_])
+        change[:, 0] /= np.tanh(finer[:, 0])
+        points[open_], errors[open_], rungs[open_] = finer, change.max(axis=1), rung
+        open_ = open_[errors[open_] > _AGREEMENT]
+    # Another shift by a whole period is the same wave.
+    points = shape.points(medium, *shape.placed(medium, points))
+    found = Solutions(medium, shape, owners, points, errors, rungs, np.full(len(roots), np.nan))
+    found = found.take(distinct(owners, points))
+    for rung, level in enumerate(LADDER):
+        chosen = np.flatnonzero(found.rungs == rung)
+        for members in batches(found.medium.take(chosen), shape, found.points[chosen], level, _profile_cost(medium)):
+            part = found.take(chosen[members])
+            profile = Profile.of(Trial.at(part.medium, shape, part.points, level))
+            found.peaks[chosen[members]] = [profile.peak(i) if profile.is_wave(i) else np.nan for i in range(len(part))]
+    # Close to c = 0, rounding limits the speed's absolute error, not its relative one.
+    is_wave, settled = np.isfinite(found.peaks), found.errors * np.tanh(found.points[:, 0]) <= _LOOSEST
+    return found.take(is_wave & settled & (found.errors < 0.1)), found.owners[is_wave & ~settled]
+
+
+def _profile_cost(medium: Medium) -> int:
+    """A convolution on the mesh is a dense matrix."""
+    return 1 if medium.formulas.waves.harmonics else 50

@@ -1,0 +1,126 @@
+"""The waves at many sets of parameters: a full search at some, and continuation from neighbour to neighbour."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..formulas import Formulas, Parameters
+from .conditions import WORK, roots_near
+from .medium import Medium, medium_of
+from .search import SAME_ROOT, WORK_TOLERANCE, every_root
+from .shapes import Shape, shapes_of
+from .solutions import Solutions, confirmed
+
+# Up to this many points, each gets a full search. Beyond, one in `_SPACING` does.
+_FEW, _SPACING = 6, 80
+_NEIGHBOURS = 6
+
+
+@dataclass
+class Survey:
+    medium: Medium
+    waves: list[Solutions] = field(default_factory=list)
+    # The points at which some root could be neither confirmed nor rejected, or part of the range not searched.
+    doubtful: set[int] = field(default_factory=set)
+    # The shapes that were searched from scattered starts.
+    scattered: list[Shape] = field(default_factory=list)
+
+
+def surveyed(formulas: Formulas, parameters: Parameters, size: int, suspects: Mask | None = None) -> Survey:
+    """Each parameter is a scalar, or has `size` entries. `suspects` are points that are likely to have a wave."""
+    medium = medium_of(formulas, parameters, size)
+    survey, places = Survey(medium), _places(parameters, size)
+    for shape in shapes_of(medium):
+        allowed = np.flatnonzero(shape.may_exist(medium))
+        if len(allowed) == 0:
+            continue
+        flood = _Flood(medium.take(allowed), shape, places[allowed])
+        flood.search(np.ones(len(allowed), bool), min(len(allowed), max(_FEW * (size <= _FEW), 3, size // _SPACING)))
+        while suspects is not None and flood.search(suspects[allowed] & flood.is_empty, 2):
+            pass
+        owners, roots = flood.everything()
+        waves, unsettled = confirmed(medium.take(allowed[owners]), shape, allowed[owners], roots)
+        survey.waves += [waves] * (len(waves) > 0)
+        survey.doubtful |= {*unsettled.tolist(), *allowed[flood.unsolved].tolist()}
+        survey.scattered += [shape] * (shape.unknowns > 2)
+    return survey
+
+
+def _places(parameters: Parameters, size: int) -> Floats:
+    """Each point by the rank of each of its parameters, so that a grid's neighbours are 1 apart on any scale."""
+    ranks = [np.unique(value, return_inverse=True)[1] for value in parameters if np.size(value) > 1]
+    return np.stack([np.zeros(size), *ranks], axis=1).astype(float)
+
+
+class _Flood:
+    def __init__(self, medium: Medium, shape: Shape, places: Floats) -> None:
+        self.medium, self.shape, self.places = medium, shape, places
+        # As speed, centres and half-widths, which mean the same at a neighbour. And as points.
+        self.roots: list[list[tuple[Floats, ...]]] = [[] for _ in places]
+        self.points: list[list[Floats]] = [[] for _ in places]
+        self.searched, self.unsolved = np.zeros((2, len(places)), bool)
+        self.to_searched = np.full(len(places), np.inf)
+
+    @property
+    def is_empty(self) -> Mask:
+        return np.array([not each for each in self.points])
+
+    def everything(self) -> tuple[Indices, Floats]:
+        owners = np.repeat(np.arange(len(self.points)), [len(each) for each in self.points])
+        return owners, np.array([point for each in self.points for point in each]).reshape(-1, self.shape.unknowns)
+
+    def _distances(self, index: int) -> Floats:
+        return np.sqrt(((self.places - self.places[index]) ** 2).sum(axis=1))
+
+    def search(self, among: Mask, count: int) -> bool:
+        """At the points that are farthest from any searched so far. Says whether that found a new root."""
+        fresh = []
+        for _ in range(min(count, np.count_nonzero(among & ~self.searched))):
+            index = int(np.where(among & ~self.searched, self.to_searched, -1).argmax())
+            scanned = every_root(self.medium.take(np.array([index])), self.shape)
+            self.searched[index], self.unsolved[index] = True, scanned.unsolved > 0
+            self.to_searched = np.minimum(self.to_searched, self._distances(index))
+            fresh += self._add(np.full(len(scanned.roots), index), scanned.roots)
+        found = bool(fresh)
+        while fresh:
+            fresh = self._spread(fresh)
+        return found
+
+    def _add(self, owners: Indices, points: Floats) -> list[tuple[int, int]]:
+        """Returns each new root's owner, and its position there."""
+        fresh, placed = [], self.shape.placed(self.medium.take(owners), points)
+        for index in np.flatnonzero(np.isfinite(points).all(axis=1)):
+            owner, point = int(owners[index]), points[index]
+            if all(np.abs(point - known).max() > 10 * SAME_ROOT for known in self.points[owner]):
+                fresh.append((owner, len(self.points[owner])))
+                self.points[owner].append(point)
+                self.roots[owner].append(tuple(part[index] for part in placed))
+        return fresh
+
+    def _spread(self, fresh: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """From each new root to those neighbours that have none like it. Near twins are tried only once."""
+        tasks: dict[int, list[tuple[Floats, ...]]] = {}
+        for owner, position in fresh:
+            distances = self._distances(owner)
+            nearest = np.argsort(distances, kind="stable")[: _NEIGHBOURS + 1]
+            for other in nearest[distances[nearest] <= 1.2 * max(1, distances[nearest[min(2, len(nearest) - 1)]])]:
+                root, known = self.roots[owner][position], [*self.roots[other], *tasks.get(other, [])]
+                if not any(self._nearest(owner, each) == position for each in known):
+                    tasks.setdefault(other, []).append(root)
+        if not tasks:
+            return []
+        owners = np.array([other for other, roots in tasks.items() for _ in roots])
+        speed, centres, widths = map(np.array, zip(*(root for roots in tasks.values() for root in roots), strict=True))
+        medium = self.medium.take(owners)
+        starts = self.shape.points(medium, speed, centres, widths)
+        return self._add(owners, roots_near(medium, self.shape, starts, WORK, WORK_TOLERANCE))
+
+    def _nearest(self, owner: int, root: tuple[Floats, ...]) -> int:
+        """Which of the owner's roots is most like this one."""
+
+        def distance(own: tuple[Floats, ...]) -> float:
+            widths = np.abs(own[2] - root[2]) / (own[2] + root[2] + 1e-300)
+            return float(abs(own[0] - root[0]) / (own[0] + root[0]) + widths.sum())
+
+        return int(np.argmin([distance(own) for own in self.roots[owner]])) if len(self.roots[owner]) > 1 else 0
