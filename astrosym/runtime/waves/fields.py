@@ -85,8 +85,3 @@ def _iterated(frame: Frame, values: Floats, relaxed: bool) -> Floats:
             break
         values, damping, open_, frame = new[keep], damping[keep], open_[keep], frame if keep.all() else frame.take(keep)
     return result
-
-
-def carried_over(old: Frame, values: Floats, new: Frame) -> Floats:
-    """The same fields on another mesh."""
-    return np.stack([old.mesh.interpolated(values, member, nodes) for member, nodes in enumerate(new.mesh.nodes)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..arrays import Floats, Mask, Members
+from ..arrays import Floats, Indices, Mask, Members
 from ..formulas import Formulas, Parameters, parameters_of
 from ..rests import solved, stacked
 
@@ -60,10 +60,23 @@ class Medium:
         return self.formulas.waves.is_ring
 
     @property
+    def is_even(self) -> Mask:
+        """Whether nothing varies with x."""
+        return np.broadcast_to(np.equal(self.formulas.unevenness(self.parameters), 0), len(self))
+
+    @property
+    def settles(self) -> Mask:
+        """On the line, the activity must come to rest behind a wave."""
+        return np.logical_or(self.is_ring, ~(eigenvalues_of(self.linear).real >= 0).any(axis=1))
+
+    @property
     def is_usable(self) -> Mask:
-        """Whether nothing varies with x, and all that the solver needs is a number."""
-        even = np.equal(self.formulas.unevenness(self.parameters), 0)
-        return even & np.isfinite(self.fastest + self.biases.sum(axis=1) + self.strengths.sum(axis=1))
+        """Whether waves may be sought: both of the above, and all that the solver needs is a number."""
+        return (
+            self.is_even
+            & self.settles
+            & np.isfinite(self.fastest + self.biases.sum(axis=1) + self.strengths.sum(axis=1))
+        )
 
     def along(self, axes: int) -> Parameters:
         """The parameters, for arrays with this many axes."""
@@ -87,7 +100,7 @@ class Medium:
         count = values.shape[-1]
         return stacked(slopes, values.shape[:-1]).reshape(*values.shape[:-1], count + self.coupling.shape[2], count)
 
-    def sides(self) -> Floats:
+    def sides(self) -> Indices:
         """For each pattern of activity, the index of its rests."""
         patterns = self.formulas.patterns
         return np.array([patterns.index(each & patterns[0]) for each in range(1 << self.formulas.populations)])
@@ -127,7 +140,8 @@ def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> Medium:
     draft = Medium(
         formulas, parameters, linear, coupling.reshape(size, count, sums), readouts, resting,
         biases + (readouts @ resting[..., None])[..., 0], lows, highs,
-        np.broadcast_to(formulas.diffusion(parameters), shape), *extent.T[:3], extent[:, 3:], *[unknown] * 8,
+        np.broadcast_to(formulas.diffusion(parameters), shape), extent[:, 0], extent[:, 1], extent[:, 2], extent[:, 3:],
+        *[unknown] * 8,
     )  # fmt: skip
     middling = (draft.half_length / 2 if draft.is_ring else draft.longest)[:, None] * np.ones(populations)
     return _with_rates(_with_kernels(replace(draft, rests=draft.rests_at(middling))))
@@ -164,7 +178,7 @@ def _with_kernels(medium: Medium) -> Medium:
 
 def eigenvalues_of(matrices: Floats) -> Floats:
     """NaN for a matrix that holds what is no number."""
-    usable = np.isfinite(matrices).all(axis=(-2, -1))[..., None]
+    usable = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))[..., None]
     return np.where(usable, np.linalg.eigvals(np.where(usable[..., None], matrices, 0)), np.nan)
 
 

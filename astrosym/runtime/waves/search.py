@@ -44,7 +44,7 @@ def distinct(members: Indices, points: Floats, within: float = SAME_ROOT) -> Ind
     for index in np.flatnonzero(np.isfinite(points).all(axis=1)):
         others = kept.setdefault(int(members[index]), [])
         if not others or np.abs(points[others] - points[index]).max(axis=1).min() > within:
-            others.append(index)
+            others.append(int(index))
     return np.array(sorted(index for each in kept.values() for index in each), int)
 
 
@@ -56,7 +56,7 @@ def _values(medium: Medium, shape: Shape, cube: Floats) -> Floats:
 
 
 def _cell_counts(medium: Medium, shape: Shape) -> Indices:
-    slowest, fastest = speed_range(medium)
+    fastest = speed_range(medium)[1]
     speeds = np.arcsinh(fastest / speed_unit(medium))[0] * _DENSITY * np.sqrt(medium.ringing[0])
     narrowest, widest = half_width_range(medium, medium.slowest * medium.longest)
     span = np.log(widest / narrowest)[0]
@@ -113,5 +113,6 @@ def _scattered(medium: Medium, shape: Shape) -> tuple[Floats, float]:
     best = np.concatenate([ranked[bands[ranked] == band][: _HOPEFUL * count // 20] for band in range(10)])
     starts = shape.spread(medium, cube[np.union1d(best, np.argsort(score)[: _HOPEFUL * count // 2])])
     roots = roots_near(copies_of(medium, len(starts)), shape, starts, SCAN, 1e-4)
-    roots = shape.points(many := copies_of(medium, len(roots)), *shape.placed(many, roots))
+    many = copies_of(medium, len(roots))
+    roots = shape.points(many, *shape.placed(many, roots))
     return roots[distinct(np.zeros(len(roots), int), roots, 1e-2)], float(np.isnan(values).any(axis=1).mean())

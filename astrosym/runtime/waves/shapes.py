@@ -83,6 +83,10 @@ class Shape:
         return BEHIND in self.parts or AHEAD in self.parts
 
     @property
+    def kind(self) -> str:
+        return "front" if self.is_front else "pulse"
+
+    @property
     def direction(self) -> int:
         """-1 if it is shown in a mirror, since a front is shown with its activity on the left."""
         return -1 if next((part for part in self.parts if part in (BEHIND, AHEAD)), None) == AHEAD else 1

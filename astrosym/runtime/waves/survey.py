@@ -15,6 +15,8 @@ from .solutions import Solutions, confirmed
 # Up to this many points, each gets a full search. Beyond, one in `_SPACING` does.
 _FEW, _SPACING = 6, 80
 _NEIGHBOURS = 6
+# The most points that one survey should get: finding neighbours takes the square of it.
+BLOCK = 2500
 
 
 @dataclass
@@ -76,7 +78,7 @@ class _Flood:
     def search(self, among: Mask, count: int) -> bool:
         """At the points that are farthest from any searched so far. Says whether that found a new root."""
         fresh = []
-        for _ in range(min(count, np.count_nonzero(among & ~self.searched))):
+        for _ in range(min(count, int(np.count_nonzero(among & ~self.searched)))):
             index = int(np.where(among & ~self.searched, self.to_searched, -1).argmax())
             scanned = every_root(self.medium.take(np.array([index])), self.shape)
             self.searched[index], self.unsolved[index] = True, scanned.unsolved > 0

@@ -1,0 +1,1 @@
+"""Travelling waves: their spectra, and the reports on them."""

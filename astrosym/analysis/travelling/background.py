@@ -1,0 +1,56 @@
+"""The part of a wave's spectrum that does not come from its edges, and that no mesh can hold."""
+
+import numpy as np
+
+from astrosym.runtime.arrays import Complexes, Floats
+from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.fields import linearised
+from astrosym.runtime.waves.medium import eigenvalues_of
+
+# Values of D k², as multiples of the fastest rate.
+_DAMPINGS = np.append(0, np.geomspace(1e-9, 1e9, 361))
+
+
+def background(trial: Trial) -> Complexes:
+    """Its rightmost point, for each member.
+
+    That is M's, or the fields': on the line the essential spectrum of the rests far away, and on the ring the line
+    along which the eigenvalues of ever shorter ripples gather.
+    """
+    medium, count = trial.frame.medium, trial.fields.shape[-1]
+    parts, local = [eigenvalues_of(medium.linear)], count - (medium.formulas.pool is not None)
+    if medium.is_ring and local:
+        parts.append(_ripples(trial, linearised(*trial)[1][..., :local, :local])[:, None])
+    elif count and not medium.is_ring:
+        jacobians = medium.tissue_slopes(*medium.uniform())[:, list(trial.frame.shape.far_patterns), None, :count]
+        if local < count:
+            jacobians = np.repeat(jacobians, len(_DAMPINGS), axis=2)
+            jacobians[..., -1, -1] -= medium.fastest[:, None, None] * _DAMPINGS
+        parts.append(eigenvalues_of(jacobians).reshape(len(medium), -1))
+    return rightmost(np.concatenate(parts, axis=1))
+
+
+def rightmost(values: Complexes) -> Complexes:
+    """In each row, with Im >= 0. NaN wins."""
+    best = np.take_along_axis(values, values.real.argmax(axis=1)[:, None], axis=1)[:, 0]
+    return best.real + 1j * np.abs(best.imag)
+
+
+def _ripples(trial: Trial, jacobians: Floats) -> Floats:
+    """The largest Floquet exponent of y_t = J(-ct) y."""
+    weights = trial.frame.mesh.weights.reshape(len(jacobians), -1)
+    jacobians = np.nan_to_num(jacobians).reshape(*weights.shape, *jacobians.shape[-2:])
+    rates = eigenvalues_of(jacobians).real.max(axis=-1)
+    mean = (weights * rates).sum(axis=1) / weights.sum(axis=1)
+    if jacobians.shape[-1] == 1:
+        return mean
+    from scipy.linalg import expm
+
+    times, identity = weights / trial.frame.speed[:, None], np.eye(jacobians.shape[-1])
+    factors = expm((jacobians - rates[..., None, None] * identity) * times[..., None, None])
+    product, logarithm = identity, np.zeros(len(weights))
+    for factor in factors.swapaxes(0, 1):
+        product = product @ factor
+        size = np.abs(product).max(axis=(1, 2)) + 1e-300
+        product, logarithm = product / size[:, None, None], logarithm + np.log(size)
+    return mean + (logarithm + np.log(np.abs(eigenvalues_of(product)).max(axis=1) + 1e-300)) / times.sum(axis=1)

@@ -1,0 +1,93 @@
+"""The linearisation A about a wave, as the matrix (σ - A)⁻¹.
+
+    λ ψ = c ψ' + M ψ + B w * (ρ_v φ + Σ [ρ]_e η_e δ_e),      λ φ = c φ' + D φ'' + J φ + Σ [F]_e η_e δ_e.
+
+Edge e advances by η_e = ℓ ψ(ξ_e)/|U'(ξ_e)|, and [·]_e is what firing changes there. A conserved total is held fixed.
+"""
+
+import numpy as np
+
+from astrosym.runtime.arrays import Complexes, Floats, Mask
+from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.fields import fields_driven, linearised
+from astrosym.runtime.waves.medium import eigenvalues_of
+from astrosym.runtime.waves.synapses import synapses_of
+from astrosym.runtime.waves.transport import solved_columns
+
+
+class Linearisation:
+    """A state has φ at the nodes, and then ψ. Off a cosine series on the ring, the trial has one member."""
+
+    def __init__(self, trial: Trial) -> None:
+        self.frame, self.count = trial.frame, trial.fields.shape[-1]
+        self.synapses, self.slopes = synapses_of(trial.frame), linearised(*trial)[1]
+        self.jumps = _jumps(trial)
+        self.felt_fields = self._felt_fields()
+        self.felt = np.concatenate([self.felt_fields, self.synapses.felt()])
+
+    def _felt_fields(self) -> Mask:
+        """On the line with no pool, φ starts at an edge and moves left, so only some of it ever meets a density."""
+        frame, (_, panels, nodes) = self.frame, self.frame.mesh.nodes.shape
+        felt = np.ones(panels, bool)
+        if not (frame.medium.is_ring or frame.medium.formulas.pool):
+            matters = (self.slopes[..., self.count :, :] != 0).any(axis=(0, 2, 3, 4))
+            felt = np.logical_or.accumulate(matters) & (np.arange(panels) < frame.beside.max())
+        return np.repeat(felt, nodes * self.count)
+
+    def _edge_sources(self) -> Floats:
+        """Each [F] δ, in the panel that it enters: on the left for a local field, and on the right for the pool."""
+        frame, mesh = self.frame, self.frame.mesh
+        sources = np.zeros((*mesh.nodes.shape, self.count, len(frame.shape.edges)))
+        members = np.arange(len(frame))
+        for edge, field in np.ndindex(len(frame.shape.edges), self.count):
+            is_pool = frame.medium.formulas.pool is not None and field == self.count - 1
+            panels, end = frame.beside[:, edge] - (not is_pool), mesh.panel.left if is_pool else mesh.panel.right
+            sources[members, panels, :, field, edge] = (
+                self.jumps[:, edge, field, None] * end / mesh.weights[members, panels]
+            )
+        return sources
+
+    def _responses(self, growth: Floats, further: Floats) -> tuple[Floats, Floats]:
+        """φ and ψ: first where each edge advances by 1, and then for each further source of φ."""
+        frame, count, edges = self.frame, self.count, len(self.frame.shape.edges)
+        shape = (*frame.mesh.nodes.shape, count, further.shape[1])
+        fields = np.concatenate([self._edge_sources(), np.broadcast_to(further.reshape(shape[1:]), shape)], axis=-1)
+        if count:
+            jacobian = self.slopes[..., :count, :] - growth[:, None, None, None, None] * np.eye(count)
+            fields = fields_driven(frame, jacobian, fields, is_perturbation=True)
+        columns = fields.shape[-1]
+        at_edges = self.jumps[:, :, count:, None] * np.eye(edges, columns)[:, None]
+        activity = self.synapses.response(growth, self.slopes[..., count:, :] @ fields, at_edges)
+        return fields.reshape(len(frame), -1, columns), activity
+
+    def eigenvalues(self) -> Complexes:
+        """By member, without translation's. Those too large to be true are -inf, and a failure gives NaN."""
+        frame, medium, edges = self.frame, self.frame.medium, len(self.frame.shape.edges)
+        signs, identity = np.array([sign for _, sign in frame.shape.edges], float), np.eye(len(self.felt_fields))
+        fields, activity = self._responses(0 * frame.speed, identity[:, :0])
+        translation = (np.concatenate([fields, activity], axis=1) @ signs)[:, self.felt]
+        steepness = signs * (self.synapses.at_edges(activity) @ signs)
+
+        shift = 0.7 * np.sqrt(medium.slowest * medium.fastest)
+        fields, activity = self._responses(shift, identity[:, self.felt_fields])
+        free = self.synapses.resolvent(shift)
+        activity = np.concatenate([activity, free], axis=2)
+        fields = np.concatenate([fields, np.zeros((*fields.shape[:2], free.shape[2]))], axis=2)
+        states, readings = np.concatenate([fields, activity], axis=1)[:, self.felt], self.synapses.at_edges(activity)
+        advances = solved_columns(steepness[..., None] * np.eye(edges) - readings[..., :edges], readings[..., edges:])
+        inverse = states[..., edges:] + states[..., :edges] @ advances
+        # Wielandt's deflation moves translation's 1/σ to 0, even where a second eigenvalue is about to meet it.
+        dual = translation / (shift * (translation**2).sum(axis=1))[:, None]
+        values = shift[:, None] - 1 / (eigenvalues_of(inverse - translation[..., None] * dual[:, None]) + 1e-200)
+        gain = np.abs(readings[..., :edges] / steepness[..., None]).max(axis=(1, 2))
+        bound = 100 * ((1 + gain) * (medium.fastest + shift) + frame.speed / medium.shortest)
+        return np.where(np.abs(values) > bound[:, None], -np.inf, values).astype(complex)
+
+
+def _jumps(trial: Trial) -> Floats:
+    """By member and edge: the rates and the densities with that edge's population firing, less those without."""
+    frame, members = trial.frame, np.arange(len(trial.frame))[:, None]
+    values, firing = frame.mesh.panel.left @ trial.fields[members, frame.beside], frame.firing[members, frame.beside]
+    values = np.clip(values, frame.medium.lows[:, None], frame.medium.highs[:, None])
+    own = np.eye(len(frame.shape.parts), dtype=bool)[[k for k, _ in frame.shape.edges]]
+    return frame.medium.tissue(values, np.where(own, 1, firing)) - frame.medium.tissue(values, np.where(own, 0, firing))

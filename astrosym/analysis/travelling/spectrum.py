@@ -1,0 +1,87 @@
+"""A wave's eigenvalues and its verdict, from finer and finer meshes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.analysis.travelling.background import background, rightmost
+from astrosym.analysis.travelling.linearisation import Linearisation
+from astrosym.runtime.arrays import Complexes, Floats
+from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.frame import batches
+from astrosym.runtime.waves.medium import Medium
+from astrosym.runtime.waves.panels import Level
+from astrosym.runtime.waves.shapes import Shape
+
+LEVELS = (
+    Level(4, 1.5),
+    Level(5, 1.3),
+    Level(7, 1.2, 0.5),
+    Level(9, 1.0, 0.2),
+    Level(11, 0.7, 0.05),
+    Level(12, 0.45, 0.01),
+)
+_MOST_STATES = 2500
+# Of the slowest rate: a real part below this may be rounding.
+_NEUTRAL = 1e-9
+# A real part counts once it is this many times its change between two meshes.
+_MARGIN = 8
+_SAME = 1e-4
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    verdict: str
+    # The rightmost point apart from translation, and how far its real part moved between the last two meshes.
+    leading: complex
+    error: float
+    # Those that two meshes agree on, with Im >= 0 and the rightmost first.
+    eigenvalues: list[complex]
+    background: complex
+
+
+UNKNOWN = Spectrum("undecided", complex(np.nan, np.nan), np.inf, [], complex(np.nan, np.nan))
+
+
+def eigenvalues_at(medium: Medium, shape: Shape, points: Floats, level: Level) -> list[Complexes]:
+    """For each wave its background, then one mesh's eigenvalues. NaN where they cannot be had."""
+    found = [np.full(2, np.nan + 0j)] * len(points)
+    copies = 40 if medium.formulas.waves.harmonics else 10**9
+    for members in batches(medium, shape, points, level, copies):
+        trial = Trial.at(medium.take(members), shape, points[members], level)
+        linearisation = Linearisation(trial)
+        if linearisation.felt.sum() <= _MOST_STATES:
+            rows = np.column_stack([background(trial), linearisation.eigenvalues()])
+            for member, row in zip(members, rows, strict=True):
+                found[member] = row
+    return found
+
+
+def spectra(medium: Medium, shape: Shape, points: Floats, accuracy: float = np.inf) -> list[Spectrum]:
+    """Meshes are refined until the verdict is clear, and the leading eigenvalue is steady to this relative accuracy."""
+    results, open_ = [UNKNOWN] * len(points), np.arange(len(points))
+    # Where digits are wanted, the coarsest mesh would be wasted.
+    first, *levels = LEVELS[np.isfinite(accuracy) * 1 :]
+    earlier = eigenvalues_at(medium, shape, points, first)
+    for level in levels:
+        unsettled = []
+        for index, values in zip(open_, eigenvalues_at(medium.take(open_), shape, points[open_], level), strict=True):
+            if not np.isnan(values).any() and not np.isnan(earlier[index]).any():
+                results[index] = _compared(earlier[index], values, medium.slowest[index], medium.is_ring)
+            result, earlier[index] = results[index], values
+            if result.verdict == "undecided" or result.error > accuracy * abs(result.leading):
+                unsettled.append(index)
+        open_ = np.array(unsettled, int)
+    return results
+
+
+def _compared(coarse: Complexes, fine: Complexes, slowest: float, is_ring: bool) -> Spectrum:
+    before, leading = (complex(rightmost(values[None])[0]) for values in (coarse, fine))
+    error, least = abs(leading.real - before.real), _NEUTRAL * slowest
+    is_clear = abs(leading.real) > _MARGIN * error + least
+    verdict = "undecided" if not is_clear else "stable" if leading.real < 0 else "unstable"
+    # On the line, what lies left of the essential spectrum belongs to the mesh.
+    floor = -np.inf if is_ring else fine[0].real + _SAME * abs(fine[0].real)
+    upper = fine[1:][(fine[1:].imag >= 0) & (fine[1:].real > floor)]
+    kept = upper[np.abs(upper[:, None] - coarse[1:]).min(axis=1) <= _SAME * np.abs(upper) + least]
+    return Spectrum(verdict, leading, error, sorted(map(complex, kept), key=lambda root: -root.real), complex(fine[0]))
