@@ -54,7 +54,7 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
     equations = model.equations
     # Our own argument gives way to a parameter of the same name.
     ours = {}
-    for name in ("lam", "bump", "branch", "parameters"):
+    for name in ("lam", "bump", "branch", "kind", "parameters"):
         ours[name] = next(name + "_" * n for n in range(99) if name + "_" * n not in model.defaults)
     parts = ["package.py.in", "package_classical.py.in" if equations.is_classical else "package_profiles.py.in"]
     if "E_inf" in derivation:
@@ -65,12 +65,17 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value)))
         for name, value in model.defaults.items()
     )
-    imports = [f"from . import {', '.join(modules)}", f"from {runtime}.evaluator import Bump, Evaluator"]
+    from_runtime = f"from {runtime}.evaluator import Bump, Evaluator\n"
+    from_runtime += f"from {runtime}.waves.listing import Wave, every_wave, outermost_wave"
+    imports = [f"from . import {', '.join(modules)}", from_runtime]
     names = [
         "Bump",
         "DEFAULTS",
+        "Wave",
         "bump",
         "bumps",
+        "wave",
+        "waves",
         "evans",
         "drift_index",
         "profile",

@@ -82,12 +82,12 @@ class Evaluator:
     def bump(self, keywords: Keywords, branch: str) -> Bump:
         if branch not in ("wide", "narrow"):
             raise ValueError(f"branch must be 'wide' or 'narrow', not {branch!r}")
-        parameters, count = self._parameters(keywords, None), self.formulas.column_count
+        parameters, count = self.parameters(keywords), self.formulas.column_count
         columns = self._run(lambda _, state: lambda x, lam: state.columns, count, parameters, widest=branch == "wide")
         return self._as_bump(self.formulas.state(parameters, [column.real for column in columns]))
 
     def bumps(self, keywords: Keywords) -> list[Bump]:
-        parameters = self._parameters(keywords, None)
+        parameters = self.parameters(keywords)
         if any(value.ndim for value in parameters):
             raise ValueError("bumps() takes scalars; for arrays, use bump()")
         floats = tuple(np.asarray(value, float)[()] for value in parameters)
@@ -163,7 +163,7 @@ class Evaluator:
         lam: ArrayLike = _UNUSED, x: ArrayLike = _UNUSED,
     ) -> list[Numbers]:  # fmt: skip
         """The `count` results of a job, on the given bump or else on the widest."""
-        parameters, solved = self._parameters(keywords, bump), []
+        parameters, solved = self.parameters(keywords, bump), []
         if bump is not None:
             # A bump from an earlier release's package has only the first five members.
             sides = (bump.inside, bump.outside, *getattr(bump, "between", {}).values())
@@ -193,7 +193,8 @@ class Evaluator:
             between,
         )
 
-    def _parameters(self, keywords: Keywords, bump: Bump | None) -> Parameters:
+    def parameters(self, keywords: Keywords, bump: Bump | None = None) -> Parameters:
+        """The keywords, over the bump's parameters or else the defaults."""
         # Each standalone package has a class Bump of its own, so the type cannot tell.
         if bump is not None and set(getattr(bump, "parameters", ())) != set(self.defaults):
             raise TypeError("bump must come from this model's bump() or bumps()")

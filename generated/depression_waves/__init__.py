@@ -22,10 +22,11 @@ also be signs, such as "++--": + where an edge advances, for the right edges and
 """
 
 from astrosym.runtime.evaluator import Bump, Evaluator
+from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas
 
-__all__ = ["Bump", "DEFAULTS", "bump", "bumps", "drift_index", "evans", "matrices", "profile"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "matrices", "profile", "wave", "waves"]
 
 DEFAULTS = {"theta": 0.2, "tau_q": 20.0, "beta": 5.0}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
@@ -39,6 +40,19 @@ def bump(*, branch="wide", **parameters):
 def bumps(**parameters):
     """A list of every bump at one set of parameters, those at 0 first, and narrowest first."""
     return _evaluator.bumps(parameters)
+
+
+def wave(*, branch="wide", kind="any", **parameters):
+    """The widest travelling wave, or with "narrow" the narrowest, stable or not: speed, half_width, peak, is_front.
+
+    A front is wider than any pulse, and the faster of two fronts is the wider. The kind may be "pulse" or "front".
+    """
+    return outermost_wave(_evaluator, parameters, branch, kind)
+
+
+def waves(**parameters):
+    """A list of every travelling wave at one set of parameters, by rising speed."""
+    return every_wave(_evaluator, parameters)
 
 
 def evans(lam, case="right-shift", *, bump=None, **parameters):

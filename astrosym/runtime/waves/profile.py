@@ -25,6 +25,15 @@ class Profile(NamedTuple):
         state = synapses.response(0 * frame.speed, trial.densities()[..., None])
         return cls(frame, synapses.at_nodes(state)[..., 0] + frame.medium.resting[:, None, None], trial.fields)
 
+    def at(self, member: int, places: Floats) -> dict[str, Floats]:
+        """Every field, by name."""
+        mesh, medium = self.frame.mesh, self.frame.medium.take(np.array([member]))
+        activity, fields = (tuple(mesh.interpolated(part, member, places).T) for part in (self.activity, self.fields))
+        formulas = medium.formulas
+        eliminated = [value + 0 * places for value in formulas.waves.eliminated(medium.parameters, fields)]
+        names = (*formulas.waves.activity_fields, *formulas.fields)
+        return dict(zip(names, (*activity, *fields, *eliminated), strict=True))
+
     def excess(self, member: int) -> Floats:
         """Each U - θ, by panel, node and population."""
         medium = self.frame.medium

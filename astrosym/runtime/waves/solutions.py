@@ -11,7 +11,7 @@ from .medium import Medium
 from .panels import Level
 from .profile import Profile
 from .search import distinct
-from .shapes import Shape
+from .shapes import AHEAD, BEHIND, EVERYWHERE, SILENT, Shape
 
 # Two meshes agree if a root moves less than this. On the finest, the second bound still passes, with its error.
 _AGREEMENT, _LOOSEST = 1e-8, 1e-4
@@ -48,6 +48,18 @@ class Solutions:
         """Of the first population that has a pulse. NaN for a front."""
         widths = self.shape.placed(self.medium, self.points)[2][:, self.shape.edges[0][0]]
         return widths * (np.nan if self.shape.is_front else 1)
+
+    def intervals(self, index: int) -> list[tuple[float, float] | None]:
+        """Where each population is active, as the wave is shown."""
+        _, centres, widths = (part[index].tolist() for part in self.shape.placed(self.medium, self.points))
+        intervals: list[tuple[float, float] | None] = []
+        for part, centre, width in zip(self.shape.parts, centres, widths, strict=True):
+            low = -np.inf if part in (BEHIND, EVERYWHERE) else centre - width
+            high = np.inf if part in (AHEAD, EVERYWHERE) else centre + width
+            intervals.append(
+                None if part == SILENT else (low, high) if self.shape.direction > 0 else (0 - high, 0 - low)
+            )
+        return intervals
 
     def profile(self, index: int, level: Level | None = None) -> Profile:
         here = slice(index, index + 1)
