@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from astrosym.analysis.comparison import diff
     from astrosym.analysis.evans_values import evans
     from astrosym.analysis.simulation import simulate_bump
+    from astrosym.analysis.travelling.report import waves
     from astrosym.audit.driver import Audit, verify
     from astrosym.checking.results import CheckReport
     from astrosym.model.model_file import ModelLike, load_model
@@ -50,6 +51,7 @@ __all__ = [
     "simulate_bump",
     "sweep",
     "verify",
+    "waves",
     "write_code",
 ]
 
@@ -67,6 +69,7 @@ _HOMES = {
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
     "verify": "audit.driver",
+    "waves": "analysis.travelling.report",
 }
 
 

@@ -66,6 +66,8 @@ class Analysis:
     # How the fields were sorted, and what the search for bumps may miss.
     sorting: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    # What to run next, if a bump drifts or there is none.
+    hint: str = ""
 
     @property
     def widest(self) -> BumpReport | None:
@@ -93,7 +95,18 @@ def analysis_of(instance: ModelInstance, nudge: bool = False) -> Analysis:
             roots = [root for pairs in report.complex_roots.values() for root in pairs]
             reports[index] = replace(report, observed=observed(instance, batch.only(index), roots))
     formulas, note = batch.formulas if batch else instance.evaluator.formulas, "" if batch else why_no_bump(instance)
-    return Analysis(instance.name, instance.floats, reports, note, list(formulas.sorting), list(formulas.caveats))
+    sorting, caveats = list(formulas.sorting), list(formulas.caveats)
+    return Analysis(instance.name, instance.floats, reports, note, sorting, caveats, _hint(instance, reports))
+
+
+def _hint(instance: ModelInstance, bumps: Sequence[BumpReport]) -> str:
+    with np.errstate(all="ignore"):
+        if np.any(instance.evaluator.formulas.unevenness(instance.evaluator.in_order(instance.floats))):
+            return ""
+    if not bumps:
+        return "`astrosym waves` looks for travelling pulses and fronts."
+    drifts = any(bump.drift_index < 0 or bump.growth_rates.get("right-shift") for bump in bumps)
+    return "`astrosym waves` finds the travelling waves that a drifting bump may become." * drifts
 
 
 def growth_rates(factors: Factors, stability: Stability, cases: Sequence[str]) -> dict[str, list[float]]:

@@ -11,7 +11,7 @@ _COLUMNS = 4
 _OBSERVED = {"grows": "grows", "rests": "comes to rest", "unsettled": "neither grows nor comes to rest in the time"}
 
 
-def _root(root: complex) -> str:
+def root_text(root: complex) -> str:
     return f"{root.real:.4g} +- {root.imag:.4g}i" if root.imag else f"{root.real:.6g}"
 
 
@@ -29,9 +29,11 @@ def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
         rows.append(["drift index", *(bump.drift_index for bump in bumps)])
     for case in dict.fromkeys(case for bump in bumps for case in (*bump.growth_rates, *bump.complex_roots)):
         roots = ([*bump.growth_rates.get(case, ()), *bump.complex_roots.get(case, ())] for bump in bumps)
-        rows.append([f"growth, {case.removeprefix('right-')}", *(", ".join(map(_root, each)) or "-" for each in roots)])
+        rows.append(
+            [f"growth, {case.removeprefix('right-')}", *(", ".join(map(root_text, each)) or "-" for each in roots)]
+        )
     if any(bump.eigenvalues for bump in bumps):
-        rows.append(["eigenvalues", *("\n".join(map(_root, bump.eigenvalues or ())) or "-" for bump in bumps)])
+        rows.append(["eigenvalues", *("\n".join(map(root_text, bump.eigenvalues or ())) or "-" for bump in bumps)])
     return rows
 
 
@@ -49,5 +51,7 @@ def print_analysis(analysis: "Analysis") -> None:
         print(f"Bump {number} is {bump.verdict}: {bump.reason}.{seen}")
     if any(bump.verdict == "undecided" and not bump.observed for bump in analysis.bumps):
         print("--nudge simulates each undecided bump.")
+    if analysis.hint:
+        print(analysis.hint)
     for caveat in analysis.caveats:
         print(caveat)

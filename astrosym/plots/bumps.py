@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from astrosym.analysis.batch import Batch, every_bump
 from astrosym.analysis.bumps import Analysis, BumpReport
 from astrosym.analysis.model_instance import ModelInstance
-from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, panels, symbol, titled
+from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
 
 
 def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
@@ -56,14 +56,8 @@ def _draw_evans(axes: Axes, bump: Batch, case: str, roots: list[float]) -> None:
 def _draw_spectrum(axes: Axes, report: BumpReport) -> None:
     """All eigenvalues; with sign cases, the roots that grow."""
     listed: tuple[Sequence[complex], ...] = (*report.growth_rates.values(), *report.complex_roots.values())
-    roots = np.array(
-        [root for each in listed for root in each] if report.eigenvalues is None else report.eigenvalues, complex
-    )
-    roots = np.append(roots, roots[roots.imag > 0].conj())
-    axes.axhline(0, color="0.5", linewidth=0.8)
-    axes.axvline(0, color="0.5", linewidth=0.8)
-    axes.scatter(roots.real, roots.imag, color=[VERMILION if root.real > 0 else BLUE for root in roots], zorder=3)
-    axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+    roots = [root for each in listed for root in each] if report.eigenvalues is None else report.eigenvalues
+    draw_roots(axes, roots)
     titled(
         axes, "eigenvalues" if report.eigenvalues is not None else "growing roots" if len(roots) else "no growing root"
     )

@@ -1,7 +1,9 @@
 """The look that all pictures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
@@ -28,3 +30,13 @@ def symbol(name: str) -> str:
 def titled(axes: Axes, title: str, letter: str = "") -> None:
     axes.set_title(title, fontsize=10)
     axes.set_title(letter, loc="left", fontweight="bold")
+
+
+def draw_roots(axes: Axes, upper: Sequence[complex]) -> None:
+    """In the complex plane, with their conjugates."""
+    roots = np.array(upper, complex)
+    roots = np.append(roots, roots[roots.imag > 0].conj())
+    axes.axhline(0, color="0.5", linewidth=0.8)
+    axes.axvline(0, color="0.5", linewidth=0.8)
+    axes.scatter(roots.real, roots.imag, color=[VERMILION if root.real > 0 else BLUE for root in roots], zorder=3)
+    axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
