@@ -20,6 +20,7 @@ def sweep(
     model: ModelArgument = DEFAULT,
     over: Over = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Also kick the bump at each point.")] = False,
+    waves: Annotated[bool, typer.Option("--waves", help="Also solve for the fastest stable wave.")] = False,
     time: Time = "500",
     kick: Kick = "0.05",
     workers: Workers = None,
@@ -41,14 +42,14 @@ def sweep(
         raise InputError("--plot draws one or two axes")
     with progress_bar("sweeping") as progress:
         dataset = driver.sweep(
-            model, assignments(settings), over=axes, simulate=simulate, time=time, kick=kick, out=out,
-            workers=workers, scheduler=scheduler, force=force, progress=progress,
+            model, assignments(settings), over=axes, simulate=simulate, waves=waves, time=time, kick=kick,
+            out=out, workers=workers, scheduler=scheduler, force=force, progress=progress,
         )  # fmt: skip
     if plot:
         from astrosym.plots.maps import sweep_figure
 
         save(sweep_figure(dataset), plot, force)
-    columns = {f"{name}s": result_of(dataset, name) for name in ("verdict", "outcome")}
+    columns = {f"{name}s": result_of(dataset, name) for name in ("verdict", "outcome", "wave_verdict")}
     counts = {
         name: dict(sorted(Counter(column.values.ravel()).items()))
         for name, column in columns.items()
@@ -59,7 +60,7 @@ def sweep(
         return print_json({"points": points, "files": [path for path in (out, plot) if path], **counts})
     print(f"Wrote {points} points to {out}")
     for name, tally in counts.items():
-        print(f"  {name}: {', '.join(f'{count} {word}' for word, count in tally.items())}")
+        print(f"  {name.replace('_', ' ')}: {', '.join(f'{count} {word}' for word, count in tally.items())}")
 
 
 def figures(

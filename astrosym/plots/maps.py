@@ -26,6 +26,7 @@ _LABELS = {
     "growth_rate": "growth rate",
     "velocity": "final velocity",
     "drift": "total drift",
+    "wave_speed": "speed of the stable wave",
 }
 
 
@@ -85,6 +86,8 @@ def sweep_figure(dataset: xr.Dataset) -> Figure:
     single = [name for name in axes_of(dataset) if dataset.sizes[name] == 1][: len(axes_of(dataset)) - 1]
     simulated = result_of(dataset, "velocity") is not None
     names = ["verdict", *(("velocity", "drift") if simulated else ("growth_rate", "half_width"))]
+    if result_of(dataset, "wave_speed") is not None:
+        names[2] = "wave_speed"
     columns = {
         name: column.squeeze(single)
         for name in [*names, "drift_index"]

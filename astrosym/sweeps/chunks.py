@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from astrosym.analysis.batch import subset, widest_bumps
 from astrosym.analysis.stability import Finding
 from astrosym.analysis.stability_map import stability_map
+from astrosym.analysis.travelling.speed_map import FAILED, speed_map
 from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.model_file import parse_model
@@ -30,6 +31,7 @@ class Chunk:
     size: int
     # The time and the kick, if the points are simulated.
     protocol: tuple[float, float] | None
+    waves: bool = False
     version: str = VERSION
 
 
@@ -65,11 +67,13 @@ def _part(chunk: Chunk, first: int, last: int) -> Chunk:
 def _analyse(evaluator: Evaluator, chunk: Chunk) -> dict[str, NDArray]:
     """If a point fails, halving the chunk finds it."""
     try:
-        return stability_map(evaluator, chunk.parameters, chunk.size)
+        bumps = stability_map(evaluator, chunk.parameters, chunk.size)
+        return bumps | speed_map(evaluator, chunk.parameters, bumps) if chunk.waves else bumps
     except (ArithmeticError, ValueError):
         if chunk.size == 1:
             unknown = {name: np.full(1, np.nan) for name in ("half_width", "drift_index", "growth_rate")}
-            return unknown | {"finding": np.full(1, Finding.FAILED, np.int8)}
+            waves = {"wave_speed": np.full(1, np.nan), "wave_verdict": np.full(1, FAILED, np.int8)}
+            return unknown | {"finding": np.full(1, Finding.FAILED, np.int8)} | (waves if chunk.waves else {})
     middle = chunk.size // 2
     halves = [_analyse(evaluator, _part(chunk, *ends)) for ends in ((0, middle), (middle, chunk.size))]
     return {name: np.concatenate([half[name] for half in halves]) for name in halves[0]}

@@ -14,6 +14,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from astrosym.analysis.stability import VERDICTS
+from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
 from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
 from astrosym.runtime.arrays import Floats, Indices
@@ -22,6 +23,7 @@ from astrosym.sweeps.columns import axes_of, free_name
 
 _ANALYSED = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
 _SIMULATED = {"velocity": float, "drift": float, "outcome": object}
+_WAVES = {"wave_speed": float, "wave_verdict": object}
 _HEADER = re.compile(r"""^(?=.*[,;\t|]).*(?:^|[,;\t|])[ "]*about_*[ "]*(?:[,;\t|].*)?$""", re.IGNORECASE | re.MULTILINE)
 
 
@@ -50,7 +52,8 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
         table.require_constant(name, value)
     order, shape = np.argsort(_cells(table, places, sizes)), list(sizes.values())
     results = {}
-    for result, kind in (_ANALYSED | (_SIMULATED if "time" in about else {})).items():
+    kinds = _ANALYSED | (_SIMULATED if "time" in about else {}) | (_WAVES if "waves" in about else {})
+    for result, kind in kinds.items():
         name = free_name(result, [*sizes, *fixed])
         values = table.numbers(name) if kind is float else _keywords(table.words(name))
         results[name] = (list(sizes), values[order].reshape(shape))
@@ -60,7 +63,7 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
 def _keywords(cells: NDArray[np.object_]) -> NDArray[np.object_]:
     """A verdict that was typed again as "Stable." is still `stable`. Any other note stays as it is."""
     plain = {cell: unicodedata.normalize("NFKC", cell).casefold().rstrip(".") for cell in set(cells)}
-    known = {cell: word for cell, word in plain.items() if word in VERDICTS or word in OUTCOMES}
+    known = {cell: word for cell, word in plain.items() if word in (*VERDICTS, *OUTCOMES, *WAVE_VERDICTS)}
     return np.array([known.get(cell, cell) for cell in cells], object)
 
 

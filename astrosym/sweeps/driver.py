@@ -5,12 +5,14 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
@@ -33,6 +35,7 @@ def sweep(
     *,
     over: Mapping[str, AxisLike],
     simulate: bool = False,
+    waves: bool = False,
     time: object = 500,
     kick: object = 0.05,
     out: str | os.PathLike[str] | None = None,
@@ -41,10 +44,13 @@ def sweep(
     force: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """The widest bump over a grid. With `out`, the result is saved, and an interrupted sweep resumes."""
+    """The widest bump over a grid, and with `waves` the fastest stable wave.
+
+    With `out`, the result is saved, and an interrupted sweep resumes.
+    """
     if out is not None:
         storage.require_sweep_file(Path(out), force)
-    plan = _plan(model, parameters, over, (time, kick) if simulate else None)
+    plan = replace(_plan(model, parameters, over, (time, kick) if simulate else None), waves=bool(waves))
     checkpoints = None if out is None else Checkpoints(Path(out), plan.fingerprint)
     results: dict[str, NDArray] = {}
 
@@ -122,7 +128,9 @@ def _executor(workers: int | None, scheduler: str | None) -> Iterator[tuple[Exec
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         pool = ThreadPoolExecutor(workers or cores)
         try:
-            yield pool, lambda: None
+            # Each core has a chunk already, and the matrices are small.
+            with threadpool_limits(1, "blas"):
+                yield pool, lambda: None
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
         return

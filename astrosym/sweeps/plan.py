@@ -13,7 +13,7 @@ from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
 
 # Checkpoints depend on these.
-_ANALYSED, _SIMULATED = 4096, 20
+_ANALYSED, _WITH_WAVES, _SIMULATED = 4096, 320, 20
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Plan:
     fixed: dict[str, float]
     axes: dict[str, Floats]
     protocol: tuple[float, float] | None
+    waves: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -33,7 +34,7 @@ class Plan:
 
     @property
     def starts(self) -> range:
-        return range(0, self.size, _SIMULATED if self.protocol else _ANALYSED)
+        return range(0, self.size, _SIMULATED if self.protocol else _WITH_WAVES if self.waves else _ANALYSED)
 
     def chunk(self, start: int) -> Chunk:
         points = np.arange(start, min(self.size, start + self.starts.step))
@@ -43,6 +44,7 @@ class Plan:
             self.fixed | {name: axis[place] for (name, axis), place in places},
             len(points),
             self.protocol,
+            self.waves,
         )
 
     @cached_property
@@ -52,4 +54,5 @@ class Plan:
         )
         for axis in self.axes.values():
             digest.update(axis.astype("<f8").tobytes())
+        digest.update(b"waves" * self.waves)
         return digest.hexdigest()

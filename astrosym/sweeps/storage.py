@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from astrosym.analysis.stability import VERDICTS
+from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
 from astrosym.errors import InputError, located
 from astrosym.files import MARK, require_writable, write_files
 from astrosym.model.toml_file import require_format
@@ -28,12 +29,16 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
     columns["verdict"] = VERDICTS.astype(object)[results["finding"]]
     if plan.protocol:
         columns["outcome"] = np.array(OUTCOMES, object)[columns.pop("outcome")]
+    if plan.waves:
+        columns["wave_speed"] = columns.pop("wave_speed")
+        columns["wave_verdict"] = np.array(WAVE_VERDICTS, object)[columns.pop("wave_verdict")]
     about = {
         "source": f"{MARK} {VERSION}",
         "format_version": FORMAT,
         "model": plan.model.name,
         "parameters": json.dumps(plan.fixed),
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
+        **({"waves": 1} if plan.waves else {}),
         "model_file": plan.model.text,
     }
     variables = {

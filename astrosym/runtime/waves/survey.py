@@ -9,11 +9,11 @@ from ..formulas import Formulas, Parameters
 from .conditions import WORK, roots_near
 from .medium import Medium, medium_of
 from .search import SAME_ROOT, WORK_TOLERANCE, every_root
-from .shapes import Shape, shapes_of
+from .shapes import PULSE, Shape, shapes_of
 from .solutions import Solutions, confirmed
 
-# Up to this many points, each gets a full search. Beyond, one in `_SPACING` does.
-_FEW, _SPACING = 6, 80
+# Up to `_FEW` points, each gets a full search. Beyond, one in so many does; a search with a pool costs far more.
+_FEW, _SPACING, _SPACING_WITH_POOL = 6, 20, 160
 _NEIGHBOURS = 6
 # The most points that one survey should get: finding neighbours takes the square of it.
 BLOCK = 2500
@@ -29,8 +29,8 @@ class Survey:
     scattered: list[Shape] = field(default_factory=list)
 
 
-def surveyed(formulas: Formulas, parameters: Parameters, size: int, suspects: Mask | None = None) -> Survey:
-    """Each parameter is a scalar, or has `size` entries. `suspects` are points that are likely to have a wave."""
+def surveyed(formulas: Formulas, parameters: Parameters, size: int, drifting: Floats | None = None) -> Survey:
+    """Each parameter is a scalar, or has `size` entries. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
     survey, places = Survey(medium), _places(parameters, size)
     for shape in shapes_of(medium):
@@ -38,9 +38,7 @@ def surveyed(formulas: Formulas, parameters: Parameters, size: int, suspects: Ma
         if len(allowed) == 0:
             continue
         flood = _Flood(medium.take(allowed), shape, places[allowed])
-        flood.search(np.ones(len(allowed), bool), min(len(allowed), max(_FEW * (size <= _FEW), 3, size // _SPACING)))
-        while suspects is not None and flood.search(suspects[allowed] & flood.is_empty, 2):
-            pass
+        flood.explore(None if drifting is None else drifting[allowed])
         owners, roots = flood.everything()
         waves, unsettled = confirmed(medium.take(allowed[owners]), shape, allowed[owners], roots)
         survey.waves += [waves] * (len(waves) > 0)
@@ -61,12 +59,30 @@ class _Flood:
         # As speed, centres and half-widths, which mean the same at a neighbour. And as points.
         self.roots: list[list[tuple[Floats, ...]]] = [[] for _ in places]
         self.points: list[list[Floats]] = [[] for _ in places]
-        self.searched, self.unsolved = np.zeros((2, len(places)), bool)
+        # Where a neighbour's root was lost, and where that root came from.
+        self.searched, self.unsolved, self.lost, self.last = np.zeros((4, len(places)), bool)
         self.to_searched = np.full(len(places), np.inf)
 
-    @property
-    def is_empty(self) -> Mask:
-        return np.array([not each for each in self.points])
+    def explore(self, drifting: Floats | None) -> None:
+        """A lost root may only have moved far, and one that ends at a fold has a partner. A drifting bump has a wave."""
+        size = len(self.places)
+        count = size // (_SPACING_WITH_POOL if self.medium.formulas.pool else _SPACING)
+        count = max(count, _FEW if size <= _SPACING_WITH_POOL else 2)
+        self.search(np.ones(size, bool), count)
+        while (
+            self.search(self.last, count // 2)
+            or self.search(self.lost, count // 2)
+            or (drifting is not None and self.search(self._lack(drifting), 2))
+        ):
+            pass
+
+    def _lack(self, half_widths: Floats) -> Mask:
+        """The points that have no root of about that half-width."""
+        near = [
+            any(abs(root[2][0] / half - 1) < 0.25 for root in own)
+            for own, half in zip(self.roots, half_widths, strict=True)
+        ]
+        return ~np.array(near) & np.isfinite(half_widths) & (self.shape.parts[0] == PULSE)
 
     def everything(self) -> tuple[Indices, Floats]:
         owners = np.repeat(np.arange(len(self.points)), [len(each) for each in self.points])
@@ -103,6 +119,7 @@ class _Flood:
     def _spread(self, fresh: list[tuple[int, int]]) -> list[tuple[int, int]]:
         """From each new root to those neighbours that have none like it. Near twins are tried only once."""
         tasks: dict[int, list[tuple[Floats, ...]]] = {}
+        steps = []
         for owner, position in fresh:
             distances = self._distances(owner)
             nearest = np.argsort(distances, kind="stable")[: _NEIGHBOURS + 1]
@@ -110,13 +127,18 @@ class _Flood:
                 root, known = self.roots[owner][position], [*self.roots[other], *tasks.get(other, [])]
                 if not any(self._nearest(owner, each) == position for each in known):
                     tasks.setdefault(other, []).append(root)
+                    steps.append((owner, other))
         if not tasks:
             return []
         owners = np.array([other for other, roots in tasks.items() for _ in roots])
         speed, centres, widths = map(np.array, zip(*(root for roots in tasks.values() for root in roots), strict=True))
         medium = self.medium.take(owners)
         starts = self.shape.points(medium, speed, centres, widths)
-        return self._add(owners, roots_near(medium, self.shape, starts, WORK, WORK_TOLERANCE))
+        fresh = self._add(owners, roots_near(medium, self.shape, starts, WORK, WORK_TOLERANCE))
+        gained = np.bincount([owner for owner, _ in fresh], minlength=len(self.places))
+        self.lost[owners] = (gained < np.bincount(owners, minlength=len(self.places)))[owners]
+        self.last[[owner for owner, other in steps if self.lost[other]]] = True
+        return fresh
 
     def _nearest(self, owner: int, root: tuple[Floats, ...]) -> int:
         """Which of the owner's roots is most like this one."""
