@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from astrosym.model.settings import Settings
     from astrosym.paper.figure_files import figures
     from astrosym.pipeline.stages import derive
+    from astrosym.sweeps.branches import branch
     from astrosym.sweeps.driver import sweep
     from astrosym.sweeps.storage import open_sweep
 
@@ -39,6 +40,7 @@ __all__ = [
     "analyze",
     "audit_claims",
     "boundary",
+    "branch",
     "check",
     "derive",
     "diff",
@@ -59,6 +61,7 @@ __all__ = [
 _HOMES = {
     "analyze": "analysis.bumps",
     "boundary": "analysis.boundaries",
+    "branch": "sweeps.branches",
     "derive": "pipeline.stages",
     "diff": "analysis.comparison",
     "evans": "analysis.evans_values",

@@ -120,7 +120,7 @@ def growth_rates(factors: Factors, stability: Stability, cases: Sequence[str]) -
     return {case: sorted(roots) for case, roots in rates.items()}
 
 
-def _peak(bump: Batch) -> float:
+def peak_of(bump: Batch) -> float:
     """The first field's maximum: a scan, and then ever finer ones round its highest point."""
     x = np.linspace(0, bump.for_each(bump.formulas.visible_end(bump.state))[0], 1001)
     x = np.union1d(x, np.linspace(0, max(width[0] for width in bump.state.half_widths), 1001))
@@ -172,7 +172,7 @@ def _report(bump: Batch) -> BumpReport:
         reason=reason,
         half_widths=half_widths,
         centre=float(state.centre[0]),
-        peak=_peak(bump),
+        peak=peak_of(bump),
         eigenvalues=spectrum,
     )
 

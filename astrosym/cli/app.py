@@ -18,7 +18,7 @@ from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 _COMMANDS: list[Callable[..., None]] = [bumps.check, formulas.derive, bumps.analyze, bumps.evans]
-_COMMANDS += [bumps.boundary, waves.waves, bumps.simulate, sweeps.sweep, sweeps.figures]
+_COMMANDS += [bumps.boundary, waves.waves, waves.branch, bumps.simulate, sweeps.sweep, sweeps.figures]
 _COMMANDS += [formulas.diff, formulas.new, formulas.models, claims.audit]
 for command in _COMMANDS:
     app.command()(command)

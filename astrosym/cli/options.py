@@ -22,6 +22,7 @@ Case = Annotated[
 Over = Annotated[list[str] | None, typer.Option("--over", metavar="NAME=LO:HI:N[:log]", help="An axis.")]
 Time = Annotated[str, typer.Option("--time", help="How long to simulate.")]
 Kick = Annotated[str, typer.Option("--kick", help="The kick, as a share of the bump's height.")]
+_FORMS = {"--set": "VALUE", "--over": "LO:HI:N", "--vary": "LO:HI"}
 
 
 def assignments(items: list[str] | None, flag: str = "--set") -> dict[str, str]:
@@ -29,7 +30,7 @@ def assignments(items: list[str] | None, flag: str = "--set") -> dict[str, str]:
     for item in items or []:
         name, equals, value = (part.strip() for part in item.strip().strip("\"'“”‘’").partition("="))
         if not (name and equals and value):
-            raise InputError(f"{flag} takes NAME={'VALUE' if flag == '--set' else 'LO:HI:N'}, not {item[:60]!r}")
+            raise InputError(f"{flag} takes NAME={_FORMS[flag]}, not {item[:60]!r}")
         earlier = names.find(name, result)
         if earlier and (flag != "--set" or number(result[earlier], True) != number(value, True)):
             raise InputError(f"{flag} gives {names.spelled(name)} twice")

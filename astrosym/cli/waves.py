@@ -1,14 +1,19 @@
 """waves and branch."""
 
-from typing import TYPE_CHECKING
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from astrosym.cli.analysis_text import root_text
 from astrosym.cli.options import Force, Json, ModelArgument, Plot, Set, assignments
-from astrosym.cli.output import print_json, print_parameters, print_table
+from astrosym.cli.output import print_json, print_parameters, print_table, progress_bar
 from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
+    from astrosym.analysis.branches.diagram import Diagram
     from astrosym.analysis.travelling.report import Waves
 
 
@@ -51,3 +56,50 @@ def _print_waves(found: "Waves") -> None:
         print(f"Wave {number} is {wave.verdict}: {wave.reason}.")
     speeds, widths = (f"{low:.2g} to {high:.3g}" for low, high in found.searched.values())
     print(f"Searched: speeds from {speeds}, and half-widths from {widths}.", *found.caveats, sep="\n")
+
+
+def branch(
+    vary: Annotated[str, typer.Option("--vary", metavar="NAME=LO:HI", help="The parameter, and its range.")],
+    model: ModelArgument = DEFAULT,
+    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Save the points, as .nc or .csv.")] = None,
+    settings: Set = None,
+    plot: Plot = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Follow the bumps and waves along a parameter, and locate their folds, drift points and Hopf points."""
+    from astrosym.sweeps import branches
+
+    require_picture(plot, force)
+    ((name, between),) = assignments([vary], "--vary").items()
+    with progress_bar("following") as progress:
+        diagram = branches.branch(
+            model, assignments(settings), vary=name, between=between, out=out, force=force, progress=progress
+        )
+    if plot:
+        from astrosym.plots.branches import diagram_figure
+
+        save(diagram_figure(diagram), plot, force)
+    print_json(diagram) if as_json else _print_diagram(diagram)
+
+
+def _print_diagram(diagram: "Diagram") -> None:
+    print_parameters(diagram.model, diagram.parameters)
+    name, (low, high) = diagram.vary, diagram.between
+    if not diagram.branches:
+        print(f"No bump or wave was found for {name} from {low:g} to {high:g}.")
+    for number, each in enumerate(diagram.branches, 1):
+        first, last, loose = each.points[0], each.points[-1], sum(not point.converged for point in each.points)
+        verdicts = (word for word, _ in groupby(point.verdict for point in each.points if not point.event))
+        where = f" at x = {each.centre:.6g}" * bool(each.centre)
+        print(f"Branch {number}: {each.kind}s{where}, {', then '.join(verdicts)}.")
+        print(f"  from {name} = {first.value:.6g}, where {each.ends[0]}, to {last.value:.6g}, where {each.ends[1]}")
+        print(f"  {len(each.points)} points, " + (f"of which {loose} did not converge" if loose else "all converged"))
+    rows = [
+        (e.kind, f"{e.value:.11g}", f"{e.error:.0e}", e.branch + 1, e.half_width or "-", e.speed, e.frequency or "-")
+        for e in diagram.events
+    ]
+    print()
+    if rows:
+        print_table(["event", name, "error", "branch", "half-width", "speed", "frequency"], rows)
+    print("" if rows else "No fold, drift point or Hopf point was found.", *diagram.caveats, sep="\n")

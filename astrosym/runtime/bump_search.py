@@ -46,6 +46,15 @@ def all_bumps(formulas: Formulas, parameters: Parameters, size: int = 1) -> tupl
     return members, formulas.state(parameters_of(parameters, members), columns)
 
 
+def bumps_among(
+    formulas: Formulas, parameters: Parameters, centre: Floats, active: Sequence[int], widths: Floats
+) -> tuple[Indices, State]:
+    """Which of these roots are bumps, and those bumps. `widths` has a row for each active population."""
+    size = widths.shape[1]
+    members, columns = _Search(formulas, parameters, size, centre).bumps(np.arange(size), active, list(widths))
+    return members, formulas.state(parameters_of(parameters, members), columns)
+
+
 def scan_grid(formulas: Formulas, parameters: Parameters) -> Floats:
     """The half-widths at which the threshold equation is scanned, down the first axis."""
     return np.asarray(formulas.scan_point(parameters, formulas.scan.steps[:, None]))
@@ -122,7 +131,7 @@ class _Search:
         return Brackets.joined(pieces)
 
     def _lone_bumps(self, k: int, brackets: Brackets) -> Found:
-        return self._bumps(brackets.member, [k], [refine(self._lone_gaps(k), brackets)])
+        return self.bumps(brackets.member, [k], [refine(self._lone_gaps(k), brackets)])
 
     def _joint_bumps(self, active: Sequence[int]) -> Found:
         def gaps(members: Indices, widths: Sequence[Floats]) -> list[Real]:
@@ -136,9 +145,9 @@ class _Search:
             axis = np.asarray(self.formulas.scan_point(parameters_of(self.parameters, members), steps[:, None]))
             roots.append(joint_roots(gaps, members, axis, len(active)))
         members, widths = map(np.concatenate, zip(*roots, strict=True))
-        return self._bumps(members, active, list(widths.T))
+        return self.bumps(members, active, list(widths.T))
 
-    def _bumps(self, members: Indices, active: Sequence[int], widths: Sequence[Floats]) -> Found:
+    def bumps(self, members: Indices, active: Sequence[int], widths: Sequence[Floats]) -> Found:
         """Those of the roots that are bumps."""
         formulas, parameters = self.formulas, parameters_of(self.parameters, members)
         place = self._all_widths(active, widths), taken(self.centre, members)

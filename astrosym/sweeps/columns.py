@@ -5,6 +5,10 @@ from collections.abc import Container
 
 import xarray as xr
 
+# What `branch` saves, after the parameter that it varied.
+BRANCH_COLUMNS: dict[str, type] = {"branch": float, "kind": object, "speed": float, "half_width": float, "peak": float}
+BRANCH_COLUMNS |= {"verdict": object, "converged": float, "event": object}
+
 
 def free_name(name: str, parameters: Container[str]) -> str:
     """A result gives way to a parameter of the same name."""

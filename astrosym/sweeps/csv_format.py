@@ -19,7 +19,7 @@ from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
 from astrosym.runtime.arrays import Floats, Indices
 from astrosym.sweeps.chunks import OUTCOMES
-from astrosym.sweeps.columns import axes_of, free_name
+from astrosym.sweeps.columns import BRANCH_COLUMNS, axes_of, free_name
 
 _ANALYSED = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
 _SIMULATED = {"velocity": float, "drift": float, "outcome": object}
@@ -52,12 +52,19 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
         table.require_constant(name, value)
     order, shape = np.argsort(_cells(table, places, sizes)), list(sizes.values())
     results = {}
-    kinds = _ANALYSED | (_SIMULATED if "time" in about else {}) | (_WAVES if "waves" in about else {})
-    for result, kind in kinds.items():
-        name = free_name(result, [*sizes, *fixed])
+    for name, kind in _kinds(about, [*sizes, *fixed]).items():
         values = table.numbers(name) if kind is float else _keywords(table.words(name))
         results[name] = (list(sizes), values[order].reshape(shape))
     return xr.Dataset(results, {name: axis for name, (_, axis) in places.items()}, about)
+
+
+def _kinds(about: dict[str, Any], taken: list[str]) -> dict[str, type]:
+    """Each result's column, and whether it holds numbers."""
+    varied = {about["vary"]: float} if "vary" in about else {}
+    kinds = _ANALYSED | (_SIMULATED if "time" in about else {}) | (_WAVES if "waves" in about else {})
+    return varied | {
+        free_name(name, [*taken, *varied]): kind for name, kind in (BRANCH_COLUMNS if varied else kinds).items()
+    }
 
 
 def _keywords(cells: NDArray[np.object_]) -> NDArray[np.object_]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -33,8 +34,6 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
         columns["wave_speed"] = columns.pop("wave_speed")
         columns["wave_verdict"] = np.array(WAVE_VERDICTS, object)[columns.pop("wave_verdict")]
     about = {
-        "source": f"{MARK} {VERSION}",
-        "format_version": FORMAT,
         "model": plan.model.name,
         "parameters": json.dumps(plan.fixed),
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
@@ -45,7 +44,11 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
         free_name(name, plan.model.defaults): (list(plan.axes), values.reshape(plan.shape))
         for name, values in columns.items()
     }
-    dataset = xr.Dataset(variables, plan.axes, about)
+    return signed_dataset(variables, plan.axes, about)
+
+
+def signed_dataset(variables: Mapping[str, Any], axes: Mapping[str, NDArray], about: Mapping[str, Any]) -> xr.Dataset:
+    dataset = xr.Dataset(variables, axes, {"source": f"{MARK} {VERSION}", "format_version": FORMAT, **about})
     return dataset.assign_attrs(checksum=_checksum(dataset))
 
 

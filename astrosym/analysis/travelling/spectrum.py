@@ -38,9 +38,11 @@ class Spectrum:
     # Those that two meshes agree on, with Im >= 0 and the rightmost first.
     eigenvalues: list[complex]
     background: complex
+    # How many eigenvalues grow, conjugates included.
+    growing: int
 
 
-UNKNOWN = Spectrum("undecided", complex(np.nan, np.nan), np.inf, [], complex(np.nan, np.nan))
+UNKNOWN = Spectrum("undecided", complex(np.nan, np.nan), np.inf, [], complex(np.nan, np.nan), 0)
 
 
 def eigenvalues_at(medium: Medium, shape: Shape, points: Floats, level: Level) -> list[Complexes]:
@@ -84,4 +86,5 @@ def _compared(coarse: Complexes, fine: Complexes, slowest: float, is_ring: bool)
     floor = -np.inf if is_ring else fine[0].real + _SAME * abs(fine[0].real)
     upper = fine[1:][(fine[1:].imag >= 0) & (fine[1:].real > floor)]
     kept = upper[np.abs(upper[:, None] - coarse[1:]).min(axis=1) <= _SAME * np.abs(upper) + least]
-    return Spectrum(verdict, leading, error, sorted(map(complex, kept), key=lambda root: -root.real), complex(fine[0]))
+    listed, growing = sorted(map(complex, kept), key=lambda root: -root.real), int((fine[1:].real > 0).sum())
+    return Spectrum(verdict, leading, error, listed, complex(fine[0]), growing)

@@ -64,7 +64,7 @@ class _Flood:
         self.to_searched = np.full(len(places), np.inf)
 
     def explore(self, drifting: Floats | None) -> None:
-        """A lost root may only have moved far, and one that ends at a fold has a partner. A drifting bump has a wave."""
+        """A lost root may only have moved far. One that ends at a fold has a partner, and a drifting bump a wave."""
         size = len(self.places)
         count = size // (_SPACING_WITH_POOL if self.medium.formulas.pool else _SPACING)
         count = max(count, _FEW if size <= _SPACING_WITH_POOL else 2)

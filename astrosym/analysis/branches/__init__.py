@@ -1,0 +1,1 @@
+"""`branch`: bumps and waves along a parameter, and the points at which they change."""

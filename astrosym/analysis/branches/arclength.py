@@ -1,0 +1,110 @@
+"""Pseudo-arclength continuation of n equations in n + 1 coordinates, the last of which is the parameter's."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.rests import solved
+
+# Of points in rows. NaN where the equations cannot be evaluated.
+Residuals = Callable[[Floats], Floats]
+# The parameter's coordinate runs from 0 to this.
+SPAN = 8.0
+_FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _MOST_STEPS = 0.03, 0.2, 2e-5, 1500
+_PROBE, _SETTLED, _NOISE, _ATTEMPTS = 1e-5, 1e-8, 1e-6, 9
+# The most that a tangent may turn in one step, in radians. An arc then strays from its chord by 1/8 of that.
+_TURN = 0.25
+RANGE_END, CLOSED, STALLED = "the range ends", "it closes into a loop", "it could not be followed further"
+
+
+class Curve(Protocol):
+    def near(self, point: Floats) -> Residuals:
+        """The equations, on a discretisation that stays fixed."""
+
+    def obstacle(self, point: Floats) -> str:
+        """Why a root is no solution, or empty."""
+
+
+class Node(NamedTuple):
+    point: Floats
+    tangent: Floats
+    jacobian: Floats
+
+
+def corrected(curve: Curve, guess: Floats, normal: Floats) -> Node | None:
+    """Newton's method in the plane through `guess`. The tangent points to the side that `normal` does."""
+    residuals, point, last = curve.near(guess), guess, np.inf
+    probes = np.vstack([np.zeros(len(guess)), _PROBE * np.eye(len(guess))])
+    # The model need not make sense beyond the range.
+    probes[-1] *= -1 if guess[-1] > SPAN / 2 else 1
+    for _ in range(_ATTEMPTS):
+        values = residuals(point + probes)
+        jacobian = (values[1:] - values[0]).T / probes[1:].sum(axis=1)
+        step, tangent = solved(
+            np.array([[*jacobian, normal]] * 2), np.array([[*values[0], 0], [*np.zeros(len(jacobian)), 1]])
+        )
+        point, size = point - step, np.abs(step).max()
+        if size <= _SETTLED or last / 2 < size <= _NOISE:
+            return Node(point, tangent / np.linalg.norm(tangent), jacobian)
+        if not size < min(2 * last, 1):
+            break
+        last = size
+    return None
+
+
+def between(curve: Curve, first: Node, second: Node, share: float) -> Node | None:
+    """The point above that share of the chord. Hermite's cubic is the guess."""
+    chord = second.point - first.point
+    length = np.linalg.norm(chord)
+    bend = (1 - share) * (length * first.tangent - chord) - share * (length * second.tangent - chord)
+    return corrected(curve, first.point + share * chord + share * (1 - share) * bend, chord / length)
+
+
+def passes_through(points: Floats, point: Floats) -> bool:
+    """Whether the curve through `points` holds this one, as far as its chords can tell."""
+    starts, chords = points[:-1], np.diff(points, axis=0)
+    squares = (chords**2).sum(axis=1) + 1e-300
+    shares = np.clip(((point - starts) * chords).sum(axis=1) / squares, 0, 1)
+    distances = np.linalg.norm(starts + shares[:, None] * chords - point, axis=1)
+    is_node = (np.abs(points - point).max(axis=1) <= _SHORTEST_STEP).any()
+    return bool(is_node or (distances <= _TURN / 4 * np.sqrt(squares) + _SHORTEST_STEP).any())
+
+
+def followed(curve: Curve, start: Node) -> tuple[list[Node], str]:
+    """The nodes from `start` on, along its tangent, and why they end."""
+    nodes, step, cause = [start], _FIRST_STEP, STALLED
+    while step >= _SHORTEST_STEP and len(nodes) < _MOST_STEPS:
+        here = nodes[-1]
+        room = (SPAN * (here.tangent[-1] > 0) - here.point[-1]) / (here.tangent[-1] or -1e-300)
+        if room <= 1e-9:
+            return nodes, RANGE_END
+        length = min(step, room)
+        guess = here.point + length * here.tangent
+        node = corrected(curve, guess, here.tangent if step < room else np.sign(here.tangent) * np.eye(len(guess))[-1])
+        if node is not None and not -1e-9 <= node.point[-1] <= SPAN + 1e-9:
+            guess = np.append(node.point[:-1], np.clip(node.point[-1], 0, SPAN))
+            node = corrected(curve, guess, np.sign(here.tangent) * np.eye(len(guess))[-1])
+        turn = np.inf if node is None else _turn(here, node, length)
+        obstacle = curve.obstacle(node.point) if node is not None and turn <= _TURN else STALLED
+        if node is None or obstacle:
+            step, cause = length / (2 if obstacle == STALLED else 4), cause if obstacle == STALLED else obstacle
+            continue
+        if len(nodes) > 3 and passes_through(np.array([here.point, node.point]), start.point):
+            return [*nodes, start], CLOSED
+        nodes.append(node)
+        # Just short of an obstacle, a longer step would only meet it again.
+        growth = 1.6 if cause == STALLED or len(nodes) % 8 == 0 else 1
+        step = min(_LONGEST_STEP, step * min(growth, 0.7 * _TURN / (turn + 1e-9)))
+    return nodes, cause
+
+
+def _turn(here: Node, node: Node, length: float) -> float:
+    """Between the tangents, and between them and the chord: a jump to another curve shows in one or the other."""
+    chord = node.point - here.point
+    if not 0 < np.linalg.norm(chord) <= 1.5 * length:
+        return np.inf
+    direction = chord / np.linalg.norm(chord)
+    to_chord = max(np.linalg.norm(each.tangent - direction) for each in (here, node))
+    return float(max(np.linalg.norm(node.tangent - here.tangent), 1.5 * to_chord))

@@ -1,0 +1,128 @@
+"""Bumps with the same active populations and the same centre. The unknowns are the logarithms of their widths."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from astrosym.analysis.batch import Batch
+from astrosym.analysis.branches.arclength import Node, Residuals
+from astrosym.analysis.branches.family import BranchPoint, Family, Judged, Line
+from astrosym.analysis.bumps import peak_of
+from astrosym.analysis.eigenvalues import eigenvalues
+from astrosym.analysis.factors import BlockFactors, factors_of
+from astrosym.analysis.stability import VERDICTS, judge
+from astrosym.runtime.arrays import Floats, Indices
+from astrosym.runtime.bump_search import all_bumps, bumps_among
+from astrosym.runtime.formulas import Parameters
+from astrosym.runtime.rests import stacked
+
+# As multiples of the kernels' shortest and longest length, and as a share of the ring.
+_NARROWEST, _WIDEST, _FULL = 1e-4, 30, 1 - 1e-4
+_CONVERGED = 1e-6
+
+
+@dataclass(frozen=True)
+class BumpFamily(Family):
+    line: Line
+    active: tuple[int, ...]
+    is_off_centre: bool
+
+    @property
+    def kind(self) -> str:
+        return "bump"
+
+    @property
+    def key(self) -> object:
+        return self.active, self.is_off_centre
+
+    def centre(self, point: Floats) -> float:
+        return self._centre(self.line.parameters(point[-1:])).item()
+
+    def half_widths(self, points: Floats) -> tuple[Floats, ...]:
+        own = dict(zip(self.active, np.exp(points[:, :-1].T), strict=True))
+        return tuple(own.get(k, np.zeros(len(points))) for k in range(self.line.formulas.populations))
+
+    def _centre(self, parameters: Parameters) -> Floats:
+        return np.asarray(self.line.formulas.far_centre(parameters) if self.is_off_centre else 0.0)
+
+    def _gaps(self, points: Floats) -> Floats:
+        parameters = self.line.parameters(points[:, -1])
+        gaps = self.line.formulas.gaps(parameters, self.half_widths(points), self._centre(parameters))
+        return stacked([gaps[k] for k in self.active], (len(points),))
+
+    def near(self, point: Floats) -> Residuals:
+        return self._gaps
+
+    def _bumps(self, points: Floats) -> tuple[Indices, Batch]:
+        """Which of the points are bumps, and those bumps."""
+        formulas, parameters = self.line.formulas, self.line.parameters(points[:, -1])
+        members, state = bumps_among(
+            formulas, parameters, self._centre(parameters), self.active, np.exp(points[:, :-1].T)
+        )
+        return members, Batch.solved(formulas, state)
+
+    def obstacle(self, point: Floats) -> str:
+        extent = stacked(self.line.formulas.waves.extent(self.line.parameters(point[-1:])), (1,))[0]
+        widths = np.exp(point[:-1])
+        if widths.min() < _NARROWEST * extent[1]:
+            return "it shrinks to nothing"
+        if widths.max() > (_FULL * extent[0] if np.isfinite(extent[0]) else _WIDEST * extent[2:].max()):
+            return "it fills the domain"
+        is_bump = len(self._bumps(point[None])[0])
+        return "" if is_bump else "its profile meets a threshold elsewhere, or a field loses its rest"
+
+    def judged(self, nodes: Sequence[Node]) -> list[Judged]:
+        points = np.array([node.point for node in nodes])
+        members, bumps = self._bumps(points)
+        verdicts, peaks = np.full(len(points), "undecided"), np.full(len(points), np.nan)
+        growing: list[int | None] = [None] * len(points)
+        peaks[members] = [peak_of(bumps.only(index)) for index in range(len(members))]
+        for some, factors in factors_of(bumps) if len(members) else ():
+            verdicts[members[some]] = VERDICTS[judge(factors).findings]
+            if isinstance(factors, BlockFactors) and factors.is_linear:
+                for position, member in enumerate(members[some]):
+                    roots = _roots(factors.take(np.array([position]))) if verdicts[member] == "unstable" else []
+                    growing[member] = None if verdicts[member] == "undecided" else sum(root.real > 0 for root in roots)
+        gaps, widths = self._gaps(points), np.column_stack(self.half_widths(points)).tolist()
+        errors = [np.abs(np.linalg.pinv(node.jacobian) @ gap).max() for node, gap in zip(nodes, gaps, strict=True)]
+        return [
+            Judged(
+                BranchPoint(
+                    value,
+                    0.0,
+                    widths[k][0],
+                    widths[k],
+                    float(peaks[k]),
+                    str(verdicts[k]),
+                    bool(errors[k] <= _CONVERGED),
+                ),
+                growing[k],
+            )
+            for k, value in enumerate(self.line.values(points[:, -1]).tolist())
+        ]
+
+    def eigenvalues(self, point: Floats) -> list[complex]:
+        members, bump = self._bumps(point[None])
+        groups = [factors for _, factors in factors_of(bump)] if len(members) else []
+        return [root for each in groups if isinstance(each, BlockFactors) and each.is_linear for root in _roots(each)]
+
+    def drift_indices(self, points: Floats) -> Floats:
+        indices, (members, bumps) = np.full(len(points), np.nan), self._bumps(points)
+        indices[members] = bumps.drift_index()
+        return indices
+
+
+def _roots(factors: BlockFactors) -> list[complex]:
+    upper = eigenvalues(factors)
+    if not factors.is_pinned:
+        upper.remove(0j)
+    return sorted([*upper, *(root.conjugate() for root in upper if root.imag)], key=lambda root: -root.real)
+
+
+def bump_seeds(line: Line, coordinates: Floats) -> Iterator[tuple[BumpFamily, Floats]]:
+    """Every bump at these places."""
+    members, bumps = all_bumps(line.formulas, line.parameters(coordinates), len(coordinates))
+    for member, centre, widths in zip(members, bumps.centre, np.column_stack(bumps.half_widths), strict=True):
+        family = BumpFamily(line, tuple(np.flatnonzero(widths).tolist()), bool(centre))
+        yield family, np.append(np.log(widths[widths > 0]), coordinates[member])

@@ -1,0 +1,92 @@
+"""What `branch` needs to know of one kind of solution, along one parameter."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.formulas import Formulas, Parameters
+
+# A range with a greater ratio is followed in the parameter's logarithm.
+_WIDE = 20
+
+
+@dataclass(frozen=True)
+class Line:
+    """One parameter runs from `low` to `high` as its coordinate runs from 0 to SPAN."""
+
+    formulas: Formulas
+    fixed: Parameters
+    name: str
+    low: float
+    high: float
+
+    def values(self, coordinates: Floats) -> Floats:
+        shares = coordinates / SPAN
+        if self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE:
+            return np.sign(self.low) * abs(self.low) ** (1 - shares) * abs(self.high) ** shares
+        return (1 - shares) * self.low + shares * self.high
+
+    def parameters(self, coordinates: Floats) -> Parameters:
+        named = zip(self.formulas.parameters, self.fixed, strict=True)
+        return tuple(self.values(coordinates) if name == self.name else value for name, value in named)
+
+
+@dataclass(frozen=True)
+class BranchPoint:
+    value: float
+    speed: float
+    # The first population's, and None for a front. Then every population's, with 0 for one that has no pulse.
+    half_width: float | None
+    half_widths: list[float]
+    peak: float
+    verdict: str
+    # Whether the point solves its equations, and stays put on a finer mesh.
+    converged: bool
+    # The kind of event that it is, or empty.
+    event: str = ""
+
+
+class Judged(NamedTuple):
+    point: BranchPoint
+    # How many eigenvalues grow. None where that is unknown, or where sign cases leave no such number.
+    growing: int | None
+
+
+class Family(ABC):
+    """A curve for `arclength`. A point has the family's own unknowns first."""
+
+    line: Line
+
+    @property
+    @abstractmethod
+    def kind(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def key(self) -> object:
+        """Equal for families whose points mean the same."""
+
+    @abstractmethod
+    def near(self, point: Floats) -> Residuals: ...
+
+    @abstractmethod
+    def obstacle(self, point: Floats) -> str: ...
+
+    @abstractmethod
+    def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...
+
+    @abstractmethod
+    def eigenvalues(self, point: Floats) -> list[complex]:
+        """Without translation's, with conjugates, and the rightmost first."""
+
+    def drift_indices(self, points: Floats) -> Floats:
+        return np.full(len(points), np.nan)
+
+    def finer(self) -> Self | None:
+        """The same on a finer mesh, if it has a mesh."""
+        return None

@@ -1,0 +1,140 @@
+"""Waves of one shape. The unknowns are those of `Shape`, with a unit of speed that is the same all along."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
+from astrosym.analysis.branches.family import BranchPoint, Family, Judged, Line
+from astrosym.analysis.travelling.spectrum import LEVELS, eigenvalues_at, spectra
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.waves.conditions import LADDER, WORK, Trial, combined, sampled
+from astrosym.runtime.waves.frame import panel_counts
+from astrosym.runtime.waves.medium import Medium, medium_of
+from astrosym.runtime.waves.profile import Profile
+from astrosym.runtime.waves.shapes import PULSE, SILENT, Shape, half_width_range, speed_range, speed_unit
+from astrosym.runtime.waves.survey import Survey
+
+# The speed's coordinate at which a wave counts as standing still.
+STILL, STANDS = 2e-3, "it comes to a standstill"
+_CONVERGED = 1e-6
+# On each rung: the mesh for the wave, and the one for its eigenvalues.
+_RUNGS = tuple(zip((WORK, *LADDER), LEVELS[2:], strict=True))
+
+
+@dataclass(frozen=True)
+class WaveFamily(Family):
+    line: Line
+    shape: Shape
+    unit: float
+    rung: int = 0
+
+    @classmethod
+    def along(cls, line: Line, shape: Shape) -> Self:
+        units = speed_unit(medium_of(line.formulas, line.parameters(np.linspace(0, SPAN, 9)), 9))
+        return cls(line, shape, 3 * float(np.nanmedian(units)))
+
+    @property
+    def kind(self) -> str:
+        return self.shape.kind
+
+    @property
+    def key(self) -> object:
+        return self.shape
+
+    def _placed(self, points: Floats) -> tuple[Medium, Floats]:
+        """The media, and the points in the solver's own coordinates."""
+        medium = medium_of(self.line.formulas, self.line.parameters(points[:, -1]), len(points))
+        speeds = np.arcsinh(self.unit * np.sinh(np.where(points[:, 0] > 0, points[:, 0], np.nan)) / speed_unit(medium))
+        return medium, np.column_stack([speeds, points[:, 1:-1]])
+
+    def point_of(self, speed: float, centres: Floats, half_widths: Floats, coordinate: float) -> Floats:
+        medium = medium_of(self.line.formulas, self.line.parameters(np.array([coordinate])), 1)
+        own = self.shape.points(medium, np.array([speed]), centres[None], half_widths[None])[0]
+        return np.array([np.arcsinh(speed / self.unit), *own[1:], coordinate])
+
+    def near(self, point: Floats) -> Residuals:
+        level, guess, (medium, own) = _RUNGS[self.rung][0], None, self._placed(point[None])
+        counts = panel_counts(medium, self.shape, own, level)[0]
+
+        def residuals(points: Floats) -> Floats:
+            nonlocal guess
+            medium, own = self._placed(points)
+            if guess is None:
+                guess = Trial.at(medium.take(slice(1)), self.shape, own[:1], level, counts).fields.repeat(len(own), 0)
+            trial = Trial.at(medium, self.shape, own, level, counts, guess)
+            guess = trial.fields
+            return trial.conditions()
+
+        return residuals
+
+    def _profile(self, point: Floats) -> Profile:
+        medium, own = self._placed(point[None])
+        return Profile.of(Trial.at(medium, self.shape, own, _RUNGS[self.rung][0]))
+
+    def obstacle(self, point: Floats) -> str:
+        if point[0] < STILL:
+            return STANDS
+        medium, own = self._placed(point[None])
+        speed, _, widths = self.shape.placed(medium, own)
+        widths, (narrowest, widest) = widths[0, np.equal(self.shape.parts, PULSE)], half_width_range(medium, speed)
+        if not self.shape.may_exist(medium)[0]:
+            return "the tissue far from it can no longer rest"
+        if (widths < narrowest / 10).any():
+            return "it shrinks to nothing"
+        if (widths > widest).any():
+            return "it fills the domain"
+        if speed[0] > speed_range(medium)[1][0]:
+            return "its speed grows beyond the range that is searched"
+        return (
+            ""
+            if self._profile(point).is_wave(0)
+            else "its profile meets a threshold elsewhere, or a field leaves its range"
+        )
+
+    def judged(self, nodes: Sequence[Node]) -> list[Judged]:
+        """Each point takes a Newton step on each finer mesh, until that no longer moves it."""
+        points, errors = np.array([node.point for node in nodes]), np.full(len(nodes), np.inf)
+        inverses, open_ = np.linalg.pinv(np.array([node.jacobian for node in nodes])), np.arange(len(nodes))
+        for level in LADDER:
+            medium, own = self._placed(points[open_])
+            values = combined(self.shape, self.shape.placed(medium, own)[0], sampled(medium, self.shape, own, level))
+            steps = (inverses[open_] @ values[..., None])[..., 0]
+            errors[open_] = np.abs(steps).max(axis=1)
+            points[open_] -= np.where(errors[open_, None] < 1e-2, steps, 0)
+            open_ = open_[~(errors[open_] <= _CONVERGED)]
+            if len(open_) == 0:
+                break
+        medium, own = self._placed(points)
+        speeds, _, widths = self.shape.placed(medium, own)
+        values, found = np.clip(self.line.values(points[:, -1]), self.line.low, self.line.high), []
+        for k, spectrum in enumerate(spectra(medium, self.shape, own)):
+            half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
+            converged, speed = bool(errors[k] <= _CONVERGED), self.shape.direction * float(speeds[k])
+            verdict, peak = spectrum.verdict if converged else "undecided", self._profile(points[k]).peak(0)
+            point = BranchPoint(float(values[k]), speed, half_width, widths[k].tolist(), peak, verdict, converged)
+            found.append(Judged(point, None if verdict == "undecided" else spectrum.growing))
+        return found
+
+    def eigenvalues(self, point: Floats) -> list[complex]:
+        medium, own = self._placed(point[None])
+        values = eigenvalues_at(medium, self.shape, own, _RUNGS[self.rung][1])[0][1:]
+        return sorted(map(complex, values[np.isfinite(values)]), key=lambda root: -root.real)
+
+    def finer(self) -> Self | None:
+        return replace(self, rung=self.rung + 1) if self.rung + 1 < len(_RUNGS) else None
+
+
+def wave_seeds(line: Line, coordinates: Floats, survey: Survey) -> Iterator[tuple[WaveFamily, Floats]]:
+    for found in survey.waves:
+        family = WaveFamily.along(line, found.shape)
+        for owner, speed, own in zip(found.owners, np.abs(found.speeds), found.points, strict=True):
+            yield family, np.array([np.arcsinh(speed / family.unit), *own[1:], coordinates[owner]])
+
+
+def wave_beside(line: Line, half_widths: Floats, coordinate: float) -> tuple[WaveFamily, Floats]:
+    """A guess at the slowest wave that leaves a bump at its drift point."""
+    family = WaveFamily.along(line, Shape(tuple(PULSE if width else SILENT for width in half_widths)))
+    return family, family.point_of(2 * STILL * family.unit, 0 * half_widths, half_widths, coordinate)
