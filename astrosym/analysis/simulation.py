@@ -1,28 +1,36 @@
-"""`simulate`: kick the widest bump, follow it, and estimate the error from a refined run."""
+"""`simulate`: kick the widest bump or a wave, follow it, and estimate the error from a refined run."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.model_instance import Source, instance_of
+from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
+from astrosym.analysis.travelling.report import judged_waves, survey_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.bump_state import BumpState
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.settings import Settings
+from astrosym.model.wave_state import WaveState
 from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.arrays import Floats
 from astrosym.simulate.cell_field import CellField
 from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
-from astrosym.simulate.run import follow
+from astrosym.simulate.run import Run, follow
+from astrosym.simulate.starts import Solution
 
 _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
 _SAFETY = 3
+# On the line, the cells of what travels are halved until its speed changes by less than this share.
+_STEADY = 2e-3
+# Cells times steps, beyond which a finer run is given up.
+_REFINING_BUDGET = 8e9
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ class Simulation:
     velocity: float
     drift: float
     outcome: str
-    # From a run at half the cell size and step. None for the paper's scheme, whose resolution is fixed.
+    # From a run at another cell size and step. None for the paper's scheme, whose resolution is fixed.
     velocity_error: float | None
     drift_error: float | None
     refined_outcome: str | None
@@ -77,16 +85,19 @@ def simulate_bump(
     time: object = 500,
     kick: object = 0.05,
     scheme: str = "edge",
+    wave: int | None = None,
     frames: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Simulation:
-    """Add kick × U(0) sin x to the widest bump and follow it. With `frames`, keep about that many snapshots."""
+    """Add kick × U(0) sin x to the widest bump and follow it. With `frames`, keep about that many snapshots.
+
+    `wave` starts instead from the wave of that number in `waves`, counted from 1, with its activity times 1 + kick.
+    """
     require_choice(scheme, SCHEMES, "scheme")
     duration, size = read_protocol(time, kick)
     instance = instance_of(model, parameters)
-    dynamics, start = starting_point(
-        instance.model.equations_at(instance.values), instance.values, widest_bump(instance)
-    )
+    dynamics, start = _chosen_start(instance, wave)
+    speed = start.speed if isinstance(start, WaveState) else None
     camera = _Camera(duration / frames if frames else 0)
 
     def observe(discrete: DiscreteField | CellField, now: float) -> None:
@@ -95,21 +106,54 @@ def simulate_bump(
         if progress:
             progress(now / duration)
 
-    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames)
-    fine = follow(dynamics, start, duration, size, refinement=2) if scheme == "edge" else None
+    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames, speed=speed)
+    other = follow(dynamics, start, duration, size, refinement=2, speed=speed) if scheme == "edge" else None
+    if other and (speed is not None or (np.isinf(dynamics.end) and run.track.moves_on)):
+        run, other = _travelled(dynamics, start, duration, size, run, other)
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
         outcome=run.outcome,
-        velocity_error=_SAFETY * abs(run.velocity - fine.velocity) if fine else None,
-        drift_error=_SAFETY * abs(run.drift - fine.drift) if fine else None,
-        refined_outcome=fine.outcome if fine else None,
+        velocity_error=_SAFETY * abs(run.velocity - other.velocity) if other else None,
+        drift_error=_SAFETY * abs(run.drift - other.drift) if other else None,
+        refined_outcome=other.outcome if other else None,
         conservation_error=run.conservation_error,
         time_simulated=run.time_simulated,
         cells=run.cells,
         dt=run.dt,
         frames=camera.frames(dynamics) if frames else None,
     )
+
+
+def _chosen_start(instance: ModelInstance, wave: int | None) -> tuple[LocalDynamics, Solution]:
+    equations = instance.model.equations_at(instance.values)
+    if wave is None:
+        return starting_point(equations, instance.values, widest_bump(instance))
+    found = judged_waves(survey_of(instance))
+    if wave not in range(1, len(found) + 1):
+        raise InputError(f"there is no wave number {wave}: `astrosym waves` finds {len(found)} at these parameters")
+    return LocalDynamics(equations, instance.values), found[int(wave) - 1][1]
+
+
+def _travelled(
+    dynamics: LocalDynamics, start: Solution, time: float, kick: float, run: Run, fine: Run
+) -> tuple[Run, Run]:
+    """A run on cells that are fine enough for its speed, and the coarser one that gives its error."""
+
+    def change(first: Run, second: Run) -> float:
+        ended = np.isnan(first.velocity) and first.outcome == second.outcome
+        return 0.0 if ended else float(np.nan_to_num(abs(first.velocity / (second.velocity + 1e-300) - 1), nan=np.inf))
+
+    is_wave = isinstance(start, WaveState)
+    runs, speed = [run, fine] * is_wave, start.speed if isinstance(start, WaveState) else fine.track.velocity()
+    with suppress(InputError):
+        while len(runs) < 2 or change(*runs[-2:]) > _STEADY:
+            runs.append(
+                follow(dynamics, start, time, kick, "edge", 2 ** len(runs), speed=speed, budget=_REFINING_BUDGET)
+            )
+    # The scheme for bumps is the better one for what only creeps.
+    is_better = len(runs) > 1 and (is_wave or change(*runs[-2:]) <= max(_STEADY, change(run, fine)))
+    return (runs[-1], runs[-2]) if is_better else (run, fine)
 
 
 class _Camera:

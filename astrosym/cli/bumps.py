@@ -169,12 +169,13 @@ def simulate(
     time: Time = "500",
     kick: Kick = "0.05",
     scheme: Annotated[str, typer.Option("--scheme", metavar="edge|paper", help="The numerical scheme.")] = "edge",
+    wave: Annotated[int | None, typer.Option("--wave", metavar="N", help="Start from this wave of `waves`.")] = None,
     settings: Set = None,
     plot: Plot = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Kick the widest bump and follow it."""
+    """Kick the widest bump, or a wave, and follow it."""
     from astrosym.analysis.simulation import simulate_bump
 
     require_picture(plot, force)
@@ -182,12 +183,13 @@ def simulate(
         with progress_bar("simulating") as progress:
             frames = 400 if plot else 0
             run = simulate_bump(
-                model, assignments(settings), time=time, kick=kick, scheme=scheme, frames=frames, progress=progress
-            )
+                model, assignments(settings), time=time, kick=kick, scheme=scheme, wave=wave, frames=frames,
+                progress=progress,
+            )  # fmt: skip
     except NoBump as reason:
         if as_json:
             return print_json({"velocity": None, "drift": None, "outcome": "no bump", "note": str(reason)})
-        return print(f"Nothing to simulate: {reason}.")
+        return print(f"Nothing to simulate: {reason}. If `astrosym waves` finds a wave, --wave starts from that.")
     if plot and run.frames:
         from astrosym.plots.runs import run_figure
 
@@ -211,4 +213,4 @@ def _print_run(run: "Simulation") -> None:
         rows.append(("change of the total", f"{run.conservation_error:.1e}"))
     print("\n".join(f"{label:21}{text}" for label, text in rows), f"\n\n{_OUTCOMES[run.outcome]}")
     if run.refined_outcome not in (None, run.outcome):
-        print(f"At twice the resolution the outcome is '{run.refined_outcome}', so do not rely on it.")
+        print(f"At another resolution the outcome is '{run.refined_outcome}', so do not rely on it.")

@@ -105,6 +105,10 @@ class LocalDynamics:
         lengths = lengths[(lengths > 0) & (lengths < np.inf)]
         return np.minimum(lengths if len(lengths) else np.ones(1), self.end)
 
+    @cached_property
+    def thresholds(self) -> list[float]:
+        return [float(each) for each in self.functions.of(self.equations.thresholds)(*self.parameters)]
+
     @property
     def kernel_coefficients(self) -> list[float]:
         return self.functions.kernel_coefficients(*self.parameters)

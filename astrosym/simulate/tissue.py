@@ -1,4 +1,4 @@
-"""The local fields and the pool on a ring of cells, each of which may be partly active. It serves any model."""
+"""The local fields and the pool on a row of cells, each of which may be partly active. It serves any model."""
 
 from functools import lru_cache
 
@@ -7,7 +7,6 @@ import sympy as sp
 from scipy.linalg.lapack import dpttrs
 
 from astrosym.model.arrays import Floats
-from astrosym.model.bump_state import BumpState
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.numeric_functions import Function, functions_of
@@ -44,13 +43,15 @@ class Bdf2:
 class Tissue:
     """Arrays have the cells on their last axis."""
 
-    def __init__(self, dynamics: LocalDynamics, start: BumpState, faces: Floats, dt: float) -> None:
+    def __init__(self, dynamics: LocalDynamics, fields: Floats, outside: Floats, faces: Floats, dt: float) -> None:
         self.dynamics, self.function, self.stepper = dynamics, _mixed(dynamics.equations), Bdf2(dt)
-        self.widths, self.level = np.diff(faces), start.outside[dynamics.local :]
-        sides = [dynamics.equations.side_of(pattern) for pattern in range(1 << len(start.half_widths))]
-        self.fields = start.rests[np.take(sides, start.pattern_at((faces[1:] + faces[:-1]) / 2))].T.copy()
+        self.fields, self.level = fields, outside[dynamics.local :]
         self.is_held = np.isinf(dynamics.diffusion) and np.isinf(dynamics.end)
-        conductance = min(2 / 3 * dt * dynamics.diffusion, FLAT * float(np.ptp(faces)) ** 2)
+        self.lay_on(faces)
+
+    def lay_on(self, faces: Floats) -> None:
+        dynamics, self.widths = self.dynamics, np.diff(faces)
+        conductance = min(2 / 3 * self.stepper.dt * dynamics.diffusion, FLAT * float(np.ptp(faces)) ** 2)
         self.diffusion = factorised(self.widths, conductance) if dynamics.equations.pool else None
 
     def outputs(self, shares: Floats) -> Floats:
@@ -66,4 +67,6 @@ class Tissue:
         if self.diffusion:
             loads = (self.fields[-1] - self.level) * self.widths * (not self.is_held)
             solved = dpttrs(1 / self.diffusion.inverses, -self.diffusion.carries[:-1], loads)[0]
-            self.fields[-1] = self.level + solved - (solved[0] - solved[-1]) * self.diffusion.closing
+            # On the line nothing flows through the ends, so that a wake never gets ahead of its wave.
+            across = (solved[0] - solved[-1]) * np.isfinite(self.dynamics.end)
+            self.fields[-1] = self.level + solved - across * self.diffusion.closing

@@ -27,6 +27,12 @@ class Track:
     def duration(self) -> float:
         return self.interval * (len(self.centres) - 1)
 
+    @property
+    def moves_on(self) -> bool:
+        """Whether even the edge at its back has left its place, and goes the same way."""
+        travelled, (first, last) = abs(self.centres[-1]), self.half_widths[[0, -1]]
+        return bool(travelled > first and travelled > last - first / 2)
+
     def _rows(self, time: float) -> int:
         return max(1, round(time / self.interval))
 

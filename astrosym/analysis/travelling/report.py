@@ -9,6 +9,7 @@ from astrosym.analysis.travelling.spectrum import Spectrum, spectra
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
+from astrosym.model.wave_state import WaveState
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.waves.medium import Medium, medium_of
 from astrosym.runtime.waves.profile import Profile
@@ -65,17 +66,24 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     return waves_of(instance_of(model, parameters))
 
 
-def waves_of(instance: ModelInstance) -> Waves:
+def judged_waves(survey: Survey) -> list[tuple[WaveReport, WaveState]]:
+    """By rising speed, and then width."""
+    pairs = []
     with np.errstate(all="ignore"):
-        survey = survey_of(instance)
-        reports = [
-            _report(found.take(np.array([index])), spectrum)
-            for found in survey.waves
-            for index, spectrum in enumerate(spectra(found.medium, found.shape, found.points, _ACCURACY))
-        ]
+        for found in survey.waves:
+            for index, spectrum in enumerate(spectra(found.medium, found.shape, found.points, _ACCURACY)):
+                wave = found.take(np.array([index]))
+                profile = wave.profile(0)
+                pairs.append((_report(wave, profile, spectrum), _state(wave, profile)))
+    return sorted(pairs, key=lambda pair: (float(f"{pair[0].speed:.9g}"), pair[0].half_width or np.inf))
+
+
+def waves_of(instance: ModelInstance) -> Waves:
+    survey = survey_of(instance)
+    reports = [report for report, _ in judged_waves(survey)]
+    with np.errstate(all="ignore"):
         slowest, fastest = speed_range(survey.medium)
         narrowest, widest = half_width_range(survey.medium, fastest)
-    reports.sort(key=lambda wave: (float(f"{wave.speed:.9g}"), wave.half_width or np.inf))
     searched = {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
     note = "" if reports else "no travelling wave was found" if survey.doubtful else "there is no travelling wave"
     note += " in the range that was searched" * (not reports)
@@ -102,7 +110,8 @@ def survey_of(instance: ModelInstance) -> Survey:
     medium = medium_at(instance)
     if cause := why_not_sought(medium):
         raise InputError(cause)
-    return surveyed(medium.formulas, medium.parameters, 1)
+    with np.errstate(all="ignore"):
+        return surveyed(medium.formulas, medium.parameters, 1)
 
 
 def caveats_of(survey: Survey) -> list[str]:
@@ -127,7 +136,16 @@ def _reason(spectrum: Spectrum, is_ring: bool) -> str:
     return f"a disturbance grows at rate {growth:.4g}"
 
 
-def _report(wave: Solutions, spectrum: Spectrum) -> WaveReport:
+def _state(wave: Solutions, profile: Profile) -> WaveState:
+    count = profile.activity.shape[-1] + profile.fields.shape[-1]
+
+    def along(places: Floats) -> Floats:
+        return np.array(list(profile.at(0, wave.shape.direction * places).values())[:count])
+
+    return WaveState(float(wave.speeds[0]), tuple(wave.intervals(0)), along)
+
+
+def _report(wave: Solutions, profile: Profile, spectrum: Spectrum) -> WaveReport:
     return WaveReport(
         kind=wave.shape.kind,
         speed=float(wave.speeds[0]),
@@ -139,7 +157,7 @@ def _report(wave: Solutions, spectrum: Spectrum) -> WaveReport:
         eigenvalues=spectrum.eigenvalues[:_LISTED],
         active=wave.intervals(0),
         error=float(wave.errors[0]),
-        profile=_sampled(wave.profile(0)),
+        profile=_sampled(profile),
     )
 
 
