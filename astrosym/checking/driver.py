@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 
 from astrosym.analysis.bumps import analysis_of
@@ -13,6 +14,7 @@ from astrosym.checking import (
     against_mpmath,
     against_roots,
     against_simulation,
+    against_waves,
     printed_formulas,
 )
 from astrosym.checking.results import Check, CheckReport, Tally
@@ -69,6 +71,9 @@ def check_evaluator(
         f"the mpmath solver finds {len(references)}" if references else "there is no bump, so nothing can be compared"
     )
     checks, skipped = [Check("a bump exists at the given values", float(not references), 0, found)], list[str]()
+    waves = cache(lambda: against_waves.waves_at(instance))
+    if not references and waves():
+        checks = [Check("a wave exists at the given values", 0, 0, f"there is no bump, and {len(waves())} travel")]
 
     def nearby() -> Findings:
         against_mpmath.compare_nearby(tally, model, evaluator, values)
@@ -85,6 +90,10 @@ def check_evaluator(
         stages["the simulations"] = lambda: against_simulation.compare(model, evaluator, values)
     else:
         stages["the simulations"] = lambda: against_graded_cells.compare(instance)
+    if not references and waves():
+        skipped.append("all that needs a bump at the given values")
+        stages = {"other parameters": nearby}
+    stages["the waves"] = lambda: against_waves.compare(instance, waves())
     for number, (name, stage) in enumerate(stages.items(), 1):
         if progress:
             progress(number / (len(stages) + 2))

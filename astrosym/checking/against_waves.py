@@ -1,0 +1,114 @@
+"""Each travelling wave, against the mpmath residual of its edge conditions and against simulations."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
+from astrosym.checking.results import Check
+from astrosym.errors import InputError
+from astrosym.model.local_dynamics import LocalDynamics
+from astrosym.model.wave_state import WaveState
+from astrosym.reference.wave_residual import edge_residuals
+from astrosym.simulate.cell_resolution import moving_resolution
+from astrosym.simulate.run import follow
+from astrosym.simulate.wave_kick import wave_kick
+
+Judged = Sequence[tuple[WaveReport, WaveState]]
+RESIDUAL, SPEED, GROWTH = 1e-9, 0.002, 0.02
+_KICK, _E_FOLDS, _MOST_WAVES = 1e-3, 5, 6
+# Cells times steps, for one run.
+_BUDGET = 3e9
+
+
+class Measured(NamedTuple):
+    value: complex
+    error: float
+    # How far the last refinement moved it, on the scale of the error.
+    change: float
+
+
+def waves_at(instance: ModelInstance) -> Judged:
+    return [] if why_not_sought(medium_at(instance)) else judged_waves(survey_of(instance))
+
+
+def _refined(
+    measure: Callable[[int], complex], gap: Callable[[complex, complex], float], expected: complex, tolerance: float
+) -> Measured:
+    """Finer runs follow until two agree, and either meet what is expected or plainly miss it."""
+    earlier, found = measure(1), None
+    with suppress(InputError):
+        for refinement in (2, 4, 8, 16):
+            value = measure(refinement)
+            found, earlier = Measured(value, gap(value, expected), gap(value, earlier)), value
+            if found.error <= tolerance and found.change <= 3 * tolerance:
+                return found
+            if refinement > 2 and found.change < found.error / 10:
+                return found
+    if found and found.error > tolerance and found.change < found.error / 10:
+        return found
+    raise InputError("the simulator cannot resolve it in the time")
+
+
+def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
+    """After a small kick has had time to die, or for as long as the budget allows."""
+    finest = moving_resolution(dynamics, wave, wave.speed, 4)
+    affordable = 0.9 * _BUDGET * finest.dt * finest.spacing / finest.length / finest.cost
+    time = min(_E_FOLDS / abs(report.leading.real), affordable)
+    if time * abs(wave.speed) < 20 * finest.spacing:
+        raise InputError("it is too slow to cross enough cells in the time")
+
+    def measure(refinement: int) -> complex:
+        run = follow(dynamics, wave, time, _KICK, refinement=refinement, speed=wave.speed, budget=_BUDGET)
+        return np.nan_to_num(run.velocity)
+
+    return _refined(measure, lambda a, b: abs((a - b) / wave.speed), wave.speed, SPEED)
+
+
+def simulated_growth(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
+    leading = report.leading
+    if all(abs(root - leading) > 1e-3 * abs(leading) for root in report.eigenvalues):
+        raise InputError("what grows is the tissue around it, not a mode of its edges")
+
+    def gap(a: complex, b: complex) -> float:
+        return float(np.maximum(abs((a - b).real) / leading.real, abs(a - b) / abs(leading)))
+
+    return _refined(
+        lambda refinement: wave_kick(dynamics, wave, abs(leading), refinement, _BUDGET), gap, leading, GROWTH
+    )
+
+
+def _simulated(name: str, dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Check:
+    if report.verdict == "stable":
+        found = simulated_speed(dynamics, report, wave)
+        detail = f"simulated {found.value.real:.6g}, solved {report.speed:.6g}"
+        return Check(f"simulated speed of {name}", found.error, SPEED, detail)
+    if report.verdict == "undecided":
+        raise InputError("its verdict is undecided")
+    found = simulated_growth(dynamics, report, wave)
+    simulated, solved = (f"{z:.5g}" if z.imag else f"{z.real:.5g}" for z in (found.value, report.leading))
+    return Check(f"simulated growth rate of {name}", found.error, GROWTH, f"simulated {simulated}, eigenvalue {solved}")
+
+
+@np.errstate(all="ignore")
+def compare(instance: ModelInstance, waves: Judged) -> tuple[list[Check], list[str]]:
+    """The checks, and what could not be checked."""
+    equations, checks = instance.model.equations_at(instance.values), list[Check]()
+    dynamics = LocalDynamics(equations, instance.values)
+    skipped = [f"the waves after number {_MOST_WAVES}"] * (len(waves) > _MOST_WAVES)
+    for number, (report, wave) in enumerate(waves[:_MOST_WAVES], 1):
+        name = f"wave {number}"
+        try:
+            worst = float(np.abs(edge_residuals(equations, instance.values, wave)).max())
+            detail = f"in mpmath, for the {report.kind} with the speed {report.speed:.6g}"
+            checks.append(Check(f"{name} solves its edge conditions", worst, RESIDUAL, detail))
+        except InputError as reason:
+            skipped.append(f"the edge conditions of {name}: {reason}")
+        try:
+            checks.append(_simulated(name, dynamics, report, wave))
+        except InputError as reason:
+            skipped.append(f"a simulation of {name}: {reason}")
+    return checks, skipped
