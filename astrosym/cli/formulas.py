@@ -44,6 +44,8 @@ def derive(
         )
     print(f"{derived.name}: each formula is a closed form, unless it is marked as implicit or as a quadrature.\n")
     _print_formulas("\n  ".join(["The fields", *derived.sorting]) + f"\n\n{derived}")
+    if derived.wave_note:
+        print(f"\n{derived.wave_note}")
     if derived.no_diffusion is not None:
         print("\nZero diffusion is another model: set the coefficient to 0 to see its formulas.")
     if out:

@@ -17,6 +17,7 @@ from astrosym.presentation.sorting import firing_argument
 from astrosym.presentation.text import activity_equations
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
+from astrosym.symbolic.waves.conditions import WAVE_KINDS
 from astrosym.version import VERSION
 
 _INTRODUCTIONS = {
@@ -32,6 +33,10 @@ _INTRODUCTIONS = {
     "strong diffusion": "The limit of infinite diffusion.",
     "matrices": "The signs ${sigma_plus}$ and ${sigma_minus}$ are positive where the right or the left edge "
     "advances. The matrices act on {basis}.",
+    "pulse": "A root of the two conditions is a pulse only if the activity is above its threshold exactly between the "
+    "edges. The first edge leads.",
+    "front": "A root of the condition is a front only if the activity is above its threshold exactly on the left.",
+    "retreat": "The same, where the activity recedes.",
 }
 _WORDS = re.compile(r"[A-Za-z][A-Za-z0-9_]*|\^2|->|\S")
 
@@ -52,7 +57,7 @@ def _note(entry: Entry, setter: Setter) -> str:
 
     chunks = [c if is_prose(c) else "$" + "".join(map(word, _WORDS.findall(c))) + "$" for c in entry.note.split()]
     text = " ".join(chunks).replace("$ $", " ")
-    if entry.left == 0 and entry.kind == IMPLICIT:
+    if entry.left == 0 and entry.kind == IMPLICIT and entry.section not in WAVE_KINDS:
         text += f" (implicit: solved numerically for ${setter.printer.name(entry.name)}$)"
     return text[:1].upper() + text[1:]
 

@@ -17,6 +17,7 @@ POSITION = quantity("x")
 ACTIVITY = quantity("u")
 ACTIVE = quantity("H")
 HALF_WIDTH = quantity("Delta")
+SPEED = quantity("c")
 EDGE_GAIN = quantity("mu")
 # Where the bump sits. Positions in derived formulas count from it.
 CENTRE = quantity("centre")

@@ -69,6 +69,15 @@ class Derived(Mapping[str, sp.Expr]):
         return sorting_lines(self._derivation.equations)
 
     @property
+    def wave_note(self) -> str:
+        """What the formulas for travelling waves leave out, or why there are none."""
+        if reason := self._derivation.numeric_waves:
+            return f"Travelling waves have no closed form here, since {reason}. `astrosym waves` solves them."
+        where = "They hold where the terms that vary with x are 0. " * bool(self._derivation.equations.varying)
+        note = f"A root of these conditions is a wave only if U has the right sign everywhere. {where}"
+        return f"{note}`astrosym waves` tests that." * bool(self._derivation.wave_conditions)
+
+    @property
     def no_diffusion(self) -> "Derived | None":
         """The model at D = 0, where that is in the class."""
         variant = self._derivation.no_diffusion

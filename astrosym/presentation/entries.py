@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.quadrature import Quadrature
-from astrosym.model.symbols import POSITION, SOURCE, OwnSymbol, RestValue
+from astrosym.model.symbols import POSITION, SOURCE, SPEED, OwnSymbol, RestValue
 from astrosym.notation import names
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation
@@ -21,6 +21,9 @@ TITLES = {
     "drift": "Drift index",
     "strong diffusion": "Strong diffusion",
     "matrices": "The matrices A, B and C",
+    "pulse": "Travelling pulse, which moves right",
+    "front": "Advancing front, which is active on its left",
+    "retreat": "Retreating front, whose speed is negative",
 }
 CLOSED, IMPLICIT, QUADRATURE = "closed form", "implicit", "quadrature"
 
@@ -44,7 +47,7 @@ def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> 
     taken = {
         names.key(name) for name in (*notation, *(each.name for each in (*equations.parameters, *equations.all_fields)))
     }
-    own = {GROWTH, TIME, POSITION, SOURCE, *equations.place, *equations.edge_gains}
+    own = {GROWTH, TIME, SPEED, POSITION, SOURCE, *equations.place, *equations.edge_gains}
     for step in _flattened(derivation.steps):
         own |= {*step.outputs, *step.inputs, *getattr(step, "variables", ())}
     table = {}
@@ -53,7 +56,7 @@ def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> 
     ):
         name = chosen.get(symbol, symbol.name)
         while symbol not in chosen and names.key(name) in taken:
-            name += "_bump"
+            name += "_wave" if symbol == SPEED else "_bump"
         taken.add(names.key(name))
         table[symbol] = sp.Symbol(name, real=True)
     return table
@@ -105,6 +108,10 @@ def _equations(step: Step, derivation: Derivation) -> Iterator[tuple[sp.Symbol |
         name, note = step.symbol.name.replace("gap", "threshold_equation"), "the threshold equation for the half-width"
         note += ", if the population is active" * (len(derivation.lists["gaps"]) > 1)
         yield name, threshold, step.value + threshold, note, IMPLICIT
+    elif isinstance(step, Define) and step.symbol in derivation.wave_conditions:
+        left = derivation.equations.thresholds[0]
+        left = left if -left in sp.Add.make_args(step.value) else sp.S.Zero
+        yield step.symbol.name, left, step.value + left, step.note, IMPLICIT
     elif isinstance(step, Define):
         kind = QUADRATURE if step.value.has(sp.Integral, Quadrature) else CLOSED
         yield step.symbol, step.symbol, step.value, step.note, kind

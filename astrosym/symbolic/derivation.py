@@ -21,6 +21,7 @@ from astrosym.symbolic.search import derive_search
 from astrosym.symbolic.spectrum import Spectrum
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Step
+from astrosym.symbolic.waves.conditions import WAVE_KINDS, derive_waves
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Derivation:
     orders: tuple[int, ...]
     # The populations whose edges may act in one way as they advance, and in another as they recede.
     signed: tuple[int, ...]
+    # Why the travelling waves have no closed form. Empty if they have one.
+    numeric_waves: str = ""
     # The model at D = 0, or the reason why the method does not cover it.
     no_diffusion: "Derivation | str | None" = None
     # Whether that reason is only that time ran out.
@@ -53,6 +56,12 @@ class Derivation:
     @property
     def rests(self) -> list[RestValue]:
         return self.equations.rests
+
+    @property
+    def wave_conditions(self) -> list[sp.Expr]:
+        """Each vanishes on the waves of its own section."""
+        keys = (f"{kind}_{form}" for kind in WAVE_KINDS for form in ("conditions", "polynomial"))
+        return [symbol for key in keys for symbol in self.lists.get(key, [])]
 
     @property
     def variants(self) -> list["Derivation"]:
@@ -110,6 +119,7 @@ def derive_equations(equations: Equations) -> Derivation:
     if feedback:
         feedback.greens.derive_poles()
     pole_blocks = derive_pole_blocks(builder, equations)
+    numeric_waves = in_time("deriving the travelling waves", lambda: derive_waves(builder, equations))
     derivation = Derivation(
         equations,
         tuple(builder.steps),
@@ -118,6 +128,7 @@ def derive_equations(equations: Equations) -> Derivation:
         builder.lists,
         tuple(response.order for response in stationary.responses),
         tuple(j for j in edges.populations if layers.advancing[j] != layers.receding[j]),
+        numeric_waves,
     )
     if pool is None or equations.diffusion.is_number:
         return derivation

@@ -1,0 +1,1 @@
+"""Closed forms for travelling waves, where the rates are affine and the kernels are exponentials or cosines."""
