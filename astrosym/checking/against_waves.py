@@ -7,18 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
 from astrosym.analysis.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
+from astrosym.model.precision import mp
 from astrosym.model.wave_state import WaveState
 from astrosym.reference.wave_residual import edge_residuals
 from astrosym.simulate.cell_resolution import moving_resolution
 from astrosym.simulate.run import follow
 from astrosym.simulate.wave_kick import wave_kick
+from astrosym.symbolic.derivation import Derivation
 
 Judged = Sequence[tuple[WaveReport, WaveState]]
 RESIDUAL, SPEED, GROWTH = 1e-9, 0.002, 0.02
+# `waves` lists the eigenvalues that two meshes give to this share.
+_PRINTED = 1e-4
 _KICK, _E_FOLDS, _MOST_WAVES = 1e-3, 5, 6
 # Cells times steps, for one run.
 _BUDGET = 3e9
@@ -93,8 +98,25 @@ def _simulated(name: str, dynamics: LocalDynamics, report: WaveReport, wave: Wav
     return Check(f"simulated growth rate of {name}", found.error, GROWTH, f"simulated {simulated}, eigenvalue {solved}")
 
 
+def _printed(name: str, derivation: Derivation, instance: ModelInstance, report: WaveReport) -> Check:
+    """The roots of what `derive` prints, against the speed, the width, translation's 0 and the eigenvalues."""
+    kind, solved = section_of(report.speed, report.kind == "front"), [report.speed, report.half_width or 0.0]
+    roots, errors = report.eigenvalues[:2], [np.inf]
+    with mp.workdps(20), suppress(ValueError, ArithmeticError, KeyError):
+        closed = ClosedWave(derivation, kind, instance.values)
+        forms = ["conditions", *["polynomial"] * (f"{kind}_polynomial" in derivation.lists)]
+        places = [closed.place(solved[0], solved[1], form) for form in forms]
+        errors = [
+            *(abs(a / b - 1) for place in places for a, b in zip(place, solved, strict=True) if b),
+            *(abs(closed.eigenvalue(places[0], root) / root - 1) for root in roots),
+            abs(closed.eigenvalue(places[0], 1e-9 * abs(report.leading)) / report.leading),
+        ]
+    detail = f"its speed, its width and {len(roots) + 1} of its eigenvalues"
+    return Check(f"{name} solves the printed formulas", float(max(errors)), _PRINTED, detail)
+
+
 @np.errstate(all="ignore")
-def compare(instance: ModelInstance, waves: Judged) -> tuple[list[Check], list[str]]:
+def compare(instance: ModelInstance, waves: Judged, derivation: Derivation | None) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     equations, checks = instance.model.equations_at(instance.values), list[Check]()
     dynamics = LocalDynamics(equations, instance.values)
@@ -107,6 +129,8 @@ def compare(instance: ModelInstance, waves: Judged) -> tuple[list[Check], list[s
             checks.append(Check(f"{name} solves its edge conditions", worst, RESIDUAL, detail))
         except InputError as reason:
             skipped.append(f"the edge conditions of {name}: {reason}")
+        if derivation and not derivation.numeric_waves:
+            checks.append(_printed(name, derivation, instance, report))
         try:
             checks.append(_simulated(name, dynamics, report, wave))
         except InputError as reason:

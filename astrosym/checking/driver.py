@@ -80,8 +80,8 @@ def check_evaluator(
         return [], []
 
     stages: dict[str, Callable[[], Findings]] = {}
-    if derivation:
-        variant = derivation.variant(model.equations_at(values))
+    variant = derivation and derivation.variant(model.equations_at(values))
+    if derivation and variant:
         stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, instance.floats)
         stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
     stages["the verdicts"] = lambda: against_roots.compare(analysis_of(instance).bumps, references)
@@ -93,7 +93,7 @@ def check_evaluator(
     if not references and waves():
         skipped.append("all that needs a bump at the given values")
         stages = {"other parameters": nearby}
-    stages["the waves"] = lambda: against_waves.compare(instance, waves())
+    stages["the waves"] = lambda: against_waves.compare(instance, waves(), variant)
     for number, (name, stage) in enumerate(stages.items(), 1):
         if progress:
             progress(number / (len(stages) + 2))
