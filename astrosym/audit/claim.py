@@ -27,6 +27,8 @@ class ClaimDomain:
     # What the claim's conditions say of single symbols: where to look, and values such as x = Δ.
     bounds: dict[sp.Symbol, tuple[float, float]] = field(default_factory=dict)
     tied: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    # The kind of travelling wave, or empty for bumps.
+    wave: str = ""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from astrosym.audit.comparator import Comparator, Outcome
 from astrosym.audit.sampled_claim import dropped
 from astrosym.audit.samples import Sample
+from astrosym.audit.wave_claims import NOUNS
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact, shown
 from astrosym.symbolic.matrices import EDGE_SIGNS
@@ -30,7 +31,7 @@ def coverage(comparator: Comparator, samples: Sequence[Sample]) -> str:
         parts.append(f"{name} = {low:g}" if low == high else f"{name} from {low:.2g} to {high:.2g}")
     branches = " and ".join(sorted({sample.branch for sample in samples}))
     cases = ", ".join(sorted({sample.case for sample in samples})) if _has_case(comparator) else ""
-    return "; ".join(filter(None, [f"{branches} bumps", cases, ", ".join(parts)]))
+    return "; ".join(filter(None, [f"{branches} bumps" * (not comparator.claim.domain.wave), cases, ", ".join(parts)]))
 
 
 def witness_of(comparator: Comparator, outcome: Outcome) -> dict[str, object]:
@@ -39,6 +40,7 @@ def witness_of(comparator: Comparator, outcome: Outcome) -> dict[str, object]:
         "values": {name: shown(value) for name, value in _named(comparator, sample).items()},
         "branch": sample.branch,
         "half_width": sample.guess.half_width,
+        **({} if sample.speed is None else {"speed": sample.speed}),
         "case": sample.case,
         "left": mp.nstr(outcome.left, digits + 8),
         "right": mp.nstr(outcome.right, digits + 8),
@@ -54,6 +56,9 @@ def place_of(comparator: Comparator, outcome: Outcome) -> str:
     sample = outcome.sample
     values = ", ".join(f"{name} = {shown(value)}" for name, value in _named(comparator, sample).items())
     widths = ", ".join(f"{width:.6g}" for width in sample.guess.half_widths)
+    if sample.speed is not None:
+        noun, width = NOUNS[comparator.claim.domain.wave], f", Delta = {widths}" * bool(sample.guess.active)
+        return f"at {values or 'the only point'}, on the {noun} with c = {sample.speed:.6g}{width}"
     widths += f", centred at {sample.guess.centre:.6g}" * bool(sample.guess.centre)
     place = f"at {values or 'the only point'}, on the {sample.branch} bump (Delta = {widths})"
     return f"{place}, in the case {sample.case}" if _has_case(comparator) else place

@@ -10,6 +10,7 @@ from sympy.core.parameters import distribute
 from astrosym.audit.precise_values import UNDEFINED, PreciseValues, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
+from astrosym.model.symbols import SPEED
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
 from astrosym.reference.linear_algebra import Number
@@ -117,6 +118,13 @@ def stand_ins(vocabulary: Vocabulary, relation: Relation) -> list[sp.Expr]:
         if symbol in used
         or (name in vocabulary.core and name not in fields)
         or name.rstrip("12").partition("_")[0] in stems
+    ]
+    # A bump has no speed, and a wave has few of a bump's quantities.
+    travels = SPEED in vocabulary.reach([relation.left, relation.right])
+    chosen = [
+        symbol
+        for symbol in chosen
+        if symbol in used or (vocabulary.is_parameter(symbol) if travels else SPEED not in vocabulary.reach([symbol]))
     ]
     meanings = {vocabulary.target(symbol.name): symbol for symbol in reversed(chosen)}
     return [*reversed(meanings.values()), sp.pi]

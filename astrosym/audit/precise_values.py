@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
+from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
 from astrosym.audit.quadrature import integral, landmarks
 from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
@@ -18,7 +19,7 @@ from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.numeric_functions import Function, functions_of
 from astrosym.model.precision import mp
 from astrosym.model.quadrature import Quadrature
-from astrosym.model.symbols import POSITION, SOURCE
+from astrosym.model.symbols import POSITION, SOURCE, SPEED
 from astrosym.reference.layer import Layer
 from astrosym.reference.linear_algebra import Number, determinant, exact
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish
@@ -28,6 +29,8 @@ from astrosym.symbolic.special_functions import LayerTransform
 from astrosym.symbolic.steps import Trajectory
 
 _LARGEST_ARGUMENT = 10**15
+# The relative error of a wave that was solved on a mesh.
+_WAVE_ERROR = 1e-8
 
 
 def _modest(name: str) -> Callable[..., Number]:
@@ -181,6 +184,8 @@ class PreciseValues:
             return exact(self.sample.values[symbol])
         if symbol in vocabulary.definitions:
             return self._defined(vocabulary.definitions[symbol])
+        if self.sample.speed is not None and symbol in (SPEED, *vocabulary.widths):
+            return self._kept("wave", self._wave)[(SPEED, *vocabulary.widths).index(symbol)]
         if symbol in vocabulary.state:
             return self._state()[symbol]
         if symbol not in vocabulary.formulas:
@@ -204,6 +209,24 @@ class PreciseValues:
         return dict(
             zip(self.vocabulary.state, [*bump.half_widths, bump.synapses.centre, *bump.mus, *rests], strict=True)
         )
+
+    def _wave(self) -> list[Number]:
+        """The speed and the half-widths. Without a closed form they are off by their allowance, as a quadrature is."""
+        derivation, floats = self.vocabulary.derivation, [self.sample.speed or 0.0, *self.sample.guess.half_widths]
+        if derivation.numeric_waves:
+            allowance = _WAVE_ERROR * self.jitter * self.digits / 40
+            return [mp.mpf(value) * (1 + allowance * (-0.6) ** k) for k, value in enumerate(floats)]
+        values = {
+            symbol.name: value
+            for symbol, value in self.sample.values.items()
+            if symbol in derivation.equations.parameters
+        }
+        place = ClosedWave(derivation, section_of(floats[0], not floats[1]), values).place(floats[0], floats[1])
+        if any(
+            abs(precise - rough) > 100 * _WAVE_ERROR * abs(rough) for precise, rough in zip(place, floats, strict=True)
+        ):
+            raise ValueError("another root")
+        return place
 
     def _transform(self, table: sp.Symbol, index: sp.Integer, lam: sp.Expr) -> Number:
         derivation, (dynamics, bump) = self.vocabulary.derivation, self._bump()

@@ -57,6 +57,7 @@ def _forms(claim: Claim, difference: sp.Expr, case: str) -> Iterator[sp.Expr]:
     ):
         # A silent population has no threshold equation.
         is_active = len(equations.half_widths) == 1 or width in Relevance.of(claim).active.values()
+        is_active = is_active and not claim.domain.wave
         if is_active and threshold.is_Symbol and not any(each.rate.has(threshold) for each in equations.fields):
             difference = difference.xreplace({threshold: vocabulary.formulas[gap].value + threshold})
     without_gains = [symbol for symbol in vocabulary.state if symbol not in equations.edge_gains]

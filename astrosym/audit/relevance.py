@@ -22,16 +22,11 @@ class Relevance:
     def of(cls, claim: Claim) -> "Relevance":
         """An equation in a population's edge needs it active. Without `centre`, a claim is about the bumps at 0."""
         vocabulary, statement = claim.vocabulary, claim.statement
-        equations, named = vocabulary.derivation.equations, set[sp.Symbol]()
-        pending = [symbol for side in statement.sides for symbol in side.free_symbols]
-        while pending:
-            named.add(symbol := pending.pop())
-            parts = vocabulary.definitions[symbol].parts if symbol in vocabulary.definitions else []
-            pending += {inner for part in parts for inner in part.free_symbols} - named
+        equations, named = vocabulary.derivation.equations, vocabulary.named_in(statement.sides)
         owns = zip(equations.half_widths, equations.edge_gains, vocabulary.derivation.lists["gaps"], strict=True)
         applies = len(equations.populations) > 1 and all(each.sign in ("=", "~") for each in statement.relations)
         active = {k: own[0] for k, own in enumerate(owns) if applies and named.intersection(own)}
-        return cls(active, bool(equations.varying) and CENTRE not in named)
+        return cls(active, bool(equations.varying) and CENTRE not in named and not claim.domain.wave)
 
     def includes(self, bump: BumpState) -> bool:
         return set(self.active) <= set(bump.active) and not (self.only_at_zero and bump.centre)

@@ -11,11 +11,14 @@ from astrosym.audit.claim import Claim, ClaimDomain, with_its_domain
 from astrosym.audit.comparator import DIVERGES, NOT_REAL, TIE, Comparator, Outcome
 from astrosym.audit.float_values import FloatValues
 from astrosym.audit.samples import Sample, Sampler, SampleTable, Solved
+from astrosym.audit.wave_claims import NOUNS
+from astrosym.audit.wave_samples import WaveSampler
 from astrosym.runtime.arrays import Mask
 from astrosym.symbolic.special_functions import GROWTH
 
 # Precise samples for closed forms, for the user's integrals, and for nonlinear layers.
 _MANY, _FEW, _FEWEST = 120, 12, 4
+_WAVES = 30
 _BLOCKS, _REDRAWS = 16, 12
 
 
@@ -35,13 +38,14 @@ class SampledClaim:
         self.claim, self.solved, vocabulary = with_its_domain(claim), solved, claim.vocabulary
         self.comparator, self.sampler = (
             Comparator(self.claim, assuming),
-            Sampler(vocabulary, self.claim.domain, solved, seed),
+            (WaveSampler if claim.domain.wave else Sampler)(vocabulary, self.claim.domain, solved, seed),
         )
         implicit = not all(rest in vocabulary.formulas for rest in vocabulary.derivation.rests)
         self.count = (
             _FEWEST if self.comparator.follows_layers else _FEW if self.comparator.is_slow else _MANY // (1 + implicit)
         )
         self.count = min(self.count, _FEW) if self.sampler.is_nested else self.count
+        self.count = _WAVES if claim.domain.wave and not vocabulary.derivation.numeric_waves else self.count
         self._blocks: dict[int, SampleTable] = {}
 
     def on(self, domain: ClaimDomain) -> "SampledClaim":
@@ -78,7 +82,7 @@ class SampledClaim:
             for sample in (self.sampler.sample(block, row) for row in range(len(block))):
                 key = (
                     sample.guess.key,
-                    sample.case,
+                    sample.case if sample.speed is None else sample.speed,
                     *(value for symbol, value in sample.values.items() if symbol in symbols),
                 )
                 if key not in seen:
@@ -104,9 +108,10 @@ class SampledClaim:
 
     def shortfall(self, outcomes: Sequence[Outcome]) -> str:
         """Why these samples, none of which fails, are no ground for a verdict, if they are not."""
+        noun = NOUNS[self.claim.domain.wave]
         if not outcomes:
             conditions = " that meets its conditions" * bool(self.claim.statement.conditions)
-            return f"No bump{conditions} was found in the claim's domain, so there was nothing to test it on."
+            return f"No {noun}{conditions} was found in the claim's domain, so there was nothing to test it on."
         decided = sum(outcome.holds is not None for outcome in outcomes)
         if not decided or decided < 0.8 * np.count_nonzero([not _is_out_of_reach(each) for each in outcomes]):
             return "Too many samples decided nothing."
@@ -114,8 +119,18 @@ class SampledClaim:
             return "It holds wherever the sides can be told apart, but a strict inequality may fail where they tie."
         free = set(self.claim.vocabulary.derivation.equations.parameters) - set(self.claim.domain.pinned)
         if free and decided < min(20, self.count - 1):
-            return f"It holds at the {decided} points that had a bump, which are too few. Pin or bound the parameters."
+            what = "wave" if self.claim.domain.wave else "bump"
+            return (
+                f"It holds at the {decided} points that had a {what}, which are too few. Pin or bound the parameters."
+            )
+        if free and self.claim.domain.wave and not self._is_identity:
+            return f"It holds on {decided} waves, but too few can be solved to search between them. Pin the parameters."
         return ""
+
+    @property
+    def _is_identity(self) -> bool:
+        statement = self.claim.statement
+        return not statement.equivalent_to and all(each.sign == "=" for each in statement.relations)
 
     def holds(self) -> int:
         """At how many points the claim holds; 0 if it fails at one, or if they are too few."""

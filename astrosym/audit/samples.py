@@ -41,6 +41,8 @@ class Sample:
     case: str
     # What has been worked out for this bump, by precision.
     solved: dict[Any, Any] = field(default_factory=dict, compare=False)
+    # Of a wave. Its `guess` then holds only the half-widths.
+    speed: float | None = None
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Sampler:
         """The bumps of one block of draws."""
         domain, parameters = self.domain, self.equations.parameters
         limits = [(domain.pinned.get(symbol), symbol in domain.ranges, self.interval(symbol)) for symbol in parameters]
-        key = (self.vocabulary.model.text, self.formulas.pool is not None, self.seed, index, *limits)
+        key = (self.vocabulary.model.text, self.formulas.pool is not None, domain.wave, self.seed, index, *limits)
         if key not in self.solved:
             numbers, columns = index * self.block_size + np.arange(self.block_size), {}
             for symbol in parameters:
@@ -114,7 +116,7 @@ class Sampler:
                 )
                 columns[symbol] = self._column(symbol, usual, generator)
             cases = numbers % len(CASES)
-            self.solved[key] = self._bumps(self._with_thresholds_for_widths(columns, numbers), cases)
+            self.solved[key] = self._solutions(self._with_thresholds_for_widths(columns, numbers), cases)
         return self.with_variables(self._chosen(self.solved[key]), index)
 
     def with_variables(self, bumps: SampleTable, *labels: object) -> SampleTable:
@@ -139,7 +141,7 @@ class Sampler:
 
     def at(self, columns: Columns, cases: Indices) -> SampleTable:
         """The bumps of the claim's branch at these parameters and variables. They replace any that `columns` holds."""
-        return self._chosen(self._bumps(columns, cases))
+        return self._chosen(self._solutions(columns, cases))
 
     def _chosen(self, bumps: SampleTable) -> SampleTable:
         if self.domain.case != "all":
@@ -155,19 +157,25 @@ class Sampler:
     def _parameters(self, columns: Columns) -> Parameters:
         return tuple(columns[symbol] for symbol in self.equations.parameters)
 
+    def _usable(self, columns: Columns, size: int) -> Indices:
+        """A draw may land on D = 0, which is another model."""
+        variants = self.evaluator.variants(self._parameters(columns))
+        applies = [where for formulas, where in variants if formulas is self.formulas]
+        return np.flatnonzero(np.broadcast_to(applies[0] if applies else False, size))
+
+    @staticmethod
+    def _branches(groups: Indices) -> NDArray[np.str_]:
+        """For groups that are each in order of width."""
+        is_first, is_last = np.diff(groups, prepend=-1) != 0, np.diff(groups, append=-1) != 0
+        return np.where(is_last, "wide", np.where(is_first, "narrow", "middle"))
+
     @np.errstate(all="ignore")
-    def _bumps(self, columns: Columns, cases: Indices) -> SampleTable:
-        parameters = self._parameters(columns)
-        # A draw may land on D = 0, which is another model.
-        applies = [where for formulas, where in self.evaluator.variants(parameters) if formulas is self.formulas]
-        usable = np.flatnonzero(np.broadcast_to(applies[0] if applies else False, len(cases)))
+    def _solutions(self, columns: Columns, cases: Indices) -> SampleTable:
+        parameters, usable = self._parameters(columns), self._usable(columns, len(cases))
         members, states = all_bumps(self.formulas, parameters_of(parameters, usable), len(usable))
         rows = usable[members]
-        groups = 2 * rows + (states.centre != 0)
-        is_first, is_last = np.diff(groups, prepend=-1) != 0, np.diff(groups, append=-1) != 0
         own = {symbol: c.astype(float) for symbol, c in zip(self.vocabulary.state, states.columns, strict=True)}
-        branches = np.where(is_last, "wide", np.where(is_first, "narrow", "middle"))
-        return SampleTable(subset(columns, rows) | own, branches, cases[rows])
+        return SampleTable(subset(columns, rows) | own, self._branches(2 * rows + (states.centre != 0)), cases[rows])
 
     @np.errstate(all="ignore")
     def _with_thresholds_for_widths(self, columns: Columns, numbers: Indices) -> Columns:

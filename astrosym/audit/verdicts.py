@@ -14,6 +14,7 @@ from astrosym.audit.proof import proves
 from astrosym.audit.relevance import Relevance
 from astrosym.audit.sampled_claim import SampledClaim, dropped
 from astrosym.audit.samples import Sample, Solved
+from astrosym.audit.wave_claims import joined, wave_kinds
 from astrosym.errors import InputError
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Statement
@@ -28,6 +29,21 @@ class Ambiguous(InputError):
 
 
 def judge(claim: Claim, solved: Solved) -> Judgement:
+    claims = {kind: replace(claim, domain=replace(claim.domain, wave=kind)) for kind in wave_kinds(claim)}
+    if len(claims) > 1:
+        found = [kind for kind, each in claims.items() if next(SampledClaim(each, solved).samples(), None)]
+        if not found:
+            nothing = "No travelling wave was found in the claim's domain, so there was nothing to test it on."
+            return Judgement("undecided", nothing, read=written(claim.statement))
+        claims = {kind: claims[kind] for kind in found}
+    if not claims:
+        return _on_one_kind(claim, solved)
+    return replace(
+        joined({kind: _on_one_kind(each, solved) for kind, each in claims.items()}), read=written(claim.statement)
+    )
+
+
+def _on_one_kind(claim: Claim, solved: Solved) -> Judgement:
     judgement = _all_clauses(claim, claim.statement, solved)
     for how, other in claim.statement.other_readings if judgement.verdict in _WORST_FIRST[:2] else ():
         if _all_clauses(claim, other, solved, explains=False).verdict in _WORST_FIRST[3:]:
@@ -185,6 +201,12 @@ def _derived(claim: Claim) -> str:
         names += [gap.name.replace("gap", "threshold_equation")] * (
             threshold in claim.statement.sides and threshold != 0
         )
+    if kind := claim.domain.wave:
+        names = [
+            *(name for name in names if name.endswith(kind)),
+            f"{kind}_speed_polynomial",
+            f"{kind}_speed_condition",
+        ]
     if not names:
         return ""
     entries = {entry.name: entry for entry in entries_of(vocabulary.derivation, vocabulary.model.notation)}

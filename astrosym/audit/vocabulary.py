@@ -13,7 +13,7 @@ from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.model_file import RESERVED
 from astrosym.model.quadrature import Quadrature
-from astrosym.model.symbols import CENTRE, POSITION
+from astrosym.model.symbols import CENTRE, POSITION, SPEED
 from astrosym.notation import names
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.meanings import Meanings, Role
@@ -25,6 +25,7 @@ from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH, LayerTransform
 from astrosym.symbolic.steps import Define, dependents
+from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,10 @@ class Vocabulary(Meanings):
             self._name(f"{each.name}_t", each.rate + spreading)
         for each, rule in equations.eliminated:
             self._name(each.name, rule)
+        for name in (self.plain[SPEED].name, "speed", *(f"c_{kind}" for kind in WAVE_KINDS)):
+            self._name(name, SPEED)
+        # The names of the speed that also say which kind of wave is meant.
+        self.speeds = {self.scope[f"c_{kind}"]: kind for kind in WAVE_KINDS if self.target(f"c_{kind}") == SPEED}
 
     def _name(self, name: str, meaning: sp.Expr) -> None:
         if names.find(name, self.scope) is None:
@@ -161,6 +166,19 @@ class Vocabulary(Meanings):
                     pending += self.formulas[symbol].inputs
         return found
 
+    def named_in(self, formulas: list[sp.Expr]) -> set[sp.Symbol]:
+        """The symbols in the formulas and in the claim's own definitions, but not those in the engine's formulas."""
+        named, pending = set[sp.Symbol](), [symbol for formula in formulas for symbol in formula.free_symbols]
+        while pending:
+            named.add(symbol := pending.pop())
+            parts = self.definitions[symbol].parts if symbol in self.definitions else []
+            pending += {inner for part in parts for inner in part.free_symbols} - named
+        return named
+
+    def belongs_to_bumps(self, symbol: sp.Symbol) -> bool:
+        is_derived = symbol in self.formulas and self.derivation.sections[symbol] not in WAVE_KINDS
+        return is_derived or (symbol in self.state and symbol not in self.widths)
+
     def needs_layers(self, reached: set[sp.Symbol]) -> bool:
         return any(self.formulas[symbol].value.has(LayerTransform) for symbol in reached if symbol in self.formulas)
 
@@ -191,7 +209,7 @@ class Vocabulary(Meanings):
 
     def role(self, name: str) -> Role:
         own = self.target(name)
-        if own is None or own in (GROWTH, POSITION, *self.widths) or self.is_parameter(own):
+        if own is None or own in (GROWTH, POSITION, SPEED, *self.widths) or self.is_parameter(own):
             return Role.CONSTANT
         if own in self.firings:
             return Role.STEP

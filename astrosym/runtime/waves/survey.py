@@ -1,5 +1,6 @@
 """The waves at many sets of parameters: a full search at some, and continuation from neighbour to neighbour."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,11 +30,17 @@ class Survey:
     scattered: list[Shape] = field(default_factory=list)
 
 
-def surveyed(formulas: Formulas, parameters: Parameters, size: int, drifting: Floats | None = None) -> Survey:
+def surveyed(
+    formulas: Formulas,
+    parameters: Parameters,
+    size: int,
+    drifting: Floats | None = None,
+    wanted: Callable[[Shape], bool] | None = None,
+) -> Survey:
     """Each parameter is a scalar, or has `size` entries. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
     survey, places = Survey(medium), _places(parameters, size)
-    for shape in shapes_of(medium):
+    for shape in filter(wanted, shapes_of(medium)):
         allowed = np.flatnonzero(shape.may_exist(medium))
         if len(allowed) == 0:
             continue
