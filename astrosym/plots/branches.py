@@ -37,13 +37,17 @@ def draw_diagram(axes: Axes, diagram: Diagram, quantity: str) -> None:
         for verdict, group in groupby(pairwise(branch.points), _verdict):
             steps = list(group)
             run = [steps[0][0], *(last for _, last in steps)]
-            axes.plot(*places(run), color=_COLOURS[branch.kind], linestyle=_DASHES[verdict])
+            # All bumps have the speed 0, and there a stable one lies on top.
+            depth = 2.5 if verdict == "stable" else 2
+            axes.plot(*places(run), color=_COLOURS[branch.kind], linestyle=_DASHES[verdict], zorder=depth)
         for point in branch.points:
             if point.event:
                 axes.plot(*places([point]), zorder=3, **_marker(point.event))
     low, high = diagram.between
     scale = "log" if 0 < _LOGARITHMIC * low < high else "linear"
-    axes.set(xlabel=symbol(diagram.vary), ylabel=_LABELS[quantity], xscale=scale, xlim=(low, high))
+    axes.set(xlabel=symbol(diagram.vary), ylabel=_LABELS[quantity], xscale=scale)
+    axes.dataLim.intervalx = np.array([low, high])
+    axes.margins(x=0.025)
 
 
 def legend_of(diagram: Diagram) -> list[Line2D]:

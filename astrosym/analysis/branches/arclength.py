@@ -16,6 +16,8 @@ _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP, _MOST_STEPS = 0.03, 0.2, 2e-5, 1500
 _PROBE, _SETTLED, _NOISE, _ATTEMPTS = 1e-5, 1e-8, 1e-6, 9
 # The most that a tangent may turn in one step, in radians. An arc then strays from its chord by 1/8 of that.
 _TURN = 0.25
+# A tangent with less of the parameter than this is upright.
+_UPRIGHT = 1e-4
 RANGE_END, CLOSED, STALLED = "the range ends", "it closes into a loop", "it could not be followed further"
 
 
@@ -25,6 +27,9 @@ class Curve(Protocol):
 
     def obstacle(self, point: Floats) -> str:
         """Why a root is no solution, or empty."""
+
+    def widens_freely(self, node: "Node") -> bool:
+        """Whether it widens along the tangent, with its edges far beyond the kernels' lengths."""
 
 
 class Node(NamedTuple):
@@ -94,6 +99,8 @@ def followed(curve: Curve, start: Node) -> tuple[list[Node], str]:
         if len(nodes) > 3 and passes_through(np.array([here.point, node.point]), start.point):
             return [*nodes, start], CLOSED
         nodes.append(node)
+        if max(abs(node.tangent[-1]), abs(here.tangent[-1])) < _UPRIGHT and curve.widens_freely(node):
+            return nodes, "its width grows without bound"
         # Just short of an obstacle, a longer step would only meet it again.
         growth = 1.6 if cause == STALLED or len(nodes) % 8 == 0 else 1
         step = min(_LONGEST_STEP, step * min(growth, 0.7 * _TURN / (turn + 1e-9)))

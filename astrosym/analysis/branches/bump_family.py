@@ -43,6 +43,9 @@ class BumpFamily(Family):
         own = dict(zip(self.active, np.exp(points[:, :-1].T), strict=True))
         return tuple(own.get(k, np.zeros(len(points))) for k in range(self.line.formulas.populations))
 
+    def widest(self, point: Floats) -> float:
+        return float(np.exp(point[:-1].max()))
+
     def _centre(self, parameters: Parameters) -> Floats:
         return np.asarray(self.line.formulas.far_centre(parameters) if self.is_off_centre else 0.0)
 

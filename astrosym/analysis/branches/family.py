@@ -10,9 +10,12 @@ import numpy as np
 from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.formulas import Formulas, Parameters
+from astrosym.runtime.rests import stacked
 
 # A range with a greater ratio is followed in the parameter's logarithm.
 _WIDE = 20
+# Of the longest length.
+_FREE = 5
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,9 @@ class Line:
     high: float
 
     def values(self, coordinates: Floats) -> Floats:
+        # Newton's method leaves rounding on the ends of the range.
         shares = coordinates / SPAN
+        shares = np.where(np.abs(shares - np.round(shares)) < 1e-11, np.round(shares), shares)
         if self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE:
             return np.sign(self.low) * abs(self.low) ** (1 - shares) * abs(self.high) ** shares
         return (1 - shares) * self.low + shares * self.high
@@ -76,6 +81,15 @@ class Family(ABC):
 
     @abstractmethod
     def obstacle(self, point: Floats) -> str: ...
+
+    @abstractmethod
+    def widest(self, point: Floats) -> float:
+        """The greatest half-width."""
+
+    def widens_freely(self, node: Node) -> bool:
+        extent = stacked(self.line.formulas.waves.extent(self.line.parameters(node.point[-1:])), (1,))[0]
+        here, ahead = self.widest(node.point), self.widest(node.point + 1e-3 * node.tangent)
+        return bool(here > _FREE * extent[2:].max() and ahead > (1 + 5e-4) * here)
 
     @abstractmethod
     def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...

@@ -20,6 +20,8 @@ from astrosym.runtime.waves.survey import Survey
 # The speed's coordinate at which a wave counts as standing still.
 STILL, STANDS = 2e-3, "it comes to a standstill"
 _CONVERGED = 1e-6
+# A speed has run away at this many times both length × rate and the fastest seed.
+_RUNAWAY = 4
 # On each rung: the mesh for the wave, and the one for its eigenvalues.
 _RUNGS = tuple(zip((WORK, *LADDER), LEVELS[2:], strict=True))
 
@@ -30,6 +32,8 @@ class WaveFamily(Family):
     shape: Shape
     unit: float
     rung: int = 0
+    # The speed at which it is given up.
+    top: float = np.inf
 
     @classmethod
     def along(cls, line: Line, shape: Shape) -> Self:
@@ -70,6 +74,10 @@ class WaveFamily(Family):
 
         return residuals
 
+    def widest(self, point: Floats) -> float:
+        medium, own = self._placed(point[None])
+        return float(self.shape.placed(medium, own)[2].max())
+
     def _profile(self, point: Floats) -> Profile:
         medium, own = self._placed(point[None])
         return Profile.of(Trial.at(medium, self.shape, own, _RUNGS[self.rung][0]))
@@ -86,8 +94,8 @@ class WaveFamily(Family):
             return "it shrinks to nothing"
         if (widths > widest).any():
             return "it fills the domain"
-        if speed[0] > speed_range(medium)[1][0]:
-            return "its speed grows beyond the range that is searched"
+        if speed[0] > min(speed_range(medium)[1][0], max(self.top, _RUNAWAY * medium.fastest[0] * medium.longest[0])):
+            return "its speed runs away"
         return (
             ""
             if self._profile(point).is_wave(0)
@@ -129,7 +137,7 @@ class WaveFamily(Family):
 
 def wave_seeds(line: Line, coordinates: Floats, survey: Survey) -> Iterator[tuple[WaveFamily, Floats]]:
     for found in survey.waves:
-        family = WaveFamily.along(line, found.shape)
+        family = replace(WaveFamily.along(line, found.shape), top=_RUNAWAY * np.abs(found.speeds).max())
         for owner, speed, own in zip(found.owners, np.abs(found.speeds), found.points, strict=True):
             yield family, np.array([np.arcsinh(speed / family.unit), *own[1:], coordinates[owner]])
 

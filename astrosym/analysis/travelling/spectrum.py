@@ -27,6 +27,8 @@ _NEUTRAL = 1e-9
 # A real part counts once it is this many times its change between two meshes.
 _MARGIN = 8
 _SAME = 1e-4
+# Of length × rate. For a faster wave, U' is so small that rounding makes false eigenvalues.
+_FASTEST = 1e5
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ def eigenvalues_at(medium: Medium, shape: Shape, points: Floats, level: Level) -
 
 def spectra(medium: Medium, shape: Shape, points: Floats, accuracy: float = np.inf) -> list[Spectrum]:
     """Meshes are refined until the verdict is clear, and the leading eigenvalue is steady to this relative accuracy."""
-    results, open_ = [UNKNOWN] * len(points), np.arange(len(points))
+    results = [UNKNOWN] * len(points)
+    open_ = np.flatnonzero(shape.placed(medium, points)[0] < _FASTEST * medium.fastest * medium.longest)
     # Where digits are wanted, the coarsest mesh would be wasted.
     first, *levels = LEVELS[np.isfinite(accuracy) * 1 :]
     earlier = eigenvalues_at(medium, shape, points, first)
