@@ -13,7 +13,7 @@ from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
 
 # Checkpoints depend on these.
-_ANALYSED, _WITH_WAVES, _SIMULATED = 4096, 320, 20
+_ANALYSED, _WITH_WAVES, _SIMULATED = 4096, 625, 20
 
 
 @dataclass(frozen=True)

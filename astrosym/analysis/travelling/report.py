@@ -116,7 +116,7 @@ def survey_of(instance: ModelInstance) -> Survey:
 
 def caveats_of(survey: Survey) -> list[str]:
     caveats = ["Each population is active on at most one interval: trains of pulses and anti-pulses are not sought."]
-    if survey.scattered:
+    if survey.is_scattered:
         caveats.append("Waves with more than two edges are sought from scattered starts, so one may be missed.")
     if survey.doubtful:
         caveats.append("In part of the range the fields could not be solved or resolved, so a wave may be missing.")

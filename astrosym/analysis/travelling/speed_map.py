@@ -13,7 +13,7 @@ from astrosym.runtime.arrays import Floats, Indices, Mask, Real
 from astrosym.runtime.bump_search import all_bumps
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import Formulas, Parameters, parameters_of
-from astrosym.runtime.waves.survey import Survey, surveyed
+from astrosym.runtime.waves.survey import Roots, Survey, scouted
 
 # Checkpoints store positions in this list, so it may only grow at its end.
 WAVE_VERDICTS = ("no wave", "unstable", "undecided", "stable", "failed")
@@ -29,7 +29,7 @@ def speed_map(evaluator: Evaluator, values: Mapping[str, Real], bumps: Mapping[s
         for formulas, where in evaluator.variants(everywhere):
             points = np.flatnonzero(np.broadcast_to(where, len(findings)))
             parameters = parameters_of(everywhere, points)
-            survey = surveyed(formulas, parameters, len(points), drifting[points])
+            survey = scouted(formulas, parameters, len(points), drifting[points])
             speeds[points], verdicts[points] = _fastest_stable(survey)
             rests = findings[points] == Finding.DECAYS
             # Where the widest bump is unstable, another may be stable.
@@ -40,26 +40,27 @@ def speed_map(evaluator: Evaluator, values: Mapping[str, Real], bumps: Mapping[s
 
 
 def _fastest_stable(survey: Survey) -> tuple[Floats, Indices]:
-    """Each point's waves are judged from the fastest down, until one is not unstable."""
+    """Each point's roots are confirmed and judged from the fastest down, until one is a wave that is not unstable."""
     medium = survey.medium
     speeds = np.full(len(medium), np.nan)
     verdicts = np.where(medium.is_usable | ~medium.is_even, _NO_WAVE, FAILED)
-    waiting = [np.ones(len(found), bool) for found in survey.waves]
+    # A root that is no longer waiting has the speed 0 here.
+    waiting = [each.shape.placed(medium.take(each.owners), each.points)[0] for each in survey.roots]
     while any(each.any() for each in waiting):
-        fastest = np.zeros(len(medium))
-        for found, open_ in zip(survey.waves, waiting, strict=True):
-            np.maximum.at(fastest, found.owners[open_], np.abs(found.speeds[open_]))
-        for found, open_ in zip(survey.waves, waiting, strict=True):
-            chosen = open_ & (np.abs(found.speeds) == fastest[found.owners])
-            some = found.take(chosen)
+        fastest = np.full(len(medium), 1e-300)
+        for roots, open_ in zip(survey.roots, waiting, strict=True):
+            np.maximum.at(fastest, roots.owners, open_)
+        for roots, open_ in zip(survey.roots, waiting, strict=True):
+            chosen = open_ == fastest[roots.owners]
+            some = survey.confirm(Roots(roots.shape, roots.owners[chosen], roots.points[chosen]))
             judged = np.array(
                 [WAVE_VERDICTS.index(s.verdict) for s in spectra(some.medium, some.shape, some.points)], int
             )
             np.maximum.at(verdicts, some.owners, judged)
             speeds[some.owners[judged == _STABLE]] = some.speeds[judged == _STABLE]
-            open_ &= ~chosen
-        for found, open_ in zip(survey.waves, waiting, strict=True):
-            open_ &= verdicts[found.owners] < _UNDECIDED
+            open_[chosen] = 0
+        for roots, open_ in zip(survey.roots, waiting, strict=True):
+            open_ *= verdicts[roots.owners] < _UNDECIDED
     doubtful = np.array(sorted(survey.doubtful), int)
     verdicts[doubtful] = np.maximum(verdicts[doubtful], _UNDECIDED)
     return speeds, verdicts

@@ -1,16 +1,19 @@
 """The local fields and the pool in a wave's frame, by Newton's method. NaN where it finds none."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats
 from ..rests import stacked
 from .frame import Frame
+from .panels import panel_of
 from .shapes import EVERYWHERE
 from .transport import Balance, transported
 
 # Convergence is quadratic, so after a step this small the error is about its square.
 _LAST_STEP = 3e-5
-_NEWTON_STEPS, _RELAXED_STEPS = 10, 60
+_NEWTON_STEPS, _RELAXED_STEPS, _FEW_NODES = 10, 60, 4
 
 
 def linearised(frame: Frame, values: Floats) -> tuple[Floats, Floats]:
@@ -50,11 +53,20 @@ def _at_rest(frame: Frame) -> Floats:
     return np.repeat(values[:, :, None], len(frame.mesh.panel.nodes), axis=2)
 
 
+def _first_guess(frame: Frame) -> Floats:
+    """On the same panels with few nodes, Newton's early steps cost little."""
+    nodes = frame.mesh.panel.nodes
+    if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
+        return _at_rest(frame)
+    rough = replace(frame, mesh=replace(frame.mesh, panel=panel_of(_FEW_NODES)))
+    return rough.mesh.panel.basis(nodes) @ _iterated(rough, _at_rest(rough), relaxed=False)
+
+
 def solved_fields(frame: Frame, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
-    values = _iterated(frame, _at_rest(frame) if guess is None else guess, relaxed=False)
+    values = _iterated(frame, _first_guess(frame) if guess is None else guess, relaxed=False)
     failed = np.flatnonzero(np.isnan(values).any(axis=(1, 2, 3)) & np.isfinite(frame.mesh.joints).all(axis=1))
     if len(failed):
         again = frame.take(failed)

@@ -27,6 +27,7 @@ class Panel:
         self.nodes, self.weights = legendre.leggauss(order)
         self.to_series = np.linalg.inv(legendre.legvander(self.nodes, order - 1))
         self.left, self.right = self.basis(np.array([-1.0, 1.0]))
+        self._to_slope = legendre.legder(np.eye(order)).T
         slope = legendre.legval(self.nodes, legendre.legder(self.to_series)).T
         # y = y(1) + from_right y', and y = y(-1) + from_left y'.
         self.from_right = np.linalg.inv(slope - np.outer(self.right / self.weights, self.right))
@@ -39,11 +40,13 @@ class Panel:
     def highest(self, values: Floats, above: float) -> float:
         """The greatest of `above` and of these polynomials, one in each row, anywhere on the panel."""
         series = values @ self.to_series.T
-        best = max(above, values.max(initial=-np.inf))
-        for row in series[series[:, 0] + np.abs(series[:, 1:]).sum(axis=1) > best]:
-            slope = legendre.legtrim(legendre.legder(row), 1e-15 * np.abs(row).max())
-            places = np.clip([-1, 1, *legendre.legroots(slope).real], -1, 1)
-            best = max(best, legendre.legval(places, row).max())
+        best = max(above, values.max(), (values @ self.left).max(), (values @ self.right).max())
+        slopes = series @ self._to_slope
+        may_turn = 2 * np.abs(slopes[:, 0]) <= np.abs(slopes).sum(axis=1)
+        for row in np.flatnonzero(may_turn & (series[:, 0] + np.abs(series[:, 1:]).sum(axis=1) > best)):
+            slope = legendre.legtrim(slopes[row], 1e-15 * np.abs(series[row]).max())
+            places = np.clip(legendre.legroots(slope).real, -1, 1)
+            best = legendre.legval(places, series[row]).max(initial=best)
         return float(best)
 
 

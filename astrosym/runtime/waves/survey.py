@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,24 +21,39 @@ _NEIGHBOURS = 6
 BLOCK = 2500
 
 
+class Roots(NamedTuple):
+    """Of one shape's edge conditions, on the working mesh."""
+
+    shape: Shape
+    owners: Indices
+    points: Floats
+
+
 @dataclass
 class Survey:
     medium: Medium
+    roots: list[Roots] = field(default_factory=list)
     waves: list[Solutions] = field(default_factory=list)
     # The points at which some root could be neither confirmed nor rejected, or part of the range not searched.
     doubtful: set[int] = field(default_factory=set)
-    # The shapes that were searched from scattered starts.
-    scattered: list[Shape] = field(default_factory=list)
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether some shape was searched from scattered starts."""
+        return any(each.shape.unknowns > 2 for each in self.roots)
+
+    def confirm(self, roots: Roots) -> Solutions:
+        waves, unsettled = confirmed(self.medium.take(roots.owners), *roots)
+        self.waves += [waves] * (len(waves) > 0)
+        self.doubtful |= set(unsettled.tolist())
+        return waves
 
 
-def surveyed(
-    formulas: Formulas,
-    parameters: Parameters,
-    size: int,
-    drifting: Floats | None = None,
+def scouted(
+    formulas: Formulas, parameters: Parameters, size: int, drifting: Floats | None = None,
     wanted: Callable[[Shape], bool] | None = None,
-) -> Survey:
-    """Each parameter is a scalar, or has `size` entries. `drifting` has the half-widths of bumps that drift, or NaN."""
+) -> Survey:  # fmt: skip
+    """With no root confirmed yet. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
     survey, places = Survey(medium), _places(parameters, size)
     for shape in filter(wanted, shapes_of(medium)):
@@ -46,11 +62,19 @@ def surveyed(
             continue
         flood = _Flood(medium.take(allowed), shape, places[allowed])
         flood.explore(None if drifting is None else drifting[allowed])
-        owners, roots = flood.everything()
-        waves, unsettled = confirmed(medium.take(allowed[owners]), shape, allowed[owners], roots)
-        survey.waves += [waves] * (len(waves) > 0)
-        survey.doubtful |= {*unsettled.tolist(), *allowed[flood.unsolved].tolist()}
-        survey.scattered += [shape] * (shape.unknowns > 2)
+        owners, points = flood.everything()
+        survey.roots.append(Roots(shape, allowed[owners], points))
+        survey.doubtful |= set(allowed[flood.unsolved].tolist())
+    return survey
+
+
+def surveyed(
+    formulas: Formulas, parameters: Parameters, size: int, wanted: Callable[[Shape], bool] | None = None
+) -> Survey:
+    """Each parameter is a scalar, or has `size` entries."""
+    survey = scouted(formulas, parameters, size, wanted=wanted)
+    for roots in survey.roots:
+        survey.confirm(roots)
     return survey
 
 
