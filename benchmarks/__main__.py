@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, evaluators, simulations, verdicts
+from benchmarks import commands, evaluators, simulations, verdicts, waves
 
 GROUPS = {
     "evans": evaluators.values_of_evans,
@@ -11,6 +11,7 @@ GROUPS = {
     "schemes": simulations.schemes,
     "diagrams": simulations.diagrams,
     "commands": commands.commands,
+    "waves": waves.speeds,
     "verdicts": verdicts.verdicts,
     "class": verdicts.whole_class,
 }

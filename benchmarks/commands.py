@@ -71,4 +71,7 @@ def commands() -> Iterator[Row]:
         yield _row(
             "sweep --simulate, 50x50 to T = 500", _timed(folder, "sweep", *axes, "--simulate", "--out", "map.nc"), 30
         )
+        yield _row("waves", _timed(folder, "waves"), 3)
+        yield _row("branch over D", _timed(folder, "branch", "--vary", "D=0.001:0.6"), 20)
+        yield _row("sweep --waves, 50x50", _timed(folder, "sweep", *axes, "--waves", "--out", "speeds.nc"), 60)
         yield _row("figures", _timed(folder, "figures", "--out", "figures"), 300)

@@ -108,7 +108,7 @@ def simulate_bump(
 
     run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames, speed=speed)
     other = follow(dynamics, start, duration, size, refinement=2, speed=speed) if scheme == "edge" else None
-    if other and (speed is not None or (np.isinf(dynamics.end) and run.track.moves_on)):
+    if other and (speed is not None or (np.isinf(dynamics.end) and (run.outcome == "drifts" or run.track.moves_on))):
         run, other = _travelled(dynamics, start, duration, size, run, other)
     return Simulation(
         velocity=run.velocity,

@@ -29,6 +29,8 @@ _DIGITS, _MOST_PANELS, _REFINEMENTS = 25, 600, 12
 # The line ends where all has decayed by this many factors of e.
 _DECAYS = 32
 _RATIO = 3
+# It stands for infinite diffusion.
+_FLAT = 1e40
 
 
 class _Wave:
@@ -38,7 +40,10 @@ class _Wave:
         self.functions = functions_of(equations, mp.context)
         self.parameters = [exact(values[symbol.name]) for symbol in equations.parameters]
         self.synapses = Synapses(self.functions, self.parameters, False, _DIGITS, {})
-        self.has_total = self.is_ring and equations.surplus is not None
+        # On the ring, the mean of the surplus is 0, or else that of the pool's rate.
+        self.balance = [-1 if equations.surplus is not None else len(equations.local)] * bool(
+            self.is_ring and equations.pool
+        )
 
     def first_panels(self) -> Panels:
         """Joints at the edges and at each kernel's corners as seen from them, and ever longer panels between."""
@@ -53,7 +58,7 @@ class _Wave:
             reach = far[(tails > np.exp(-_DECAYS) * tails[:, :20].max(axis=1, keepdims=True)).any(axis=0)].max(
                 initial=1
             )
-            reach = max(reach, _DECAYS * speed / -rates.real.max(), _DECAYS * dynamics.diffusion / speed)
+            reach = max(reach, _DECAYS * speed / -rates.real.max(), _DECAYS * min(dynamics.diffusion / speed, far[-1]))
             marks = np.append(marks, [marks.min() - reach, marks.max() + reach])
         marks = np.sort(marks)
         marks = marks[np.append(True, np.diff(marks) > 1e-13 * np.abs(places).max() + 1e-300)]
@@ -79,14 +84,18 @@ class _Wave:
         return np.array([self.dynamics.values(panel, pattern) for pattern, panel in pairs])
 
     def tissue(self, ahead: Floats) -> Transport:
-        rows = [*range(self.dynamics.count), *[-1] * self.has_total]
+        rows = [*range(self.dynamics.count), *self.balance]
 
         def jacobian(panels: Panels, fields: Floats) -> Floats:
             pairs = zip(self._patterns(panels), fields, strict=True)
             return np.array([self.dynamics.slopes(panel, pattern)[:, rows] for pattern, panel in pairs])
 
         return Transport(
-            self.wave.speed, self.dynamics.diffusion, ahead, lambda *state: self.outputs(*state)[..., rows], jacobian
+            self.wave.speed,
+            min(self.dynamics.diffusion, _FLAT),
+            ahead,
+            lambda *state: self.outputs(*state)[..., rows],
+            jacobian,
         )
 
     def filter(self, place: float, index: int) -> Transport:
