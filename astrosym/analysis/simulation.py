@@ -28,7 +28,7 @@ _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
 _SAFETY = 3
 # On the line, the cells of what travels are halved until its speed changes by less than this share.
-_STEADY = 2e-3
+_STEADY = 1.5e-3
 # Cells times steps, beyond which a finer run is given up.
 _REFINING_BUDGET = 8e9
 

@@ -60,7 +60,7 @@ def _refined(
 
 def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
     """After a small kick has had time to die, or for as long as the budget allows."""
-    finest = moving_resolution(dynamics, wave, wave.speed, 4)
+    finest = moving_resolution(dynamics, wave, wave.speed, 8)
     affordable = 0.9 * _BUDGET * finest.dt * finest.spacing / finest.length / finest.cost
     time = min(_E_FOLDS / abs(report.leading.real), affordable)
     if time * abs(wave.speed) < 20 * finest.spacing:

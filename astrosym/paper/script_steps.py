@@ -57,3 +57,10 @@ def confirm(claim: str, *differences: sp.Expr) -> None:
     if not all(vanishes(sp.sympify(difference)) for difference in differences):
         raise ArithmeticError(f"could not confirm that {claim}")
     print(f"  checked: {claim}")
+
+
+def confirm_close(claim: str, found: complex, expected: complex, tolerance: float) -> None:
+    """The same for numbers, to a relative tolerance."""
+    if not abs(found - expected) <= tolerance * abs(expected):
+        raise ArithmeticError(f"could not confirm that {claim}: {found} is not {expected}")
+    print(f"  checked: {claim}")

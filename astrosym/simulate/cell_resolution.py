@@ -27,7 +27,9 @@ def cell_resolution(dynamics: LocalDynamics, start: BumpState, refinement: float
         length = 2 * (2.5 * widths.max() + max(5 * dynamics.lengths.max(), scales.pool_reach))
     scale = min(dynamics.lengths.min(), widths.min())
     spacing = min(scale / (100 if dynamics.count else 30), scales.pool_length / 4)
-    return _rounded(scales, length, scale, spacing, min(0.25 / scales.fastest, scales.memory / 10), refinement)
+    return _rounded(
+        scales, length, scale, spacing, min(0.25 / scales.fastest, scales.memory / 10) / refinement, refinement
+    )
 
 
 def moving_resolution(dynamics: LocalDynamics, start: Solution, speed: float, refinement: float) -> Resolution:
@@ -43,7 +45,9 @@ def moving_resolution(dynamics: LocalDynamics, start: Solution, speed: float, re
         length = 2 * (extent + max(kernel_reach(dynamics), min(scales.pool_reach, 10 * dynamics.diffusion / speed)))
     scale = min(dynamics.lengths.min(), widths.min())
     spacing = min(scale / 25, scales.pool_length / 4, speed / scales.fastest_local / 3)
-    dt = min(0.2 / scales.fastest, scales.memory / 10, 0.06 * scale / speed)
+    # In a slow wave the activity changes slowly, so a step that keeps it stable needs less refining than the cells do.
+    dt = min(0.2 / scales.fastest_local, scales.memory / 10, 0.05 * scale / speed) / refinement
+    dt = min(dt, 0.2 / scales.fastest / math.sqrt(refinement))
     return _rounded(scales, length, scale, spacing, dt, refinement)
 
 
@@ -61,6 +65,4 @@ def _rounded(scales: Scales, length: float, scale: float, spacing: float, dt: fl
     spacing = min(max(min(spacing, length / _FEWEST_CELLS), length / _USUAL_CELLS), scale / 10)
     limits.at_most(length / spacing * refinement, limits.CELLS, "cells")
     cells = 2 * fft.next_fast_len(math.ceil(length / spacing * refinement / 2), real=True)
-    return Resolution(
-        length, np.empty(0), scale, length / cells, dt / refinement, scales.memory, scales.pool_length, _COST
-    )
+    return Resolution(length, np.empty(0), scale, length / cells, dt, scales.memory, scales.pool_length, _COST)
