@@ -63,7 +63,7 @@ class _Step(NamedTuple):
             share = brentq(tested, -_ONE, 1 + _ONE, xtol=sharpness, disp=False)
             beside = share + (1e-3 if share < 0.5 else -1e-3)
             slope = (tested(beside) - (left := tested(share))) / (beside - share)
-            if not abs(left) < 1e-3 * max(abs(low), abs(high)):
+            if slope == 0 or not abs(left) < 1e-3 * max(abs(low), abs(high)):
                 return None
             node = self.node(family, share)
             error = abs(self.value(self.node(family, share - left / slope)) - self.value(node))
@@ -133,8 +133,9 @@ def events_on(family: Family, nodes: Sequence[Node], judged: Sequence[Judged]) -
 
 def _by_sign(family: Family, nodes: Sequence[Node]) -> Iterator[Found]:
     slopes = np.array([node.tangent[-1] for node in nodes])
-    # Where a width runs away at one value of the parameter, the slope is only noise.
+    # Where a width runs away, or a wave hardly moves, the parameter stands still and the slope is only noise.
     is_clear = np.maximum(np.abs(slopes[1:]), np.abs(slopes[:-1])) > 1e-5
+    is_clear &= np.array([not family.creeps(node.point) for node in nodes[1:]], bool)
     indices = family.drift_indices(np.array([node.point for node in nodes]))
     for k in range(len(nodes) - 1):
         step, fold = _Step(family, nodes, k), None

@@ -98,6 +98,10 @@ class Family(ABC):
     def eigenvalues(self, point: Floats) -> list[complex]:
         """Without translation's, with conjugates, and the rightmost first."""
 
+    def creeps(self, point: Floats) -> bool:
+        """Whether it is a wave that has only just left its bump."""
+        return False
+
     def drift_indices(self, points: Floats) -> Floats:
         return np.full(len(points), np.nan)
 

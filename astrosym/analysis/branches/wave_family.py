@@ -131,6 +131,9 @@ class WaveFamily(Family):
         values = eigenvalues_at(medium, self.shape, own, _RUNGS[self.rung][1])[0][1:]
         return sorted(map(complex, values[np.isfinite(values)]), key=lambda root: -root.real)
 
+    def creeps(self, point: Floats) -> bool:
+        return bool(point[0] < 50 * STILL)
+
     def finer(self) -> Self | None:
         return replace(self, rung=self.rung + 1) if self.rung + 1 < len(_RUNGS) else None
 
