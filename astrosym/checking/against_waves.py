@@ -22,8 +22,8 @@ from astrosym.symbolic.derivation import Derivation
 
 Judged = Sequence[tuple[WaveReport, WaveState]]
 RESIDUAL, SPEED, GROWTH = 1e-9, 0.002, 0.02
-# `waves` lists the eigenvalues that two meshes give to this share.
-_PRINTED = 1e-4
+# `waves` refines the leading eigenvalue to a tenth of this.
+_PRINTED = 1e-5
 _KICK, _E_FOLDS, _MOST_WAVES = 1e-3, 5, 6
 # Cells times steps, for one run.
 _BUDGET = 3e9
@@ -58,6 +58,10 @@ def _refined(
     raise InputError("the simulator cannot resolve it in the time")
 
 
+def _is_leading(root: complex, report: WaveReport) -> bool:
+    return abs(root - report.leading) <= 1e-3 * abs(report.leading)
+
+
 def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
     """After a small kick has had time to die, or for as long as the budget allows."""
     finest = moving_resolution(dynamics, wave, wave.speed, 8)
@@ -75,7 +79,7 @@ def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState
 
 def simulated_growth(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
     leading = report.leading
-    if all(abs(root - leading) > 1e-3 * abs(leading) for root in report.eigenvalues):
+    if not any(_is_leading(root, report) for root in report.eigenvalues):
         raise InputError("what grows is the tissue around it, not a mode of its edges")
 
     def gap(a: complex, b: complex) -> float:
@@ -98,10 +102,10 @@ def _simulated(name: str, dynamics: LocalDynamics, report: WaveReport, wave: Wav
     return Check(f"simulated growth rate of {name}", found.error, GROWTH, f"simulated {simulated}, eigenvalue {solved}")
 
 
-def _printed(name: str, derivation: Derivation, instance: ModelInstance, report: WaveReport) -> Check:
+def printed_check(name: str, derivation: Derivation, instance: ModelInstance, report: WaveReport) -> Check:
     """The roots of what `derive` prints, against the speed, the width, translation's 0 and the eigenvalues."""
     kind, solved = section_of(report.speed, report.kind == "front"), [report.speed, report.half_width or 0.0]
-    roots, errors = report.eigenvalues[:2], [np.inf]
+    roots, errors = [root for root in report.eigenvalues[:1] if _is_leading(root, report)], [np.inf]
     with mp.workdps(20), suppress(ValueError, ArithmeticError, KeyError):
         closed = ClosedWave(derivation, kind, instance.values)
         forms = ["conditions", *["polynomial"] * (f"{kind}_polynomial" in derivation.lists)]
@@ -130,7 +134,7 @@ def compare(instance: ModelInstance, waves: Judged, derivation: Derivation | Non
         except InputError as reason:
             skipped.append(f"the edge conditions of {name}: {reason}")
         if derivation and not derivation.numeric_waves:
-            checks.append(_printed(name, derivation, instance, report))
+            checks.append(printed_check(name, derivation, instance, report))
         try:
             checks.append(_simulated(name, dynamics, report, wave))
         except InputError as reason:

@@ -26,6 +26,7 @@ class CellField:
         self, dynamics: LocalDynamics, start: Solution, faces: Floats, dt: float, kick: float, scheme: str
     ) -> None:
         self.dynamics, self.faces, self.dt, self.scheme = dynamics, faces, dt, scheme
+        self.is_wave = not isinstance(start, BumpState)
         self.field = field = StationaryField(dynamics, start.centre if isinstance(start, BumpState) else 0.0)
         self.followed, layout = followed_in(start, dynamics.lengths.max()), laid_out(field, start, faces, kick)
         self.z, self.tissue = layout.z, Tissue(dynamics, layout.fields, layout.outside, faces, dt)
@@ -113,12 +114,13 @@ class CellField:
         return bool(np.count_nonzero(~above) * self.spacing < room / 4)
 
     def _follow(self) -> None:
-        """Move the window by whole cells. It grows only once the back of the bump moves on too."""
+        """Move the window by whole cells. It grows unless a bump spreads to both sides."""
         own, travelled = self.followed, self.centre - self.followed.centre
         shift = round((self.faces[0] + self.faces[-1]) / -2 / self.spacing + travelled / self.spacing)
         wanted = min(self.first_length + 2 * (self.half_width - own.half_width), _GROWTH * self.first_length)
         lack = wanted - self.count * self.spacing
-        grows = lack > 0.1 * (self.first_length - 2 * own.half_width) and abs(travelled) > self.half_width
+        is_one_sided = self.is_wave or 2 * abs(travelled) > self.half_width - own.half_width
+        grows = is_one_sided and lack > 0.1 * (self.first_length - 2 * own.half_width)
         if grows or abs(shift) >= self.count / 50:
             extra = math.ceil(lack / self.spacing) * grows
             self._take(np.arange(shift - extra, self.count + shift + extra))

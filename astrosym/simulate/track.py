@@ -29,9 +29,9 @@ class Track:
 
     @property
     def moves_on(self) -> bool:
-        """Whether even the edge at its back has left its place, and goes the same way."""
+        """Whether it has left its place, and not just spread to both sides."""
         travelled, (first, last) = abs(self.centres[-1]), self.half_widths[[0, -1]]
-        return bool(travelled > first and travelled > last - first / 2)
+        return bool(travelled > first and 2 * travelled > last - first)
 
     def _rows(self, time: float) -> int:
         return max(1, round(time / self.interval))
