@@ -68,3 +68,15 @@ def typed(*statements, domain="ring", kernel="cos(x)", head="", **parameters):
     lines = [*statements, *[f"w(x) = {kernel}"] * (not any(line.startswith("w") for line in statements))]
     values = "".join(f"{name} = {value}\n" for name, value in parameters.items())
     return f"domain = \"{domain}\"\n{head}\nequations = '''\n" + "\n".join(lines) + f"\n'''\n[parameters]\n{values}"
+
+
+def depressing(kernel="exp(-abs(x))/2", domain="line", **parameters):
+    """The model of `depression_waves`, with any kernel."""
+    rates = "u_t = -u + conv(w, q*H(u - theta))", "tau_q*q_t = 1 - q - beta*q*H(u - theta)"
+    return typed(*rates, domain=domain, kernel=kernel, **{"theta": 0.2, "tau_q": 20, "beta": 5} | parameters)
+
+
+ADAPTING_RING = typed(
+    "u_t = -u - beta*v + conv(w, H(u - theta))", "v_t = alpha*(u - v)", alpha=0.1, beta=0.3, theta=0.5
+)
+PLAIN_FRONT = typed("u_t = -u + conv(w, H(u - theta))", domain="line", kernel="exp(-abs(x))/2", theta=0.2)

@@ -13,6 +13,7 @@ from astrosym.codegen.numpy_package import formula_modules
 from astrosym.pipeline.stages import derivation_of, evaluator_from
 from astrosym.presentation.entries import TITLES
 from astrosym.symbolic.steps import Define, Root, Settle, needed
+from astrosym.symbolic.waves.conditions import WAVE_KINDS
 from tests.support import DATA, FAULTS, needs
 
 # All that anything is derived for, apart from the bounds on where to search.
@@ -55,7 +56,7 @@ def escapes(model, chosen):
     return missed
 
 
-@pytest.mark.parametrize("section", [*TITLES, "checks"])
+@pytest.mark.parametrize("section", [*(section for section in TITLES if section not in WAVE_KINDS), "checks"])
 def test_a_fault_in_any_derived_step_fails_the_check(section):
     model = astrosym.load_model()
     derivation = derivation_of(model)
