@@ -24,7 +24,9 @@ _KINDS = {
     "travelling bumps of two populations": (
         "astrocyte_two_populations", "pulse", 1, {"beta": (0.04, 0.12), "D": (0.03, 0.2)},
     ),
-    "pulses with depression": ("depression_waves", "pulse", 1, {"theta": (0.1, 0.25), "tau_q": (8, 40), "beta": (3, 12)}),
+    "pulses with depression": (
+        "depression_waves", "pulse", 1, {"theta": (0.1, 0.25), "tau_q": (8, 40), "beta": (3, 12)},
+    ),
     "pulses with recovery": ("recovery_pulses", "pulse", 1, {"theta": (0.05, 0.35), "epsilon": (0.02, 0.4)}),
     "advancing fronts": ("depression_waves", "front", 1, {"theta": (0.05, 0.4), "tau_q": (2, 40), "beta": (0.2, 6)}),
     "retreating fronts": ("depression_waves", "front", -1, {"theta": (0.1, 0.4), "tau_q": (2, 40), "beta": (0.5, 6)}),

@@ -5,9 +5,9 @@
 
 # %%
 import numpy as np
+from astrosym.generated import astrocyte
 
 import astrosym
-from astrosym.generated import astrocyte
 from astrosym.paper.script_steps import confirm_close
 from astrosym.paper.wave_figure import speed_against_diffusion
 
