@@ -33,6 +33,7 @@ class CellField:
         self.stepper, self.fate, self.on_line = Bdf2(dt), RUNNING, math.isinf(dynamics.end)
         self.spacing, self.centre, self.half_width = faces[1] - faces[0], self.followed.centre, self.followed.half_width
         self.far, self.first_length = dynamics.densities(layout.outside, layout.far_pattern), faces[-1] - faces[0]
+        self.room = self.first_length - 2 * self.half_width
         self.implicit = np.linalg.inv(np.eye(len(field.linear)) - 2 / 3 * dt * field.linear)
         self.threshold = dynamics.thresholds[self.followed.population]
         self._transform_kernels()
@@ -110,8 +111,7 @@ class CellField:
 
     def _fills(self, above: Mask) -> bool:
         """Whether it has taken most of the room that it had around it."""
-        room = self.first_length - 2 * self.followed.half_width
-        return bool(np.count_nonzero(~above) * self.spacing < room / 4)
+        return bool(np.count_nonzero(~above) * self.spacing < self.room / 4)
 
     def _follow(self) -> None:
         """Move the window by whole cells. It grows unless a bump spreads to both sides."""
@@ -120,8 +120,8 @@ class CellField:
         wanted = min(self.first_length + 2 * (self.half_width - own.half_width), _GROWTH * self.first_length)
         lack = wanted - self.count * self.spacing
         is_one_sided = self.is_wave or 2 * abs(travelled) > self.half_width - own.half_width
-        grows = is_one_sided and lack > 0.1 * (self.first_length - 2 * own.half_width)
-        if grows or abs(shift) >= self.count / 50:
+        grows = is_one_sided and lack > self.room / 10
+        if grows or abs(shift) * self.spacing >= self.room / 40:
             extra = math.ceil(lack / self.spacing) * grows
             self._take(np.arange(shift - extra, self.count + shift + extra))
 

@@ -19,7 +19,7 @@ from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
 from astrosym.runtime.arrays import Floats, Indices
 from astrosym.sweeps.chunks import OUTCOMES
-from astrosym.sweeps.columns import BRANCH_COLUMNS, axes_of, free_name
+from astrosym.sweeps.columns import BRANCH_COLUMNS, BRANCH_WORDS, axes_of, free_name
 
 _ANALYSED = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
 _SIMULATED = {"velocity": float, "drift": float, "outcome": object}
@@ -70,7 +70,9 @@ def _kinds(about: dict[str, Any], taken: list[str]) -> dict[str, type]:
 def _keywords(cells: NDArray[np.object_]) -> NDArray[np.object_]:
     """A verdict that was typed again as "Stable." is still `stable`. Any other note stays as it is."""
     plain = {cell: unicodedata.normalize("NFKC", cell).casefold().rstrip(".") for cell in set(cells)}
-    known = {cell: word for cell, word in plain.items() if word in (*VERDICTS, *OUTCOMES, *WAVE_VERDICTS)}
+    known = {
+        cell: word for cell, word in plain.items() if word in (*VERDICTS, *OUTCOMES, *WAVE_VERDICTS, *BRANCH_WORDS)
+    }
     return np.array([known.get(cell, cell) for cell in cells], object)
 
 

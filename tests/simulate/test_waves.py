@@ -3,7 +3,11 @@
 import pytest
 
 import astrosym
+from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.travelling.report import judged_waves, survey_of
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model_file import parse_model
+from astrosym.simulate.run import follow
 from tests.support import PLAIN_FRONT
 
 
@@ -30,3 +34,12 @@ def test_the_window_grows_with_a_slow_pulse_that_becomes_the_fast_one():
 def test_a_wave_that_is_not_there_is_named(cli):
     reply = cli("simulate", "recovery_pulses", "--wave", "3")
     assert reply.status == 2 and "finds 2" in reply.err
+
+
+def test_a_very_wide_pulse_keeps_room_ahead_of_it():
+    values = {"theta": 0.1, "epsilon": 0.02}
+    instance = instance_of("recovery_pulses", values)
+    report, wave = judged_waves(survey_of(instance))[-1]
+    run = follow(LocalDynamics(instance.model.equations, instance.values), wave, 20, 0.0, speed=wave.speed)
+    assert report.half_width > 150
+    assert run.track.half_widths == pytest.approx(report.half_width, rel=0.001)
