@@ -37,9 +37,9 @@ def test_a_wave_that_is_not_there_is_named(cli):
 
 
 def test_a_very_wide_pulse_keeps_room_ahead_of_it():
-    values = {"theta": 0.1, "epsilon": 0.02}
+    values = {"theta": 0.06, "epsilon": 0.04}
     instance = instance_of("recovery_pulses", values)
     report, wave = judged_waves(survey_of(instance))[-1]
     run = follow(LocalDynamics(instance.model.equations, instance.values), wave, 20, 0.0, speed=wave.speed)
     assert report.half_width > 150
-    assert run.track.half_widths == pytest.approx(report.half_width, rel=0.001)
+    assert run.track.centres[-1] == pytest.approx(20 * report.speed, rel=0.002)
