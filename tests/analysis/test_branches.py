@@ -7,6 +7,7 @@ import pytest
 
 import astrosym
 from astrosym.model.model_file import parse_model
+from tests.checking.test_waves import MODELS
 from tests.support import ADAPTING_RING, PLAIN_FRONT, written
 
 
@@ -38,6 +39,17 @@ def test_a_wave_leaves_each_bump_at_its_drift_point():
         beta, speed = np.array([(point.value, point.speed) for point in branch.points]).T
         np.testing.assert_allclose(speed**2, 0.1 * (beta - 0.1), atol=1e-9)
         assert (speed.min(), beta.max()) == (0, 0.3)
+
+
+def test_the_lag_between_two_populations_is_found_at_a_drift_point():
+    diagram = astrosym.branch(
+        parse_model(MODELS["two populations"].replace("4*v_t", "tau*v_t") + "tau = 1", "pair"),
+        vary="tau",
+        between=(1.4, 1.47),
+    )
+    (pulses,) = [branch for branch in diagram.branches if branch.kind == "pulse" and branch.points[0].speed == 0]
+    assert pulses.points[-1].verdict == "stable"
+    assert not any("could" in caveat for caveat in diagram.caveats)
 
 
 def test_a_front_whose_speed_runs_away_has_no_false_events():

@@ -38,22 +38,26 @@ class Node(NamedTuple):
     jacobian: Floats
 
 
-def corrected(curve: Curve, guess: Floats, normal: Floats) -> Node | None:
-    """Newton's method in the plane through `guess`. The tangent points to the side that `normal` does."""
+def corrected(curve: Curve, guess: Floats, normal: Floats, is_rough: bool = False) -> Node | None:
+    """Newton's method in the plane through `guess`. The tangent points to the side that `normal` does.
+
+    From a rough guess it takes shorter steps, and more of them.
+    """
     residuals, point, last = curve.near(guess), guess, np.inf
     probes = np.vstack([np.zeros(len(guess)), _PROBE * np.eye(len(guess))])
     # The model need not make sense beyond the range.
     probes[-1] *= -1 if guess[-1] > SPAN / 2 else 1
-    for _ in range(_ATTEMPTS):
+    for _ in range(_ATTEMPTS * (1 + 2 * is_rough)):
         values = residuals(point + probes)
         jacobian = (values[1:] - values[0]).T / probes[1:].sum(axis=1)
         step, tangent = solved(
             np.array([[*jacobian, normal]] * 2), np.array([[*values[0], 0], [*np.zeros(len(jacobian)), 1]])
         )
-        point, size = point - step, np.abs(step).max()
+        size = np.abs(step).max()
+        point = point - step / max(1, 2 * size * is_rough)
         if size <= _SETTLED or last / 2 < size <= _NOISE:
             return Node(point, tangent / np.linalg.norm(tangent), jacobian)
-        if not size < min(2 * last, 1):
+        if not size < (np.inf if is_rough else min(2 * last, 1)):
             break
         last = size
     return None

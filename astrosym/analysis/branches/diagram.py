@@ -116,7 +116,7 @@ class _Drawing:
         """The branch through the root near `guess` that has the same coordinate `held`."""
         if self._holds(family, guess):
             return
-        start = corrected(family, guess, np.eye(len(guess))[held])
+        start = corrected(family, guess, np.eye(len(guess))[held], is_rough=held == 0)
         if start is not None and not -1e-9 <= start.point[-1] <= SPAN + 1e-9:
             return
         if start is None:

@@ -58,6 +58,9 @@ class Profile(NamedTuple):
             allowed += _ROUNDING * (np.abs(excess[..., k]).max() + np.abs(frame.medium.biases[member, k]))
             if panel.highest(wrong[..., k] - noise[:, None], allowed) > allowed:
                 return False
+            # Under a flat kernel U may only lie on its threshold, and then every speed is a root.
+            if own and (excess[..., k] - noise[:, None]).max() <= 10 * allowed:
+                return False
         return self._keeps_ranges(member)
 
     def _keeps_ranges(self, member: int) -> bool:
