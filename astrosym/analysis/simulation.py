@@ -108,7 +108,8 @@ def simulate_bump(
 
     run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames, speed=speed)
     other = follow(dynamics, start, duration, size, refinement=2, speed=speed) if scheme == "edge" else None
-    if other and (speed is not None or (np.isinf(dynamics.end) and (run.outcome == "drifts" or run.track.moves_on))):
+    travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
+    if other and (speed is not None or (travels and np.isinf(dynamics.end))):
         run, other = _travelled(dynamics, start, duration, size, run, other)
     return Simulation(
         velocity=run.velocity,
@@ -141,7 +142,7 @@ def _travelled(
     """A run on cells that are fine enough for its speed, and the coarser one that gives its error."""
 
     def change(first: Run, second: Run) -> float:
-        ended = np.isnan(first.velocity) and first.outcome == second.outcome
+        ended = (np.isnan(first.velocity) or first.outcome == "rests") and first.outcome == second.outcome
         return 0.0 if ended else float(np.nan_to_num(abs(first.velocity / (second.velocity + 1e-300) - 1), nan=np.inf))
 
     is_wave = isinstance(start, WaveState)
