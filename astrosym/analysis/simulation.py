@@ -23,6 +23,7 @@ from astrosym.simulate.cell_field import CellField
 from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
 from astrosym.simulate.run import Run, follow
 from astrosym.simulate.starts import Solution
+from astrosym.simulate.track import SETTLED
 
 _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
@@ -111,12 +112,14 @@ def simulate_bump(
     travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
     if other and (speed is not None or (travels and np.isinf(dynamics.end))):
         run, other = _travelled(dynamics, start, duration, size, run, other)
+    # Both runs may stop at the same moment of the same transient, which their difference does not show.
+    unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * duration)
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
         outcome=run.outcome,
-        velocity_error=_SAFETY * abs(run.velocity - other.velocity) if other else None,
-        drift_error=_SAFETY * abs(run.drift - other.drift) if other else None,
+        velocity_error=_SAFETY * abs(run.velocity - other.velocity) + unseen if other else None,
+        drift_error=_SAFETY * abs(run.drift - other.drift) + float(np.nan_to_num(unseen * duration)) if other else None,
         refined_outcome=other.outcome if other else None,
         conservation_error=run.conservation_error,
         time_simulated=run.time_simulated,

@@ -7,6 +7,7 @@ import sympy as sp
 
 from astrosym.audit.claim import Claim, Judgement
 from astrosym.errors import InputError
+from astrosym.model.model import to_sympy
 from astrosym.model.symbols import SPEED
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
@@ -22,6 +23,9 @@ def wave_kinds(claim: Claim) -> list[str]:
     named = vocabulary.named_in(sides)
     if still := sorted(vocabulary.name_of(symbol) for symbol in named if vocabulary.belongs_to_bumps(symbol)):
         raise InputError(f"{still[0]} belongs to a stationary bump, and the speed to a travelling wave")
+    pinned = {symbol: to_sympy(value) for symbol, value in claim.domain.pinned.items()}
+    if derivation.equations.unevenness.subs(pinned) != 0:
+        raise InputError("an input or a heterogeneity varies with x, so no wave has a speed; set its strength to 0")
     kinds = {vocabulary.speeds[symbol] for symbol in named & vocabulary.speeds.keys()}
     kinds |= {derivation.sections[s] for s in named & vocabulary.varying_with(frozenset([SPEED])) - {SPEED}}
     kinds |= {"pulse"} if named & set(vocabulary.widths) else set()

@@ -8,6 +8,8 @@ from astrosym.model.arrays import Floats
 
 # Displacements below this are rounding.
 _STILL = 1e-11
+# A run may stop once its speed is steady to this share.
+SETTLED = 4e-4
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ class Track:
         if self.duration < 4 * window:
             return None
         rests = self.unevenness < 0.01 and self._rests(window, 2e-4)
-        return "rests" if rests else "drifts" if self._drifts(window, 4e-4) else None
+        return "rests" if rests else "drifts" if self._drifts(window, SETTLED) else None
 
     def outcome(self) -> str:
         window = self.duration / 8
