@@ -160,7 +160,7 @@ class _Drawing:
 
     def _record(self, family: Family, event: Found, verdict: str) -> BranchPoint:
         value = float(self.line.values(event.node.point[-1]))
-        point = replace(family.judged([event.node])[0].point, value=value, verdict=verdict, event=event.kind)
+        point = replace(family.described(event.node), value=value, verdict=verdict, event=event.kind)
         self.events.append(
             Event(event.kind, value, event.error, len(self.branches), point.speed, point.half_width, event.frequency)
         )

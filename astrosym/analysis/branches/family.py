@@ -94,6 +94,10 @@ class Family(ABC):
     @abstractmethod
     def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...
 
+    def described(self, node: Node) -> BranchPoint:
+        """With a verdict that means nothing: at an event it is not wanted, and would take the finest mesh."""
+        return self.judged([node])[0].point
+
     @abstractmethod
     def eigenvalues(self, point: Floats) -> list[complex]:
         """Without translation's, with conjugates, and the rightmost first."""

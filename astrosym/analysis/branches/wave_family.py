@@ -8,7 +8,7 @@ import numpy as np
 
 from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
 from astrosym.analysis.branches.family import BranchPoint, Family, Judged, Line
-from astrosym.analysis.travelling.spectrum import LEVELS, eigenvalues_at, spectra
+from astrosym.analysis.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.waves.conditions import LADDER, WORK, Trial, combined, sampled
 from astrosym.runtime.waves.frame import panel_counts
@@ -102,7 +102,10 @@ class WaveFamily(Family):
             else "its profile meets a threshold elsewhere, or a field leaves its range"
         )
 
-    def judged(self, nodes: Sequence[Node]) -> list[Judged]:
+    def described(self, node: Node) -> BranchPoint:
+        return self.judged([node], with_spectra=False)[0].point
+
+    def judged(self, nodes: Sequence[Node], with_spectra: bool = True) -> list[Judged]:
         """Each point takes a Newton step on each finer mesh, until that no longer moves it."""
         points, errors = np.array([node.point for node in nodes]), np.full(len(nodes), np.inf)
         inverses, open_ = np.linalg.pinv(np.array([node.jacobian for node in nodes])), np.arange(len(nodes))
@@ -118,7 +121,7 @@ class WaveFamily(Family):
         medium, own = self._placed(points)
         speeds, _, widths = self.shape.placed(medium, own)
         values, found = np.clip(self.line.values(points[:, -1]), self.line.low, self.line.high), []
-        for k, spectrum in enumerate(spectra(medium, self.shape, own)):
+        for k, spectrum in enumerate(spectra(medium, self.shape, own) if with_spectra else [UNKNOWN] * len(own)):
             half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
             converged, speed = bool(errors[k] <= _CONVERGED), self.shape.direction * float(speeds[k])
             verdict, peak = spectrum.verdict if converged else "undecided", self._profile(points[k]).peak(0)
