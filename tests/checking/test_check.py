@@ -8,7 +8,7 @@ from tests.support import DATA, FAULTS
 @pytest.mark.parametrize(
     "model",
     [
-        # These two have no bump.
+        # These two have only waves.
         *sorted(set(astrosym.shipped_models()) - {"depression_waves", "recovery_pulses"}),
         *sorted((DATA / "models").glob("*.toml")),
         FAULTS / "resonant.toml",
@@ -20,7 +20,7 @@ def test_every_model_passes(cli, model):
     reply = cli("check", model, "--json")
     assert [check for check in reply.json["checks"] if not check["error"] <= check["tolerance"]] == []
     assert (reply.status, reply.json["passed"]) == (0, True)
-    assert any("simulated growth rate" in check["name"] for check in reply.json["checks"])
+    assert any("simulated growth rate" in each["name"] and "wave" not in each["name"] for each in reply.json["checks"])
 
 
 def test_it_says_all_that_it_did_and_did_not(cli, monkeypatch):
