@@ -22,6 +22,7 @@ from astrosym.symbolic.spectrum import Spectrum
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Step
 from astrosym.symbolic.waves.conditions import WAVE_KINDS, derive_waves
+from astrosym.symbolic.waves.relaxation import NoClosedForm
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Derivation:
     numeric_waves: str = ""
     # The model at D = 0, or the reason why the method does not cover it.
     no_diffusion: "Derivation | str | None" = None
-    # Whether that reason is only that time ran out.
+    # Whether one of those reasons is only that time ran out.
     unfinished: bool = False
 
     def __getitem__(self, name: str) -> sp.Symbol:
@@ -72,11 +73,11 @@ class Derivation:
         """This derivation, or the one at D = 0, whichever belongs to the equations."""
         if equations == self.equations:
             return self
+        if isinstance(self.no_diffusion, Derivation):
+            return self.no_diffusion
         if self.unfinished:
             raise OutOfTime(f"without diffusion, {self.no_diffusion}")
-        if not isinstance(self.no_diffusion, Derivation):
-            raise InputError(f"without diffusion the model is outside the class: {self.no_diffusion}")
-        return self.no_diffusion
+        raise InputError(f"without diffusion the model is outside the class: {self.no_diffusion}")
 
 
 def _evans(
@@ -95,6 +96,17 @@ def _evans(
         builder.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
     builder.section = "matrices"
     derive_matrices(builder, equations, stationary, layers, spectrum, feedback)
+
+
+def _waves(builder: DerivationBuilder, equations: Equations) -> tuple[str, bool]:
+    """Why waves have no closed form, and whether time ran out. Nothing else needs one, so that ends no derivation."""
+    draft = builder.scratch()
+    try:
+        in_time("deriving it", lambda: derive_waves(draft, equations))
+    except (NoClosedForm, InputError) as reason:
+        return str(reason), isinstance(reason, OutOfTime)
+    builder.adopt(draft)
+    return "", False
 
 
 def derive_equations(equations: Equations) -> Derivation:
@@ -119,7 +131,7 @@ def derive_equations(equations: Equations) -> Derivation:
     if feedback:
         feedback.greens.derive_poles()
     pole_blocks = derive_pole_blocks(builder, equations)
-    numeric_waves = in_time("deriving the travelling waves", lambda: derive_waves(builder, equations))
+    numeric_waves, unfinished = _waves(builder, equations)
     derivation = Derivation(
         equations,
         tuple(builder.steps),
@@ -129,10 +141,12 @@ def derive_equations(equations: Equations) -> Derivation:
         tuple(response.order for response in stationary.responses),
         tuple(j for j in edges.populations if layers.advancing[j] != layers.receding[j]),
         numeric_waves,
+        unfinished=unfinished,
     )
     if pool is None or equations.diffusion.is_number:
         return derivation
     try:
-        return replace(derivation, no_diffusion=derive_equations(equations.without_diffusion()))
+        still = derive_equations(equations.without_diffusion())
+        return replace(derivation, no_diffusion=still, unfinished=still.unfinished)
     except InputError as reason:
         return replace(derivation, no_diffusion=str(reason), unfinished=isinstance(reason, OutOfTime))

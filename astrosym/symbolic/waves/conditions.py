@@ -70,7 +70,9 @@ class _Wave:
         if self.is_ring and self.equations.fields:
             inside, outside = (self._carried(region, growth) for region in self.regions)
             lap = sp.eye(len(first)) - outside * inside
-            first = adjugate(lap) * (first + outside * jumps[1]) / lap.det(method="laplace")
+            # SymPy's det simplifies, which takes minutes on these exponentials.
+            cofactors = adjugate(lap)
+            first = cofactors * (first + outside * jumps[1]) / lap.row(0).dot(cofactors.col(0))
         starts = [named(first.applyfunc(tidy), 0)]
         if len(jumps) > 1:
             starts.append(named(self._carried(self.regions[0], growth) * starts[0] + jumps[1], 1))
@@ -188,28 +190,23 @@ def _require_closed_form(equations: Equations) -> None:
             raise NoClosedForm(reason)
 
 
-def derive_waves(builder: DerivationBuilder, equations: Equations) -> str:
-    """Adds a section for each kind of wave that is not ruled out. Returns why there is no closed form, if so."""
-    draft, equations = builder.scratch(), equations.homogeneous()
-    try:
-        _require_closed_form(equations)
-        tissue, (population,) = [relaxation_of(equations, pattern) for pattern in (0, 1)], equations.populations
-        response = derive_response(inner := builder.scratch(), equations.activity, population.readout, "chi")
-        responses = [tidy(inlined(inner.steps, n.value / response.denominator.value)) for n in response.numerators]
-        for kind in WAVE_KINDS:
-            draft.section = kind
-            wave = _Wave(draft, equations, kind, responses, tissue, cache(lambda rate: _named_rate(draft, rate)))
-            # One field alone descends a gradient, so no pulse travels. A front needs two different far states.
-            is_moved = equations.fields or response.order > 1
-            if (
-                is_moved
-                if kind == "pulse"
-                else not wave.is_ring and tidy(wave.uniform_drive(1) - wave.uniform_drive(0)) != 0
-            ):
-                wave.derive(population.bias + inlined(inner.steps, response.input))
-        if any(step.value.has(sp.nan, sp.zoo) for step in draft.steps if isinstance(step, Define)):
-            raise NoClosedForm("a field relaxes at the same rate as a repeated one of the activity")
-    except NoClosedForm as reason:
-        return str(reason)
-    builder.adopt(draft)
-    return ""
+def derive_waves(builder: DerivationBuilder, equations: Equations) -> None:
+    """Adds a section for each kind of wave that is not ruled out, or raises NoClosedForm."""
+    equations = equations.homogeneous()
+    _require_closed_form(equations)
+    tissue, (population,) = [relaxation_of(equations, pattern) for pattern in (0, 1)], equations.populations
+    response = derive_response(inner := builder.scratch(), equations.activity, population.readout, "chi")
+    responses = [tidy(inlined(inner.steps, n.value / response.denominator.value)) for n in response.numerators]
+    for kind in WAVE_KINDS:
+        builder.section = kind
+        wave = _Wave(builder, equations, kind, responses, tissue, cache(lambda rate: _named_rate(builder, rate)))
+        if kind == "pulse":
+            # One field alone descends a gradient, so no pulse travels.
+            may_travel = bool(equations.fields) or response.order > 1
+        else:
+            # A front needs two different far states.
+            may_travel = not wave.is_ring and tidy(wave.uniform_drive(1) - wave.uniform_drive(0)) != 0
+        if may_travel:
+            wave.derive(population.bias + inlined(inner.steps, response.input))
+    if any(step.value.has(sp.nan, sp.zoo) for step in builder.steps if isinstance(step, Define)):
+        raise NoClosedForm("a field relaxes at the same rate as a repeated one of the activity")

@@ -1,0 +1,31 @@
+"""The formulas for waves never stand in the way of those for bumps."""
+
+import astrosym
+from astrosym.deadline import OutOfTime
+from astrosym.model.model_file import parse_model
+from astrosym.symbolic import derivation
+from tests.support import PAPER_MODEL, typed
+
+
+def test_two_fields_that_drive_each_other_on_the_ring():
+    text = typed(
+        "u_t = -u + conv(w, q*H(u - 0.2))",
+        "q_t = (1 - q)/a - b*q*H(u - 0.2) + r/g",
+        "r_t = -r/7 - q/g + 0.2 + 0.3*H(u - 0.2)",
+        a=5, b=0.1, g=19,
+    )  # fmt: skip
+    assert "E_pulse" in astrosym.derive(parse_model(text))
+
+
+def test_a_derivation_outlives_waves_that_run_out_of_time(monkeypatch):
+    def too_slow(builder, equations):
+        if equations.pool is None:
+            builder.define("half_done", 1)
+            raise OutOfTime("it took too long")
+
+    monkeypatch.setattr(derivation, "derive_waves", too_slow)
+    equations = parse_model(PAPER_MODEL).equations
+    whole = derivation.derive_equations(equations)
+    still = whole.variant(equations.without_diffusion())
+    assert whole.unfinished and still.numeric_waves == "it took too long"
+    assert "E_shift" in still and "half_done" not in still
