@@ -98,7 +98,6 @@ def simulate_bump(
     duration, size = read_protocol(time, kick)
     instance = instance_of(model, parameters)
     dynamics, start = _chosen_start(instance, wave)
-    speed = start.speed if isinstance(start, WaveState) else None
     camera = _Camera(duration / frames if frames else 0)
 
     def observe(discrete: DiscreteField | CellField, now: float) -> None:
@@ -107,10 +106,10 @@ def simulate_bump(
         if progress:
             progress(now / duration)
 
-    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames, speed=speed)
-    other = follow(dynamics, start, duration, size, refinement=2, speed=speed) if scheme == "edge" else None
+    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames)
+    other = follow(dynamics, start, duration, size, refinement=2) if scheme == "edge" else None
     travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
-    if other and (speed is not None or (travels and np.isinf(dynamics.end))):
+    if other and (wave is not None or (travels and np.isinf(dynamics.end))):
         run, other = _travelled(dynamics, start, duration, size, run, other)
     # Both runs may stop at the same moment of the same transient, which their difference does not show.
     unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * duration)
@@ -149,7 +148,7 @@ def _travelled(
         return 0.0 if ended else float(np.nan_to_num(abs(first.velocity / (second.velocity + 1e-300) - 1), nan=np.inf))
 
     is_wave = isinstance(start, WaveState)
-    runs, speed = [run, fine] * is_wave, start.speed if isinstance(start, WaveState) else fine.track.velocity()
+    runs, speed = [run, fine] * is_wave, fine.track.velocity()
     with suppress(InputError):
         while len(runs) < 2 or change(*runs[-2:]) > _STEADY:
             runs.append(

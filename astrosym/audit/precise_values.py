@@ -14,12 +14,14 @@ from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
 from astrosym.audit.quadrature import integral, landmarks
 from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
+from astrosym.audit.wave_samples import WAVE_ERROR
 from astrosym.model.equations import Equations
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.numeric_functions import Function, functions_of
 from astrosym.model.precision import mp
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import POSITION, SOURCE, SPEED
+from astrosym.notation.numbers import Exact
 from astrosym.reference.layer import Layer
 from astrosym.reference.linear_algebra import Number, determinant, exact
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish
@@ -29,8 +31,6 @@ from astrosym.symbolic.special_functions import LayerTransform
 from astrosym.symbolic.steps import Trajectory
 
 _LARGEST_ARGUMENT = 10**15
-# The relative error of a wave that was solved on a mesh.
-_WAVE_ERROR = 1e-8
 
 
 def _modest(name: str) -> Callable[..., Number]:
@@ -137,12 +137,13 @@ class PreciseValues:
             self.sample.solved[key, self.digits] = compute()
         return self.sample.solved[key, self.digits]
 
+    def _parameters(self) -> dict[str, Exact]:
+        return {symbol.name: self.sample.values[symbol] for symbol in self.vocabulary.derivation.equations.parameters}
+
     def _bump(self) -> tuple[PreciseDynamics, PreciseBump]:
         def solve() -> tuple[PreciseDynamics, PreciseBump]:
             equations = self.vocabulary.derivation.equations
-            dynamics = PreciseDynamics(
-                equations, {symbol.name: self.sample.values[symbol] for symbol in equations.parameters}
-            )
+            dynamics = PreciseDynamics(equations, self._parameters())
             primitives = _primitives(equations, mp.context)
             digits = self.working if len(primitives) == len(equations.sums) else self.digits + 12
             return dynamics, polish(dynamics, self.sample.guess, digits, primitives)
@@ -214,16 +215,12 @@ class PreciseValues:
         """The speed and the half-widths. Without a closed form they are off by their allowance, as a quadrature is."""
         derivation, floats = self.vocabulary.derivation, [self.sample.speed or 0.0, *self.sample.guess.half_widths]
         if derivation.numeric_waves:
-            allowance = _WAVE_ERROR * self.jitter * self.digits / 40
+            allowance = WAVE_ERROR * self.jitter * self.digits / 40
             return [mp.mpf(value) * (1 + allowance * (-0.6) ** k) for k, value in enumerate(floats)]
-        values = {
-            symbol.name: value
-            for symbol, value in self.sample.values.items()
-            if symbol in derivation.equations.parameters
-        }
-        place = ClosedWave(derivation, section_of(floats[0], not floats[1]), values).place(floats[0], floats[1])
+        closed = ClosedWave(derivation, section_of(floats[0], not floats[1]), self._parameters())
+        place = closed.place(floats[0], floats[1])
         if any(
-            abs(precise - rough) > 100 * _WAVE_ERROR * abs(rough) for precise, rough in zip(place, floats, strict=True)
+            abs(precise - rough) > 100 * WAVE_ERROR * abs(rough) for precise, rough in zip(place, floats, strict=True)
         ):
             raise ValueError("another root")
         return place

@@ -10,13 +10,14 @@ from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.samples import Columns, Sample, Sampler, SampleTable, Solved
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.symbols import SPEED
-from astrosym.runtime.arrays import Indices
-from astrosym.runtime.formulas import parameters_of
+from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.waves.shapes import Shape
 from astrosym.runtime.waves.survey import surveyed
 
-# So few draws that each gets a full search, and the most that a wave may have moved on its last mesh.
-_BLOCK, _ERROR = 6, 1e-8
+# So few draws that each gets a full search.
+_BLOCK = 6
+# The relative error of a wave that was solved on a mesh. One that moved more on its last mesh is left out.
+WAVE_ERROR = 1e-8
 
 
 class WaveSampler(Sampler):
@@ -28,27 +29,36 @@ class WaveSampler(Sampler):
         return columns
 
     @np.errstate(all="ignore")
-    def _solutions(self, columns: Columns, cases: Indices) -> SampleTable:
+    def _waves(self, draws: Floats) -> Floats:
+        """For rows of parameters. Each wave's row has its draw, its speed and its half-widths, in order of width."""
+
         def is_wanted(shape: Shape) -> bool:
             return section_of(shape.direction, shape.is_front) == self.domain.wave
 
-        parameters, usable = self._parameters(columns), self._usable(columns, len(cases))
-        # With every parameter pinned, all draws are one.
-        usable = usable[
-            np.sort(np.unique(np.column_stack([0 * cases, *parameters])[usable], axis=0, return_index=True)[1])
-        ]
         table = [np.empty((0, 2 + len(self.vocabulary.widths)))]
-        survey = (
-            surveyed(self.formulas, parameters_of(parameters, usable), len(usable), wanted=is_wanted)
-            if len(usable)
-            else None
-        )
-        for found in survey.waves if survey else ():
+        for found in surveyed(self.formulas, tuple(draws.T), len(draws), is_wanted).waves if len(draws) else ():
             widths = found.shape.placed(found.medium, found.points)[2]
-            table.append(np.column_stack([usable[found.owners], found.speeds, widths])[found.errors <= _ERROR])
+            table.append(np.column_stack([found.owners, found.speeds, widths])[found.errors <= WAVE_ERROR])
         waves = np.concatenate(table)
-        waves = waves[np.lexsort((np.abs(waves[:, 1]), waves[:, 2], waves[:, 0]))]
-        rows = waves[:, 0].astype(int)
+        return waves[np.lexsort((np.abs(waves[:, 1]), waves[:, 2], waves[:, 0]))]
+
+    @np.errstate(all="ignore")
+    def _solutions(self, columns: Columns, cases: Indices) -> SampleTable:
+        usable = self._usable(columns, len(cases))
+        draws = np.column_stack([np.empty((len(cases), 0)), *self._parameters(columns)])[usable]
+        # With every parameter pinned all draws are one, in this block and in every other.
+        distinct = np.sort(np.unique(draws, axis=0, return_index=True)[1])
+        key = (
+            self.vocabulary.model.text,
+            self.formulas.pool,
+            self.domain.wave,
+            draws[distinct].shape,
+            draws[distinct].tobytes(),
+        )
+        if key not in self.solved:
+            self.solved[key] = self._waves(draws[distinct])
+        waves = self.solved[key]
+        rows = usable[distinct[waves[:, 0].astype(int)]]
         own = dict.fromkeys(self.vocabulary.state, 0.0 * rows)
         own |= dict(zip((SPEED, *self.vocabulary.widths), waves.T[1:], strict=True))
         return SampleTable(subset(columns, rows) | own, self._branches(rows), cases[rows])

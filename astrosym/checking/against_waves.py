@@ -71,7 +71,7 @@ def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState
         raise InputError("it is too slow to cross enough cells in the time")
 
     def measure(refinement: int) -> complex:
-        run = follow(dynamics, wave, time, _KICK, refinement=refinement, speed=wave.speed, budget=_BUDGET)
+        run = follow(dynamics, wave, time, _KICK, refinement=refinement, budget=_BUDGET)
         return np.nan_to_num(run.velocity)
 
     return _refined(measure, lambda a, b: abs((a - b) / wave.speed), wave.speed, SPEED)

@@ -72,15 +72,13 @@ def check_evaluator(
     )
     checks, skipped = [Check("a bump exists at the given values", float(not references), 0, found)], list[str]()
     waves = cache(lambda: against_waves.waves_at(instance))
-    if not references and waves():
-        checks = [Check("a wave exists at the given values", 0, 0, f"there is no bump, and {len(waves())} travel")]
+    variant = derivation and derivation.variant(model.equations_at(values))
 
     def nearby() -> Findings:
         against_mpmath.compare_nearby(tally, model, evaluator, values)
         return [], []
 
     stages: dict[str, Callable[[], Findings]] = {}
-    variant = derivation and derivation.variant(model.equations_at(values))
     if derivation and variant:
         stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, instance.floats)
         stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
@@ -91,6 +89,7 @@ def check_evaluator(
     else:
         stages["the simulations"] = lambda: against_graded_cells.compare(instance)
     if not references and waves():
+        checks = [Check("a wave exists at the given values", 0, 0, f"there is no bump, and {len(waves())} travel")]
         skipped.append("all that needs a bump at the given values")
         stages = {"other parameters": nearby}
     stages["the waves"] = lambda: against_waves.compare(instance, waves(), variant)

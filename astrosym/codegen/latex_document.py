@@ -12,12 +12,11 @@ from astrosym.model.model import Model
 from astrosym.model.symbols import quantity
 from astrosym.notation.names import GREEK_NAMES
 from astrosym.notation.numbers import shown
-from astrosym.presentation.entries import IMPLICIT, TITLES, Entry, display_symbols, entries_of
+from astrosym.presentation.entries import TITLES, Entry, display_symbols, entries_of
 from astrosym.presentation.sorting import firing_argument
 from astrosym.presentation.text import activity_equations
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
-from astrosym.symbolic.waves.conditions import WAVE_KINDS
 from astrosym.version import VERSION
 
 _INTRODUCTIONS = {
@@ -57,7 +56,7 @@ def _note(entry: Entry, setter: Setter) -> str:
 
     chunks = [c if is_prose(c) else "$" + "".join(map(word, _WORDS.findall(c))) + "$" for c in entry.note.split()]
     text = " ".join(chunks).replace("$ $", " ")
-    if entry.left == 0 and entry.kind == IMPLICIT and entry.section not in WAVE_KINDS:
+    if entry.is_root:
         text += f" (implicit: solved numerically for ${setter.printer.name(entry.name)}$)"
     return text[:1].upper() + text[1:]
 

@@ -12,6 +12,7 @@ from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform, closed_forms
 from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, needed, ordered
+from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 TITLES = {
     "stationary": "Stationary bump",
@@ -38,6 +39,11 @@ class Entry:
     note: str
     kind: str
     section: str
+
+    @property
+    def is_root(self) -> bool:
+        """Whether it reads 0 = ..., and is solved for `name`. A wave's condition is named after itself."""
+        return self.left == 0 and self.kind == IMPLICIT and self.section not in WAVE_KINDS
 
 
 def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:

@@ -8,9 +8,8 @@ from astrosym.model.equations import Equations
 from astrosym.model.symbols import POSITION
 from astrosym.notation.names import GREEK
 from astrosym.notation.printing import as_text
-from astrosym.presentation.entries import IMPLICIT, Entry
+from astrosym.presentation.entries import Entry
 from astrosym.presentation.sorting import firing_text
-from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _NOTE_COLUMN = 58
@@ -18,8 +17,7 @@ _NOTE_COLUMN = 58
 
 def entry_lines(entry: Entry) -> list[str]:
     equation = f"  {as_text(entry.left)} = {as_text(entry.right)}"
-    is_root = entry.left == 0 and entry.kind == IMPLICIT and entry.section not in WAVE_KINDS
-    solved = f"implicit, solved numerically for {entry.name}" * is_root
+    solved = f"implicit, solved numerically for {entry.name}" if entry.is_root else ""
     note = "; ".join(filter(None, [entry.note, solved, "a quadrature" * entry.right.has(sp.Integral)]))
     if not note:
         return [equation]

@@ -89,24 +89,29 @@ class Transport:
     # Their Jacobian, in floating point.
     jacobian: Callable[[Panels, Floats], Floats]
 
+    @property
+    def _entry(self) -> int:
+        """The index of the node at which values enter a panel, and of the panel at which they enter the line."""
+        return -1 if self.speed > 0 else 0
+
     def _joined(self, panels: Panels, values: Values, inflow: Values) -> Values:
         """The part of the equations that is the same for every model."""
         slopes, step = panels.slopes(values), 1 if self.speed > 0 else -1
-        result, entry, last = self.speed * slopes, -(step > 0), -(step > 0)
+        result, entry = self.speed * slopes, self._entry
         if self.diffusion:
             result[..., -1:] += self.diffusion * panels.slopes(slopes[..., -1:])
             result[:, 0, -1] = slopes[:, 0, -1] - np.roll(slopes[:, -1, -1], 1)
             result[0, 0, -1] = result[0, 0, -1] if panels.is_ring else slopes[0, 0, -1]
         upstream = np.roll(values[:, ~entry], -step, axis=0)
         if not panels.is_ring:
-            upstream[last] = inflow
+            upstream[entry] = inflow
         result[:, entry] = values[:, entry] - upstream
         return result
 
     def _interior(self, shape: tuple[int, ...]) -> Mask:
         """Where the differential equation itself is imposed."""
         inside = np.ones(shape, bool)
-        inside[:, -(self.speed > 0)] = False
+        inside[:, self._entry] = False
         inside[:, 0, -1] &= not self.diffusion
         return inside
 

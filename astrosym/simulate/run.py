@@ -10,6 +10,7 @@ from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState
 from astrosym.model.local_dynamics import LocalDynamics
+from astrosym.model.wave_state import WaveState
 from astrosym.simulate.cell_field import CellField
 from astrosym.simulate.cell_resolution import cell_resolution, moving_resolution
 from astrosym.simulate.discrete_field import DiscreteField
@@ -58,8 +59,9 @@ def follow(
 ) -> Run:
     """With `looks`, the observer sees at least about that many moments, and the run does not stop early.
 
-    With `speed`, the cells are those for a wave that is about so fast, and only the work that is done counts.
+    A wave, or a bump with the `speed` that it will reach, gets cells for that speed. Only the work done then counts.
     """
+    speed = start.speed if isinstance(start, WaveState) else speed
     with np.errstate(all="ignore"):
         for caution in (1, 4, 16):
             if run := _attempt(
@@ -83,10 +85,8 @@ def _attempt(
         spacing, dt = resolution.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
     faces = even_faces(resolution.length, spacing)
     work = resolution.work(faces)
-    if speed is None or looks:
-        limits.at_most(work * time / dt, budget, "cells times steps")
+    limits.at_most(work * time / dt, budget if speed is None or looks else _FAR_BEYOND * budget, "cells times steps")
     rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
-    limits.at_most(work * time / dt, _FAR_BEYOND * budget, "cells times steps")
     stride = max(1, math.ceil(time / rows / dt - 1e-9))
     settings = faces, time / rows / stride, kick, scheme
     discrete = (

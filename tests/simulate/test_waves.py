@@ -40,6 +40,6 @@ def test_a_very_wide_pulse_keeps_room_ahead_of_it():
     values = {"theta": 0.06, "epsilon": 0.04}
     instance = instance_of("recovery_pulses", values)
     report, wave = judged_waves(survey_of(instance))[-1]
-    run = follow(LocalDynamics(instance.model.equations, instance.values), wave, 20, 0.0, speed=wave.speed)
+    run = follow(LocalDynamics(instance.model.equations, instance.values), wave, 20, 0.0)
     assert report.half_width > 150
     assert run.track.centres[-1] == pytest.approx(20 * report.speed, rel=0.002)

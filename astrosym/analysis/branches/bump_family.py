@@ -7,7 +7,7 @@ import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.branches.arclength import Node, Residuals
-from astrosym.analysis.branches.family import BranchPoint, Family, Judged, Line
+from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
 from astrosym.analysis.bumps import peak_of
 from astrosym.analysis.eigenvalues import eigenvalues
 from astrosym.analysis.factors import BlockFactors, factors_of
@@ -19,7 +19,6 @@ from astrosym.runtime.rests import stacked
 
 # As multiples of the kernels' shortest and longest length, and as a share of the ring.
 _NARROWEST, _WIDEST, _FULL = 1e-4, 30, 1 - 1e-4
-_CONVERGED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class BumpFamily(Family):
         return members, Batch.solved(formulas, state)
 
     def obstacle(self, point: Floats) -> str:
-        extent = stacked(self.line.formulas.waves.extent(self.line.parameters(point[-1:])), (1,))[0]
+        extent = self.line.extent(point)
         widths = np.exp(point[:-1])
         if widths.min() < _NARROWEST * extent[1]:
             return "it shrinks to nothing"
@@ -98,7 +97,7 @@ class BumpFamily(Family):
                     widths[k],
                     float(peaks[k]),
                     str(verdicts[k]),
-                    bool(errors[k] <= _CONVERGED),
+                    bool(errors[k] <= CONVERGED),
                 ),
                 growing[k],
             )

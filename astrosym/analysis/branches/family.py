@@ -16,6 +16,8 @@ from astrosym.runtime.rests import stacked
 _WIDE = 20
 # Of the longest length.
 _FREE = 5
+# The longest Newton step that may be left at a point that has converged.
+CONVERGED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class Line:
     def parameters(self, coordinates: Floats) -> Parameters:
         named = zip(self.formulas.parameters, self.fixed, strict=True)
         return tuple(self.values(coordinates) if name == self.name else value for name, value in named)
+
+    def extent(self, point: Floats) -> Floats:
+        """At a point: the domain's half-length, the shortest length, and then the longest and the corners."""
+        return stacked(self.formulas.waves.extent(self.parameters(point[-1:])), (1,))[0]
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,7 @@ class Family(ABC):
         """The greatest half-width."""
 
     def widens_freely(self, node: Node) -> bool:
-        extent = stacked(self.line.formulas.waves.extent(self.line.parameters(node.point[-1:])), (1,))[0]
+        extent = self.line.extent(node.point)
         here, ahead = self.widest(node.point), self.widest(node.point + 1e-3 * node.tangent)
         return bool(here > _FREE * extent[2:].max() and ahead > (1 + 5e-4) * here)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
-from astrosym.analysis.branches.family import BranchPoint, Family, Judged, Line
+from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
 from astrosym.analysis.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.waves.conditions import LADDER, WORK, Trial, combined, sampled
@@ -19,7 +19,6 @@ from astrosym.runtime.waves.survey import Survey
 
 # The speed's coordinate at which a wave counts as standing still.
 STILL, STANDS = 2e-3, "it comes to a standstill"
-_CONVERGED = 1e-6
 # A speed has run away at this many times both length × rate and the fastest seed.
 _RUNAWAY = 4
 # On each rung: the mesh for the wave, and the one for its eigenvalues.
@@ -115,7 +114,7 @@ class WaveFamily(Family):
             steps = (inverses[open_] @ values[..., None])[..., 0]
             errors[open_] = np.abs(steps).max(axis=1)
             points[open_] -= np.where(errors[open_, None] < 1e-2, steps, 0)
-            open_ = open_[~(errors[open_] <= _CONVERGED)]
+            open_ = open_[~(errors[open_] <= CONVERGED)]
             if len(open_) == 0:
                 break
         medium, own = self._placed(points)
@@ -123,7 +122,7 @@ class WaveFamily(Family):
         values, found = np.clip(self.line.values(points[:, -1]), self.line.low, self.line.high), []
         for k, spectrum in enumerate(spectra(medium, self.shape, own) if with_spectra else [UNKNOWN] * len(own)):
             half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
-            converged, speed = bool(errors[k] <= _CONVERGED), self.shape.direction * float(speeds[k])
+            converged, speed = bool(errors[k] <= CONVERGED), self.shape.direction * float(speeds[k])
             verdict, peak = spectrum.verdict if converged else "undecided", self._profile(points[k]).peak(0)
             point = BranchPoint(float(values[k]), speed, half_width, widths[k].tolist(), peak, verdict, converged)
             found.append(Judged(point, None if verdict == "undecided" else spectrum.growing))

@@ -50,8 +50,10 @@ class _Exponentials(Filter):
 
     def __init__(self, kernel: ExponentialSum, response: sp.Expr, speed: sp.Expr, name: Namer) -> None:
         super().__init__(response, speed)
-        self.terms, roots = kernel.terms, roots_of(sp.denom(sp.together(response)), GROWTH)
-        self.poles = {-name(-root): order for root, order in roots.items()}
+        self.terms, (numerator, denominator) = kernel.terms, sp.fraction(sp.together(response))
+        self.poles = {-name(-root): order for root, order in roots_of(denominator, GROWTH).items()}
+        # R(p) times each factor p - pole.
+        self.numerator = numerator.xreplace({GROWTH: _POLE}) / sp.Poly(denominator, GROWTH).LC()
 
     def _summed(self, formula: sp.Expr) -> sp.Expr:
         parts = (
@@ -66,12 +68,11 @@ class _Exponentials(Filter):
 
     def _behind(self, growth: sp.Expr, shape: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
         """K(-cτ) = R(λ - ca) exp(-caτ) + Σ_p Res R(p) 2ca exp(-(λ - p)τ)/(c²a² - (λ - p)²); `shape` is each exp."""
-        pace, numerator = self.speed * _DECAY, sp.numer(sp.together(self.response))
+        pace = self.speed * _DECAY
         value = self.at(growth - pace) * shape(pace)
         for pole, order in self.poles.items():
             others = sp.Mul(*((_POLE - other) ** power for other, power in self.poles.items() if other != pole))
-            leading = sp.Poly(sp.denom(sp.together(self.response)), GROWTH).LC()
-            weight = numerator.xreplace({GROWTH: _POLE}) / leading / others
+            weight = self.numerator / others
             own = growth - (_POLE if order > 1 else pole)
             part = (weight * 2 * pace / (pace**2 - own**2) * shape(own)).diff(_POLE, order - 1)
             value += part.xreplace({_POLE: pole}) / sp.factorial(order - 1)
