@@ -44,12 +44,19 @@ def at_position(formula: sp.Expr, position: sp.Symbol) -> sp.Expr:
     return formula.replace(At, lambda field, *_: field)
 
 
+def hidden_integrals(formula: sp.Expr) -> dict[sp.Expr, sp.Symbol]:
+    """A stand-in for each integral over the domain, which is the same at every position."""
+    return {each: sp.Dummy(real=True) for each in formula.atoms(Convolution) if not each.args[0].has(POSITION)}
+
+
 def convolution(integrand: sp.Expr, variable: sp.Symbol, fields: list[sp.Symbol]) -> sp.Expr:
     """∫ integrand d(variable), as a sum of convolutions. Each factor must be of x - y, or of y alone."""
     distance, typed = sp.Dummy("r", real=True), integrand
+    inner = hidden_integrals(integrand)
+    integrand, fields = integrand.xreplace(inner), [*fields, *inner.values()]
     if integrand.has(Convolution):
         raise outside(
-            term_with(integrand, Convolution), "is an integral inside another, which is outside the model class"
+            term_with(integrand, Convolution), "is a convolution inside an integral. Write it as conv(w, f(conv(...)))"
         )
 
     def split(product: sp.Expr) -> sp.Expr:
@@ -74,4 +81,5 @@ def convolution(integrand: sp.Expr, variable: sp.Symbol, fields: list[sp.Symbol]
                 )
         return Convolution(kernel.xreplace({distance: POSITION}), density.xreplace({variable: POSITION}))
 
-    return split(at_position(integrand, variable))
+    shown = {dummy: each.replace(At, lambda field, *_: field) for each, dummy in inner.items()}
+    return split(at_position(integrand, variable)).xreplace(shown)

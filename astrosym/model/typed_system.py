@@ -9,9 +9,21 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.errors import InputError
+from astrosym.model import shapes
 from astrosym.model.domain import Domain
+from astrosym.model.equations import smooth_slope
 from astrosym.model.symbols import POSITION
-from astrosym.model.terms import TIME, At, Convolution, Step, at_position, convolution, outside, term_with
+from astrosym.model.terms import (
+    TIME,
+    At,
+    Convolution,
+    Step,
+    at_position,
+    convolution,
+    hidden_integrals,
+    outside,
+    term_with,
+)
 from astrosym.notation import calculus, names
 from astrosym.notation.arithmetic import checked, expanded_size
 from astrosym.notation.meanings import Meanings, Role
@@ -19,11 +31,11 @@ from astrosym.notation.reader import read_formula
 from astrosym.notation.spellings import FUNCTIONS
 from astrosym.notation.system_rows import Row
 
-_STEPS, _OPERATORS = ("H", "Heaviside", "heaviside", "Theta", "step"), ("conv", "integral", "mean")
+_STEPS, _OPERATORS = ("H", "Heaviside", "heaviside", "Theta", "step"), ("conv", "integral", "mean", calculus.SLOPE)
 _INFINITY = sp.Symbol("infinity", positive=True)
 _DERIVATIVES = {
     "tt": "is of second order in time. Write two equations of first order, such as u_t = p and p_t = ...",
-    "x": "is a drift, which is outside the model class. The only derivative in x is a pool's, such as a_xx",
+    "x": "is a drift, which is outside the model class. Only a pool has a derivative in x: D*a_xx or (D(x)*a_x)_x",
     **dict.fromkeys(("y", "yy", "xy", "zz"), "has a second dimension. The domain is the ring or the line"),
 }
 _NOISE = re.compile(r"(?<![A-Za-z_])(?:d\s*[WB](?:_\w+)?|(?:xi|eta|zeta|noise|randn|[ξηζ])(?:_\w+)?)(?![A-Za-z0-9])")
@@ -145,7 +157,8 @@ class SystemReader:
         if found := re.search(r"\\iint|∬|\\(?:mathbf|vec|bm|boldsymbol)\s*\{?\s*[xr]\b\}?", text):
             raise InputError(f"{found[0]} {_DERIVATIVES['yy']}")
         known = [*self.parameters, *self.fields, *self.definitions, *self.derivatives]
-        text = calculus.with_plain_primes(calculus.with_derivative_names(text, self.position), self.position)
+        text = calculus.with_derivative_names(calculus.with_flux_calls(text, self.position), self.position)
+        text = calculus.with_plain_primes(text, self.position)
         text = (
             re.sub(rf"\\frac\s*\{{\s*(d\s*{calculus.NAME})\s*\}}\s*\{{([^{{}}]*)\}}", r"\\frac{1}{\2} \1", text)
             if r"\int" in text
@@ -210,7 +223,7 @@ class SystemReader:
             total = self._total(left - right)
             return system.totals.append((*total, row.line))
         name = self.evolutions[row]
-        balance, change = left - right, self.derivatives[f"{name}_t"]
+        balance, change = self._in_flux_form(left - right, name), self.derivatives[f"{name}_t"]
         for stray in sorted(balance.free_symbols & set(self.derivatives.values()) - {change}, key=str):
             if stray not in system.curvatures.values():
                 cause = _DERIVATIVES.get(stray.name.rpartition("_")[2], "is a second time derivative in one equation")
@@ -225,6 +238,17 @@ class SystemReader:
             raise outside(term_with(left + right, change), "must be a constant times the derivative")
         system.rates[self.fields[name]] = -balance.xreplace({change: sp.S.Zero}) / weight
         system.lines[self.fields[name]] = row.line
+
+    def _in_flux_form(self, balance: sp.Expr, name: str) -> sp.Expr:
+        """From here on D(x) a_xx stands for (D a_x)_x, which is D a_xx + D' a_x."""
+        slope, bend = (self.derivatives.get(f"{name}_{by}", sp.Dummy()) for by in ("x", "xx"))
+        if not balance.has(bend) or not (coefficient := balance.diff(bend)).has(POSITION):
+            return balance
+        if not shapes.agree(balance.diff(slope), smooth_slope(coefficient, POSITION), POSITION):
+            raise outside(
+                -coefficient * bend, f"conserves no total. A diffusion that varies is a flux: (D(x)*{name}_x)_x"
+            )
+        return balance.xreplace({slope: sp.S.Zero})
 
     def _total(self, balance: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """From mean(total) = value, or from an integral over the ring."""
@@ -314,6 +338,7 @@ class _Meanings(Meanings):
             if len(arguments) != len(body.formals):
                 raise InputError(f"{name} takes {len(body.formals)} argument(s), and has {len(arguments)} here")
             return self._applied(body, arguments)
+        arguments = [each.xreplace(self._formal_time) for each in arguments]
         times = [each for each in arguments if each.has(TIME)] or [TIME]
         places = [each for each in arguments if not each.has(TIME)] or [POSITION]
         if len(places) > 1 or len(times) > 1:
@@ -324,10 +349,11 @@ class _Meanings(Meanings):
         if body.formals:
             return self._applied(body, [places[0], times[0]])
         moved = {POSITION: places[0], **{each: At(each, places[0], times[0]) for each in self.fields}}
-        if places[0] != POSITION and body.value.has(Convolution):
-            raise InputError(f"{name} holds an integral, so it cannot stand inside another")
         value = self._applied(body, []).replace(At, _plain_here)
-        return value if (places[0], times[0]) == (POSITION, TIME) else value.xreplace(moved)
+        inner = hidden_integrals(value)
+        if places[0] != POSITION and value.xreplace(inner).has(Convolution):
+            raise InputError(f"{name} holds a convolution, so it cannot stand inside an integral; use conv(w, {name})")
+        return value if (places[0], times[0]) == (POSITION, TIME) else value.xreplace(moved | {k: k for k in inner})
 
     def _call(self, name: str, arguments: list[sp.Expr]) -> sp.Expr:
         if len(arguments) not in {"conv": (2,), "integral": (1, 2, 4)}.get(name, (1,)):
@@ -335,14 +361,14 @@ class _Meanings(Meanings):
         if name in _STEPS:
             self.reader.steps.append(Step(arguments[0]))
             return self.reader.steps[-1]
+        if name == calculus.SLOPE:
+            return self._slope(self._at_x(arguments[0]))
         if name == "mean":
             return _Mean(arguments[0])
         if name == "conv" or len(arguments) == 1:
             kernel, density = (self._at_x(each) for each in [sp.S.One, *arguments][-2:])
-            if kernel.has(*self.fields) or density.has(Convolution):
-                raise outside(
-                    Convolution(kernel, density), "must be a kernel in x, and then a density with no integral in it"
-                )
+            if kernel.has(*self.fields):
+                raise outside(Convolution(kernel, density), "must be a kernel in x, and then a density")
             return Convolution(kernel, density)
         integrand, variable, *ends = arguments
         if ends:
@@ -351,12 +377,25 @@ class _Meanings(Meanings):
             return Convolution(1, at_position(integrand, variable).xreplace({variable: POSITION}))
         return convolution(integrand.xreplace(self._formal_place), variable, self.fields)
 
+    def _slope(self, flux: sp.Expr) -> sp.Expr:
+        """d/dx of a flux D(x) a_x."""
+        known = self.reader.derivatives
+        slopes = {known[f"{n}_x"]: known[f"{n}_xx"] for n in self.reader.fields if {f"{n}_x", f"{n}_xx"} <= set(known)}
+        if flux.has(*self.fields, Convolution):
+            raise outside(flux, "is no flux that the method covers. That is a function of x times a slope: D(x)*a_x")
+        flux = flux.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
+        return smooth_slope(flux, POSITION) + sp.Add(*(flux.diff(slope) * bend for slope, bend in slopes.items()))
+
     @property
     def _formal_place(self) -> dict[sp.Symbol, sp.Symbol]:
         """In the definition of r(x, t), x and t are the position and the time."""
         return {
             self.local[name]: own for name, own in ((self.reader.position, POSITION), ("t", TIME)) if name in self.local
         }
+
+    @property
+    def _formal_time(self) -> dict[sp.Symbol, sp.Symbol]:
+        return {formal: own for formal, own in self._formal_place.items() if own == TIME}
 
     def _at_x(self, formula: sp.Expr) -> sp.Expr:
         return at_position(formula.xreplace(self._formal_place), POSITION)

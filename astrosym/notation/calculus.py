@@ -4,7 +4,7 @@ A derivative becomes a name such as u_t or a_xx, and an integral over y the call
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from astrosym.errors import InputError
 from astrosym.notation import names
@@ -37,6 +37,8 @@ _DERIVATIVES = [
     (rf"\\dot\s*\{{\s*(?P<name>{NAME})\s*\}}(?P<tail>{_SUBSCRIPT}*)(?P<by>)", False),
     (rf"\\dot\s+(?P<name>{NAME})(?P<by>)", False),
 ]
+# The call that the derivative in x of a bracket becomes.
+SLOPE = "slopeofflux"
 _INTEGRAL = re.compile(r"\\o?int(?![A-Za-z])|∫")
 _SCRIPT = r"(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\mathbb\s*\{?R\}?|\\[A-Za-z]+|[^\s\\])"
 _LIMITS = re.compile(rf"\s*(?:\\limits)?(?:\s*_\s*(?P<low>{_SCRIPT})|\s*\^\s*(?P<high>{_SCRIPT})){{0,2}}")
@@ -62,6 +64,43 @@ def with_derivative_names(text: str, position: str) -> str:
 
         text = re.sub(pattern, named, text)
     return text
+
+
+def with_flux_calls(text: str, position: str) -> str:
+    """(D a_x)_x, d/dx(D da/dx), diff(D diff(a, x), x) and their like in LaTeX, as SLOPE(D a_x)."""
+    x = rf"\s*\\?{position}(?![{_LETTER}0-9])\s*"
+    text = re.sub(rf"\bdiff\(\s*({NAME})\s*,{x}\)", r"\1_x", text)
+    before = "|".join(
+        [
+            rf"{_FRACTION}\{{\s*{_D}\s*\}}\s*\{{\s*{_D}{x}\}}",
+            rf"(?<![{_LETTER}_\\]){_D}\s*/\s*{_D}{x}",
+            rf"{_PARTIAL}\s*_?\s*(?:\{{{x}\}}|{x})",
+            r"(?:\\nabla|∇)\s*(?:\\cdot|[·⋅])?",
+            r"\bdiff",
+        ]
+    )
+    for start, end in _bracket_pairs(text):
+        lead = re.search(rf"(?:{before})(?:{_GAP}|\\!)\s*(?:\\left|\\[Bb]igg?l?)?\s*$", text[:start])
+        tail = re.match(rf"\s*_\s*(?:\{{{x}\}}|{x})", text[end + 1 :])
+        inner = re.sub(r"(?:\\right|\\[Bb]igg?r?)\s*$", "", text[start + 1 : end])
+        inner = re.sub(rf",{x}$", "", inner)
+        inner = re.sub(
+            rf"(?<![{_LETTER}_\\]){_D}\s*({NAME})\s*/\s*{_D}{x}|(?:\\nabla|∇)\s*({NAME})", r" \1\2_x ", inner
+        )
+        if (lead or tail) and re.search(r"_x\b|_\{x\}", with_derivative_names(inner, position)):
+            head = text[: lead.start()] if lead else re.sub(r"(?:\\left|\\[Bb]igg?l?)\s*$", "", text[:start])
+            rest = text[end + 1 + (tail.end() if tail and not lead else 0) :]
+            return with_flux_calls(f"{head} {SLOPE}({inner}) {rest}", position)
+    return text
+
+
+def _bracket_pairs(text: str) -> Iterator[tuple[int, int]]:
+    opened = []
+    for found in re.finditer(r"[(\[)\]]", text):
+        if found[0] in "([":
+            opened.append(found.start())
+        elif opened:
+            yield opened.pop(), found.start()
 
 
 def evolving(text: str, taken: Collection[str]) -> list[str]:
