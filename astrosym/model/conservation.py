@@ -1,11 +1,12 @@
 """A conserved total: the proof that it is one, and what it does to the equations."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from astrosym.errors import InputError
-from astrosym.model.equations import Equations
+from astrosym.model.equations import Equations, Field
 from astrosym.notation.printing import as_text
 
 
@@ -24,14 +25,19 @@ def with_total(equations: Equations, total: sp.Expr, mean: sp.Expr) -> Equations
     return replace(equations, surplus=surplus)
 
 
-def _prove_conserved(total: sp.Expr, equations: Equations) -> None:
-    """Σ (∂total/∂v) v_t = 0, in every pattern."""
-    symbols = [field.symbol for field in equations.fields]
+def rate_of_total(total: sp.Expr, fields: Sequence[Field], parameters: Sequence[sp.Symbol]) -> sp.Expr:
+    """Σ (∂total/∂v) v_t."""
+    symbols = [field.symbol for field in fields]
     weights = [total.diff(symbol) for symbol in symbols]
-    is_constant = all(weight.free_symbols <= set(equations.parameters) for weight in weights)
-    if not (is_constant and any(weights) and total.free_symbols <= {*symbols, *equations.parameters}):
+    is_constant = all(weight.free_symbols <= set(parameters) for weight in weights)
+    if not (is_constant and any(weights) and total.free_symbols <= {*symbols, *parameters}):
         raise InputError("the total must be linear in the fields, with constant weights")
-    change = sp.Add(*(weight * field.rate for weight, field in zip(weights, equations.fields, strict=True)))
+    return sp.Add(*(weight * field.rate for weight, field in zip(weights, fields, strict=True)))
+
+
+def _prove_conserved(total: sp.Expr, equations: Equations) -> None:
+    """Its rate is 0 in every pattern."""
+    change = rate_of_total(total, equations.fields, equations.parameters)
     for pattern in equations.sides.values():
         left = sp.expand_mul(equations.switched(change, pattern))
         if left != 0 and sp.cancel(left) != 0 and sp.simplify(left) != 0:

@@ -272,12 +272,7 @@ class Equations:
 
     @property
     def fingerprint(self) -> str:
-        def flat(part: object) -> object:
-            if is_dataclass(part):
-                return type(part).__name__, flat(tuple(getattr(part, each.name) for each in fields(part)))
-            return [flat(item) for item in part] if isinstance(part, tuple) else sp.srepr(part)
-
-        return hashlib.sha256(repr(flat(self)).encode()).hexdigest()
+        return fingerprint_of(self)
 
     def without_diffusion(self) -> "Equations":
         """The model at D = 0: the pool is a local field, and a total is conserved at each point."""
@@ -324,6 +319,15 @@ class Equations:
             local=tuple(replace(field, rate=change(field.rate)) for field in self.local),
             pool=self.pool and replace(self.pool, rate=change(self.pool.rate)),
         )
+
+
+def fingerprint_of(equations: object) -> str:
+    def flat(part: object) -> object:
+        if is_dataclass(part):
+            return type(part).__name__, flat(tuple(getattr(part, each.name) for each in fields(part)))
+        return [flat(item) for item in part] if isinstance(part, tuple) else sp.srepr(part)
+
+    return hashlib.sha256(repr(flat(equations)).encode()).hexdigest()
 
 
 def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:

@@ -1,0 +1,1 @@
+"""Models whose firing rate does not jump."""
