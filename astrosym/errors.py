@@ -23,6 +23,13 @@ class NoBump(LookupError):
     """The parameters are sound, and have no bump. The command line reports that as an answer."""
 
 
+def needs_steps(model: str, job: str) -> InputError:
+    return InputError(
+        f"{job} needs the edges of a step H(...), and {model} has a smooth firing rate. "
+        "`astrosym analyze` gives its eigenvalues, and `astrosym derive` its linearisation"
+    )
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any InputError raised inside."""

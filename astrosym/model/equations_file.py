@@ -13,6 +13,8 @@ from astrosym.model.domain import DOMAINS, Domain, Ring, domain_named
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.rest_states import NoRest, find_rest_states
+from astrosym.model.smooth.equations import SmoothEquations
+from astrosym.model.smooth.sorting import SmoothSorter, has_jump
 from astrosym.model.sorting import Sorter
 from astrosym.model.toml_file import Document
 from astrosym.model.typed_system import SystemReader
@@ -39,7 +41,7 @@ def with_literal_latex(text: str) -> str:
 
 def read_equations(
     document: Document, entries: Mapping[str, Any], parameters: Mapping[str, sp.Symbol], defaults: Mapping[str, Exact]
-) -> Equations:
+) -> Equations | SmoothEquations:
     domain, block = _domain(document, entries, parameters), entries.get("equations")
     if isinstance(block, list) and all(isinstance(line, str) for line in block):
         block = "\n".join(block)
@@ -65,7 +67,13 @@ def read_equations(
         is_escaped = bool(opening and '"' in opening[0].partition("=")[2])
         rows = rows_of(with_cases_as_steps(restore_backslashes(block, parameters) if is_escaped else block))
         system = SystemReader(rows, parameters, domain, at_line).system()
-        equations = Sorter(system, tuple(parameters.values()), domain, at_line).equations()
+        arguments = system, tuple(parameters.values()), domain, at_line
+        try:
+            equations = Sorter(*arguments).equations()
+        except InputError:
+            if has_jump(system, defaults):
+                raise
+            return SmoothSorter(*arguments).equations()
     return _with_usable_ranges(equations.guarded(), set(system.ranges), defaults)
 
 

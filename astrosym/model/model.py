@@ -5,16 +5,20 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import sympy as sp
 
 from astrosym.errors import InputError
 from astrosym.model.admissibility import require_in_class
-from astrosym.model.equations import Equations
+from astrosym.model.equations import Equations, Pool
 from astrosym.model.settings import Settings, read_settings
+from astrosym.model.smooth.admissibility import limit_at
+from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.notation.numbers import Exact, shown
 from astrosym.notation.printing import as_text
 
+Kind = TypeVar("Kind", Equations, SmoothEquations)
 _IN_FORMAT_2 = {
     "in [conserved]": "as in mean(q + a) = R",
     "within `range`": "within its range, which is from 0 up unless a line such as -1 <= q <= 1 gives another,",
@@ -27,9 +31,9 @@ def to_sympy(value: Exact) -> sp.Expr:
 
 
 @dataclass(frozen=True)
-class Model:
+class NamedModel(Generic[Kind]):
     name: str
-    equations: Equations
+    equations: Kind
     defaults: Mapping[str, Exact]
     notation: Mapping[str, sp.Expr]
     # What the user wrote, and where.
@@ -58,6 +62,45 @@ class Model:
         for name, value in values.items():
             if math.isinf(value) and name not in self.diffusion_parameters:
                 raise InputError(f"{name} must be finite; only a diffusion coefficient may be inf")
+        self._require_signs(values)
+        for formula in equations.formulas:
+            if self.at(formula, values).has(sp.zoo, sp.nan, sp.I):
+                culprits = [f"{s.name} = {shown(values[s.name])}" for s in equations.parameters if formula.has(s)]
+                raise InputError(f"{as_text(formula)} is undefined at {', '.join(culprits)}")
+        if not self.at(equations.domain.half_length, values).is_extended_positive:
+            raise InputError(f"the period {as_text(2 * equations.domain.half_length)} must be positive")
+        self._require_in_class(values)
+        return values
+
+    def _require_signs(self, values: Mapping[str, Exact]) -> None:
+        return
+
+    def _require_in_class(self, values: Mapping[str, Exact]) -> None:
+        raise NotImplementedError
+
+    @property
+    def diffusion_parameters(self) -> list[str]:
+        """The parameters that occur in a diffusion coefficient and nowhere else."""
+        coefficients = sp.Tuple(*(each.diffusion for each in self.equations.fields if isinstance(each, Pool)))
+        return [
+            symbol.name
+            for symbol in self.equations.parameters
+            if coefficients.has(symbol) and not any(part.has(symbol) for part in self.equations.formulas)
+        ]
+
+    def at(self, formula: sp.Expr, values: Mapping[str, Exact]) -> sp.Expr:
+        """The formula with these parameter values put in, for decisions about its sign or its zeros."""
+        # As floats: an exact power such as K^n could have any number of digits.
+        rounded = {name: sp.Float(float(value)) if value else sp.S.Zero for name, value in values.items()}
+        return formula.xreplace({symbol: rounded[symbol.name] for symbol in self.equations.parameters})
+
+
+@dataclass(frozen=True)
+class Model(NamedModel[Equations]):
+    """Its firing rates are steps."""
+
+    def _require_signs(self, values: Mapping[str, Exact]) -> None:
+        equations = self.equations
         diffusion = self.at(equations.diffusion, values)
         if not diffusion.is_extended_nonnegative:
             raise InputError(
@@ -67,33 +110,29 @@ class Model:
         for decay in (decay for each in equations.sums for decay in each.kernel.decays):
             if not self.at(decay, values).is_positive:
                 raise InputError(f"the kernel does not decay: {as_text(decay)} must be positive")
-        for formula in equations.formulas:
-            if self.at(formula, values).has(sp.zoo, sp.nan, sp.I):
-                culprits = [f"{s.name} = {shown(values[s.name])}" for s in equations.parameters if formula.has(s)]
-                raise InputError(f"{as_text(formula)} is undefined at {', '.join(culprits)}")
-        if not self.at(equations.domain.half_length, values).is_extended_positive:
-            raise InputError(f"the period {as_text(2 * equations.domain.half_length)} must be positive")
-        if not equations.is_elementary:
-            require_in_class(equations, values)
-        return values
 
-    @property
-    def diffusion_parameters(self) -> list[str]:
-        """The parameters that occur in the diffusion coefficient and nowhere else."""
-        return [
-            symbol.name
-            for symbol in self.equations.parameters
-            if self.equations.diffusion.has(symbol) and not any(part.has(symbol) for part in self.equations.formulas)
-        ]
-
-    def at(self, formula: sp.Expr, values: Mapping[str, Exact]) -> sp.Expr:
-        """The formula with these parameter values put in, for decisions about its sign or its zeros."""
-        # As floats: an exact power such as K^n could have any number of digits.
-        rounded = {name: sp.Float(float(value)) if value else sp.S.Zero for name, value in values.items()}
-        return formula.xreplace({symbol: rounded[symbol.name] for symbol in self.equations.parameters})
+    def _require_in_class(self, values: Mapping[str, Exact]) -> None:
+        if not self.equations.is_elementary:
+            require_in_class(self.equations, values)
 
     def equations_at(self, values: Mapping[str, Exact]) -> Equations:
         """The equations that hold at these values: D = 0 is another model."""
         if self.equations.pool and self.at(self.equations.diffusion, values).is_zero:
             return self.equations.without_diffusion()
         return self.equations
+
+
+@dataclass(frozen=True)
+class SmoothModel(NamedModel[SmoothEquations]):
+    """None of its firing rates jumps."""
+
+    def _require_in_class(self, values: Mapping[str, Exact]) -> None:
+        self.equations_at(values)
+
+    def equations_at(self, values: Mapping[str, Exact]) -> SmoothEquations:
+        """The equations that hold at these values: D = 0 and D = ∞ may be other models."""
+        limit = limit_at(self.equations, values)
+        return self.equations.limits[limit] if limit else self.equations
+
+
+AnyModel = Model | SmoothModel

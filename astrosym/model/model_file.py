@@ -11,13 +11,14 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.deadline import in_time
-from astrosym.errors import InputError
+from astrosym.errors import InputError, needs_steps
 from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.conservation import with_total
 from astrosym.model.domain import domain_named
 from astrosym.model.equations import Equations, Field, Pool
 from astrosym.model.equations_file import read_equations, with_literal_latex
-from astrosym.model.model import Model, to_sympy
+from astrosym.model.model import AnyModel, Model, SmoothModel, to_sympy
+from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, SIDES, quantity
 from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
@@ -34,23 +35,30 @@ _SECTIONS = {1: (*_SHARED, "activity", "fields", "conserved"), 2: (*_SHARED, "do
 # Names that a formula may not use, but that are worth a better message than "unknown".
 _CONTEXT = {"x": POSITION, "u": ACTIVITY, "t": quantity("t"), "H": ACTIVE}
 
-ModelLike = Model | str | PathLike[str]
+ModelLike = AnyModel | str | PathLike[str]
 
 
-def load_model(model: ModelLike = DEFAULT) -> Model:
+def load_model(model: ModelLike = DEFAULT) -> AnyModel:
     """The model in a file, or the shipped model of that name."""
-    if isinstance(model, Model):
+    if isinstance(model, AnyModel):
         return model
     path = model_path(model)
     return parse_model(read_text(path), str(model), path.stem)
 
 
+def with_steps(model: AnyModel, job: str) -> Model:
+    """For a job that has no meaning without edges."""
+    if isinstance(model, SmoothModel):
+        raise needs_steps(model.name, job)
+    return model
+
+
 @lru_cache(maxsize=32)
-def parse_model(text: str, origin: str = "model", default_name: str = "model") -> Model:
+def parse_model(text: str, origin: str = "model", default_name: str = "model") -> AnyModel:
     document = Document.parse(with_literal_latex(text), origin)
     document.require_format(FORMAT)
 
-    def read() -> Model:
+    def read() -> AnyModel:
         model = _Loader(document).model(default_name)
         with document.at("parameters"):
             model.values()
@@ -59,7 +67,7 @@ def parse_model(text: str, origin: str = "model", default_name: str = "model") -
     return in_time(f"reading {origin}", read)
 
 
-def as_typed_in_format_1(model: Model) -> tuple[Equations, tuple[sp.Expr, sp.Expr] | None] | None:
+def as_typed_in_format_1(model: AnyModel) -> tuple[Equations, tuple[sp.Expr, sp.Expr] | None] | None:
     """The equations before any field is eliminated, and the total with its mean. None for another format."""
     if model.format != 1:
         return None
@@ -115,19 +123,20 @@ class _Loader:
         self.field_symbols = {name: sp.Symbol(name, real=True) for name in self.fields}
         self.names = _Names([*_CONTEXT.values(), *self.field_symbols.values()])
 
-    def model(self, default_name: str) -> Model:
+    def model(self, default_name: str) -> AnyModel:
         with self.document.at("name"):
             if not isinstance(name := self.sections.get("name", default_name), str):
                 raise InputError("the name must be text in quotes")
         document = self.document
-        if self.format == 1:
-            equations = self.with_conserved(self.with_fields(self.activity())).guarded()
-        else:
-            equations = read_equations(document, self.sections, self.parameter_symbols, self.defaults())
-        notation = self.notation(equations)
-        return Model(
-            names.package_name(name), equations, self.defaults(), notation, document.text, document.origin, self.format
+        equations = (
+            self.with_conserved(self.with_fields(self.activity())).guarded()
+            if self.format == 1
+            else read_equations(document, self.sections, self.parameter_symbols, self.defaults())
         )
+        about = self.defaults(), self.notation(equations), document.text, document.origin, self.format
+        if isinstance(equations, Equations):
+            return Model(names.package_name(name), equations, *about)
+        return SmoothModel(names.package_name(name), equations, *about)
 
     def defaults(self) -> dict[str, Exact]:
         defaults = {}
@@ -223,11 +232,12 @@ class _Loader:
         table = self.document.entries(self.sections["conserved"], ("total", "mean"), "conserved")
         return self.formula(table, "conserved", "total", varies_with="fields"), self.formula(table, "conserved", "mean")
 
-    def notation(self, equations: Equations) -> dict[str, sp.Expr]:
-        rests = [field.rest(side) for field in equations.all_fields for side in equations.sides]
-        scope = {
-            symbol.name: symbol for symbol in (*equations.half_widths, *equations.edge_gains, *rests)
-        } | self.parameter_symbols
+    def notation(self, equations: Equations | SmoothEquations) -> dict[str, sp.Expr]:
+        derived: list[sp.Symbol] = []
+        if isinstance(equations, Equations):
+            rests = [field.rest(side) for field in equations.all_fields for side in equations.sides]
+            derived = [*equations.half_widths, *equations.edge_gains, *rests]
+        scope = {symbol.name: symbol for symbol in derived} | self.parameter_symbols
         taken = RESERVED | dict.fromkeys(scope, "a parameter or a derived quantity")
         taken |= dict.fromkeys((field.name for field in equations.all_fields), "a field")
         notation: dict[str, sp.Expr] = {}

@@ -11,7 +11,7 @@ from astrosym.errors import InputError
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel
 from astrosym.model.model_file import FORMAT, ModelLike, as_typed_in_format_1, load_model, parse_model
 from astrosym.model.settings import Settings
 from astrosym.model.symbols import ACTIVE
@@ -58,7 +58,7 @@ def _statements(equations: Equations, conserved: tuple[sp.Expr, sp.Expr] | None,
     return lines + [f"{as_text(f.low)} <= {f.name} <= {as_text(f.high)}".replace("-oo", "-inf") for f in bounded]
 
 
-def _as_equations(model: Model) -> tuple[Model, int]:
+def _as_equations(model: AnyModel) -> tuple[AnyModel, int]:
     """The same model in format 2, and its format. One with a name that only format 1 allows stays as it is."""
     if (typed := as_typed_in_format_1(model)) is None:
         return model, FORMAT
@@ -78,12 +78,12 @@ def _as_equations(model: Model) -> tuple[Model, int]:
         with suppress(InputError):
             converted = parse_model("".join(summary) + "\n".join([*block, *tables, ""]), model.origin)
             ranges = [[(f.name, f.low, f.high) for f in each.equations.all_fields] for each in (model, converted)]
-            if ranges[0] == ranges[1] and converted.equations.is_classical:
+            if ranges[0] == ranges[1] and getattr(converted.equations, "is_classical", False):
                 return converted, FORMAT
     return model, 1
 
 
-def _with_defaults(model: Model, parameters: Settings) -> str:
+def _with_defaults(model: AnyModel, parameters: Settings) -> str:
     values, lines = model.values(parameters), model.text.split("\n")
     for name in (name for name, value in values.items() if value != model.defaults[name]):
         places = [

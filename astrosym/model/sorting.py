@@ -1,6 +1,6 @@
 """Typed equations -> activity, synaptic sums, populations, local fields and pool, by what each equation holds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
@@ -18,10 +18,13 @@ from astrosym.model.terms import Convolution, Step, outside, term_with
 from astrosym.model.typed_system import TypedSystem
 
 _ROUGH = (sp.Abs, sp.Max, sp.Min, sp.sign)
-_DENSITY = "A density may hold steps such as H(u - theta), local fields, the pool and an even function of x"
+_MIXED = (
+    "That needs a model in which no firing rate jumps: steps and smooth rates cannot be mixed, since an edge has no "
+    "linearisation on a grid. Replace each step H(z) by a steep sigmoid, such as 1/(1 + exp(-100*z))"
+)
 
 
-def _with_fixed_steps(formula: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
+def with_fixed_steps(formula: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
     """A step in x or in the parameters alone is no population."""
     return formula.replace(Step, lambda inner: Step(inner) if inner.has(*fields) else (1 + sp.sign(inner)) / 2)
 
@@ -31,11 +34,16 @@ def _linear_parts(formula: sp.Expr, unknowns: Sequence[sp.Symbol]) -> tuple[list
     return weights, formula.xreplace(dict.fromkeys(unknowns, sp.S.Zero))
 
 
-def _require_even(formula: sp.Expr, what: str) -> None:
+def require_even(formula: sp.Expr, what: str) -> None:
     if formula.has(POSITION) and (term := shapes.uneven_term(sp.expand_mul(formula), POSITION)) is not None:
         raise outside(term, f"is not even in x. {what} must be: centre it at 0, as in cos(x) or exp(-x^2)")
     if formula.has(sp.sign) and any(part.has(POSITION) for part in formula.atoms(sp.sign)):
         raise outside(term_with(formula, sp.sign), f"jumps, and an edge may stick there. {what} must be continuous")
+
+
+def require_convolution(rates: Iterable[sp.Expr]) -> None:
+    if not any(rate.has(Convolution) for rate in rates):
+        raise InputError("no equation holds a convolution, such as conv(w, H(u - theta)), so there are no bumps")
 
 
 class Sorter:
@@ -45,7 +53,7 @@ class Sorter:
     ) -> None:  # fmt: skip
         self.system, self.parameters, self.domain, self.at_line = system, parameters, domain, at_line
         self.fields = list(system.rates)
-        self.rates = {field: _with_fixed_steps(rate, self.fields) for field, rate in system.rates.items()}
+        self.rates = {field: with_fixed_steps(rate, self.fields) for field, rate in system.rates.items()}
         self.activity = self._activity_fields()
         self.others = [field for field in self.fields if field not in self.activity]
         self.sums: list[SynapticSum] = []
@@ -59,8 +67,7 @@ class Sorter:
         found: list[sp.Symbol] = []
         while found != (reached := [f for f in self.fields if outside_steps[f].has(Convolution, POSITION, *found)]):
             found = reached
-        if not any(self.rates[field].has(Convolution) for field in found):
-            raise InputError("no equation holds a convolution, such as conv(w, H(u - theta)), so there are no bumps")
+        require_convolution(self.rates[field] for field in found)
         limits.at_most(len(found), limits.ACTIVITY_FIELDS, "activity fields")
         return found
 
@@ -133,7 +140,7 @@ class Sorter:
         weights, bias = _linear_parts(argument, self.activity)
         if argument.has(Step) or any(weight.has(POSITION, *self.fields) for weight in weights):
             raise outside(step, f"is outside the model class. {accepted}")
-        _require_even(bias, "A threshold")
+        require_even(bias, "A threshold")
         return argument
 
     def _activity_row(
@@ -146,14 +153,14 @@ class Sorter:
         accepted = (
             f"{field} belongs to the activity, since its equation holds a convolution, x or another such field. "
             "So it must be a sum of constants times such fields, convolutions such as conv(w, H(u - theta)), "
-            "and an input in x"
+            "and an input in x. It may be anything else if no rate jumps: steps and smooth rates cannot be mixed"
         )
         for term in sp.Add.make_args(sp.expand_mul(rate := typed.xreplace(drives), deep=False)):
             is_foreign = term.has(Step, *self.others, *self.system.curvatures.values())
             if is_foreign or any(term.diff(unknown).has(POSITION, *unknowns) for unknown in unknowns):
                 raise outside(term.xreplace(shown), f"is outside the model class. {accepted}")
         row, source = _linear_parts(rate, unknowns)
-        _require_even(source, "An input")
+        require_even(source, "An input")
         weights: dict[SynapticSum, sp.Expr] = {}
         for each, weight in zip(drives, row[len(self.activity) :], strict=True):
             for part in self._sums(each, firing):
@@ -165,7 +172,9 @@ class Sorter:
         """One for each way in which the density varies with x."""
         kernel, density = self.domain.kernel(typed.args[0]), typed.args[1].xreplace(firing)
         if density.has(*self.activity):
-            raise outside(typed, f"holds the activity outside a step: the firing rate must be a step. {_DENSITY}")
+            raise outside(typed, f"holds the activity outside a step. {_MIXED}")
+        if density.has(Convolution):
+            raise outside(typed, f"holds an integral inside another. {_MIXED}")
         self._require_smooth(typed.args[1], density)
         local = [*self.others, *sp.Tuple(*firing.values()).free_symbols]
         groups: dict[sp.Expr, sp.Expr] = {}
@@ -182,7 +191,7 @@ class Sorter:
                     "mixes x with the fields. It must be a sum of (function of x) times (function of the fields)",
                 )
         for shape in groups:
-            _require_even(shape, "A heterogeneity")
+            require_even(shape, "A heterogeneity")
             if shapes.corners_of(shape.xreplace({POSITION: DISTANCE}), DISTANCE):
                 raise outside(shape, "has corners. A heterogeneity must be smooth away from x = 0")
         return [SynapticSum(kernel, plain, shape) for shape, plain in groups.items() if plain != 0]
