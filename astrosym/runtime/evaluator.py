@@ -1,7 +1,5 @@
 """What the public functions of a generated package do: broadcast, solve the bump, and call the formulas."""
 
-import difflib
-import keyword
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -9,18 +7,18 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .arrays import Floats, Mask, Number, Numbers
 from .blocks import Block, blocks, piece, within
 from .bump_search import all_bumps, outermost_bumps
 from .formulas import Extra, Formulas, Parameters, Signs, State
+from .keywords import Keywords, as_array, with_keywords
 
 CASES: dict[str, Signs] = {"right-shift": (1, -1), "left-shift": (-1, 1), "expansion": (1, 1), "contraction": (-1, -1)}
 _BLOCK = 8192
 _UNUSED = np.array(np.nan)
 
-Keywords = Mapping[str, ArrayLike]
 # Of x and λ.
 Finish = Callable[[Floats, Numbers], Sequence[Number]]
 # Does the work that is free of λ and x, and returns the rest of it. None if these formulas have no such result.
@@ -52,15 +50,6 @@ def edge_signs(case: str, populations: int = 1) -> Signs:
         signs = f", or signs such as {'+' * populations}{'-' * populations}" * (populations > 1)
         raise ValueError(f"case must be one of {', '.join(CASES)}{signs}, not {case!r}")
     return CASES[case]
-
-
-def _as_array(value: ArrayLike, name: str, kinds: str = "iufb") -> NDArray:
-    array = np.asarray(value)
-    if array.dtype.kind == "O" and not any(item is None for item in array.flat):
-        array = array.astype(float)
-    if array.dtype.kind not in kinds:
-        raise TypeError(f"{name} must be a {'' if 'c' in kinds else 'real '}number or an array of them")
-    return array
 
 
 class Evaluator:
@@ -173,7 +162,7 @@ class Evaluator:
             )
             rests = (side[name] for side in sides for name in self.formulas.fields)
             solved = [np.asarray(column) for column in (*widths, getattr(bump, "centre", 0.0), *gains, *rests)]
-        return self._run(job, count, parameters, solved, _as_array(lam, "lam", "iufbc"), _as_array(x, "x"))
+        return self._run(job, count, parameters, solved, as_array(lam, "lam", "iufbc"), as_array(x, "x"))
 
     def _as_bump(self, state: State) -> Bump:
         formulas = self.formulas
@@ -200,16 +189,8 @@ class Evaluator:
             raise TypeError("bump must come from this model's bump() or bumps()")
         source = bump.parameters if bump else self.defaults
         base = {name: np.asarray(source[name]) for name in self.formulas.parameters}
-        given = {}
-        for typed, value in keywords.items():
-            bare = typed.removesuffix("_")
-            name = bare if typed not in base and (keyword.iskeyword(bare) or bare == "case") else typed
-            if name not in base:
-                hint = "".join(f"; did you mean {near}?" for near in difflib.get_close_matches(typed, base, n=1))
-                raise TypeError(f"unknown parameter {typed!r}{hint}")
-            given[name] = _as_array(value, name)
-        parameters = tuple((base | given).values())
-        if bump is not None and given:
+        parameters = tuple(with_keywords(base, keywords).values())
+        if bump is not None and keywords:
             self._require_same_bump(tuple(base.values()), parameters)
         return parameters
 
