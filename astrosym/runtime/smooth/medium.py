@@ -1,0 +1,220 @@
+"""A smooth model at one set of parameters, and its residual on a grid."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Real
+from .contract import Reals, SmoothFormulas, Summed, Values
+from .convolution import Convolution, layout, transform
+from .grid import Grid
+
+# Far from every rate of interest, so that its eigenvalue can be told and dropped.
+PULL = 1234.5
+_DISTANCES = np.geomspace(1e-3, 1e5, 1200)
+
+
+class State(NamedTuple):
+    grid: Grid
+    # A row for each field.
+    values: Floats
+    speed: float = 0.0
+
+    def on(self, grid: Grid) -> "State":
+        """Beyond its own ends, a state on the line stays at its last value."""
+        if grid == self.grid:
+            return self
+        x = grid.positions
+        if self.grid.is_half or not np.isclose(grid.end - grid.start, self.grid.end - self.grid.start):
+            x = np.clip(x, -self.grid.end if self.grid.is_half else self.grid.start, self.grid.end)
+        values = self.grid.interpolated(self.values, x)
+        if self.grid.is_open:
+            values[:, grid.infinite] = self.values[:, grid.infinite]
+        return State(grid, values, self.speed)
+
+
+class Evaluation(NamedTuple):
+    """A row for each field, or for each sum."""
+
+    rates: Floats
+    sums: Floats
+    densities: Floats
+
+
+class Extent(NamedTuple):
+    shortest: float
+    longest: float
+    # Beyond these lie 1e-4 of the kernels' weight, or too little to see.
+    near: float
+    far: float
+    # For each sum: ∫ w and ∫ |w| over the domain. On the line an integral has 0, as its density must vanish at rest.
+    masses: Floats
+    sizes: Floats
+
+
+def in_rows(parts: Reals, count: int) -> Floats:
+    rows = np.empty((len(parts), count))
+    for row, part in zip(rows, parts, strict=True):
+        row[:] = part
+    return rows
+
+
+def exact_gate(argument: Real, value: Real) -> Floats:
+    return np.where(np.greater(argument, 0), value, 0.0)
+
+
+@dataclass(frozen=True)
+class Medium:
+    formulas: SmoothFormulas
+    parameters: Values
+    # Where x = 0 of a grid lies.
+    centre: float = 0.0
+    # The size of activity at which the firing rate starts to matter.
+    unit: float = 1.0
+    # Searches leave the model and come back to it. `push` is an input to the driven field, over `push_width`,
+    # and `lead` is how much faster than the others the driven field is carried.
+    push: float = 0.0
+    push_width: float = np.inf
+    lead: float = 0.0
+    pull: float = PULL
+
+    @cached_property
+    def _geometry(self) -> Floats:
+        return np.array(self.formulas.geometry(self.parameters), float)
+
+    @property
+    def half_length(self) -> float:
+        return float(self._geometry[0])
+
+    @property
+    def is_ring(self) -> bool:
+        return self.half_length < np.inf
+
+    @cached_property
+    def _for_kernels(self) -> Values:
+        named = zip(self.formulas.parameters, self.parameters, strict=True)
+        return tuple(value if name in self.formulas.kernel_parameters else np.float64(1) for name, value in named)
+
+    @cached_property
+    def extent(self) -> Extent:
+        lengths = [length for length in self._geometry[2:].tolist() if 0 < length < np.inf] or [1.0]
+        ends = (min(length, self.half_length) for length in (min(lengths), max(lengths)))
+        return _extent(self.formulas, self._for_kernels, self.half_length, *ends)
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether nothing varies with x at these parameters."""
+        return not self.formulas.holds_x or _is_uniform(Medium(self.formulas, self.parameters))
+
+    @property
+    def centres(self) -> list[float]:
+        return [0.0] if self.is_uniform or np.isnan(self._geometry[1]) else [0.0, float(self._geometry[1])]
+
+    def place(self, positions: Floats) -> Floats:
+        """x, within the ring's one period."""
+        x, end = self.centre + positions, self.half_length
+        return (x + end) % (2 * end) - end if self.is_ring else x
+
+    def fitting(self, state: State) -> State:
+        """Stretched to the ring, whose period may be a parameter."""
+        grid = state.grid
+        if not self.is_ring or (spacing := self.half_length * (2 - grid.is_half) / grid.cells) == grid.spacing:
+            return state
+        return state._replace(grid=replace(grid, spacing=spacing, start=grid.start * spacing / grid.spacing))
+
+    def convolutions(self, grid: Grid) -> tuple[Convolution, ...]:
+        return _convolutions(self.formulas, self._for_kernels, replace(grid, start=0.0), self.extent.far)
+
+    def diffusions(self, grid: Grid) -> dict[int, Real]:
+        """Of each field that diffuses: one number, or its value at each face."""
+        parts = self.formulas.diffusions(self.parameters, self.place(grid.faces))
+        return {k: part for k, part in enumerate(parts) if np.any(part)}
+
+    def speeds(self, state: State) -> list[float]:
+        return [state.speed + self.lead * (k == self.formulas.driven) for k in range(self.formulas.count)]
+
+    def evaluated(self, x: Floats, values: Floats, summed: Summed) -> Evaluation:
+        sums, densities = np.empty((2, len(self.formulas.integrals), values.shape[1]))
+
+        def recorded(index: int, density: Real) -> Floats:
+            densities[index] = density
+            sums[index] = summed(index, densities[index])
+            return sums[index]
+
+        rates = self.formulas.rates(self.parameters, self.pull, x, values, recorded, exact_gate)
+        return Evaluation(in_rows(rates, values.shape[1]), sums, densities)
+
+    def residual(self, state: State) -> Evaluation:
+        """F + (D y_x)_x + c y_x, which vanishes on a bump or a wave."""
+        grid, convolutions = state.grid, self.convolutions(state.grid)
+        found = self.evaluated(self.place(grid.positions), state.values, lambda m, rho: convolutions[m](rho).real)  # type: ignore[arg-type]
+        for k, coefficient in self.diffusions(grid).items():
+            flux = coefficient * (grid.stencils.to_faces @ state.values[k])
+            found.rates[k] += grid.stencils.from_faces @ flux / grid.spacing**2
+        for k, speed in enumerate(self.speeds(state)):
+            if speed:
+                found.rates[k] += speed * carried(grid, state.values[k], speed)
+        if self.push:
+            found.rates[self.formulas.driven] += self.push / np.cosh(grid.positions / self.push_width)
+        return found
+
+
+@lru_cache(maxsize=64)
+def _is_uniform(medium: Medium) -> bool:
+    x = min(medium.half_length, 3 * medium.extent.longest) * np.linspace(0, 1, 24) ** 2
+    generator, count = np.random.default_rng(0), medium.formulas.count
+
+    def probed(size: float) -> list[Floats]:
+        probe = size * generator.uniform(0.3, 1, (count + len(medium.formulas.integrals), 1)) + 0 * x
+        found = medium.evaluated(x, probe[:count], lambda m, _: probe[count + m])
+        return [*found.rates, *found.densities]
+
+    rows = [*in_rows(medium.formulas.diffusions(medium.parameters, x), len(x)), *probed(0.03), *probed(1), *probed(30)]
+    return not any(np.ptp(row) > 1e-14 * np.abs(row).max() for row in rows)
+
+
+def carried(grid: Grid, field: Floats, speed: float) -> Floats:
+    """The slope, taken from upwind."""
+    return (grid.stencils.slope @ field + np.copysign(1, speed) * (grid.stencils.damping @ field)) / grid.spacing
+
+
+def kernel_transforms(
+    formulas: SmoothFormulas, parameters: Values, period: int, spacing: float, support: int
+) -> Floats:
+    corners = np.array(formulas.corners(parameters), float)
+    rows = np.zeros((len(formulas.integrals), period // 2 + 1))
+    for m in np.flatnonzero(np.logical_not(formulas.integrals)):
+
+        def kernel(x: Floats, m: np.intp = m) -> Floats:
+            return np.broadcast_to(formulas.kernels(parameters, x)[m], x.shape)
+
+        rows[m] = transform(kernel, corners, period, spacing, support)
+    return rows
+
+
+@lru_cache(maxsize=32)
+def _convolutions(formulas: SmoothFormulas, parameters: Values, grid: Grid, reach: float) -> tuple[Convolution, ...]:
+    period, support = layout(grid, reach)
+    rows = kernel_transforms(formulas, parameters, period, grid.spacing, support)
+    rows[np.array(formulas.integrals), 0] = period * grid.spacing
+    return tuple(Convolution(grid, row) for row in rows)
+
+
+@lru_cache(maxsize=64)
+def _extent(formulas: SmoothFormulas, parameters: Values, end: float, shortest: float, longest: float) -> Extent:
+    x = np.union1d(shortest * _DISTANCES, longest * _DISTANCES)
+    x = np.append(x[x < end], end if end < np.inf else [])
+    own = np.logical_not(formulas.integrals)
+    weights = np.nan_to_num(np.abs(in_rows(formulas.kernels(parameters, x), len(x)))) * np.diff(x, prepend=0)
+    tails = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
+    near, far = (
+        max(longest, x[(tails[own] > share * tails[own, :1]).any(axis=0)].max(initial=0)) for share in (1e-4, 1e-12)
+    )
+    support = min(end, 1.1 * far, 1000 * longest)
+    cells = int(np.clip(support / shortest, 16, 4096))
+    masses = kernel_transforms(formulas, parameters, 2 * cells, support / cells, cells)[:, 0]
+    whole = 2 * end if end < np.inf else 0.0
+    sizes = np.where(own, 2 * tails[:, 0], whole or longest)
+    return Extent(shortest, longest, min(near, 30 * longest), 1.1 * far, np.where(own, masses, whole), sizes)
