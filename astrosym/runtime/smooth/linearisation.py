@@ -1,0 +1,185 @@
+"""The exact Jacobian at a state, and fast solves with it.
+
+J = A + N. A holds the local slopes and the derivatives in x, and is banded. N holds the sums. Those with few harmonics
+join the borders in one small Schur complement, which makes a solve direct. GMRES supplies the others.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import get_lapack_funcs
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from ..arrays import Floats, Indices, Numbers, Real
+from .grid import RING
+from .medium import Medium, State, in_rows
+
+# A conserved total makes A singular. This share of each field's rate is added to it.
+_REGULARISING = 1e-9
+_RESTART, _CYCLES = 80, 3
+
+
+def cell_gate(argument: Real, value: Real) -> Floats:
+    """A step counts with the share of its cell that is on, which keeps a corner's error at the second order."""
+    if np.ndim(argument) == 0:
+        return np.where(np.greater(argument, 0), value, 0.0)
+    share = np.clip(np.nan_to_num(0.5 + argument / np.abs(np.gradient(argument)), nan=0.0), 0, 1)
+    return np.where((share > 0) & np.isfinite(value), share * value, 0.0)
+
+
+class Linearisation:
+    """It acts on rows of fields, each in units of its own scale. The last two axes are the field and the cell."""
+
+    def __init__(self, medium: Medium, state: State, sums: Floats, scales: Floats, kind: str | None = None) -> None:
+        """`kind` is that of the disturbance, where it is not the state's."""
+        formulas, self.grid = medium.formulas, replace(state.grid, kind=kind or state.grid.kind)
+        self.count, self.shape, self.integrals = formulas.count, state.values.shape, formulas.integrals
+        x = medium.place(state.grid.positions)
+        slopes = in_rows(formulas.slopes(medium.parameters, medium.pull, x, state.values, sums, cell_gate), len(x))
+        units = np.concatenate([scales, np.ones(len(sums))])
+        self.slopes = {
+            (i, j): slope * (units[j] / units[i]) for (i, j), slope in zip(formulas.pattern, slopes, strict=True)
+        }
+        self.convolutions = medium.convolutions(self.grid)
+        self.transport = self._transport(medium, state)
+        self.is_direct = all(each.modes is not None for each in self.convolutions)
+
+    def _transport(self, medium: Medium, state: State) -> list[tuple[int, float, csr_array]]:
+        """A field, a factor and a matrix, for each derivative in x."""
+        grid, parts = self.grid, []
+        for k, speed in enumerate(medium.speeds(state)):
+            if speed:
+                parts += [
+                    (k, speed / grid.spacing, grid.stencils.slope),
+                    (k, abs(speed) / grid.spacing, grid.stencils.damping),
+                ]
+        for k, coefficient in medium.diffusions(grid).items():
+            if np.ndim(coefficient) == 0:
+                parts.append((k, float(coefficient) / grid.spacing**2, grid.stencils.curvature))
+            else:
+                flux = csr_array(grid.stencils.to_faces * np.reshape(coefficient, (-1, 1)))
+                parts.append((k, grid.spacing**-2, grid.stencils.from_faces @ flux))
+        return parts
+
+    @cached_property
+    def rates(self) -> Floats:
+        """How fast each field moves by itself."""
+        own = np.array([np.abs(self.slopes.get((k, k), 0.0)).mean() for k in range(self.count)])
+        return np.where(own > 0, own, own.max() or 1.0)
+
+    def coupled(self, change: Numbers, few_only: bool = False) -> Numbers:
+        """N."""
+        known: dict[int, Numbers] = {k: change[..., k, :] for k in range(self.count)}
+        for m, convolution in enumerate(self.convolutions, self.count):
+            terms = [slope * known[j] for (i, j), slope in self.slopes.items() if i == m and j in known]
+            if terms and not (few_only and convolution.modes is None):
+                known[m] = convolution(sum(terms[1:], terms[0]))
+        result = np.zeros_like(change)
+        for (i, j), slope in self.slopes.items():
+            if i < self.count <= j and j in known:
+                result[..., i, :] += slope * known[j]
+        return result
+
+    def __call__(self, change: Numbers) -> Numbers:
+        result = self.coupled(change)
+        for (i, j), slope in self.slopes.items():
+            if max(i, j) < self.count:
+                result[..., i, :] += slope * change[..., j, :]
+        for k, factor, matrix in self.transport:
+            result[..., k, :] += factor * (matrix @ change[..., k, :].T).T
+        return result
+
+    @cached_property
+    def order(self) -> Indices:
+        """Each unknown's place in the band. On a ring the cells come from both ends in turn."""
+        cells = np.arange(self.grid.cells)
+        if self.grid.kind == RING and self.transport:
+            cells = np.minimum(2 * cells, 2 * (len(cells) - cells) - 1)
+        return cells * self.count + np.arange(self.count)[:, None]
+
+    @cached_property
+    def band(self) -> Floats:
+        """-A, as LAPACK stores a band."""
+        width = self.count * (7 + 7 * (self.grid.kind == RING)) if self.transport else self.count - 1
+        band, order = np.zeros((3 * width + 1, self.order.size), order="F"), self.order
+        for (i, j), slope in self.slopes.items():
+            if max(i, j) < self.count:
+                band[2 * width + i - j, order[j]] -= slope
+        for k, factor, matrix in self.transport:
+            rows, columns = np.repeat(order[k], np.diff(matrix.indptr)), order[k][matrix.indices]
+            band[2 * width + rows - columns, columns] -= factor * matrix.data
+        return band
+
+    @cached_property
+    def harmonics(self) -> tuple[Floats, Floats, Floats]:
+        """U, V and T with N = -Uᵀ T⁻¹ V, over the sums with few harmonics."""
+        few = {m: each for m, each in enumerate(self.convolutions, self.count) if each.modes is not None}
+        ends = np.cumsum([0, *(len(each.weighted) for each in few.values())])
+        own = {m: slice(low, high) for m, low, high in zip(few, ends, ends[1:], strict=False)}
+        (columns, rows), corner = np.zeros((2, ends[-1], *self.shape)), np.eye(ends[-1])
+        for (i, j), slope in self.slopes.items():
+            if i < self.count and j in few:
+                columns[own[j], i] = -slope * few[j].modes
+            elif i in few and j < self.count:
+                rows[own[i], j] = -slope * few[i].weighted
+            elif i in few and j in few:
+                corner[own[i], own[j]] = -(few[i].weighted * slope) @ np.transpose(few[j].modes)  # type: ignore[arg-type]
+        return columns.reshape(-1, self.order.size), rows.reshape(-1, self.order.size), corner
+
+
+class Solver:
+    """Solves (shift - J) t + Σ α column = b, with row·t + corner α = e for each border."""
+
+    def __init__(
+        self, jacobian: Linearisation, shift: complex | Floats, columns: Sequence[Floats] = (),
+        rows: Sequence[Floats] = (), corner: Floats | None = None,
+    ) -> None:  # fmt: skip
+        """`shift` may have an entry for each field. Raises LinAlgError if the system is singular."""
+        self.jacobian, self.borders = jacobian, len(columns)
+        band = jacobian.band.astype(complex if np.iscomplexobj(shift) else float, order="F")
+        self.width, self.places = len(band) // 3, jacobian.order.ravel()
+        self.unknowns = np.argsort(self.places)
+        band[2 * self.width, jacobian.order] += (shift + _REGULARISING * jacobian.rates)[:, None]
+        factorise, self._substitute = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
+        self.factors, self.pivots, failed = factorise(band, self.width, self.width, overwrite_ab=True)
+        if failed:
+            raise np.linalg.LinAlgError("singular")
+        own_columns, own_rows, own_corner = jacobian.harmonics
+        self.rows = np.concatenate([np.reshape(rows, (-1, len(self.places))), own_rows])
+        self.responses = self._banded(np.concatenate([np.reshape(columns, (-1, len(self.places))), own_columns]))
+        schur = -self.rows @ self.responses.T
+        schur[self.borders :, self.borders :] += own_corner
+        schur[: self.borders, : self.borders] += 0 if corner is None else corner
+        self.inverse = np.linalg.inv(schur)
+
+    def _banded(self, sides: Numbers) -> Numbers:
+        if not len(sides):
+            return sides.astype(self.factors.dtype)
+        ordered = sides[:, self.unknowns].T
+        return self._substitute(self.factors, self.width, self.width, ordered, self.pivots)[0].T[:, self.places]
+
+    def _direct(self, side: Numbers, ends: Sequence[float]) -> Numbers:
+        plain = self._banded(side.reshape(1, -1))[0]
+        gaps = -(self.rows @ plain)
+        gaps[: len(ends)] += ends
+        weights = self.inverse @ gaps
+        return np.concatenate([plain - weights @ self.responses, weights[: self.borders]])
+
+    def __call__(self, side: Numbers, ends: Sequence[float] = (), accuracy: float = 1e-8) -> tuple[Numbers, Numbers]:
+        """t and α. Both are NaN if GMRES does not converge."""
+        jacobian, size, found = self.jacobian, len(self.places), self._direct(side, ends)
+        has_few = any(each.modes is not None for each in jacobian.convolutions)
+
+        def preconditioned(vector: Numbers) -> Numbers:
+            change = vector[:size].reshape(jacobian.shape)
+            rest = jacobian.coupled(change) - (jacobian.coupled(change, few_only=True) if has_few else 0)
+            return vector - self._direct(rest, ())
+
+        if not jacobian.is_direct and np.isfinite(found).all():
+            operator = LinearOperator((len(found),) * 2, preconditioned, dtype=found.dtype)
+            found, failed = gmres(operator, found, rtol=accuracy, restart=_RESTART, maxiter=_CYCLES)
+            found = found * np.nan if failed else found
+        return found[:size].reshape(jacobian.shape), found[size:]
