@@ -1,0 +1,137 @@
+"""Flat states, and how the tissue answers a wave of each length on them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from ..arrays import Floats, Mask
+from .medium import Evaluation, Medium, exact_gate, in_rows
+
+_LEVELS = np.concatenate([[0], *(sign * np.geomspace(1e-3, 1e3, 70) for sign in (1, -1))])
+_ITERATIONS = 45
+
+
+def _far(medium: Medium) -> float:
+    """Where an input has died out, if it does."""
+    return medium.half_length / 2 if medium.is_ring else 1e3 * medium.extent.longest
+
+
+def flat_rates(medium: Medium, values: Floats, masses: Floats | None = None) -> Evaluation:
+    """Each column of `values` is a flat state of its own."""
+    weights = medium.extent.masses if masses is None else masses
+    return medium.evaluated(np.array(_far(medium)), values, lambda m, density: weights[m] * np.asarray(density))
+
+
+def slope_table(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Floats:
+    """The slopes of F and ρ by y and s, as a matrix for each column of `values`."""
+    formulas, size = medium.formulas, len(values) + len(sums)
+    table = np.zeros((values.shape[1], size, size))
+    slopes = in_rows(formulas.slopes(medium.parameters, medium.pull, x, values, sums, exact_gate), len(table))
+    table[:, *np.transpose(formulas.pattern)] = slopes.T
+    return np.nan_to_num(table, posinf=1e150, neginf=-1e150)
+
+
+def coupled_jacobian(table: Floats, weights: Floats, count: int) -> Floats:
+    """F_y + F_s (1 - W ρ_s)⁻¹ W ρ_y, where the last axis of `weights` has each kernel's transform W."""
+    gains = weights[..., None] * table[:, count:]
+    sums = gains[..., :count].copy()
+    for m in range(1, sums.shape[1]):
+        sums[:, m] += np.einsum("pj,pji->pi", gains[:, m, count : count + m], sums[:, :m])
+    return table[:, :count, :count] + table[:, :count, count:] @ sums
+
+
+def flat_jacobian(medium: Medium, values: Floats, weights: Floats) -> Floats:
+    table = slope_table(medium, np.array(_far(medium)), values, flat_rates(medium, values).sums)
+    return coupled_jacobian(table, weights, len(values))
+
+
+def growth_of(matrices: Floats) -> Floats:
+    return np.linalg.eigvals(np.nan_to_num(matrices)).real.max(axis=-1)
+
+
+def is_sound(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Mask:
+    """Within the ranges. A negative resource that would run away with the sums held still is a false root."""
+    formulas = medium.formulas
+    every = np.concatenate([values, in_rows(formulas.eliminated(medium.parameters, values), values.shape[1])])
+    low, high = np.reshape(np.array(formulas.ranges(medium.parameters), float), (-1, 2, 1)).swapaxes(0, 1)
+    slack = 1e-9 * np.abs(every).max(axis=1, keepdims=True)
+    sound = ((low - slack <= every) & (every <= high + slack)).all(axis=0)
+    if (every[1:] < -slack[1:]).any():
+        local = slope_table(medium, x, values, sums)[:, 1 : len(values), 1 : len(values)]
+        runs_away = growth_of(local) > 1e-9 * np.abs(local).max(axis=(1, 2)) if local.size else False
+        sound &= ~((every[1:] < -slack[1:]).any(axis=0) & runs_away)
+    return sound
+
+
+def _balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
+    """Newton's method for the free fields of each column, and its last step. A step that turns back is halved."""
+    masses = medium.extent.masses
+    values, reach, last = values.copy(), np.ones(values.shape[1]), np.zeros((free.sum(), values.shape[1]))
+    sizes, going = np.full(len(reach), np.inf), np.arange(len(reach) * free.any())
+    for _ in range(_ITERATIONS):
+        if not len(going):
+            break
+        matrices = flat_jacobian(medium, values[:, going], masses)[:, free][:, :, free]
+        rates = flat_rates(medium, values[:, going]).rates[free].T
+        rows = np.abs(matrices).max(axis=2, keepdims=True) + 1e-200
+        matrices = matrices / rows - 1e-11 * np.eye(len(last))
+        is_usable = np.isfinite(rates).all(axis=1) & (np.abs(np.linalg.det(matrices)) > 0)
+        going = going[is_usable]
+        steps = -np.linalg.solve(matrices[is_usable], (rates[..., None] / rows)[is_usable])[..., 0].T
+        relative = steps / (np.abs(values[free][:, going]) + 1e-2)
+        reach[going] = np.minimum(1, reach[going] * np.where((relative * last[:, going]).sum(axis=0) < 0, 0.4, 1.3))
+        sizes[going], last[:, going] = np.abs(relative).max(axis=0), relative
+        values[np.ix_(free, going)] += steps * np.minimum(1, reach[going] / (sizes[going] + 1e-300))
+        going = going[(sizes[going] > 1e-11) & (reach[going] > 1e-6)]
+    return values, sizes
+
+
+def rests_of(medium: Medium) -> Floats:
+    """A column for each flat state that is found, by rising first field.
+
+    The driven field is first held at each of many levels while the others settle, and then let go.
+    """
+    count, driven = medium.formulas.count, medium.formulas.driven
+    values: Floats = np.random.default_rng(0).uniform(0.2, 1, (count, len(_LEVELS)))
+    values[:, ::2] *= _LEVELS[::2]
+    values[driven] = _LEVELS
+    values, sizes = _balanced(medium, _balanced(medium, values, np.arange(count) != driven)[0], np.ones(count, bool))
+    values = values[:, (sizes < 1e-9) & (np.abs(values).max(axis=0) < 1e9)]
+    if values.size:
+        values = values[:, is_sound(medium, np.array(_far(medium)), values, flat_rates(medium, values).sums)]
+    rests: list[Floats] = []
+    for column in values.T[np.argsort(values[0])]:
+        if not any(np.allclose(column, other, 1e-6, 1e-9) for other in rests):
+            rests.append(column)
+    return np.reshape(rests, (-1, count)).T
+
+
+def are_stable(medium: Medium, rests: Floats) -> Mask:
+    """To a flat disturbance."""
+    return growth_of(flat_jacobian(medium, rests, medium.extent.masses)) < 0 if rests.size else np.zeros(0, bool)
+
+
+def with_unit(medium: Medium, rest: Floats) -> Medium:
+    """The unit is the least change of the driven field at which the rates stop being linear in it."""
+    sizes, driven = np.geomspace(1e-5, 1e5, 61), medium.formulas.driven
+    changes = np.concatenate([[0], sizes, -sizes])
+    values = rest[:, None] + changes * (np.arange(len(rest)) == driven)[:, None]
+    # Not the kernels' signed masses, which may be 0.
+    rates = flat_rates(replace(medium, pull=0.0), values, medium.extent.sizes).rates[driven]
+    secants = ((rates[1:] - rates[0]) / changes[1:]).reshape(2, -1)
+    own = abs(flat_jacobian(medium, rest[:, None], 0 * medium.extent.masses)[0, driven, driven])
+    bends = (np.abs(secants - secants[:, :1]) > 0.2 * np.maximum(np.abs(secants[:, :1]), own)).any(axis=0)
+    return replace(
+        medium,
+        unit=float(sizes[bends.argmax()]) if bends.any() else max(np.abs(rest).max(), 1e-3) if rest.any() else 1.0,
+    )
+
+
+def flat_course(medium: Medium, start: Floats, duration: float) -> tuple[Floats, Floats]:
+    """The times and the states of flat tissue that is left alone."""
+    course = solve_ivp(
+        lambda _, y: flat_rates(medium, y[:, None]).rates[:, 0], (0, duration), start, "LSODA", rtol=1e-7,
+        atol=1e-10 * medium.unit, jac=lambda _, y: flat_jacobian(medium, y[:, None], medium.extent.masses)[0],
+    )  # fmt: skip
+    return course.t, course.y
