@@ -1,0 +1,66 @@
+"""Longer and finer grids, until a bump or a wave stands still."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .fitting import lengthened
+from .medium import Medium, State
+from .newton import solved
+from .shape import distance, is_flat, is_single
+
+ACCURACY = 3e-8
+# A solution whose last refinement moved it by more than this has not converged.
+CONVERGED = 2e-3
+_MOST_CELLS, _MOST_WITH_CORNERS, _LENGTHENINGS = 49152, 8192, 5
+
+
+class Solution(NamedTuple):
+    medium: Medium
+    state: State
+    # The same on coarser cells and, on the line, in a longer window. Corners converge erratically, and get two.
+    rougher: list[State]
+    # The largest relative difference from those.
+    error: float
+
+    def error_of(self, measure: Callable[[State], float]) -> float:
+        value = measure(self.state)
+        return max(abs(value - measure(each)) for each in self.rougher) + 1e-12 * abs(value)
+
+
+def _long_enough(medium: Medium, state: State, accuracy: float) -> State | None:
+    for _ in range(_LENGTHENINGS):
+        longer = solved(medium, state.on(lengthened(state.grid)), accuracy / 100)
+        if longer is None or is_flat(medium, longer):
+            return None
+        if distance(medium, state, longer) <= accuracy / 2 or 8 * state.grid.cells > _MOST_CELLS:
+            break
+        state = longer
+    return state
+
+
+def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solution | None:
+    """None if it does not survive."""
+    state = solved(medium, guess, accuracy / 100)
+    if state is not None and not medium.is_ring:
+        state = _long_enough(medium, state, accuracy)
+    if state is None:
+        return None
+    chain, count = [state], 1 + medium.formulas.has_corners
+    most = _MOST_WITH_CORNERS * accuracy ** (-0.25) * ACCURACY**0.25 if count > 1 else _MOST_CELLS
+    while len(chain) <= count or (
+        2 * state.grid.cells <= most
+        and max(distance(medium, state, each) for each in chain[-1 - count : -1]) > accuracy
+    ):
+        state = solved(medium, state.on(state.grid.with_cells(2 * state.grid.cells)), accuracy / 100)
+        if state is None or is_flat(medium, state):
+            return None
+        chain.append(state)
+    rougher = chain[-1 - count : -1]
+    if not medium.is_ring:
+        if (longer := solved(medium, rougher[-1].on(lengthened(rougher[-1].grid)), accuracy / 100)) is None:
+            return None
+        rougher[-1] = longer
+    error = float(np.max([distance(medium, state, each) for each in rougher]))
+    return Solution(medium, state, rougher, error) if is_single(state) else None
