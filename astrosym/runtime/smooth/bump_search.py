@@ -1,0 +1,160 @@
+"""The search for bumps. It needs no guess: it pushes each flat state, and keeps what stands where the push is 0."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..widest import main_of
+from .collection import Collection
+from .fitting import first_grid
+from .flat import are_stable, rests_of, with_unit
+from .grid import EVEN, ODD
+from .linearisation import Linearisation, Solver
+from .medium import Medium, State
+from .newton import System, relaxed, settled
+from .paths import Path, Station
+from .refinement import ACCURACY, Solution
+from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, sidelobe
+
+_STEPS, _MOST_RESTS, _MOST_BUMPS = 120, 4, 12
+# In the longest length: the greatest half-width on the line, and that beyond which the edges no longer feel each other.
+WIDEST, _FREE = 12, 4
+
+
+class Survey(NamedTuple):
+    """What a search found."""
+
+    medium: Medium
+    rests: Floats
+    collection: Collection
+
+
+def surveyed(medium: Medium) -> Survey:
+    rests = rests_of(medium)
+    preferred = rests[:, np.argsort(~are_stable(medium, rests), kind="stable")][:, :_MOST_RESTS]
+    starts = list(preferred.T) or [np.full(medium.formulas.count, 0.5)]
+    medium, collection = with_unit(medium, starts[0]), Collection()
+    for centre in medium.centres:
+        _search(replace(medium, centre=centre), starts, collection)
+    return Survey(medium, rests, collection)
+
+
+def raised(medium: Medium, background: State, profile: Floats) -> State:
+    values = background.values.copy()
+    values[list({0, medium.formulas.driven})] += profile
+    return background._replace(values=values)
+
+
+def _search(medium: Medium, rests: Sequence[Floats], collection: Collection) -> None:
+    grid, first = first_grid(medium, EVEN), len(collection.found)
+    flats = [State(grid, rest[:, None] + 0 * grid.positions) for rest in rests]
+    width = medium.half_length / 2 if medium.is_ring else 2 * medium.extent.longest
+    for flat in flats:
+        background = settled(medium, flat) or relaxed(medium, flat)
+        collection.add(medium, background)
+        path = _pushing(replace(medium, push_width=width), 0.3)
+        if background and (start := path.started(background, 0.0)):
+            _follow(path, start if start.tangent.values[0, 0] > 0 else start.reversed(), collection)
+    for height, share in ((4, 1), (4, 0.25), (40, 0.6), (-4, 0.6))[: 3 + medium.is_ring]:
+        bell = np.exp(-((grid.positions / (share * width)) ** 4))
+        start_ = (
+            raised(medium, flats[0], abs(height) * medium.unit * bell)
+            if height > 0
+            else raised(medium, flats[-1], height * medium.unit * bell[::-1])
+        )
+        collection.add(medium, relaxed(medium, start_, lambda state: _has_spread(medium, state), _STEPS))
+    # An even push acts as the threshold does, and leads round a fold to a bump's partner.
+    path, seen = _pushing(medium, 1e-3), set[int | None]()
+    while waiting := [k for k in range(first, min(len(collection.found), first + _MOST_BUMPS)) if k not in seen]:
+        seen.add(waiting[0])
+        if start := path.started(collection.found[waiting[0]][1], 0.0):
+            seen |= (met := _follow(path, start, collection, waiting[0]))
+            seen |= set() if waiting[0] in met else _follow(path, start.reversed(), collection, waiting[0])
+
+
+def _has_spread(medium: Medium, state: State) -> bool:
+    return not medium.is_ring and rough_half_width(state) > _FREE * medium.extent.longest + medium.extent.near
+
+
+def _input_scale(system: System) -> float:
+    driven = system.medium.formulas.driven
+    return float(system.scales[driven, 0] * system.jacobian.rates[driven])
+
+
+def _pushing(medium: Medium, least: float) -> Path:
+    return Path(lambda push: replace(medium, push=push), _input_scale, least=least)
+
+
+def _follow(path: Path, start: Station, collection: Collection, origin: int | None = None) -> set[int | None]:
+    """The bumps that it meets."""
+    medium, met = path.medium_at(0.0), set[int | None]()
+    first = tallest = max(np.ptp(start.state.values[0]), medium.unit)
+    for here, there in path.steps(start, _STEPS):
+        for state in path.crossings(here, there, 0.0):
+            met.add(collection.add(medium, state))
+            tallest = max(tallest, np.ptp(state.values[0]))
+        height, width = np.ptp(there.state.values[0]), rough_half_width(there.state) / medium.extent.longest
+        # In the units of the step: how far the push is from 0, and how fast it comes back.
+        gap = abs(there.coordinate) * np.sqrt(there.weights.coordinate)
+        approach = -np.sign(there.coordinate) * there.tangent.coordinate * np.sqrt(there.weights.coordinate)
+        fades = height < np.ptp(here.state.values[0]) and height < 0.02 * min(
+            first, np.ptp(start.state.values[0]) or first
+        )
+        runs_off = approach <= 0 and (gap > 4 or (gap > 0.5 and height > 30 * tallest)) or height > 1e5 * tallest
+        spreads = not medium.is_ring and (width > WIDEST or (width > _FREE and abs(approach) < 0.01 * min(gap, 1)))
+        breaks_up = not is_single(there.state) and height > 0.5 * first and is_single(here.state)
+        # On the line, a push that takes the rest near its own instability only grows ripples.
+        ripples = (
+            not medium.is_ring and origin is not None and sidelobe(there.state) > 1.3 * sidelobe(start.state) + 0.04
+        )
+        if ripples or fades or runs_off or spreads or breaks_up or (origin is not None and origin in met):
+            break
+    return met
+
+
+def in_order(bumps: Sequence[Solution]) -> list[Solution]:
+    """Those at 0 first; then narrowest first, and lowest first among those that are equally wide."""
+    shapes = [shape_of(each.state) for each in bumps]
+    widths = [shape.half_width for shape in shapes]
+    for k in np.argsort(widths):
+        ties = (
+            j
+            for j in range(len(bumps))
+            if abs(widths[j] / widths[k] - 1) <= 1e-6 + 3 * (bumps[j].error + bumps[k].error)
+        )
+        widths[k] = min(widths[j] for j in ties)
+    keys = [(each.medium.centre, width, shape.peak) for each, width, shape in zip(bumps, widths, shapes, strict=True)]
+    return [bumps[k] for k in sorted(range(len(bumps)), key=keys.__getitem__)]
+
+
+def main_bump(bumps: Sequence[Solution]) -> Solution | None:
+    ordered = in_order(bumps)
+    heights = [float(np.ptp(each.state.values[0])) for each in ordered]
+    return ordered[main_of([each.medium.centre for each in ordered], heights)] if bumps else None
+
+
+def every_bump(medium: Medium, accuracy: float = ACCURACY) -> list[Solution]:
+    return in_order(surveyed(medium).collection.solutions(accuracy))
+
+
+def drift_index(medium: Medium, state: State) -> float:
+    """ψ·Y' / ψ·U', with ψ the left null vector of the Jacobian, Y the bump and U its driven field alone.
+
+    It is 1 without feedback, and passes 0 where a second odd eigenvalue does. NaN for a bump that is pinned.
+    """
+    if not medium.is_uniform or is_flat(medium, state):
+        return np.nan
+    scales = scales_of(medium, state)
+    shift = state.grid.slope_of(state.values) / scales[:, None]
+    own = shift * (np.arange(len(shift)) == medium.formulas.driven)[:, None]
+    jacobian = Linearisation(medium, state, medium.residual(state).sums, scales, ODD)
+    try:
+        solver = Solver(jacobian, 0.0, [own], [shift])
+    except np.linalg.LinAlgError:
+        return np.nan
+    lag, (index,) = solver(shift)
+    # The solver's matrix is regularised, so its answer is corrected once with the exact one.
+    return float((index + solver(shift + jacobian(lag) - index * own)[1][0]).real)

@@ -1,0 +1,206 @@
+"""The search for pulses and fronts: let one form in its own frame, and follow each through its driven field's pace."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Floats
+from .bump_search import Survey, drift_index, raised
+from .collection import Collection
+from .fitting import SEARCH_CELLS, first_grid, unfolded
+from .flat import are_stable, flat_course, flat_jacobian, growth_of
+from .grid import EVEN, FRONT, PULSE, RING
+from .medium import Medium, State
+from .newton import Step, System, moved, relaxed, settled
+from .paths import Path, Station
+from .refinement import Solution
+from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, speed_scale
+
+_STEPS, _MOST_WAVES = 120, 10
+# The most by which the driven field's pace is changed, and the least speed as a share of its scale.
+_RATIO, _CREEPING = 300.0, 0.02
+
+
+class _Search:
+    def __init__(self, survey: Survey) -> None:
+        self.medium, self.collection, self.seen = survey.medium, Collection(), set[int | None]()
+        self.rests = survey.rests[:, are_stable(survey.medium, survey.rests)]
+        self.backgrounds = list(self.rests.T) or list(survey.rests.T[:1])
+        self.path = Path(lambda lead: replace(self.medium, lead=lead), _pace_scale)
+
+    def add(self, state: State | None) -> int | None:
+        if state is None or is_flat(self.medium, state):
+            return None
+        if state.grid.kind == RING and state.speed < 0:
+            state = State(state.grid, state.values[:, ::-1].copy(), -state.speed)
+        if state.grid.kind != FRONT and (state.speed < 1e-3 * _speed_scale(self.medium, state._replace(speed=0.0))):
+            return None
+        return self.collection.add(self.medium, state)
+
+    def follow(self, start: Station, origin: int | None = None) -> bool:
+        """Whether it came back to its origin."""
+        medium, first = self.medium, start.state
+        for here, there in self.path.steps(start, _STEPS):
+            met = {self.add(state) for state in self.path.crossings(here, there, 0.0)}
+            self.seen |= met
+            if origin is not None and origin in met:
+                return True
+            state, own = there.state, there.state.speed + there.coordinate
+            leaves = abs(there.coordinate) / (abs(state.speed) + abs(own)) > abs(here.coordinate) / (
+                abs(2 * here.state.speed + here.coordinate) + 1e-300
+            )
+            if np.ptp(state.values[0]) < 0.02 * np.ptp(first.values[0]) or not is_single(state):
+                break
+            if state.grid.kind == FRONT:
+                if (
+                    abs(state.speed)
+                    > abs(here.state.speed)
+                    > 3 * max(abs(own), abs(first.speed), medium.extent.shortest * _rates(medium, state).min())
+                ):
+                    break
+            elif (
+                min(state.speed, own) * _RATIO < max(state.speed, own)
+                or here.state.speed > state.speed
+                and state.speed * np.sqrt(there.weights.speed) < 0.3
+                or leaves
+                and rough_half_width(here.state)
+                < rough_half_width(state)
+                > 1.5 * rough_half_width(first) + 3 * medium.extent.longest
+                or state.grid.cells >= SEARCH_CELLS
+                and leaves
+            ):
+                break
+        return False
+
+    def spread(self) -> None:
+        while waiting := [k for k in range(min(len(self.collection.found), _MOST_WAVES)) if k not in self.seen]:
+            self.seen.add(k := waiting[0])
+            if (start := self.path.started(self.collection.found[k][1], 0.0)) and not self.follow(start, k):
+                self.follow(start.reversed(), k)
+
+    def from_bump(self, bump: State) -> None:
+        """A bump drifts if its driven field's time constant is 1 - (drift index) times what it is."""
+        if 1 / _RATIO < (ratio := 1 - drift_index(self.medium, bump)) < _RATIO:
+            state = creeping(self.medium, bump)
+            start = self.path.corrected(state, (ratio - 1) * state.speed, Step(0 * state.values, 1.0, 0.0))
+            if start:
+                # A wave that is slower still lies within reach of Newton's method.
+                if (ratio - 1) * start.coordinate <= 0:
+                    self.add(settled(self.medium, start.state))
+                self.follow(start)
+
+    def fronts(self) -> Iterator[State | None]:
+        grid = first_grid(self.medium, FRONT)
+        for low, high in combinations(self.rests.T, 2):
+            share = (1 - np.tanh(2 * grid.positions / self.medium.extent.shortest)) / 2
+            yield relaxed(self.medium, State(grid, low[:, None] + (high - low)[:, None] * share))
+
+    def pulses_on_the_line(self) -> Iterator[State | None]:
+        medium, grid = self.medium, first_grid(self.medium, PULSE)
+        for rest in self.rests.T[:2]:
+            others = np.array([each for each in self.rests.T if each is not rest and each[0] != rest[0]]).reshape(
+                -1, len(rest)
+            )
+
+            def is_hopeless(state: State, others: Floats = others) -> bool:
+                scales, field = scales_of(medium, state), state.values[0]
+                is_front = (np.abs(others - state.values[:, 0]) < 0.02 * scales).all(axis=1).any()
+                return bool(
+                    is_front
+                    or (state.grid.cells >= SEARCH_CELLS and field[0] > (field.max() + field[-1]) / 2)
+                    or (field.max() - field[-1] < 0.2 * medium.unit)
+                    or state.speed < -1e3 * _speed_scale(medium, state._replace(speed=0.0))
+                )
+
+            for height in (4, 15):
+                profile = height * medium.unit * (1 - np.tanh(2 * grid.positions / medium.extent.shortest)) / 2
+                start = raised(medium, State(grid, rest[:, None] + 0 * profile), profile)
+                yield (found := relaxed(medium, start, is_hopeless))
+                if found:
+                    break
+
+    def pulses_on_a_ring(self, bumps: list[State]) -> Iterator[State | None]:
+        """Each start has the trail that it would leave at some speed."""
+        medium, grid = self.medium, first_grid(self.medium, EVEN)
+        width = medium.half_length / 3 if medium.is_ring else medium.extent.longest
+        bell = medium.unit * np.exp(-((grid.positions / width) ** 4))
+        starts = [
+            raised(medium, State(grid, rest[:, None] + 0 * bell), height * bell)
+            for rest in self.backgrounds[:1]
+            for height in (5, 30)
+        ]
+        for start in (unfolded(medium, each) for each in [*bumps, *starts]):
+            rates = _rates(medium, start)
+            for rate in {rates.min(), np.sqrt(rates.min() * rates.max())}:
+                with suppress(np.linalg.LinAlgError):
+                    system = System(
+                        medium, moving := start._replace(speed=float(width * rate)), scales_of(medium, start)
+                    )
+                    system.columns, system.rows = [], []
+                    held = rates * np.where(np.isin(np.arange(len(rates)), (0, medium.formulas.driven)), 1e6, 0.5)
+                    yield relaxed(medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS)
+
+
+def _rates(medium: Medium, state: State) -> Floats:
+    return System(medium, state, scales_of(medium, state)).jacobian.rates
+
+
+def _speed_scale(medium: Medium, state: State) -> float:
+    return speed_scale(medium, state, _rates(medium, state))
+
+
+def _pace_scale(system: System) -> float:
+    medium, state = system.medium, system.state
+    return max(speed_scale(medium, state, system.jacobian.rates), abs(state.speed + medium.lead))
+
+
+def creeping(medium: Medium, bump: State) -> State:
+    """The bump as a guess at a wave that has only just left it."""
+    state = unfolded(medium, bump)
+    return state._replace(speed=0.5 * _speed_scale(medium, state))
+
+
+def wave_from(medium: Medium, bump: State) -> State | None:
+    """The fastest wave on the branch that leaves this bump."""
+    search = _Search(Survey(medium, np.zeros((len(bump.values), 0)), Collection()))
+    search.from_bump(bump)
+    return max((state for _, state, _ in search.collection.found), key=lambda state: state.speed, default=None)
+
+
+def waves_beside(survey: Survey) -> Collection:
+    """`survey` is that of the bumps."""
+    search, medium = _Search(survey), survey.medium
+    bumps = [state for _, state, _ in survey.collection.found]
+    is_open = not medium.is_ring and not any(medium.formulas.integrals)
+    for state in search.fronts() if is_open else ():
+        search.add(state)
+    # One field that feels only its own sums has nothing to lag behind it.
+    if medium.formulas.count > 1:
+        for bump in bumps:
+            search.from_bump(bump)
+        for state in search.pulses_on_the_line() if is_open else search.pulses_on_a_ring(bumps[-1:]):
+            search.add(state)
+        search.spread()
+    return search.collection
+
+
+def wake_of(wave: Solution) -> tuple[Floats, Floats] | None:
+    """The positions and the fields behind a pulse's window, where the tissue is nearly flat. None unless it rests."""
+    medium, state = wave.medium, wave.state
+    rest = state.values[:, -1]
+    decay = -growth_of(flat_jacobian(medium, rest[:, None], medium.extent.masses))[0]
+    times, course = flat_course(medium, state.values[:, 0], 25 / max(decay, 1e-3 * _rates(medium, state).min()))
+    shape = shape_of(state)
+    returns = (np.abs(course[:, -1] - rest) < 1e-3 * scales_of(medium, state)).all()
+    if not returns or course[0].max() > shape.peak - shape.height / 2:
+        return None
+    return state.grid.positions[0] - state.speed * times[::-1], course[:, ::-1]
+
+
+def listed(collection: Collection, accuracy: float) -> list[Solution]:
+    """By rising speed."""
+    waves = (each for each in collection.solutions(accuracy) if each.state.grid.kind != PULSE or wake_of(each))
+    return sorted(waves, key=lambda each: each.state.speed)
