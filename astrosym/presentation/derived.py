@@ -5,21 +5,29 @@ from collections.abc import Iterator, Mapping
 import sympy as sp
 
 from astrosym.errors import unknown
+from astrosym.model.equations import Equations
 from astrosym.notation import names
 from astrosym.notation.printing import as_latex, as_text
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
+from astrosym.presentation.smooth import SMOOTH_TITLES, smooth_entries, smooth_sorting
 from astrosym.presentation.sorting import sorting_lines
 from astrosym.presentation.text import entry_lines
 from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.smooth import SmoothDerivation
+
+
+def any_entries(derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
+    return smooth_entries(derivation) if isinstance(derivation, SmoothDerivation) else entries_of(derivation, notation)
 
 
 class Derived(Mapping[str, sp.Expr]):
     """Each derived quantity by name. A closed form gives its formula, and an implicit one its equation."""
 
-    def __init__(self, name: str, derivation: Derivation, notation: Mapping[str, sp.Expr]) -> None:
+    def __init__(self, name: str, derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> None:
         self.name = name
         self._derivation, self._notation = derivation, notation
-        self._entries = {entry.name: entry for entry in entries_of(derivation, notation)}
+        self._is_smooth = isinstance(derivation, SmoothDerivation)
+        self._entries = {entry.name: entry for entry in any_entries(derivation, notation)}
 
     def _entry(self, name: str) -> Entry:
         aliases = {value.name: alias for alias, value in self._notation.items() if value.is_Symbol}
@@ -66,11 +74,14 @@ class Derived(Mapping[str, sp.Expr]):
     @property
     def sorting(self) -> list[str]:
         """How the fields were sorted into activity, local fields and pool."""
-        return sorting_lines(self._derivation.equations)
+        equations = self._derivation.equations
+        return sorting_lines(equations) if isinstance(equations, Equations) else smooth_sorting(equations)
 
     @property
     def wave_note(self) -> str:
         """What the formulas for travelling waves leave out, or why there are none."""
+        if isinstance(self._derivation, SmoothDerivation):
+            return "A smooth firing rate has no closed forms. `astrosym analyze` and `astrosym waves` solve these."
         if reason := self._derivation.numeric_waves:
             return f"Travelling waves have no closed form here, since {reason}. `astrosym waves` solves them."
         where = "They hold where the terms that vary with x are 0. " * bool(self._derivation.equations.varying)
@@ -80,12 +91,13 @@ class Derived(Mapping[str, sp.Expr]):
     @property
     def no_diffusion(self) -> "Derived | None":
         """The model at D = 0, where that is in the class."""
-        variant = self._derivation.no_diffusion
-        return Derived(self.name, variant, self._notation) if isinstance(variant, Derivation) else None
+        whole = self._derivation
+        variant = whole.no_diffusion if isinstance(whole, Derivation) else whole.limits.get("no_diffusion")
+        return None if isinstance(variant, str | None) else Derived(self.name, variant, self._notation)
 
     def __str__(self) -> str:
         lines = []
-        for section, title in TITLES.items():
+        for section, title in (SMOOTH_TITLES if self._is_smooth else TITLES).items():
             entries = [entry for entry in self._entries.values() if entry.section == section]
             lines += ["", title, *(line for entry in entries for line in entry_lines(entry))] * bool(entries)
         return "\n".join(lines[1:])

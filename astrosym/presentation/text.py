@@ -5,10 +5,12 @@ import re
 import sympy as sp
 
 from astrosym.model.equations import Equations
+from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.symbols import POSITION
 from astrosym.notation.names import GREEK
 from astrosym.notation.printing import as_text
 from astrosym.presentation.entries import Entry
+from astrosym.presentation.smooth import smooth_lines
 from astrosym.presentation.sorting import firing_text
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
@@ -77,8 +79,10 @@ def _activity_lines(equations: Equations) -> list[str]:
     ]
 
 
-def equation_lines(equations: Equations) -> list[str]:
+def equation_lines(equations: Equations | SmoothEquations) -> list[str]:
     """The model in ASCII. It is printed from the parsed formulas, so no raw text of a user's gets here."""
+    if isinstance(equations, SmoothEquations):
+        return smooth_lines(equations)
     lines = [*_activity_lines(equations), *(f"{field.name}_t = {as_text(field.rate)}" for field in equations.fields)]
     if equations.pool:
         coefficient = as_text(equations.diffusion)
