@@ -17,7 +17,7 @@ def _places(name: str, folder: Path) -> dict[str, list[Path]]:
     helpers = [f"private/{path.stem}" for path in (TEMPLATES / "matlab" / "private").glob("*.m.in")]
     pieces = [f"pieces/{path.name}" for path in folder.glob("pieces/*.tex") if re.fullmatch(r"\w+-*", path.stem)]
     names = {
-        "numpy": ["__init__.py", "formulas.py", "formulas_no_diffusion.py", *runtime],
+        "numpy": ["__init__.py", "formulas.py", "formulas_no_diffusion.py", "formulas_strong_diffusion.py", *runtime],
         "c": [f"{name}.c", f"{name}.h"],
         "matlab": [*(f"{name}_{job}.m" for job in ("bump", "evans", "drift_index")), "private/formulas.m", *helpers],
         "latex": [f"{name}.tex", *pieces],

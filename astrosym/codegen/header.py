@@ -4,7 +4,7 @@ from pathlib import Path
 from string import Template
 
 from astrosym.files import MARK
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel
 from astrosym.notation.numbers import shown
 from astrosym.presentation.text import equation_lines
 from astrosym.version import VERSION
@@ -13,7 +13,7 @@ STAMP = f"{MARK} {VERSION}. Do not edit: change the model file and derive again.
 TEMPLATES = Path(__file__).with_name("templates")
 
 
-def header_lines(model: Model) -> list[str]:
+def header_lines(model: AnyModel) -> list[str]:
     defaults = ", ".join(f"{name} = {shown(value)}" for name, value in model.defaults.items())
     equations = [f"    {line}" for line in equation_lines(model.equations)]
     return [STAMP, "", f"Model: {model.name}", *equations, f"Defaults: {defaults or 'none'}"]

@@ -1,22 +1,24 @@
 """The LaTeX target: the whole derivation as a document, and each formula as a piece to \\input."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import sympy as sp
 
 from astrosym.codegen.header import STAMP, commented, filled, header_lines
 from astrosym.codegen.latex_lines import Setter
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.symbols import quantity
 from astrosym.notation.names import GREEK_NAMES
 from astrosym.notation.numbers import shown
 from astrosym.presentation.entries import TITLES, Entry, display_symbols, entries_of
+from astrosym.presentation.smooth import SMOOTH_TITLES, model_equations, smooth_entries
 from astrosym.presentation.sorting import firing_argument
 from astrosym.presentation.text import activity_equations
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
+from astrosym.symbolic.smooth import SmoothDerivation
 from astrosym.version import VERSION
 
 _INTRODUCTIONS = {
@@ -94,19 +96,41 @@ def _sections(
         if chosen:
             introduction = re.sub(r"\{(\w+)\}", lambda match: words.get(match[1], ""), _INTRODUCTIONS[section])
             yield f"\\subsection*{{{title}}}" if prefix else f"\\section{{{title}}}\n{introduction}"
-        for entry in chosen:
-            formula, stem = setter.aligned(entry.left, entry.right), prefix + entry.name
-            # Some file systems do not tell q_in from Q_in.
-            while stem.lower() in map(str.lower, pieces):
-                stem += "-"
-            pieces[stem] = formula
-            lead = f"\n\\noindent\\emph{{{note}:}}\n" if (note := _note(entry, setter)) else ""
-            yield f"{lead}\\begin{{equation}}\n{formula}\\end{{equation}}"
+        yield from _displays(chosen, setter, pieces, prefix)
+
+
+def _displays(entries: list[Entry], setter: Setter, pieces: dict[str, str], prefix: str = "") -> Iterator[str]:
+    for entry in entries:
+        formula, stem = setter.aligned(entry.left, entry.right), prefix + entry.name
+        # Some file systems do not tell q_in from Q_in.
+        while stem.lower() in map(str.lower, pieces):
+            stem += "-"
+        pieces[stem] = formula
+        lead = f"\n\\noindent\\emph{{{note}:}}\n" if (note := _note(entry, setter)) else ""
+        yield f"{lead}\\begin{{equation}}\n{formula}\\end{{equation}}"
+
+
+def _setter(model: AnyModel) -> Setter:
+    return Setter({*model.defaults, *model.notation, *(field.name for field in model.equations.all_fields)})
+
+
+def _set_out(equations: Iterable[tuple[sp.Expr, sp.Expr]], setter: Setter) -> list[str]:
+    return [f"\\begin{{equation}}\n{setter.aligned(*sides)}\\end{{equation}}" for sides in equations]
+
+
+def smooth_latex_files(model: SmoothModel, derivation: SmoothDerivation) -> dict[str, str]:
+    setter, pieces, body, entries = _setter(model), dict[str, str](), list[str](), smooth_entries(derivation)
+    for section, title in SMOOTH_TITLES.items():
+        body.append(f"\\section{{{title.partition(',')[0]}}}")
+        body += _displays([entry for entry in entries if entry.section == section], setter, pieces)
+    return _files(
+        "document_smooth.tex.in", model, setter, _set_out(model_equations(model.equations), setter), body, pieces
+    )
 
 
 def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
     equations = model.equations
-    setter = Setter({*model.defaults, *model.notation, *(field.name for field in equations.all_fields)})
+    setter = _setter(model)
     pieces: dict[str, str] = {}
     body = list(_sections(model, derivation, setter, pieces, ""))
     for variant in derivation.variants[1:]:
@@ -114,20 +138,26 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
             "\\section{No diffusion}\nWithout diffusion the pool is one more local field, which makes another model."
         )
         body += _sections(model, variant, setter, pieces, "no_diffusion_")
-    rates = [f"\\begin{{equation}}\n{setter.aligned(*sides)}\\end{{equation}}" for sides in _model_equations(model)]
+    rates = _set_out(_model_equations(model), setter)
     if equations.surplus is not None:
         rates.append(f"The spatial mean of ${setter.printer.doprint(equations.surplus)}$ is zero.")
+    return _files("document.tex.in", model, setter, rates, body, pieces)
+
+
+def _files(
+    template: str, model: AnyModel, setter: Setter, rates: list[str], body: list[str], pieces: dict[str, str]
+) -> dict[str, str]:
     defaults = ", ".join(
         f"${setter.printer.name(name)} = {shown(value).replace('inf', chr(92) + 'infty')}$"
         for name, value in model.defaults.items()
     )
     document = filled(
-        "document.tex.in",
+        template,
         header=commented(header_lines(model), "%"),
         name=model.name,
         title=model.name.replace("_", r"\_"),
         version=VERSION,
-        domain=equations.domain.latex,
+        domain=model.equations.domain.latex,
         equations="\n".join(rates),
         defaults=f"The default parameters are {defaults}." if defaults else "",
         body="\n".join(body),

@@ -34,7 +34,7 @@ def is_reserved(name: str) -> bool:
     return name in _RESERVED
 
 
-class _Printer(ExpressionPrinter):
+class NumpyPrinter(ExpressionPrinter):
     constants = {sp.pi: "np.pi", sp.E: "np.e", sp.oo: "np.inf", -sp.oo: "-np.inf", sp.nan: "np.nan", sp.zoo: "np.nan"}
 
     def call(self, name: str, arguments: Sequence[sp.Basic]) -> str:
@@ -49,7 +49,7 @@ class _Printer(ExpressionPrinter):
 
 class NumpyWriter:
     def __init__(self, naming: Naming) -> None:
-        self.naming, self.print = naming, _Printer(naming)
+        self.naming, self.print = naming, NumpyPrinter(naming)
         self.functions: dict[str, str] = {}
         self.in_lambda: set[sp.Symbol] = set()
         # Most steps serve several routines, and printing is slow.

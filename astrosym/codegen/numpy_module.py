@@ -146,13 +146,13 @@ class _Module:
             "scan": self.program.scan,
             "has_complex_steps": equations.pool is not None and equations.domain.half_length == sp.oo,
         }
-        entries = self._offered(Formulas) | {name: _literal(fact) for name, fact in facts.items()}
+        entries = self._offered(Formulas) | {name: as_literal(fact) for name, fact in facts.items()}
         if equations.pool:
-            entries["pool"] = _call("PoolFormulas", self._offered(PoolFormulas), "    ")
-        waves = self._offered(WaveFormulas) | {name: _literal(fact) for name, fact in wave_facts(equations).items()}
-        entries["waves"] = _call("WaveFormulas", waves, "    ")
+            entries["pool"] = as_call("PoolFormulas", self._offered(PoolFormulas), "    ")
+        waves = self._offered(WaveFormulas) | {name: as_literal(fact) for name, fact in wave_facts(equations).items()}
+        entries["waves"] = as_call("WaveFormulas", waves, "    ")
         entries["extras"] = f"({' '.join(f'{name},' for name in self.routines if name not in _SIGNATURES)})"
-        return f"FORMULAS: Formulas[Constants] = {_call('Formulas', entries)}"
+        return f"FORMULAS: Formulas[Constants] = {as_call('Formulas', entries)}"
 
     def code(self) -> str:
         for name, routine in self.routines.items():
@@ -163,14 +163,14 @@ class _Module:
         return "\n\n\n".join([self._record_class(), *self.writer.functions.values(), self._table()])
 
 
-def _literal(fact: object) -> str:
+def as_literal(fact: object) -> str:
     """With text in double quotes."""
     if type(fact) is tuple:
-        return f"({', '.join(map(_literal, fact))}{',' * (len(fact) == 1)})"
+        return f"({', '.join(map(as_literal, fact))}{',' * (len(fact) == 1)})"
     return json.dumps(fact) if isinstance(fact, str) else repr(fact)
 
 
-def _call(name: str, entries: dict[str, str], indent: str = "") -> str:
+def as_call(name: str, entries: dict[str, str], indent: str = "") -> str:
     return f"{name}(\n" + "".join(f"{indent}    {key}={value},\n" for key, value in entries.items()) + f"{indent})"
 
 

@@ -10,12 +10,13 @@ from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import is_reserved
 from astrosym.codegen.numpy_module import formulas_module
 from astrosym.codegen.routines import Extra, build_program
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, Model
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
 
 SHARED_RUNTIME = "astrosym.runtime"
-_OWN_RUNTIME = "._runtime"
+OWN_RUNTIME = "._runtime"
+_FOR_BOTH = ("__init__.py", "arrays.py", "keywords.py", "solver_constants.py", "special.py", "widest.py")
 
 
 def formula_modules(
@@ -39,32 +40,41 @@ def numpy_files(
     model: Model, derivation: Derivation, extras: Sequence[Extra] = (), standalone: bool = True
 ) -> dict[str, str]:
     """A standalone package carries its own copy of the runtime."""
-    runtime = _OWN_RUNTIME if standalone else SHARED_RUNTIME
+    runtime = OWN_RUNTIME if standalone else SHARED_RUNTIME
     modules = formula_modules(derivation, extras, runtime)
     files = {f"{name}.py": source for name, source in modules.items()}
     files["__init__.py"] = _front(model, derivation, extras, list(modules), runtime)
-    if standalone:
-        folder = Path(astrosym.runtime.__file__).parent
-        for path in sorted(folder.rglob("*.py")):
-            files[f"_runtime/{path.relative_to(folder).as_posix()}"] = f"# {STAMP}\n{path.read_text(encoding='utf-8')}"
-    return files
+    return files | (runtime_copy(is_smooth=False) if standalone else {})
+
+
+def runtime_copy(is_smooth: bool) -> dict[str, str]:
+    """The files that this kind of model needs. A step's need NumPy alone."""
+    folder = Path(astrosym.runtime.__file__).parent
+    paths = (path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*.py")))
+    needed = (path for path in paths if path in _FOR_BOTH or path.startswith("smooth/") == is_smooth)
+    return {f"_runtime/{path}": f"# {STAMP}\n{(folder / path).read_text(encoding='utf-8')}" for path in needed}
+
+
+def own_names(model: AnyModel, wishes: Sequence[str]) -> dict[str, str]:
+    """Our own argument gives way to a parameter of the same name."""
+    return {name: next(name + "_" * n for n in range(99) if name + "_" * n not in model.defaults) for name in wishes}
+
+
+def defaults_text(model: AnyModel) -> str:
+    return ", ".join(
+        f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value)))
+        for name, value in model.defaults.items()
+    )
 
 
 def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], modules: list[str], runtime: str) -> str:
     equations = model.equations
-    # Our own argument gives way to a parameter of the same name.
-    ours = {}
-    for name in ("lam", "bump", "branch", "kind", "parameters"):
-        ours[name] = next(name + "_" * n for n in range(99) if name + "_" * n not in model.defaults)
+    ours = own_names(model, ("lam", "bump", "branch", "kind", "parameters"))
     parts = ["package.py.in", "package_classical.py.in" if equations.is_classical else "package_profiles.py.in"]
     if "E_inf" in derivation:
         parts.append("package_pool.py.in")
     if "D_critical" in derivation:
         parts.append("package_conserved.py.in")
-    defaults = ", ".join(
-        f'"{name}": ' + ('float("inf")' if math.isinf(value) else repr(float(value)))
-        for name, value in model.defaults.items()
-    )
     from_runtime = f"from {runtime}.evaluator import Bump, Evaluator\n"
     from_runtime += f"from {runtime}.waves.listing import Wave, every_wave, outermost_wave"
     imports = [f"from . import {', '.join(modules)}", from_runtime]
@@ -86,12 +96,12 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
     values = {
         "header": "\n".join(header_lines(model)),
         "import_line": f"import {model.name}"
-        if runtime == _OWN_RUNTIME
+        if runtime == OWN_RUNTIME
         else f"from astrosym.generated import {model.name}",
         "name": model.name,
-        "imports": "\n".join(imports) if runtime == _OWN_RUNTIME else "\n\n".join(reversed(imports)),
+        "imports": "\n".join(imports) if runtime == OWN_RUNTIME else "\n\n".join(reversed(imports)),
         "names": ", ".join(f'"{name}"' for name in sorted(names)),
-        "defaults": defaults,
+        "defaults": defaults_text(model),
         "tables": ", ".join(f"{module}.FORMULAS" for module in modules),
         "basis": "(Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x"
         if uses_wave_basis(equations)

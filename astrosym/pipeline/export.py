@@ -7,12 +7,13 @@ from pathlib import Path
 
 from astrosym.codegen.earlier_output import earlier_output
 from astrosym.codegen.routines import ExtrasOf
-from astrosym.codegen.targets import require_targets, target_files
+from astrosym.codegen.targets import require_targets, smooth_target_files, target_files
 from astrosym.errors import InputError
 from astrosym.files import write_files
+from astrosym.model.model import Model
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
-from astrosym.pipeline.stages import derivation_at, derivation_of
+from astrosym.pipeline.stages import any_derivation_at, derivation_of, smooth_derivation_of
 
 
 def write_targets(
@@ -27,15 +28,17 @@ def write_targets(
     require_targets(targets)
     loaded = load_model(model)
     loaded = replace(loaded, defaults=loaded.values(parameters))
-    derivation_at(loaded, loaded.defaults)
-    derivation = derivation_of(loaded)
+    any_derivation_at(loaded, loaded.defaults)
     folder, files = Path(out) / loaded.name, dict[Path, str]()
     try:
         earlier = earlier_output(loaded.name, folder)
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     for target in dict.fromkeys([*targets, *earlier]):
-        texts = target_files(target, loaded, derivation, extras_of(derivation))
+        if isinstance(loaded, Model):
+            texts = target_files(target, loaded, derivation := derivation_of(loaded), extras_of(derivation))
+        else:
+            texts = smooth_target_files(target, loaded, smooth_derivation_of(loaded))
         files |= {folder / name: text for name, text in texts.items()}
     # Where letter case does not tell files apart, one that differs only in case is replaced.
     twins = {str(path).lower(): path for path in files if path.exists()}

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from functools import lru_cache
 from types import ModuleType
-from typing import cast
+from typing import TYPE_CHECKING, Any
 
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
+from astrosym.codegen.smooth_package import smooth_files, smooth_modules
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.local_dynamics import LocalDynamics
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.rest_states import find_rest_states
 from astrosym.model.settings import Settings
@@ -17,8 +18,11 @@ from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import Derived
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.runtime.formulas import Formulas
 from astrosym.symbolic.derivation import Derivation, derive_equations
+from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
+
+if TYPE_CHECKING:
+    from astrosym.runtime.smooth.evaluator import SmoothEvaluator
 
 
 def derivation_of(model: Model, fresh: bool = False) -> Derivation:
@@ -43,9 +47,39 @@ def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
         return derivation.variant(equations)
 
 
-def shipped_files(model: Model, derivation: Derivation, extras_of: ExtrasOf) -> dict[str, str]:
+def smooth_derivation_of(model: SmoothModel, fresh: bool = False) -> SmoothDerivation:
+    with model.located():
+        if fresh:
+            return derive_smooth(model.equations)
+        fingerprint = model.equations.fingerprint
+        return cached("derivation", fingerprint, lambda: derive_smooth(model.equations), lambda d: not d.unfinished)
+
+
+def any_derivation_at(model: AnyModel, values: Mapping[str, Exact]) -> Derivation | SmoothDerivation:
+    if isinstance(model, Model):
+        return derivation_at(model, values)
+    forget_provisional()
+    return smooth_derivation_of(model).variant(model.equations_at(values))
+
+
+def shipped_files(model: AnyModel, derivation: Derivation | SmoothDerivation, extras_of: ExtrasOf) -> dict[str, str]:
     """The model's package as it stands in generated/."""
-    return numpy_files(model, derivation, extras_of(derivation), standalone=False)
+    if isinstance(model, Model) and isinstance(derivation, Derivation):
+        return numpy_files(model, derivation, extras_of(derivation), standalone=False)
+    assert isinstance(model, SmoothModel) and isinstance(derivation, SmoothDerivation)
+    return smooth_files(model, derivation, standalone=False)
+
+
+def smooth_evaluator_of(model: SmoothModel) -> "SmoothEvaluator":
+    sources = cached("formulas", model.equations.fingerprint, lambda: smooth_modules(smooth_derivation_of(model)))
+    return smooth_evaluator_from(model, sources)
+
+
+def smooth_evaluator_from(model: SmoothModel, sources: Mapping[str, str]) -> "SmoothEvaluator":
+    from astrosym.runtime.smooth.evaluator import SmoothEvaluator
+
+    tables = {name.removeprefix("formulas_"): _loaded(name, source) for name, source in sources.items()}
+    return SmoothEvaluator({name: float(value) for name, value in model.defaults.items()}, **tables)
 
 
 def evaluator_of(model: Model) -> Evaluator:
@@ -64,14 +98,14 @@ def evaluator_from(model: Model, sources: Mapping[str, str]) -> Evaluator:
 
 
 @lru_cache(maxsize=64)
-def _loaded(name: str, source: str) -> Formulas:
+def _loaded(name: str, source: str) -> Any:
     # The source is the engine's own printing of parsed formulas, never a user's text.
     module = ModuleType(name)
     exec(compile(source, f"<astrosym {name}>", "exec"), module.__dict__)
-    return cast(Formulas, module.FORMULAS)
+    return module.FORMULAS
 
 
 def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
     """The model's formulas. Parameters stay symbolic; of their values, only a zero diffusion changes the result."""
     loaded = load_model(model)
-    return Derived(loaded.name, derivation_at(loaded, loaded.values(parameters)), loaded.notation)
+    return Derived(loaded.name, any_derivation_at(loaded, loaded.values(parameters)), loaded.notation)
