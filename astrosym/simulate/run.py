@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, SPLITS
 from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, choose_resolution, even_faces
 from astrosym.simulate.rings import has_embedding
 from astrosym.simulate.starts import Solution, followed_in
-from astrosym.simulate.track import Track
+from astrosym.simulate.track import Run, Track
 
 _ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
 _MOST_ROWS = 20_000
@@ -29,20 +28,6 @@ _FAR_BEYOND = 1000
 
 # Called with the field and its time, at the start and after each stretch of the run.
 Observer = Callable[[DiscreteField | CellField, float], None]
-
-
-@dataclass(frozen=True)
-class Run:
-    velocity: float
-    drift: float
-    outcome: str
-    # Less than asked if the run had settled or the bump was gone.
-    time_simulated: float
-    cells: int
-    dt: float
-    # The change of the conserved total's mean; None if nothing is conserved.
-    conservation_error: float | None
-    track: Track = field(repr=False)
 
 
 def follow(

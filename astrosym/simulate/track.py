@@ -1,6 +1,6 @@
 """Reading the bump's motion from the record of its edges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -110,3 +110,17 @@ class Track:
         first, middle, last = self.centres[[len(self.centres) // 2, 3 * len(self.centres) // 4, -1]]
         keeps_going = (last - middle) / (middle - first + 1e-300) > 0.5 and abs(middle - first) > self.half_widths[-1]
         return bool(keeps_going and self.velocity(0, self.duration / 8) / (last - first) * self.duration > 0.5)
+
+
+@dataclass(frozen=True)
+class Run:
+    velocity: float
+    drift: float
+    outcome: str
+    # Less than asked if the run had settled or the bump was gone.
+    time_simulated: float
+    cells: int
+    dt: float
+    # The change of the conserved total's mean; None if nothing is conserved.
+    conservation_error: float | None
+    track: Track = field(repr=False)

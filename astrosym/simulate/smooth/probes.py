@@ -1,0 +1,93 @@
+"""Short runs from a bump or a wave, which measure its speed and how its disturbances grow."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from astrosym import limits
+from astrosym.model.arrays import Floats
+from astrosym.model.smooth.functions import SmoothDynamics
+from astrosym.model.smooth.state import SmoothState
+from astrosym.simulate.smooth.tissue import Tissue
+
+_KICK, _TOLERANCE, _RUNS = 1e-6, 1e-5, 14
+# Cells times steps, for one measurement.
+_BUDGET = 6e7
+
+
+def _prepared(
+    dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float, runs: int
+) -> tuple[Tissue, float, int, int]:
+    """A duration near that one, in which a wave passes a whole number of cells; that number; and the steps."""
+    tissue = Tissue(dynamics, start, refinement)
+    if start.speed and not tissue.is_ring:
+        duration = min(duration, 0.2 * min(map(abs, start.window)) / abs(start.speed))
+    if start.speed and abs(start.speed) * duration < tissue.spacing / 2 and not tissue.is_ring:
+        tissue = Tissue(dynamics, start, spacing=max(abs(start.speed) * duration, tissue.spacing / 8))
+    cells = int(np.sign(start.speed)) * max(1, round(abs(start.speed) * duration / tissue.spacing))
+    duration = cells * tissue.spacing / start.speed if abs(start.speed) * duration > tissue.spacing / 4 else duration
+    steps = tissue.steps_for(duration, _TOLERANCE / refinement**4, math.ceil(4 * refinement))
+    limits.at_most(runs * steps * (len(tissue.x) + 500), _BUDGET, "cells times steps")
+    return tissue, duration, round(start.speed * duration / tissue.spacing), steps
+
+
+def _sizes(values: Floats) -> Floats:
+    return np.maximum(np.ptp(values, axis=1), 0.1 * np.abs(values).max(axis=1))[:, None] + 1e-12
+
+
+@np.errstate(all="ignore")
+def motion(dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float) -> tuple[float, float]:
+    """The speed of its leading edge, and how much its shape changed as a share of each field's size."""
+    tissue, duration, _, steps = _prepared(dynamics, start, duration, refinement, 1)
+    edge = start.half_width or 0.0
+    level = float(start.profile(np.array([edge]))[0, 0])
+
+    def place(expected: float) -> float:
+        gaps = tissue.crossings(level)[1] - expected
+        gaps = (gaps + dynamics.end) % (2 * dynamics.end) - dynamics.end if tissue.is_ring else gaps
+        return float(expected + gaps[np.abs(gaps).argmin()]) if len(gaps) else np.nan
+
+    first = place(edge)
+    tissue.values = tissue.advanced(tissue.values, duration, steps)
+    way = start.speed * duration
+    change = np.abs(tissue.values - start.profile(tissue.x - way)) / _sizes(tissue.values)
+    # The ends of a window are no part of the line.
+    inner = tissue.is_ring | (
+        (tissue.x > 0.5 * (start.window[0] - edge) + way) & (tissue.x < 0.5 * (start.window[1] + edge))
+    )
+    return (place(first + way) - first) / duration, float(change[:, inner].max())
+
+
+@np.errstate(all="ignore")
+def growth_rates(
+    dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float, kick: Callable[[Floats], Floats]
+) -> list[complex]:
+    """By Arnoldi's method on the nonlinear runs: each starts from what is new in the last one's disturbance.
+
+    Only those that have converged are given. The kick is mixed with noise, so that any faster mode shows too.
+    """
+    tissue, duration, cells, steps = _prepared(dynamics, start, duration, refinement, _RUNS + 1)
+    sizes, span = _sizes(tissue.values), np.ptp(tissue.x)
+    undisturbed = tissue.advanced(tissue.values, duration, steps)
+    generator = np.random.default_rng(0)
+    harmonics = np.exp(2j * np.pi * np.arange(6)[:, None] * tissue.x / (span + tissue.spacing))
+    noise = (generator.standard_normal((len(sizes), 12)).view(complex) @ harmonics).real
+    noise *= 1 if tissue.is_ring else np.exp(-((tissue.x / (dynamics.lengths.max() + (start.half_width or 0))) ** 2))
+    given = kick(tissue.x) / sizes
+    vector = given / np.linalg.norm(given) + 0.01 * noise / np.linalg.norm(noise)
+    basis, hessenberg = [vector.ravel() / np.linalg.norm(vector)], np.zeros((_RUNS + 1, _RUNS))
+    for k in range(_RUNS):
+        size = _KICK / np.abs(basis[k]).max()
+        run = tissue.advanced(tissue.values + size * sizes * basis[k].reshape(vector.shape), duration, steps)
+        image = (tissue.shifted(run - undisturbed, cells) / sizes / size).ravel()
+        for j in (*range(k + 1), *range(k + 1)):
+            hessenberg[j, k] += (overlap := basis[j] @ image)
+            image -= overlap * basis[j]
+        hessenberg[k + 1, k] = np.linalg.norm(image)
+        basis.append(image / hessenberg[k + 1, k])
+    if not np.isfinite(hessenberg).all():
+        return []
+    factors, weights = np.linalg.eig(hessenberg[:-1])
+    has_converged = hessenberg[-1, -1] * np.abs(weights[-1]) < 1e-2 * np.abs(factors)
+    return (np.log(factors[has_converged] + 0j) / duration).tolist()
