@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from astrosym.model.model import Model
-from astrosym.model.model_file import parse_model
+from astrosym.model.model_file import parse_model, with_steps
 from astrosym.pipeline.stages import evaluator_of
 
 _RING_KERNELS = (
@@ -91,7 +91,7 @@ def _text(generator: random.Random) -> str:
 def random_model(seed: int) -> tuple[Model, dict[str, str]]:
     """The model, and thresholds that put its edges at drawn half-widths: of a bump, if a few tries find one."""
     generator = random.Random(seed)
-    model = parse_model(_text(generator), f"random model {seed}")
+    model = with_steps(parse_model(_text(generator), f"random model {seed}"), "this benchmark")
     evaluator, zeros = evaluator_of(model), tuple(np.zeros(()) for _ in model.defaults)
     scale = min(1.5, float(model.equations.domain.half_length) / 2)
     for _ in range(6):

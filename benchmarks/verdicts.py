@@ -11,7 +11,7 @@ import astrosym
 from astrosym.analysis.bumps import BumpReport
 from astrosym.model.bump_state import BumpState
 from astrosym.model.local_dynamics import LocalDynamics
-from astrosym.model.model_file import parse_model
+from astrosym.model.model_file import parse_model, with_steps
 from astrosym.model.stationary_field import StationaryField
 from astrosym.reference.bump_search import search
 from astrosym.reference.dense_roots import census
@@ -52,7 +52,7 @@ def compare_family(seed: int, draws: int = DRAWS) -> Counter[str]:
     """What was found on one family of models. A fault is printed with all that repeats it."""
     generator, tally = random.Random(seed), Counter[str]()
     family = random_family(generator)
-    model = parse_model(family.text)
+    model = with_steps(parse_model(family.text), "this benchmark")
     for _ in range(draws):
         values = family.values(generator)
         tally["models"] += 1

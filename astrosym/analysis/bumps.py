@@ -9,7 +9,7 @@ import numpy as np
 from astrosym.analysis.batch import Batch, every_bump
 from astrosym.analysis.eigenvalues import eigenvalues
 from astrosym.analysis.factors import BlockFactors, Factors, case_name, factors_of
-from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
+from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
 from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.roots import complex_roots
 from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge
@@ -18,6 +18,7 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import scan_grid
+from astrosym.runtime.widest import main_of
 
 _REASONS = {
     Finding.DECAYS: "every mode decays, apart from translation",
@@ -54,6 +55,12 @@ class BumpReport:
     eigenvalues: list[complex] | None = None
     # With `nudge`, for an undecided bump: "grows", "rests" or "unsettled".
     observed: str | None = None
+    # With a smooth firing rate: the first field's range, and the right end of the continuous spectrum.
+    height: float | None = None
+    continuous: float | None = None
+    # And how far each number moved under the last refinement. Those of `inside` and `outside` are NAME_in and NAME_out.
+    errors: dict[str, float] | None = None
+    eigenvalue_errors: list[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,8 @@ class Analysis:
 
     @property
     def widest(self) -> BumpReport | None:
-        return self.bumps[widest_of([bump.centre for bump in self.bumps])] if self.bumps else None
+        centres, heights = [bump.centre for bump in self.bumps], [bump.height or 1.0 for bump in self.bumps]
+        return self.bumps[main_of(centres, heights)] if self.bumps else None
 
 
 def widest_of(centres: Sequence[float] | Floats) -> int:
@@ -81,10 +89,14 @@ def widest_of(centres: Sequence[float] | Floats) -> int:
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
     """Every bump, narrowest first, with its growth rates and its verdict. `nudge` simulates each undecided one."""
-    return analysis_of(instance_of(model, parameters), nudge)
+    return analysis_of(any_instance(model, parameters), nudge)
 
 
-def analysis_of(instance: ModelInstance, nudge: bool = False) -> Analysis:
+def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
+    if isinstance(instance, SmoothInstance):
+        from astrosym.analysis.smooth.bumps import smooth_analysis
+
+        return smooth_analysis(instance, nudge)
     with np.errstate(all="ignore"):
         batch = every_bump(instance.evaluator, instance.floats)
         reports = [_report(batch.only(index)) for index in range(len(batch))] if batch else []

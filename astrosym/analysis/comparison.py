@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from astrosym.analysis.bumps import Analysis, analysis_of
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.model_instance import any_instance
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names
 from astrosym.notation.printing import as_text
-from astrosym.pipeline.stages import derivation_at
-from astrosym.presentation.entries import entries_of
+from astrosym.pipeline.stages import any_derivation_at
+from astrosym.presentation.derived import any_entries
 from astrosym.presentation.text import equation_lines
 
 
@@ -44,12 +44,12 @@ def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None
         parameter_name(name, [known for model in models for known in model.defaults])
     equations, formulas, analyses = [], [], []
     for model in models:
-        instance = instance_of(model, {k: v for k, v in (parameters or {}).items() if names.find(k, model.defaults)})
-        derivation = derivation_at(model, instance.values)
+        instance = any_instance(model, {k: v for k, v in (parameters or {}).items() if names.find(k, model.defaults)})
+        derivation = any_derivation_at(model, instance.values)
         equations.append(
             {line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)}
         )
-        formulas.append({e.name: f"{as_text(e.left)} = {as_text(e.right)}" for e in entries_of(derivation, {})})
+        formulas.append({e.name: f"{as_text(e.left)} = {as_text(e.right)}" for e in any_entries(derivation, {})})
         analyses.append(analysis_of(instance))
     unchanged = [name for name, text in formulas[1].items() if formulas[0].get(name) == text]
     return Difference(_changes(*equations), _changes(*formulas), unchanged, *analyses)

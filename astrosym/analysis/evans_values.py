@@ -34,7 +34,7 @@ def evans(
     with located("lambda"):
         points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]
     limits.at_most(len(points), limits.EVANS_POINTS, "values of lambda")
-    instance = instance_of(model, parameters)
+    instance = instance_of(model, parameters, "an Evans function")
     require_case(case, instance.evaluator.formulas.populations)
     if digits is not None:
         from astrosym.reference.solver import precise_evans

@@ -1,14 +1,15 @@
 """`simulate`: kick the widest bump or a wave, follow it, and estimate the error from a refined run."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
+from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, Source, any_instance
 from astrosym.analysis.travelling.report import judged_waves, survey_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.bump_state import BumpState
@@ -21,10 +22,11 @@ from astrosym.notation.numbers import Exact, number
 from astrosym.runtime.arrays import Floats
 from astrosym.simulate.cell_field import CellField
 from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
-from astrosym.simulate.run import Run, follow
+from astrosym.simulate.run import follow
 from astrosym.simulate.starts import Solution
-from astrosym.simulate.track import SETTLED
+from astrosym.simulate.track import SETTLED, Run
 
+Wave = TypeVar("Wave")
 _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
 _SAFETY = 3
@@ -96,7 +98,14 @@ def simulate_bump(
     """
     require_choice(scheme, SCHEMES, "scheme")
     duration, size = read_protocol(time, kick)
-    instance = instance_of(model, parameters)
+    if isinstance(instance := any_instance(model, parameters), SmoothInstance):
+        from astrosym.analysis.smooth.simulation import smooth_simulation
+
+        if scheme != "edge":
+            raise InputError(
+                f"the scheme {scheme} is for a step; a smooth firing rate has one scheme, so leave --scheme out"
+            )
+        return smooth_simulation(instance, duration, size, wave, frames, progress)
     dynamics, start = _chosen_start(instance, wave)
     camera = _Camera(duration / frames if frames else 0)
 
@@ -111,6 +120,11 @@ def simulate_bump(
     travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
     if other and (wave is not None or (travels and np.isinf(dynamics.end))):
         run, other = _travelled(dynamics, start, duration, size, run, other)
+    return simulation_of(run, other, duration, camera.frames(dynamics) if frames else None)
+
+
+def simulation_of(run: Run, other: Run | None, duration: float, frames: Frames | None) -> Simulation:
+    """`other` is the same at another resolution."""
     # Both runs may stop at the same moment of the same transient, which their difference does not show.
     unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * duration)
     return Simulation(
@@ -124,7 +138,7 @@ def simulate_bump(
         time_simulated=run.time_simulated,
         cells=run.cells,
         dt=run.dt,
-        frames=camera.frames(dynamics) if frames else None,
+        frames=frames,
     )
 
 
@@ -132,10 +146,13 @@ def _chosen_start(instance: ModelInstance, wave: int | None) -> tuple[LocalDynam
     equations = instance.model.equations_at(instance.values)
     if wave is None:
         return starting_point(equations, instance.values, widest_bump(instance))
-    found = judged_waves(survey_of(instance))
+    return LocalDynamics(equations, instance.values), chosen_wave(judged_waves(survey_of(instance)), wave)[1]
+
+
+def chosen_wave(found: Sequence[Wave], wave: int) -> Wave:
     if wave not in range(1, len(found) + 1):
         raise InputError(f"there is no wave number {wave}: `astrosym waves` finds {len(found)} at these parameters")
-    return LocalDynamics(equations, instance.values), found[int(wave) - 1][1]
+    return found[int(wave) - 1]
 
 
 def _travelled(

@@ -15,7 +15,7 @@ from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.model import Model
-from astrosym.model.model_file import load_model, parse_model
+from astrosym.model.model_file import load_model, parse_model, with_steps
 from astrosym.model.settings import Settings, read_settings
 from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
@@ -24,6 +24,7 @@ from astrosym.notation.spellings import restore_backslashes
 from astrosym.notation.statement import Statement
 from astrosym.pipeline.stages import derivation_at
 
+JUDGING = "judging a claim"
 FORMAT = 1
 _SHARED = ("set", "ranges", "define", "free", "branch", "case")
 _FILE_KEYS = ("format", "title", "model", "claim", "claims", *_SHARED)
@@ -80,7 +81,7 @@ def domain_of(model: Model, settings: Settings, free: Collection[str] = ()) -> t
 
 @lru_cache(maxsize=16)
 def _vocabulary(text: str, origin: str, values: tuple[tuple[str, Exact], ...]) -> Vocabulary:
-    model = parse_model(text, origin)
+    model = with_steps(parse_model(text, origin), JUDGING)
     return Vocabulary(model, derivation_at(model, dict(values)))
 
 
@@ -90,7 +91,7 @@ def read_claims(path: Path, overrides: Settings, functions: Collection[str]) -> 
     top = document.entries(document.content, _FILE_KEYS)
     with document.at("model"):
         name = _text(top.get("model", DEFAULT))
-        model = load_model(name if name in shipped_names() else path.parent / name)
+        model = with_steps(load_model(name if name in shipped_names() else path.parent / name), JUDGING)
     key = "claims" if "claims" in top else "claim"
     with located(document.origin):
         if not top.get(key) or not isinstance(top[key], list) or {"claim", "claims"} <= set(top):

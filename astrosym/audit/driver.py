@@ -6,13 +6,13 @@ from pathlib import Path
 
 from astrosym import limits
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement, written
-from astrosym.audit.claims_file import domain_of, read_claims
+from astrosym.audit.claims_file import JUDGING, domain_of, read_claims
 from astrosym.audit.samples import Solved
 from astrosym.audit.verdicts import Ambiguous, judge
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.model_file import ModelLike, load_model
+from astrosym.model.model_file import ModelLike, load_model, with_steps
 from astrosym.model.settings import Settings
 
 _DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")
@@ -64,7 +64,7 @@ def verify(
     """Judge an equation, an inequality or an equivalence on the model's bumps. `parameters` are pinned."""
     require_choice(case, CASE_CHOICES, "case")
     require_choice(branch, BRANCH_CHOICES, "branch")
-    vocabulary, domain = domain_of(load_model(model), parameters or {})
+    vocabulary, domain = domain_of(with_steps(load_model(model), JUDGING), parameters or {})
     return _judged(Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch)), {})
 
 

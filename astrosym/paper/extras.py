@@ -7,7 +7,7 @@ import sympy as sp
 from astrosym.codegen.routines import Extra
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
-from astrosym.model.model_file import load_model
+from astrosym.model.model_file import load_model, with_steps
 from astrosym.model.symbols import quantity
 from astrosym.paper.closure import derive_closure
 from astrosym.paper.symbols import R_tot
@@ -20,7 +20,7 @@ _DERIVED: dict[Equations, tuple[Extra, ...]] = {}
 
 @cache
 def _paper_equations() -> Equations:
-    return load_model(DEFAULT).equations
+    return with_steps(load_model(DEFAULT), "the paper").equations
 
 
 def paper_extras(derivation: Derivation) -> tuple[Extra, ...]:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from astrosym.audit.identities import vanishes
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.model_file import load_model
+from astrosym.model.model_file import load_model, with_steps
 from astrosym.model.symbols import ACTIVE
 from astrosym.notation.printing import as_text
 from astrosym.paper.symbols import A0, Delta, R_tot, beta, c0, gamma, mu
@@ -20,7 +20,7 @@ from astrosym.symbolic.steps import inlined
 
 @cache
 def derivation(diffusing: bool = True) -> Derivation:
-    whole = derivation_of(load_model(DEFAULT))
+    whole = derivation_of(with_steps(load_model(DEFAULT), "the paper"))
     return whole if diffusing else whole.variant(whole.equations.without_diffusion())
 
 

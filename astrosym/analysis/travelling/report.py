@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
+from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, Source, any_instance
 from astrosym.analysis.travelling.spectrum import Spectrum, spectra
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
@@ -20,6 +20,7 @@ from astrosym.runtime.waves.survey import Survey, surveyed
 _ACCURACY, _LISTED, _PLACES = 1e-6, 6, 201
 # A tail is shown until it is within this share of the field's range of its end.
 _VISIBLE = 0.01
+UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class WaveReport:
     # The relative change of the speed and the widths between the last two meshes.
     error: float
     profile: WaveProfile
+    # With a smooth firing rate: how far each number moved under the last refinement.
+    errors: dict[str, float] | None = None
+    eigenvalue_errors: list[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Waves:
     model: str
     parameters: dict[str, float]
     waves: list[WaveReport]
-    # The ranges of |speed| and of the half-width.
+    # The ranges of |speed| and of the half-width. Empty for a smooth firing rate, whose search is no scan.
     searched: dict[str, tuple[float, float]]
     # Why there is no wave, if there is none; and what the search may miss.
     note: str
@@ -63,7 +67,11 @@ class Waves:
 
 def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     """Every travelling pulse and front, by rising speed and then width, with its eigenvalues and its verdict."""
-    return waves_of(instance_of(model, parameters))
+    if isinstance(instance := any_instance(model, parameters), SmoothInstance):
+        from astrosym.analysis.smooth.waves import smooth_waves
+
+        return smooth_waves(instance)
+    return waves_of(instance)
 
 
 def judged_waves(survey: Survey) -> list[tuple[WaveReport, WaveState]]:
@@ -100,7 +108,7 @@ def medium_at(instance: ModelInstance) -> Medium:
 def why_not_sought(medium: Medium) -> str:
     """Empty if waves are sought."""
     if not medium.is_even.all():
-        return "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
+        return UNEVEN
     if not medium.settles.all():
         return "the activity's linear part does not decay, so no wave on the line has a rest behind it"
     return "" if medium.is_usable.all() else "cannot tell: the fields have no single rest at these parameters"

@@ -1,0 +1,131 @@
+"""`analyze` for a smooth model."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from astrosym.analysis.bumps import Analysis, BumpReport
+from astrosym.analysis.model_instance import SmoothInstance
+from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
+from astrosym.errors import NoBump
+from astrosym.runtime.smooth.bump_search import Survey, drift_index, in_order, main_bump, surveyed
+from astrosym.runtime.smooth.collection import Collection
+from astrosym.runtime.smooth.evaluator import with_eliminated
+from astrosym.runtime.smooth.flat import are_stable
+from astrosym.runtime.smooth.grid import EVEN, ODD
+from astrosym.runtime.smooth.medium import State
+from astrosym.runtime.smooth.refinement import ACCURACY, Solution
+from astrosym.runtime.smooth.shape import shape_of
+
+LISTED = 8
+INCOMPLETE = "The list may be incomplete: {} are found by continuation, and only those with one peak above half height."
+
+
+@np.errstate(all="ignore")
+def bumps_of(instance: SmoothInstance) -> tuple[Survey, list[Solution]]:
+    survey = surveyed(instance.medium)
+    return survey, in_order(survey.collection.solutions(ACCURACY))
+
+
+def widest_solution(instance: SmoothInstance) -> Solution:
+    survey, bumps = bumps_of(instance)
+    if (bump := main_bump(bumps)) is None:
+        raise NoBump(why_none(survey))
+    return bump
+
+
+@np.errstate(all="ignore")
+def why_none(survey: Survey) -> str:
+    if survey.collection.has_lost:
+        return "no bump was found that survives a finer grid or a longer line"
+    if survey.collection.has_patterns:
+        return "no bump was found, only flat states and patterns that do not have a single peak"
+    name, stable = survey.medium.formulas.fields[0], are_stable(survey.medium, survey.rests)
+    levels = ", ".join(f"{name} = {level + 0:.6g}" for level in np.round(survey.rests[0], 12))
+    if not len(stable):
+        return "no bump was found, and no flat state either"
+    return f"no bump was found, only the flat state{'s' * (len(stable) > 1)} {levels}"
+
+
+def caveats_of(collection: Collection, things: str, has_corners: bool) -> list[str]:
+    notes = {
+        INCOMPLETE.format(things): True,
+        "A candidate did not survive a finer grid or a longer line, and is left out.": collection.has_lost,
+        "The firing rate has corners, so the numbers converge slowly: see their errors.": has_corners,
+    }
+    return [note for note, applies in notes.items() if applies]
+
+
+def signed_drift_index(bump: Solution, spectrum: Spectrum) -> float:
+    """Negative where an odd number of odd modes grow, as a determinant would be."""
+    index = drift_index(bump.medium, bump.state)
+    odd = [each for each in spectrum.eigenvalues if each.grid.kind == ODD and not each.value.imag]
+    if spectrum.doubt or any(abs(each.value) < 3 * each.error for each in odd):
+        return index
+    return abs(index) * (-1) ** sum(each.value.real > 0 for each in odd)
+
+
+def _level(bump: Solution, name: str, is_inside: bool, state: State) -> float:
+    """At the centre, or at the far end."""
+    values = state.grid.interpolated(state.values, np.array([0.0 if is_inside else state.grid.end]))
+    return float(with_eliminated(bump.medium, values)[name][0])
+
+
+def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
+    shape, listed, names = shape_of(bump.state), spectrum.listed(LISTED), bump.medium.formulas.fields[1:]
+    measures: dict[str, Callable[[State], float]] = {
+        "half_width": lambda state: shape_of(state).half_width,
+        "peak": lambda state: shape_of(state).peak,
+        "height": lambda state: shape_of(state).height,
+        "drift_index": partial(drift_index, bump.medium),
+        **{f"{name}_{side}": partial(_level, bump, name, side == "in") for name in names for side in ("in", "out")},
+    }
+    rates = {
+        kind: sorted(
+            e.value.real for e in spectrum.eigenvalues if e.grid.kind == kind and not e.value.imag and e.value.real > 0
+        )
+        for kind in (EVEN, ODD)
+    }
+    return BumpReport(
+        half_width=shape.half_width,
+        mu=np.nan,
+        inside={name: measures[f"{name}_in"](bump.state) for name in names},
+        outside={name: measures[f"{name}_out"](bump.state) for name in names},
+        drift_index=signed_drift_index(bump, spectrum),
+        growth_rates={"expansion": rates[EVEN], "contraction": rates[EVEN], "right-shift": rates[ODD]},
+        complex_roots={},
+        verdict=spectrum.verdict,
+        reason=spectrum.reason(not bump.medium.is_uniform),
+        half_widths=[shape.half_width],
+        centre=bump.medium.centre,
+        peak=shape.peak,
+        eigenvalues=[value for value, _ in listed],
+        height=shape.height,
+        continuous=spectrum.band,
+        errors={name: bump.error_of(measure) for name, measure in measures.items()}
+        | {"continuous": spectrum.band_error},
+        eigenvalue_errors=[error for _, error in listed],
+    )
+
+
+@np.errstate(all="ignore")
+def smooth_analysis(instance: SmoothInstance, nudge: bool = False) -> Analysis:
+    survey, bumps = bumps_of(instance)
+    reports, formulas = [report_of(bump, spectrum_of(bump)) for bump in bumps], survey.medium.formulas
+    for k, report in enumerate(reports):
+        if nudge and report.verdict == "undecided":
+            from astrosym.analysis.smooth.simulation import observed
+
+            reports[k] = replace(report, observed=observed(instance, bumps[k]))
+    may_travel = survey.medium.is_uniform and (not bumps or any(each.growth_rates["right-shift"] for each in reports))
+    return Analysis(
+        instance.name,
+        instance.floats,
+        reports,
+        "" if bumps else why_none(survey),
+        list(formulas.sorting),
+        caveats_of(survey.collection, "bumps", formulas.has_corners),
+        "`astrosym waves` looks for travelling pulses and fronts." * may_travel,
+    )

@@ -1,0 +1,110 @@
+"""`waves` for a smooth model."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from astrosym.analysis.model_instance import SmoothInstance
+from astrosym.analysis.smooth.bumps import LISTED, caveats_of
+from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
+from astrosym.analysis.travelling.report import UNEVEN, WaveProfile, WaveReport, Waves
+from astrosym.errors import InputError
+from astrosym.model.smooth.state import SmoothState
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.smooth.bump_search import surveyed
+from astrosym.runtime.smooth.collection import Collection
+from astrosym.runtime.smooth.evaluator import with_eliminated
+from astrosym.runtime.smooth.grid import FRONT, PULSE
+from astrosym.runtime.smooth.medium import State
+from astrosym.runtime.smooth.refinement import ACCURACY, Solution
+from astrosym.runtime.smooth.shape import shape_of
+from astrosym.runtime.smooth.wave_search import listed, wake_of, waves_beside
+
+_PLACES = 401
+# A tail is shown until it is within this share of the field's range of its end.
+_VISIBLE = 0.01
+
+
+@np.errstate(all="ignore")
+def waves_at(instance: SmoothInstance) -> tuple[Collection, list[Solution]]:
+    if not instance.medium.is_uniform:
+        raise InputError(UNEVEN)
+    collection = waves_beside(surveyed(instance.medium))
+    return collection, listed(collection, ACCURACY)
+
+
+def kind_of(state: State) -> str:
+    return "bump" if state.grid.is_half else "front" if state.grid.kind == FRONT else "pulse"
+
+
+def origin_of(state: State) -> float:
+    """The middle of a pulse, or the edge of a front."""
+    shape = shape_of(state)
+    return shape.right if state.grid.kind == FRONT else (shape.left + shape.right) / 2
+
+
+@np.errstate(all="ignore")
+def as_state(solution: Solution) -> SmoothState:
+    """Counted from its origin, with a pulse's wake."""
+    medium, state, grid = solution.medium, solution.state, solution.state.grid
+    wake, origin, shape = wake_of(solution) if grid.kind == PULSE else None, origin_of(state), shape_of(state)
+    low = -grid.end if grid.is_half else grid.start
+
+    def profile(x: Floats) -> Floats:
+        places = x + origin
+        values = grid.interpolated(state.values, places if medium.is_ring else np.clip(places, low, grid.end))
+        if wake:
+            behind = places < wake[0][-1]
+            values[:, behind] = [np.interp(places[behind], wake[0], row) for row in wake[1]]
+        return values
+
+    half_width = None if grid.kind == FRONT else shape.half_width
+    return SmoothState(state.speed, medium.centre, half_width, (low - origin, grid.end - origin), profile)
+
+
+def sampled(solution: Solution) -> WaveProfile:
+    medium, start = solution.medium, as_state(solution)
+    low, high = (-medium.half_length, medium.half_length) if medium.is_ring else start.window
+    if not medium.is_ring:
+        x = np.union1d(np.linspace(low, high, 2001), low - (high - low) * np.geomspace(1e-2, 30, 200))
+        values = start.profile(x)
+        behind, ahead = (
+            (np.abs(values.T - end) > _VISIBLE * np.ptp(values, axis=1) + 1e-12).any(axis=1)
+            for end in values.T[[0, -1]]
+        )
+        low, high = x[behind].min(initial=0), x[ahead].max(initial=0)
+        low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
+    reach = min(high, 2 * (start.half_width or 0) + medium.extent.longest)
+    x = np.union1d(np.linspace(low, high, _PLACES), np.linspace(max(low, -reach), reach, _PLACES // 2))
+    fields = with_eliminated(medium, start.profile(x))
+    return WaveProfile(x.tolist(), {name: values.tolist() for name, values in fields.items()})
+
+
+def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
+    shape, is_front, (leading, leading_error) = shape_of(wave.state), wave.state.grid.kind == FRONT, spectrum.leading
+    measures: dict[str, Callable[[State], float]] = {"speed": lambda s: s.speed, "peak": lambda s: shape_of(s).peak}
+    measures |= {} if is_front else {"half_width": lambda state: shape_of(state).half_width}
+    eigenvalues = spectrum.eigenvalues[:LISTED]
+    return WaveReport(
+        kind=kind_of(wave.state),
+        speed=wave.state.speed,
+        half_width=None if is_front else shape.half_width,
+        peak=shape.peak,
+        verdict=spectrum.verdict,
+        reason=spectrum.reason(False),
+        leading=leading,
+        eigenvalues=[each.value for each in eigenvalues],
+        active=[(-np.inf, 0.0) if is_front else (-shape.half_width, shape.half_width)],
+        error=wave.error,
+        profile=sampled(wave),
+        errors={name: wave.error_of(measure) for name, measure in measures.items()} | {"leading": leading_error},
+        eigenvalue_errors=[each.error for each in eigenvalues],
+    )
+
+
+@np.errstate(all="ignore")
+def smooth_waves(instance: SmoothInstance) -> Waves:
+    collection, waves = waves_at(instance)
+    reports = [wave_report(wave, spectrum_of(wave, 3, 1e-8)) for wave in waves]
+    caveats = caveats_of(collection, "waves", instance.medium.formulas.has_corners)
+    return Waves(instance.name, instance.floats, reports, {}, "" if waves else "no travelling wave was found", caveats)
