@@ -19,6 +19,7 @@ _TURN = 0.25
 # A tangent with less of the parameter than this is upright.
 _UPRIGHT = 1e-4
 RANGE_END, CLOSED, STALLED = "the range ends", "it closes into a loop", "it could not be followed further"
+STANDS = "it comes to a standstill"
 
 
 class Curve(Protocol):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from astrosym.analysis.branches.arclength import Node, between
-from astrosym.analysis.branches.family import Family, Judged
+from astrosym.analysis.branches.arclength import Node
+from astrosym.analysis.branches.family import Judged, Solutions
 
 # Of a family and one of its nodes: a number that changes its sign at the event.
-Test = Callable[[Family, Node], float]
+Test = Callable[[Solutions, Node], float]
 _ACCURACY, _BISECTIONS = 1e-9, 30
 # Events that are closer than this share of a step are one.
 _ONE = 1e-3
@@ -34,12 +34,12 @@ class _Lost(Exception):
 
 
 class _Step(NamedTuple):
-    family: Family
+    family: Solutions
     nodes: Sequence[Node]
     start: int
 
-    def node(self, family: Family, share: float) -> Node:
-        if (node := between(family, self.nodes[self.start], self.nodes[self.start + 1], share)) is None:
+    def node(self, family: Solutions, share: float) -> Node:
+        if (node := family.between(self.nodes[self.start], self.nodes[self.start + 1], share)) is None:
             raise _Lost
         return node
 
@@ -82,7 +82,7 @@ class _Step(NamedTuple):
         """Where the eigenvalue of that rank meets the imaginary axis."""
         seen: list[complex] = []
 
-        def growth(family: Family, node: Node) -> float:
+        def growth(family: Solutions, node: Node) -> float:
             seen.append([*family.eigenvalues(node.point)[rank:], complex(-1e9)][0])
             return seen[-1].real
 
@@ -105,7 +105,7 @@ class _Step(NamedTuple):
         return None
 
 
-def events_on(family: Family, nodes: Sequence[Node], judged: Sequence[Judged]) -> tuple[list[Found], bool]:
+def events_on(family: Solutions, nodes: Sequence[Node], judged: Sequence[Judged]) -> tuple[list[Found], bool]:
     """In their order along the branch, and whether some crossings were left out."""
     events = list(_by_sign(family, nodes))
     spare = MOST_CROSSINGS
@@ -131,7 +131,7 @@ def events_on(family: Family, nodes: Sequence[Node], judged: Sequence[Judged]) -
     return sorted(events, key=lambda event: event.position), spare < 0
 
 
-def _by_sign(family: Family, nodes: Sequence[Node]) -> Iterator[Found]:
+def _by_sign(family: Solutions, nodes: Sequence[Node]) -> Iterator[Found]:
     slopes = np.array([node.tangent[-1] for node in nodes])
     # Where a width runs away, or a wave hardly moves, the parameter stands still and the slope is only noise.
     is_clear = np.maximum(np.abs(slopes[1:]), np.abs(slopes[:-1])) > 1e-5

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
-from astrosym.runtime.arrays import Floats
+from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between
+from astrosym.runtime.arrays import Floats, Real
 from astrosym.runtime.formulas import Formulas, Parameters
 from astrosym.runtime.rests import stacked
 
@@ -21,22 +21,28 @@ CONVERGED = 1e-6
 
 
 @dataclass(frozen=True)
-class Line:
+class Span:
     """One parameter runs from `low` to `high` as its coordinate runs from 0 to SPAN."""
 
-    formulas: Formulas
-    fixed: Parameters
     name: str
     low: float
     high: float
 
-    def values(self, coordinates: Floats) -> Floats:
+    def values(self, coordinates: Real) -> Floats:
         # Newton's method leaves rounding on the ends of the range.
         shares = coordinates / SPAN
         shares = np.where(np.abs(shares - np.round(shares)) < 1e-11, np.round(shares), shares)
         if self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE:
             return np.sign(self.low) * abs(self.low) ** (1 - shares) * abs(self.high) ** shares
         return (1 - shares) * self.low + shares * self.high
+
+
+@dataclass(frozen=True)
+class Line(Span):
+    """With the formulas of a model whose firing rates are steps."""
+
+    formulas: Formulas
+    fixed: Parameters
 
     def parameters(self, coordinates: Floats) -> Parameters:
         named = zip(self.formulas.parameters, self.fixed, strict=True)
@@ -60,6 +66,8 @@ class BranchPoint:
     converged: bool
     # The kind of event that it is, or empty.
     event: str = ""
+    # With a smooth firing rate: the relative change of its numbers under the last refinement.
+    error: float | None = None
 
 
 class Judged(NamedTuple):
@@ -68,14 +76,46 @@ class Judged(NamedTuple):
     growing: int | None
 
 
-class Family(ABC):
-    """A curve for `arclength`. A point has the family's own unknowns first."""
+class Solutions(ABC):
+    """What the events on a branch are found from. The last entry of a node's point and tangent is the parameter's."""
 
-    line: Line
+    line: Span
 
     @property
     @abstractmethod
     def kind(self) -> str: ...
+
+    @abstractmethod
+    def between(self, first: Node, second: Node, share: float) -> Node | None:
+        """The node at that share of a step."""
+
+    @abstractmethod
+    def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...
+
+    def described(self, node: Node) -> BranchPoint:
+        """With a verdict that means nothing: at an event it is not wanted, and would take the finest mesh."""
+        return self.judged([node])[0].point
+
+    @abstractmethod
+    def eigenvalues(self, point: Floats) -> list[complex]:
+        """Without translation's, with conjugates, and the rightmost first."""
+
+    def creeps(self, point: Floats) -> bool:
+        """Whether it is a wave that has only just left its bump."""
+        return False
+
+    def drift_indices(self, points: Floats) -> Floats:
+        return np.full(len(points), np.nan)
+
+    def finer(self) -> "Solutions | None":
+        """The same on a finer mesh, if it has a mesh."""
+        return None
+
+
+class Family(Solutions):
+    """A curve for `arclength`. A point has the family's own unknowns first."""
+
+    line: Line
 
     @property
     @abstractmethod
@@ -97,24 +137,5 @@ class Family(ABC):
         here, ahead = self.widest(node.point), self.widest(node.point + 1e-3 * node.tangent)
         return bool(here > _FREE * extent[2:].max() and ahead > (1 + 5e-4) * here)
 
-    @abstractmethod
-    def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...
-
-    def described(self, node: Node) -> BranchPoint:
-        """With a verdict that means nothing: at an event it is not wanted, and would take the finest mesh."""
-        return self.judged([node])[0].point
-
-    @abstractmethod
-    def eigenvalues(self, point: Floats) -> list[complex]:
-        """Without translation's, with conjugates, and the rightmost first."""
-
-    def creeps(self, point: Floats) -> bool:
-        """Whether it is a wave that has only just left its bump."""
-        return False
-
-    def drift_indices(self, points: Floats) -> Floats:
-        return np.full(len(points), np.nan)
-
-    def finer(self) -> Self | None:
-        """The same on a finer mesh, if it has a mesh."""
-        return None
+    def between(self, first: Node, second: Node, share: float) -> Node | None:
+        return between(self, first, second, share)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import SPAN, Node, Residuals
+from astrosym.analysis.branches.arclength import SPAN, STANDS, Node, Residuals
 from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
 from astrosym.analysis.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
@@ -18,7 +18,7 @@ from astrosym.runtime.waves.shapes import PULSE, SILENT, Shape, half_width_range
 from astrosym.runtime.waves.survey import Survey
 
 # The speed's coordinate at which a wave counts as standing still.
-STILL, STANDS = 2e-3, "it comes to a standstill"
+STILL = 2e-3
 # A speed has run away at this many times both length × rate and the fastest seed.
 _RUNAWAY = 4
 # On each rung: the mesh for the wave, and the one for its eigenvalues.
