@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis, read_interval
-from astrosym.analysis.model_instance import ModelInstance, Source, instance_of
+from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
 from astrosym.analysis.stability import VERDICTS
 from astrosym.analysis.stability_map import stability_map
 from astrosym.analysis.verdict_changes import verdict_changes
@@ -33,6 +33,8 @@ class Crossing:
     bracket: tuple[float, float]
     below: str
     above: str
+    # With a smooth firing rate: how far the value may be off.
+    error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,24 +77,39 @@ def boundary(
     With of="stability", those at which its verdict changes, by any mode.
     """
     require_choice(of, ("drift", "stability"), "kind of boundary")
-    instance = instance_of(model, parameters)
+    instance = any_instance(model, parameters)
     name = parameter_name(vary, instance.values)
     low, high = _default_range(instance, name) if between is None else read_interval(between)
     checked_axis(instance, name, [low, high], 2)
     axes = dict(checked_axis(instance, *item, limits.BOUNDARY_POINTS) for item in (over or {}).items())
     if len(axes) > 1 or name in axes:
         raise InputError(f"a boundary runs over one parameter other than {name}")
-    grid = _scan(low, high)
     others = [{key: value} for key, values in axes.items() for value in values] or [{}]
-    if of == "drift":
-        zeros = drift_zeros(instance, name, grid, axes)
-        lines = [_line(instance, name, grid, fixed, found) for fixed, found in zip(others, zeros, strict=True)]
+    if isinstance(instance, SmoothInstance):
+        from astrosym.analysis.smooth.boundaries import smooth_line
+
+        lines = [smooth_line(instance, name, low, high, fixed, of) for fixed in others]
+        is_pinned = not instance.medium.is_uniform
     else:
-        lines = [_stability_line(instance, name, grid, fixed) for fixed in others]
-    pins = instance.evaluator.formulas.unevenness(instance.evaluator.in_order(instance.floats))
-    note = "a pinned bump has no drift index; use --of stability" if of == "drift" and np.any(pins) else ""
+        lines = _step_lines(instance, name, _scan(low, high), axes, others, of)
+        is_pinned = bool(np.any(instance.evaluator.formulas.unevenness(instance.evaluator.in_order(instance.floats))))
+    note = "a pinned bump has no drift index; use --of stability" if of == "drift" and is_pinned else ""
     listed = {key: values.tolist() for key, values in axes.items()}
     return Boundary(instance.name, name, (low, high), listed, lines, of, note)
+
+
+def _step_lines(
+    instance: ModelInstance,
+    name: str,
+    grid: Floats,
+    axes: Mapping[str, Floats],
+    others: Sequence[Mapping[str, float]],
+    of: str,
+) -> list[BoundaryLine]:
+    if of == "stability":
+        return [_stability_line(instance, name, grid, fixed) for fixed in others]
+    zeros = drift_zeros(instance, name, grid, axes)
+    return [_line(instance, name, grid, fixed, found) for fixed, found in zip(others, zeros, strict=True)]
 
 
 def _stability_line(instance: ModelInstance, name: str, grid: Floats, fixed: Mapping[str, float]) -> BoundaryLine:
@@ -107,12 +124,13 @@ def _stability_line(instance: ModelInstance, name: str, grid: Floats, fixed: Map
     return line
 
 
-def _default_range(instance: ModelInstance, name: str) -> tuple[float, float]:
-    value = instance.evaluator.defaults[name]
+def _default_range(instance: AnyInstance, name: str) -> tuple[float, float]:
+    """A smooth model's is narrower: each point is dear, and a huge gain needs a huge grid."""
+    value, is_smooth = instance.evaluator.defaults[name], isinstance(instance, SmoothInstance)
     if name in instance.evaluator.formulas.diffusion_parameters:
-        return 1e-6, 1e6
+        return (1e-4, 1e4) if is_smooth else (1e-6, 1e6)
     if 0 < value < math.inf:
-        return value * 1e-4, value * 1e4
+        return (value / 100, value * 100) if is_smooth else (value * 1e-4, value * 1e4)
     return -10 * max(1.0, -value), 10 * max(1.0, -value)
 
 
