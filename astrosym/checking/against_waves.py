@@ -1,14 +1,14 @@
 """Each travelling wave, against the mpmath residual of its edge conditions and against simulations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
 from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
 from astrosym.analysis.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
+from astrosym.checking.measuring import Measured, measured
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
@@ -29,33 +29,8 @@ _KICK, _E_FOLDS, _MOST_WAVES = 1e-3, 5, 6
 _BUDGET = 3e9
 
 
-class Measured(NamedTuple):
-    value: complex
-    error: float
-    # How far the last refinement moved it, on the scale of the error.
-    change: float
-
-
 def waves_at(instance: ModelInstance) -> Judged:
     return [] if why_not_sought(medium_at(instance)) else judged_waves(survey_of(instance))
-
-
-def _refined(
-    measure: Callable[[int], complex], gap: Callable[[complex, complex], float], expected: complex, tolerance: float
-) -> Measured:
-    """Finer runs follow until two agree, and either meet what is expected or plainly miss it."""
-    earlier, found = measure(1), None
-    with suppress(InputError):
-        for refinement in (2, 4, 8, 16):
-            value = measure(refinement)
-            found, earlier = Measured(value, gap(value, expected), gap(value, earlier)), value
-            if found.error <= tolerance and found.change <= 3 * tolerance:
-                return found
-            if refinement > 2 and found.change < found.error / 10:
-                return found
-    if found and found.error > tolerance and found.change < found.error / 10:
-        return found
-    raise InputError("the simulator cannot resolve it in the time")
 
 
 def _is_leading(root: complex, report: WaveReport) -> bool:
@@ -74,7 +49,7 @@ def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState
         run = follow(dynamics, wave, time, _KICK, refinement=refinement, budget=_BUDGET)
         return np.nan_to_num(run.velocity)
 
-    return _refined(measure, lambda a, b: abs((a - b) / wave.speed), wave.speed, SPEED)
+    return measured(measure, lambda a, b: abs((a - b) / wave.speed), wave.speed, SPEED)
 
 
 def simulated_growth(dynamics: LocalDynamics, report: WaveReport, wave: WaveState) -> Measured:
@@ -85,7 +60,7 @@ def simulated_growth(dynamics: LocalDynamics, report: WaveReport, wave: WaveStat
     def gap(a: complex, b: complex) -> float:
         return float(np.maximum(abs((a - b).real) / leading.real, abs(a - b) / abs(leading)))
 
-    return _refined(
+    return measured(
         lambda refinement: wave_kick(dynamics, wave, abs(leading), refinement, _BUDGET), gap, leading, GROWTH
     )
 

@@ -25,10 +25,11 @@ from astrosym.model.model import Model
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import Exact
-from astrosym.pipeline.stages import derivation_at, derivation_of, evaluator_from, shipped_files
+from astrosym.pipeline.stages import derivation_at, derivation_of, evaluator_from, shipped_files, smooth_derivation_of
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.simulate.rings import has_embedding
 from astrosym.symbolic.derivation import Derivation
+from astrosym.symbolic.smooth import SmoothDerivation
 
 TOLERANCE = 1e-10
 # A stage's checks, and what it could not check.
@@ -41,9 +42,14 @@ def check_model(
     """A shipped model's committed package, with its extras, must also equal a fresh one."""
     loaded = load_model(model)
     values = loaded.values(parameters)
-    derivation_at(loaded, values)
-    derivation = derivation_of(loaded, fresh=True)
-    report = check_derivation(loaded, derivation, values, progress)
+    derivation: Derivation | SmoothDerivation
+    if isinstance(loaded, Model):
+        derivation_at(loaded, values)
+        report = check_derivation(loaded, derivation := derivation_of(loaded, fresh=True), values, progress)
+    else:
+        from astrosym.checking.smooth.driver import check_smooth
+
+        report = check_smooth(loaded, derivation := smooth_derivation_of(loaded, fresh=True), values, progress)
     if isinstance(model, str) and model in shipped_names():
         report.checks.insert(0, _shipped_is_current(model, shipped_files(loaded, derivation, extras_of)))
     return report

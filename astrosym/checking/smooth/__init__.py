@@ -1,0 +1,1 @@
+"""`check` for a model whose firing rate does not jump."""
