@@ -1,5 +1,6 @@
 """What `analyze` prints."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from astrosym.cli.output import print_parameters, print_table
@@ -13,6 +14,35 @@ _OBSERVED = {"grows": "grows", "rests": "comes to rest", "unsettled": "neither g
 
 def root_text(root: complex) -> str:
     return f"{root.real:.4g} +- {root.imag:.4g}i" if root.imag else f"{root.real:.6g}"
+
+
+def with_error(value: float, error: float | None, digits: int = 5) -> str:
+    return f"{value:.{digits}g}" + (f" +- {error:.1g}" if error else "") if value == value else "-"
+
+
+def roots_with_errors(roots: Sequence[complex], errors: Sequence[float]) -> str:
+    lines = (
+        root_text(root) + (f" (error {error:.0e})" if error else " (neutral)")
+        for root, error in zip(roots, errors, strict=True)
+    )
+    return "\n".join(lines) or "-"
+
+
+def _smooth_column(bump: "BumpReport") -> dict[str, str]:
+    numbers = {"half-width": ("half_width", bump.half_width), "centre": ("", bump.centre), "peak": ("peak", bump.peak)}
+    for name in bump.inside:
+        numbers[f"{name} at the centre"] = f"{name}_in", bump.inside[name]
+        numbers[f"{name} far away"] = f"{name}_out", bump.outside[name]
+    numbers["drift index"] = "drift_index", bump.drift_index
+    numbers["continuous spectrum up to"] = "continuous", bump.continuous or 0.0
+    column = {label: with_error(value, (bump.errors or {}).get(key), 9) for label, (key, value) in numbers.items()}
+    return column | {"eigenvalues": roots_with_errors(bump.eigenvalues or [], bump.eigenvalue_errors or [])}
+
+
+def _smooth_rows(bumps: "list[BumpReport]") -> list[list[object]]:
+    columns = list(map(_smooth_column, bumps))
+    labels = (label for label in columns[0] if any(column[label] not in ("0", "-", "-inf") for column in columns))
+    return [[label, *(column[label] for column in columns)] for label in labels]
 
 
 def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
@@ -40,9 +70,10 @@ def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
 def print_analysis(analysis: "Analysis") -> None:
     print_parameters(analysis.model, analysis.parameters)
     print("; ".join(analysis.sorting), end="\n\n")
-    for first in range(0, len(analysis.bumps), _COLUMNS):
-        some = analysis.bumps[first : first + _COLUMNS]
-        print_table(["", *(f"bump {first + number}" for number in range(1, len(some) + 1))], _rows(some))
+    columns, rows = (_COLUMNS // 2, _smooth_rows) if any(bump.errors for bump in analysis.bumps) else (_COLUMNS, _rows)
+    for first in range(0, len(analysis.bumps), columns):
+        some = analysis.bumps[first : first + columns]
+        print_table(["", *(f"bump {first + number}" for number in range(1, len(some) + 1))], rows(some))
         print()
     if not analysis.bumps:
         print(analysis.note[0].upper() + analysis.note[1:] + ".")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from astrosym.cli.analysis_text import print_analysis
+from astrosym.cli.analysis_text import print_analysis, with_error
 from astrosym.cli.options import Case, Force, Json, Kick, ModelArgument, Over, Plot, Set, Time, assignments
 from astrosym.cli.output import print_json, print_table, progress_bar
 from astrosym.errors import NoBump
@@ -59,10 +59,10 @@ def analyze(
 ) -> None:
     """Every bump, narrowest first, and its stability."""
     from astrosym.analysis.bumps import analysis_of
-    from astrosym.analysis.model_instance import instance_of
+    from astrosym.analysis.model_instance import any_instance
 
     require_picture(plot, force)
-    instance = instance_of(model, assignments(settings))
+    instance = any_instance(model, assignments(settings))
     analysis = analysis_of(instance, nudge)
     if plot:
         from astrosym.plots.bumps import analysis_figure
@@ -143,7 +143,10 @@ def boundary(
 def _print_boundary(found: "Boundary") -> None:
     name, (low, high) = found.vary, found.between
     descriptions = [
-        [f"{name} = {each.value:.10g}: {each.below} below, {each.above} above" for each in line.crossings]
+        [
+            f"{name} = {with_error(each.value, each.error, 10)}: {each.below} below, {each.above} above"
+            for each in line.crossings
+        ]
         or [f"none for {name} from {low:g} to {high:g}" + ("" if line.has_bump else ", where there is no bump")]
         for line in found.lines
     ]
@@ -200,9 +203,6 @@ def simulate(
 
 
 def _print_run(run: "Simulation") -> None:
-    def with_error(value: float, error: float | None) -> str:
-        return f"{value:.5g}" + (f" +- {error:.1g}" if error else "") if value == value else "-"
-
     rows = [
         ("outcome", run.outcome),
         ("final velocity", with_error(run.velocity, run.velocity_error)),

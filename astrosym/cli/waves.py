@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from astrosym.cli.analysis_text import root_text
+from astrosym.cli.analysis_text import root_text, roots_with_errors, with_error
 from astrosym.cli.options import Force, Json, ModelArgument, Plot, Set, assignments
 from astrosym.cli.output import print_json, print_parameters, print_table, progress_bar
 from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
-    from astrosym.analysis.branches.diagram import Diagram
-    from astrosym.analysis.travelling.report import Waves
+    from astrosym.analysis.branches.drawing import Diagram
+    from astrosym.analysis.travelling.report import WaveReport, Waves
 
 
 def waves(
@@ -32,6 +32,21 @@ def waves(
     print_json(found) if as_json else _print_waves(found)
 
 
+def _number(wave: "WaveReport", name: str) -> str:
+    value = getattr(wave, name)
+    return "-" if value is None else with_error(value, (wave.errors or {}).get(name), 9).replace(" +-", "\n+-")
+
+
+def _leading(wave: "WaveReport") -> str:
+    if wave.errors is None:
+        return "\n".join(map(root_text, list(dict.fromkeys([wave.leading, *wave.eigenvalues]))[:3]))
+    errors = {
+        wave.leading: wave.errors["leading"],
+        **dict(zip(wave.eigenvalues, wave.eigenvalue_errors or [], strict=True)),
+    }
+    return roots_with_errors(list(errors)[:3], list(errors.values())[:3])
+
+
 def _print_waves(found: "Waves") -> None:
     print_parameters(found.model, found.parameters)
     several = any(len(wave.active) > 1 for wave in found.waves)
@@ -39,11 +54,11 @@ def _print_waves(found: "Waves") -> None:
         [
             number,
             wave.kind,
-            f"{wave.speed:.9g}",
-            "-" if wave.half_width is None else f"{wave.half_width:.9g}",
+            _number(wave, "speed"),
+            _number(wave, "half_width"),
             *["\n".join(f"{each[0]:.6g} to {each[1]:.6g}" if each else "silent" for each in wave.active)] * several,
-            wave.peak,
-            "\n".join(map(root_text, list(dict.fromkeys([wave.leading, *wave.eigenvalues]))[:3])),
+            _number(wave, "peak") if wave.errors else wave.peak,
+            _leading(wave),
         ]
         for number, wave in enumerate(found.waves, 1)
     ]
@@ -54,8 +69,10 @@ def _print_waves(found: "Waves") -> None:
         print(found.note[0].upper() + found.note[1:] + ".")
     for number, wave in enumerate(found.waves, 1):
         print(f"Wave {number} is {wave.verdict}: {wave.reason}.")
-    speeds, widths = (f"{low:.2g} to {high:.3g}" for low, high in found.searched.values())
-    print(f"Searched: speeds from {speeds}, and half-widths from {widths}.", *found.caveats, sep="\n")
+    if found.searched:
+        speeds, widths = (f"{low:.2g} to {high:.3g}" for low, high in found.searched.values())
+        print(f"Searched: speeds from {speeds}, and half-widths from {widths}.")
+    print(*found.caveats, sep="\n")
 
 
 def branch(

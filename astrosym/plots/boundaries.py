@@ -5,11 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from astrosym.analysis.boundaries import Boundary
-from astrosym.analysis.model_instance import Source, instance_of
+from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
 from astrosym.analysis.stability_map import stability_map
 from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
+from astrosym.runtime.arrays import Real
 
 _CURVES = {
     "drift": ("drift_index", "drift index (negative: drift)"),
@@ -22,15 +23,24 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
     if found.over:
         _draw_curve(axes, found)
     else:
-        instance, (low, high) = instance_of(model, parameters), found.between
+        instance, (low, high) = any_instance(model, parameters), found.between
         zeros = [crossing.value for crossing in found.lines[0].crossings]
         logarithmic = low > 0 and high > 30 * low
         if logarithmic and zeros:
             low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
-        x = (np.geomspace if logarithmic else np.linspace)(low, high, 400)
+        x = (np.geomspace if logarithmic else np.linspace)(
+            low, high, 60 if isinstance(instance, SmoothInstance) else 400
+        )
+        values: dict[str, Real] = {**instance.floats, found.vary: x}
+        if isinstance(instance, SmoothInstance):
+            from astrosym.analysis.smooth.maps import media_of, smooth_map
+
+            results = smooth_map(media_of(instance.evaluator, values, len(x)))[0]
+        else:
+            results = stability_map(instance.evaluator, values, len(x))
         column, label = _CURVES[found.of]
         axes.axhline(0, color="0.5", linewidth=0.8)
-        axes.plot(x, stability_map(instance.evaluator, {**instance.floats, found.vary: x}, len(x))[column], color=BLUE)
+        axes.plot(x, results[column], color=BLUE)
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
         axes.set(xlabel=symbol(found.vary), ylabel=label, xscale="log" if logarithmic else "linear")

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.batch import Batch, every_bump
 from astrosym.analysis.bumps import Analysis, BumpReport
-from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.model_instance import AnyInstance, SmoothInstance
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
+from astrosym.plots.waves import draw_fields
 
 
 def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
@@ -68,15 +69,32 @@ def _title(report: BumpReport) -> str:
     return rf"$\Delta$ = {widths}" + f" at {report.centre:.3g}" * bool(report.centre) + f", {report.verdict}"
 
 
-def analysis_figure(instance: ModelInstance, analysis: Analysis) -> Figure:
+def _smooth_figure(instance: SmoothInstance, analysis: Analysis) -> Figure:
+    from astrosym.analysis.smooth.bumps import bumps_of
+    from astrosym.analysis.smooth.waves import sampled
+
+    figure, grid = panels(len(analysis.bumps), 2, 4.4)
+    for (left, right), bump, report in zip(grid, bumps_of(instance)[1], analysis.bumps, strict=True):
+        draw_fields(left, sampled(bump))
+        left.set(xlabel="position $x$" + ", from the centre" * bool(report.centre), ylabel="stationary value")
+        left.legend(fontsize=8, ncols=2)
+        titled(left, _title(report))
+        _draw_spectrum(right, report)
+    return figure
+
+
+def analysis_figure(instance: AnyInstance, analysis: Analysis) -> Figure:
     """One row for each bump."""
+    if not analysis.bumps:
+        figure, grid = panels(1, 1, 5, 1)
+        grid[0, 0].set_axis_off()
+        figure.text(0.5, 0.5, f"{analysis.model} has no bump at these parameters", ha="center")
+        return figure
+    if isinstance(instance, SmoothInstance):
+        return _smooth_figure(instance, analysis)
     with np.errstate(all="ignore"):
         bumps = every_bump(instance.evaluator, instance.floats)
-        if bumps is None:
-            figure, grid = panels(1, 1, 5, 1)
-            grid[0, 0].set_axis_off()
-            figure.text(0.5, 0.5, f"{analysis.model} has no bump at these parameters", ha="center")
-            return figure
+        assert bumps
         figure, grid = panels(len(bumps), 5, 3.3, 2.9)
         for index, (row, report) in enumerate(zip(grid, analysis.bumps, strict=True)):
             draw_profile(row[0], bumps.only(index), report)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from astrosym.model.model_file import parse_model
+from astrosym.model.model_file import parse_model, with_steps
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
 from astrosym.runtime.arrays import Floats
@@ -78,7 +78,9 @@ def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = No
     return (
         x,
         y,
-        evaluator_of(parse_model(dataset.attrs["model_file"])).drift_index(None, parameters),
+        evaluator_of(with_steps(parse_model(dataset.attrs["model_file"]), "a finer drift index")).drift_index(
+            None, parameters
+        ),
     )
 
 
@@ -99,8 +101,10 @@ def sweep_figure(dataset: xr.Dataset) -> Figure:
     handles: list[Patch | Line2D] = [*_draw_verdicts(row[0], columns["verdict"])]
     for axes, name in zip(row[1:], names[1:], strict=True):
         draw_result(axes, columns[name], name)
-    boundary = drift_index_on(dataset)
-    lines = [draw_zero_line(axes, *boundary, label="drift index = 0") for axes in row]
+    index = columns["drift_index"]
+    x, y = (index[name].values for name in index.dims)
+    x, y, values = (x, y, index.values) if "smooth" in dataset.attrs else drift_index_on(dataset)
+    lines = [draw_zero_line(axes, x, y, values, label="drift index = 0") for axes in row]
     figure.legend(handles=[*handles, lines[0]], loc="outside lower center", ncols=6, frameon=False)
     return figure
 

@@ -1,6 +1,7 @@
 """One chunk of a sweep. It carries all that a worker needs, so workers share no disk."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +12,12 @@ from astrosym.analysis.stability import Finding
 from astrosym.analysis.stability_map import stability_map
 from astrosym.analysis.travelling.speed_map import FAILED, speed_map
 from astrosym.errors import InputError
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.model_file import parse_model
-from astrosym.pipeline.stages import evaluator_of
+from astrosym.pipeline.stages import evaluator_of, smooth_evaluator_of
 from astrosym.runtime.arrays import Indices, Real
 from astrosym.runtime.evaluator import Evaluator
+from astrosym.simulate.track import Run
 from astrosym.version import VERSION
 
 # Checkpoints store positions in this list, so it may only grow at its end.
@@ -35,23 +37,47 @@ class Chunk:
     version: str = VERSION
 
 
-def _prepared(chunk: Chunk) -> tuple[Model, Evaluator]:
+def _model(chunk: Chunk) -> AnyModel:
     if chunk.version != VERSION:
         raise InputError(f"a worker has astrosym {VERSION}, and this sweep needs {chunk.version}")
     with _deriving:
-        model = parse_model(chunk.model_text)
-        return model, evaluator_of(model)
+        return parse_model(chunk.model_text)
+
+
+def _evaluator(model: Model) -> Evaluator:
+    with _deriving:
+        return evaluator_of(model)
 
 
 def compute(chunk: Chunk) -> dict[str, NDArray]:
-    model, evaluator = _prepared(chunk)
-    results = _analyse(evaluator, chunk)
+    if isinstance(model := _model(chunk), SmoothModel):
+        return _smooth(model, chunk)
+    results = _analyse(evaluator := _evaluator(model), chunk)
     return results | _simulate(model, evaluator, chunk, results["finding"]) if chunk.protocol else results
+
+
+def _smooth(model: SmoothModel, chunk: Chunk) -> dict[str, NDArray]:
+    from astrosym.analysis.smooth.maps import media_of, smooth_map, smooth_speed_map
+    from astrosym.analysis.smooth.simulation import run_from
+
+    # Threads would only take turns at this work, and more slowly than in a queue.
+    with _deriving:
+        media = media_of(smooth_evaluator_of(model), chunk.parameters, chunk.size)
+        results, bumps = smooth_map(media)
+        results |= smooth_speed_map(media, bumps, results["finding"]) if chunk.waves else {}
+        if chunk.protocol:
+            results |= _unsimulated(results["finding"])
+            for point, bump in enumerate(bumps):
+                with suppress(ArithmeticError, ValueError):
+                    _enter(results, point, bump and run_from(model, bump, *chunk.protocol))
+    return results
 
 
 def renew(chunk: Chunk, earlier: dict[str, NDArray]) -> dict[str, NDArray]:
     """An earlier engine's chunk, with new verdicts. Its simulations stay wherever they began from the same bump."""
-    model, evaluator = _prepared(chunk)
+    if isinstance(model := _model(chunk), SmoothModel):
+        return compute(chunk)
+    evaluator = _evaluator(model)
     results = _analyse(evaluator, chunk)
     if not chunk.protocol:
         return results
@@ -84,10 +110,7 @@ def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Indice
     from astrosym.simulate.run import follow
 
     assert chunk.protocol
-    results = {name: np.full(chunk.size, np.nan) for name in ("velocity", "drift")}
-    outcomes = np.where(findings == Finding.NO_BUMP, OUTCOMES.index("no bump"), OUTCOMES.index("failed")).astype(
-        np.int8
-    )
+    results = _unsimulated(findings)
     usable = np.flatnonzero(~np.isin(findings, (Finding.NO_BUMP, Finding.FAILED)))
     with np.errstate(all="ignore"):
         batches = list(widest_bumps(evaluator, subset(chunk.parameters, usable), len(usable)))
@@ -95,10 +118,19 @@ def _simulate(model: Model, evaluator: Evaluator, chunk: Chunk, findings: Indice
         equations = model.equations if bumps.formulas is evaluator.formulas else model.equations.without_diffusion()
         for index, point in enumerate(usable[members]):
             values = {name: float(value) for name, value in subset(chunk.parameters, point).items()}
-            try:
-                run = follow(*starting_point(equations, values, bumps, index), *chunk.protocol)
-            except (ArithmeticError, ValueError):
-                continue
-            results["velocity"][point], results["drift"][point] = run.velocity, run.drift
-            outcomes[point] = OUTCOMES.index(run.outcome)
-    return results | {"outcome": outcomes}
+            with suppress(ArithmeticError, ValueError):
+                _enter(results, point, follow(*starting_point(equations, values, bumps, index), *chunk.protocol))
+    return results
+
+
+def _unsimulated(findings: Indices) -> dict[str, NDArray]:
+    outcomes = np.where(findings == Finding.NO_BUMP, OUTCOMES.index("no bump"), OUTCOMES.index("failed"))
+    return {name: np.full(len(findings), np.nan) for name in ("velocity", "drift")} | {
+        "outcome": outcomes.astype(np.int8)
+    }
+
+
+def _enter(results: dict[str, NDArray], point: int, run: Run | None) -> None:
+    if run:
+        results["velocity"][point], results["drift"][point] = run.velocity, run.drift
+        results["outcome"][point] = OUTCOMES.index(run.outcome)

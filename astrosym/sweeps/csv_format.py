@@ -21,9 +21,10 @@ from astrosym.runtime.arrays import Floats, Indices
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import BRANCH_COLUMNS, BRANCH_WORDS, axes_of, free_name
 
-_ANALYSED = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
-_SIMULATED = {"velocity": float, "drift": float, "outcome": object}
-_WAVES = {"wave_speed": float, "wave_verdict": object}
+_ANALYSED: dict[str, type] = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
+_SIMULATED: dict[str, type] = {"velocity": float, "drift": float, "outcome": object}
+_WAVES: dict[str, type] = {"wave_speed": float, "wave_verdict": object}
+_SMOOTH = {"peak": float, "error": float, "growth_rate_error": float}
 _HEADER = re.compile(r"""^(?=.*[,;\t|]).*(?:^|[,;\t|])[ "]*about_*[ "]*(?:[,;\t|].*)?$""", re.IGNORECASE | re.MULTILINE)
 
 
@@ -62,9 +63,14 @@ def _kinds(about: dict[str, Any], taken: list[str]) -> dict[str, type]:
     """Each result's column, and whether it holds numbers."""
     varied = {about["vary"]: float} if "vary" in about else {}
     kinds = _ANALYSED | (_SIMULATED if "time" in about else {}) | (_WAVES if "waves" in about else {})
-    return varied | {
-        free_name(name, [*taken, *varied]): kind for name, kind in (BRANCH_COLUMNS if varied else kinds).items()
-    }
+    kinds = BRANCH_COLUMNS if varied else kinds
+    if "smooth" in about:
+        kinds = (
+            kinds
+            | ({"error": float} if varied else _SMOOTH)
+            | ({"wave_speed_error": float} if "waves" in about else {})
+        )
+    return varied | {free_name(name, [*taken, *varied]): kind for name, kind in kinds.items()}
 
 
 def _keywords(cells: NDArray[np.object_]) -> NDArray[np.object_]:

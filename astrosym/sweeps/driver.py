@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
-from astrosym.analysis.model_instance import Source, instance_of
+from astrosym.analysis.model_instance import Source, any_instance
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -85,7 +85,7 @@ def sweep(
 def _plan(
     model: Source, parameters: Settings | None, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None
 ) -> Plan:
-    instance = instance_of(model, parameters)
+    instance = any_instance(model, parameters)
     limits.at_most(len(over), limits.SWEEP_AXES, "axes")
     axes = dict(checked_axis(instance, *item, limits.SWEEP_POINTS) for item in over.items())
     if not axes or len(axes) < len(over):

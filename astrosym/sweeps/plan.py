@@ -8,17 +8,19 @@ from functools import cached_property
 
 import numpy as np
 
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, SmoothModel
 from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
 
 # Checkpoints depend on these.
 _ANALYSED, _WITH_WAVES, _SIMULATED = 4096, 625, 20
+# A smooth model's points follow from their neighbours, so its chunks are never small.
+_SMOOTH, _SMOOTH_SIMULATED = 450, 100
 
 
 @dataclass(frozen=True)
 class Plan:
-    model: Model
+    model: AnyModel
     fixed: dict[str, float]
     axes: dict[str, Floats]
     protocol: tuple[float, float] | None
@@ -34,6 +36,8 @@ class Plan:
 
     @property
     def starts(self) -> range:
+        if isinstance(self.model, SmoothModel):
+            return range(0, self.size, _SMOOTH_SIMULATED if self.protocol else _SMOOTH)
         return range(0, self.size, _SIMULATED if self.protocol else _WITH_WAVES if self.waves else _ANALYSED)
 
     def chunk(self, start: int) -> Chunk:

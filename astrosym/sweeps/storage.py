@@ -38,6 +38,7 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
         "parameters": json.dumps(plan.fixed),
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
         **({"waves": 1} if plan.waves else {}),
+        **({"smooth": 1} if "error" in columns else {}),
         "model_file": plan.model.text,
     }
     variables = {
