@@ -1,0 +1,78 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+Model: normalised
+    domain = line
+    u_t = s_2 - u - v
+    v_t = (m*u - v)/tau_v
+    n_1 = integral(Max(0, u)^2)
+    s_2 = conv(w, Max(0, u)^2/(sqrt(2)*k*n_1/(16*sqrt(pi)*s) + 1))
+    w = sqrt(2)*exp(-x^2/(2*s^2))/(2*sqrt(pi)*s)
+Defaults: k = 0.5, s = 0.5, m = 0.01, tau_v = 50
+
+Example:
+
+    from astrosym.generated import normalised
+
+    for solved in normalised.bumps():
+        print(solved.peak, solved.error, normalised.residual(solved.x, solved.fields))
+
+Parameters are keywords. Where there is no bump the result is NaN. The firing rate is smooth, so bumps and waves are
+solved on a grid that refines itself. This package needs NumPy and SciPy.
+"""
+
+from astrosym.runtime.smooth.evaluator import Profile, SmoothEvaluator
+
+from . import formulas
+
+__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wave", "waves"]
+
+DEFAULTS = {"k": 0.5, "s": 0.5, "m": 0.01, "tau_v": 50.0}
+_evaluator = SmoothEvaluator(DEFAULTS, formulas.FORMULAS)
+
+
+def bump(*, branch="wide", **parameters):
+    """The widest bump, or with "narrow" the narrowest: half_width, peak, centre and error. Parameters broadcast.
+
+    For one set of parameters it also has x and fields.
+    """
+    return _evaluator.bump(parameters, branch)
+
+
+def bumps(**parameters):
+    """A list of the bumps that are found at one set of parameters, those at 0 first, and narrowest first."""
+    return _evaluator.bumps(parameters)
+
+
+def wave(*, branch="wide", kind="any", **parameters):
+    """The widest travelling wave, or with "narrow" the narrowest, stable or not. The kind may be "pulse" or "front"."""
+    return _evaluator.wave(parameters, branch, kind)
+
+
+def waves(**parameters):
+    """A list of the travelling waves that are found at one set of parameters, by rising speed."""
+    return _evaluator.waves(parameters)
+
+
+def drift_index(**parameters):
+    """Of the widest bump. It passes 0 where the bump starts to drift. Parameters broadcast."""
+    return _evaluator.drift_index(parameters)
+
+
+def profile(x, **parameters):
+    """The first field of the widest bump, with x counted from its centre."""
+    return _evaluator.profile(x, parameters)
+
+
+def residual(x, fields, *, speed=0.0, **parameters):
+    """Each field's time derivative, in a frame of that speed. `fields` maps names to values at the evenly spaced x."""
+    return _evaluator.residual(x, fields, speed, parameters)
+
+
+def jacobian(x, fields, *, speed=0.0, **parameters):
+    """The residual's exact derivative, as a SciPy LinearOperator on the fields joined end to end."""
+    return _evaluator.jacobian(x, fields, speed, parameters)
+
+
+def evans(*arguments, **keywords):
+    """A smooth firing rate has none."""
+    raise ValueError("an Evans function needs the edges of a step; use the eigenvalues of jacobian(), or astrosym analyze")
