@@ -122,9 +122,9 @@ class SmoothSorter:
         """A kernel's constant part is an integral where the line has no end."""
         if density.has(*self.system.curvatures.values()):
             raise outside(density, "holds a second derivative. Only a field's own equation may, as D*a_xx")
-        level, shape = sp.expand_mul(kernel).as_independent(POSITION, as_Add=True)
-        if shape != 0 and (level == 0 or self.domain.half_length != sp.oo):
-            level, shape = sp.S.Zero, kernel
+        is_split = not kernel.has(POSITION) or self.domain.half_length == sp.oo
+        level = _far_level(kernel) if is_split else sp.S.Zero
+        shape = sp.expand_mul(kernel - level) if level != 0 else kernel
         if shape != 0:
             self.domain.kernel(shape)
         total = sp.S.Zero
@@ -144,6 +144,18 @@ class SmoothSorter:
             reached += [field.symbol for field in linear if field.rate.has(*reached)]
         first = next((field for field in fields if field.symbol in reached), fields[0])
         return (first, *(field for field in fields if field != first))
+
+
+@np.errstate(all="ignore")
+def _far_level(kernel: sp.Expr) -> sp.Expr:
+    """Its constant terms, and those that tend to one, as sign(a - |x|) does."""
+    level = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand_mul(kernel)):
+        weight, shape = term.as_independent(POSITION, as_Add=False)
+        others = sorted(shape.free_symbols - {POSITION}, key=sp.default_sort_key)
+        (far,) = as_function([shape], [POSITION, *others])(np.array([1e8, 3e8]), *np.ones(len(others)))
+        level += sum(sign * weight for sign in (1, -1) if np.allclose(far, sign))
+    return level
 
 
 def _with_total(equations: SmoothEquations, total: sp.Expr, mean: sp.Expr) -> SmoothEquations:
