@@ -29,7 +29,7 @@ from astrosym.runtime.smooth.refinement import Solution
 from astrosym.runtime.smooth.shape import shape_of, speed_scale
 
 TOLERANCE = 1e-3
-_DOUBLINGS = 9
+_DOUBLINGS, _MOST_CELLS = 9, 32768
 _STEEPNESS = sp.Symbol("steepness_", real=True)
 
 
@@ -106,8 +106,10 @@ class StepLimit:
                 and abs(limits[-1] - limits[-2]) < TOLERANCE * scale / 4
             ):
                 return limits[-1], 2**power
-            if found[1].grid.cells >= SEARCH_CELLS:
+            if (cells := found[1].grid.cells) >= _MOST_CELLS:
                 break
+            if cells >= SEARCH_CELLS:
+                found = found[0], found[1].on(found[1].grid.with_cells(2 * cells))
         raise InputError("it has not settled at the highest gain that the grid resolves")
 
     def compared(self, name: str, solution: Solution) -> Check:

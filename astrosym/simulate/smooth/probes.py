@@ -11,7 +11,8 @@ from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
 from astrosym.simulate.smooth.tissue import Tissue
 
-_KICK, _TOLERANCE, _RUNS = 1e-6, 1e-5, 14
+# The tolerance only sets the first time step. Whoever measures refines until the result stands still.
+_KICK, _TOLERANCE, _RUNS = 1e-6, 1e-3, 14
 # Cells times steps, for one measurement.
 _BUDGET = 6e7
 
