@@ -89,7 +89,7 @@ def boundary(
         from astrosym.analysis.smooth.boundaries import smooth_line
 
         lines = [smooth_line(instance, name, low, high, fixed, of) for fixed in others]
-        is_pinned = not instance.medium.is_uniform
+        is_pinned = instance.medium.pins
     else:
         lines = _step_lines(instance, name, _scan(low, high), axes, others, of)
         is_pinned = bool(np.any(instance.evaluator.formulas.unevenness(instance.evaluator.in_order(instance.floats))))

@@ -22,6 +22,11 @@ from astrosym.runtime.smooth.shape import shape_of
 LISTED = 8
 INCOMPLETE = "The list may be incomplete: {} are found by continuation, and only those with one peak above half height."
 
+_EVERY_CENTRE = (
+    "Only the diffusion varies with x, and the pool is flat, so the same bump stands at every centre. "
+    "Its stability depends on the centre, and is given at the centres of symmetry alone."
+)
+
 
 @np.errstate(all="ignore")
 def bumps_of(instance: SmoothInstance) -> tuple[Survey, list[Solution]]:
@@ -97,7 +102,7 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
         growth_rates={"expansion": rates[EVEN], "contraction": rates[EVEN], "right-shift": rates[ODD]},
         complex_roots={},
         verdict=spectrum.verdict,
-        reason=spectrum.reason(not bump.medium.is_uniform),
+        reason=spectrum.reason(not bump.medium.lets_slide(bump.state)),
         half_widths=[shape.half_width],
         centre=bump.medium.centre,
         peak=shape.peak,
@@ -120,12 +125,13 @@ def smooth_analysis(instance: SmoothInstance, nudge: bool = False) -> Analysis:
 
             reports[k] = replace(report, observed=observed(instance, bumps[k]))
     may_travel = survey.medium.is_uniform and (not bumps or any(each.growth_rates["right-shift"] for each in reports))
+    is_one_of_many = not survey.medium.is_uniform and any(each.medium.lets_slide(each.state) for each in bumps)
     return Analysis(
         instance.name,
         instance.floats,
         reports,
         "" if bumps else why_none(survey),
         list(formulas.sorting),
-        caveats_of(survey.collection, "bumps", formulas.has_corners),
+        caveats_of(survey.collection, "bumps", formulas.has_corners) + [_EVERY_CENTRE] * is_one_of_many,
         "`astrosym waves` looks for travelling pulses and fronts." * may_travel,
     )

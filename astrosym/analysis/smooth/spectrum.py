@@ -51,7 +51,8 @@ def on_grid(
     band, modes = band_edge(medium, state, sums, fineness), {}
     for kind in (EVEN, ODD) if state.grid.is_half else (state.grid.kind,):
         jacobian = Linearisation(medium, state, sums, scales, kind)
-        shift = state.grid.slope_of(state.values) / scales[:, None] if medium.is_uniform and kind != EVEN else None
+        slides = kind != EVEN and medium.lets_slide(state)
+        shift = state.grid.slope_of(state.values) / scales[:, None] if slides else None
         starts = near and [
             grid.interpolated(vector, np.clip(state.grid.positions, grid.start, grid.end)) / scales[:, None]
             for grid, known in near.modes.items() if grid.kind == kind for vector in known.vectors
@@ -128,15 +129,9 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
             error = max(np.abs(values - value).min(initial=np.inf) for values in known) + 10 * accuracy * scale
             if error <= share * scale:
                 standing.append(Eigenvalue(value, float(error), grid, vector))
-            risks.append(
-                value.real
-                + _CLEAR
-                * min(
-                    error,
-                    abs(value.real) / 2 / _CLEAR
-                    + (np.inf if error <= share * scale or value.real > fine.band / 2 else 0),
-                )
-            )
+            # One that does not stand still and lies near the continuous spectrum only samples that.
+            is_sample = error > share * scale and value.real <= fine.band / 2
+            risks.append(value.real + (min(_CLEAR * error, abs(value.real) / 2) if is_sample else _CLEAR * error))
         # One that grows on a rougher grid alone is a risk too.
         risks += [value.real for values in known for value in values]
     standing.sort(key=lambda each: -each.value.real)
@@ -157,7 +152,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
     # Beyond the last that was sought in one parity, the other's list would leave gaps.
     full = (modes.values for modes in fine.modes.values() if np.count_nonzero(modes.values.real <= 0) >= wanted)
     last = max((values[-1].real for values in full), default=-np.inf)
-    neutral = medium.is_uniform + medium.formulas.totals
+    neutral = medium.lets_slide(solution.state) + medium.formulas.totals
     return Spectrum(
         finding, [each for each in standing if each.value.real >= last], neutral, fine.band, band_error, doubt
     )

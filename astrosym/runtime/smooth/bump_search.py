@@ -34,7 +34,10 @@ class Survey(NamedTuple):
 
 def surveyed(medium: Medium) -> Survey:
     rests = rests_of(medium)
-    preferred = rests[:, np.argsort(~are_stable(medium, rests), kind="stable")][:, :_MOST_RESTS]
+    stable = are_stable(medium, rests)
+    # On the line, a push on a rest that is unstable only sets off ripples without end.
+    count = _MOST_RESTS if medium.is_ring else int(np.clip(stable.sum(), 1, _MOST_RESTS))
+    preferred = rests[:, np.argsort(~stable, kind="stable")][:, :count]
     starts = list(preferred.T) or [np.full(medium.formulas.count, 0.5)]
     medium, collection = with_unit(medium, starts[0]), Collection()
     for centre in medium.centres:
@@ -145,7 +148,7 @@ def drift_index(medium: Medium, state: State) -> float:
 
     It is 1 without feedback, and passes 0 where a second odd eigenvalue does. NaN for a bump that is pinned.
     """
-    if not medium.is_uniform or is_flat(medium, state):
+    if not medium.lets_slide(state) or is_flat(medium, state):
         return np.nan
     scales = scales_of(medium, state)
     shift = state.grid.slope_of(state.values) / scales[:, None]

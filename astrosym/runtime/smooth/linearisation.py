@@ -19,7 +19,7 @@ from .medium import Medium, State, in_rows
 
 # A conserved total makes A singular. This share of each field's rate is added to it.
 _REGULARISING = 1e-9
-_RESTART, _CYCLES = 80, 3
+_RESTART, _CYCLES = 200, 2
 
 
 def cell_gate(argument: Real, value: Real) -> Floats:

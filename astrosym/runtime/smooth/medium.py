@@ -106,7 +106,19 @@ class Medium:
     @property
     def is_uniform(self) -> bool:
         """Whether nothing varies with x at these parameters."""
-        return not self.formulas.holds_x or _is_uniform(Medium(self.formulas, self.parameters))
+        return not self.formulas.holds_x or not any(_what_varies(Medium(self.formulas, self.parameters)))
+
+    @property
+    def pins(self) -> bool:
+        """Whether more than the diffusion varies with x."""
+        return self.formulas.holds_x and _what_varies(Medium(self.formulas, self.parameters))[-1]
+
+    def lets_slide(self, state: State) -> bool:
+        """Whether a shifted copy is a solution too. A field that is flat does not feel how its diffusion varies."""
+        if self.is_uniform:
+            return True
+        uneven = state.values[np.array(_what_varies(Medium(self.formulas, self.parameters))[:-1])]
+        return not self.pins and bool((np.ptp(uneven, axis=1) <= 1e-9 * np.abs(uneven).max(axis=1)).all())
 
     @property
     def centres(self) -> list[float]:
@@ -162,7 +174,8 @@ class Medium:
 
 
 @lru_cache(maxsize=64)
-def _is_uniform(medium: Medium) -> bool:
+def _what_varies(medium: Medium) -> list[bool]:
+    """Whether each field's diffusion varies with x, and then whether anything else does."""
     x = min(medium.half_length, 3 * medium.extent.longest) * np.linspace(0, 1, 24) ** 2
     generator, count = np.random.default_rng(0), medium.formulas.count
 
@@ -172,7 +185,8 @@ def _is_uniform(medium: Medium) -> bool:
         return [*found.rates, *found.densities]
 
     rows = [*in_rows(medium.formulas.diffusions(medium.parameters, x), len(x)), *probed(0.03), *probed(1), *probed(30)]
-    return not any(np.ptp(row) > 1e-14 * np.abs(row).max() for row in rows)
+    varies = [bool(np.ptp(row) > 1e-14 * np.abs(row).max()) for row in rows]
+    return [*varies[:count], any(varies[count:])]
 
 
 def carried(grid: Grid, field: Floats, speed: float) -> Floats:

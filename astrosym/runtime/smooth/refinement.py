@@ -30,14 +30,18 @@ class Solution(NamedTuple):
 
 
 def _long_enough(medium: Medium, state: State, accuracy: float) -> State | None:
+    """The last window that could be compared with a longer one."""
+    compared = None
     for _ in range(_LENGTHENINGS):
-        longer = solved(medium, state.on(lengthened(state.grid)), accuracy / 100)
-        if longer is None or is_flat(medium, longer):
+        if (longer := solved(medium, state.on(lengthened(state.grid)), accuracy / 100)) is None:
+            break
+        if is_flat(medium, longer):
             return None
+        compared = state
         if distance(medium, state, longer) <= accuracy / 2 or 8 * state.grid.cells > _MOST_CELLS:
             break
         state = longer
-    return state
+    return compared
 
 
 def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solution | None:

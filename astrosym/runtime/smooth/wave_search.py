@@ -42,36 +42,14 @@ class _Search:
 
     def follow(self, start: Station, origin: int | None = None) -> bool:
         """Whether it came back to its origin."""
-        medium, first = self.medium, start.state
         for here, there in self.path.steps(start, _STEPS):
             met = {self.add(state) for state in self.path.crossings(here, there, 0.0)}
             self.seen |= met
             if origin is not None and origin in met:
                 return True
-            state, own = there.state, there.state.speed + there.coordinate
-            leaves = abs(there.coordinate) / (abs(state.speed) + abs(own)) > abs(here.coordinate) / (
-                abs(2 * here.state.speed + here.coordinate) + 1e-300
-            )
-            if np.ptp(state.values[0]) < 0.02 * np.ptp(first.values[0]) or not is_single(state):
-                break
-            if state.grid.kind == FRONT:
-                if (
-                    abs(state.speed)
-                    > abs(here.state.speed)
-                    > 3 * max(abs(own), abs(first.speed), medium.extent.shortest * _rates(medium, state).min())
-                ):
-                    break
-            elif (
-                min(state.speed, own) * _RATIO < max(state.speed, own)
-                or here.state.speed > state.speed
-                and state.speed * np.sqrt(there.weights.speed) < 0.3
-                or leaves
-                and rough_half_width(here.state)
-                < rough_half_width(state)
-                > 1.5 * rough_half_width(first) + 3 * medium.extent.longest
-                or state.grid.cells >= SEARCH_CELLS
-                and leaves
-            ):
+            fades = np.ptp(there.state.values[0]) < 0.02 * np.ptp(start.state.values[0])
+            is_lost = _front_is_lost if there.state.grid.kind == FRONT else _pulse_is_lost
+            if fades or not is_single(there.state) or is_lost(self.medium, start.state, here, there):
                 break
         return False
 
@@ -142,6 +120,22 @@ class _Search:
                     system.columns, system.rows = [], []
                     held = rates * np.where(np.isin(np.arange(len(rates)), (0, medium.formulas.driven)), 1e6, 0.5)
                     yield relaxed(medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS)
+
+
+def _front_is_lost(medium: Medium, first: State, here: Station, there: Station) -> bool:
+    """The other fields are carried ever faster, and no longer matter."""
+    own, least = there.state.speed + there.coordinate, medium.extent.shortest * _rates(medium, there.state).min()
+    return abs(there.state.speed) > abs(here.state.speed) > 3 * max(abs(own), abs(first.speed), least)
+
+
+def _pulse_is_lost(medium: Medium, first: State, here: Station, there: Station) -> bool:
+    """It stops, or it widens or outgrows its grid while the two paces move apart."""
+    paces = sorted((there.state.speed, there.state.speed + there.coordinate))
+    before, after = (abs(each.coordinate / (2 * each.state.speed + each.coordinate)) for each in (here, there))
+    stops = here.state.speed > there.state.speed and there.state.speed * np.sqrt(there.weights.speed) < 0.3
+    wide = max(rough_half_width(here.state), 1.5 * rough_half_width(first) + 3 * medium.extent.longest)
+    outgrows = rough_half_width(there.state) > wide or there.state.grid.cells >= SEARCH_CELLS
+    return bool(_RATIO * paces[0] < paces[1] or stops or (after > before and outgrows))
 
 
 def _rates(medium: Medium, state: State) -> Floats:
