@@ -140,7 +140,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
     )
     finding, doubt = Finding.UNRESOLVED, ""
     if not solution.error <= CONVERGED:
-        doubt, standing = f"it does not converge: the last refinement changed it by {solution.error:.1g}", []
+        doubt, standing = f"it does not converge: its error on the finest grid is about {solution.error:.1g}", []
     elif any(each.value.real > _CLEAR * each.error for each in standing):
         finding = Finding.GROWING_EIGENVALUE
     elif fine.band > _CLEAR * band_error:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .fitting import lengthened
+from .fitting import lengthened, roughness
 from .medium import Medium, State
 from .newton import solved
 from .shape import distance, is_flat, is_single
@@ -13,6 +13,8 @@ from .shape import distance, is_flat, is_single
 ACCURACY = 3e-8
 # A solution whose last refinement moved it by more than this has not converged.
 CONVERGED = 2e-3
+# The share of a field or a density in the grid's shortest waves. A jump has 0.14.
+_UNRESOLVED = 0.01
 _MOST_CELLS, _MOST_WITH_CORNERS, _LENGTHENINGS = 49152, 8192, 5
 
 
@@ -55,7 +57,10 @@ def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solutio
     most = _MOST_WITH_CORNERS * accuracy ** (-0.25) * ACCURACY**0.25 if count > 1 else _MOST_CELLS
     while len(chain) <= count or (
         2 * state.grid.cells <= most
-        and max(distance(medium, state, each) for each in chain[-1 - count : -1]) > accuracy
+        and (
+            max(distance(medium, state, each) for each in chain[-1 - count : -1]) > accuracy
+            or roughness(medium, chain[-2]) > _UNRESOLVED
+        )
     ):
         state = solved(medium, state.on(state.grid.with_cells(2 * state.grid.cells)), accuracy / 100)
         if state is None or is_flat(medium, state):
@@ -67,4 +72,6 @@ def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solutio
             return None
         rougher[-1] = longer
     error = float(np.max([distance(medium, state, each) for each in rougher]))
+    # Two grids may agree because a steep rate falls between the cells of both.
+    error = max(error, rough if (rough := roughness(medium, state)) > _UNRESOLVED else 0)
     return Solution(medium, state, rougher, error) if is_single(state) else None
