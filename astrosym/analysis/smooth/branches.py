@@ -118,10 +118,10 @@ class _SmoothDrawing(Drawing):
     def add(self, seed: int, medium: Medium, state: State) -> None:
         if (index := self.met[seed].add(medium, state)) is None or (seed, index) in self.held:
             return
-        if (start := (path := self._path(medium)).started(state, _SEEDS[seed])) is None:
+        if (start := (path := self._path(medium)).started(state, float(_SEEDS[seed]))) is None:
             self.caveats.add(f"No branch could be started from a {kind_of(state)} near {self.where(_SEEDS[seed])}.")
             return
-        start, own = start._replace(coordinate=float(_SEEDS[seed])), Met({(seed, index)})
+        own = Met({(seed, index)})
         ahead, last = self._followed(path, start, own)
         behind, first = ([], last) if last == CLOSED else self._followed(path, start.reversed(), own)
         steps = [*(step_between(there.reversed(), here.reversed()) for here, there in behind[::-1]), *ahead]

@@ -95,7 +95,7 @@ def _follow(path: Path, start: Station, collection: Collection, origin: int | No
     """The bumps that it meets."""
     medium, met = path.medium_at(0.0), set[int | None]()
     first = tallest = max(np.ptp(start.state.values[0]), medium.unit)
-    for here, there in path.steps(start, _STEPS):
+    for count, (here, there) in enumerate(path.steps(start, 2 * _STEPS)):
         for state in path.crossings(here, there, 0.0):
             met.add(collection.add(medium, state))
             tallest = max(tallest, np.ptp(state.values[0]))
@@ -106,7 +106,8 @@ def _follow(path: Path, start: Station, collection: Collection, origin: int | No
         fades = height < np.ptp(here.state.values[0]) and height < 0.02 * min(
             first, np.ptp(start.state.values[0]) or first
         )
-        runs_off = approach <= 0 and (gap > 4 or (gap > 0.5 and height > 30 * tallest)) or height > 1e5 * tallest
+        is_far = count >= _STEPS or gap > 4 or (gap > 0.5 and height > 30 * tallest)
+        runs_off = (approach <= 0 and is_far) or height > 1e5 * tallest
         spreads = not medium.is_ring and (width > WIDEST or (width > _FREE and abs(approach) < 0.01 * min(gap, 1)))
         breaks_up = not is_single(there.state) and height > 0.5 * first and is_single(here.state)
         # On the line, a push that takes the rest near its own instability only grows ripples.

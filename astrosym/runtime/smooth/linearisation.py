@@ -66,9 +66,9 @@ class Linearisation:
 
     @cached_property
     def rates(self) -> Floats:
-        """How fast each field moves by itself."""
+        """How fast each field moves by itself. One that hardly does is given the fastest pace."""
         own = np.array([np.abs(self.slopes.get((k, k), 0.0)).mean() for k in range(self.count)])
-        return np.where(own > 0, own, own.max() or 1.0)
+        return np.where(own > 1e-8 * own.max(), own, own.max() or 1.0)
 
     def coupled(self, change: Numbers, few_only: bool = False) -> Numbers:
         """N."""

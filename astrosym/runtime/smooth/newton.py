@@ -112,7 +112,11 @@ def relaxed(
         for count in range(steps):
             system = System(medium, state, scales_of(medium, state, 0.3))
             rates = system.jacobian.rates
-            masses = rates if state.grid.is_half else np.full(len(rates), rates.min())
+            masses = (
+                np.maximum(rates, 1e-3 * rates[medium.formulas.driven])
+                if state.grid.is_half
+                else np.full(len(rates), rates.min())
+            )
             pace = pace or 3 * (rates / masses).max()
             step = system.step(system.solver(pace * masses), 1e-3)
             size = float(np.abs(step.values / system.scales).max())

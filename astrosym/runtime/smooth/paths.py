@@ -99,7 +99,9 @@ class Path:
 
     def started(self, state: State, coordinate: float) -> Station | None:
         """Its tangent leads to a greater coordinate."""
-        return self.corrected(state, coordinate, Step(0 * state.values, 0.0, 1.0))
+        found = self.corrected(state, coordinate, Step(0 * state.values, 0.0, 1.0))
+        # Rounding would let the first step cross the value that it starts from.
+        return found and found._replace(coordinate=coordinate)
 
     def advanced(self, here: Station, length: float) -> Station | None:
         normal = here.tangent.times(here.weights)
