@@ -17,6 +17,7 @@ from astrosym.errors import InputError
 from astrosym.model.model import SmoothModel
 from astrosym.model.model_file import parse_model
 from astrosym.model.smooth.equations import SmoothEquations
+from astrosym.model.symbols import POSITION
 from astrosym.model.terms import Convolution, Step
 from astrosym.notation.numbers import shown
 from astrosym.notation.overflow_guards import Logistic
@@ -50,6 +51,8 @@ def _as_step(sigmoid: sp.Expr) -> sp.Expr:
 
 def _step_text(model: SmoothModel) -> str:
     equations, sums = _with_sigmoids(model.equations, _as_step), dict[sp.Symbol, sp.Expr]()
+    if any(pool.diffusion.has(POSITION) for pool in equations.pools):
+        raise InputError("with a step, the diffusion may not vary with x")
     for each in equations.sums:
         sums[each.symbol] = Convolution(each.kernel, each.density.xreplace(sums))
     lines = [

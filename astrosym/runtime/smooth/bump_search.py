@@ -22,6 +22,8 @@ from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, si
 _STEPS, _MOST_RESTS, _MOST_BUMPS = 120, 4, 12
 # In the longest length: the greatest half-width on the line, and that beyond which the edges no longer feel each other.
 WIDEST, _FREE = 12, 4
+# The least diffusion of a conserved total in a search, in the driven field's rate times the half-length squared.
+_STIRRED = 0.005
 
 
 class Survey(NamedTuple):
@@ -41,8 +43,29 @@ def surveyed(medium: Medium) -> Survey:
     starts = list(preferred.T) or [np.full(medium.formulas.count, 0.5)]
     medium, collection = with_unit(medium, starts[0]), Collection()
     for centre in medium.centres:
-        _search(replace(medium, centre=centre), starts, collection)
+        if not _search_stirred(centred := replace(medium, centre=centre), starts, collection):
+            _search(centred, starts, collection)
     return Survey(medium, rests, collection)
+
+
+def _search_stirred(medium: Medium, rests: Sequence[Floats], collection: Collection) -> bool:
+    """A total that diffuses slowly takes too long to settle. So search with more diffusion, and then take that away.
+
+    False unless that was needed, and every bump could be carried back.
+    """
+    grid, stirred = first_grid(medium, EVEN), Collection()
+    if not medium.formulas.totals or not (diffusions := medium.diffusions(grid).values()):
+        return False
+    system = System(medium, State(grid, rests[0][:, None] + 0 * grid.positions), np.ones(len(rests[0])))
+    wanted = _STIRRED * system.jacobian.rates[medium.formulas.driven] * medium.half_length**2
+    if (factor := wanted / min(np.max(each) for each in diffusions)) <= 1:
+        return False
+    _search(replace(medium, stirring=factor), rests, stirred)
+    states: list[State | None] = [state for _, state, _ in stirred.found]
+    for stirring in np.geomspace(factor, 1, 2 + int(np.log(factor)))[1:]:
+        states = [state and settled(replace(medium, stirring=stirring), state) for state in states]
+    places = [collection.add(medium, state) for state in states]
+    return bool(places) and None not in places
 
 
 def raised(medium: Medium, background: State, profile: Floats) -> State:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from ..arrays import Floats, Mask
 from .medium import Evaluation, Medium, exact_gate, in_rows
@@ -130,6 +129,9 @@ def with_unit(medium: Medium, rest: Floats) -> Medium:
 
 def flat_course(medium: Medium, start: Floats, duration: float) -> tuple[Floats, Floats]:
     """The times and the states of flat tissue that is left alone."""
+    # Late, as it takes a fifth of the time that a bump does.
+    from scipy.integrate import solve_ivp
+
     course = solve_ivp(
         lambda _, y: flat_rates(medium, y[:, None]).rates[:, 0], (0, duration), start, "LSODA", rtol=1e-7,
         atol=1e-10 * medium.unit, jac=lambda _, y: flat_jacobian(medium, y[:, None], medium.extent.masses)[0],

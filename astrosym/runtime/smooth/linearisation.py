@@ -17,7 +17,7 @@ from ..arrays import Floats, Indices, Numbers, Real
 from .grid import RING
 from .medium import Medium, State, in_rows
 
-# A conserved total makes A singular. This share of each field's rate is added to it.
+# A may be singular where J is not. This share of each field's rate is added to it.
 _REGULARISING = 1e-9
 _RESTART, _CYCLES = 200, 2
 
@@ -45,6 +45,8 @@ class Linearisation:
         }
         self.convolutions = medium.convolutions(self.grid)
         self.transport = self._transport(medium, state)
+        # A conserved total makes A singular. So a leak at one cell of each pool is moved from N to A.
+        self.leaking = list(medium.diffusions(self.grid)) if formulas.totals else []
         self.is_direct = all(each.modes is not None for each in self.convolutions)
 
     def _transport(self, medium: Medium, state: State) -> list[tuple[int, float, csr_array]]:
@@ -111,15 +113,23 @@ class Linearisation:
         for k, factor, matrix in self.transport:
             rows, columns = np.repeat(order[k], np.diff(matrix.indptr)), order[k][matrix.indices]
             band[2 * width + rows - columns, columns] -= factor * matrix.data
+        band[2 * width, order[self.leaking, 0]] += self._leak
         return band
+
+    @property
+    def _leak(self) -> float:
+        return self.grid.cells * float(self.rates.max())
 
     @cached_property
     def harmonics(self) -> tuple[Floats, Floats, Floats]:
-        """U, V and T with N = -Uᵀ T⁻¹ V, over the sums with few harmonics."""
+        """U, V and T with N = Uᵀ T⁻¹ V, over the sums with few harmonics and the leaks."""
         few = {m: each for m, each in enumerate(self.convolutions, self.count) if each.modes is not None}
         ends = np.cumsum([0, *(len(each.weighted) for each in few.values())])
         own = {m: slice(low, high) for m, low, high in zip(few, ends, ends[1:], strict=False)}
-        (columns, rows), corner = np.zeros((2, ends[-1], *self.shape)), np.eye(ends[-1])
+        count = ends[-1] + len(self.leaking)
+        (columns, rows), corner = np.zeros((2, count, *self.shape)), np.eye(count)
+        for row, k in enumerate(self.leaking, ends[-1]):
+            columns[row, k, 0], rows[row, k, 0] = self._leak, 1.0
         for (i, j), slope in self.slopes.items():
             if i < self.count and j in few:
                 columns[own[j], i] = -slope * few[j].modes

@@ -79,6 +79,8 @@ class Medium:
     push_width: float = np.inf
     lead: float = 0.0
     pull: float = PULL
+    # A factor on every diffusion.
+    stirring: float = 1.0
 
     @cached_property
     def _geometry(self) -> Floats:
@@ -142,7 +144,7 @@ class Medium:
     def diffusions(self, grid: Grid) -> dict[int, Real]:
         """Of each field that diffuses: one number, or its value at each face."""
         parts = self.formulas.diffusions(self.parameters, self.place(grid.faces))
-        return {k: part for k, part in enumerate(parts) if np.any(part)}
+        return {k: self.stirring * part for k, part in enumerate(parts) if np.count_nonzero(part)}
 
     def speeds(self, state: State) -> list[float]:
         return [state.speed + self.lead * (k == self.formulas.driven) for k in range(self.formulas.count)]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from .fitting import fitted
 from .grid import Grid
@@ -149,6 +148,7 @@ class Path:
 
     def root(self, here: Station, low: float, high: float, test: Callable[[Station], float]) -> Station:
         """Where the test changes its sign, between two lengths from `here`. Raises Lost."""
+        from scipy.optimize import brentq
 
         def at(length: float) -> Station:
             if (found := self.advanced(here, length)) is None:

@@ -13,6 +13,8 @@ from astrosym.simulate.smooth.tissue import Tissue
 
 # The tolerance only sets the first time step. Whoever measures refines until the result stands still.
 _KICK, _TOLERANCE, _RUNS = 1e-6, 1e-3, 14
+# At a corner, a tiny kick feels only whether a whole cell is on. This one moves the corner over several, both ways.
+_KICK_WITH_CORNERS, _FINER_WITH_CORNERS = 0.01, 4
 # Cells times steps, for one measurement.
 _BUDGET = 6e7
 
@@ -21,7 +23,7 @@ def _prepared(
     dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float, runs: int
 ) -> tuple[Tissue, float, int, int]:
     """A duration near that one, in which a wave passes a whole number of cells; that number; and the steps."""
-    tissue = Tissue(dynamics, start, refinement)
+    tissue = Tissue(dynamics, start, refinement * (_FINER_WITH_CORNERS if dynamics.equations.has_corners else 1))
     if start.speed and not tissue.is_ring:
         duration = min(duration, 0.2 * min(map(abs, start.window)) / abs(start.speed))
     if start.speed and abs(start.speed) * duration < tissue.spacing / 2 and not tissue.is_ring:
@@ -68,7 +70,8 @@ def growth_rates(
 
     Only those that have converged are given. The kick is mixed with noise, so that any faster mode shows too.
     """
-    tissue, duration, cells, steps = _prepared(dynamics, start, duration, refinement, _RUNS + 1)
+    has_corners = dynamics.equations.has_corners
+    tissue, duration, cells, steps = _prepared(dynamics, start, duration, refinement, _RUNS * (1 + has_corners) + 1)
     sizes, span = _sizes(tissue.values), np.ptp(tissue.x)
     undisturbed = tissue.advanced(tissue.values, duration, steps)
     generator = np.random.default_rng(0)
@@ -79,9 +82,13 @@ def growth_rates(
     vector = given / np.linalg.norm(given) + 0.01 * noise / np.linalg.norm(noise)
     basis, hessenberg = [vector.ravel() / np.linalg.norm(vector)], np.zeros((_RUNS + 1, _RUNS))
     for k in range(_RUNS):
-        size = _KICK / np.abs(basis[k]).max()
-        run = tissue.advanced(tissue.values + size * sizes * basis[k].reshape(vector.shape), duration, steps)
-        image = (tissue.shifted(run - undisturbed, cells) / sizes / size).ravel()
+        size = (_KICK_WITH_CORNERS / refinement**0.5 if has_corners else _KICK) / np.abs(basis[k]).max()
+        change = size * sizes * basis[k].reshape(vector.shape)
+        run = tissue.advanced(tissue.values + change, duration, steps)
+        response = (
+            (run - tissue.advanced(tissue.values - change, duration, steps)) / 2 if has_corners else run - undisturbed
+        )
+        image = (tissue.shifted(response, cells) / sizes / size).ravel()
         for j in (*range(k + 1), *range(k + 1)):
             hessenberg[j, k] += (overlap := basis[j] @ image)
             image -= overlap * basis[j]
