@@ -1,9 +1,8 @@
 """A bump or a wave at each of many sets of parameters: a full search at some, and continuation from those."""
 
-import heapq
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from .medium import Medium, State
 from .newton import relaxed, settled
 from .shape import distance, is_flat, is_single, rough_half_width
 
-# Searches lie this many steps of the grid apart.
-_APART = 8
+# No point lies more steps of the grid than this from a search; in a large map, the second once it has a solution.
+_NEAR, _FAR, _LARGE = 4, 10, 100
 # Neighbours that differ by less are one solution.
 _ALIKE = 0.2
 
@@ -29,10 +28,10 @@ def _ranks(media: Sequence[Medium | None]) -> Indices:
     return np.array([np.unique(column, return_inverse=True)[1] for column in table.T]).T.reshape(len(media), -1)
 
 
-def _anchors(gaps_from: Callable[[int], Indices], usable: Mask) -> Iterator[int]:
+def _anchors(gaps_from: Callable[[int], Indices], wanted: Mask, reach: int, searched: set[int]) -> Iterator[int]:
     """Each is the point farthest from those before it."""
-    gaps = np.where(usable, 1e9, 0.0)
-    while gaps.max() > _APART / 2:
+    gaps = np.min([np.where(wanted, 1e9, 0.0), *map(gaps_from, searched)], axis=0)
+    while gaps.max() > reach:
         yield (point := int(gaps.argmax()))
         gaps = np.minimum(gaps, gaps_from(point))
 
@@ -74,8 +73,7 @@ def spread(media: Sequence[Medium | None], search: Search, beats: Callable[[Foun
     if not any(media):
         return results
     ranks, usable = _ranks(media), np.array([medium is not None for medium in media])
-    queue: list[tuple[int, int, int]] = []
-    order, failures, searched = count(), np.zeros(len(media), int), set[int]()
+    queue, failures, searched = deque[int](), np.zeros(len(media), int), set[int]()
 
     def gaps_from(point: int) -> Indices:
         return np.abs(ranks - ranks[point]).max(axis=1, initial=0)
@@ -85,18 +83,15 @@ def spread(media: Sequence[Medium | None], search: Search, beats: Callable[[Foun
         failures[point] += found is None
         if found and (known is None or (beats(found, known) and distance(*found, known[1]) > 1e-2)):
             results[point] = found
-            heapq.heappush(queue, (0, next(order), point))
+            queue.append(point)
 
     def look(point: int) -> None:
         if (medium := media[point]) and point not in searched:
             searched.add(point)
             offer(point, search(medium))
 
-    for point in _anchors(gaps_from, usable):
-        look(point)
-    while queue:
-        source = results[point := heapq.heappop(queue)[-1]]
-        steps = np.abs(ranks - ranks[point]).sum(axis=1)
+    def pass_on(point: int) -> None:
+        source, steps = results[point], np.abs(ranks - ranks[point]).sum(axis=1)
         for other in np.flatnonzero((steps <= max(1, steps[steps > 0].min(initial=len(media)))) & usable).tolist():
             medium, known = media[other], results[other]
             if not (source and medium) or other == point or failures[other] >= 2:
@@ -105,4 +100,10 @@ def spread(media: Sequence[Medium | None], search: Search, beats: Callable[[Foun
                 look(other)
             elif known is None or (beats(source, known) and distance(*source, known[1]) > _ALIKE):
                 offer(other, _reached(medium, source))
+
+    for reach in (_FAR if len(media) > _LARGE else _NEAR, _NEAR):
+        for point in _anchors(gaps_from, usable & np.array([each is None for each in results]), reach, searched):
+            look(point)
+        while queue:
+            pass_on(queue.popleft())
     return results

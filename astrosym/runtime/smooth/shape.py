@@ -1,11 +1,12 @@
 """The height and the width of a state's first field, and the scales of all its fields."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .grid import FRONT, PULSE, RING
+from .grid import FRONT, PULSE, RING, Grid
 from .medium import Medium, State
 
 _FINE = np.linspace(-1, 1, 129)
@@ -92,7 +93,13 @@ def _crossing(state: State, level: float, cell: int) -> float:
 
 
 def shape_of(state: State) -> Shape:
-    grid, peak, trough = state.grid, _extreme(state, 1), _extreme(state, -1)
+    return _shape(state.grid, state.values[0].tobytes())
+
+
+@lru_cache(maxsize=32)
+def _shape(grid: Grid, field: bytes) -> Shape:
+    state = State(grid, np.frombuffer(field)[None])
+    peak, trough = _extreme(state, 1), _extreme(state, -1)
     level = _level(state, peak, trough)
     top = int(np.flatnonzero(_above_half(state))[-1] if grid.kind == FRONT else state.values[0].argmax())
     steps = np.arange(grid.cells)
