@@ -24,7 +24,8 @@ _GUIDE = """\
 #
 #     tau*u_t = -u - v + conv(w, q*H(u - theta)) + I0*cos(x)    a field's evolution
 #     w(x) = exp(-x^2)                                          a kernel, a function or an abbreviation
-#     a_t = ... + D*a_xx                                        at most one field diffuses
+#     f(u) = 1/(1 + exp(-gain*(u - theta)))                     a smooth firing rate, in place of the step H
+#     a_t = ... + D*a_xx                                        with a step, at most one field diffuses
 #     mean(q + a) = R_tot                                       a conserved total
 #     0 <= q <= 1                                               a range, which picks one of several rests
 #

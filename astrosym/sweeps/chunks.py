@@ -60,7 +60,7 @@ def _smooth(model: SmoothModel, chunk: Chunk) -> dict[str, NDArray]:
     from astrosym.analysis.smooth.maps import media_of, smooth_map, smooth_speed_map
     from astrosym.analysis.smooth.simulation import run_from
 
-    # Threads would only take turns at this work, and more slowly than in a queue.
+    # Threads of one process would only take turns at this work, and more slowly than in a queue.
     with _deriving:
         media = media_of(smooth_evaluator_of(model), chunk.parameters, chunk.size)
         results, bumps = smooth_map(media)

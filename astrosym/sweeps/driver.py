@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from astrosym.analysis.axes import AxisLike, checked_axis
 from astrosym.analysis.model_instance import Source, any_instance
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
+from astrosym.model.model import SmoothModel
 from astrosym.model.settings import Settings
 from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved
@@ -27,6 +29,8 @@ from astrosym.sweeps.plan import Plan
 
 _CONNECT_SECONDS = 10
 _IN_FLIGHT = 2048
+# A worker that has lost its parent leaves after this time.
+_IDLE_SECONDS = 30
 
 
 def sweep(
@@ -68,7 +72,9 @@ def sweep(
             collect(start, saved.results)
         else:
             missing[start] = saved
-    with _executor(workers, scheduler) as (executor, require_workers):
+    # A smooth model's work holds Python's lock nearly all the time.
+    processes = len(missing) * isinstance(plan.model, SmoothModel)
+    with _executor(workers, scheduler, processes) as (executor, require_workers):
         for count, (start, chunk) in enumerate(_finished(executor, plan, missing, require_workers), 1):
             if checkpoints:
                 checkpoints.save(start, chunk)
@@ -120,12 +126,38 @@ def _finished(
 
 
 @contextmanager
-def _executor(workers: int | None, scheduler: str | None) -> Iterator[tuple[Executor, Callable[[], None]]]:
-    """With it comes a function that raises once nobody has been there to do the work for a while."""
+def _processes(count: int) -> Iterator[Executor]:
+    """Unlike the standard library's, loky's workers never run the user's script again."""
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        count, timeout=_IDLE_SECONDS, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN),
+        env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    )  # fmt: skip
+    try:
+        yield pool
+    except BrokenProcessPool:
+        raise InputError("a worker was killed, perhaps for its memory; run the same command to resume") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _executor(
+    workers: int | None, scheduler: str | None, processes: int = 0
+) -> Iterator[tuple[Executor, Callable[[], None]]]:
+    """With it comes a function that raises once nobody has been there to do the work for a while.
+
+    `processes` is how many would be of use in place of threads.
+    """
     if workers is not None and not 1 <= workers <= limits.WORKERS:
         raise InputError(f"the number of workers must be from 1 to {limits.WORKERS}")
     if scheduler is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        if (count := min(processes, workers or cores or 1)) > 1:
+            with _processes(count) as executor:
+                yield executor, lambda: None
+            return
         pool = ThreadPoolExecutor(workers or cores)
         try:
             # Each core has a chunk already, and the matrices are small.
