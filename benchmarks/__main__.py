@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, evaluators, simulations, verdicts, waves
+from benchmarks import commands, evaluators, simulations, smooth, verdicts, waves
 
 GROUPS = {
     "evans": evaluators.values_of_evans,
@@ -12,6 +12,7 @@ GROUPS = {
     "diagrams": simulations.diagrams,
     "commands": commands.commands,
     "waves": waves.speeds,
+    "smooth": smooth.smooth,
     "verdicts": verdicts.verdicts,
     "class": verdicts.whole_class,
 }

@@ -27,7 +27,9 @@ import astrosym
 
 Answers = Iterator[tuple[str, Any]]
 DATA = Path(__file__).resolve().parent.parent / "tests" / "data"
-MODELS = [*astrosym.shipped_models(), *map(str, sorted(DATA.glob("models/*.toml"))), str(DATA / "faults/resonant.toml")]
+SMOOTH = [name for name in astrosym.shipped_models() if name.endswith(("_sigmoid", "normalised"))]
+WITH_STEPS = [name for name in astrosym.shipped_models() if name not in SMOOTH]
+MODELS = [*WITH_STEPS, *map(str, sorted(DATA.glob("models/*.toml"))), str(DATA / "faults/resonant.toml")]
 CASES = ("right-shift", "left-shift", "expansion", "contraction")
 RATES = [-0.004, 0.0, 0.01, 0.3, 50.0, 0.1 + 2j]
 STATEMENTS = ("mu = 1/(2 c0 sin(Delta)^2)", "mu = 1/(c0 sin(Delta)^2)", "E(0) = 0", "U(x) > theta", "c0 < 1", "c0 = ")
@@ -86,6 +88,8 @@ def functions() -> Answers:
         yield f"digits {name}", attempt(astrosym.evans, model, at=["0.3"], digits=20)
         yield f"simulate {name}", attempt(astrosym.simulate_bump, model, time=10, frames=2)
         yield f"diff {name}", astrosym.diff("astrocyte", model)
+    for model in SMOOTH:
+        yield f"smooth {model}", [str(astrosym.derive(model)), astrosym.analyze(model), astrosym.waves(model)]
     for model in ("astrocyte", "depression_line", str(DATA / "models/gliotransmitter_line.toml")):
         yield f"check {Path(model).stem}", astrosym.check(model)
     yield "boundary", astrosym.boundary(vary="D", over={"beta": "0.02:0.08:3"})
@@ -146,7 +150,7 @@ def in_octave(folder: Path) -> list[float]:
 
 def targets() -> Answers:
     sys.path.insert(0, str(Path("code").resolve()))
-    packages = [importlib.import_module(f"astrosym.generated.{name}") for name in astrosym.shipped_models()]
+    packages = [importlib.import_module(f"astrosym.generated.{name}") for name in WITH_STEPS]
     for model in MODELS:
         files = astrosym.write_code(model, out="code", targets=["numpy", "c", "matlab", "latex"])
         folder = Path("code", astrosym.load_model(model).name).resolve()

@@ -15,7 +15,7 @@ _GIGABYTE = 1024.0
 _NONLINEAR_STATEMENTS = {"a zero of E": "E(0) = 0", "an inequality": "drift_index < index_inf"}
 
 
-def _timed(folder: str, *arguments: str) -> tuple[float, float]:
+def timed(folder: str, *arguments: str) -> tuple[float, float]:
     """Seconds, and the peak memory in MB where the system tells it."""
     start = time.perf_counter()
     environment = os.environ | {"ASTROSYM_CACHE": folder, "NUMBA_CACHE_DIR": folder}
@@ -36,42 +36,42 @@ def _timed(folder: str, *arguments: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak
 
 
-def _row(work: str, measured: tuple[float, float], limit: float) -> Row:
+def command_row(work: str, measured: tuple[float, float], limit: float) -> Row:
     row = at_most(work, measured[0], limit, " s", f"{measured[1]:.0f} MB")
     return Row(row.work, row.measured, f"{row.target}, 1 GB", row.met and not measured[1] > _GIGABYTE)
 
 
 def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        derivations = {name: _timed(folder, "derive", name) for name in astrosym.shipped_models()}
+        derivations = {name: timed(folder, "derive", name) for name in astrosym.shipped_models()}
         slowest = max(derivations, key=derivations.__getitem__)
-        yield _row("derive the paper's model", derivations["astrocyte"], 20)
-        yield _row(f"derive the slowest shipped model, {slowest}", derivations[slowest], 20)
-        yield _row("check", _timed(folder, "check"), 30)
-        yield _row("analyze", _timed(folder, "analyze"), 1)
-        _timed(folder, "new", "mine", "--from", "facilitation")
-        _timed(folder, "analyze", "mine.toml")
-        yield _row("analyze a file with a nonlinear layer, cached", _timed(folder, "analyze", "mine.toml"), 2)
+        yield command_row("derive the paper's model", derivations["astrocyte"], 20)
+        yield command_row(f"derive the slowest shipped model, {slowest}", derivations[slowest], 20)
+        yield command_row("check", timed(folder, "check"), 30)
+        yield command_row("analyze", timed(folder, "analyze"), 1)
+        timed(folder, "new", "mine", "--from", "facilitation")
+        timed(folder, "analyze", "mine.toml")
+        yield command_row("analyze a file with a nonlinear layer, cached", timed(folder, "analyze", "mine.toml"), 2)
         for name in ("astrocyte_equations", "two_populations", "astrocyte_two_populations"):
-            _timed(folder, "new", name, "--from", name)
-            _timed(folder, "analyze", f"{name}.toml")
-            yield _row(f"analyze a file of {name}, cached", _timed(folder, "analyze", f"{name}.toml"), 2)
+            timed(folder, "new", name, "--from", name)
+            timed(folder, "analyze", f"{name}.toml")
+            yield command_row(f"analyze a file of {name}, cached", timed(folder, "analyze", f"{name}.toml"), 2)
         grid = ("--over", "theta_u=0.1:0.5:100", "--over", "theta_v=0.1:0.5:100")
-        yield _row(
+        yield command_row(
             "100x100 verdicts of two_populations",
-            _timed(folder, "sweep", "two_populations", *grid, "--out", "two.nc"),
+            timed(folder, "sweep", "two_populations", *grid, "--out", "two.nc"),
             20,
         )
-        yield _row("verify", _timed(folder, "verify", "theta = c0 sin(2 Delta)"), 5)
+        yield command_row("verify", timed(folder, "verify", "theta = c0 sin(2 Delta)"), 5)
         for kind, statement in _NONLINEAR_STATEMENTS.items():
-            measured = _timed(folder, "verify", statement, "--model", "mine.toml")
-            yield _row(f"verify {kind}, with a nonlinear layer", measured, 10)
-        yield _row("audit the paper", _timed(folder, "audit"), 45)
+            measured = timed(folder, "verify", statement, "--model", "mine.toml")
+            yield command_row(f"verify {kind}, with a nonlinear layer", measured, 10)
+        yield command_row("audit the paper", timed(folder, "audit"), 45)
         axes = ("--over", "beta=0.001:0.1:50", "--over", "D=0.001:0.6:50")
-        yield _row(
-            "sweep --simulate, 50x50 to T = 500", _timed(folder, "sweep", *axes, "--simulate", "--out", "map.nc"), 30
+        yield command_row(
+            "sweep --simulate, 50x50 to T = 500", timed(folder, "sweep", *axes, "--simulate", "--out", "map.nc"), 30
         )
-        yield _row("waves", _timed(folder, "waves"), 3)
-        yield _row("branch over D", _timed(folder, "branch", "--vary", "D=0.001:0.6"), 20)
-        yield _row("sweep --waves, 50x50", _timed(folder, "sweep", *axes, "--waves", "--out", "speeds.nc"), 60)
-        yield _row("figures", _timed(folder, "figures", "--out", "figures"), 300)
+        yield command_row("waves", timed(folder, "waves"), 3)
+        yield command_row("branch over D", timed(folder, "branch", "--vary", "D=0.001:0.6"), 20)
+        yield command_row("sweep --waves, 50x50", timed(folder, "sweep", *axes, "--waves", "--out", "speeds.nc"), 60)
+        yield command_row("figures", timed(folder, "figures", "--out", "figures"), 300)
