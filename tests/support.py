@@ -80,3 +80,7 @@ ADAPTING_RING = typed(
     "u_t = -u - beta*v + conv(w, H(u - theta))", "v_t = alpha*(u - v)", alpha=0.1, beta=0.3, theta=0.5
 )
 PLAIN_FRONT = typed("u_t = -u + conv(w, H(u - theta))", domain="line", kernel="exp(-abs(x))/2", theta=0.2)
+
+LOGISTIC = "f(u) = 1/(1 + exp(-gain*(u - theta)))"
+SMOOTH_RING = typed("u_t = -u + conv(w, f(u))", LOGISTIC, gain=10, theta=0.5)
+SMOOTH_MODELS = ("astrocyte_sigmoid", "depression_sigmoid", "normalised")

@@ -51,7 +51,7 @@ OUTSIDE = {
     "pool that is not flat": (
         ["u_t = -u + conv(w, a*H(u - theta))", "a_t = 1 + H(u - theta) - a + a_xx"], "a_t = H - a + 1", "one level",
     ),
-    "smooth rate": (["u_t = -u + conv(w, tanh(u))"], "tanh(u)", "must be a step"),
+    "smooth rate beside a step": (["u_t = -u + conv(w, tanh(u) + H(u - theta))"], "tanh(u)", "cannot be mixed"),
     "nonlinear activity": (["u_t = -u^3 + conv(w, H(u - theta))"], "u^3", "constants times"),
     "no leak": (["u_t = conv(w, H(u - theta))"], "u", "needs a leak"),
     "input that jumps": ([USUAL + " + H(1 - abs(x))"], "abs(x)", "continuous"),
@@ -108,4 +108,4 @@ def test_any_damage_gives_a_model_or_a_refusal(damage):
     for position, length, scrap in damage:
         text = text[:position] + scrap + text[position + length :]
     with suppress(InputError):
-        assert parse_model(typed(text, **PAPER)).equations.populations
+        assert parse_model(typed(text, **PAPER)).equations.sums
