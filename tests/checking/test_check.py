@@ -2,14 +2,14 @@ import pytest
 
 import astrosym
 from astrosym.checking import driver
-from tests.support import DATA, FAULTS
+from tests.support import DATA, FAULTS, SMOOTH_MODELS
 
 
 @pytest.mark.parametrize(
     "model",
     [
-        # These two have only waves.
-        *sorted(set(astrosym.shipped_models()) - {"depression_waves", "recovery_pulses"}),
+        # These two have only waves, and the smooth ones have a file of their own.
+        *sorted(set(astrosym.shipped_models()) - {"depression_waves", "recovery_pulses", *SMOOTH_MODELS}),
         *sorted((DATA / "models").glob("*.toml")),
         FAULTS / "resonant.toml",
         FAULTS / "steep.toml",
