@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import astrosym
 from benchmarks.measuring import Row, at_most
@@ -15,19 +16,30 @@ _GIGABYTE = 1024.0
 _NONLINEAR_STATEMENTS = {"a zero of E": "E(0) = 0", "an inequality": "drift_index < index_inf"}
 
 
+def _high_water_marks(process: int) -> dict[int, float]:
+    """The peak memory in MB of a process and of each of its descendants. Its rusage would start from ours."""
+    try:
+        status = Path(f"/proc/{process}/status").read_text().splitlines()
+        children = " ".join(each.read_text() for each in Path(f"/proc/{process}/task").glob("*/children"))
+    except OSError:
+        return {}
+    marks = {process: int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM")}
+    for child in children.split():
+        marks |= _high_water_marks(int(child))
+    return marks
+
+
 def timed(folder: str, *arguments: str) -> tuple[float, float]:
-    """Seconds, and the peak memory in MB where the system tells it."""
+    """Seconds, and the peak memory in MB with that of any workers, where the system tells it."""
     start = time.perf_counter()
     environment = os.environ | {"ASTROSYM_CACHE": folder, "NUMBA_CACHE_DIR": folder}
     process = subprocess.Popen(
         [sys.executable, "-m", "astrosym", *arguments], cwd=folder, env=environment, stdout=subprocess.DEVNULL
     )
     if sys.platform == "linux":
-        # The child's own high-water mark. Its rusage would start from this process's.
         peak = 0.0
         while process.poll() is None:
-            with open(f"/proc/{process.pid}/status") as status:
-                peak = max([peak, *(int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM"))])
+            peak = max(peak, sum(_high_water_marks(process.pid).values()))
             time.sleep(0.01)
     else:
         peak = float("nan")
