@@ -37,8 +37,8 @@ _DERIVATIVES = [
     (rf"\\dot\s*\{{\s*(?P<name>{NAME})\s*\}}(?P<tail>{_SUBSCRIPT}*)(?P<by>)", False),
     (rf"\\dot\s+(?P<name>{NAME})(?P<by>)", False),
 ]
-# The call that the derivative in x of a bracket becomes.
-SLOPE = "slopeofflux"
+# The call that the derivative in x of a bracket becomes. An error may quote it.
+SLOPE = "ddx"
 _INTEGRAL = re.compile(r"\\o?int(?![A-Za-z])|∫")
 _SCRIPT = r"(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\mathbb\s*\{?R\}?|\\[A-Za-z]+|[^\s\\])"
 _LIMITS = re.compile(rf"\s*(?:\\limits)?(?:\s*_\s*(?P<low>{_SCRIPT})|\s*\^\s*(?P<high>{_SCRIPT})){{0,2}}")
