@@ -41,10 +41,8 @@ def _reciprocal(function: Callable[[Computed], Computed]) -> Callable[[Computed]
 
 
 _OPERATIONS: dict[str, Callable[..., Computed]] = {
-    **{
-        name: getattr(np, name)
-        for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "exp", "expm1", "log", "sign"]
-    },
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan")},
+    **{name: getattr(np, name) for name in ("exp", "expm1", "log", "log1p", "sign")},
     **{name: _reciprocal(getattr(np, base)) for name, base in (("cot", "tan"), ("sec", "cos"), ("csc", "sin"))},
     **{name: _reciprocal(getattr(np, base)) for name, base in (("coth", "tanh"), ("sech", "cosh"), ("csch", "sinh"))},
     "Add": _over_all(operator.add),

@@ -26,7 +26,7 @@ INTEGRANDS POPULATIONS SLOT MOST_ROOTS"""
 _OURS = """known given unknowns results context rest unused Known Complex Layer falling_root settle trajectory size_t
 Integrand cquadrature creal offsetof"""
 _NAMES = {"Abs": "fabs", "Min": "lesser", "Max": "greater"} | SPECIAL
-_ELEMENTARY = "sin cos tan sinh cosh tanh asin acos atan exp expm1 log sqrt pow abs sign squared"
+_ELEMENTARY = "sin cos tan sinh cosh tanh asin acos atan exp expm1 log log1p sqrt pow abs sign squared"
 _FUNCTIONS = [*_ELEMENTARY.split(), *_NAMES.values()]
 _RESERVED = {*f"{_KEYWORDS} {_MACROS} {_OURS}".split(), *_FUNCTIONS, *(f"c{name}" for name in _FUNCTIONS)}
 _MACRO_FAMILIES = re.compile(

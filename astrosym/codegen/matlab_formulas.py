@@ -21,7 +21,7 @@ endenumeration endevents endfor endfunction endif endmethods endparfor endproper
 endarguments arguments enumeration events methods properties varargin varargout nargin nargout ans"""
 _NAMES = {"Abs": "abs", "Min": "lesser", "Max": "greater"} | SPECIAL
 _OURS = """known result pi Inf NaN pick real_only falling_root settle trajectory quadrature sin cos tan sinh cosh tanh
-asin acos atan exp expm1 log sqrt sign"""
+asin acos atan exp expm1 log log1p sqrt sign"""
 _RESERVED = {*_KEYWORDS.split(), *_OURS.split(), *_NAMES.values()}
 # MATLAB leaves the real numbers where NumPy and C give NaN.
 _MAY_BE_COMPLEX = ("sqrt", "log", "asin", "acos")

@@ -8,6 +8,9 @@ from collections.abc import Collection
 from itertools import permutations
 
 import sympy as sp
+from sympy.codegen.cfunctions import log1p
+
+_TINY = sp.Float(1e-300)
 
 
 class Guarded(sp.Function):
@@ -66,8 +69,9 @@ class Softplus(Guarded):
         return sp.log(1 + sp.exp(self.args[0]))
 
     def coded(self) -> sp.Expr:
-        size = sp.Abs(self.args[0], evaluate=False)
-        return (self.args[0] + size) / 2 + sp.log(1 + sp.exp(-size))
+        """Never 0, so that the slope of a power of it is finite."""
+        z = self.args[0]
+        return sp.Max(z, _TINY, evaluate=False) + log1p(sp.exp(-sp.Abs(z, evaluate=False)))
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return Logistic(self.args[0])

@@ -103,6 +103,20 @@ def test_a_flat_state_is_no_bump(cli):
     assert (reply.status, reply.json["bumps"], "only the flat state" in reply.json["note"]) == (0, [], True)
 
 
+def test_a_slope_that_has_no_bound_makes_no_flat_state():
+    model = parse_model(typed("u_t = -u - 1 + conv(w, sqrt(abs(u)))", kernel="-1/(2*pi)"))
+    assert astrosym.analyze(model).note.endswith(f"only the flat state u = {-(3 + 5**0.5) / 2:.6g}")
+
+
+def test_a_power_of_a_softplus_has_its_bump():
+    """Far below its threshold the rate underflows, and the power's slope has no bound at 0."""
+    x = np.linspace(-np.pi, np.pi, 4000, endpoint=False)
+    peak = brentq(lambda a: np.mean(np.cos(x) * np.logaddexp(0, 10 * a * np.cos(x)) ** 0.8) * 2 * np.pi - a, 1, 1e7)
+    model = parse_model(typed("u_t = -u + conv(w, log(1 + exp(10*u))^0.8)", kernel="cos(x)"))
+    bump = astrosym.analyze(model).widest
+    assert (bump.peak, bump.verdict) == (pytest.approx(peak, rel=1e-6), "stable")
+
+
 @pytest.mark.parametrize(
     "command", [("evans", "normalised", "--at", "0.1"), ("verify", "u = 1", "--model", "normalised")]
 )

@@ -86,6 +86,14 @@ def _balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Float
     return values, sizes
 
 
+def _are_roots(medium: Medium, values: Floats) -> Mask:
+    """Newton's steps are also short where a slope has no bound. At a root, a nudge outweighs what is left."""
+    rates, nudges = flat_rates(medium, values).rates, 1e-6 * (np.abs(values) + 1e-2)
+    ways = np.concatenate([np.eye(len(values)), -np.eye(len(values))])[..., None]
+    changes = [np.abs(flat_rates(medium, values + way * nudges).rates - rates) for way in ways]
+    return (np.abs(rates) <= np.fmax.reduce(changes)).all(axis=0)
+
+
 def rests_of(medium: Medium) -> Floats:
     """A column for each flat state that is found, by rising first field.
 
@@ -98,7 +106,8 @@ def rests_of(medium: Medium) -> Floats:
     values, sizes = _balanced(medium, _balanced(medium, values, np.arange(count) != driven)[0], np.ones(count, bool))
     values = values[:, (sizes < 1e-9) & (np.abs(values).max(axis=0) < 1e9)]
     if values.size:
-        values = values[:, is_sound(medium, np.array(_far(medium)), values, flat_rates(medium, values).sums)]
+        sums = flat_rates(medium, values).sums
+        values = values[:, _are_roots(medium, values) & is_sound(medium, np.array(_far(medium)), values, sums)]
     rests: list[Floats] = []
     for column in values.T[np.argsort(values[0])]:
         if not any(np.allclose(column, other, 1e-6, 1e-9) for other in rests):
