@@ -16,17 +16,15 @@ _GIGABYTE = 1024.0
 _NONLINEAR_STATEMENTS = {"a zero of E": "E(0) = 0", "an inequality": "drift_index < index_inf"}
 
 
-def _high_water_marks(process: int) -> dict[int, float]:
-    """The peak memory in MB of a process and of each of its descendants. Its rusage would start from ours."""
+def _high_water_mark(process: int) -> float:
+    """The peak memory in MB of a process and of its descendants. Its rusage would start from ours."""
     try:
         status = Path(f"/proc/{process}/status").read_text().splitlines()
         children = " ".join(each.read_text() for each in Path(f"/proc/{process}/task").glob("*/children"))
     except OSError:
-        return {}
-    marks = {process: int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM")}
-    for child in children.split():
-        marks |= _high_water_marks(int(child))
-    return marks
+        return 0.0
+    own = sum(int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM"))
+    return own + sum(_high_water_mark(int(child)) for child in children.split())
 
 
 def timed(folder: str, *arguments: str) -> tuple[float, float]:
@@ -39,7 +37,7 @@ def timed(folder: str, *arguments: str) -> tuple[float, float]:
     if sys.platform == "linux":
         peak = 0.0
         while process.poll() is None:
-            peak = max(peak, sum(_high_water_marks(process.pid).values()))
+            peak = max(peak, _high_water_mark(process.pid))
             time.sleep(0.01)
     else:
         peak = float("nan")
