@@ -87,6 +87,17 @@ def test_a_rectifier_converges_slowly_and_its_error_shows_it():
     assert any("corners" in note for note in analysis.caveats)
 
 
+@pytest.mark.parametrize(
+    ("p", "beta", "verdict"), [(0.3, 0.1064594, "undecided"), (0.5, 0.02, "stable"), (0.8, 0.11, "unstable")]
+)
+def test_the_errors_cover_a_cusp(p, beta, verdict):
+    """Whatever the rate, the drift index is 1 - beta/alpha. Each grid alone calls the first bump stable."""
+    rates = "u_t = -u - beta*v + conv(w, max(u - 0.11260353672, 0)^p)", "v_t = (u - v)/10"
+    bump = astrosym.analyze(parse_model(typed(*rates, p=p, beta=beta))).widest
+    assert abs(bump.drift_index - (1 - 10 * beta)) < bump.errors["drift_index"]
+    assert bump.verdict == verdict
+
+
 def test_a_rate_that_falls_between_the_cells_is_undecided():
     bump = astrosym.analyze(parse_model(ADAPTING), {"gain": 1e7}).widest
     assert (bump.verdict, "does not converge" in bump.reason) == ("undecided", True)

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from astrosym.analysis.boundaries import BoundaryLine, Crossing
 from astrosym.analysis.model_instance import SmoothInstance
+from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.maps import judged
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.runtime.smooth.bump_search import drift_index
@@ -73,7 +74,7 @@ class _Scan:
             raise Lost
         self.bumps[value] = found
         if self.is_drift:
-            return drift_index(bump.medium, bump.state), bump.error_of(lambda state: drift_index(bump.medium, state))
+            return drift_index(bump.medium, bump.state), drift_index_error(bump)
         leading, error = spectrum_of(bump, 1, is_quick=True).leading
         return leading.real, error
 

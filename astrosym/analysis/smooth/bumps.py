@@ -8,6 +8,7 @@ import numpy as np
 
 from astrosym.analysis.bumps import Analysis, BumpReport
 from astrosym.analysis.model_instance import SmoothInstance
+from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
 from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import Survey, drift_index, in_order, main_bump, surveyed
@@ -84,7 +85,6 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
         "half_width": lambda state: shape_of(state).half_width,
         "peak": lambda state: shape_of(state).peak,
         "height": lambda state: shape_of(state).height,
-        "drift_index": partial(drift_index, bump.medium),
         **{f"{name}_{side}": partial(_level, bump, name, side == "in") for name in names for side in ("in", "out")},
     }
     rates = {
@@ -110,7 +110,7 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
         height=shape.height,
         continuous=spectrum.band,
         errors={name: bump.error_of(measure) for name, measure in measures.items()}
-        | {"continuous": spectrum.band_error},
+        | {"drift_index": drift_index_error(bump), "continuous": spectrum.band_error},
         eigenvalue_errors=[error for _, error in listed],
     )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.analysis.smooth.band import band_edge
+from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
 from astrosym.analysis.stability import VERDICTS, Finding
 from astrosym.runtime.arrays import Complexes
@@ -121,6 +122,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
     ]
     *rougher, fine = first, *others
     share = _STILL_WITH_CORNERS if medium.formulas.has_corners else _STILL
+    unseen = cusp_errors(solution)[0]
     standing, risks = [], [modes.unsettled for each in (first, *others) for modes in each.modes.values()]
     for sector, (grid, modes) in enumerate(fine.modes.items()):
         known = [list(each.modes.values())[sector].values for each in rougher]
@@ -128,7 +130,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
             scale = max(abs(value), fine.slowest)
             error = max(np.abs(values - value).min(initial=np.inf) for values in known) + 10 * accuracy * scale
             if error <= share * scale:
-                standing.append(Eigenvalue(value, float(error), grid, vector))
+                standing.append(Eigenvalue(value, float(error) + unseen, grid, vector))
             # One that does not stand still and lies near the continuous spectrum only samples that.
             is_sample = error > share * scale and value.real <= fine.band / 2
             risks.append(value.real + (min(_CLEAR * error, abs(value.real) / 2) if is_sample else _CLEAR * error))
@@ -145,7 +147,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
         finding = Finding.GROWING_EIGENVALUE
     elif fine.band > _CLEAR * band_error:
         finding = Finding.GROWING_BAND
-    elif max(*risks, fine.band + _CLEAR * band_error) < 0:
+    elif max(*risks, fine.band + _CLEAR * band_error) < -_CLEAR * unseen:
         finding = Finding.DECAYS
     else:
         doubt = "its spectrum comes too near the imaginary axis to place, or does not stand still under refinement"
