@@ -109,6 +109,13 @@ def test_the_bump_does_not_depend_on_the_diffusion(D, verdict):
     assert (bump.peak, bump.verdict) == (pytest.approx(1.5476108429, abs=1e-9), verdict)
 
 
+def test_a_bump_that_the_search_would_circle():
+    """Threshold accommodation. The peak is that of Euler steps with the FFT, on 8,192 points of a ring of length 40."""
+    rates = "u_t = -u + conv(w, f(u - h))", "h_t = 0.04 - h + 0.16*f(u - 0.1)", "f(u) = 1/(1 + exp(-150*u))"
+    bump = astrosym.analyze(parse_model(typed(*rates, domain="line", kernel="(1 - abs(x))*exp(-abs(x))"))).widest
+    assert (bump.peak, bump.verdict) == (pytest.approx(0.66129, abs=1e-4), "stable")
+
+
 def test_a_flat_state_is_no_bump(cli):
     reply = cli("analyze", "astrocyte_sigmoid", "--set", "gain=0.5", "--json")
     assert (reply.status, reply.json["bumps"], "only the flat state" in reply.json["note"]) == (0, [], True)

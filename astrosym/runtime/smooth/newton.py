@@ -16,7 +16,7 @@ from .shape import is_flat, scales_of
 _ITERATIONS, _LONGEST = 30, 0.5
 # Steps below this that no longer shrink are rounding.
 _NOISE = 1e-7
-_TIME_STEPS, _CHANGE = 300, 0.2
+_TIME_STEPS, _CHANGE, _HASTE = 300, 0.2, 0.03
 
 
 class Step(NamedTuple):
@@ -106,10 +106,13 @@ def solved(medium: Medium, guess: State, accuracy: float = 1e-8) -> State | None
 def relaxed(
     medium: Medium, start: State, is_hopeless: Callable[[State], bool] = lambda _: False, steps: int = _TIME_STEPS
 ) -> State | None:
-    """Implicit Euler steps that grow into Newton's. A bump's fields all get one pace, which stops any ringing."""
+    """Implicit Euler steps that grow into Newton's.
+
+    A bump's fields all get one pace, which stops most ringing. After `steps`, the others outrun the driven one.
+    """
     state, pace = medium.fitting(start), None
     with suppress(np.linalg.LinAlgError, IndexError):
-        for count in range(steps):
+        for count in range(steps + steps // 2 * state.grid.is_half):
             system = System(medium, state, scales_of(medium, state, 0.3))
             rates = system.jacobian.rates
             masses = (
@@ -117,6 +120,8 @@ def relaxed(
                 if state.grid.is_half
                 else np.full(len(rates), rates.min())
             )
+            if count >= steps:
+                masses = masses * np.where(np.arange(len(rates)) == medium.formulas.driven, 1, _HASTE)
             pace = pace or 3 * (rates / masses).max()
             step = system.step(system.solver(pace * masses), 1e-3)
             size = float(np.abs(step.values / system.scales).max())
