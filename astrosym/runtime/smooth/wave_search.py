@@ -86,9 +86,11 @@ class _Search:
             def is_hopeless(state: State, others: Floats = others) -> bool:
                 scales, field = scales_of(medium, state), state.values[0]
                 is_front = (np.abs(others - state.values[:, 0]) < 0.02 * scales).all(axis=1).any()
+                # Corners or a steep rate use up the cells even in the first window.
+                is_spent = state.grid.cells >= SEARCH_CELLS and state.grid.end - state.grid.start > 16 * grid.end
                 return bool(
                     is_front
-                    or (state.grid.cells >= SEARCH_CELLS and field[0] > (field.max() + field[-1]) / 2)
+                    or (is_spent and field[0] > (field.max() + field[-1]) / 2)
                     or (field.max() - field[-1] < 0.2 * medium.unit)
                     or state.speed < -1e3 * _speed_scale(medium, state._replace(speed=0.0))
                 )
