@@ -5,7 +5,10 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import astrosym
+from astrosym.analysis.model_instance import any_instance
 from astrosym.model.model_file import parse_model
+from astrosym.runtime.smooth.bump_search import surveyed
+from astrosym.runtime.smooth.wave_search import waves_beside
 from benchmarks import dense_route
 from tests.support import LOGISTIC, SMOOTH_RING, edited, typed, written
 
@@ -147,6 +150,22 @@ def test_the_published_pulse():
     slow, fast = astrosym.waves("depression_sigmoid").waves
     assert fast.speed == pytest.approx(0.24718262765, abs=1e-8) and fast.errors["speed"] < 1e-7
     assert (slow.verdict, fast.verdict) == ("unstable", "stable")
+
+
+@pytest.mark.parametrize(
+    ("rate", "values", "speed"),
+    [
+        ("min(max(8*z, 0), 1)", {"alpha": 20, "beta": 0.4, "gamma": 0.1, "theta": 0.1}, 1.567),
+        ("1/(1 + exp(-267.0836*z))", {"alpha": 47.869, "beta": 0.136, "gamma": 0.1229, "theta": 0.1183}, 3.05),
+    ],
+)
+def test_a_pulse_that_takes_all_the_cells_of_a_search(rate, values, speed):
+    """The speeds are those of midpoint steps with the FFT, on 8,192 points of a ring of length 400."""
+    rates = "u_t = -u + conv(w, q*r)", "q_t = (1 - q)/alpha - beta*q*r", "5*a_t = gamma*r - a", "r = f(u - a - theta)"
+    model = parse_model(typed(*rates, f"f(z) = {rate}", domain="line", kernel="exp(-abs(x))/2", **values))
+    with np.errstate(all="ignore"):
+        found = waves_beside(surveyed(any_instance(model, {}).medium)).found
+    assert max(state.speed for _, state, _ in found) == pytest.approx(speed, rel=2e-3)
 
 
 def test_a_front_stands_still_where_its_rests_balance():

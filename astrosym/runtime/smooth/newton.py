@@ -110,7 +110,7 @@ def relaxed(
 
     A bump's fields all get one pace, which stops most ringing. After `steps`, the others outrun the driven one.
     """
-    state, pace = medium.fitting(start), None
+    state, pace, last = medium.fitting(start), None, np.zeros(0)
     with suppress(np.linalg.LinAlgError, IndexError):
         for count in range(steps + steps // 2 * state.grid.is_half):
             system = System(medium, state, scales_of(medium, state, 0.3))
@@ -124,13 +124,17 @@ def relaxed(
                 masses = masses * np.where(np.arange(len(rates)) == medium.formulas.driven, 1, _HASTE)
             pace = pace or 3 * (rates / masses).max()
             step = system.step(system.solver(pace * masses), 1e-3)
-            size = float(np.abs(step.values / system.scales).max())
+            size = float(np.abs(change := step.values / system.scales).max())
             if not size < 2 * _CHANGE:
                 pace *= 4
                 if pace > 1e12:
                     break
                 continue
-            state, pace = moved(state, step), pace * float(np.clip(size / _CHANGE, 0.5, 2))
+            # At a steep rate, long steps may swing between two states for ever.
+            swings = last.shape == change.shape and np.vdot(last, change) < -0.7 * np.vdot(last, last)
+            share = 0.5 if swings else 1.0
+            last = share * change
+            state, pace = moved(state, step, share), pace * float(np.clip(size / _CHANGE, 0.5, 2))
             if is_flat(medium, state, 1e-3) or np.abs(state.values).max() > 1e9 * medium.unit or is_hopeless(state):
                 break
             has_arrived = pace < 0.02 and size < 0.01
