@@ -10,7 +10,7 @@ from itertools import permutations
 import sympy as sp
 from sympy.codegen.cfunctions import log1p
 
-_TINY = sp.Float(1e-300)
+_TINY = sp.Rational(1, 10**300)
 
 
 class Guarded(sp.Function):
