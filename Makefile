@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# `make test SLOW=1` adds the tests that are marked slow.
+SLOW ?=
 
 .PHONY: run test lint
 
@@ -8,7 +10,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q astrosym generated
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	$(BIN)/python -m pytest -n auto --dist worksteal $(if $(SLOW),,-m "not slow")
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

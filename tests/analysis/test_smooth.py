@@ -112,6 +112,7 @@ def test_the_bump_does_not_depend_on_the_diffusion(D, verdict):
     assert (bump.peak, bump.verdict) == (pytest.approx(1.5476108429, abs=1e-9), verdict)
 
 
+@pytest.mark.slow
 def test_a_bump_that_the_search_would_circle():
     """Threshold accommodation. The peak is that of Euler steps with the FFT, on 8,192 points of a ring of length 40."""
     rates = "u_t = -u + conv(w, f(u - h))", "h_t = 0.04 - h + 0.16*f(u - 0.1)", "f(u) = 1/(1 + exp(-150*u))"
@@ -152,6 +153,7 @@ def test_the_published_pulse():
     assert (slow.verdict, fast.verdict) == ("unstable", "stable")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate", "values", "speed"),
     [

@@ -10,8 +10,8 @@ from tests.support import DATA, FAULTS, SMOOTH_MODELS
     [
         # These two have only waves, and the smooth ones have a file of their own.
         *sorted(set(astrosym.shipped_models()) - {"depression_waves", "recovery_pulses", *SMOOTH_MODELS}),
-        *sorted((DATA / "models").glob("*.toml")),
-        FAULTS / "resonant.toml",
+        *(pytest.param(path, marks=pytest.mark.slow) for path in sorted((DATA / "models").glob("*.toml"))),
+        pytest.param(FAULTS / "resonant.toml", marks=pytest.mark.slow),
         FAULTS / "steep.toml",
     ],
     ids=str,

@@ -33,6 +33,7 @@ def failures(report):
     return [check.name for check in report.checks if not check.passed]
 
 
+@pytest.mark.slow
 @settings(max_examples=6, suppress_health_check=["function_scoped_fixture"])
 @given(st.integers(0, 10_000))
 def test_a_random_model_passes(seed):
@@ -41,6 +42,7 @@ def test_a_random_model_passes(seed):
     assert failures(astrosym.check(model, thresholds)) == []
 
 
+@pytest.mark.slow
 def test_two_populations_that_share_a_pool_pass():
     assert failures(astrosym.check(parse_model(SHARED_POOL))) == []
 
@@ -66,6 +68,7 @@ def test_one_flipped_sign_fails(model, function, name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((DATA / "published").glob("*.toml")), ids=lambda path: path.stem)
 def test_a_published_model_passes(path):
     assert failures(astrosym.check(path)) == []
