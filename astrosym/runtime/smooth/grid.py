@@ -102,7 +102,10 @@ def _stencils(kind: str, cells: int) -> Stencils:
         columns, signs = grid.source(columns) if folds else (columns, np.ones(columns.shape))
         signs[grid.infinite * on_cells] = 0
         rows = np.repeat(np.arange(len(firsts)), len(weights))
-        return csr_array(((signs * weights).ravel(), (rows, columns.ravel())), (len(firsts), cells + 7 * (not folds)))
+        made = csr_array(((signs * weights).ravel(), (rows, columns.ravel())), (len(firsts), cells + 7 * (not folds)))
+        # The banded matrix needs each entry once, and SciPy 1.13.0 keeps duplicates.
+        made.sum_duplicates()
+        return made
 
     own, staggered = np.arange(cells), np.concatenate([-_STAGGERED[::-1], _STAGGERED])
     to_faces, from_faces = matrix(np.arange(-7, cells), staggered, on_cells=False), matrix(own, staggered, False)
