@@ -16,7 +16,6 @@ from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
-from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import scan_grid
 from astrosym.runtime.widest import main_of
 
@@ -80,11 +79,6 @@ class Analysis:
     def widest(self) -> BumpReport | None:
         centres, heights = [bump.centre for bump in self.bumps], [bump.height or 1.0 for bump in self.bumps]
         return self.bumps[main_of(centres, heights)] if self.bumps else None
-
-
-def widest_of(centres: Sequence[float] | Floats) -> int:
-    """The position of the widest among bumps in their order: the last at the first centre."""
-    return int(np.count_nonzero(np.equal(centres, centres[0]))) - 1
 
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
@@ -228,4 +222,4 @@ def widest_bump(instance: ModelInstance) -> Batch:
         batch = every_bump(instance.evaluator, instance.floats)
     if batch is None:
         raise NoBump(why_no_bump(instance))
-    return batch.only(widest_of(batch.state.centre))
+    return batch.only(main_of(batch.state.centre.tolist(), [1.0] * len(batch)))

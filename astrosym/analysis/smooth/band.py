@@ -7,7 +7,7 @@ from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.flat import coupled_jacobian, growth_of, slope_table
 from astrosym.runtime.smooth.grid import FRONT
 from astrosym.runtime.smooth.medium import Medium, State, in_rows, kernel_transforms
-from astrosym.runtime.smooth.shape import scales_of
+from astrosym.runtime.smooth.shape import scales_of, vertex
 
 _WAVE_NUMBERS = 4096
 
@@ -15,10 +15,7 @@ _WAVE_NUMBERS = 4096
 def _top(samples: Floats) -> float:
     """With the parabola through the highest sample and those beside it."""
     best = int(samples.argmax())
-    if best in (0, len(samples) - 1):
-        return float(samples[best])
-    low, top, high = samples[best - 1 : best + 2]
-    return float(top + ((high - low) ** 2 / (8 * (2 * top - low - high)) if top > max(low, high) else 0))
+    return float(samples[best]) if best in (0, len(samples) - 1) else vertex(*samples[best - 1 : best + 2])
 
 
 def _at_rest(medium: Medium, table: Floats, x: float, fineness: int) -> float:

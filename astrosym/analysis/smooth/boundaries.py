@@ -45,7 +45,7 @@ class _Scan:
             self.seen[value] = each.spectrum.verdict, index
 
     def carried(self, value: float) -> Found | None:
-        """From the nearest bump on either side, and the wider if they differ."""
+        """From the nearer of the bumps on either side, or else from the other."""
         known, medium = sorted(each for each, found in self.bumps.items() if found), self.medium(value)
         k = int(np.searchsorted(known, value))
         for near in sorted(known[max(k - 1, 0) : k + 1], key=lambda each: abs(each - value)):

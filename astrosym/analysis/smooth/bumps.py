@@ -14,7 +14,6 @@ from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import Survey, drift_index, in_order, main_bump, surveyed
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
-from astrosym.runtime.smooth.flat import are_stable
 from astrosym.runtime.smooth.grid import EVEN, ODD
 from astrosym.runtime.smooth.medium import State
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
@@ -48,11 +47,11 @@ def why_none(survey: Survey) -> str:
         return "no bump was found that survives a finer grid or a longer line"
     if survey.collection.has_patterns:
         return "no bump was found, only flat states and patterns that do not have a single peak"
-    name, stable = survey.medium.formulas.fields[0], are_stable(survey.medium, survey.rests)
+    name, count = survey.medium.formulas.fields[0], survey.rests.shape[1]
     levels = ", ".join(f"{name} = {level + 0:.6g}" for level in np.round(survey.rests[0], 12))
-    if not len(stable):
+    if not count:
         return "no bump was found, and no flat state either"
-    return f"no bump was found, only the flat state{'s' * (len(stable) > 1)} {levels}"
+    return f"no bump was found, only the flat state{'s' * (count > 1)} {levels}"
 
 
 def caveats_of(collection: Collection, things: str, has_corners: bool) -> list[str]:

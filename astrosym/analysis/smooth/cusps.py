@@ -8,10 +8,9 @@ import numpy as np
 from astrosym.analysis.smooth.krylov import own_rates
 from astrosym.runtime.arrays import Floats, Real
 from astrosym.runtime.smooth.bump_search import drift_index
-from astrosym.runtime.smooth.linearisation import Linearisation
+from astrosym.runtime.smooth.linearisation import jacobian_at
 from astrosym.runtime.smooth.medium import exact_gate, in_rows
 from astrosym.runtime.smooth.refinement import Solution
-from astrosym.runtime.smooth.shape import scales_of
 
 # A slope at a corner that is this many times those a few cells to either side has no bound.
 _SPIKE, _AWAY = 1.15, 5
@@ -42,7 +41,7 @@ def cusp_errors(solution: Solution) -> tuple[float, float]:
     medium, state = solution.medium, solution.state
     if not medium.formulas.has_corners or not (share := _lost_share(solution)):
         return 0.0, 0.0
-    jacobian = Linearisation(medium, state, medium.residual(state).sums, scales_of(medium, state))
+    jacobian = jacobian_at(medium, state)
     error = share * float(jacobian.rates[medium.formulas.driven])
     return error, error / float(own_rates(jacobian).min())
 

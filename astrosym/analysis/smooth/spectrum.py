@@ -99,7 +99,6 @@ class Spectrum:
         return sorted(pairs, key=lambda pair: -pair[0].real)[:most]
 
     def reason(self, is_pinned: bool) -> str:
-        value = self.leading[0]
         if self.finding == Finding.DECAYS:
             return "every mode decays" + ", apart from translation" * (not is_pinned)
         if self.finding == Finding.GROWING_BAND:

@@ -10,9 +10,9 @@ from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.newton import System
+from astrosym.runtime.smooth.linearisation import jacobian_at
 from astrosym.runtime.smooth.refinement import Solution
-from astrosym.runtime.smooth.shape import scales_of, speed_scale
+from astrosym.runtime.smooth.shape import speed_scale
 from astrosym.simulate.smooth.probes import growth_rates, motion
 
 SPEED, SHAPE, GROWTH = 0.002, 0.002, 0.01
@@ -23,7 +23,7 @@ _MISSED = 0.1
 
 
 def _rates(solution: Solution) -> Floats:
-    return own_rates(System(solution.medium, solution.state, scales_of(solution.medium, solution.state)).jacobian)
+    return own_rates(jacobian_at(solution.medium, solution.state))
 
 
 def moves_as_solved(name: str, dynamics: SmoothDynamics, solution: Solution, spectrum: Spectrum) -> Check:

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..arrays import Floats
 from ..keywords import Keywords, with_keywords
-from .bump_search import drift_index, every_bump, in_order, main_bump, surveyed
+from .bump_search import drift_index, every_bump, main_bump, surveyed
 from .contract import SmoothFormulas
 from .fitting import unfolded
 from .grid import FRONT, RING, Grid
@@ -49,8 +49,7 @@ def with_eliminated(medium: Medium, values: Floats) -> dict[str, Floats]:
 
 def main_found(medium: Medium) -> Found | None:
     """The widest bump, on a searching grid."""
-    found = {id(state): (own, state) for own, state, _ in surveyed(medium).collection.found}
-    best = main_bump([Solution(own, state, [], _ROUGH) for own, state in found.values()])
+    best = main_bump([Solution(own, state, [], _ROUGH) for own, state, _ in surveyed(medium).collection.found])
     return best and (best.medium, best.state)
 
 
@@ -103,7 +102,7 @@ class SmoothEvaluator:
     @np.errstate(all="ignore")
     def bumps(self, keywords: Keywords) -> list[Profile]:
         arrays, medium = self._one(keywords, "bumps")
-        return [_profile(arrays, [each]) for each in in_order(every_bump(medium) if medium else [])]
+        return [_profile(arrays, [each]) for each in (every_bump(medium) if medium else [])]
 
     def waves(self, keywords: Keywords) -> list[Profile]:
         arrays, medium = self._one(keywords, "waves")

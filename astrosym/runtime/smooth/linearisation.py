@@ -15,7 +15,8 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..arrays import Floats, Indices, Numbers, Real
 from .grid import RING
-from .medium import Medium, State, in_rows
+from .medium import Medium, State, exact_gate, in_rows
+from .shape import scales_of
 
 # A may be singular where J is not. This share of each field's rate is added to it.
 _REGULARISING = 1e-9
@@ -25,7 +26,7 @@ _RESTART, _CYCLES = 200, 2
 def cell_gate(argument: Real, value: Real) -> Floats:
     """A step counts with the share of its cell that is on, which keeps a corner's error at the second order."""
     if np.ndim(argument) == 0:
-        return np.where(np.greater(argument, 0), value, 0.0)
+        return exact_gate(argument, value)
     share = np.clip(np.nan_to_num(0.5 + argument / np.abs(np.gradient(argument)), nan=0.0), 0, 1)
     return np.where((share > 0) & np.isfinite(value), share * value, 0.0)
 
@@ -138,6 +139,11 @@ class Linearisation:
             elif i in few and j in few:
                 corner[own[i], own[j]] = -(few[i].weighted * slope) @ np.transpose(few[j].modes)  # type: ignore[arg-type]
         return columns.reshape(-1, self.order.size), rows.reshape(-1, self.order.size), corner
+
+
+def jacobian_at(medium: Medium, state: State) -> Linearisation:
+    """In the state's own scales."""
+    return Linearisation(medium, state, medium.residual(state).sums, scales_of(medium, state))
 
 
 class Solver:

@@ -71,13 +71,17 @@ def rough_half_width(state: State) -> float:
     return np.count_nonzero(_above_half(state)) * state.grid.spacing / (2 - state.grid.is_half)
 
 
+def vertex(low: float, top: float, high: float) -> float:
+    """The height of the parabola through three even samples, if the middle one is the highest."""
+    return float(top + ((high - low) ** 2 / (8 * (2 * top - low - high)) if top > max(low, high) else 0))
+
+
 def _extreme(state: State, sign: int) -> float:
     grid, field = state.grid, sign * state.values[0]
     if (best := int(field.argmax())) in (0, grid.cells - 1) and grid.is_open:
         return float(sign * field[best])
     near = grid.interpolated(field, grid.positions[best] + grid.spacing * _FINE)
-    low, top, high = near[np.clip(near.argmax(), 1, len(near) - 2) + np.array([-1, 0, 1])]
-    return float(sign * (top + ((high - low) ** 2 / (8 * (2 * top - low - high)) if top > max(low, high) else 0)))
+    return sign * vertex(*near[np.clip(near.argmax(), 1, len(near) - 2) + np.array([-1, 0, 1])])
 
 
 def _crossing(state: State, level: float, cell: int) -> float:

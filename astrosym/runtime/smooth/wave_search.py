@@ -13,6 +13,7 @@ from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
 from .flat import are_stable, flat_course, flat_jacobian, growth_of
 from .grid import EVEN, FRONT, PULSE, RING
+from .linearisation import jacobian_at
 from .medium import Medium, State
 from .newton import Step, System, moved, relaxed, settled
 from .paths import Path, Station
@@ -20,8 +21,8 @@ from .refinement import Solution
 from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, speed_scale
 
 _STEPS, _MOST_WAVES = 120, 10
-# The most by which the driven field's pace is changed, and the least speed as a share of its scale.
-_RATIO, _CREEPING = 300.0, 0.02
+# The most by which the driven field's pace is changed.
+_RATIO = 300.0
 
 
 class _Search:
@@ -79,9 +80,7 @@ class _Search:
     def pulses_on_the_line(self) -> Iterator[State | None]:
         medium, grid = self.medium, first_grid(self.medium, PULSE)
         for rest in self.rests.T[:2]:
-            others = np.array([each for each in self.rests.T if each is not rest and each[0] != rest[0]]).reshape(
-                -1, len(rest)
-            )
+            others = self.rests.T[self.rests[0] != rest[0]]
 
             def is_hopeless(state: State, others: Floats = others) -> bool:
                 scales, field = scales_of(medium, state), state.values[0]
@@ -141,7 +140,7 @@ def _pulse_is_lost(medium: Medium, first: State, here: Station, there: Station) 
 
 
 def _rates(medium: Medium, state: State) -> Floats:
-    return System(medium, state, scales_of(medium, state)).jacobian.rates
+    return jacobian_at(medium, state).rates
 
 
 def _speed_scale(medium: Medium, state: State) -> float:

@@ -9,7 +9,7 @@ from astrosym import limits
 from astrosym.model.arrays import Floats
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
-from astrosym.simulate.smooth.tissue import Tissue
+from astrosym.simulate.smooth.tissue import Tissue, sizes_of
 
 # The tolerance only sets the first time step. Whoever measures refines until the result stands still.
 _KICK, _TOLERANCE, _RUNS = 1e-6, 1e-3, 14
@@ -35,10 +35,6 @@ def _prepared(
     return tissue, duration, round(start.speed * duration / tissue.spacing), steps
 
 
-def _sizes(values: Floats) -> Floats:
-    return np.maximum(np.ptp(values, axis=1), 0.1 * np.abs(values).max(axis=1))[:, None] + 1e-12
-
-
 @np.errstate(all="ignore")
 def motion(dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float) -> tuple[float, float]:
     """The speed of its leading edge, and how much its shape changed as a share of each field's size."""
@@ -54,7 +50,7 @@ def motion(dynamics: SmoothDynamics, start: SmoothState, duration: float, refine
     first = place(edge)
     tissue.values = tissue.advanced(tissue.values, duration, steps)
     way = start.speed * duration
-    change = np.abs(tissue.values - start.profile(tissue.x - way)) / _sizes(tissue.values)
+    change = np.abs(tissue.values - start.profile(tissue.x - way)) / sizes_of(tissue.values)
     # The ends of a window are no part of the line.
     inner = tissue.is_ring | (
         (tissue.x > 0.5 * (start.window[0] - edge) + way) & (tissue.x < 0.5 * (start.window[1] + edge))
@@ -72,7 +68,7 @@ def growth_rates(
     """
     has_corners = dynamics.equations.has_corners
     tissue, duration, cells, steps = _prepared(dynamics, start, duration, refinement, _RUNS * (1 + has_corners) + 1)
-    sizes, span = _sizes(tissue.values), np.ptp(tissue.x)
+    sizes, span = sizes_of(tissue.values), np.ptp(tissue.x)
     undisturbed = tissue.advanced(tissue.values, duration, steps)
     generator = np.random.default_rng(0)
     harmonics = np.exp(2j * np.pi * np.arange(6)[:, None] * tissue.x / (span + tissue.spacing))

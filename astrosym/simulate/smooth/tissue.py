@@ -21,6 +21,10 @@ _PER_CELL = 0.2
 _DISTURBANCE = 1e-3
 
 
+def sizes_of(values: Floats) -> Floats:
+    return np.maximum(np.ptp(values, axis=1), 0.1 * np.abs(values).max(axis=1))[:, None] + 1e-12
+
+
 class Tissue:
     """On the line the cells are a window, beyond which the tissue is like its last cell."""
 
@@ -127,7 +131,7 @@ class Tissue:
 
     def steps_for(self, duration: float, tolerance: float, least: int = 1) -> int:
         """`least`, doubled until one step and two half steps agree to this share of each field's size."""
-        sizes = np.maximum(np.ptp(self.values, axis=1), 0.1 * np.abs(self.values).max(axis=1))[:, None] + 1e-12
+        sizes = sizes_of(self.values)
         # A disturbance shows a step that is too long, also where the state does not move.
         noisy = self.values + _DISTURBANCE * (self.values - self.values.min(axis=1, keepdims=True) + sizes / 2)
         steps = least
