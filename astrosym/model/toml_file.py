@@ -33,7 +33,7 @@ _PIECE = re.compile(
 _TOML_LITERAL = re.compile(r"true|false|[+-]?(0|[1-9](_?[0-9]){0,17})(\.[0-9](_?[0-9])*)?([eE][+-]?[0-9]{1,4})?")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, as_toml: bool = True) -> str:
     try:
         if not path.is_file():
             raise InputError(f"{path}: {'this is not a file' if path.exists() else 'no such file'}")
@@ -42,7 +42,7 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     with located(str(path)):
-        return decode(raw)
+        return decode(raw, as_toml)
 
 
 def decode(raw: bytes, as_toml: bool = True) -> str:

@@ -1,0 +1,1 @@
+"""A LaTeX manuscript -> its passages and formulas. TeX is never run."""
