@@ -27,6 +27,10 @@ _MOST_DOUBTS = 6
 
 
 def read_formula(text: object, scope: Scope, meanings: Meanings | None = None) -> sp.Expr:
+    return read_value(text, scope, meanings, may_be_a_matrix=False)
+
+
+def read_value(text: object, scope: Scope, meanings: Meanings | None = None, may_be_a_matrix: bool = True) -> sp.Expr:
     page = _page(text, scope)
     if page.plus_minus is not None:
         raise page.refuse(page.origins.index(page.plus_minus), "a formula has one value, so it cannot hold a ±")
@@ -35,7 +39,7 @@ def read_formula(text: object, scope: Scope, meanings: Meanings | None = None) -
         parser = Parser(parts[0].tokens if parts else [], context)
         value = parser.fraction()
         parser.finish()
-        if len(parts) > 1 or is_matrix(value):
+        if len(parts) > 1 or (is_matrix(value) and not may_be_a_matrix):
             raise page.refuse(parts[-1].tokens[0].start, "one formula with one value is needed here")
         return value
 

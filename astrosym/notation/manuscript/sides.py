@@ -1,0 +1,396 @@
+"""One side of a manuscript's formula -> SymPy, with names that mean nothing yet.
+
+Each name, value, integral, derivative and sum is read here, and handed to the formula reader as one constant.
+"""
+
+import re
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.parameters import distribute
+
+from astrosym import limits
+from astrosym.errors import InputError
+from astrosym.notation import arithmetic, operations
+from astrosym.notation.manuscript.formulas import WORDS, Formula, with_words
+from astrosym.notation.manuscript.signs import NUMBER, sign_index, with_value
+from astrosym.notation.manuscript.source import joined
+from astrosym.notation.manuscript.symbols import (
+    Lexicon,
+    Name,
+    Use,
+    after_blanks,
+    argument,
+    bare_names,
+    is_function,
+    read_name,
+    scripts,
+)
+from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Node, Nodes, source, split, texts, without_blanks
+from astrosym.notation.operations import INFINITY, PRIME, At, Cases, Integral, Slope, symbol
+from astrosym.notation.printing import as_text
+from astrosym.notation.reader import read_value
+from astrosym.notation.statement import Relation, Relations
+
+Read = tuple[sp.Expr, int]
+_POSITION, _TIME = symbol("x"), symbol("t")
+_CONVOLVED = ("*", r"\ast", r"\star", r"\otimes", r"\circledast")
+_IDENTITIES = ("I", "I_bf", "I_cal", "Id", "I_2", "I_bf_2")
+_BARS = ("|", r"\rvert")
+_NOT_READ = {
+    r"\lim": "a limit",
+    r"\prod": "a product over an index",
+    r"\iint": "a double integral",
+    **dict.fromkeys((r"\dots", r"\cdots", r"\ldots"), "an ellipsis"),
+    ",": "a list",
+}
+
+
+class SideReader:
+    def __init__(self, lexicon: Lexicon, whole: Nodes = ()) -> None:
+        self.lexicon, self.scope = lexicon, dict[str, sp.Expr]()
+        self.among_matrices = bool(re.search(r"matrix\}|det\b", source(whole)))
+        self.terms = 0
+
+    def read(self, nodes: Nodes) -> sp.Expr:
+        """A number, a formula or a matrix."""
+        text = self._text(nodes) + r" \relax"
+        used = {name: self.scope[name] for name in re.findall(r"Z[0-9]+", text)}
+        identities = [name for name, value in used.items() if value == symbol(_IDENTITIES[1])]
+        size = max((value.rows for value in used.values() if arithmetic.is_matrix(value)), default=2)
+        try:
+            with distribute(False):
+                return read_value(text, used | dict.fromkeys(identities, sp.ImmutableMatrix(sp.eye(size))))
+        except InputError as error:
+            cause = re.sub(r" \(column \d+\)\n.*", "", str(error), flags=re.DOTALL)
+            raise InputError(re.sub("Z[0-9]+", lambda held: as_text(used[held[0]]), cause)) from None
+
+    def scalar(self, nodes: Nodes) -> sp.Expr:
+        if arithmetic.is_matrix(value := self.read(nodes)):
+            raise InputError("a matrix cannot stand here")
+        return value
+
+    def _held(self, value: sp.Expr) -> str:
+        self.scope[name := f"Z{len(self.scope)}"] = value
+        return f" {name} "
+
+    def _text(self, nodes: Nodes) -> str:
+        pieces, index = list[str](), 0
+        if (taken := self._taken_at(nodes)) is not None:
+            return taken
+        while index < len(nodes):
+            node = nodes[index]
+            if node.text in _NOT_READ:
+                raise InputError(f"it holds {_NOT_READ[node.text]}")
+            if found := self._operation(nodes, index):
+                pieces.append(self._held(found[0]))
+                index = found[1] - 1
+            elif name := read_name(nodes, index, self.lexicon):
+                text, index = self._named(name, nodes)
+                pieces.append(text)
+                continue
+            elif node.items is not None:
+                pieces.append(self._group(node, "".join(pieces[-2:])))
+            else:
+                pieces.append(node.text)
+            index += 1
+        return joined(pieces)
+
+    def _group(self, node: Node, before: str) -> str:
+        items = node.items or ()
+        if not node.closer:
+            raise InputError("a bracket is not closed")
+        if node.text.startswith(r"\begin") and re.search("matrix|array", node.text):
+            rows = [row for row in split(items, ROW) if without_blanks(row)]
+            cells = ROW.join("&".join(map(self._text, split(row, "&"))) for row in rows)
+            name = "vmatrix" if "vmatrix" in node.text else "pmatrix"
+            return rf"\begin{{{name}}}{cells}\end{{{name}}}"
+        inner = [each for each in items if each.text not in (ROW, "&", GAP, r"\nonumber", r"\label")]
+        if re.search(r"max|min", before):
+            return "(" + ",".join(map(self._text, split(inner, ","))) + ")"
+        opener, closer = ("(", ")") if node.text.startswith(r"\begin") else (node.text, node.closer)
+        return joined([opener, self._text(inner), closer])
+
+    def _operation(self, nodes: Nodes, index: int) -> Read | None:
+        node = nodes[index]
+        if node.text.startswith(NUMBER) and node.text[1:].lstrip("-").isdigit():
+            return sp.Integer(node.text[1:]), index + 1
+        if re.fullmatch(r"\\begin\{d?cases\*?\}", node.text):
+            return self._cases(node), index + 1
+        if node.text == r"\langle":
+            return operations.Mean(self.scalar(node.items or ())), index + 1
+        if node.text == r"\infty":
+            return INFINITY, index + 1
+        if node.text in "([" and node.items and _is_here(nodes, index + 1):
+            # (w * f)(x, t) is the value here and now.
+            if (value := self.read(node.items)).has(operations.Convolution):
+                return value, after_blanks(nodes, index + 1) + 1
+        readers = {r"\int": self._integral, r"\sum": self._sum}
+        return readers[node.text](nodes, index) if node.text in readers else self._derivative(nodes, index)
+
+    def _named(self, name: Name, nodes: Nodes) -> tuple[str, int]:
+        """The name, or its value at the bracket that follows, and where that ends."""
+        lexicon, text, end = self.lexicon, name.text, name.end
+        power = f"^{{{'T' if _is_transpose(name.power) else self._text(name.power)}}}" if name.power else ""
+        if is_function(text, lexicon):
+            return rf" \operatorname{{{text}}}", end
+        if text == "pi" or (text == "e" and lexicon.use("e") == Use.UNKNOWN):
+            return (r" \pi " if text == "pi" else " e") + power + " ", end
+        if text == "1_bf":
+            found, end = scripts(nodes, end)
+            rows = [(sp.S.One, each) for each in self.conditions(found.get("_", ()))]
+            return self._held(_cases([*rows, (sp.S.Zero, ())])), end + _is_here(nodes, end)
+        stem, _, by = text.rpartition("_")
+        if not (lexicon.use(text) == Use.UNKNOWN and re.fullmatch("t+|x+", by) and lexicon.use(stem) != Use.CONSTANT):
+            stem, by = text, ""
+        stem, by = (stem, by) if lexicon.use(stem) != Use.UNKNOWN else (text, "")
+        matrix = lexicon.matrix(stem, self.among_matrices)
+        arguments, end = self._arguments(stem, nodes, end, name.primes > 0, matrix is not None)
+        if matrix is not None:
+            return self._held(matrix) + power, end
+        if stem in _IDENTITIES and (self.among_matrices or "bf" in stem) and lexicon.use(stem) == Use.UNKNOWN:
+            return self._held(symbol(_IDENTITIES[1])), end
+        if arguments and source(name.power).strip() == "-1" and lexicon.use(stem) != Use.DEPENDENT:
+            raise InputError(f"ambiguous: the inverse of {stem} or its reciprocal?")
+        value = sp.Function(stem + PRIME * name.primes)(*arguments) if arguments or name.primes else symbol(stem)
+        for letter in by:
+            value = Slope(value, symbol(letter))
+        following = after_blanks(nodes, end)
+        if value.is_Symbol and lexicon.use(stem) == Use.FUNCTION and source(nodes[following:][:1]) in _CONVOLVED:
+            end = _term_end(nodes, following + 1)
+            value = operations.Convolution(value, self.scalar(nodes[following + 1 : end]))
+        return self._held(value) + power, end
+
+    def _arguments(
+        self, name: str, nodes: Nodes, end: int, has_primes: bool, is_matrix: bool
+    ) -> tuple[list[sp.Expr], int]:
+        use, start = self.lexicon.use(name), after_blanks(nodes, end)
+        is_spaced = source(nodes[start:][:1]) == THIN and use == Use.FUNCTION
+        start = after_blanks(nodes, start + 1) if is_spaced else start
+        if start == len(nodes) or nodes[start].text not in ("([" if use == Use.FUNCTION else "("):
+            return [], end
+        inner = without_blanks(nodes[start].items or ())
+        bare, items = (
+            bare_names(inner, self.lexicon),
+            split([replace(n, text=n.text.replace(";", ",")) for n in inner], ","),
+        )
+        is_sum = any(node.text in "+-" for node in inner[1:])
+        if is_matrix:
+            return [], start + 1 if bare or len(items) > 1 else end
+        if use == Use.CONSTANT and not has_primes:
+            if bare and "pi" not in bare:
+                return [], start + 1
+            if len(items) > 1 or re.fullmatch(r"-?[0-9.]+|\\pi", source(inner)):
+                raise InputError(f"ambiguous: is {name}({source(inner)[:20]}) a value or a product?")
+            return [], end
+        first = read_name(inner, 0, self.lexicon) if inner else None
+        leads = first is not None and first.text.removesuffix("_prime") in ("x", "y", "xi")
+        if use == Use.FIELD and len(items) == 1 and first and self.lexicon.use(first.text) == Use.FIELD:
+            return [], end
+        if use != Use.FUNCTION and is_sum and len(items) == 1 and not (has_primes or (leads and use != Use.DEPENDENT)):
+            return [], end
+        return [self.scalar(item) for item in items], start + 1
+
+    def _differential(self, nodes: Nodes, index: int) -> tuple[int, int] | None:
+        """The order of the d or ∂ that stands here, and where it ends."""
+        if nodes[index].text in ("d", r"\partial"):
+            found, end = scripts(nodes, index + 1)
+            power = found.get("^", ())
+            if found.keys() - {"^"}:
+                return None
+        elif (name := read_name(nodes, index, Lexicon())) and name.text == "d":
+            power, end = name.power, name.end
+        else:
+            return None
+        return (int(source(power) or 1), end) if source(power) in ("", "1", "2", "3", "4") else None
+
+    def _variable(self, nodes: Nodes, index: int) -> tuple[sp.Symbol, int] | None:
+        """The variable of the dy that stands here, and where it ends."""
+        found = self._differential(nodes, index) if index < len(nodes) else None
+        start = after_blanks(nodes, found[1]) if found else len(nodes)
+        name = read_name(nodes, start, Lexicon()) if start < len(nodes) else None
+        if name is None or (nodes[index].text == "d" and start > index + 1 and self.lexicon.use("d") != Use.UNKNOWN):
+            return None
+        return symbol(name.text), name.end
+
+    def _integral(self, nodes: Nodes, index: int) -> Read:
+        ends, start = scripts(nodes, index + 1)
+        bounds = [self.scalar(ends[mark]) for mark in "_^"] if ends.keys() == {"_", "^"} else []
+        if len(ends) == 1 and not re.fullmatch(
+            r"\\Omega|\\math(bb|cal|bf) ?\{?[RSDT]\}?(\^\{?1\}?)?", source(*ends.values())
+        ):
+            raise InputError(f"the range {source(*ends.values())[:30]} of an integral is not understood")
+        start = next((k for k in range(start, len(nodes)) if nodes[k].text not in (" ", THIN)), len(nodes))
+        if leading := self._variable(nodes, start):
+            end = _term_end(nodes, leading[1])
+            body = without_blanks(nodes[leading[1] : end])
+            return Integral(self.scalar(nodes[leading[1] : end]) if body else 1, leading[0], *bounds), end
+        depth = 0
+        for k in range(start, len(nodes)):
+            depth += nodes[k].text == r"\int"
+            found = self._variable(nodes, k) if nodes[k - 1].text not in ("_", "^", r"\mathrm", r"\text") else None
+            if found and (depth := depth - 1) < 0:
+                return Integral(self.scalar(nodes[start:k]), found[0], *bounds), found[1]
+        raise InputError("an integral has no dy to end it")
+
+    def _sum(self, nodes: Nodes, index: int) -> Read:
+        ranges, start = scripts(nodes, index + 1)
+        end, letter = _term_end(nodes, start), sign_index(ranges.get("_", ()))
+        counted = re.fullmatch(r"([a-z])=(-?\d),(\d\d?)", ",".join(map(source, ranges.values())).replace(" ", ""))
+        if letter is None and counted is None:
+            raise InputError("a sum is read only over ± or from one small number to another")
+        values = range(int(counted[2]), int(counted[3]) + 1) if counted else (1, -1)
+        self.terms += len(values)
+        limits.at_most(self.terms, 4 * limits.CLAUSES, "terms in sums")
+        terms = (with_value(nodes[start:end], counted[1] if counted else letter or "", k, not counted) for k in values)
+        return arithmetic.total([self.read(term) for term in terms]), end
+
+    def _derivative(self, nodes: Nodes, index: int) -> Read | None:
+        text, operand = nodes[index].text, None
+        if text in (r"\dot", r"\ddot"):
+            inner, end = argument(nodes, index + 1)
+            after = scripts(nodes, end)[1]
+            variables, operand, end = [_TIME] * (len(text) - 3), [*inner, *nodes[end:after]], after
+        elif text == r"\frac":
+            top, end = argument(nodes, index + 1)
+            bottom, end = argument(nodes, end)
+            top, bottom = without_blanks(top), without_blanks(bottom)
+            order = self._differential(top, 0) if top else None
+            if order is None or (by := self._variable(bottom, 0)) is None or by[1] < len(bottom):
+                return None
+            variables, operand = [by[0]] * order[0], top[order[1] :] or None
+        elif text in (r"\partial", r"\nabla") and (found := scripts(nodes, index + 1))[0]:
+            (marks, end), letters = found, without_blanks(found[0].get("_", ()))
+            variables = [symbol(letter.text.lstrip("\\")) for letter in letters] or [_POSITION]
+            if "^" in marks and len(variables) == 1:
+                variables *= {"1": 1, "2": 2}.get(source(marks["^"]), 0)
+            if not variables or not (letters or text == r"\nabla"):
+                return self._with_a_slash(nodes, index)
+        else:
+            return self._with_a_slash(nodes, index)
+        return self._differentiated(operand, variables, nodes, end)
+
+    def _with_a_slash(self, nodes: Nodes, index: int) -> Read | None:
+        """du/dt."""
+        order = self._differential(nodes, index) if nodes[index].text in ("d", r"\partial", r"\mathrm") else None
+        slash = next((k for k in range(index, min(len(nodes), index + 10)) if nodes[k].text in "/+-"), None)
+        if order is None or slash is None or nodes[slash].text != "/":
+            return None
+        by = self._variable(nodes, after_blanks(nodes, slash + 1))
+        operand = without_blanks(nodes[order[1] : slash]) or None
+        return by and self._differentiated(operand, [by[0]] * order[0], nodes, by[1])
+
+    def _differentiated(self, operand: Nodes | None, variables: list[sp.Symbol], nodes: Nodes, end: int) -> Read:
+        place = None
+        if operand is None:
+            start, end = end, _term_end(nodes, end)
+            value = self.scalar(nodes[start:end])
+            if (
+                value.is_Mul
+                and len(without_blanks(nodes[start:end])) > 1
+                and not source(nodes[start:end]).startswith(r"\frac")
+            ):
+                raise InputError("ambiguous: how far does this derivative reach? Add brackets")
+        elif (value := self.scalar(operand)).is_Symbol:
+            arguments, end = self._arguments(value.name, nodes, end, False, False)
+            if len(arguments) == 1 and variables[0] != _TIME:
+                place = arguments[0]
+            elif arguments:
+                value = sp.Function(value.name)(*arguments)
+        for variable in variables:
+            value = Slope(value, variable)
+        return (value if place in (None, variables[0]) else At(value, variables[0], place)), end
+
+    def _taken_at(self, nodes: Nodes) -> str | None:
+        r"""F|_{x = \Delta}, where F is the term that the bar ends."""
+        for index, node in enumerate(nodes):
+            found, end = scripts(nodes, index + 1) if node.text in _BARS else ({}, 0)
+            parts = split(found.get("_", ()), "=")
+            if len(parts) == 2 and (variable := bare_names(parts[0], self.lexicon)):
+                start = max((k + 1 for k in range(index) if _parts_terms(nodes, k)), default=0)
+                value = At(self.scalar(nodes[start:index]), symbol(variable[0]), self.scalar(parts[1]))
+                return self._text(nodes[:start]) + self._held(value) + self._text(nodes[end:])
+        return None
+
+    def _cases(self, node: Node) -> sp.Expr:
+        rows = []
+        for row in filter(without_blanks, split(node.items or (), ROW)):
+            cells = [each for cell in split(row, "&") for each in split(cell, GAP) if without_blanks(each)]
+            if len(cells) < 2:
+                raise InputError("each case needs a condition, after an &")
+            value = self.scalar(_without_punctuation(cells[0]))
+            rows += [(value, each) for each in self.conditions([each for cell in cells[1:] for each in cell])]
+        limits.at_most(len(rows), limits.CLAUSES, "cases")
+        return _cases(rows)
+
+    def conditions(self, nodes: Nodes) -> list[Relations]:
+        """Alternatives, each of which is a conjunction. "otherwise" gives an empty one."""
+        alternatives: list[list[list[Node]]] = [[[]]]
+        for node in with_words(_without_punctuation(nodes)):
+            words = re.findall("[a-z]+", node.closer) if node.text == WORDS else []
+            if set(words) - {"if", "for", "when", "all", "and", "or", "otherwise", "else", "elsewhere", "on", "at"}:
+                raise InputError(f"the condition '{node.closer[:40]}' is in words")
+            if "or" in words or node.text in (r"\lor", r"\vee"):
+                alternatives.append([[]])
+            elif node.text in (WORDS, ",") or node.operator == "and":
+                alternatives[-1].append([])
+            else:
+                alternatives[-1][-1].append(node)
+        chains = ([Formula(chain) for chain in each if without_blanks(chain)] for each in alternatives)
+        return [tuple(relation for chain in each for relation in self._comparisons(chain)) for each in chains]
+
+    def _comparisons(self, chain: Formula) -> list[Relation]:
+        sides, relations = chain.sides, []
+        if not chain.signs:
+            # On [-π, π], or for all x.
+            if bare_names(chain.nodes, self.lexicon):
+                return []
+            sides, signs = [[Node("x", chain.start)], chain.nodes], ["in"]
+        else:
+            signs = [sign.operator for sign in chain.signs]
+        for left, sign, right in zip(sides, signs, sides[1:], strict=False):
+            shown = without_blanks(right)
+            if sign == "in" and re.fullmatch(r"\\mathbb ?\{?R\}?|\\Omega", source(shown)):
+                continue
+            if sign == "in" and len(shown) == 1 and len(ends := split(shown[0].items or (), ",")) == 2:
+                low, high, member = *map(self.scalar, ends), self.scalar(left)
+                pairs = ((low, shown[0].text == "[", member), (member, shown[0].closer == "]", high))
+                relations += [Relation(a, "<" + "=" * closed, b) for a, closed, b in pairs if not (a - b).has(INFINITY)]
+            elif sign in operations.COMPARISONS:
+                relations.append(Relation(self.scalar(left), sign, self.scalar(right)))
+            else:
+                raise InputError(f"the condition {source(chain.nodes)[:40]} is not understood")
+        return relations
+
+
+def _cases(rows: list[tuple[sp.Expr, Relations]]) -> sp.Expr:
+    return Cases(*(part for value, when in rows for part in (value, operations.condition_of(when))))
+
+
+def _without_punctuation(nodes: Nodes) -> Nodes:
+    return nodes[: max((k + 1 for k, node in enumerate(nodes) if node.text not in (*" ,.;", THIN)), default=0)]
+
+
+def _is_transpose(power: Nodes) -> bool:
+    return bool(
+        re.fullmatch(r"(\\(mathrm|mathsf|rm))?\{?(T|\\top|\\intercal)\}?", "".join(texts(without_blanks(power))))
+    )
+
+
+def _is_here(nodes: Nodes, index: int) -> bool:
+    return source(without_blanks(nodes[after_blanks(nodes, index) :][:1])).replace(" ", "") in ("(x)", "(x,t)")
+
+
+def _parts_terms(nodes: Nodes, index: int) -> bool:
+    before = without_blanks(nodes[max(0, index - 4) : index])
+    return nodes[index].text in "+-" and bool(before) and before[-1].text not in ("_", "^", "/", "*", r"\cdot")
+
+
+def _term_end(nodes: Nodes, start: int) -> int:
+    """Where the product that starts here ends."""
+    bars = 0
+    for index in range(start, len(nodes)):
+        bars += {r"\lvert": 1, r"\rvert": -1, "|": -1 if bars else 1}.get(nodes[index].text, 0)
+        if not bars and without_blanks(nodes[start:index]) and _parts_terms(nodes, index):
+            return index
+    return len(nodes)
