@@ -1,0 +1,99 @@
+"""A model's equations as a paper writes them: with integrals, steps and derivatives, and in plain names."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from astrosym.model.equations import Equations
+from astrosym.model.smooth.equations import PULL, SmoothEquations
+from astrosym.model.symbols import POSITION
+from astrosym.model.terms import Step
+from astrosym.notation.operations import INFINITY, Integral, Slope, symbol
+from astrosym.notation.overflow_guards import as_typed
+from astrosym.presentation.sorting import firing_argument
+
+AnyEquations = Equations | SmoothEquations
+X, TIME = symbol("x"), symbol("t")
+
+
+def fields_of(equations: AnyEquations) -> list[sp.Symbol]:
+    activity = equations.activity.fields if isinstance(equations, Equations) else ()
+    return [symbol(each.name) for each in (*activity, *equations.all_fields)]
+
+
+def kernels_of(equations: AnyEquations) -> list[sp.Expr]:
+    """Each distinct one that varies, in x."""
+    formulas = (each.kernel if isinstance(each.kernel, sp.Expr) else each.kernel.formula for each in equations.sums)
+    return list(dict.fromkeys(plain(formula) for formula in formulas if formula.has(POSITION)))
+
+
+def plain(formula: sp.Expr) -> sp.Expr:
+    formula = as_typed(sp.sympify(formula)).xreplace({PULL: sp.S.Zero}).replace(Step, sp.Function("H"))
+    return formula.xreplace({each: symbol(each.name) for each in formula.free_symbols if not each.is_Dummy})
+
+
+def spreading(diffusion: sp.Expr, field: sp.Expr) -> sp.Expr:
+    """D a_xx, or (D(x) a_x)_x."""
+    diffusion = plain(diffusion)
+    return Slope(diffusion * Slope(field, X), X) if diffusion.has(X) else diffusion * Slope(Slope(field, X), X)
+
+
+@dataclass(frozen=True)
+class Integrals:
+    """Writes integrals over the domain."""
+
+    equations: AnyEquations
+    # The names of some kernels, by their formulas.
+    kernel_names: dict[sp.Expr, str]
+
+    def variable(self, depth: int = 0) -> sp.Symbol:
+        taken = {each.name for each in (*self.equations.parameters, *fields_of(self.equations))}
+        return symbol([name for name in ("y", "z", "xi", "zeta", "y_1", "y_2", "y_3") if name not in taken][depth % 3])
+
+    def over_the_domain(self, integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+        end = plain(self.equations.domain.half_length).xreplace({sp.oo: INFINITY})
+        return Integral(integrand, variable, -end, end)
+
+    def convolution(self, kernel: sp.Expr, density: sp.Expr, varying: list[sp.Symbol], depth: int = 0) -> sp.Expr:
+        """∫ w(x - y) ρ(y) dy. The `varying` symbols are functions of the position."""
+        y, kernel = self.variable(depth), plain(kernel)
+        name = self.kernel_names.get(kernel)
+        weight = sp.Function(name)(X - y) if name else kernel.xreplace({X: X - y})
+        there = {X: y} | {each: sp.Function(each.name)(y) for each in varying}
+        inner = {each: each for each in density.atoms(Integral) if not each.has(X)}
+        return self.over_the_domain(weight * density.xreplace(there | inner), y)
+
+
+def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = None) -> dict[sp.Symbol, sp.Expr]:
+    """Each field's time derivative."""
+    integrals, fields = Integrals(equations, kernel_names or {}), fields_of(equations)
+    if isinstance(equations, SmoothEquations):
+        sums: dict[sp.Symbol, sp.Expr] = {}
+        hidden = {each.symbol: sp.Dummy() for each in equations.sums}
+        for index, each in enumerate(equations.sums):
+            density = plain(each.density.xreplace(hidden)).xreplace(sums)
+            depth = sum(later.density.has(each.symbol) for later in equations.sums[index:])
+            sums[hidden[each.symbol]] = integrals.convolution(each.kernel, density, fields, depth)
+        return {
+            symbol(each.name): plain(each.rate.xreplace(hidden)).xreplace(sums) + spreading(each.diffusion, field)
+            for each, field in zip(equations.fields, fields, strict=False)
+        }
+    activity = equations.activity
+    steps = {each.firing: Step(firing_argument(equations, each)) for each in equations.populations}
+    drives = [
+        integrals.convolution(each.kernel.formula, plain(each.heterogeneity * each.density.xreplace(steps)), fields)
+        for each in equations.sums
+    ]
+    own = (activity.linear * sp.Matrix(activity.fields) + activity.input).applyfunc(plain)
+    rates = dict(zip(fields, own + activity.coupling.applyfunc(plain) * sp.Matrix(drives), strict=False))
+    for each in equations.fields:
+        diffusion = equations.diffusion if each == equations.pool else sp.S.Zero
+        rates[symbol(each.name)] = plain(each.rate.xreplace(steps)) + spreading(diffusion, symbol(each.name))
+    return rates
+
+
+def surpluses_of(equations: AnyEquations) -> list[sp.Expr]:
+    """Each has the mean 0."""
+    if isinstance(equations, SmoothEquations):
+        return [plain(each) for each in equations.surpluses]
+    return [] if equations.surplus is None else [plain(equations.surplus)]
