@@ -67,22 +67,28 @@ class ClaimsFile:
 def domain_of(model: Model, settings: Settings, free: Collection[str] = ()) -> tuple[Vocabulary, ClaimDomain]:
     """Settings pin parameters, and also variables such as lambda. `free` names more variables."""
     parameters = {name: value for name, value in settings.items() if names.find(name, model.defaults)}
-    values = model.values(parameters)
-    vocabulary = _vocabulary(model.text, model.origin, tuple(values.items())).branch()
+    shared, values, is_still = _vocabulary(
+        model.text, model.origin, tuple(read_settings(parameters, model.defaults).items())
+    )
+    vocabulary = shared.branch()
     for name in free:
         vocabulary.declare(name)
     symbols = {vocabulary.name_of(symbol): symbol for symbol in (*model.equations.parameters, *vocabulary.variables)}
     pinned = read_settings(settings, symbols)
     # Without diffusion the model is another one, so a default of 0 stays.
-    if model.equations_at(values) != model.equations:
+    if is_still:
         pinned = {s.name: values[s.name] for s in model.equations.diffusion.free_symbols} | pinned
     return vocabulary, ClaimDomain({symbols[name]: value for name, value in pinned.items()})
 
 
 @lru_cache(maxsize=16)
-def _vocabulary(text: str, origin: str, values: tuple[tuple[str, Exact], ...]) -> Vocabulary:
+def _vocabulary(
+    text: str, origin: str, settings: tuple[tuple[str, Exact], ...]
+) -> tuple[Vocabulary, dict[str, Exact], bool]:
+    """With all parameter values, and whether those make it the model without diffusion."""
     model = with_steps(parse_model(text, origin), JUDGING)
-    return Vocabulary(model, derivation_at(model, dict(values)))
+    values = model.values(dict(settings))
+    return Vocabulary(model, derivation_at(model, values)), values, model.equations_at(values) != model.equations
 
 
 def read_claims(path: Path, overrides: Settings, functions: Collection[str]) -> ClaimsFile:

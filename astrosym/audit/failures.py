@@ -1,6 +1,6 @@
 """What a failure is: an approximation, a misprint or a refutation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -39,7 +39,7 @@ def explain(sampled: SampledClaim, failure: Outcome) -> Judgement:
             return Judgement("refuted", f"{fails} {remark}", witness=witness)
     if failure.relation.sign != "=":
         return Judgement("refuted", fails, witness=witness)
-    found = _mend(sampled, failure)
+    found = mend_of(sampled, failure)
     remarks = "".join(f" {remark}" for remark in _where_it_holds(sampled, failure, may_mend=found is None))
     if found is None:
         return Judgement("refuted", fails + remarks, witness=witness)
@@ -48,12 +48,14 @@ def explain(sampled: SampledClaim, failure: Outcome) -> Judgement:
     return Judgement("misprint", evidence, mended=mended, points=points, witness=witness)
 
 
-def _mend(sampled: SampledClaim, failure: Outcome) -> tuple[misprints.Mend, str, int] | None:
+def mend_of(
+    sampled: SampledClaim, failure: Outcome, further: Sequence[sp.Expr] = ()
+) -> tuple[misprints.Mend, str, int] | None:
     """An edit that holds on fresh points, the mended statement, and the number of those points."""
     claim, vocabulary = sampled.claim, sampled.claim.vocabulary
     symbols = [
         symbol
-        for symbol in misprints.stand_ins(vocabulary, failure.relation)
+        for symbol in (*further, *misprints.stand_ins(vocabulary, failure.relation))
         if sampled.comparator.follows_layers or not vocabulary.needs_layers(vocabulary.reach([symbol]))
     ]
     for mend in islice(
@@ -87,7 +89,7 @@ def _where_it_holds(sampled: SampledClaim, failure: Outcome, may_mend: bool) -> 
             yield f"The failure vanishes at {setting}: to assume that, set it."
         elif may_mend and unwritten:
             again = [outcome for outcome in at_default.outcomes() if outcome.holds is False]
-            if again and (found := _mend(at_default, again[0])):
+            if again and (found := mend_of(at_default, again[0])):
                 yield f"At {setting}, one edit makes it true, {found[0]}."
 
 

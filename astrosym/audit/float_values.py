@@ -71,15 +71,11 @@ _OPERATIONS: dict[str, Callable[..., Computed]] = {
 }
 
 
-class FloatValues:
-    def __init__(self, vocabulary: Vocabulary, known: Columns, tied: dict[sp.Symbol, sp.Expr]) -> None:
-        self.vocabulary, self.known, self.tied = vocabulary, known, tied
+class FloatFormulas:
+    """For formulas whose symbols all have values."""
 
-    @classmethod
-    def on(cls, claim: Claim, table: SampleTable) -> "FloatValues":
-        signs = np.array(list(CASES.values()), float)[table.cases].T
-        known = {symbol: column for symbol, column in table.columns.items() if symbol not in claim.domain.tied}
-        return cls(claim.vocabulary, known | dict(zip(EDGE_SIGNS.values(), signs, strict=True)), claim.domain.tied)
+    def __init__(self, known: Columns) -> None:
+        self.known = known
 
     def __call__(self, formula: sp.Basic) -> Computed:
         if formula.is_Symbol:
@@ -104,9 +100,23 @@ class FloatValues:
         arguments = ordered(integrand.free_symbols - {SOURCE})
 
         def along(*values: Computed) -> Computed:
-            return FloatValues(self.vocabulary, dict(zip((SOURCE, *arguments), values, strict=True)), {})(integrand)
+            return FloatFormulas(dict(zip((SOURCE, *arguments), values, strict=True)))(integrand)
 
         return quadrature(along, self(low), self(high), list(map(self, corners)), *map(self, arguments))
+
+    def _work_out(self, symbol: sp.Symbol) -> None:
+        raise KeyError(symbol)
+
+
+class FloatValues(FloatFormulas):
+    def __init__(self, vocabulary: Vocabulary, known: Columns, tied: dict[sp.Symbol, sp.Expr]) -> None:
+        self.vocabulary, self.known, self.tied = vocabulary, known, tied
+
+    @classmethod
+    def on(cls, claim: Claim, table: SampleTable) -> "FloatValues":
+        signs = np.array(list(CASES.values()), float)[table.cases].T
+        known = {symbol: column for symbol, column in table.columns.items() if symbol not in claim.domain.tied}
+        return cls(claim.vocabulary, known | dict(zip(EDGE_SIGNS.values(), signs, strict=True)), claim.domain.tied)
 
     def _work_out(self, symbol: sp.Symbol) -> None:
         vocabulary = self.vocabulary
@@ -126,7 +136,7 @@ class FloatValues:
         arguments = ordered(step.arguments)
 
         def system(*values: Computed) -> list[Computed]:
-            along = FloatValues(self.vocabulary, dict(zip((*step.variables, *arguments), values, strict=True)), {})
+            along = FloatFormulas(dict(zip((*step.variables, *arguments), values, strict=True)))
             return [along(formula) for formula in (*step.rates, *step.jacobian, *step.integrands)]
 
         starts, sizes, given = ([self(part) for part in parts] for parts in (step.starts, step.sizes, arguments))

@@ -11,6 +11,7 @@ from astrosym.audit.precise_values import UNDEFINED, PreciseValues, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
 from astrosym.model.symbols import SPEED
+from astrosym.notation.operations import holds_a_value
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
 from astrosym.reference.linear_algebra import Number
@@ -30,6 +31,7 @@ _RELATIVES = [
     (sp.cos, sp.cosh),
     (sp.tan, sp.tanh),
 ]
+_OF_SIGNS = ("a sign", "a reversed difference")
 # The search grows with the square of the length.
 _MOST_EDITS = 25_000
 
@@ -47,7 +49,7 @@ class Mend:
 
 def _nodes(formula: sp.Expr, path: Path) -> Iterator[tuple[Path, sp.Expr]]:
     for index, argument in enumerate(formula.args):
-        yield from _nodes(argument, (*path, index))
+        yield from _nodes(argument, (*path, index)) if holds_a_value(formula, index) else ()
     yield path, formula
 
 
@@ -180,6 +182,20 @@ def candidates(relation: Relation, symbols: Sequence[sp.Expr], point: PreciseVal
                 after = _replaced(by_path[shown], path[len(shown) :], new)
             if mended[0] != mended[1]:
                 yield Mend(Relation(mended[0], "=", mended[1]), kind, by_path[shown], after)
+
+
+def edited(formula: sp.Expr, symbols: Sequence[sp.Expr]) -> Iterator[tuple[str, sp.Expr, sp.Expr, sp.Expr]]:
+    """Each small edit, likelier ones first: its kind, the part before and after it, and the whole formula after it."""
+    nodes, seen = dict(_nodes(formula, ())), {formula}
+    for kind, edit in sorted(_edits(symbols).items(), key=lambda pair: pair[0] not in _OF_SIGNS):
+        for path, node in nodes.items():
+            for new in edit(node):
+                shown = path[:-1] if node.is_Atom else path
+                with distribute(False):
+                    whole, after = _replaced(formula, path, new), _replaced(nodes[shown], path[len(shown) :], new)
+                if whole not in seen and not whole.has(sp.nan, sp.zoo, sp.I):
+                    seen.add(whole)
+                    yield kind, nodes[shown], after, whole
 
 
 def _value(formula: sp.Expr, point: PreciseValues, known: dict[sp.Expr, Number]) -> Number:

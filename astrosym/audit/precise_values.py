@@ -9,9 +9,10 @@ from typing import Any
 
 import sympy as sp
 from mpmath.libmp import NoConvergence
+from sympy.core.relational import Relational
 
 from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
-from astrosym.audit.quadrature import integral, landmarks
+from astrosym.audit.quadrature import integral, landmarks, tail
 from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.audit.wave_samples import WAVE_ERROR
@@ -272,10 +273,14 @@ class PreciseValues:
         if definition.bounds is None:
             centre, step = point(variable), mp.mpf(10) ** (-self.working // 3)
             return (along(centre + step) - along(centre - step)) / (2 * step)
-        low, high = (mp.re(self(bound)) for bound in definition.bounds)
-        breaks = (
-            [sign * self(width) for width in self.vocabulary.widths for sign in (-1, 1)] if variable == POSITION else []
-        )
+        ends = [mp.re(self(bound)) for bound in definition.bounds]
+        # The engine's functions of x have corners at the edges.
+        is_position = POSITION in self.vocabulary.reach([definition.formula]) or variable == POSITION
+        breaks = [sign * self(width) for width in self.vocabulary.widths for sign in (-1, 1) if is_position]
+        low, high = ends
+        if not all(map(mp.isfinite, ends)):
+            near = [*filter(mp.isfinite, ends), self(POSITION), *map(self, self.vocabulary.widths)]
+            low, high = (end if mp.isfinite(end) else mp.sign(end) * (1 + 2 * max(map(abs, near))) for end in ends)
         for inner in self._inner_parts(definition.formula, variable):
             with suppress(*UNDEFINED):
                 breaks += landmarks(partial(along, formula=inner), low, high)
@@ -284,19 +289,20 @@ class PreciseValues:
             {each for each in breaks if min(low, high) + apart < each < max(low, high) - apart}, reverse=low > high
         )
         value, allowance = integral(along, [low, *inside, high], self.digits)
+        for sign, end, start in zip((-1, 1), ends, (low, high), strict=True):
+            value += 0 if end == start else sign * tail(along, start, self.digits, allowance)
         return value + allowance
 
     def _inner_parts(self, formula: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
         """The arguments and denominators in the user's own formulas that vary with the variable."""
         definitions, parts = self.vocabulary.definitions, set()
-        own = [
-            definitions[s].formula
-            for s in self.vocabulary.reach([formula])
-            if s in definitions and definitions[s].is_plain
-        ]
+        reached = [definitions[s] for s in self.vocabulary.reach([formula]) if s in definitions]
+        own = [each.formula for each in reached if each.is_plain]
         for part in sp.Tuple(formula, *own).atoms(sp.Function, sp.Pow, sp.Max, sp.Min):
             if isinstance(part, sp.Max | sp.Min):
                 parts |= {first - second for first, second in combinations(part.args, 2)}
+            elif isinstance(part, sp.Piecewise):
+                parts |= {each.lhs - each.rhs for each in part.atoms(Relational)}
             elif not (isinstance(part, sp.sin | sp.cos) or (part.is_Pow and part.exp.is_Integer and part.exp > 0)):
                 parts |= set(part.args)
         return sorted(

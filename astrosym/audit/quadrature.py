@@ -9,7 +9,7 @@ from astrosym.reference.chebyshev import grid_of
 from astrosym.reference.linear_algebra import Number, largest
 
 Function = Callable[[Number], Number]
-_MOST_HALVINGS = 150
+_MOST_HALVINGS, _MOST_DOUBLINGS = 150, 30
 _SCAN, _ZOOMS = 48, 14
 
 
@@ -57,6 +57,19 @@ def integral(function: Function, breaks: list[Number], digits: int) -> tuple[Num
         panels.remove(worst := max(panels, key=lambda panel: panel.error))
         middle = (worst.low + worst.high) / 2
         panels += [_panel(function, worst.low, middle, digits), _panel(function, middle, worst.high, digits)]
+    raise Unconverged
+
+
+def tail(function: Function, start: Number, digits: int, allowance: Number) -> Number:
+    """The integral from `start` out to infinity, over ever longer stretches, until two in a row add nothing."""
+    total, quiet = mp.mpf(0), 0
+    for _ in range(_MOST_DOUBLINGS):
+        rough = _panel(function, start, 2 * start, digits)
+        quiet = quiet + 1 if rough.mass <= allowance / 4 else 0
+        if quiet == 2:
+            return total
+        total += rough.value if rough.error <= allowance / 4 else integral(function, [start, 2 * start], digits)[0]
+        start, allowance = 2 * start, max(allowance, abs(total) * mp.mpf(10) ** -digits)
     raise Unconverged
 
 

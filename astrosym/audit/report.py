@@ -26,34 +26,34 @@ def consequence(claim: AuditedClaim) -> str:
     return f"{'Perhaps' if claim.verdict == 'undecided' else 'Yes'}: it bears on {claim.supports}."
 
 
-def _prose(text: str) -> str:
+def prose(text: str) -> str:
     """Text stays text: nothing in it opens markup or ends a table cell."""
-    return re.sub(r"([\\`*\[\]<>|&$#~!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9]))", r"\\\1", _one_line(text))
+    return re.sub(r"([\\`*\[\]<>|&$#~!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9]))", r"\\\1", one_line(text))
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def _code(text: str) -> str:
+def code(text: str) -> str:
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    return f"{fence} {_one_line(text)} {fence}"
+    return f"{fence} {one_line(text)} {fence}"
 
 
 def _details(claim: AuditedClaim) -> list[str]:
     items = {
-        "Place": _prose(claim.place),
-        "Claim": _prose(claim.statement),
-        "As given": claim.formula and _code(claim.formula),
-        "Read as": claim.read and _code(claim.read),
-        "Mended": claim.mended and _code(claim.mended),
-        "Derived": claim.derived and _code(claim.derived),
-        "Evidence": _prose(claim.evidence),
-        "Changes the conclusions?": _prose(consequence(claim)),
+        "Place": prose(claim.place),
+        "Claim": prose(claim.statement),
+        "As given": claim.formula and code(claim.formula),
+        "Read as": claim.read and code(claim.read),
+        "Mended": claim.mended and code(claim.mended),
+        "Derived": claim.derived and code(claim.derived),
+        "Evidence": prose(claim.evidence),
+        "Changes the conclusions?": prose(consequence(claim)),
     }
     return [
         "",
-        f"### {_prose(claim.id)}: {claim.verdict}",
+        f"### {prose(claim.id)}: {claim.verdict}",
         "",
         *(f"- **{label}** {text}" for label, text in items.items() if text),
     ]
@@ -64,7 +64,7 @@ def markdown(audit: Audit) -> str:
     confirmed = [claim for claim in audit.claims if claim.verdict == "confirmed"]
     lines = [
         f"<!-- {MARK}. Do not edit: run the audit again. -->",
-        f"# {_prose(audit.title)}",
+        f"# {prose(audit.title)}",
         "",
         f"Model: `{audit.model}`. {tally(audit)}.",
     ]
@@ -73,10 +73,10 @@ def markdown(audit: Audit) -> str:
         each for each in dict.fromkeys(claim.supports for claim in audit.claims) if each and each not in shaken
     ]:
         lines += ["", "These conclusions stand, since every claim behind them is confirmed or is a mere misprint:", ""]
-        lines += [f"- {_prose(each)}" for each in standing]
+        lines += [f"- {prose(each)}" for each in standing]
     if findings:
         lines += ["", "## Findings", "", "| Claim | Place | Verdict | Changes the conclusions? |", "|---|---|---|---|"]
-        lines += ["| " + " | ".join(map(_prose, (c.id, c.place, c.verdict, consequence(c)))) + " |" for c in findings]
+        lines += ["| " + " | ".join(map(prose, (c.id, c.place, c.verdict, consequence(c)))) + " |" for c in findings]
         lines += [line for claim in findings for line in _details(claim)]
     if confirmed:
         lines += ["", "## Confirmed", *(line for claim in confirmed for line in _details(claim))]

@@ -1,7 +1,7 @@
 """The verdict on one claim."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -22,6 +22,14 @@ from astrosym.presentation.entries import entries_of
 
 # A text is as good as its worst clause.
 _WORST_FIRST = ("refuted", "misprint", "undecided", "approximate", "confirmed")
+
+
+# What to make of a failure.
+Explain = Callable[[SampledClaim, Outcome], Judgement]
+
+
+def _unexplained(sampled: SampledClaim, failure: Outcome) -> Judgement:
+    return Judgement("refuted", "")
 
 
 class Ambiguous(InputError):
@@ -46,17 +54,17 @@ def judge(claim: Claim, solved: Solved) -> Judgement:
 def _on_one_kind(claim: Claim, solved: Solved) -> Judgement:
     judgement = _all_clauses(claim, claim.statement, solved)
     for how, other in claim.statement.other_readings if judgement.verdict in _WORST_FIRST[:2] else ():
-        if _all_clauses(claim, other, solved, explains=False).verdict in _WORST_FIRST[3:]:
+        if _all_clauses(claim, other, solved, _unexplained).verdict in _WORST_FIRST[3:]:
             raise Ambiguous(f"ambiguous: it fails when read as {written(claim.statement)}, but holds if {how}")
     evidence = judgement.evidence + Relevance.of(claim).sentence
     return replace(judgement, evidence=evidence, read=written(claim.statement), derived=_derived(claim))
 
 
-def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: bool = True) -> Judgement:
+def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: Explain = explain) -> Judgement:
     clauses, judgements = statement.clauses, []
     for clause in clauses:
         sampled = SampledClaim(replace(claim, statement=clause), solved)
-        judgements.append(_equivalence(sampled) if clause.equivalent_to else _relations(sampled, explains))
+        judgements.append(_equivalence(sampled) if clause.equivalent_to else judge_relations(sampled, explains))
         if judgements[-1].verdict == "refuted":
             break
     worst = min(judgements, key=lambda judgement: _WORST_FIRST.index(judgement.verdict))
@@ -73,7 +81,7 @@ def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: b
     )
 
 
-def _relations(sampled: SampledClaim, explains: bool) -> Judgement:
+def judge_relations(sampled: SampledClaim, explains: Explain = _unexplained) -> Judgement:
     relations, outcomes = sampled.claim.statement.relations, sampled.outcomes()
 
     def is_refuted(sample: Sample) -> bool:
@@ -88,7 +96,7 @@ def _relations(sampled: SampledClaim, explains: bool) -> Judgement:
         else counterexamples.Search()
     )
     if outcomes and outcomes[-1].holds is False:
-        return explain(sampled, outcomes[-1]) if explains else Judgement("refuted", "")
+        return explains(sampled, outcomes[-1])
     held = [outcome for outcome in outcomes if outcome.holds]
     if reason := sampled.shortfall(outcomes) or _may_touch(sampled, search.touch) or _may_cross(sampled, held):
         judgement = Judgement("undecided", reason)
@@ -117,7 +125,7 @@ def _may_cross(sampled: SampledClaim, held: list[Outcome]) -> str:
             sign = "<" if sampled.comparator.relation(replace(each, sign="<"), held[0].sample).holds else ">"
             ordered = replace(sampled.claim.statement, relations=(replace(each, sign=sign),))
             if (
-                _relations(SampledClaim(replace(sampled.claim, statement=ordered), sampled.solved), False).verdict
+                judge_relations(SampledClaim(replace(sampled.claim, statement=ordered), sampled.solved)).verdict
                 != "confirmed"
             ):
                 return (

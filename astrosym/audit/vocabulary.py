@@ -131,6 +131,15 @@ class Vocabulary(Meanings):
         self.variables.append(self._introduce(name))
         return self.variables[-1]
 
+    def unnamed(self, label: str, definition: Definition | None = None) -> sp.Symbol:
+        """A definition, or else a variable, that no text can name."""
+        symbol = sp.Dummy(label, real=True)
+        if definition is None:
+            self.variables.append(symbol)
+        else:
+            self.definitions[symbol] = definition
+        return symbol
+
     def target(self, name: str) -> sp.Symbol | None:
         """The engine's own symbol, the parameter or the variable that a name stands for."""
         return self.resolved(self.scope.get(name if name in self.scope else names.find(name, self.scope) or ""))
@@ -202,7 +211,7 @@ class Vocabulary(Meanings):
         inner = self.variables_of(definition.formula) - ({definition.variable} if definition.bounds else set())
         return (inner - set(definition.at)) | self.variables_of(sp.Tuple(*definition.parts[1:]))
 
-    def _arguments(self, name: str) -> list[sp.Symbol]:
+    def arguments(self, name: str) -> list[sp.Symbol]:
         """What a function takes: x, λ, or x and then λ. A variable is no function of itself."""
         varying = set() if self.target(name) in self.variables else self.variables_of(self.scope[name])
         return [variable for variable in (POSITION, GROWTH) if variable in varying]
@@ -213,13 +222,13 @@ class Vocabulary(Meanings):
             return Role.CONSTANT
         if own in self.firings:
             return Role.STEP
-        if self._arguments(name):
+        if self.arguments(name):
             return Role.NAMED_FUNCTION if own in self.formulas and _NAMED.fullmatch(own.name) else Role.FUNCTION
         return Role.QUANTITY
 
     def is_itself(self, name: str, arguments: Sequence[str]) -> bool:
         """c0(Delta), E(lambda), U(x) and q(x) name a quantity. They are no products."""
-        meant, own, takes = [self.target(argument) for argument in arguments], self.target(name), self._arguments(name)
+        meant, own, takes = [self.target(argument) for argument in arguments], self.target(name), self.arguments(name)
         if takes or own in self.firings:
             return set(meant) <= set(takes) and meant == sorted(meant, key=takes.index)
         is_field = own in {each.symbol for each in self.derivation.equations.fields} or name in self._eliminated
@@ -231,7 +240,7 @@ class Vocabulary(Meanings):
         return set(meant) <= depends
 
     def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
-        takes = self._arguments(name)
+        takes = self.arguments(name)
         if not takes:
             raise InputError(
                 f"{name} is 1 inside the bump and 0 outside, and {name}(...) may hold nothing. For a product, add *"

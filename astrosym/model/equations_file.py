@@ -41,7 +41,8 @@ def with_literal_latex(text: str) -> str:
 
 def read_equations(
     document: Document, entries: Mapping[str, Any], parameters: Mapping[str, sp.Symbol], defaults: Mapping[str, Exact]
-) -> Equations | SmoothEquations:
+) -> tuple[Equations | SmoothEquations, dict[str, sp.Lambda]]:
+    """The equations, and the functions that they define."""
     domain, block = _domain(document, entries, parameters), entries.get("equations")
     if isinstance(block, list) and all(isinstance(line, str) for line in block):
         block = "\n".join(block)
@@ -66,15 +67,16 @@ def read_equations(
     with at_line(None):
         is_escaped = bool(opening and '"' in opening[0].partition("=")[2])
         rows = rows_of(with_cases_as_steps(restore_backslashes(block, parameters) if is_escaped else block))
-        system = SystemReader(rows, parameters, domain, at_line).system()
+        reader = SystemReader(rows, parameters, domain, at_line)
+        system = reader.system()
         arguments = system, tuple(parameters.values()), domain, at_line
         try:
             equations = Sorter(*arguments).equations()
         except InputError:
             if has_jump(system, defaults):
                 raise
-            return SmoothSorter(*arguments).equations()
-    return _with_usable_ranges(equations.guarded(), set(system.ranges), defaults)
+            return SmoothSorter(*arguments).equations(), reader.functions()
+    return _with_usable_ranges(equations.guarded(), set(system.ranges), defaults), reader.functions()
 
 
 def _domain(document: Document, entries: Mapping[str, Any], parameters: Mapping[str, sp.Symbol]) -> Domain:

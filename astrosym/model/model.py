@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import sympy as sp
@@ -40,6 +40,8 @@ class NamedModel(Generic[Kind]):
     text: str
     origin: str
     format: int = 1
+    # The kernels, inputs and firing rates that its equations name, and its abbreviations of parameters.
+    functions: Mapping[str, sp.Lambda] = field(default_factory=dict)
 
     @contextmanager
     def located(self) -> Iterator[None]:

@@ -128,12 +128,12 @@ class _Loader:
             if not isinstance(name := self.sections.get("name", default_name), str):
                 raise InputError("the name must be text in quotes")
         document = self.document
-        equations = (
-            self.with_conserved(self.with_fields(self.activity())).guarded()
+        equations, functions = (
+            (self.with_conserved(self.with_fields(self.activity())).guarded(), {})
             if self.format == 1
             else read_equations(document, self.sections, self.parameter_symbols, self.defaults())
         )
-        about = self.defaults(), self.notation(equations), document.text, document.origin, self.format
+        about = self.defaults(), self.notation(equations), document.text, document.origin, self.format, functions
         if isinstance(equations, Equations):
             return Model(names.package_name(name), equations, *about)
         return SmoothModel(names.package_name(name), equations, *about)

@@ -200,6 +200,16 @@ class SystemReader:
             raise InputError(f"{name} is defined in terms of itself")
         return body
 
+    def functions(self) -> dict[str, sp.Lambda]:
+        """The definitions that hold no field and no integral."""
+        bodies = {name: self.body(name) for name in self.definitions}
+        return {
+            name: sp.Lambda(body.formals, body.value)
+            for name, body in bodies.items()
+            if body.value.free_symbols <= {*body.formals, *self.parameters.values(), POSITION}
+            and not body.value.has(Convolution)
+        }
+
     def system(self) -> TypedSystem:
         system = TypedSystem(
             curvatures={s: d for n, s in self.fields.items() if (d := self.derivatives.get(f"{n}_xx"))}
