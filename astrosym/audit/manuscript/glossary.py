@@ -1,0 +1,206 @@
+"""The manuscript's own definitions, and which of them is in force where."""
+
+import re
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from astrosym.audit.manuscript.model_names import Kind, ModelName, ModelNames
+from astrosym.errors import InputError
+from astrosym.notation import names, operations
+from astrosym.notation.arithmetic import is_matrix
+from astrosym.notation.manuscript.formulas import Formula
+from astrosym.notation.manuscript.passages import Passage
+from astrosym.notation.manuscript.sides import SideReader
+from astrosym.notation.manuscript.source import Token
+from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
+from astrosym.notation.manuscript.tree import source
+
+_POINTS_BACK = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
+_NESTED = 12
+
+
+class Unknown(InputError):
+    """A formula cannot be evaluated without the meaning of some names."""
+
+    def __init__(self, names: Sequence[str] = ()) -> None:
+        super().__init__(f"unknown: {', '.join(names)}")
+        self.names = tuple(names)
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Where a formula stands."""
+
+    order: int
+    passage: Passage
+
+
+@dataclass(eq=False)
+class Entry:
+    """What may be a definition: name(formals) = one side of the formula."""
+
+    name: str
+    formals: tuple[str, ...]
+    spot: Spot
+    start: Token
+    formula: Formula | None = None
+    side: int = 1
+    value: sp.Expr | InputError | None = None
+    # A name of the model's stays the model's, unless the manuscript is found to mean something else by it.
+    is_active: bool = True
+    # Whether a comment gives it. Its names are then the model's.
+    is_given: bool = False
+    # Whether it may hold only in a special case, so that no failure can be held against what uses it.
+    is_tentative: bool = False
+    # Whether it ends with its section.
+    is_local: bool = False
+    is_vouched_for: bool = False
+
+
+@dataclass
+class Glossary:
+    model: ModelNames
+    all_are_ours: bool = False
+    entries: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    # The entries that are being read, none of which may use itself.
+    open: list[Entry] = field(default_factory=list)
+
+    def known(self, name: str) -> ModelName | None:
+        return self.model.find(name, self.all_are_ours)
+
+    def is_the_models(self, name: str) -> bool:
+        is_styled = "_bf" in name or "_cal" in name
+        return bool(self.known(name)) or (is_styled and self.model.matrix(name, self.all_are_ours) is not None)
+
+    def add(self, entry: Entry) -> None:
+        """Entries come in the manuscript's order."""
+        self.entries[names.key(entry.name)].append(entry)
+
+    def add_candidates(self, formula: Formula, spot: Spot) -> dict[int, Entry]:
+        """By the position of the side that each would define."""
+        lexicon, sides, signs, found = _ModelLexicon(self), formula.sides, formula.signs, {}
+        for index, side in enumerate(sides if signs else ()):
+            is_last = index == len(signs)
+            sign, header = signs[index - is_last], header_of(side, lexicon)
+            if header is None or sign.operator != "=" or (is_last and sign.text == "=" and len(sides) == 2):
+                continue
+            known = self.known(header[0])
+            if known and (known.kind in (Kind.PARAMETER, Kind.VARIABLE) or (known.kind == Kind.STEP and known.is_firm)):
+                continue
+            if re.search("_(t+|xx)$", header[0]) and not known and sign.text == "=":
+                continue
+            other, is_new = index - 1 if is_last else index + 1, not self.is_the_models(header[0])
+            found[index] = entry = Entry(*header, spot, side[0].start, formula, other, is_active=is_new)
+            is_number = re.fullmatch(r"[-+\d.]+", source(sides[other]).replace(" ", ""))
+            entry.is_tentative = entry.is_local = bool(is_number) and not (spot.passage.is_display or header[1])
+            self.add(entry)
+        return found
+
+    def lookup(self, name: str, spot: Spot, looks_ahead: bool = True) -> Entry | None:
+        """A comment's, else the one in a "where" that follows, else the latest before, else one that is still to come."""
+        listed = self.entries.get(names.key(name), [])
+        cut = bisect_left(listed, spot.order, key=lambda entry: entry.spot.order)
+        usable = (entry for entry in reversed(listed[max(0, cut - 200) : cut]) if self._reaches(entry, spot))
+        before = next(usable, None)
+        if (before and before.is_given) or not looks_ahead:
+            return before
+        after = next((entry for entry in listed[cut : cut + 8] if self._is_usable(entry)), None)
+        if after is None or after.spot.order == spot.order:
+            return before or after
+        here, there = spot.passage, after.spot.passage
+        is_next = there.sentence.previous is here.sentence and _POINTS_BACK.match(there.sentence.text)
+        if (there is here and before is None) or is_next or (there.sentence is here.sentence and _is_a_where(there)):
+            return after
+        is_near = there.sentence.paragraph == here.sentence.paragraph or after.is_given
+        is_the_only_one = len(listed) == 1 and not after.is_tentative
+        return before or (after if is_near or (is_the_only_one and not self.known(name)) else None)
+
+    def _is_usable(self, entry: Entry) -> bool:
+        return entry.is_active and entry not in self.open
+
+    def _reaches(self, entry: Entry, spot: Spot) -> bool:
+        is_within = entry.spot.passage.section in spot.passage.section.chain
+        return self._is_usable(entry) and (is_within or not entry.is_local)
+
+    def value(self, entry: Entry) -> sp.Expr | InputError:
+        if entry.value is None and entry.formula:
+            if len(self.open) > _NESTED * 3:
+                return InputError("the definitions are nested too deeply")
+            self.open.append(entry)
+            try:
+                reader = self.reader(entry.formula, entry.spot)
+                value = reader.read(entry.formula.sides[entry.side])
+                for nodes in () if is_matrix(value) else entry.formula.conditions:
+                    rows = (
+                        part for when in reader.conditions(nodes) for part in (value, operations.condition_of(when))
+                    )
+                    value = operations.Cases(*rows)
+                entry.value = value
+            except InputError as error:
+                entry.value = error
+            finally:
+                self.open.pop()
+        return entry.value
+
+    def reader(self, formula: Formula, spot: Spot) -> SideReader:
+        return SideReader(self.lexicon(spot), formula.nodes)
+
+    def lexicon(self, spot: Spot) -> Lexicon:
+        return _SpotLexicon(self, spot)
+
+
+def _is_a_where(passage: Passage) -> bool:
+    return bool(re.search(r"\b(where|with|in which)\b", passage.lead))
+
+
+class _ModelLexicon(Lexicon):
+    def __init__(self, glossary: Glossary) -> None:
+        self.glossary = glossary
+
+    def use(self, name: str) -> Use:
+        return known.use if (known := self.glossary.known(name)) else Use.UNKNOWN
+
+    def is_exponent(self, name: str) -> bool:
+        known = self.glossary.known(name)
+        return known is not None and known.is_firm and known.use == Use.CONSTANT and not name.startswith("sigma_")
+
+
+class _SpotLexicon(_ModelLexicon):
+    def __init__(self, glossary: Glossary, spot: Spot) -> None:
+        self.glossary, self.spot = glossary, spot
+
+    def use(self, name: str) -> Use:
+        entry = self.glossary.lookup(name, self.spot)
+        if entry is None:
+            return super().use(name)
+        if entry.formals:
+            return Use.FUNCTION
+        value = self.glossary.value(entry)
+        if entry.is_given and isinstance(value, sp.Symbol):
+            return super().use(value.name)
+        used = set() if isinstance(value, InputError) else operations.names_in(value)
+        if any(each == "x" or super(_SpotLexicon, self).use(each) == Use.FIELD for each in used):
+            return Use.FIELD
+        return Use.DEPENDENT if "lambda" in used else Use.CONSTANT
+
+    def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
+        glossary = self.glossary
+        if entry := glossary.lookup(name, self.spot):
+            return value if is_matrix(value := glossary.value(entry)) else None
+        known = glossary.known(name)
+        is_styled = "_bf" in name or "_cal" in name
+        if is_styled or (among_matrices and not (known and known.is_firm)):
+            found = glossary.model.matrix(name, glossary.all_are_ours)
+            if found is None and among_matrices and "_bf" in name and name[0] not in "I1":
+                raise Unknown([name])
+            return found
+        return None
+
+    def is_exponent(self, name: str) -> bool:
+        return super().is_exponent(name) or (
+            self.glossary.lookup(name, self.spot) is not None and self.use(name) == Use.CONSTANT
+        )

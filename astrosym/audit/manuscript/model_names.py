@@ -1,0 +1,137 @@
+"""The names that a manuscript may share with its model, and how sure it is that they mean the same."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from fractions import Fraction
+
+import sympy as sp
+
+from astrosym.audit.vocabulary import Vocabulary
+from astrosym.model.model import AnyModel, Model
+from astrosym.model.symbols import POSITION, SPEED
+from astrosym.notation import names
+from astrosym.notation.manuscript.symbols import Use
+from astrosym.notation.numbers import Exact
+from astrosym.notation.operations import symbol
+from astrosym.pipeline.stages import derivation_of
+from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernels_of, plain
+
+_STEPS = ("H", "Theta", "Heaviside")
+# Other single letters of the derivation, such as K, are too common to be taken for ours.
+_LETTERS = ("U", "E", "c")
+_ALWAYS_APPLIED = re.compile(r"U(_?\d|_first)?|E(_[a-z]+)?|g_(plus|minus)")
+
+
+class Kind(Enum):
+    PARAMETER = auto()
+    # x, t and λ.
+    VARIABLE = auto()
+    FIELD = auto()
+    # A field's capital: its stationary profile.
+    PROFILE = auto()
+    FUNCTION = auto()
+    STEP = auto()
+    DERIVED = auto()
+
+
+@dataclass(frozen=True)
+class ModelName:
+    kind: Kind
+    # As the model spells it. For a profile, its field.
+    name: str
+    use: Use
+    # Whether a manuscript about this model could hardly mean anything else by it.
+    is_firm: bool = True
+
+
+class ModelNames:
+    def __init__(self, model: AnyModel) -> None:
+        self.model, self.table = model, dict[str, ModelName]()
+        self.functions = {
+            name: sp.Lambda(each.variables, plain(each.expr))
+            for name, each in model.functions.items()
+            if each.variables
+        }
+        self.constants = {name: plain(each.expr) for name, each in model.functions.items() if not each.variables}
+        for name in model.defaults:
+            self._add(name, Kind.PARAMETER, Use.CONSTANT)
+        for field in (fields := fields_of(model.equations)):
+            self._add(field.name, Kind.FIELD, Use.FIELD)
+        for name in ("x", "t", "lambda"):
+            self._add(name, Kind.VARIABLE, Use.CONSTANT)
+        for name in self.functions:
+            self._add(name, Kind.FUNCTION, Use.FUNCTION)
+        for name, formula in self.constants.items():
+            self._add(name, Kind.FUNCTION, Use.FIELD if formula.has(X) else Use.CONSTANT)
+        for name in _STEPS:
+            self._add(name, Kind.STEP, Use.FUNCTION, name == "H")
+        self._guess_functions()
+        # The model's own formulas, once their names have been given their meanings.
+        self.bound: dict[object, sp.Expr] = {}
+        self._equations: dict[object, AnyEquations] = {}
+        self.thresholds: set[str] = set()
+        if isinstance(model, Model):
+            self.thresholds = {each.name for each in model.equations.thresholds if each.is_Symbol}
+            for derivation in derivation_of(model).variants:
+                self._add_derived(Vocabulary(model, derivation))
+        for field in fields:
+            self.table.setdefault(
+                names.key(field.name[0].upper() + field.name[1:]), ModelName(Kind.PROFILE, field.name, Use.FIELD, False)
+            )
+
+    def _add(self, name: str, kind: Kind, use: Use, is_firm: bool = True) -> None:
+        self.table.setdefault(names.key(name), ModelName(kind, name, use, is_firm))
+
+    def _guess_functions(self) -> None:
+        """Where the model has one kernel, w is that, and where one field fires by a step, f is that step."""
+        kernels = kernels_of(self.model.equations)
+        guesses = {"w": sp.Lambda(X, kernels[0])} if len(kernels) == 1 else {}
+        if isinstance(self.model, Model) and len(self.model.equations.populations) == 1:
+            (population,), field = self.model.equations.populations, symbol("u ")
+            guesses["f"] = sp.Lambda(field, sp.Function("H")(field + plain(population.bias)))
+        for name, function in guesses.items():
+            if names.key(name) not in self.table:
+                self.functions[name] = function
+                self._add(name, Kind.FUNCTION, Use.FUNCTION, is_firm=False)
+
+    def _add_derived(self, vocabulary: Vocabulary) -> None:
+        for name in vocabulary.scope:
+            own = vocabulary.target(name)
+            if own in vocabulary.variables or name.endswith("_t") or name == "speed":
+                continue
+            takes = vocabulary.arguments(name) if own != SPEED else []
+            use = Use.CONSTANT if not takes else Use.FUNCTION if _ALWAYS_APPLIED.fullmatch(name) else Use.DEPENDENT
+            is_firm = name in vocabulary.core and own not in vocabulary.derivation.equations.edge_gains
+            self._add(name, Kind.DERIVED, use, is_firm or (takes == [POSITION] and name.startswith("U")))
+
+    def equations_at(self, pinned: Mapping[str, Exact]) -> AnyEquations:
+        if (key := frozenset(pinned.items())) not in self._equations:
+            model = self.model
+            values = model.values({name: value for name, value in pinned.items() if name in model.defaults})
+            # A pool that is flat at once has no equation of its own to compare with.
+            self._equations[key] = model.equations_at(
+                {n: Fraction(1) if math.isinf(v) else v for n, v in values.items()}
+            )
+        return self._equations[key]
+
+    def find(self, name: str, all_are_ours: bool = False) -> ModelName | None:
+        """With `all_are_ours`, the manuscript has said that it uses astrosym's names."""
+        found = self.table.get(names.key(name)) or self.table.get(names.key(name.replace("varphi", "phi")))
+        if found is None and (unstyled := self.table.get(names.key(re.sub("_cal|_bf", "", name)))):
+            found = unstyled if unstyled.kind in (Kind.DERIVED, Kind.STEP) and unstyled.name not in "UQ" else None
+        if found is None or found.is_firm:
+            return found
+        if all_are_ours:
+            return ModelName(found.kind, found.name, found.use)
+        return None if found.kind == Kind.DERIVED and len(found.name) == 1 and found.name not in _LETTERS else found
+
+    def matrix(self, name: str, all_are_ours: bool) -> sp.ImmutableMatrix | None:
+        """The derivation's matrix of that name, as the names of its entries."""
+        stem = re.sub("_cal|_bf", "", name)
+        size = sum(names.key(f"{stem}_{k}{k}") in self.table for k in range(1, 10))
+        if size < 2 or not (all_are_ours or stem in ("A", "B", "C")):
+            return None
+        return sp.ImmutableMatrix(size, size, lambda i, j: symbol(f"{stem}_{i + 1}{j + 1}"))
