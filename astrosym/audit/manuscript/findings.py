@@ -1,0 +1,112 @@
+"""What the audit of a manuscript gives."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from astrosym.audit.claim import Judgement
+from astrosym.notation.setting import latex_symbol
+
+DEFINITION, SKIPPED = "definition", "skipped"
+ALARMS = ("refuted", "misprint")
+# An equation is as good as its worst formula, and is not confirmed while a part of it was skipped.
+WORST_FIRST = (*ALARMS, "undecided", "approximate", SKIPPED, "confirmed", DEFINITION)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part(Judgement):
+    """One relation."""
+
+    file: str = ""
+    line: int = 0
+    mended_latex: str = ""
+    # The names without whose meaning it was skipped.
+    unknown: list[str] = field(default_factory=list)
+    # The place of the slip that it only inherits.
+    inherits: str = ""
+    # A comment that would let it be judged.
+    suggestion: str = ""
+    # Whether an author should see it, although it is no error.
+    is_notable: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equation(Part):
+    """The rows of a display that share a label, or one row that has none. Its own fields are its worst part's."""
+
+    # Its label, or else its file's name and its line.
+    id: str
+    has_label: bool
+    # The number of its display, from 1. It is 0 for a slip in a definition within the text.
+    display: int
+    # As typed, with the macros expanded.
+    formulas: list[str]
+    parts: list[Part]
+
+
+@dataclass(frozen=True)
+class ManuscriptAudit:
+    title: str
+    model: str
+    displays: int
+    claims: list[Equation]
+    # The comments that would help most, the best first.
+    suggestions: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return not any(claim.verdict in ALARMS for claim in self.claims)
+
+    @property
+    def judged(self) -> int:
+        """The displays in which something was judged."""
+        verdicts = (*ALARMS, "confirmed", "approximate")
+        return len({claim.display for claim in self.claims for part in claim.parts if part.verdict in verdicts} - {0})
+
+    @property
+    def tally(self) -> str:
+        counts = Counter(claim.verdict for claim in self.claims)
+        listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts[verdict])
+        return f"{self.judged} of {self.displays} displays judged. {len(self.claims)} equations{': ' * bool(listed)}{listed}"
+
+    def notable(self) -> Iterator[tuple[Equation, Part]]:
+        for claim in self.claims:
+            parts = {(part.line, part.evidence): part for part in claim.parts}.values()
+            yield from ((claim, part) for part in parts if part.verdict in (*ALARMS, "undecided") or part.is_notable)
+
+
+def equation_of(name: str, has_label: bool, display: int, formulas: list[str], parts: Sequence[Part]) -> Equation:
+    worst = min(parts, key=lambda part: WORST_FIRST.index(part.verdict))
+    alike = [part for part in parts if part.verdict == worst.verdict]
+    evidence = " ".join(dict.fromkeys(part.evidence for part in alike))
+    if worst.verdict == SKIPPED and (held := sum(part.verdict == "confirmed" for part in parts)):
+        evidence += f" {held} of its {len(parts)} relations {'is' if held == 1 else 'are'} confirmed."
+    whole = replace(
+        worst,
+        evidence=evidence,
+        read="; ".join(dict.fromkeys(filter(None, (part.read for part in parts)))),
+        unknown=list(dict.fromkeys(name for part in parts for name in part.unknown)),
+        method="symbolic" if all(part.method == "symbolic" for part in alike) else "numeric",
+    )
+    return Equation(**vars(whole), id=name, has_label=has_label, display=display, formulas=formulas, parts=list(parts))
+
+
+def suggestions_for(claims: Sequence[Equation]) -> list[str]:
+    """A name counts in each equation by its share of the names that are missing there."""
+    weights, counts = dict[str, float](), Counter[str]()
+    for claim in claims:
+        comments = [
+            f"{latex_symbol(name) if re.search('_(up|cal|bf|hat|bar|tilde)', name) else name} = ..."
+            for name in claim.unknown
+            if claim.verdict == SKIPPED
+        ]
+        for comment in comments or {part.suggestion for part in claim.parts} - {""}:
+            weights[comment] = weights.get(comment, 0) + 1 / max(1, len(comments))
+            counts[comment] += 1
+    best = sorted(weights, key=lambda comment: (-weights[comment], comment))[:3]
+    return [f"% astrosym: {each}   (needed in {counts[each]} equation{'s' * (counts[each] > 1)})" for each in best]

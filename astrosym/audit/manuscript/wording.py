@@ -1,0 +1,238 @@
+"""What the words round a display say of it: the setting that it is meant in, and whether it is asserted at all.
+
+Words never make a formula hold. They choose where it is tried, and they can hold back an alarm.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from astrosym.audit.manuscript.trial import Setting
+from astrosym.errors import InputError
+from astrosym.model.model import AnyModel
+from astrosym.notation import names
+from astrosym.notation.manuscript.passages import Passage, Section, Sentence
+from astrosym.notation.numbers import Exact, number
+from astrosym.notation.operations import symbol
+from astrosym.notation.statement import Relation
+
+_SENTENCES_BACK = 12
+_NO_DIFFUSION = r"(?:zero|no|without|vanishing|absence of|absent)[- ](?:\w+ )?diffusi|non-?diffusi|diffusionless"
+_FAST_DIFFUSION = r"(?:strong|infinite|fast|large|rapid|instantaneous)(?:ly \w+)?[- ](?:\w+ )?diffusi|well[- ]mixed"
+_APPROXIMATE = (
+    r"approximat|(?:leading|lowest|zeroth) order|(?:first|second) order in|asymptotic(?!ally stable)|taylor|truncat"
+    r"|neglect|heuristic|naive|incorrect|erroneous|mistaken"
+)
+_ANOTHER_MODEL = (
+    r"without (?!loss|\w* ?diffusi)|absence of (?!\w* ?diffusi)|special case|(?:for|by) comparison|classical|instead"
+    r"|variant|(?:another|different|modified|simpler|alternative) (?:model|kernel|choice)"
+)
+_FOLD = r"\bfold|saddle|bifurcat|critical|merge|coalesce|maxim|annihilat"
+_ROOT = _FOLD + r"|boundary|transition|onset|marginal|\blos(?:es|t)\b|\broots?\b|\bzeros?\b|vanish|occurs|hopf|stabilit"
+_CONDITION = r"\b(?:if|when|whenever|provided|requir\w+|condition|setting|solv\w+|suppose|assum\w+|choos\w+|unless)\b"
+_ANSATZ = r"ansatz|\bseek|look(?:ing)? for|guess|trial|\btry\b|suppose|assum|of the form"
+_DEFINING = r"\b(?:let|defin\w+|denot\w+|writ(?:e|ing)|introduc\w+|set|put|abbreviat\w+|call|shorthand|rescal\w+)\b"
+_CASES = {
+    "right-shift": r"shift|translation|drift",
+    "left-shift": r"shift|translation|drift",
+    "expansion": r"expan[sd]",
+    "contraction": r"contract|shrink",
+}
+_BRANCHES = {"wide": r"\bwide|broad|upper|stable", "narrow": r"narrow|lower|unstable"}
+_WAVES = {
+    "pulse": r"pulse|(?:travel+ing|moving|drifting) (?:bump|wave|solution)",
+    "front": r"fronts?\b|travel+ing wave",
+}
+_SETTING = re.compile(
+    r"(\\?[A-Za-z]+(?:_\{?[^=$]{1,20}?\}?)?)\s*(=|\\to|\\rightarrow|\\ll|\\gg)\s*([-+]?[\d.]+|\+?\\infty)\s*(?=[$,^]|\\q)"
+)
+_X, _GROWTH, _EDGE = map(symbol, ("x", "lambda", "Delta"))
+_REGIONS = {
+    "abs(x) < Delta": (
+        Relation(abs(_X), "<", _EDGE),
+        r"inside|within|interior|active region|\|\s*x\s*\|\s*(?:<|\\le)|x\s*\\in",
+    ),
+    "x > Delta": (Relation(_X, ">", _EDGE), r"outside|exterior|x\s*\|?\s*(?:>|\\ge)"),
+    "x > 0": (Relation(_X, ">", sp.S.Zero), r"x\s*(?:>|\\geq?)\s*0|positive"),
+    "lambda > 0": (Relation(_GROWTH, ">", sp.S.Zero), r"\\lambda\s*(?:>|\\geq?)\s*0|positive"),
+}
+
+
+def _says(pattern: str, text: str) -> str:
+    return found[0].strip() if (found := re.search(pattern, text, re.IGNORECASE)) else ""
+
+
+def settings_in(text: str, model: AnyModel) -> Iterator[tuple[str, Exact | None]]:
+    """Each parameter that the text sets or sends to a limit, with its value. None if it is only small or large."""
+    for formula in re.findall(r"\$([^$]+)\$", text.replace("$$", " ")):
+        for typed, sign, value in _SETTING.findall(formula + "$"):
+            plain = re.sub(r"\\(?:rm|mathrm|text|var)|[\\{}\s]", "", typed)
+            if name := names.find(plain, [*model.defaults, "lambda"]):
+                try:
+                    yield name, None if sign in (r"\ll", r"\gg") else math.inf if "inf" in value else number(value)
+                except InputError:
+                    continue
+    for typed in re.findall(r"\b(?:small|large|weak|strong|slow|fast) \$\\?(\w+)\$", text):
+        yield from [(name, None)] if (name := names.find(typed, model.defaults)) else []
+    for pattern, value in ((_NO_DIFFUSION, number(0)), (_FAST_DIFFUSION, math.inf)):
+        yield from ((name, value) for name in model.diffusion_parameters[:1] if _says(pattern, text))
+
+
+@dataclass
+class Memory:
+    """What earlier text has said, which may still hold."""
+
+    model: AnyModel
+    # Parameters that were set to their defaults, as in "we set R = 1".
+    normalised: dict[str, Exact]
+    # The first paragraph of each section, which often says what the section is about.
+    openings: dict[Section, tuple[int, list[Sentence]]]
+
+    def note(self, passage: Passage) -> None:
+        sentence = passage.sentence
+        if passage is sentence.passages[0] and not passage.is_in_heading:
+            paragraph, sentences = self.openings.setdefault(passage.section, (sentence.paragraph, []))
+            sentences += [sentence] * (paragraph == sentence.paragraph and len(sentences) < 3)
+            for name, value in settings_in(sentence.text, self.model):
+                if value == self.model.defaults.get(name) and value in (0, 1):
+                    self.normalised[name] = value
+
+
+@dataclass(frozen=True)
+class Wording:
+    passage: Passage
+    memory: Memory
+    # Words within the display.
+    beside: str = ""
+
+    @cached_property
+    def sentence(self) -> str:
+        """From the last display before it to the next."""
+        after = self.passage.sentence.text[self.passage.offset :].split("$$")[1:2]
+        return " ".join([self.passage.lead, self.beside, *after])
+
+    @cached_property
+    def paragraph(self) -> str:
+        """Up to the end of its sentence."""
+        texts, sentence = (
+            [self.sentence, self.passage.sentence.text[: self.passage.offset]],
+            self.passage.sentence.previous,
+        )
+        while sentence and len(texts) < _SENTENCES_BACK:
+            texts, sentence = [*texts, sentence.text], sentence.previous
+        return " ".join(texts)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        return [section.title for section in self.passage.section.chain]
+
+    @cached_property
+    def opening(self) -> str:
+        sections = self.passage.section.chain[:-1][:2]
+        return " ".join(each.text for section in sections for each in self.memory.openings.get(section, (0, []))[1])
+
+    @cached_property
+    def _stated(self) -> list[tuple[str, Exact | None]]:
+        return list(dict.fromkeys(settings_in(f"{self.paragraph} {self.opening}", self.memory.model)))
+
+    @cached_property
+    def _titled(self) -> list[tuple[str, Exact | None]]:
+        return next((found for title in self.titles if (found := list(settings_in(title, self.memory.model)))), [])
+
+    def _can_set(self, name: str, value: Exact | None) -> bool:
+        return value is not None and (math.isfinite(value) or name in self.memory.model.diffusion_parameters)
+
+    def stated(self, base: Setting) -> list[Setting]:
+        """The settings that the text gives ground for, the likeliest first."""
+
+        def each_of(pairs: list[tuple[str, Exact | None]]) -> list[Setting]:
+            usable = ((name, value) for name, value in pairs if value is not None and self._can_set(name, value))
+            return [base.at(name, value) for name, value in usable if base.pinned.get(name) != value][:4]
+
+        waves = [] if base.wave else [kind for kind, words in _WAVES.items() if _says(words, " ".join(self.titles[:2]))]
+        homes = [base.adding(f"on {kind}s", f"wave {kind}", wave=kind) for kind in waves]
+        homes += [*each_of(self._titled), base, *each_of(self._stated)]
+        together, numbers = base, [pair for pair in self._stated if pair[1] is not None and math.isfinite(pair[1])]
+        for name, value in numbers:
+            together = together if name in together.pinned or value is None else together.at(name, value)
+        settings = []
+        for home in [*homes, together]:
+            settings.append(home)
+            for name, value in self.memory.normalised.items():
+                home = home if name in home.pinned else home.at(name, value)
+            settings.append(home)
+        return list({setting.key: setting for setting in reversed(settings)}.values())[::-1]
+
+    def narrower(self, home: Setting, varies_with: set[str]) -> Iterator[tuple[Setting, bool]]:
+        """One sign case, branch or region, and whether the text names it. `varies_with` may hold "case", x and lambda."""
+        near = f"{self.paragraph} {self.titles[0]}"
+        for case, words in _CASES.items() if "case" in varies_with and home.case == "all" else ():
+            yield home.adding(f"in the case {case}", f"case {case}", case=case), bool(_says(words + r"|\\sigma_", near))
+        for branch, words in _BRANCHES.items() if "branch" in varies_with and home.branch == "all" else ():
+            yield home.adding(f"on the {branch} branch", f"branch {branch}", branch=branch), bool(_says(words, near))
+        for text, (relation, words) in _REGIONS.items():
+            if {each.name for each in relation.left.free_symbols} <= varies_with:
+                setting = home.adding(f"for {text}", f"assume {text}", given=(*home.given, relation))
+                yield setting, bool(_says(words, self.sentence))
+
+    def hedge(self, named: set[str], tried: set[str]) -> str:
+        """Why a failure may be no error. `named` are the formula's own names; `tried` the parameters that were set."""
+        for name, value in (*self._titled, *self._stated):
+            is_a_limit = value is None or value == 0 or math.isinf(value)
+            if is_a_limit and name != "lambda" and name not in named and name not in tried:
+                return f"the text is about a limit of {name}"
+        if found := _says(f"{_APPROXIMATE}|{_ANOTHER_MODEL}", self.sentence) or _says(
+            f"{_APPROXIMATE}|without (?!diffusi)|special case|classical|comparison with|another|variant", self.titles[0]
+        ):
+            return f'the text says "{_whole_word(found, f"{self.sentence} {self.titles[0]}")}"'
+        if _says(r"\blimit(?:s|ing)?\b", self.titles[0]) and not (self._titled or self._stated):
+            return "its section is about a limit"
+        return ""
+
+    @property
+    def seeks_a_root(self) -> bool:
+        return bool(_says(_ROOT, self.sentence))
+
+    @property
+    def seeks_a_fold(self) -> bool:
+        return bool(_says(_FOLD, self.sentence))
+
+    @property
+    def is_conditional(self) -> bool:
+        return bool(_says(_CONDITION, self.sentence))
+
+    @property
+    def is_an_ansatz(self) -> bool:
+        return bool(_says(_ANSATZ, self.passage.lead))
+
+    @property
+    def defines(self) -> bool:
+        return bool(_says(_DEFINING, self.passage.lead[-120:]))
+
+
+def _whole_word(part: str, text: str) -> str:
+    return _says(re.escape(part) + r"\w*", text).lower()
+
+
+def half_width_share(passage: Passage) -> int:
+    """1 if the text calls this inline symbol the half-width, 2 if it calls it the width, and else 0."""
+    before = passage.sentence.text[max(0, passage.offset - 60) : passage.offset]
+    after = passage.sentence.text[passage.offset :].split("$", 2)[-1][:60]
+    owner = r"(?:is |be |denotes? |denoting |being )?(?:the|its) (?:\w+(?:'s)? )?"
+    if _says(r"(?:half[- ]?width|radius)(?: of the \w+)?,? (?:is |by )?$", before) or _says(
+        rf"^,? {owner}half[- ]?width", after
+    ):
+        return 1
+    is_whole = _says(
+        r"(?:bumps?|pulses?|region|interval) (?:of|with|has) (?:full |total )?width $|(?:full|total|bump) width $",
+        before,
+    )
+    return 2 * bool(
+        is_whole
+        or _says(rf"^,? {owner}(?:full |total )?width(?! of the (?:kernel|input))", after)
+        and "bump" in before + after
+    )
