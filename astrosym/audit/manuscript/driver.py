@@ -1,0 +1,180 @@
+"""`audit FILE.tex`: files -> passages -> formulas -> a glossary -> a verdict on each relation."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+
+from astrosym.audit.manuscript import remarks
+from astrosym.audit.manuscript.chains import Chain, Chains
+from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit, Part, equation_of, suggestions_for
+from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
+from astrosym.audit.manuscript.judge import Judge, skipped
+from astrosym.audit.manuscript.model_names import ModelNames
+from astrosym.audit.manuscript.trial import Setting
+from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.model_file import ModelLike, load_model
+from astrosym.model.settings import Settings, read_settings
+from astrosym.model.toml_file import read_text
+from astrosym.notation.manuscript.expansion import expanded
+from astrosym.notation.manuscript.formulas import Formula, equations_of
+from astrosym.notation.manuscript.passages import Kind, Passage, passages_of
+from astrosym.notation.manuscript.signs import each_sign, indices_in
+from astrosym.notation.manuscript.source import REMARK, Folder, Token
+from astrosym.notation.manuscript.symbols import Lexicon, header_of
+from astrosym.notation.operations import symbol
+from astrosym.pipeline.stages import any_derivation_at
+
+
+@dataclass
+class _Row:
+    """An equation on its way."""
+
+    label: str
+    start: Token
+    formulas: list[Formula]
+    # For each formula, with the upper signs and with the lower.
+    chains: list[list[Chain]]
+    parts: list[Part] = field(default_factory=list)
+
+
+@dataclass
+class _Item:
+    passage: Passage
+    spot: Spot
+    rows: list[_Row]
+
+    @property
+    def comments(self) -> list[Token]:
+        return [token for token in self.passage.tokens if token.text.startswith(REMARK)]
+
+
+def _items(passages: list[Passage], glossary: Glossary) -> Iterator[_Item]:
+    """Enters all that may be a definition, since a formula may use one that is still to come."""
+    order, indices, widths = 0, set[str](), set[str]()
+    for passage in passages:
+        item = _Item(passage, Spot(order := order + 1, passage), [])
+        for token in item.comments:
+            remarks.add_meaning(glossary, token, item.spot)
+        for equation in equations_of(passage) if passage.kind != Kind.REMARK else ():
+            item.rows.append(row := _Row(equation.label, passage.start, equation.formulas, []))
+            for formula in equation.formulas:
+                indices |= indices_in(formula.nodes)
+                spot, variants = Spot(order := order + 1, passage), each_sign(formula, indices)
+                row.chains.append([Chain(each, spot, glossary.add_candidates(each, spot)) for each in variants])
+                if passage.kind == Kind.INLINE and not formula.signs:
+                    _add_width(glossary, formula, spot, widths)
+        yield item
+
+
+def _add_width(glossary: Glossary, formula: Formula, spot: Spot, widths: set[str]) -> None:
+    """In "a bump of half-width $a$", a is Delta."""
+    header, share = header_of(formula.nodes, Lexicon()), half_width_share(spot.passage)
+    if share and header and not header[1] and header[0] not in widths and glossary.known("Delta"):
+        known = glossary.known(header[0])
+        if known is None or (known.name == "Delta" and share == 2 and not widths):
+            glossary.add(Entry(*header, spot, formula.start, value=share * symbol("Delta"), is_given=True))
+        widths.add(header[0])
+
+
+def _in_order(items: list[_Item]) -> Iterator[_Item]:
+    """The definitions in a sentence's text come before its displays, which may use them."""
+    waiting: list[_Item] = []
+    for item in items:
+        if waiting and (item.passage.sentence is not waiting[0].passage.sentence or item.passage.kind != Kind.INLINE):
+            yield from waiting
+            waiting = []
+        yield from [item] * (item.passage.kind != Kind.DISPLAY)
+        waiting += [item] * (item.passage.kind == Kind.DISPLAY)
+    yield from waiting
+
+
+def _skipped_rows(item: _Item, is_marked: bool) -> list[_Row]:
+    """A comment within a display skips the row that it stands on, or else the next."""
+    lines = [token.line for token in item.comments if remarks.is_a_skip(token)]
+    rows = [row for row in item.rows if row.formulas]
+    ends = [max(node.start.line for formula in row.formulas for node in formula.nodes) for row in rows]
+    marked = [
+        next((row for row, end in zip(rows, ends, strict=True) if end >= line), rows[-1]) for line in lines if rows
+    ]
+    return item.rows if is_marked else marked
+
+
+def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Callable[[float], None] | None) -> None:
+    glossary = chains.judge.glossary
+    instructions, memory = remarks.Instructions(glossary, base), Memory(glossary.model.model, {}, {})
+    total, done, skips_next = sum(item.passage.kind == Kind.DISPLAY for item in items), 0, False
+    # A mistyped comment is refused before any work is done.
+    given = {token: instructions.read(token, item.spot) for item in items for token in item.comments}
+    for item in _in_order(items):
+        passage, own = item.passage, [each for token in item.comments for each in given[token]]
+        memory.note(passage)
+        if passage.kind == Kind.REMARK:
+            instructions.given += own
+            skips_next |= remarks.is_a_skip(passage.start)
+            continue
+        is_display = passage.kind == Kind.DISPLAY
+        setting, marked = instructions.setting(passage, own), _skipped_rows(item, skips_next and is_display)
+        chains.start_passage()
+        for row in item.rows:
+            for variants in row.chains:
+                wording = Wording(passage, memory, variants[0].formula.words)
+                if not is_display:
+                    chains.learn(variants, wording, setting)
+                elif any(row is each for each in marked):
+                    start = variants[0].formula.start
+                    row.parts.append(replace(skipped("a comment asks for that"), file=start.file, line=start.line))
+                else:
+                    chains.judge_formula(variants, wording, setting, row.parts)
+        if is_display and progress:
+            progress((done + 1) / total)
+        done, skips_next = done + is_display, skips_next and not is_display
+
+
+def _claims(items: list[_Item]) -> Iterator[Equation]:
+    number, ids = 0, Counter[str]()
+    for item in items:
+        is_display = item.passage.kind == Kind.DISPLAY
+        number += is_display
+        empty = replace(skipped("it is empty"), file=item.passage.start.file, line=item.passage.start.line)
+        for row in item.rows or [_Row("", item.passage.start, [], [])] * is_display:
+            if row.parts or is_display:
+                parts, start = row.parts or [empty], (row.formulas[0].start if row.formulas else row.start)
+                ids[label := row.label or f"{Path(start.file).name}:{start.line}"] += 1
+                label += f" ({ids[label]})" * (ids[label] > 1)
+                yield equation_of(
+                    label, bool(row.label), number * is_display, [each.shown for each in row.formulas], parts
+                )
+
+
+def audit_manuscript(
+    manuscript: str | PathLike[str],
+    model: ModelLike = DEFAULT,
+    parameters: Settings | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> ManuscriptAudit:
+    """Judge each displayed equation of a LaTeX file against the model. `parameters` are pinned in each."""
+    path, loaded = Path(manuscript), load_model(model)
+    passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
+    pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
+    any_derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
+    comments = (" ".join(each.start.text[1:].lower().split()) for each in passages if each.kind == Kind.REMARK)
+    glossary = Glossary(ModelNames(loaded), remarks.OUR_NAMES in comments)
+    items = list(_items(passages, glossary))
+    chains = Chains(Judge(glossary))
+    rows = {
+        id(entry): row
+        for item in items
+        for row in item.rows
+        for each in row.chains
+        for c in each
+        for entry in c.entries.values()
+    }
+    _judge_all(items, chains, Setting(pinned), progress)
+    chains.settle_blame(lambda entry: rows[id(entry)].parts)
+    claims = list(_claims(items))
+    displays = sum(item.passage.kind == Kind.DISPLAY for item in items)
+    return ManuscriptAudit(f"Audit of {path.name}", loaded.name, displays, claims, suggestions_for(claims))
