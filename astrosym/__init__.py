@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from astrosym.analysis.simulation import simulate_bump
     from astrosym.analysis.travelling.report import waves
     from astrosym.audit.driver import Audit, verify
+    from astrosym.audit.manuscript.driver import audit_manuscript
     from astrosym.checking.results import CheckReport
     from astrosym.model.model_file import ModelLike, load_model
     from astrosym.model.new_file import new_model
@@ -39,6 +40,7 @@ __all__ = [
     "__version__",
     "analyze",
     "audit_claims",
+    "audit_manuscript",
     "boundary",
     "branch",
     "check",
@@ -60,6 +62,7 @@ __all__ = [
 # Imported on first use: SymPy, numba and xarray each take about a second.
 _HOMES = {
     "analyze": "analysis.bumps",
+    "audit_manuscript": "audit.manuscript.driver",
     "boundary": "analysis.boundaries",
     "branch": "sweeps.branches",
     "derive": "pipeline.stages",

@@ -1,6 +1,7 @@
 """audit and verify."""
 
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -8,25 +9,38 @@ import typer
 
 from astrosym.cli.options import Case, Force, Json, Set, assignments
 from astrosym.cli.output import print_json, print_table, progress_bar
+from astrosym.errors import InputError
 from astrosym.files import require_writable, write_files
 from astrosym.model.catalog import DEFAULT
+
+_MANUSCRIPTS = (".tex", ".ltx", ".latex")
 
 
 def audit(
     claims: Annotated[
-        Path | None, typer.Argument(metavar="[CLAIMS]", help="A TOML file. By default, the paper's claims.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A manuscript (.tex) or claims (.toml). By default, the paper's claims."),
     ] = None,
-    report: Annotated[Path | None, typer.Option("--report", metavar="FILE.md", help="Write a Markdown report.")] = None,
+    model: Annotated[
+        str | None, typer.Option("--model", metavar="MODEL", help="A manuscript's model. By default, astrocyte.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option("--report", metavar="FILE", help="Write Markdown or, for a manuscript, FILE.html.")
+    ] = None,
     settings: Set = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Judge a file of claims."""
+    """Judge a manuscript's displayed equations, or a file of claims."""
     from astrosym import audit_claims
     from astrosym.audit.report import consequence, markdown, tally
 
     if report:
         require_writable(report, force)
+    if claims and claims.suffix.lower() in _MANUSCRIPTS:
+        return _audit_manuscript(claims, model or DEFAULT, report, assignments(settings), force, as_json)
+    if model:
+        raise InputError("--model is for a manuscript, whose name ends in .tex. A claims file names its own model")
     with progress_bar("auditing") as progress:
         audited = audit_claims(claims, assignments(settings), progress=progress)
     if report:
@@ -50,6 +64,27 @@ def audit(
             )
         print(f"\n{tally(audited)}.")
     raise typer.Exit(1 if findings and claims else 0)
+
+
+def _audit_manuscript(
+    path: Path, model: str, report: Path | None, parameters: Mapping[str, object], force: bool, as_json: bool
+) -> None:
+    from astrosym import audit_manuscript
+    from astrosym.audit.manuscript.report import lines_of, markdown
+
+    with progress_bar("auditing") as progress:
+        audited = audit_manuscript(path, model, parameters, progress=progress)
+    if report and report.suffix.lower() in (".html", ".htm"):
+        from astrosym.audit.manuscript.web_page import web_page
+
+        write_files({report: web_page(audited)}, force)
+    elif report:
+        write_files({report: markdown(audited)}, force)
+    if as_json:
+        print_json(vars(audited) | {"judged": audited.judged, "passed": audited.passed})
+    else:
+        print("\n".join(lines_of(audited)).lstrip("\n"))
+    raise typer.Exit(0 if audited.passed else 1)
 
 
 def _print_items(items: dict[str, str]) -> None:

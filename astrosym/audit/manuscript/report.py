@@ -1,0 +1,46 @@
+"""A manuscript's audit as lines for an editor, and as Markdown."""
+
+from collections.abc import Iterator
+
+from astrosym.audit.manuscript.findings import ALARMS, SKIPPED, Equation, ManuscriptAudit, Part
+from astrosym.audit.report import code, one_line, prose
+from astrosym.files import MARK
+
+NOTICE = f"{MARK}. Do not edit: run the audit again."
+
+
+def message(claim: Equation, part: Part) -> str:
+    label = f" in {claim.id}" * claim.has_label
+    word = part.verdict if part.verdict in ALARMS else "note"
+    return one_line(f"{word}{label}: {part.evidence}")
+
+
+def lines_of(audit: ManuscriptAudit) -> Iterator[str]:
+    """Only a finding starts with `file:line:`."""
+    yield from (f"{part.place}: {message(claim, part)}" for claim, part in audit.notable())
+    skipped = [claim for claim in audit.claims if claim.verdict == SKIPPED]
+    has_one_file = len({claim.file for claim in audit.claims}) == 1
+    yield from ["", "Skipped:"] * bool(skipped)
+    for claim in skipped:
+        place = f"line {claim.line}" + f" of {claim.file}" * (not has_one_file)
+        yield "  " + one_line(f"{place}{f' ({claim.id})' * claim.has_label}: {claim.evidence}")
+    yield from ["", "These comments would help most:"] * bool(audit.suggestions)
+    yield from (f"  {each}" for each in audit.suggestions)
+    yield from ["", f"{audit.tally}."]
+
+
+def markdown(audit: ManuscriptAudit) -> str:
+    lines = [f"<!-- {NOTICE} -->", f"# {prose(audit.title)}", "", f"Model: `{audit.model}`. {audit.tally}."]
+    findings = [f"- {prose(f'{part.place}: {message(claim, part)}')}" for claim, part in audit.notable()]
+    lines += ["", "## Findings", "", *findings] * bool(findings)
+    lines += ["", "## Comments that would help most", "", *(f"- {code(each)}" for each in audit.suggestions)] * bool(
+        audit.suggestions
+    )
+    lines += ["", "## Every equation"]
+    for claim in audit.claims:
+        lines += ["", f"### {prose(claim.id)}: {claim.verdict}", "", f"- **Place** {prose(claim.place)}"]
+        lines += [f"- **As given** {code(formula)}" for formula in claim.formulas]
+        for part in claim.parts:
+            lines.append(f"- **{part.verdict.capitalize()}** {part.read and code(part.read)} {prose(part.evidence)}")
+            lines += [f"  - **Mended** {code(part.mended_latex)}"] * bool(part.mended)
+    return "\n".join(lines) + "\n"
