@@ -1,10 +1,14 @@
 """Building SymPy expressions from users' formulas without ever starting a huge computation."""
 
 import operator
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import reduce
 from itertools import pairwise
 
 import sympy as sp
+from sympy.core.function import FunctionClass, UndefinedFunction
+from sympy.core.parameters import distribute
 
 from astrosym import limits
 from astrosym.errors import InputError
@@ -129,6 +133,28 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return checked(base**exponent)
 
 
+def applied(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
+    """While numbers stay out of brackets, SymPy's cos(b - a) may take its minus out for ever."""
+    is_built_in = isinstance(function, FunctionClass) and not isinstance(function, UndefinedFunction)
+    with distribute(True) if is_built_in and sp.Tuple(*arguments).has(sp.Add) else nullcontext():
+        return function(*arguments)
+
+
+def replaced(formula: sp.Basic, rules: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """As `xreplace`, but 2 (a + b) stays a product."""
+
+    def walk(part: sp.Basic) -> sp.Basic:
+        if part in rules or not part.args:
+            return rules.get(part, part)
+        parts = [walk(each) for each in part.args]
+        return (
+            part if all(new is old for new, old in zip(parts, part.args, strict=True)) else applied(part.func, *parts)
+        )
+
+    with distribute(False):
+        return walk(formula)
+
+
 def call(name: str, argument: sp.Expr) -> sp.Expr:
     if is_matrix(argument) or name in ("transpose", "det", "tr"):
         return _of_matrix(name, argument)
@@ -142,7 +168,7 @@ def call(name: str, argument: sp.Expr) -> sp.Expr:
             size = term.as_coeff_Mul()[0] if term.has(sp.log) else term
             if size.is_number and abs(size.evalf(15)) > _LARGEST_ARGUMENT:
                 raise InputError("too large a number")
-    return checked(getattr(sp, _SYMPY_NAMES.get(name, name))(argument))
+    return checked(applied(getattr(sp, _SYMPY_NAMES.get(name, name)), argument))
 
 
 def expanded_size(value: sp.Expr) -> int:

@@ -17,6 +17,7 @@ _LOWER = (
 _UPPER = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", f"{_LOWER} {_UPPER}".split(), strict=True))
 GREEK_NAMES = frozenset(GREEK.values())
+ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 # A package with one of these names would hide one that generated code needs.
 _TAKEN_PACKAGES = {"numpy", "scipy", "astrosym", *sys.stdlib_module_names}
 
@@ -24,6 +25,14 @@ _TAKEN_PACKAGES = {"numpy", "scipy", "astrosym", *sys.stdlib_module_names}
 def plain(text: str) -> str:
     """Fold look-alikes: the micro and increment signs, subscript digits, mathematical italics."""
     return unicodedata.normalize("NFKC", text).replace("∆", "Δ")
+
+
+def with_accent_words(text: str) -> str:
+    """`q̂_adv` is `q_hat_adv`."""
+    parts = (unicodedata.normalize("NFD", letter) for letter in text)
+    return "".join(
+        p[:-1] + "_" + ACCENTS[p[-1]] if p[-1] in ACCENTS else old for p, old in zip(parts, text, strict=True)
+    )
 
 
 def spelled(name: str) -> str:

@@ -5,9 +5,9 @@ The readers take both back.
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from astrosym.notation import operations
@@ -33,6 +33,17 @@ _LEADING = ("lambda", "x")
 Det = sp.Function("det ")
 
 
+class Scaled(sp.Expr):
+    """(factor, matrix), which stay apart."""
+
+    is_commutative = True
+
+
+def unstyled(name: str) -> str:
+    """Without its typeface."""
+    return re.sub("_(?:cal|bf)(?=_|$)", "", name)
+
+
 def _word(word: str, font: str) -> str:
     if word in (*GREEK_NAMES, "ell", "varphi"):
         return "\\" + word
@@ -55,67 +66,86 @@ def latex_symbol(name: str) -> str:
     return head + primes
 
 
+@lru_cache(maxsize=4096)
+def _spelling(formula: sp.Expr) -> str:
+    """For sorting, with the right edge before the left."""
+    return as_text(formula).replace("plus", "first")
+
+
 def is_negative(term: sp.Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
-def terms_of(formula: sp.Expr) -> list[sp.Expr]:
-    """What is added comes before what is taken away, a power of λ or x leads, and else the shorter term does."""
+def negated(total: sp.Expr) -> sp.Expr:
+    return sp.Add(*(-term for term in total.args))
 
-    def rank(term: sp.Expr) -> tuple[object, ...]:
-        powers = term.as_powers_dict().items() if not term.is_number else ()
-        degree = max((p for base, p in powers if base.is_Symbol and base.name in _LEADING and p.is_Integer), default=0)
-        is_short = sp.count_ops(term.as_coeff_Mul()[1]) < 2
-        is_last = term.is_Rational and abs(term) != 1 or (term.is_Rational and has_leader)
-        return (
-            is_negative(term),
-            -degree * is_short,
-            is_last,
-            len(as_text(term.as_coeff_Mul()[1])) // 8,
-            as_text(term.as_coeff_Mul()[1]),
+
+def terms_of(formula: sp.Expr) -> list[sp.Expr]:
+    """What is added comes before what is taken away. A power of λ or x leads, and else the shorter term does."""
+
+    def degree(term: sp.Expr) -> int:
+        powers = (each.as_base_exp() for each in sp.Mul.make_args(term))
+        return max(
+            (int(n) for base, n in powers if base.is_Symbol and base.name in _LEADING and n.is_Integer), default=0
         )
 
     terms = sp.Add.make_args(formula)
-    has_leader = any(each.is_Symbol and each.name in _LEADING for term in terms for each in (term, *term.args))
+    highest = max(map(degree, terms))
+    has_a_leader = highest > 1 or any(degree(term) and term.is_Symbol for term in terms)
+
+    def rank(term: sp.Expr) -> tuple[object, ...]:
+        spelling, is_last = _spelling(term.as_coeff_Mul()[1]), term.is_Rational and (abs(term) != 1 or highest > 1)
+        power = degree(term) * has_a_leader * (highest > 1 or term.is_Symbol)
+        return is_negative(term), -power, is_last, len(spelling) // 8, spelling
+
     return sorted(terms, key=rank)
 
 
 def _factor_rank(factor: sp.Expr) -> tuple[object, ...]:
+    """Numbers, then letters, sums, roots and functions, and last what is tall."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
     if base.is_Symbol:
         head = base.name.partition("_")[0]
-        return (
-            2,
-            base.name.endswith("_bf"),
-            "_" in base.name or not head.isalpha(),
-            head not in GREEK_NAMES,
-            head == "Delta",
-            base.name,
-        )
-    kinds = (base.is_Rational, base.is_number, False, base.is_Add, base.is_Pow, isinstance(base, AppliedUndef))
-    kind = next((index for index, applies in enumerate(kinds) if applies), 6)
-    is_last = base.func in (operations.Integral, operations.Slope, operations.Cases, sp.Piecewise) or base.is_Matrix
-    return 7 if is_last else kind, base.func != sp.sin, len(as_text(base)) // 6, as_text(base)
+        is_plain = head == base.name and head.isalpha()
+        return 2 + 5 * base.name.endswith("_bf"), not is_plain, head not in GREEK_NAMES, head == "Delta", base.name
+    kinds = (
+        base.is_Rational,
+        base.is_number and not base.is_Add,
+        False,
+        base.is_Add,
+        base.is_Pow,
+        operations.is_value(base),
+    )
+    is_tall = base.func in (operations.Integral, operations.Slope, operations.Cases, sp.Piecewise, sp.Integral)
+    kind = 8 if is_tall else next((index for index, applies in enumerate(kinds) if applies), 6)
+    is_a_kernel = operations.is_value(base) and any(a.is_Add and a.has(operations.symbol("x")) for a in base.args)
+    return kind, not (base.func == sp.sin or is_a_kernel), len(_spelling(base)) // 6, _spelling(base)
 
 
-def signed(term: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
+def factors_of(term: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
     """Whether the product is negative, and its factors above and below the line. No sum in it starts with a minus."""
     weight, rest = term.as_coeff_Mul()
-    negative, sides = bool(weight.is_negative), ([], [])
+    negative, sides = bool(weight.is_negative), (list[sp.Expr](), list[sp.Expr]())
     numbers = [abs(weight)] if not weight.is_Rational else [sp.Integer(abs(weight.p)), sp.Rational(1, weight.q)]
     for factor in (each for each in (*numbers, *sp.Mul.make_args(rest)) if each != 1):
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
         base, power = (sp.Integer(factor.q), sp.S.NegativeOne) if factor.is_Rational and factor.q > 1 else (base, power)
         if base.is_Add and power.is_Integer and all(map(is_negative, base.args)):
-            base, negative = -base, negative ^ bool(power % 2)
+            base, negative = negated(base), negative ^ bool(power % 2)
         below = is_negative(power) and power.is_number
         power = -power if below else power
         sides[below].append(base if power == 1 else sp.Pow(base, power, evaluate=False))
-    return negative, *(sorted(side, key=_factor_rank) for side in sides)
+    return negative, sides[0], sides[1]
+
+
+def signed(term: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
+    """The same, in the order in which they are set."""
+    negative, above, below = factors_of(term)
+    return negative, sorted(above, key=_factor_rank), sorted(below, key=_factor_rank)
 
 
 class Text:
-    times = "*"
+    times, convolved = "*", "conv"
 
     def __call__(self, formula: sp.Basic) -> str:
         if formula in (INFINITY, sp.oo):
@@ -125,12 +155,14 @@ class Text:
         if isinstance(formula, sp.MatrixBase):
             return self.matrix([[self(each) for each in row] for row in formula.tolist()])
         if formula.is_Add:
-            return self.sum(terms_of(formula))
+            is_all_negative = all(map(is_negative, formula.args))
+            return "-" + self.bracket(self(negated(formula))) if is_all_negative else self.sum(terms_of(formula))
         if formula.is_Mul or formula.is_Rational or formula == -sp.oo or (formula.is_Pow and formula.exp.is_negative):
             return self.sum([formula])
         if formula.is_Pow:
             return self.root(self(formula.base)) if formula.exp == sp.S.Half else self.power(*formula.args)
         if isinstance(formula, Relational):
+            formula = formula.reversed if formula.rhs.has(sp.Abs) and not formula.lhs.has(sp.Abs) else formula
             return self.comparison(self(formula.lhs), formula.rel_op, self(formula.rhs))
         if isinstance(formula, sp.And | sp.Or):
             parts = (
@@ -139,7 +171,7 @@ class Text:
             return self.word(f" {type(formula).__name__.lower()} ").join(parts)
         if isinstance(formula, sp.Piecewise) or formula.func == operations.Cases:
             return self.cases(self.rows(formula))
-        return self.operation(formula) if formula.args else self.other(formula)
+        return self.operation(formula) if formula.args or formula.is_Function else self.other(formula)
 
     def rows(self, formula: sp.Expr) -> list[tuple[str, str]]:
         if isinstance(formula, sp.Piecewise):
@@ -173,11 +205,22 @@ class Text:
         name = getattr(formula, "name", type(formula).__name__)
         if operations.is_value(formula):
             stem = name.rstrip(PRIME)
-            return self.name(stem) + name[len(stem) :] + self.bracket(", ".join(map(self, formula.args)))
+            return (
+                self.name(stem)
+                + name[len(stem) :]
+                + self.bracket(", ".join(map(self, formula.args))) * bool(formula.args)
+            )
+        if isinstance(formula, Scaled):
+            factor, matrix = formula.args
+            return {1: "", -1: "-"}.get(factor, self.sum([factor]) + self.times) + self(matrix)
         if isinstance(formula, sp.Integral):
             return self.integral(formula.function, *formula.limits[0])
         if formula.func == operations.Integral:
             return self.integral(*formula.args)
+        if formula.func == operations.At:
+            return self.taken_at(*map(self, formula.args))
+        if formula.func == operations.Convolution:
+            return self.bracket(f"{self(formula.args[0])} {self.convolved} {self.product(formula.args[1:])}")
         if formula.func == operations.Slope:
             inner, variable = formula.args
             is_twice = inner.func == operations.Slope and inner.args[1] == variable
@@ -185,7 +228,7 @@ class Text:
         return self.call(_SPELLINGS.get(name, name.strip().replace("Determinant", "det")), formula.args)
 
     def name(self, name: str) -> str:
-        return name.replace("_bf", "").replace("_cal", "")
+        return unstyled(name) if name[0] in "ABCEI" else name
 
     def word(self, text: str) -> str:
         return text
@@ -224,6 +267,9 @@ class Text:
             return f"{self(formula)}_{variable * order}"
         return f"d{'^2' * (order - 1)}/d{variable}{'^2' * (order - 1)}({self(formula)})"
 
+    def taken_at(self, formula: str, variable: str, value: str) -> str:
+        return f"({formula} at {variable} = {value})"
+
     def call(self, name: str, arguments: Sequence[sp.Expr]) -> str:
         return f"{name.replace('Abs', 'abs')}({', '.join(map(self, arguments))})"
 
@@ -232,7 +278,7 @@ class Text:
 
 
 class Latex(Text):
-    times = r"\,"
+    times, convolved = r"\,", "*"
 
     def __init__(self, e_is_a_name: bool = False) -> None:
         self.e_is_a_name = e_is_a_name
@@ -295,6 +341,9 @@ class Latex(Text):
         d = r"\partial" if variable in ("x", "t") else "d"
         fraction = rf"\frac{{{d}{power} {self(formula) * is_short}}}{{{d} {variable}{power}}}"
         return fraction if is_short else fraction + rf"\left({self(formula)}\right)"
+
+    def taken_at(self, formula: str, variable: str, value: str) -> str:
+        return rf"\left.{formula}\right|_{{{variable} = {value}}}"
 
     def call(self, name: str, arguments: Sequence[sp.Expr]) -> str:
         if name == "Abs":
