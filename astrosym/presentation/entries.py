@@ -1,7 +1,7 @@
 """A derivation's steps as equations in the user's notation."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -75,36 +75,54 @@ def _flattened(steps: Sequence[Step]) -> Iterator[Step]:
 
 
 def _with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
-    """A quadrature and its linear tail are one integral to a reader."""
+    """A quadrature and its linear tail are one integral to a reader, which leaves nothing at the quadrature's end."""
     layers = {step.table: step for step in steps if isinstance(step, Trajectory)}
+    nothing = {end: sp.S.Zero for layer in layers.values() for end in layer.ends}
+
+    def whole(table: sp.Symbol, index: sp.Integer, growth: sp.Expr) -> sp.Expr:
+        return sp.Integral(tidy(layers[table].integrands[int(index)]) * sp.exp(-growth * TIME), (TIME, 0, sp.oo))
+
     result: list[Step] = []
     for step in steps:
-        if isinstance(step, Define) and step.value.has(LayerTransform):
-            table, index, _ = step.value.atoms(LayerTransform).pop().args
-            integral = sp.Integral(
-                tidy(layers[table].integrands[int(index)]) * sp.exp(-GROWTH * TIME), (TIME, 0, sp.oo)
-            )
-            step = Define(step.symbol, integral, step.note)
+        if isinstance(step, Define) and step.value.has(LayerTransform, *nothing):
+            step = Define(step.symbol, step.value.xreplace(nothing).replace(LayerTransform, whole), step.note)
+            nothing |= {step.symbol: sp.S.Zero} if step.value == 0 else {}
         result.append(step)
     return result
 
 
-def entries_of(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
-    table = display_symbols(derivation, notation)
+def own_entries(derivation: Derivation) -> list[Entry]:
+    """In the engine's own symbols and names."""
     steps = _with_whole_integrals(derivation.steps)
-    moving = {y: sp.Function(table[y].name)(table[TIME]) for step in steps for y in getattr(step, "variables", ())}
     headline = [s.outputs[0] for s in steps if s.note or s.outputs[0].name.startswith(("E_", "g_minus"))]
     shown = needed(steps, headline)
+    return [
+        Entry(
+            getattr(owner, "name", owner),
+            closed_forms(sp.sympify(left)),
+            closed_forms(sp.sympify(right)),
+            note,
+            kind,
+            section,
+        )
+        for step in steps
+        if (section := derivation.sections[step.outputs[0]]) in TITLES and step in shown
+        for owner, left, right, note, kind in _equations(step, derivation)
+    ]
+
+
+def entries_of(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
+    """Under the names that `derive --json` has."""
+    table = display_symbols(derivation, notation)
+    variables = [y for step in derivation.steps for y in getattr(step, "variables", ())]
+    moving = {y: sp.Function(table[y].name)(table[TIME]) for y in variables}
+    unknowns = {own.name: plain.name for own, plain in reversed(table.items())}
     entries: dict[str, Entry] = {}
-    for step in steps:
-        section = derivation.sections[step.outputs[0]]
-        if section in TITLES and step in shown:
-            for owner, left, right, note, kind in _equations(step, derivation):
-                left, right = (
-                    closed_forms(sp.sympify(side)).xreplace(moving).xreplace(table) for side in (left, right)
-                )
-                name = owner if isinstance(owner, str) else table[owner].name
-                entries.setdefault(name, Entry(name, left, right, note, kind, section))
+    for entry in own_entries(derivation):
+        name = table[entry.left].name if entry.left in table and entry.kind != IMPLICIT else unknowns.get(entry.name)
+        name = entry.name if name is None or entry.section in WAVE_KINDS and entry.kind == IMPLICIT else name
+        left, right = (side.xreplace(moving).xreplace(table) for side in (entry.left, entry.right))
+        entries.setdefault(name, replace(entry, name=name, left=left, right=right))
     return list(entries.values())
 
 
