@@ -86,9 +86,9 @@ def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = 
     ]
     own = (activity.linear * sp.Matrix(activity.fields) + activity.input).applyfunc(plain)
     rates = dict(zip(fields, own + activity.coupling.applyfunc(plain) * sp.Matrix(drives), strict=False))
-    for each in equations.fields:
-        diffusion = equations.diffusion if each == equations.pool else sp.S.Zero
-        rates[symbol(each.name)] = plain(each.rate.xreplace(steps)) + spreading(diffusion, symbol(each.name))
+    for local in equations.fields:
+        diffusion = equations.diffusion if local == equations.pool else sp.S.Zero
+        rates[symbol(local.name)] = plain(local.rate.xreplace(steps)) + spreading(diffusion, symbol(local.name))
     return rates
 
 

@@ -50,7 +50,7 @@ def _plain_names(equations: SmoothEquations, formulas: Iterable[sp.Basic]) -> di
     return table
 
 
-def model_equations(equations: SmoothEquations) -> list[Sides]:
+def _model_equations(equations: SmoothEquations) -> list[Sides]:
     sides = [
         *((sp.Symbol(f"{f.name}_t"), f.rate + _spreading(f.diffusion, f.name)) for f in equations.fields),
         *((each.symbol, _summed(equations, each, each.density)) for each in equations.sums),
@@ -64,7 +64,7 @@ def model_equations(equations: SmoothEquations) -> list[Sides]:
 
 def smooth_lines(equations: SmoothEquations) -> list[str]:
     """The model in ASCII. It is printed from the parsed formulas, so no raw text of a user's gets here."""
-    lines = (f"{as_text(left)} = {as_text(right)}" for left, right in model_equations(equations))
+    lines = (f"{as_text(left)} = {as_text(right)}" for left, right in _model_equations(equations))
     return [f"domain = {equations.domain.description}", *lines]
 
 
@@ -118,8 +118,12 @@ def _equations(derivation: SmoothDerivation) -> Iterator[Entry]:
         yield Entry(f"{field.name}_wave", carried, balance, "", IMPLICIT, "waves")
 
 
+def own_smooth_entries(derivation: SmoothDerivation) -> list[Entry]:
+    return list(_equations(derivation))
+
+
 def smooth_entries(derivation: SmoothDerivation) -> list[Entry]:
-    entries = list(_equations(derivation))
+    entries = own_smooth_entries(derivation)
     plain = _plain_names(derivation.equations, (side for each in entries for side in (each.left, each.right)))
     table, listed = plain | {PULL: sp.S.One}, []
     for each in entries:
