@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from astrosym.analysis.bumps import Analysis, analysis_of
-from astrosym.analysis.model_instance import any_instance
+from astrosym.analysis.model_instance import AnyInstance, any_instance
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names
 from astrosym.notation.printing import as_text
 from astrosym.pipeline.stages import any_derivation_at
-from astrosym.presentation.derived import any_entries
+from astrosym.presentation.derived import any_entries, any_sheet
+from astrosym.presentation.layout import formula_texts
 from astrosym.presentation.text import equation_lines
 
 
@@ -37,15 +38,32 @@ def _changes(before: dict[str, str], after: dict[str, str]) -> list[Change]:
     return [Change(name, before.get(name), after.get(name)) for name in every if before.get(name) != after.get(name)]
 
 
+def _instances(first: ModelLike, second: ModelLike, parameters: Settings) -> list[AnyInstance]:
+    models = [load_model(first), load_model(second)]
+    for name in parameters:
+        parameter_name(name, [known for model in models for known in model.defaults])
+    return [
+        any_instance(each, {k: v for k, v in parameters.items() if names.find(k, each.defaults)}) for each in models
+    ]
+
+
+def printed_changes(
+    first: ModelLike, second: ModelLike, parameters: Settings, in_unicode: bool
+) -> tuple[list[Change], int]:
+    """The formulas that differ as `derive` prints them, in the notation that the models share, and how many do not."""
+    instances = _instances(first, second, parameters)
+    own, other = (each.model.notation for each in instances)
+    shared = {name: value for name, value in own.items() if other.get(name) == value}
+    sheets = (any_sheet(e.model, any_derivation_at(e.model, e.values), shared, e.values) for e in instances)
+    before, after = (formula_texts(sheet, in_unicode) for sheet in sheets)
+    return _changes(before, after), len(before.items() & after.items())
+
+
 def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None) -> Difference:
     """A parameter is set in each model that has it."""
-    models = [load_model(first), load_model(second)]
-    for name in parameters or {}:
-        parameter_name(name, [known for model in models for known in model.defaults])
     equations, formulas, analyses = [], [], []
-    for model in models:
-        instance = any_instance(model, {k: v for k, v in (parameters or {}).items() if names.find(k, model.defaults)})
-        derivation = any_derivation_at(model, instance.values)
+    for instance in _instances(first, second, parameters or {}):
+        derivation = any_derivation_at(instance.model, instance.values)
         equations.append(
             {line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)}
         )

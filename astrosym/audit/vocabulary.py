@@ -13,7 +13,7 @@ from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.model_file import RESERVED
 from astrosym.model.quadrature import Quadrature
-from astrosym.model.symbols import CENTRE, POSITION, SPEED
+from astrosym.model.symbols import CENTRE, POSITION, SPEED, quantity
 from astrosym.notation import names
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.meanings import Meanings, Role
@@ -21,6 +21,7 @@ from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_formula, read_statement
 from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import TITLES, display_symbols
+from astrosym.presentation.symbols import printed_meanings
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH, LayerTransform
@@ -78,12 +79,18 @@ class Vocabulary(Meanings):
             self._name(symbol.name, symbol)
         for firing in self.firings:
             self._name(firing.name, firing)
+        printed = printed_meanings(derivation)
+        by_printed_name = {quantity(name): own for name, own in printed.items() if quantity(name) not in self.plain}
+        known = {*equations.parameters, *self.plain, *by_printed_name}
         for name, formula in model.notation.items():
-            self._name(name, formula)
+            # Without diffusion, some of the named quantities do not exist.
+            if formula.free_symbols <= known:
+                self._name(name, formula.xreplace(by_printed_name))
         self.core = dict(self.scope)
         for symbol in (*EDGE_SIGNS.values(), *(s for s in self.formulas if derivation.sections[s] in TITLES)):
             if symbol in self.plain and not symbol.name.endswith("_tail"):
                 self._name(self.plain[symbol].name, symbol)
+                self._name(symbol.name, symbol)
         right, left = (sign > 0 for sign in EDGE_SIGNS.values())
         by_case = (
             (derivation["E_expansion"], right & left),
@@ -98,6 +105,9 @@ class Vocabulary(Meanings):
             self._name(each.name, rule)
         for name in (self.plain[SPEED].name, "speed", *(f"c_{kind}" for kind in WAVE_KINDS)):
             self._name(name, SPEED)
+        for name, meaning in printed.items():
+            if meaning.free_symbols <= {*self.formulas, *self.state}:
+                self._name(name, meaning)
         # The names of the speed that also say which kind of wave is meant.
         self.speeds = {self.scope[f"c_{kind}"]: kind for kind in WAVE_KINDS if self.target(f"c_{kind}") == SPEED}
 

@@ -39,11 +39,10 @@ def derive(
     derived = stages.derive(model, parameters)
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
-        return print_json(
-            {"model": derived.name, "files": files, "formulas": derived.formulas, "sorting": derived.sorting}
-        )
-    print(f"{derived.name}: each formula is a closed form, unless it is marked as implicit or as a quadrature.\n")
-    _print_formulas("\n  ".join(["The fields", *derived.sorting]) + f"\n\n{derived}")
+        parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols")}
+        return print_json({"model": derived.name, "files": files, **parts})
+    _print_formulas("\n  ".join([f"The fields of {derived.name}", *derived.sorting]))
+    print(f"\n{derived:u}" if can_show(f"{derived:u}") else f"\n{derived}")
     if derived.wave_note:
         print(f"\n{derived.wave_note}")
     if derived.no_diffusion is not None:
@@ -64,7 +63,8 @@ def diff(
     found = comparison.diff(first, second, assignments(settings))
     if as_json:
         return print_json(found)
-    for title, changes in (("Equations", found.equations), ("Derived formulas", found.formulas)):
+    formulas, unchanged = comparison.printed_changes(first, second, assignments(settings), can_show("Δ⎛∫q̂"))
+    for title, changes in (("Equations", found.equations), ("Derived formulas", formulas)):
         lines = [
             f"{sign} {text}"
             for change in changes
@@ -72,8 +72,8 @@ def diff(
             if text
         ]
         _print_formulas("\n".join([f"{title}:" if changes else f"{title}: no difference.", *lines, ""]))
-    if found.formulas:
-        print(f"{len(found.unchanged)} other formulas read the same, in terms of these.\n")
+    if formulas:
+        print(f"{unchanged} other formulas read the same, in terms of these.\n")
     sides = (found.before, found.after)
     rows: list[list[object]] = [["bumps", *(len(side.bumps) for side in sides)]]
     for name in dict.fromkeys([*found.before.parameters, *found.after.parameters]):

@@ -1,6 +1,7 @@
 """Read a model file, and refuse any model that the method does not cover."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -243,6 +244,11 @@ class _Loader:
         notation: dict[str, sp.Expr] = {}
         for name, (typed, text) in self.document.named(self.sections.get("notation", {}), taken, "notation").items():
             with self.document.at("notation", typed):
-                notation[name] = read_formula(text, scope | notation)
+                # The other derived names are known only once the model is derived, and are checked then.
+                word = names.spelled(text) if isinstance(text, str) else ""
+                is_a_name = re.fullmatch(r"[A-Za-z]\w*", word) and not names.find(
+                    word, [*scope, *notation, *taken, "e"]
+                )
+                notation[name] = quantity(word) if is_a_name else read_formula(text, scope | notation)
                 limits.at_most(expanded_size(notation[name]), limits.EXPANDED_TERMS, "terms")
         return notation

@@ -13,10 +13,10 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.rest_states import find_rest_states
-from astrosym.model.settings import Settings
+from astrosym.model.settings import Settings, read_settings
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
-from astrosym.presentation.derived import Derived
+from astrosym.presentation.derived import Derived, require_known_notation
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation, derive_equations
 from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
@@ -43,6 +43,7 @@ def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
     forget_provisional()
     derivation, equations = derivation_of(model), model.equations_at(values)
     with model.located():
+        require_known_notation(derivation, model.notation)
         find_rest_states(LocalDynamics(equations, values))
         return derivation.variant(equations)
 
@@ -59,6 +60,8 @@ def any_derivation_at(model: AnyModel, values: Mapping[str, Exact]) -> Derivatio
     if isinstance(model, Model):
         return derivation_at(model, values)
     forget_provisional()
+    with model.located():
+        require_known_notation(smooth_derivation_of(model), model.notation)
     return smooth_derivation_of(model).variant(model.equations_at(values))
 
 
@@ -106,6 +109,9 @@ def _loaded(name: str, source: str) -> Any:
 
 
 def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
-    """The model's formulas. Parameters stay symbolic; of their values, only a zero diffusion changes the result."""
-    loaded = load_model(model)
-    return Derived(loaded.name, any_derivation_at(loaded, loaded.values(parameters)), loaded.notation)
+    """The model's formulas. Parameters stay symbolic, but a zero diffusion makes another model.
+
+    The drift index and the critical diffusion are reduced if a parameter that shortens them is set to 1.
+    """
+    values = (loaded := load_model(model)).values(parameters)
+    return Derived(loaded, any_derivation_at(loaded, values), values, read_settings(parameters or {}, values))

@@ -1,33 +1,113 @@
 """A model's derived formulas as SymPy objects."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 
-from astrosym.errors import unknown
+from astrosym.errors import InputError, unknown
 from astrosym.model.equations import Equations
+from astrosym.model.model import AnyModel
+from astrosym.model.symbols import OwnSymbol
 from astrosym.notation import names
-from astrosym.notation.printing import as_latex, as_text
-from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, TITLES, Entry, entries_of
-from astrosym.presentation.smooth import SMOOTH_TITLES, smooth_entries, smooth_sorting
+from astrosym.notation.arithmetic import replaced
+from astrosym.notation.numbers import Exact
+from astrosym.notation.printing import as_text
+from astrosym.notation.setting import typeset, unstyled
+from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, Entry, display_symbols, entries_of
+from astrosym.presentation.layout import sheet_text
+from astrosym.presentation.lines import Line, Sheet
+from astrosym.presentation.sheet import headline_results, sheet_of
+from astrosym.presentation.smooth import smooth_entries, smooth_sorting
+from astrosym.presentation.smooth_sheet import smooth_sheet_of
 from astrosym.presentation.sorting import sorting_lines
-from astrosym.presentation.text import entry_lines
+from astrosym.presentation.symbols import printed_meanings, printed_symbols
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.smooth import SmoothDerivation
+from astrosym.symbolic.special_functions import TIME
 
 
 def any_entries(derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
     return smooth_entries(derivation) if isinstance(derivation, SmoothDerivation) else entries_of(derivation, notation)
 
 
+def any_sheet(
+    model: AnyModel,
+    derivation: Derivation | SmoothDerivation,
+    notation: Mapping[str, sp.Expr],
+    values: Mapping[str, Exact],
+) -> Sheet:
+    if isinstance(derivation, SmoothDerivation):
+        return smooth_sheet_of(derivation, notation, model.functions)
+    return sheet_of(derivation, notation, values)
+
+
+def require_known_notation(derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> None:
+    """Each derived quantity that [notation] names must exist, under its printed name or the one in JSON."""
+    for name, value in ((name, value) for name, value in notation.items() if type(value) is OwnSymbol):
+        if isinstance(derivation, SmoothDerivation):
+            known = [
+                *(e.name for e in smooth_entries(derivation)),
+                *(s.name for s in smooth_sheet_of(derivation, {}, {}).symbols),
+            ]
+        else:
+            variants = derivation.variants
+            known = [own.name for each in variants for own in printed_symbols(each, {})]
+            known += [name for each in variants for name in printed_meanings(each)]
+        if not names.find(value.name, known):
+            raise InputError(f"notation.{name}: {unknown(value.name, known)}")
+
+
 class Derived(Mapping[str, sp.Expr]):
     """Each derived quantity by name. A closed form gives its formula, and an implicit one its equation."""
 
-    def __init__(self, name: str, derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> None:
-        self.name = name
-        self._derivation, self._notation = derivation, notation
-        self._is_smooth = isinstance(derivation, SmoothDerivation)
-        self._entries = {entry.name: entry for entry in any_entries(derivation, notation)}
+    def __init__(
+        self, model: AnyModel, derivation: Derivation | SmoothDerivation, values: Mapping[str, Exact],
+        chosen: Mapping[str, Exact],
+    ) -> None:  # fmt: skip
+        """`chosen` are the values that the caller set."""
+        self.name, self._model, self._values, self._chosen = model.name, model, values, chosen
+        self._derivation, self._notation = derivation, model.notation
+        self._entries = {entry.name: entry for entry in any_entries(derivation, model.notation)}
+        for line in self._headlines if 1 in chosen.values() else ():
+            if line.where and set(line.where) <= set(chosen.items()):
+                self._entries[line.name] = replace(self._entries[line.name], right=line.right)
+
+    @cached_property
+    def _headlines(self) -> list[Line]:
+        if not isinstance(derivation := self._derivation, Derivation):
+            return []
+        table = display_symbols(derivation, self._notation)
+        moving = {
+            y: sp.Function(table[y].name)(table[TIME]) for s in derivation.steps for y in getattr(s, "variables", ())
+        }
+        lines = headline_results(derivation, self._notation, self._values)
+        return [replace(each, name=table[each.left].name, right=replaced(each.right, table | moving)) for each in lines]
+
+    @cached_property
+    def _sheet(self) -> Sheet:
+        return any_sheet(self._model, self._derivation, self._notation, self._values)
+
+    @property
+    def reduced(self) -> list[dict[str, object]]:
+        """The headline results, shortened by the stationary conditions.
+
+        Each has its `name`, its `right` side, and any parameter values `where` alone it holds.
+        """
+        return [
+            {
+                "name": line.name,
+                "right": typeset(line.right),
+                "where": {name: float(value) for name, value in line.where},
+            }
+            for line in self._headlines
+        ]
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """What each printed symbol means."""
+        return {unstyled(each.name): each.meaning.replace("$", "") for each in self._sheet.symbols}
 
     def _entry(self, name: str) -> Entry:
         aliases = {value.name: alias for alias, value in self._notation.items() if value.is_Symbol}
@@ -93,18 +173,18 @@ class Derived(Mapping[str, sp.Expr]):
         """The model at D = 0, where that is in the class."""
         whole = self._derivation
         variant = whole.no_diffusion if isinstance(whole, Derivation) else whole.limits.get("no_diffusion")
-        return None if isinstance(variant, str | None) else Derived(self.name, variant, self._notation)
+        return None if isinstance(variant, str | None) else Derived(self._model, variant, self._values, self._chosen)
 
     def __str__(self) -> str:
-        lines = []
-        for section, title in (SMOOTH_TITLES if self._is_smooth else TITLES).items():
-            entries = [entry for entry in self._entries.values() if entry.section == section]
-            lines += ["", title, *(line for entry in entries for line in entry_lines(entry))] * bool(entries)
-        return "\n".join(lines[1:])
+        return sheet_text(self._sheet)
+
+    def __format__(self, style: str) -> str:
+        """The style "u" sets it in Unicode."""
+        return sheet_text(self._sheet, in_unicode=True) if style == "u" else super().__format__(style)
 
     def __repr__(self) -> str:
         return f"<derivation of {self.name}: {', '.join(self)}>"
 
     def _repr_latex_(self) -> str:
-        rows = (f"{as_latex(entry.left)} &= {as_latex(entry.right)}" for entry in self._entries.values())
+        rows = (f"{typeset(e.left, True)} &= {typeset(e.right, True)}" for e in self._sheet.lines if not e.where)
         return "$$\\begin{aligned}" + " \\\\\n".join(rows) + "\\end{aligned}$$"

@@ -9,23 +9,11 @@ from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.symbols import POSITION
 from astrosym.notation.names import GREEK
 from astrosym.notation.printing import as_text
-from astrosym.presentation.entries import Entry
 from astrosym.presentation.smooth import smooth_lines
 from astrosym.presentation.sorting import firing_text
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
 _NOTE_COLUMN = 58
-
-
-def entry_lines(entry: Entry) -> list[str]:
-    equation = f"  {as_text(entry.left)} = {as_text(entry.right)}"
-    solved = f"implicit, solved numerically for {entry.name}" if entry.is_root else ""
-    note = "; ".join(filter(None, [entry.note, solved, "a quadrature" * entry.right.has(sp.Integral)]))
-    if not note:
-        return [equation]
-    if len(equation) < _NOTE_COLUMN:
-        return [f"{equation:{_NOTE_COLUMN}}# {note}"]
-    return [equation, f"{'':{_NOTE_COLUMN}}# {note}"]
 
 
 def with_greek(text: str) -> str:
@@ -42,7 +30,7 @@ def with_greek(text: str) -> str:
     return "\n".join(lines)
 
 
-def activity_equations(equations: Equations) -> list[tuple[sp.Symbol, sp.Expr]]:
+def _activity_equations(equations: Equations) -> list[tuple[sp.Symbol, sp.Expr]]:
     """z_t = M z + B c + I, each kernel and each density, with c = conv(w, density)."""
     activity, taken = equations.activity, {each.name for each in (*equations.parameters, *equations.all_fields)}
     taken |= {symbol.name for symbol in activity.fields}
@@ -74,7 +62,7 @@ def _activity_lines(equations: Equations) -> list[str]:
         ]
     return [
         f"domain = {equations.domain.description}",
-        *(f"{as_text(left)} = {as_text(right)}" for left, right in activity_equations(equations)),
+        *(f"{as_text(left)} = {as_text(right)}" for left, right in _activity_equations(equations)),
         *(f"{p.firing.name} = 1 where {firing_text(equations, p)} > 0, else 0" for p in equations.populations),
     ]
 

@@ -34,7 +34,7 @@ def test_the_derivation_says_what_has_no_closed_form():
     )
     assert (facilitation.kind("W_hat"), facilitation.kind("q_in")) == ("quadrature", "closed form")
     assert logarithmic.kind("a_in") == "implicit"
-    assert "solved numerically for a_in" in str(logarithmic)
+    assert "it fixes a_in, which has no closed form" in str(logarithmic)
 
 
 def test_the_derivations_own_check_of_translation_can_fail(monkeypatch):

@@ -26,7 +26,7 @@ def test_a_local_field_is_eliminated(model, field, value):
 
 def test_derive_prints_the_problem_and_its_linearisation(cli):
     printed = cli("derive", "astrocyte_sigmoid").out
-    assert all(part in printed for part in ("Stationary problem", "so a is flat", "Linearisation", "δ_q·λ = "))
+    assert all(part in printed for part in ("Stationary problem", "so a is flat", "Linearisation", "λ·q̂ = "))
 
 
 @needs("pdflatex")
