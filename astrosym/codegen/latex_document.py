@@ -1,146 +1,145 @@
 """The LaTeX target: the whole derivation as a document, and each formula as a piece to \\input."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
 
 import sympy as sp
 
 from astrosym.codegen.header import STAMP, commented, filled, header_lines
 from astrosym.codegen.latex_lines import Setter
 from astrosym.model.model import AnyModel, Model, SmoothModel
-from astrosym.model.symbols import quantity
-from astrosym.notation.names import GREEK_NAMES
+from astrosym.notation import names
 from astrosym.notation.numbers import shown
-from astrosym.presentation.entries import TITLES, Entry, display_symbols, entries_of
-from astrosym.presentation.smooth import SMOOTH_TITLES, model_equations, smooth_entries
-from astrosym.presentation.sorting import firing_argument
-from astrosym.presentation.text import activity_equations
+from astrosym.notation.operations import Slope, symbol
+from astrosym.presentation.lines import Line, Printed, Sheet
+from astrosym.presentation.model_equations import (
+    TIME,
+    Integrals,
+    X,
+    fields_of,
+    kernels_of,
+    plain,
+    rates_of,
+    surpluses_of,
+)
+from astrosym.presentation.sheet import sheet_of
+from astrosym.presentation.smooth_sheet import smooth_sheet_of
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
 from astrosym.symbolic.smooth import SmoothDerivation
+from astrosym.symbolic.waves.conditions import WAVE_KINDS
 from astrosym.version import VERSION
 
+_FOR_AUDIT = "% astrosym: {}\n"
+_STILL = "Without diffusion the pool is one more local field, which makes another model."
 _INTRODUCTIONS = {
     "stationary": "Each population is active within its half-width of the bump's centre. "
     "Each field rests at one value in each region that the edges bound.",
     "layers": "Tissue that an edge crosses relaxes to the other rest. A hat marks the Laplace transform, "
-    "at ${lambda}$, of a quantity's distance from its final value.",
+    "at the growth rate, of a quantity's distance from its final value.",
     "greens": "The pool's response to a source at one edge is half the sum of an even and an odd shape, "
     "each of which meets the matching conditions.",
     "evans": "The Evans function factors into even and odd parts, for advancing and for receding edges. "
     "A real root counts only if its eigenvector has the signs that its case assumes.",
     "drift": "The drift index is the slope of the shift's Evans function at zero, over the even eigenvalue there.",
     "strong diffusion": "The limit of infinite diffusion.",
-    "matrices": "The signs ${sigma_plus}$ and ${sigma_minus}$ are positive where the right or the left edge "
-    "advances. The matrices act on {basis}.",
+    "matrices": "The matrices depend on which of the edges advance. They act on the disturbance's {basis}.",
     "pulse": "A root of the two conditions is a pulse only if the activity is above its threshold exactly between the "
     "edges. The first edge leads.",
     "front": "A root of the condition is a front only if the activity is above its threshold exactly on the left.",
     "retreat": "The same, where the activity recedes.",
 }
-_WORDS = re.compile(r"[A-Za-z][A-Za-z0-9_]*|\^2|->|\S")
 
 
-def _note(entry: Entry, setter: Setter) -> str:
-    """The engine's note, with its formulas in math mode."""
-
-    def word(text: str) -> str:
-        is_symbol = text in GREEK_NAMES or "_" in text or re.fullmatch(r"[A-Zb-z]|inf", text)
-        marks = {"^2": "^{2}", "->": r"\to ", "inf": r"\infty ", "cosh": r"\cosh ", "sinh": r"\sinh ", "det": r"\det "}
-        return marks.get(text) or (setter.printer.name(text) + " " if is_symbol else text)
-
-    def is_prose(chunk: str) -> bool:
-        return bool(re.fullmatch(r"[A-Za-z][a-z'-]+[,:;]?|a", chunk)) and chunk.rstrip(",:;") not in {
-            *GREEK_NAMES,
-            "inf",
-        }
-
-    chunks = [c if is_prose(c) else "$" + "".join(map(word, _WORDS.findall(c))) + "$" for c in entry.note.split()]
-    text = " ".join(chunks).replace("$ $", " ")
-    if entry.is_root:
-        text += f" (implicit: solved numerically for ${setter.printer.name(entry.name)}$)"
+def _in_words(text: str, setter: Setter) -> str:
+    text = re.sub(r"\$(\w+)\$( = \d+)?", lambda found: f"${setter.printer.name(found[1])}{found[2] or ''}$", text)
     return text[:1].upper() + text[1:]
 
 
-def _model_equations(model: Model) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-    equations = model.equations
-    yield from activity_equations(equations)
-    yield from ((each.firing, sp.Function("step")(firing_argument(equations, each))) for each in equations.populations)
-    for field in equations.fields:
-        spreading = equations.diffusion * sp.Symbol(f"{field.name}_xx") if field == equations.pool else 0
-        yield sp.Symbol(f"{field.name}_t"), field.rate + spreading
-    yield from ((field.symbol, rule) for field, rule in equations.eliminated)
+def _display(formula: str) -> str:
+    return f"\\begin{{equation}}\n{formula}\\end{{equation}}"
 
 
-def _readable(entries: list[Entry], derivation: Derivation, symbols: dict[sp.Symbol, sp.Symbol]) -> list[Entry]:
-    """1/D reads better than a name for it."""
-    inverse = symbols.get(quantity("inv_D"))
-    written_out = {inverse: 1 / derivation.equations.diffusion} if inverse else {}
-    return [replace(entry, right=entry.right.xreplace(written_out)) for entry in entries if entry.left != inverse]
-
-
-def _sections(
-    model: Model, derivation: Derivation, setter: Setter, pieces: dict[str, str], prefix: str
-) -> Iterator[str]:
-    symbols = display_symbols(derivation, model.notation)
-    entries = _readable(entries_of(derivation, model.notation), derivation, symbols)
-    words = {own.name: setter.printer.name(plain.name) for own, plain in symbols.items()}
-    words["basis"] = (
-        "the cosine and sine parts of the perturbation"
-        if uses_wave_basis(derivation.equations)
-        else "the perturbation's values at the two edges"
-    )
-    for section, title in TITLES.items():
-        chosen = [entry for entry in entries if entry.section == section]
-        if chosen:
-            introduction = re.sub(r"\{(\w+)\}", lambda match: words.get(match[1], ""), _INTRODUCTIONS[section])
-            yield f"\\subsection*{{{title}}}" if prefix else f"\\section{{{title}}}\n{introduction}"
-        yield from _displays(chosen, setter, pieces, prefix)
-
-
-def _displays(entries: list[Entry], setter: Setter, pieces: dict[str, str], prefix: str = "") -> Iterator[str]:
-    for entry in entries:
-        formula, stem = setter.aligned(entry.left, entry.right), prefix + entry.name
+def _displays(lines: list[Line], setter: Setter, pieces: dict[str, str], prefix: str) -> Iterator[str]:
+    for line in lines:
+        formula, stem = setter.aligned(line.left, line.right), prefix + line.name
+        stem += "".join(f"_at_{name}_{value}" for name, value in line.where)
         # Some file systems do not tell q_in from Q_in.
         while stem.lower() in map(str.lower, pieces):
             stem += "-"
         pieces[stem] = formula
-        lead = f"\n\\noindent\\emph{{{note}:}}\n" if (note := _note(entry, setter)) else ""
-        yield f"{lead}\\begin{{equation}}\n{formula}\\end{{equation}}"
+        lead = f"\n\\noindent\\emph{{{_in_words(line.remark, setter)}:}}\n" * bool(line.remark)
+        # Within a display, a comment to astrosym holds for that display alone.
+        yield lead + _display("".join(_FOR_AUDIT.format(f"set {name}={value}") for name, value in line.where) + formula)
+
+
+def _symbol_table(symbols: list[Printed], setter: Setter) -> str:
+    row = r"\hangindent=24mm \makebox[24mm][l]{{${}$}}{}.\par"
+    return "\n".join(row.format(setter.printer.name(each.name), _in_words(each.meaning, setter)) for each in symbols)
+
+
+def _sections(sheet: Sheet, setter: Setter, pieces: dict[str, str], prefix: str, basis: str = "") -> Iterator[str]:
+    yield from sheet.remarks
+    for section, title in sheet.titles.items():
+        if chosen := [line for line in sheet.lines if line.section == section]:
+            introduction = _INTRODUCTIONS.get(section, "").replace("{basis}", basis) * bool(basis)
+            yield f"\\subsection*{{{title}}}" if prefix else f"\\section{{{title}}}\n{introduction}"
+            yield _FOR_AUDIT.format(f"wave {section}").rstrip() * (section in WAVE_KINDS)
+            yield from _displays(chosen, setter, pieces, prefix)
 
 
 def _setter(model: AnyModel) -> Setter:
-    return Setter({*model.defaults, *model.notation, *(field.name for field in model.equations.all_fields)})
-
-
-def _set_out(equations: Iterable[tuple[sp.Expr, sp.Expr]], setter: Setter) -> list[str]:
-    return [f"\\begin{{equation}}\n{setter.aligned(*sides)}\\end{{equation}}" for sides in equations]
-
-
-def smooth_latex_files(model: SmoothModel, derivation: SmoothDerivation) -> dict[str, str]:
-    setter, pieces, body, entries = _setter(model), dict[str, str](), list[str](), smooth_entries(derivation)
-    for section, title in SMOOTH_TITLES.items():
-        body.append(f"\\section{{{title.partition(',')[0]}}}")
-        body += _displays([entry for entry in entries if entry.section == section], setter, pieces)
-    return _files(
-        "document_smooth.tex.in", model, setter, _set_out(model_equations(model.equations), setter), body, pieces
+    return Setter(
+        {*model.defaults, *model.notation, *model.functions, *(each.name for each in fields_of(model.equations))}
     )
 
 
+def _model_displays(model: AnyModel, setter: Setter, taken: Collection[str]) -> Iterator[str]:
+    """A kernel has the name that the model file gives it, if any does."""
+    equations, kernels = model.equations, kernels_of(model.equations)
+    own = {plain(each(X)): name for name, each in model.functions.items() if len(each.variables) == 1}
+    fresh = (
+        name for name in ("w", *(f"w_{k}" for k in range(1, 99)))[len(kernels) > 1 :] if not names.find(name, taken)
+    )
+    named = {kernel: own.get(kernel) or next(fresh) for kernel in kernels}
+    sides = [(Slope(field, TIME), rate) for field, rate in rates_of(equations, named).items()]
+    sides += [(sp.Function(name)(X), kernel) for kernel, name in named.items()]
+    sides += [(symbol(field.name), plain(rule)) for field, rule in equations.eliminated]
+    for surplus in surpluses_of(equations):
+        rest, total = surplus.as_independent(*fields_of(equations), as_Add=True)
+        summed = Integrals(equations, {}).convolution(sp.S.One, total, fields_of(equations))
+        sides.append((summed / (2 * plain(equations.domain.half_length)), -rest))
+    yield from (_display(setter.aligned(*pair)) for pair in sides)
+
+
+def _taken(model: AnyModel, sheet: Sheet) -> list[str]:
+    return [
+        *_setter(model).users_names,
+        *(each.name for each in sheet.symbols if not re.fullmatch(r"w(_\d+)?", each.name)),
+    ]
+
+
+def smooth_latex_files(model: SmoothModel, derivation: SmoothDerivation) -> dict[str, str]:
+    setter, pieces = _setter(model), dict[str, str]()
+    sheet = smooth_sheet_of(derivation, model.notation, model.functions)
+    body = [*_sections(sheet, setter, pieces, ""), f"\\section{{Symbols}}\n{_symbol_table(sheet.symbols, setter)}"]
+    rates = list(_model_displays(model, setter, _taken(model, sheet)))
+    return _files("document_smooth.tex.in", model, setter, rates, body, pieces)
+
+
 def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
-    equations = model.equations
-    setter = _setter(model)
-    pieces: dict[str, str] = {}
-    body = list(_sections(model, derivation, setter, pieces, ""))
+    setter, pieces, equations = _setter(model), dict[str, str](), model.equations
+    sheet = sheet_of(derivation, model.notation, model.defaults)
+    basis = "cosine and sine parts" if uses_wave_basis(equations) else "values at the two edges"
+    body, symbols = list(_sections(sheet, setter, pieces, "", basis)), {each.name: each for each in sheet.symbols}
     for variant in derivation.variants[1:]:
-        body.append(
-            "\\section{No diffusion}\nWithout diffusion the pool is one more local field, which makes another model."
-        )
-        body += _sections(model, variant, setter, pieces, "no_diffusion_")
-    rates = _set_out(_model_equations(model), setter)
-    if equations.surplus is not None:
-        rates.append(f"The spatial mean of ${setter.printer.doprint(equations.surplus)}$ is zero.")
+        stilled = " ".join(f"{name}=0" for name in model.diffusion_parameters[:1])
+        body.append(f"\\section{{No diffusion}}\n{_FOR_AUDIT.format(f'set {stilled}' if stilled else 'skip')}{_STILL}")
+        still = sheet_of(variant, model.notation, model.defaults)
+        body += _sections(still, setter, pieces, "no_diffusion_")
+        symbols |= {each.name: each for each in still.symbols if each.name not in symbols}
+    body.append(f"\\section{{Symbols}}\n{_symbol_table(list(symbols.values()), setter)}")
+    rates = list(_model_displays(model, setter, _taken(model, sheet)))
     return _files("document.tex.in", model, setter, rates, body, pieces)
 
 
@@ -151,16 +150,18 @@ def _files(
         f"${setter.printer.name(name)} = {shown(value).replace('inf', chr(92) + 'infty')}$"
         for name, value in model.defaults.items()
     )
+    active = " and ".join(f"{each.name} > 0" for each in getattr(model.equations, "half_widths", ()))
     document = filled(
         template,
         header=commented(header_lines(model), "%"),
+        advice="".join(map(_FOR_AUDIT.format, ["use derived names", *[f"assume {active}"] * (" and " in active)])),
         name=model.name,
         title=model.name.replace("_", r"\_"),
         version=VERSION,
         domain=model.equations.domain.latex,
         equations="\n".join(rates),
         defaults=f"The default parameters are {defaults}." if defaults else "",
-        body="\n".join(body),
+        body="\n".join(filter(None, body)),
     )
     return {f"{model.name}.tex": document} | {
         f"pieces/{stem}.tex": f"% {STAMP}\n% The piece {stem}.\n{text.rstrip()}%\n" for stem, text in pieces.items()

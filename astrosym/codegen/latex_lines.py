@@ -1,68 +1,67 @@
 """Fitting an equation to the page: long sums are broken, and parts that are still too wide get names."""
 
-import re
 from collections.abc import Iterator
 
 import sympy as sp
 
+from astrosym.notation import operations
+from astrosym.notation.arithmetic import replaced
 from astrosym.notation.names import GREEK_NAMES
-from astrosym.notation.printing import LatexFormula, latex_name
+from astrosym.notation.overflow_guards import as_typed
+from astrosym.notation.setting import Latex, Scaled, factors_of, is_negative, negated, terms_of
 
 # In the units of `width`, which overestimates.
-_LINE = 96.0
-_SCRIPT = 0.72
-
-
-class _Printer(LatexFormula):
-    """The engine's own names, as a paper would set them."""
-
-    def __init__(self, users_names: set[str]) -> None:
-        super().__init__("e" in users_names)
-        self.users_names = users_names
-        self._settings["mul_symbol_latex"] = r"\,"
-
-    def name(self, name: str) -> str:
-        if name in self.users_names:
-            return latex_name(name)
-        head, *tail = name.rstrip("_").split("_")
-        text = latex_name("_".join([head, *(part for part in tail if part != "hat")])).replace(
-            r"\mathrm{inf}", r"\infty"
-        )
-        if name.endswith("_"):
-            return "{" + text + "'" * (len(name) - len(name.rstrip("_"))) + "}"
-        stem, mark, script = text.partition("_")
-        stem = r"\mathcal{E}" if stem == "E" else stem.replace("mathit", "mathrm")
-        return (rf"\widehat{{{stem}}}" if "hat" in tail else stem) + mark + script
-
-    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        return self.name(symbol.name)
-
-    def _hprint_Function(self, func: str) -> str:
-        return self.name(func) if "_" in func else str(super()._hprint_Function(func))
+_LINE = 95.0
+_SCRIPT = 0.8
 
 
 def width(part: sp.Basic) -> float:
     """An estimate from above of the printed width."""
     if isinstance(part, sp.MatrixBase):
-        return sum(2.4 + max(map(width, part.col(j))) for j in range(part.cols))
-    sizes = [width(argument) for argument in part.args]
+        return 2 + sum(2.2 + max(map(width, part.col(j))) for j in range(part.cols))
     if part.is_Symbol:
-        head, *tail = re.split("_", part.name)
-        return 0.4 + (1.1 if head in GREEK_NAMES else _letters(head)) + _SCRIPT * _letters(",".join(tail))
-    if part.is_Atom:
-        return 0.5 + len(str(part))
+        return _name_width(part.name)
+    if part.is_Integer or not (part.args or part.is_Rational):
+        return 0.1 + 1.1 * min(len(str(part)), 1 if part.is_NumberSymbol else 400)
+    if part.is_Mul or part.is_Rational or (part.is_Pow and part.exp.is_negative):
+        negative, *sides = factors_of(part)
+        above, below = (sum(0.4 + width(each) + 2.2 * each.is_Add for each in side) for side in sides)
+        is_tall = part.has(operations.Integral, sp.Integral, sp.Piecewise, sp.Determinant)
+        return 1.6 * negative + (1 + (above + below if is_tall else max(above, below)) if below else above)
+    sizes = [width(argument) for argument in part.args]
     if part.is_Add:
-        return sum(sizes) + 2.4 * (len(sizes) - 1) + 1.4 * part.could_extract_minus_sign()
-    if part.is_Mul or (part.is_Pow and part.exp.is_negative):
-        top, bottom = sp.fraction(part, exact=True)
-        if bottom != 1 and not bottom.is_Rational:
-            return 2 + max(width(top), width(bottom))
-        return sum(size + 2.2 * argument.is_Add for size, argument in zip(sizes, part.args, strict=True))
+        return (
+            sum(sizes)
+            + 2.6 * (len(sizes) - 1)
+            - 1.6 * sum(map(is_negative, part.args))
+            + 4 * all(map(is_negative, part.args))
+        )
     if part.is_Pow:
         return sizes[0] + (2.5 if part.exp == sp.S.Half else 2.2 * (not part.base.is_Atom) + _SCRIPT * sizes[1])
     if isinstance(part, sp.Piecewise):
         return 14 + max(width(case.expr) for case in part.args) + max(width(case.cond) for case in part.args)
-    return sum(sizes) + 2.2 * len(sizes) + (len(part.func.__name__) if part.is_Function else 4)
+    if isinstance(part, sp.exp):
+        return 1.2 + _SCRIPT * sum(_in_one_row(each) + 1 for each in sp.Add.make_args(part.exp))
+    name = (
+        _name_width(part.name)
+        if operations.is_value(part)
+        else 1
+        if isinstance(part, Scaled)
+        else len(part.func.__name__[:4]) + 0.2
+    )
+    if part.func == operations.Integral or isinstance(part, sp.Integral):
+        return sizes[0] + 11
+    return sum(sizes) + 2 * len(sizes) + name
+
+
+def _in_one_row(term: sp.Expr) -> float:
+    return sum(width(each) + 2.2 * each.is_Add + 0.3 for side in factors_of(term)[1:] for each in side) + 1.5
+
+
+def _name_width(name: str) -> float:
+    head, *tail = (part for part in name.split("_") if part not in ("hat", "tilde", "bar", "cal", "bf"))
+    marks = ",".join("+" if part in ("plus", "minus", "inf", *GREEK_NAMES) else part for part in tail)
+    return 0.2 + (1.3 if head in (*GREEK_NAMES, "ell") else _letters(head)) + _SCRIPT * _letters(marks)
 
 
 def _letters(word: str) -> float:
@@ -71,8 +70,8 @@ def _letters(word: str) -> float:
 
 class Setter:
     def __init__(self, users_names: set[str]) -> None:
-        self.printer, self.taken = _Printer(users_names), {name.replace("_", "") for name in users_names}
-        self.count = 0
+        self.printer, self.taken = Latex("e" in users_names), {name.replace("_", "") for name in users_names}
+        self.users_names, self.count = users_names, 0
 
     def _auxiliary(self) -> sp.Symbol:
         self.count += 1
@@ -88,35 +87,37 @@ class Setter:
                 part = sp.Mul(*part.args[: len(part.args) // 2], named[-1][0])
             elif pieces:
                 named.append((self._auxiliary(), max(pieces, key=width)))
-                part = part.xreplace({named[-1][1]: named[-1][0]})
+                part = replaced(part, {named[-1][1]: named[-1][0]})
             else:
                 break
         return part
 
     def aligned(self, left: sp.Expr, right: sp.Expr) -> str:
         """left = right, and the definitions of any named pieces, for use inside an equation."""
-        rows, pending, room = [], [(left, right)], _LINE - max(width(left), 4)
+        rows, pending, room = [], [(left, as_typed(right))], _LINE - max(width(left), 4)
         while pending:
             name, value = pending.pop(0)
-            lines, used = [f"{self.printer.doprint(name)} &= "], 0.0
-            for index, term in enumerate(_terms(value)):
-                negative = term.could_extract_minus_sign() and not term.is_Add
-                part = self._narrowed(-term if negative else term, room - 4, pending)
+            lines, used = [f"{self.printer(name)} &= "], 0.0
+            value = _spread(value) if width(value) > room else value
+            is_all_negative = value.is_Add and all(map(is_negative, value.args))
+            for index, term in enumerate(
+                [sp.Mul(-1, negated(value), evaluate=False)] if is_all_negative else terms_of(value)
+            ):
+                part = self._narrowed(term, room - 4, pending)
                 if used and used + width(part) + 2.4 > room:
                     lines, used = [*lines, r"&\quad "], 2.0
-                text = self.printer.doprint(part)
-                lines[-1] += (" - " if negative else " + " * bool(index)) + (
-                    rf"\left({text}\right)" if negative and part.is_Add else text
-                )
+                lines[-1] += self.printer.sum([part], is_first=not index)
                 used += width(part) + 2.4
             rows += lines
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n"
 
 
-def _terms(value: sp.Expr) -> list[sp.Expr]:
-    """A sum's terms, starting with a positive one if there is one."""
-    terms = value.as_ordered_terms() if value.is_Add else [value]
-    return sorted(terms, key=lambda term: term.could_extract_minus_sign())
+def _spread(value: sp.Expr) -> sp.Expr:
+    """A short factor goes into a long sum, which can then be broken."""
+    sums = [each for each in sp.Mul.make_args(value) if each.is_Add]
+    rest = sp.Mul(*(each for each in sp.Mul.make_args(value) if each not in sums))
+    is_plain = len(sums) == 1 and width(rest) < 8 and not all(map(is_negative, sums[0].args))
+    return sp.Add(*(rest * term for term in sums[0].args)) if is_plain and not is_negative(rest) else value
 
 
 def _pieces(part: sp.Basic) -> Iterator[sp.Expr]:
@@ -127,6 +128,7 @@ def _pieces(part: sp.Basic) -> Iterator[sp.Expr]:
             or argument.is_Matrix
             or (argument.is_Pow and argument.exp.is_negative)
             or isinstance(part, sp.Integral)
+            or part.func == operations.Integral
         ):
             yield from _pieces(argument)
         else:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import astrosym
+from astrosym.model.catalog import shipped_names
 from astrosym.model.model_file import load_model, parse_model
 from astrosym.pipeline.stages import evaluator_of
 from tests.checking.test_whole_class import SHARED_POOL
@@ -44,9 +45,16 @@ def test_matlab_agrees_with_numpy(name, tmp_path):
     assert list(map(float, done.stdout.split())) == pytest.approx(expected, rel=1e-9, nan_ok=True), done.stderr
 
 
+# Other tests compile these.
+COMPILED = {"astrocyte", "facilitation", "depression_line", "amari", "astrocyte_sigmoid", "normalised"}
+SHIPPED = [pytest.param(name, marks=pytest.mark.slow) for name in shipped_names() if name not in COMPILED]
+
+
 @needs("pdflatex")
-@pytest.mark.parametrize("name", ["shared_pool", "far_centre"])
-def test_the_latex_compiles(name, tmp_path):
-    astrosym.write_code(model := MODELS[name](), out=tmp_path, targets=["latex"])
-    command = ["pdflatex", "-interaction=batchmode", "-halt-on-error", f"{model.name}.tex"]
-    assert subprocess.run(command, cwd=tmp_path / model.name, capture_output=True, check=False).returncode == 0
+@pytest.mark.parametrize("name", ["shared_pool", "far_centre", *SHIPPED])
+def test_the_latex_compiles_and_fits_the_page(name, tmp_path):
+    model = MODELS[name]() if name in MODELS else load_model(name)
+    astrosym.write_code(model, out=tmp_path, targets=["latex"])
+    command = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "-halt-on-error", f"{model.name}.tex"]
+    done = subprocess.run(command, cwd=tmp_path / model.name, capture_output=True, text=True, check=False)
+    assert (done.returncode, "Overfull" in done.stdout) == (0, False), done.stdout[-2000:]
