@@ -1,5 +1,6 @@
 r"""A manuscript's tokens, with its \input files read, its macros expanded and its dead branches dropped."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from pathlib import Path
 
 from astrosym import limits
 from astrosym.errors import InputError, located
-from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, Folder, Token, joined, tokens_of
+from astrosym.notation.manuscript.source import REMARK, Folder, Token, joined, tokens_of
 
 # What the packages physics, mathtools and their like provide. A manuscript's own definitions replace these.
 _PROVIDED = r"""
@@ -19,8 +20,7 @@ _NEW = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCo
 _INPUTS = (r"\input", r"\include", r"\subfile", r"\InputIfFileExists", r"\import", r"\subimport")
 _CONDITIONALS = (r"\if", r"\ifx", r"\ifnum", r"\ifdim", r"\ifodd", r"\ifcase", r"\ifdefined", r"\ifcat", r"\ifcsname")
 # A manuscript may restyle these, and they still mark its structure.
-_KEPT = (r"\begin", r"\end", r"\label", r"\[", r"\]", r"\section", r"\subsection", r"\subsubsection", r"\paragraph")
-_KEPT += (r"\chapter", r"\left", r"\right", r"\frac", r"\sqrt", r"\int", r"\sum", r"\caption", PARAGRAPH)
+_KEPT = re.compile(r"\\(?:begin|end|label|[][]|(?:sub)*section|paragraph|chapter|left|right|frac|sqrt|int|sum|par)")
 _END_OF_FILE = ""
 
 
@@ -62,7 +62,7 @@ class _Expander:
         return True
 
     def up_to(self, closer: str, at: Token) -> list[Token]:
-        tokens, depth = [], 0
+        tokens, depth = list[Token](), 0
         while self.pending and self.pending[-1].text != _END_OF_FILE:
             token = self.pending.pop()
             if depth == 0 and token.text == closer:
@@ -125,7 +125,7 @@ class _Expander:
         else:
             return False
         self.macros.pop(name, None)
-        if macro and name not in _KEPT:
+        if macro and not _KEPT.fullmatch(name):
             self.macros[name] = macro
         return True
 

@@ -30,6 +30,7 @@ _CONDITIONAL = re.compile(r"\b(?:for|if|when|whenever|on|at|provided|as)\b")
 # Relations that the reader does not judge. They still part a formula's sides.
 _OTHER_RELATIONS = (r"\to", r"\sim", r"\propto", r"\ll", r"\gg", r"\mapsto", r"\notin", r"\subset")
 WORDS = "words"
+_NUMBER = re.compile(r"\((?:[A-Z]\.?)?[\d.]+[a-z]?\)")
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Formula:
     conditions: list[list[Node]] = field(default_factory=list)
     # Any words beside it that are no condition.
     words: str = ""
+    is_a_premise: bool = False
 
     @property
     def start(self) -> Token:
@@ -198,8 +200,11 @@ def _add_row(row: Nodes, formulas: list[Formula], carried: list[Node]) -> list[N
         last = formulas[-1] if formulas else None
         is_beside = last is not None and not link and (not is_first or bool(words))
         if last and is_beside and not is_relation(run[0]) and _is_condition(run, words, marks):
-            for formula in formulas[min(count, len(formulas) - 1) :]:
+            # In `a = b, c = d for x > 0`, the condition is meant for both.
+            for formula in [each for each in formulas[count:-1] if each.conditions == last.conditions] + [last]:
                 formula.conditions.append(run)
+        elif last and any(mark.text == GAP for mark in marks) and _NUMBER.fullmatch(source(run)):
+            continue
         elif last and not link and not last.conditions and _continues(last, run, marks):
             repeated = is_first and run[0].text == last.nodes[-1].text and run[0].text != "-"
             # A product across a break is unclear, and the reader says so.
@@ -210,6 +215,8 @@ def _add_row(row: Nodes, formulas: list[Formula], carried: list[Node]) -> list[N
             formulas.append(Formula([*last.sides[-1], *run], link, list(last.conditions), words))
         else:
             formulas.append(Formula(list(run), link, words=words))
+        if last and link in ("implies", "iff"):
+            last.is_a_premise = True
         is_first = False
     return []
 

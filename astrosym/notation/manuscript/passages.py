@@ -121,7 +121,8 @@ class _Walker:
             self.sentence.text += " $$ "
             self.has_displays = True
             shown = re.sub(r"\\(?:label|tag|end)\{[^{}]*\}|\\[a-z]+|[\s\\]", "", joined(each.text for each in tokens))
-            if shown.endswith("."):
+            following = next((each.text for each in self.tokens[self.index : self.index + 3] if each.text != " "), "")
+            if shown.endswith(".") or (len(following) == 1 and following.isupper()):
                 self.end_sentence()
 
     def heading(self, level: int) -> None:

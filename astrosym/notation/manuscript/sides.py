@@ -121,10 +121,10 @@ class SideReader:
             return operations.Mean(self.scalar(node.items or ())), index + 1
         if node.text == r"\infty":
             return INFINITY, index + 1
-        if node.text in "([" and node.items and _is_here(nodes, index + 1):
-            # (w * f)(x, t) is the value here and now.
-            if (value := self.read(node.items)).has(operations.Convolution):
-                return value, after_blanks(nodes, index + 1) + 1
+        is_taken_here = node.text in "([" and node.items and _is_here(nodes, index + 1)
+        # (w * f)(x, t) is the value here and now.
+        if is_taken_here and (value := self.read(node.items or ())).has(operations.Convolution):
+            return value, after_blanks(nodes, index + 1) + 1
         readers = {r"\int": self._integral, r"\sum": self._sum}
         return readers[node.text](nodes, index) if node.text in readers else self._derivative(nodes, index)
 
@@ -164,30 +164,30 @@ class SideReader:
     def _arguments(
         self, name: str, nodes: Nodes, end: int, has_primes: bool, is_matrix: bool
     ) -> tuple[list[sp.Expr], int]:
-        use, start = self.lexicon.use(name), after_blanks(nodes, end)
+        """What the bracket after a name holds, if it is no factor, and where the name's value ends."""
+        lexicon, use, start = self.lexicon, self.lexicon.use(name), after_blanks(nodes, end)
         is_spaced = source(nodes[start:][:1]) == THIN and use == Use.FUNCTION
         start = after_blanks(nodes, start + 1) if is_spaced else start
         if start == len(nodes) or nodes[start].text not in ("([" if use == Use.FUNCTION else "("):
             return [], end
-        inner = without_blanks(nodes[start].items or ())
-        bare, items = (
-            bare_names(inner, self.lexicon),
-            split([replace(n, text=n.text.replace(";", ",")) for n in inner], ","),
-        )
-        is_sum = any(node.text in "+-" for node in inner[1:])
-        if is_matrix:
-            return [], start + 1 if bare or len(items) > 1 else end
-        if use == Use.CONSTANT and not has_primes:
-            if bare and "pi" not in bare:
+        inner = [
+            replace(node, text=",") if node.text == ";" else node for node in without_blanks(nodes[start].items or ())
+        ]
+        items = split(inner, ",")
+        terms = split([replace(node, text="+") if parts_terms(inner, k) else node for k, node in enumerate(inner)], "+")
+        is_a_sum = len(terms) > 1 and len(items) == 1
+        if is_matrix or (use == Use.CONSTANT and not has_primes):
+            # μ(Δ) only says what μ depends on.
+            if (bare := bare_names(inner, lexicon)) and all(map(lexicon.is_the_models, bare)):
                 return [], start + 1
-            if len(items) > 1 or re.fullmatch(r"-?[0-9.]+|\\pi", source(inner)):
-                raise InputError(f"ambiguous: is {name}({source(inner)[:20]}) a value or a product?")
-            return [], end
-        first = read_name(inner, 0, self.lexicon) if inner else None
-        leads = first is not None and first.text.removesuffix("_prime") in ("x", "y", "xi")
-        if use == Use.FIELD and len(items) == 1 and first and self.lexicon.use(first.text) == Use.FIELD:
-            return [], end
-        if use != Use.FUNCTION and is_sum and len(items) == 1 and not (has_primes or (leads and use != Use.DEPENDENT)):
+            if is_a_sum or (lexicon.is_a_parameter(name) and len(items) == 1 and not bare):
+                return [], end
+            raise InputError(f"ambiguous: is {name}({source(inner)[:20]}) a value or a product?")
+        lone = {each for term in terms for each in bare_names(term, lexicon) or ()}
+        has_a_place = any(each.removesuffix("_prime") in ("x", "y", "xi") for each in lone)
+        has_a_field = len(items) == 1 and use == Use.FIELD and any(lexicon.use(each) == Use.FIELD for each in lone)
+        is_applied = use == Use.FUNCTION or has_primes or (has_a_place and use != Use.DEPENDENT)
+        if (has_a_field and not has_a_place) or (is_a_sum and not is_applied):
             return [], end
         return [self.scalar(item) for item in items], start + 1
 
@@ -258,6 +258,8 @@ class SideReader:
             order = self._differential(top, 0) if top else None
             if order is None or (by := self._variable(bottom, 0)) is None or by[1] < len(bottom):
                 return None
+            if (source(scripts(bottom, len(bottom) - 2)[0].get("^", ())) or "1") != str(order[0]):
+                raise InputError("the orders above and below this derivative differ")
             variables, operand = [by[0]] * order[0], top[order[1] :] or None
         elif text in (r"\partial", r"\nabla") and (found := scripts(nodes, index + 1))[0]:
             (marks, end), letters = found, without_blanks(found[0].get("_", ()))
@@ -307,7 +309,7 @@ class SideReader:
             found, end = scripts(nodes, index + 1) if node.text in _BARS else ({}, 0)
             parts = split(found.get("_", ()), "=")
             if len(parts) == 2 and (variable := bare_names(parts[0], self.lexicon)):
-                start = max((k + 1 for k in range(index) if _parts_terms(nodes, k)), default=0)
+                start = max((k + 1 for k in range(index) if parts_terms(nodes, k)), default=0)
                 value = At(self.scalar(nodes[start:index]), symbol(variable[0]), self.scalar(parts[1]))
                 return self._text(nodes[:start]) + self._held(value) + self._text(nodes[end:])
         return None
@@ -381,7 +383,7 @@ def _is_here(nodes: Nodes, index: int) -> bool:
     return source(without_blanks(nodes[after_blanks(nodes, index) :][:1])).replace(" ", "") in ("(x)", "(x,t)")
 
 
-def _parts_terms(nodes: Nodes, index: int) -> bool:
+def parts_terms(nodes: Nodes, index: int) -> bool:
     before = without_blanks(nodes[max(0, index - 4) : index])
     return nodes[index].text in "+-" and bool(before) and before[-1].text not in ("_", "^", "/", "*", r"\cdot")
 
@@ -391,6 +393,6 @@ def _term_end(nodes: Nodes, start: int) -> int:
     bars = 0
     for index in range(start, len(nodes)):
         bars += {r"\lvert": 1, r"\rvert": -1, "|": -1 if bars else 1}.get(nodes[index].text, 0)
-        if not bars and without_blanks(nodes[start:index]) and _parts_terms(nodes, index):
+        if not bars and without_blanks(nodes[start:index]) and parts_terms(nodes, index):
             return index
     return len(nodes)

@@ -48,6 +48,12 @@ class Lexicon:
     def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
         return None
 
+    def is_the_models(self, name: str) -> bool:
+        return False
+
+    def is_a_parameter(self, name: str) -> bool:
+        return False
+
     def is_exponent(self, name: str) -> bool:
         """Whether a letter raised beside another is a power, and no label."""
         return False

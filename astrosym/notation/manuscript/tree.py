@@ -23,11 +23,11 @@ _SYNONYMS = {
 }
 _UNSEEN = re.compile(
     r"\\(?:(?:display|text|script|scriptscript)style|(?:no)?limits|!|(?:math)?strut|allowbreak|relax|qedhere"
-    rf"|displaybreak|small|footnotesize|boxed|ensuremath|smash|mathop|mathrel|mathbin|lefteqn|mathclap|shove\w+)|\{PARAGRAPH}"
+    rf"|displaybreak|small|footnotesize|boxed|ensuremath|smash|mathop|mathrel|mathbin"
+    rf"|lefteqn|mathclap|shove\w+)|\{PARAGRAPH}"
 )
 _SIZED = re.compile(r"\\(?:m?(left)|m?(right)|middle|[bB]igg?(?:(l)|(r)|m)?)")
-_WITH_ARGUMENT = (r"\tag", r"\vspace", r"\phantom", r"\hphantom", r"\vphantom", r"\color", r"\textcolor")
-_WITH_ARGUMENT += (r"\stackrel", r"\overset", r"\underset", r"\hspace", r"\mspace")
+_WITH_ARGUMENT = re.compile(r"\\(?:tag|[vhm]space|[hv]?phantom|(?:text)?color|stackrel|overset|underset)")
 _WITH_COLUMNS = re.compile(r"\\begin\{(?:array|x?alignat\*?|alignedat)\}")
 
 
@@ -77,6 +77,9 @@ def _plain_tokens(tokens: Sequence[Token]) -> Iterator[Token]:
     side = None
     for token in tokens:
         text = _SYNONYMS.get(token.text, token.text)
+        if len(text) == 1 and text in "₀₁₂₃₄₅₆₇₈₉":
+            yield token._replace(text="_")
+            text = names.plain(text)
         if len(text) == 1 and text not in "⁰¹²³⁴⁵⁶⁷⁸⁹" and len(folded := names.plain(text)) == 1:
             text = rf"\{names.GREEK[folded]}" if folded in names.GREEK else folded if folded.isalpha() else text
         if sized := _SIZED.fullmatch(text):
@@ -100,7 +103,7 @@ def _tidied(nodes: list[Node]) -> tuple[Node, ...]:
         node = pending.pop()
         if node.text == LABEL and (group := argument()):
             kept.append(replace(node, items=(), closer="".join(texts(group.items or ())).strip()))
-        elif node.text in _WITH_ARGUMENT:
+        elif _WITH_ARGUMENT.fullmatch(node.text):
             argument()
             kept += [replace(node, text=THIN)] * node.text.endswith("space")
             if node.text.endswith(("set", "rel")) and (group := argument()):
