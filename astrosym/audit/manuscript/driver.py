@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -10,10 +12,12 @@ from astrosym.audit.manuscript import remarks
 from astrosym.audit.manuscript.chains import Chain, Chains
 from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit, Part, equation_of, suggestions_for
 from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
-from astrosym.audit.manuscript.judge import Judge, skipped
+from astrosym.audit.manuscript.judge import Judge
 from astrosym.audit.manuscript.model_names import ModelNames
+from astrosym.audit.manuscript.questions import skipped
 from astrosym.audit.manuscript.trial import Setting
-from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share
+from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share, speaks_of_waves
+from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, read_settings
@@ -24,7 +28,9 @@ from astrosym.notation.manuscript.passages import Kind, Passage, passages_of
 from astrosym.notation.manuscript.signs import each_sign, indices_in
 from astrosym.notation.manuscript.source import REMARK, Folder, Token
 from astrosym.notation.manuscript.symbols import Lexicon, header_of
+from astrosym.notation.manuscript.tree import source
 from astrosym.notation.operations import symbol
+from astrosym.notation.statement import Relations
 from astrosym.pipeline.stages import any_derivation_at
 
 
@@ -75,7 +81,11 @@ def _add_width(glossary: Glossary, formula: Formula, spot: Spot, widths: set[str
     if share and header and not header[1] and header[0] not in widths and glossary.known("Delta"):
         known = glossary.known(header[0])
         if known is None or (known.name == "Delta" and share == 2 and not widths):
-            glossary.add(Entry(*header, spot, formula.start, value=share * symbol("Delta"), is_given=True))
+            glossary.add(
+                Entry(
+                    *header, spot, formula.start, value=share * symbol("Delta"), is_given=True, is_tentative=share == 2
+                )
+            )
         widths.add(header[0])
 
 
@@ -102,12 +112,31 @@ def _skipped_rows(item: _Item, is_marked: bool) -> list[_Row]:
     return item.rows if is_marked else marked
 
 
+def _bounds(items: list[_Item], glossary: Glossary) -> list[tuple[str, Relations]]:
+    """In "for $a > b$, ...", the inequality within the text."""
+    found = []
+    for row in (row for item in items if item.passage.kind == Kind.INLINE for row in item.rows):
+        for chain in (variants[0] for variants in row.chains):
+            signs, formula = {sign.operator for sign in chain.formula.signs}, chain.formula
+            if signs and (signs <= {"<", "<=", ">", ">=", "in"} or source(formula.sides[0]) == "x"):
+                with suppress(InputError):
+                    found.append(
+                        (source(formula.nodes), glossary.reader(formula, chain.spot).conditions(formula.nodes)[0])
+                    )
+    together = [(" and ".join(text for text, _ in found), sum((each for _, each in found), Relations()))]
+    return found[:3] + together * (len(found) > 1)
+
+
 def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Callable[[float], None] | None) -> None:
     glossary = chains.judge.glossary
-    instructions, memory = remarks.Instructions(glossary, base), Memory(glossary.model.model, {}, {})
+    instructions, memory = (
+        remarks.Instructions(glossary, base),
+        Memory(glossary.model.model, {}, {}, glossary.all_are_ours),
+    )
     total, done, skips_next = sum(item.passage.kind == Kind.DISPLAY for item in items), 0, False
     # A mistyped comment is refused before any work is done.
     given = {token: instructions.read(token, item.spot) for item in items for token in item.comments}
+    by_passage = {item.passage: item for item in items}
     for item in _in_order(items):
         passage, own = item.passage, [each for token in item.comments for each in given[token]]
         memory.note(passage)
@@ -117,17 +146,17 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
             continue
         is_display = passage.kind == Kind.DISPLAY
         setting, marked = instructions.setting(passage, own), _skipped_rows(item, skips_next and is_display)
-        chains.start_passage()
+        chains.premises, near = None, [by_passage[each] for each in passage.sentence.passages[:40] if is_display]
         for row in item.rows:
             for variants in row.chains:
-                wording = Wording(passage, memory, variants[0].formula.words)
+                wording = Wording(passage, memory, variants[0].formula.words, partial(_bounds, near, glossary))
                 if not is_display:
                     chains.learn(variants, wording, setting)
                 elif any(row is each for each in marked):
                     start = variants[0].formula.start
                     row.parts.append(replace(skipped("a comment asks for that"), file=start.file, line=start.line))
                 else:
-                    chains.judge_formula(variants, wording, setting, row.parts)
+                    chains.add_parts(variants, wording, setting, row.parts)
         if is_display and progress:
             progress((done + 1) / total)
         done, skips_next = done + is_display, skips_next and not is_display
@@ -162,19 +191,12 @@ def audit_manuscript(
     pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
     any_derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
     comments = (" ".join(each.start.text[1:].lower().split()) for each in passages if each.kind == Kind.REMARK)
-    glossary = Glossary(ModelNames(loaded), remarks.OUR_NAMES in comments)
+    glossary = Glossary(ModelNames(loaded, speaks_of_waves(passages)), remarks.OUR_NAMES in comments)
     items = list(_items(passages, glossary))
     chains = Chains(Judge(glossary))
-    rows = {
-        id(entry): row
-        for item in items
-        for row in item.rows
-        for each in row.chains
-        for c in each
-        for entry in c.entries.values()
-    }
     _judge_all(items, chains, Setting(pinned), progress)
-    chains.settle_blame(lambda entry: rows[id(entry)].parts)
+    rows = ((row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants)
+    chains.blames.settle({entry: row.parts for row, chain in rows for entry in chain.entries.values()})
     claims = list(_claims(items))
     displays = sum(item.passage.kind == Kind.DISPLAY for item in items)
     return ManuscriptAudit(f"Audit of {path.name}", loaded.name, displays, claims, suggestions_for(claims))

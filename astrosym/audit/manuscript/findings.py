@@ -72,12 +72,17 @@ class ManuscriptAudit:
     def tally(self) -> str:
         counts = Counter(claim.verdict for claim in self.claims)
         listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts[verdict])
-        return f"{self.judged} of {self.displays} displays judged. {len(self.claims)} equations{': ' * bool(listed)}{listed}"
+        return f"{self.judged} of {self.displays} displays judged" + f". Their equations: {listed}" * bool(listed)
 
     def notable(self) -> Iterator[tuple[Equation, Part]]:
+        """One part for each line: the entries of a matrix, or the two signs of a ±, mostly share their slip."""
         for claim in self.claims:
-            parts = {(part.line, part.evidence): part for part in claim.parts}.values()
-            yield from ((claim, part) for part in parts if part.verdict in (*ALARMS, "undecided") or part.is_notable)
+            parts = [part for part in claim.parts if part.verdict in (*ALARMS, "undecided") or part.is_notable]
+            for line in dict.fromkeys(part.line for part in parts):
+                here = sorted((p for p in parts if p.line == line), key=lambda part: WORST_FIRST.index(part.verdict))
+                others = [part.read for part in here[1:] if part.verdict in ALARMS and part.read != here[0].read]
+                also = f" This fails too: {'; '.join(others)}." * bool(others)
+                yield claim, replace(here[0], evidence=here[0].evidence + also)
 
 
 def equation_of(name: str, has_label: bool, display: int, formulas: list[str], parts: Sequence[Part]) -> Equation:

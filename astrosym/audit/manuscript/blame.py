@@ -1,0 +1,55 @@
+"""Whether a slip lies in a definition or in what uses it. That is known only once all its uses are judged."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from astrosym.audit.manuscript.findings import Part
+from astrosym.audit.manuscript.glossary import Entry
+from astrosym.audit.manuscript.questions import Answer, misprint
+from astrosym.audit.misprints import Mend
+from astrosym.notation.operations import symbol
+from astrosym.notation.statement import Relation
+
+
+@dataclass(frozen=True)
+class _Use:
+    # Of the definition.
+    mend: Mend
+    answer: Answer
+    # The list that holds the answer's part.
+    parts: list[Part]
+
+    def becomes(self, new: Part) -> None:
+        self.parts[:] = [new if part is self.answer.part else part for part in self.parts]
+
+
+@dataclass
+class Blames:
+    uses: dict[Entry, list[_Use]] = field(default_factory=lambda: defaultdict(list))
+
+    def note(self, answer: Answer, parts: list[Part]) -> None:
+        if answer.blames:
+            self.uses[answer.blames[0]].append(_Use(answer.blames[1], answer, parts))
+
+    def settle(self, parts_of: Mapping[Entry, list[Part]]) -> None:
+        """It is the definition's if nothing bears that out, and it explains two failures, or one that has no mend."""
+        for entry, uses in ((entry, uses) for entry, uses in self.uses.items() if not entry.is_vouched_for):
+            mend, place = uses[0].mend, entry.start.place
+            alike = [use for use in uses if use.mend.relation == mend.relation]
+            if len(alike) == 1 and alike[0].answer.mend:
+                remark = f" One edit of the definition of {entry.name}, at {place}, would mend it too."
+                for use in uses:
+                    use.becomes(replace(use.answer.part, evidence=use.answer.part.evidence + remark))
+                continue
+            header = sp.Function(entry.name)(*map(symbol, entry.formals)) if entry.formals else symbol(entry.name)
+            users = " and ".join(dict.fromkeys(use.answer.part.place for use in alike))
+            slip = misprint(
+                replace(mend, relation=Relation(header, "=", mend.relation.right)), f"It makes {users} fail."
+            )
+            parts_of[entry].append(replace(slip, file=entry.start.file, line=entry.start.line))
+            for use in alike:
+                part, says = use.answer.part, f"It only inherits the slip in the definition of {entry.name} at {place}."
+                use.becomes(Part("undecided", says, read=part.read, inherits=place, file=part.file, line=part.line))
