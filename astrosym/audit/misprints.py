@@ -11,6 +11,7 @@ from astrosym.audit.precise_values import UNDEFINED, PreciseValues, operate
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.precision import mp
 from astrosym.model.symbols import SPEED
+from astrosym.notation.arithmetic import applied
 from astrosym.notation.operations import holds_a_value
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
@@ -106,7 +107,7 @@ def _replaced(formula: sp.Expr, path: Path, new: sp.Expr) -> sp.Expr:
         return new.doit(deep=False) if new.args else new
     arguments = list(formula.args)
     arguments[path[0]] = _replaced(arguments[path[0]], path[1:], new)
-    return formula.func(*arguments)
+    return applied(formula.func, *arguments)
 
 
 def stand_ins(vocabulary: Vocabulary, relation: Relation) -> list[sp.Expr]:

@@ -56,6 +56,11 @@ def test_subtle_errors_are_found(formula, remark):
     assert remark in judgement.evidence
 
 
+def test_an_argument_whose_terms_are_all_negative():
+    assert astrosym.verify("U(x) = c0 (sin(Delta - x) - sin(-Delta - x))").verdict == "confirmed"
+    assert astrosym.verify("U(x) = c0 (sin(Delta - x) - cos(-Delta - x))").verdict == "refuted"
+
+
 def test_a_failure_on_one_branch_says_so():
     judgement = astrosym.verify("Delta = pi/2 - asin(theta/c0)/2", parameters={"R_tot": 1, "D": 1, "theta": 0.1})
     assert (judgement.verdict, judgement.witness["branch"]) == ("refuted", "narrow")

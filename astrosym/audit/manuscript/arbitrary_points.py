@@ -12,6 +12,7 @@ from astrosym.audit.float_values import FloatFormulas
 from astrosym.audit.identities import vanishes
 from astrosym.audit.random_values import generator_for, rounded
 from astrosym.audit.samples import Columns
+from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.arrays import Floats
 from astrosym.symbolic.steps import ordered
@@ -113,7 +114,8 @@ class Identity:
             if left.is_finite and right.is_finite and abs(left - right) > (abs(left) + abs(right) + 1) / 10**_DIGITS:
                 values = {each.name.strip(): f"{float(value):.10g}" for each, value in point.items()}
                 place = ", ".join(f"{name} = {value}" for name, value in values.items())
-                sides = {"left": str(left.evalf(12)), "right": str(right.evalf(12))}
-                evidence = f"It fails{f' at {place}' * bool(place)}: the left side is {sides['left']} and the right {sides['right']}."
+                sides = {"left": mp.nstr(mp.mpmathify(left), 12), "right": mp.nstr(mp.mpmathify(right), 12)}
+                says = f"the left side is {sides['left']} and the right {sides['right']}"
+                evidence = f"It fails{f' at {place}' * bool(place)}: {says}."
                 return Judgement("refuted", evidence, witness={"values": values, **sides})
         return None

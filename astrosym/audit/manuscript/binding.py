@@ -18,6 +18,8 @@ from astrosym.presentation.model_equations import X
 _CARRIED = ("x", "lambda")
 _MOST_STEPS = 20_000
 DIRAC = "delta"
+# In dθ/dΔ, the author means θ as a function of Δ, which is not known.
+CONSTANT_SLOPE = "it differentiates a quantity that is not known as a function of that variable"
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,9 @@ class Binder(ABC):
         parts = [self(part, inner) for part in typed.args]
         if typed.is_Pow:
             return arithmetic.power(*parts)
-        return typed.func(*parts, evaluate=False) if isinstance(typed, sp.Max | sp.Min) else typed.func(*parts)
+        if isinstance(typed, sp.Max | sp.Min):
+            return typed.func(*parts, evaluate=False)
+        return arithmetic.applied(typed.func, *parts)
 
     def _applied(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
         name, inner = typed.name.rstrip(PRIME), replace(frame, is_nonlinear=True)

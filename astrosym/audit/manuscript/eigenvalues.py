@@ -21,10 +21,26 @@ _CASES = ("contraction", "expansion", "shift")
 _ROWS = 40
 
 
+def _masked(formula: sp.Expr, masks: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """With a symbol for each part that is free of λ. Hundreds of guesses are too many to multiply out."""
+    if not formula.has(GROWTH):
+        return formula if formula.is_Rational else masks.setdefault(formula, sp.Symbol(f"weight {len(masks)}"))
+    if formula.is_Add or formula.is_Mul:
+        free = formula.func(*(each for each in formula.args if not each.has(GROWTH)))
+        return formula.func(*(_masked(each, masks) for each in (free, *(e for e in formula.args if e.has(GROWTH)))))
+    return formula.func(*(_masked(each, masks) for each in formula.args)) if formula.args else formula
+
+
 class RootTrial:
-    def __init__(self, trial: BumpTrial) -> None:
+    def __init__(self, trial: BumpTrial, is_a_guess: bool = False) -> None:
+        """A guess is tried only in the cases that need no layer to be followed."""
         self.trial, self.clause, self.setting, self.binder = trial, trial.clause, trial.setting, trial.binder
-        self.vocabulary = trial.claim.vocabulary
+        self.vocabulary = vocabulary = trial.claim.vocabulary
+        dear = (
+            case for case in _CASES if vocabulary.needs_layers(vocabulary.reach([vocabulary.derivation[f"E_{case}"]]))
+        )
+        self.is_a_guess = is_a_guess
+        self.cases = sorted(set(_CASES) - set(dear if is_a_guess else ()))
 
     def _written_out(self, formula: sp.Expr) -> sp.Expr:
         """The manuscript's own definitions that vary with λ."""
@@ -40,13 +56,17 @@ class RootTrial:
         others = sp.Tuple(*gap.free_symbols - {GROWTH})
         if self.binder.unknown or self.vocabulary.variables_of(others) or not others or self.trial.claim.domain.wave:
             return []
+        masks: dict[sp.Expr, sp.Expr] = {}
+        gap = _masked(gap, masks) if self.is_a_guess else gap
         if not (gap.has(GROWTH) and gap.is_rational_function(GROWTH) and is_small(gap, 400)):
             return []
         weights = sp.Poly(sp.numer(sp.together(gap)), GROWTH).terms_gcd()[1].all_coeffs()
+        roots = [-weights[1] / weights[0]] if len(weights) == 2 else []
         if len(weights) == 3:
             a, b, c = weights
-            return [(-b + sign * sp.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (1, -1)]
-        return [-weights[1] / weights[0]] if len(weights) == 2 else []
+            roots = [(-b + sign * sp.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (1, -1)]
+        names = {mask: self.vocabulary.unnamed(mask.name, Definition(part)) for part, mask in masks.items()}
+        return [root.xreplace(names) for root in roots]
 
     def _evans(self, case: str, at: sp.Expr) -> sp.Symbol:
         return self.vocabulary.unnamed(f"E_{case}", Definition(self.vocabulary.derivation[f"E_{case}"], {GROWTH: at}))
@@ -62,7 +82,9 @@ class RootTrial:
             is_known = np.isfinite(at + beside) & (place > 1e-9)
             return bool(is_known.sum() > 2 and np.mean((at < 1e-4 * beside)[is_known]) > 0.8)
 
-        return next((case for case in _CASES if self.roots and all(vanishes(case, root) for root in self.roots)), "")
+        return next(
+            (case for case in self.cases if self.roots and all(vanishes(case, root) for root in self.roots)), ""
+        )
 
     def is_plausible(self) -> bool:
         return bool(self.case)
@@ -80,8 +102,11 @@ class RootTrial:
     def changes_sign(self) -> bool:
         return True
 
+    def varies_with(self) -> set[str]:
+        return set()
+
     def quick_mend(self) -> Mend | None:
         return None
 
     def again(self, relation: Relation, edits: Edits) -> "RootTrial":
-        return RootTrial(self.trial.again(relation, edits))
+        return RootTrial(self.trial.again(relation, edits), is_a_guess=True)

@@ -17,7 +17,8 @@ from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.sides import SideReader
 from astrosym.notation.manuscript.source import Token
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
-from astrosym.notation.manuscript.tree import source
+from astrosym.notation.manuscript.tree import Nodes, source
+from astrosym.notation.setting import unstyled
 
 _POINTS_BACK = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
 _NESTED = 12
@@ -73,7 +74,7 @@ class Glossary:
         return self.model.find(name, self.all_are_ours)
 
     def is_the_models(self, name: str) -> bool:
-        is_styled = "_bf" in name or "_cal" in name
+        is_styled = unstyled(name) != name
         return bool(self.known(name)) or (is_styled and self.model.matrix(name, self.all_are_ours) is not None)
 
     def add(self, entry: Entry) -> None:
@@ -101,7 +102,7 @@ class Glossary:
         return found
 
     def lookup(self, name: str, spot: Spot, looks_ahead: bool = True) -> Entry | None:
-        """A comment's, else the one in a "where" that follows, else the latest before, else one that is still to come."""
+        """A comment's, else the one in a "where" that follows, else the latest before, else one still to come."""
         listed = self.entries.get(names.key(name), [])
         cut = bisect_left(listed, spot.order, key=lambda entry: entry.spot.order)
         usable = (entry for entry in reversed(listed[max(0, cut - 200) : cut]) if self._reaches(entry, spot))
@@ -146,6 +147,12 @@ class Glossary:
                 self.open.pop()
         return entry.value
 
+    def read(self, side: Nodes, formula: Formula, spot: Spot) -> sp.Expr | InputError:
+        try:
+            return self.reader(formula, spot).read(side)
+        except InputError as error:
+            return error
+
     def reader(self, formula: Formula, spot: Spot) -> SideReader:
         return SideReader(self.lexicon(spot), formula.nodes)
 
@@ -163,6 +170,13 @@ class _ModelLexicon(Lexicon):
 
     def use(self, name: str) -> Use:
         return known.use if (known := self.glossary.known(name)) else Use.UNKNOWN
+
+    def is_the_models(self, name: str) -> bool:
+        """A bold letter such as Q may stand for several of its quantities."""
+        return self.glossary.known(name) is not None or unstyled(name) != name
+
+    def is_a_parameter(self, name: str) -> bool:
+        return (known := self.glossary.known(name)) is not None and known.kind in (Kind.PARAMETER, Kind.VARIABLE)
 
     def is_exponent(self, name: str) -> bool:
         known = self.glossary.known(name)
@@ -187,12 +201,16 @@ class _SpotLexicon(_ModelLexicon):
             return Use.FIELD
         return Use.DEPENDENT if "lambda" in used else Use.CONSTANT
 
+    def is_the_models(self, name: str) -> bool:
+        entry = self.glossary.lookup(name, self.spot)
+        return super().is_the_models(name) or bool(entry and entry.is_given)
+
     def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
         glossary = self.glossary
         if entry := glossary.lookup(name, self.spot):
             return value if is_matrix(value := glossary.value(entry)) else None
         known = glossary.known(name)
-        is_styled = "_bf" in name or "_cal" in name
+        is_styled = unstyled(name) != name
         if is_styled or (among_matrices and not (known and known.is_firm)):
             found = glossary.model.matrix(name, glossary.all_are_ours)
             if found is None and among_matrices and "_bf" in name and name[0] not in "I1":

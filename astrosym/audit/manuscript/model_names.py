@@ -16,12 +16,13 @@ from astrosym.notation import names
 from astrosym.notation.manuscript.symbols import Use
 from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import symbol
+from astrosym.notation.setting import unstyled
 from astrosym.pipeline.stages import derivation_of
 from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernels_of, plain
 
 _STEPS = ("H", "Theta", "Heaviside")
 # Other single letters of the derivation, such as K, are too common to be taken for ours.
-_LETTERS = ("U", "E", "c")
+_LETTERS = ("U", "E")
 _ALWAYS_APPLIED = re.compile(r"U(_?\d|_first)?|E(_[a-z]+)?|g_(plus|minus)")
 
 
@@ -48,8 +49,9 @@ class ModelName:
 
 
 class ModelNames:
-    def __init__(self, model: AnyModel) -> None:
+    def __init__(self, model: AnyModel, has_waves: bool) -> None:
         self.model, self.table = model, dict[str, ModelName]()
+        self.letters = (*_LETTERS, *["c"] * has_waves)
         self.functions = {
             name: sp.Lambda(each.variables, plain(each.expr))
             for name, each in model.functions.items()
@@ -71,6 +73,7 @@ class ModelNames:
         self._guess_functions()
         # The model's own formulas, once their names have been given their meanings.
         self.bound: dict[object, sp.Expr] = {}
+        self.conditions: dict[object, dict[str, sp.Expr]] = {}
         self._equations: dict[object, AnyEquations] = {}
         self.thresholds: set[str] = set()
         if isinstance(model, Model):
@@ -120,17 +123,17 @@ class ModelNames:
     def find(self, name: str, all_are_ours: bool = False) -> ModelName | None:
         """With `all_are_ours`, the manuscript has said that it uses astrosym's names."""
         found = self.table.get(names.key(name)) or self.table.get(names.key(name.replace("varphi", "phi")))
-        if found is None and (unstyled := self.table.get(names.key(re.sub("_cal|_bf", "", name)))):
-            found = unstyled if unstyled.kind in (Kind.DERIVED, Kind.STEP) and unstyled.name not in "UQ" else None
+        if found is None and (bare := self.table.get(names.key(unstyled(name)))):
+            found = bare if bare.kind in (Kind.DERIVED, Kind.STEP) and bare.name not in "UQ" else None
         if found is None or found.is_firm:
             return found
         if all_are_ours:
             return ModelName(found.kind, found.name, found.use)
-        return None if found.kind == Kind.DERIVED and len(found.name) == 1 and found.name not in _LETTERS else found
+        return None if found.kind == Kind.DERIVED and len(found.name) == 1 and found.name not in self.letters else found
 
     def matrix(self, name: str, all_are_ours: bool) -> sp.ImmutableMatrix | None:
         """The derivation's matrix of that name, as the names of its entries."""
-        stem = re.sub("_cal|_bf", "", name)
+        stem = unstyled(name)
         size = sum(names.key(f"{stem}_{k}{k}") in self.table for k in range(1, 10))
         if size < 2 or not (all_are_ours or stem in ("A", "B", "C")):
             return None

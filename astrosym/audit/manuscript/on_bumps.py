@@ -14,7 +14,7 @@ from astrosym.audit.comparator import Outcome
 from astrosym.audit.evidence_text import place_of, sides_of, witness_of
 from astrosym.audit.failures import mend_of
 from astrosym.audit.float_values import FloatValues
-from astrosym.audit.manuscript.binding import DIRAC, Binder, Frame
+from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, DIRAC, Binder, Frame
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
 from astrosym.audit.manuscript.model_names import Kind, ModelName
 from astrosym.audit.manuscript.trial import Clause, Edits, Setting
@@ -28,11 +28,13 @@ from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import names, operations
+from astrosym.notation.arithmetic import replaced
 from astrosym.notation.operations import INFINITY, Integral, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation, Relations, Statement
 from astrosym.presentation.model_equations import X, kernels_of
 from astrosym.runtime.arrays import Floats
+from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 
 _ORDINARY_ROWS = 12
@@ -54,8 +56,7 @@ class BumpBinder(Binder):
         return self.equations.domain.half_length
 
     def as_typed(self, formula: sp.Expr) -> sp.Expr:
-        with distribute(False):
-            return formula.xreplace({each: symbol(each.name) for each in formula.free_symbols} | self.typed)
+        return replaced(formula, {each: symbol(each.name) for each in formula.free_symbols} | self.typed)
 
     def define(self, typed: sp.Expr, definition: Definition) -> sp.Symbol:
         key = (typed, definition.formula, *definition.at.items(), definition.variable, definition.bounds)
@@ -84,6 +85,8 @@ class BumpBinder(Binder):
 
     def slope(self, typed: sp.Expr, along: Callable[[sp.Expr], sp.Expr], place: sp.Expr) -> sp.Expr:
         variable, formula = self._along("x", along)
+        if variable not in self.vocabulary.variables_of(formula):
+            raise InputError(CONSTANT_SLOPE)
         return self.define(typed, Definition(formula, {variable: place}, variable))
 
     def differentiated(self, typed: sp.Expr, name: str, primes: int, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
@@ -210,7 +213,7 @@ class BumpTrial:
         self.frame = frame = Frame(clause.spot, {})
         with distribute(False):
             relations, named = binder.all((clause.relation,), frame), dict(binder.named)
-            given = binder.all(clause.given, frame) + binder.all(setting.given, Frame(None, {}))
+            given = binder.all(clause.given + setting.given, frame)
             statement = Statement(relations, (), given, tuple(binder.all(each, frame) for each in clause.unless))
         binder.named = named
         ranges = dict.fromkeys(binder.arbitrary_values, (-1.5, 1.5))
@@ -253,16 +256,33 @@ class BumpTrial:
         return [np.broadcast_to(values(each), len(table)) for each in formulas]
 
     @np.errstate(all="ignore")
-    def is_plausible(self) -> bool:
-        left, right = self.floats([self.relation.left, self.relation.right], _ORDINARY_ROWS)
+    def share_that_holds(self, rows: int) -> float:
+        left, right = self.floats([self.relation.left, self.relation.right], rows)
         is_close = np.abs(left - right) <= 1e-6 * (np.abs(left) + np.abs(right)) + 1e-12
-        return bool(is_close.any() and is_close.sum() >= 0.8 * np.isfinite(left - right).sum())
+        return float(is_close.sum() / max(1, np.isfinite(left - right).sum()))
+
+    def is_plausible(self) -> bool:
+        return self.share_that_holds(_ORDINARY_ROWS) >= 0.8
 
     @np.errstate(all="ignore")
     def changes_sign(self) -> bool:
         left, right = self.floats([self.relation.left, self.relation.right], 1000)
         gaps = (left - right) / (np.abs(left) + np.abs(right) + 1e-6)
         return bool((gaps > 1e-6).any() and (gaps < -1e-6).any())
+
+    def varies_with(self) -> set[str]:
+        variables = self.claim.vocabulary.variables_of(sp.Tuple(self.relation.left, self.relation.right))
+        # An equation tells the branches apart only if it picks one of several values.
+        roots = (each for each in self.clause.sides.atoms(sp.Pow) if not each.exp.is_Integer)
+        picks = self.clause.sides.has(sp.asin, sp.acos, sp.atan, sp.Abs, sp.sign) or next(roots, None) is not None
+        found = {
+            "x": POSITION in variables,
+            "lambda": GROWTH in variables,
+            "branch": picks or self.relation.sign != "=",
+        }
+        found["centre"] = bool(self.binder.equations.varying)
+        found["case"] = bool(self.reached & set(EDGE_SIGNS.values()))
+        return {name for name, varies in found.items() if varies}
 
     def quick_mend(self) -> Mend | None:
         own = sorted(self.claim.statement.relations[0].right.free_symbols & self.binder.typed.keys(), key=str)

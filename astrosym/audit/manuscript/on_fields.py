@@ -1,10 +1,11 @@
 """A manuscript's relation, tried for arbitrary fields: the model's own equations, and identities in its parameters.
 
-Two integrals over the domain agree for all fields if their integrands do. So ∫ F dy stands here as J F(y), where J, y and
-the fields at y are arbitrary numbers.
+Two integrals over the domain agree for all fields if their integrands do. So ∫ F dy stands here as J F(y), where J, y
+and the fields at y are arbitrary numbers.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -14,7 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.arbitrary_points import POINTS, WEIGHT, Identity
-from astrosym.audit.manuscript.binding import Binder, Frame
+from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, Binder, Frame
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
 from astrosym.audit.manuscript.model_names import Kind, ModelName
 from astrosym.audit.manuscript.trial import Clause, Edits, Setting
@@ -40,6 +41,10 @@ class NeedsBump(InputError):
 
 def _step(argument: sp.Expr) -> sp.Expr:
     return (1 + sp.sign(argument)) / 2
+
+
+def _fires(rate: sp.Expr, field: sp.Symbol) -> bool:
+    return any(each.has(field) for each in rate.atoms(AppliedUndef))
 
 
 class FieldBinder(Binder):
@@ -70,10 +75,47 @@ class FieldBinder(Binder):
             memory[key] = FieldBinder(self.glossary, {}, self.equations)(formula, Frame(None, {}))
         return memory[key]
 
+    def stationary_conditions(self, with_totals: bool) -> dict[str, sp.Expr]:
+        """Each is 0 in a stationary state, by what it is in words."""
+        key, memory = (self.equations, with_totals), self.glossary.model.conditions
+        if key not in memory:
+            rates = {field: self.of_the_model(rate) for field, rate in self.rates.items()}
+            found = {f"the model's equation for {field} at rest": rate for field, rate in rates.items()}
+            for surplus in surpluses_of(self.equations):
+                summed = sp.expand_mul(sp.Add(*(surplus.diff(field) * rate for field, rate in rates.items())))
+                found["the sum of the model's equations in which the exchange cancels"] = summed
+                total = self.of_the_model(surplus).xreplace({X: _SOURCES[0]})
+                found |= (
+                    {f"the model's conserved total of {as_text(surplus.as_independent(*rates)[1])}": total}
+                    if with_totals
+                    else {}
+                )
+            memory[key] = found
+        return memory[key]
+
+    @cached_property
+    def _rests(self) -> dict[str, sp.Expr]:
+        """Of the fields whose rates are local, and linear in them."""
+        rests = {}
+        for field, typed in ((f, typed) for f, typed in self.rates.items() if not _fires(typed, f)):
+            rate, value = self.of_the_model(typed), sp.Function(field.name, real=True)(X)
+            slope = sp.S.Zero if rate.has(WEIGHT, sp.Derivative) else self.of_the_model(typed.diff(field))
+            if slope != 0 and not slope.has(value):
+                rests[field.name] = -rate.xreplace({value: sp.S.Zero}) / slope
+        return rests
+
+    def at_rest(self, formula: sp.Expr) -> sp.Expr:
+        for name, rest in self._rests.items():
+            values = (each for each in formula.atoms(AppliedUndef) if each.name == name)
+            formula = formula.xreplace({each: rest.xreplace({X: each.args[0]}) for each in values})
+        return formula
+
     def slope(self, typed: sp.Expr, along: Callable[[sp.Expr], sp.Expr], place: sp.Expr) -> sp.Expr:
         formula = along(variable := sp.Dummy(real=True))
         if self.unknown or not place.is_Symbol and formula.atoms(AppliedUndef):
             raise Unknown(self.unknown) if self.unknown else NeedsBump("a field's slope is taken at one point")
+        if not formula.has(variable):
+            raise InputError(CONSTANT_SLOPE)
         return smooth_slope(formula, variable).xreplace({variable: place})
 
     def in_time(self, formula: sp.Expr, frame: Frame) -> sp.Expr:
@@ -165,10 +207,16 @@ class FieldTrial:
         self.binder = binder = FieldBinder(glossary, edits, glossary.model.equations_at(setting.pinned))
         frame = Frame(clause.spot, {})
         left, right = (binder(side, frame) for side in clause.sides)
-        where = binder.indicator(clause.given, frame) * binder.indicator(setting.given, Frame(None, {}))
+        where = binder.indicator(clause.given, frame)
+        # What is assumed of the bump has no bearing on an equation that holds for all fields.
+        with suppress(NeedsBump):
+            assumed = FieldBinder(glossary, {}, binder.equations).indicator(setting.given, frame)
+            where *= 1 if assumed.atoms(AppliedUndef) else assumed
         where *= sp.Mul(*(1 - binder.indicator(each, frame) for each in clause.unless))
         if sp.Tuple(left, right).has(_EDGE) or (binder.has_edges and where != 1) or clause.relation.sign != "=":
             raise NeedsBump("it is about the bump")
+        if sp.Tuple(left, right).has(sp.Subs):
+            raise NeedsBump("it takes a field's slope at another point")
         self.sides, self.fields = (where * left, where * right), sp.Tuple(left, right).atoms(AppliedUndef)
         self.fields = {each for each in self.fields if not each.name.endswith("?")}
         self.pinned = {symbol(name): to_sympy(value) for name, value in setting.pinned.items()}
@@ -179,7 +227,8 @@ class FieldTrial:
         return FieldTrial(self.binder.glossary, replace(self.clause, relation=relation), self.setting, edits)
 
     def _identity(self, left: sp.Expr, right: sp.Expr) -> Identity:
-        return Identity(*(_in_numbers(side).xreplace(self.pinned) for side in (left, right)), self.defaults)
+        left, right = (_in_numbers(side).xreplace(self.pinned) for side in (left, right))
+        return Identity(left, right, self.defaults)
 
     def _in_proportion(self, gap: sp.Expr, other: sp.Expr) -> Identity:
         """gap/other is the same for all fields, if it is the same for two arbitrary sets of them."""
@@ -196,16 +245,20 @@ class FieldTrial:
         )
         if evolving or not self.fields or left == right:
             return
-        for field, rate in binder.rates.items():
-            if any(each.name == field.name for each in self.fields) or left == 0 or right == 0:
-                rate = binder.of_the_model(rate)
-                yield f"It is the model's equation for {field} at rest", self._in_proportion(left - right, rate), rate
-                if left == sp.Function(field.name, real=True)(X) and not rate.has(WEIGHT, sp.Derivative):
-                    yield f"It is the rest of {field}", self._identity(rate.xreplace({left: right}), sp.S.Zero), None
-        for surplus in surpluses_of(binder.equations) if (left - right).has(WEIGHT) else ():
-            total = binder.of_the_model(surplus).xreplace({X: _SOURCES[0]})
-            gap = (left - right).xreplace({WEIGHT: 2 * binder.half_length})
-            yield "It is the model's conserved total", self._in_proportion(gap, total), total
+        gap, wanted = left - right, {each.name for each in self.fields}
+        for words, formula in binder.stationary_conditions(gap.has(WEIGHT)).items():
+            is_a_total = "total" in words
+            own = gap.xreplace({WEIGHT: 2 * binder.half_length}) if is_a_total else gap
+            if (named := {each.name for each in formula.atoms(AppliedUndef)}) <= wanted or 0 in self.sides:
+                yield f"It is {words}", self._in_proportion(own, formula), formula
+            if named - wanted and (rested := binder.at_rest(formula)) not in (formula, 0):
+                yield f"It is {words}, with the other fields at rest", self._in_proportion(own, rested), rested
+        if binder.at_rest(gap) != gap:
+            yield (
+                "It holds where the local fields rest",
+                self._identity(binder.at_rest(left), binder.at_rest(right)),
+                None,
+            )
 
     @cached_property
     def match(self) -> tuple[str, Identity, sp.Expr | None] | None:
@@ -233,6 +286,9 @@ class FieldTrial:
     def changes_sign(self) -> bool:
         gaps = self._identity(*self.sides).gaps()
         return bool((gaps > 0).any() and (gaps < 0).any())
+
+    def varies_with(self) -> set[str]:
+        return set() if self.fields else {name for name in ("x", "lambda") if sp.Tuple(*self.sides).has(symbol(name))}
 
     def quick_mend(self) -> Mend | None:
         return None

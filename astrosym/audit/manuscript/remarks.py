@@ -64,10 +64,10 @@ def add_meaning(glossary: Glossary, token: Token, spot: Spot) -> None:
         found = _MEANING.fullmatch(" ".join(token.text[1:].replace("$", " ").split()).rstrip("."))
         if found is None:
             raise InputError(f"{unknown(word, _WORDS, 'instruction')}. A name's meaning is written NAME = formula")
-        plain = re.fullmatch(r"(\w+)\s*(?:\(([\w\s,]+)\))?", found[1])
-        if plain:
+        header = header_of(tree_of(tokens_of(found[1])), Lexicon())
+        if plain := re.fullmatch(r"(\w+)\s*(?:\(([\w\s,]+)\))?", found[1]):
             header = names.spelled(plain[1]), tuple(names.spelled(each) for each in re.findall(r"\w+", plain[2] or ""))
-        elif (header := header_of(tree_of(tokens_of(found[1])), Lexicon())) is None:
+        if header is None:
             raise InputError(f"{found[1][:40]} is not a name")
         text = re.sub(r"^(?:the )?half[- ]width$", "Delta", found[2])
         value = read_formula(text, _scope(glossary, header[1]), _Calls(glossary.lexicon(spot)))

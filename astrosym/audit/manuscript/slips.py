@@ -1,8 +1,9 @@
-"""Where a slip was made: in the formula, in a definition that it uses, or in an earlier formula that it follows from."""
+"""Where a slip was made: in the formula, in a definition that it uses, or in a formula that it follows from."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import sympy as sp
@@ -12,13 +13,15 @@ from astrosym.audit.manuscript.binding import Frame
 from astrosym.audit.manuscript.glossary import Entry
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
-from astrosym.audit.manuscript.trial import Clause, Trial
+from astrosym.audit.manuscript.trial import SENSELESS, Clause, Trial
 from astrosym.audit.misprints import Mend, edited
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.vocabulary import Definition
 from astrosym.errors import InputError
-from astrosym.model.symbols import POSITION
+from astrosym.model.model import Model
+from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import operations
+from astrosym.notation.arithmetic import replaced
 from astrosym.notation.statement import Relation, Statement
 from astrosym.symbolic.steps import ordered
 
@@ -46,7 +49,7 @@ def mending_edits(
     """Edits of the formula as it was typed, after which the trial that `attempt` makes of it is confirmed."""
     tests = 0
     for kind, before, after, whole in islice(edited(formula, _stand_ins(trial, formula)), most):
-        with suppress(InputError):
+        with suppress(InputError, *SENSELESS):
             other = attempt(whole)
             if other is None or other.binder.unknown or not other.is_plausible():
                 continue
@@ -57,7 +60,9 @@ def mending_edits(
 
 
 def _is_dear(trial: Trial) -> bool:
-    return isinstance(trial, BumpTrial) and trial.sampled.comparator.is_slow
+    if isinstance(trial, FieldTrial):
+        return bool(trial.fields) and not trial.binder.evolving
+    return not isinstance(trial, BumpTrial) or trial.sampled.comparator.is_slow
 
 
 def mend_within(trial: Trial) -> Mend | None:
@@ -71,14 +76,18 @@ def mend_within(trial: Trial) -> Mend | None:
         if trial.sampled.comparator.follows_layers or all(each.is_Symbol for part in hidden for each in part.args):
             return None
     found: list[Mend] = []
-    for side, put in ((right, lambda new: Relation(left, "=", new)), (left, lambda new: Relation(new, "=", right))):
+    is_stationary = isinstance(trial, FieldTrial) and bool(trial.fields) and not trial.binder.evolving
 
-        def attempt(new: sp.Expr, put: Callable[[sp.Expr], Relation] = put) -> Trial | None:
-            is_trivial = put(new).left == put(new).right or (new.is_Atom and side.is_Atom)
-            return None if is_trivial else trial.again(put(new), {})
+    def attempt(is_right: bool, new: sp.Expr) -> Trial | None:
+        relation = Relation(left, "=", new) if is_right else Relation(new, "=", right)
+        if relation.left == relation.right or (new.is_Atom and trial.clause.sides[is_right].is_Atom):
+            return None
+        other = trial.again(relation, {})
+        return None if is_stationary and isinstance(other, FieldTrial) and len(set(other.sides)) == 1 else other
 
-        most = _MOST_DEAR_EDITS * 2 if _is_dear(trial) else _MOST_EDITS
-        for mend, other in mending_edits(trial, side, attempt, most) if not side.is_number else ():
+    for is_right in (True, False):
+        side, most = trial.clause.sides[is_right], 2 * _MOST_DEAR_EDITS if _is_dear(trial) else _MOST_EDITS
+        for mend, other in mending_edits(trial, side, partial(attempt, is_right), most) if not side.is_number else ():
             found.append(replace(mend, relation=other.clause.relation))
             if not isinstance(other, FieldTrial) or other.has_the_models_signs:
                 return found[-1]
@@ -122,14 +131,20 @@ def _solved_for(trial: BumpTrial, relation: Relation) -> Iterator[dict[sp.Symbol
 
 def follows_from(trial: Trial, earlier: Clause) -> bool:
     """Whether the two relations say the same, or the earlier one gives this one."""
-    if not isinstance(trial, BumpTrial) or earlier.relation.sign != "=" or trial.sampled.comparator.is_slow:
+    glossary = trial.binder.glossary
+    if not isinstance(glossary.model.model, Model) or earlier.relation.sign != "=":
         return False
     try:
+        # A binder of its own, since the earlier relation brings other names.
+        trial = BumpTrial(glossary, trial.clause, trial.setting, getattr(trial, "solved", {}), {})
         with distribute(False):
             (other,) = trial.binder.all((earlier.relation,), Frame(earlier.spot, {}))
+        if SPEED in trial.claim.vocabulary.reach([other.left, other.right]) and not trial.claim.domain.wave:
+            return False
         claims = trial.claim, replace(trial.claim, statement=Statement((other,)))
         for claim, premise in zip(claims, (other, trial.relation), strict=True):
-            if SampledClaim(claim, trial.solved).comparator.is_slow:
+            # What holds anyway follows from anything.
+            if (plain := SampledClaim(claim, trial.solved)).comparator.is_slow or plain.holds():
                 return False
             for assuming in _solved_for(trial, premise):
                 if SampledClaim(claim, trial.solved, assuming=assuming).holds():
@@ -141,8 +156,7 @@ def follows_from(trial: Trial, earlier: Clause) -> bool:
 
 def inherits(trial: Trial, slip: Slip) -> bool:
     if slip.mend and not slip.mend.before.is_Atom and trial.clause.sides.has(slip.mend.before):
-        with distribute(False):
-            left, right = trial.clause.sides.xreplace({slip.mend.before: slip.mend.after})
+        left, right = replaced(trial.clause.sides, {slip.mend.before: slip.mend.after})
         other = trial.again(Relation(left, "=", right), {})
         # The same term may be wrong twice. It is inherited only as a part of the whole formula that had it.
         if sp.count_ops(slip.mend.before) > 2 and other.judged().verdict == "confirmed":

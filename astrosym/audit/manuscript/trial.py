@@ -1,19 +1,25 @@
 """One relation of a manuscript, in one setting."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.binding import Binder
 from astrosym.audit.manuscript.glossary import Entry, Spot
 from astrosym.audit.misprints import Mend
+from astrosym.errors import InputError
+from astrosym.notation import operations
+from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.numbers import Exact, shown
 from astrosym.notation.statement import Relation, Relations
 
 Edits = Mapping[Entry, sp.Expr]
+# What SymPy and mpmath raise on a formula that makes no sense to them. One such formula must not end an audit.
+SENSELESS = (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError, BasePolynomialError)
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,31 @@ class Clause:
     @property
     def sides(self) -> sp.Tuple:
         return sp.Tuple(self.relation.left, self.relation.right)
+
+
+def clauses_of(
+    relation: Relation, spot: Spot, given: Relations, unless: tuple[Relations, ...] = ()
+) -> Iterator[Clause]:
+    """Matrices entry by entry, and cases row by row."""
+    sides = relation.left, relation.right
+    if any(map(is_matrix, sides)):
+        shape = next(side.shape for side in sides if is_matrix(side))
+        fills = (not is_matrix(side) and (side == 0 or shape == (1, 1)) for side in sides)
+        left, right = (side * sp.ones(*shape) if filled else side for side, filled in zip(sides, fills, strict=True))
+        if relation.sign != "=" or any(getattr(side, "shape", None) != shape for side in (left, right)):
+            raise InputError("a matrix can only equal a matrix of its own shape")
+        for pair in zip(left, right, strict=True):
+            yield from clauses_of(Relation(pair[0], "=", pair[1]), spot, given, unless)
+        return
+    outer = (part for side in sides for term in sp.Add.make_args(side) for part in sp.Mul.make_args(term))
+    if (cases := next((part for part in outer if part.func == operations.Cases), None)) is None:
+        yield Clause(relation, spot, given, unless)
+        return
+    rows = operations.rows_of(cases)
+    for value, when in rows:
+        left, right = (side.xreplace({cases: value}) for side in sides)
+        others = () if when else tuple(each for _, each in rows if each)
+        yield from clauses_of(Relation(left, relation.sign, right), spot, given + when, unless + others)
 
 
 @dataclass(frozen=True)
@@ -71,6 +102,9 @@ class Trial(Protocol):
 
     def changes_sign(self) -> bool:
         """Whether the gap between its sides does, as that of a condition would."""
+
+    def varies_with(self) -> set[str]:
+        """Of "x", "lambda", "case", "branch" and "centre"."""
 
     def quick_mend(self) -> Mend | None: ...
 

@@ -5,20 +5,21 @@ Words never make a formula hold. They choose where it is tried, and they can hol
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
 from astrosym.audit.manuscript.trial import Setting
+from astrosym.audit.wave_claims import NOUNS
 from astrosym.errors import InputError
 from astrosym.model.model import AnyModel
 from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section, Sentence
 from astrosym.notation.numbers import Exact, number
 from astrosym.notation.operations import symbol
-from astrosym.notation.statement import Relation
+from astrosym.notation.statement import Relation, Relations
 
 _SENTENCES_BACK = 12
 _NO_DIFFUSION = r"(?:zero|no|without|vanishing|absence of|absent)[- ](?:\w+ )?diffusi|non-?diffusi|diffusionless"
@@ -29,9 +30,10 @@ _APPROXIMATE = (
 )
 _ANOTHER_MODEL = (
     r"without (?!loss|\w* ?diffusi)|absence of (?!\w* ?diffusi)|special case|(?:for|by) comparison|classical|instead"
+    r"|\bno (?:\w+ )?(?:input|depression|adaptation|inhibition|feedback|facilitation|heterogeneity)|silent|switched off"
     r"|variant|(?:another|different|modified|simpler|alternative) (?:model|kernel|choice)"
 )
-_FOLD = r"\bfold|saddle|bifurcat|critical|merge|coalesce|maxim|annihilat"
+_FOLD = r"\bfold|saddle|bifurcat|critical|merge|\bmeets?\b|collide|coalesce|maxim|annihilat"
 _ROOT = _FOLD + r"|boundary|transition|onset|marginal|\blos(?:es|t)\b|\broots?\b|\bzeros?\b|vanish|occurs|hopf|stabilit"
 _CONDITION = r"\b(?:if|when|whenever|provided|requir\w+|condition|setting|solv\w+|suppose|assum\w+|choos\w+|unless)\b"
 _ANSATZ = r"ansatz|\bseek|look(?:ing)? for|guess|trial|\btry\b|suppose|assum|of the form"
@@ -51,6 +53,10 @@ _SETTING = re.compile(
     r"(\\?[A-Za-z]+(?:_\{?[^=$]{1,20}?\}?)?)\s*(=|\\to|\\rightarrow|\\ll|\\gg)\s*([-+]?[\d.]+|\+?\\infty)\s*(?=[$,^]|\\q)"
 )
 _X, _GROWTH, _EDGE = map(symbol, ("x", "lambda", "Delta"))
+_OFF_CENTRE = Relation(symbol("centre"), ">", sp.S.Zero)
+_ELSEWHERE = (
+    r"antipod|opposite|anti-?phase|out of phase|other (?:bump|cent)|(?:cent\w+|located|sits|bumps?) at \$(?!0|x ?= ?0)"
+)
 _REGIONS = {
     "abs(x) < Delta": (
         Relation(abs(_X), "<", _EDGE),
@@ -91,6 +97,8 @@ class Memory:
     normalised: dict[str, Exact]
     # The first paragraph of each section, which often says what the section is about.
     openings: dict[Section, tuple[int, list[Sentence]]]
+    # Whether the words are to be ignored, since the manuscript says all in comments.
+    is_strict: bool = False
 
     def note(self, passage: Passage) -> None:
         sentence = passage.sentence
@@ -108,6 +116,8 @@ class Wording:
     memory: Memory
     # Words within the display.
     beside: str = ""
+    # The inequalities within its sentence, each as it was typed.
+    conditions: Callable[[], list[tuple[str, Relations]]] = list
 
     @cached_property
     def sentence(self) -> str:
@@ -148,32 +158,52 @@ class Wording:
 
     def stated(self, base: Setting) -> list[Setting]:
         """The settings that the text gives ground for, the likeliest first."""
+        if self.is_strict:
+            return [base]
 
         def each_of(pairs: list[tuple[str, Exact | None]]) -> list[Setting]:
             usable = ((name, value) for name, value in pairs if value is not None and self._can_set(name, value))
             return [base.at(name, value) for name, value in usable if base.pinned.get(name) != value][:4]
 
         waves = [] if base.wave else [kind for kind, words in _WAVES.items() if _says(words, " ".join(self.titles[:2]))]
-        homes = [base.adding(f"on {kind}s", f"wave {kind}", wave=kind) for kind in waves]
+        waves += ["retreat"] * ("front" in waves and bool(_says(r"retreat|reced|negative|c\s*<\s*0", self.paragraph)))
+        homes = [base.adding(f"on {NOUNS[kind]}s", f"wave {kind}", wave=kind) for kind in waves]
         homes += [*each_of(self._titled), base, *each_of(self._stated)]
         together, numbers = base, [pair for pair in self._stated if pair[1] is not None and math.isfinite(pair[1])]
         for name, value in numbers:
             together = together if name in together.pinned or value is None else together.at(name, value)
-        settings = []
-        for home in [*homes, together]:
-            settings.append(home)
-            for name, value in self.memory.normalised.items():
-                home = home if name in home.pinned else home.at(name, value)
-            settings.append(home)
-        return list({setting.key: setting for setting in reversed(settings)}.values())[::-1]
+        settings: dict[object, Setting] = {}
+        for setting in (each for home in (*homes, together) for each in (home, self.normalised(home))):
+            settings.setdefault(setting.key, setting)
+        return list(settings.values())
+
+    def normalised(self, setting: Setting) -> Setting:
+        for name, value in self.memory.normalised.items():
+            setting = setting if name in setting.pinned else setting.at(name, value)
+        return setting
+
+    @property
+    def is_strict(self) -> bool:
+        return self.memory.is_strict
+
+    @property
+    def is_about_waves(self) -> bool:
+        return any(_says(words, " ".join(self.titles[:2])) for words in _WAVES.values())
 
     def narrower(self, home: Setting, varies_with: set[str]) -> Iterator[tuple[Setting, bool]]:
-        """One sign case, branch or region, and whether the text names it. `varies_with` may hold "case", x and lambda."""
+        """One sign case, branch or region, and whether the text names it."""
         near = f"{self.paragraph} {self.titles[0]}"
         for case, words in _CASES.items() if "case" in varies_with and home.case == "all" else ():
             yield home.adding(f"in the case {case}", f"case {case}", case=case), bool(_says(words + r"|\\sigma_", near))
         for branch, words in _BRANCHES.items() if "branch" in varies_with and home.branch == "all" else ():
             yield home.adding(f"on the {branch} branch", f"branch {branch}", branch=branch), bool(_says(words, near))
+        for text, relations in self.conditions():
+            yield home.adding(f"for {text}", f"assume {text}", given=(*home.given, *relations)), True
+        if "centre" in varies_with and _says(_ELSEWHERE, near):
+            yield (
+                home.adding("for a bump that is not at 0", "assume centre > 0", given=(*home.given, _OFF_CENTRE)),
+                True,
+            )
         for text, (relation, words) in _REGIONS.items():
             if {each.name for each in relation.left.free_symbols} <= varies_with:
                 setting = home.adding(f"for {text}", f"assume {text}", given=(*home.given, relation))
@@ -181,9 +211,13 @@ class Wording:
 
     def hedge(self, named: set[str], tried: set[str]) -> str:
         """Why a failure may be no error. `named` are the formula's own names; `tried` the parameters that were set."""
+        if self.is_strict:
+            return ""
+        near = [*self._titled, *settings_in(self.sentence, self.memory.model)]
         for name, value in (*self._titled, *self._stated):
-            is_a_limit = value is None or value == 0 or math.isinf(value)
-            if is_a_limit and name != "lambda" and name not in named and name not in tried:
+            is_a_limit = name != "lambda" and (value is None or value == 0 or math.isinf(value))
+            # A formula that still names the parameter may be an expansion in it.
+            if is_a_limit and ((name, value) in near if name in named else name not in tried or value is None):
                 return f"the text is about a limit of {name}"
         if found := _says(f"{_APPROXIMATE}|{_ANOTHER_MODEL}", self.sentence) or _says(
             f"{_APPROXIMATE}|without (?!diffusi)|special case|classical|comparison with|another|variant", self.titles[0]
@@ -206,6 +240,12 @@ class Wording:
         return bool(_says(_CONDITION, self.sentence))
 
     @property
+    def is_one_case(self) -> bool:
+        return bool(
+            _says(r"\b(?:if|when|whenever|otherwise|provided|as long as|in (?:\w+ ){1,2}case)\b", self.sentence)
+        )
+
+    @property
     def is_an_ansatz(self) -> bool:
         return bool(_says(_ANSATZ, self.passage.lead))
 
@@ -216,6 +256,12 @@ class Wording:
 
 def _whole_word(part: str, text: str) -> str:
     return _says(re.escape(part) + r"\w*", text).lower()
+
+
+def speaks_of_waves(passages: Sequence[Passage]) -> bool:
+    """If it never does, its c is no speed."""
+    texts = {text for each in passages for text in (each.sentence.text, each.section.title, each.start.text)}
+    return any(_says(r"speed|velocit|travel+ing|\bfronts?\b|\bpulses?\b|\bwaves?\b", text) for text in texts)
 
 
 def half_width_share(passage: Passage) -> int:
