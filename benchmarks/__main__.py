@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, evaluators, simulations, smooth, verdicts, waves
+from benchmarks import commands, evaluators, manuscripts, simulations, smooth, verdicts, waves
 
 GROUPS = {
     "evans": evaluators.values_of_evans,
@@ -11,6 +11,7 @@ GROUPS = {
     "schemes": simulations.schemes,
     "diagrams": simulations.diagrams,
     "commands": commands.commands,
+    "manuscripts": manuscripts.manuscripts,
     "waves": waves.speeds,
     "smooth": smooth.smooth,
     "verdicts": verdicts.verdicts,

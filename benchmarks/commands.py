@@ -27,7 +27,7 @@ def _high_water_mark(process: int) -> float:
     return own + sum(_high_water_mark(int(child)) for child in children.split())
 
 
-def timed(folder: str, *arguments: str) -> tuple[float, float]:
+def timed(folder: str, *arguments: str, status: int = 0) -> tuple[float, float]:
     """Seconds, and the peak memory in MB with that of any workers, where the system tells it."""
     start = time.perf_counter()
     environment = os.environ | {"ASTROSYM_CACHE": folder, "NUMBA_CACHE_DIR": folder}
@@ -41,7 +41,7 @@ def timed(folder: str, *arguments: str) -> tuple[float, float]:
             time.sleep(0.01)
     else:
         peak = float("nan")
-    if process.wait():
+    if process.wait() != status:
         raise RuntimeError(f"astrosym {' '.join(arguments)} failed")
     return time.perf_counter() - start, peak
 
