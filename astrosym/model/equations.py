@@ -270,7 +270,7 @@ class Equations:
     def rests(self) -> list[RestValue]:
         return [field.rest(side) for side in self.sides for field in self.all_fields]
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         return fingerprint_of(self)
 
