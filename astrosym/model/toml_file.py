@@ -48,7 +48,11 @@ def read_text(path: Path, as_toml: bool = True) -> str:
 def decode(raw: bytes, as_toml: bool = True) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or, where only comments depend on it, any code page."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and b"\0" in raw:
+    if encoding is None and b"\0" in (unpadded := raw.rstrip(b"\0")):
+        # In UTF-16, about every second byte is 0.
+        if 20 * unpadded.count(0) < len(unpadded):
+            line = raw.count(b"\n", 0, raw.index(0)) + 1
+            raise InputError(f"this is not a text file: line {line} holds a NUL character")
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding or "utf-8-sig")

@@ -75,6 +75,8 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
         (r"\def\a{\a} \a", r"m.tex:1: \\a expands past the limit"),
         (r"\def\a#1{\a{#1#1}} \a x", r"m.tex:1: \\a expands past the limit"),
         (r"\def\a{x\b}\def\b{\a\a} \a", "expands past the limit"),
+        ("", "m.tex: the file is empty"),
+        ("A line.\nA line with a stray\0 byte, and \\[ a = b \\]", "line 2 holds a NUL"),
         (r"\input{m}", "reads itself"),
         (r"\input{../secret}", "m.tex:1: ../secret lies outside"),
         (r"\input{link}", "link lies outside"),

@@ -79,5 +79,7 @@ class Folder:
         text = self.read(path)
         self.size += len(text)
         with located(str(path)):
+            if path == self.main and not text.strip():
+                raise InputError("the file is empty")
             limits.at_most(self.size, limits.FILE_BYTES, "bytes in the manuscript, with the files that it reads")
         return tokens_of(text, str(path))
