@@ -124,5 +124,5 @@ def test_diff_shows_only_what_changed(cli, tmp_path):
     assert {"q_in", "S_adv"} <= set(reply["unchanged"])
     assert reply["after"]["bumps"][-1]["half_width"] < reply["before"]["bumps"][-1]["half_width"]
     assert "no difference" in cli("diff", "amari", "amari").out
-    printed = cli("diff", "astrocyte", "saturating_uptake").out
-    assert ("+ D_c = " in printed, "radical" in printed) == (True, False)
+    printed = cli("diff", "amari", "depression_line").out
+    assert ("M_adv = " in printed, "even_adv" in printed) == (True, False)

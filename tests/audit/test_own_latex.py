@@ -30,6 +30,7 @@ def test_our_latex_is_confirmed(tmp_path, model, skipped):
     assert audit.displays - audit.judged == skipped
 
 
+@pytest.mark.slow
 def test_a_slip_in_any_of_our_formulas_is_found(tmp_path):
     text = own_latex(tmp_path, "amari").read_text()
     displays = list(DISPLAY.finditer(text, text.index(r"\begin{document}")))

@@ -164,11 +164,17 @@ def test_the_c_header_turns_msvc_away_with_a_reason(tmp_path):
 
 
 LONG = small_model(kernel=" + ".join(f"cos({n}*x)/{n**3}" for n in range(1, 13)))
+DOCUMENTS = {name: model for name, (model, _) in MODELS.items()} | {"long kernel": parse_model(LONG)}
+DEAR_DOCUMENTS = ("glutamine_shuttle", "kinase_cascade", "saturating_line")
 
 
 @needs("pdflatex")
 @pytest.mark.parametrize(
-    "model", [*(model for model, _ in MODELS.values()), parse_model(LONG)], ids=[*MODELS, "long kernel"]
+    "model",
+    [
+        pytest.param(each, id=name, marks=[pytest.mark.slow] * (name in DEAR_DOCUMENTS))
+        for name, each in DOCUMENTS.items()
+    ],
 )
 def test_latex_compiles_and_fits_the_page(tmp_path, model):
     document, *pieces = astrosym.write_code(model, out=tmp_path, targets=["latex"])
