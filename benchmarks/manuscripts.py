@@ -30,5 +30,5 @@ def manuscripts() -> Iterator[Row]:
         if paper := os.environ.get("ASTROSYM_PAPER"):
             measured = timed(folder, "audit", str(Path(paper).resolve()), "--set", "R_tot=1", status=1)
             yield command_row("audit the paper's .tex file", measured, 60)
-        _, few, many = (_audit_of_sections(folder, count) for count in (1, 5, 50))
-        yield at_most("ten times the displays: factor in time", many / few, 12, detail=f"{few:.1f} s for 20")
+        _, few, many = (_audit_of_sections(folder, count) for count in (1, 20, 200))
+        yield at_most("ten times the displays: factor in time", many / few, 12, detail=f"{few:.1f} s for 80")
