@@ -9,6 +9,7 @@ from tests.support import ROOT
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "derivations").glob("step*.py")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_each_derivation_checks_itself_and_opens_as_a_notebook(script, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert "checked: " in capsys.readouterr().out
