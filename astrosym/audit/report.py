@@ -7,6 +7,8 @@ from astrosym.audit.claim import VERDICTS
 from astrosym.audit.driver import Audit, AuditedClaim
 from astrosym.files import MARK
 
+NOTICE = f"{MARK}. Do not edit: run the audit again."
+
 
 def tally(audit: Audit) -> str:
     counts = Counter(claim.verdict for claim in audit.claims)
@@ -63,7 +65,7 @@ def markdown(audit: Audit) -> str:
     findings = [claim for claim in audit.claims if claim.verdict != "confirmed"]
     confirmed = [claim for claim in audit.claims if claim.verdict == "confirmed"]
     lines = [
-        f"<!-- {MARK}. Do not edit: run the audit again. -->",
+        f"<!-- {NOTICE} -->",
         f"# {prose(audit.title)}",
         "",
         f"Model: `{audit.model}`. {tally(audit)}.",

@@ -96,8 +96,10 @@ def _in_order(items: list[_Item]) -> Iterator[_Item]:
         if waiting and (item.passage.sentence is not waiting[0].passage.sentence or item.passage.kind != Kind.INLINE):
             yield from waiting
             waiting = []
-        yield from [item] * (item.passage.kind != Kind.DISPLAY)
-        waiting += [item] * (item.passage.kind == Kind.DISPLAY)
+        if item.passage.is_display:
+            waiting.append(item)
+        else:
+            yield item
     yield from waiting
 
 
@@ -133,7 +135,7 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
         remarks.Instructions(glossary, base),
         Memory(glossary.model.model, {}, {}, glossary.all_are_ours),
     )
-    total, done, skips_next = sum(item.passage.kind == Kind.DISPLAY for item in items), 0, False
+    total, done, skips_next = sum(item.passage.is_display for item in items), 0, False
     # A mistyped comment is refused before any work is done.
     given = {token: instructions.read(token, item.spot) for item in items for token in item.comments}
     by_passage = {item.passage: item for item in items}
@@ -144,7 +146,7 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
             instructions.given += own
             skips_next |= remarks.is_a_skip(passage.start)
             continue
-        is_display = passage.kind == Kind.DISPLAY
+        is_display = passage.is_display
         setting, marked = instructions.setting(passage, own), _skipped_rows(item, skips_next and is_display)
         chains.premises, near = None, [by_passage[each] for each in passage.sentence.passages[:40] if is_display]
         for row in item.rows:
@@ -165,7 +167,7 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
 def _claims(items: list[_Item]) -> Iterator[Equation]:
     number, ids = 0, Counter[str]()
     for item in items:
-        is_display = item.passage.kind == Kind.DISPLAY
+        is_display = item.passage.is_display
         number += is_display
         empty = replace(skipped("it is empty"), file=item.passage.start.file, line=item.passage.start.line)
         for row in item.rows or [_Row("", item.passage.start, [], [])] * is_display:
@@ -198,5 +200,5 @@ def audit_manuscript(
     rows = ((row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants)
     chains.blames.settle({entry: row.parts for row, chain in rows for entry in chain.entries.values()})
     claims = list(_claims(items))
-    displays = sum(item.passage.kind == Kind.DISPLAY for item in items)
+    displays = sum(item.passage.is_display for item in items)
     return ManuscriptAudit(f"Audit of {path.name}", loaded.name, displays, claims, suggestions_for(claims))

@@ -3,10 +3,7 @@
 from collections.abc import Iterator
 
 from astrosym.audit.manuscript.findings import ALARMS, SKIPPED, Equation, ManuscriptAudit, Part
-from astrosym.audit.report import code, one_line, prose
-from astrosym.files import MARK
-
-NOTICE = f"{MARK}. Do not edit: run the audit again."
+from astrosym.audit.report import NOTICE, code, one_line, prose
 
 
 def message(claim: Equation, part: Part) -> str:

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 
 from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit
-from astrosym.audit.manuscript.report import NOTICE, message
-from astrosym.audit.report import one_line
+from astrosym.audit.manuscript.report import message
+from astrosym.audit.report import NOTICE, one_line
 
 # The converter passes on links, styles and raw text, so only these reach the page.
 _TAGS = "math mrow mi mn mo mtext mspace msub msup msubsup mfrac msqrt mroot mover munder munderover mtable mtr mtd"

@@ -188,5 +188,5 @@ class _Walker:
 
 def passages_of(tokens: list[Token]) -> list[Passage]:
     passages = _Walker(tokens).walk()
-    limits.at_most(sum(passage.kind == Kind.DISPLAY for passage in passages), limits.CLAIMS, "displays")
+    limits.at_most(sum(passage.is_display for passage in passages), limits.CLAIMS, "displays")
     return passages
