@@ -13,21 +13,12 @@ from astrosym.presentation.smooth import smooth_lines
 from astrosym.presentation.sorting import firing_text
 
 _LETTERS = {name: letter for letter, name in GREEK.items()}
-_NOTE_COLUMN = 58
 
 
 def with_greek(text: str) -> str:
     """The same formulas as a paper sets them. The formula reader reads both spellings."""
-    lines = []
-    for line in text.split("\n"):
-        formula, mark, note = line.partition("# ")
-        formula, note = (
-            re.sub(r"(?<![A-Za-z_])[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), part).replace("*", "·")
-            for part in (formula.rstrip(), note)
-        )
-        formula = re.sub(r"\^2(?![0-9.])", "²", formula.replace("sqrt(", "√("))
-        lines.append(f"{formula:{_NOTE_COLUMN}}# {note}" if mark else formula)
-    return "\n".join(lines)
+    text = re.sub(r"(?<![A-Za-z_])[A-Za-z]+", lambda word: _LETTERS.get(word[0], word[0]), text)
+    return re.sub(r"\^2(?![0-9.])", "²", text.replace("*", "·").replace("sqrt(", "√("))
 
 
 def _activity_equations(equations: Equations) -> list[tuple[sp.Symbol, sp.Expr]]:
