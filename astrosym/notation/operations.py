@@ -46,6 +46,10 @@ def relations_of(condition: sp.Expr) -> Relations:
     return tuple(Relation(each.args[0], each.name.strip(), each.args[1]) for each in parts)
 
 
+def cases_of(rows: list[tuple[sp.Expr, Relations]]) -> sp.Expr:
+    return Cases(*(part for value, when in rows for part in (value, condition_of(when))))
+
+
 def rows_of(cases: sp.Expr) -> list[tuple[sp.Expr, Relations]]:
     return [(value, relations_of(when)) for value, when in zip(cases.args[::2], cases.args[1::2], strict=True)]
 

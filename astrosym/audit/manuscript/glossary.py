@@ -136,10 +136,7 @@ class Glossary:
                 reader = self.reader(entry.formula, entry.spot)
                 value = reader.read(entry.formula.sides[entry.side])
                 for nodes in () if is_matrix(value) else entry.formula.conditions:
-                    rows = (
-                        part for when in reader.conditions(nodes) for part in (value, operations.condition_of(when))
-                    )
-                    value = operations.Cases(*rows)
+                    value = operations.cases_of([(value, when) for when in reader.conditions(nodes)])
                 entry.value = value
             except InputError as error:
                 entry.value = error

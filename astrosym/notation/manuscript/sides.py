@@ -27,7 +27,7 @@ from astrosym.notation.manuscript.symbols import (
     scripts,
 )
 from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Node, Nodes, source, split, texts, without_blanks
-from astrosym.notation.operations import INFINITY, PRIME, At, Cases, Integral, Slope, symbol
+from astrosym.notation.operations import INFINITY, PRIME, At, Integral, Slope, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_value
 from astrosym.notation.statement import Relation, Relations
@@ -139,7 +139,7 @@ class SideReader:
         if text == "1_bf":
             found, end = scripts(nodes, end)
             rows = [(sp.S.One, each) for each in self.conditions(found.get("_", ()))]
-            return self._held(_cases([*rows, (sp.S.Zero, ())])), end + _is_here(nodes, end)
+            return self._held(operations.cases_of([*rows, (sp.S.Zero, ())])), end + _is_here(nodes, end)
         stem, _, by = text.rpartition("_")
         if not (lexicon.use(text) == Use.UNKNOWN and re.fullmatch("t+|x+", by) and lexicon.use(stem) != Use.CONSTANT):
             stem, by = text, ""
@@ -323,7 +323,7 @@ class SideReader:
             value = self.scalar(_without_punctuation(cells[0]))
             rows += [(value, each) for each in self.conditions([each for cell in cells[1:] for each in cell])]
         limits.at_most(len(rows), limits.CLAUSES, "cases")
-        return _cases(rows)
+        return operations.cases_of(rows)
 
     def conditions(self, nodes: Nodes) -> list[Relations]:
         """Alternatives, each of which is a conjunction. "otherwise" gives an empty one."""
@@ -363,10 +363,6 @@ class SideReader:
             else:
                 raise InputError(f"the condition {source(chain.nodes)[:40]} is not understood")
         return relations
-
-
-def _cases(rows: list[tuple[sp.Expr, Relations]]) -> sp.Expr:
-    return Cases(*(part for value, when in rows for part in (value, operations.condition_of(when))))
 
 
 def _without_punctuation(nodes: Nodes) -> Nodes:
