@@ -71,7 +71,7 @@ def read_equations(
         system = reader.system()
         arguments = system, tuple(parameters.values()), domain, at_line
         try:
-            equations = Sorter(*arguments).equations()
+            equations = Sorter(*arguments, defaults).equations()
         except InputError:
             if has_jump(system, defaults):
                 raise

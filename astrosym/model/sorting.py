@@ -1,9 +1,10 @@
 """Typed equations -> activity, synaptic sums, populations, local fields and pool, by what each equation holds."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 
 from astrosym import limits
@@ -16,8 +17,14 @@ from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, numbered
 from astrosym.model.terms import Convolution, Step, outside, term_with
 from astrosym.model.typed_system import TypedSystem
+from astrosym.notation.numbers import Exact
 
 _ROUGH = (sp.Abs, sp.Max, sp.Min, sp.sign)
+_LINEAR = "A step's argument is linear in the activity, such as u - v - theta"
+_UNIFORM = (
+    "With a step H(...), the local fields and the pool obey the same equations everywhere. "
+    "They may vary with x if the step is replaced by a sigmoid, such as 1/(1 + exp(-100*z))"
+)
 _MIXED = (
     "That needs a model in which no firing rate jumps: steps and smooth rates cannot be mixed, since an edge has no "
     "linearisation on a grid. Replace each step H(z) by a steep sigmoid, such as 1/(1 + exp(-100*z))"
@@ -49,9 +56,10 @@ def require_convolution(rates: Iterable[sp.Expr]) -> None:
 class Sorter:
     def __init__(
         self, system: TypedSystem, parameters: tuple[sp.Symbol, ...], domain: Domain,
-        at_line: Callable[[int], AbstractContextManager[None]],
+        at_line: Callable[[int], AbstractContextManager[None]], defaults: Mapping[str, Exact],
     ) -> None:  # fmt: skip
         self.system, self.parameters, self.domain, self.at_line = system, parameters, domain, at_line
+        self.defaults = defaults
         self.fields = list(system.rates)
         self.rates = {field: with_fixed_steps(rate, self.fields) for field, rate in system.rates.items()}
         self.activity = self._activity_fields()
@@ -64,12 +72,38 @@ class Sorter:
     def _activity_fields(self) -> list[sp.Symbol]:
         """Each field whose equation holds a convolution or x, or a field that is already among them."""
         outside_steps = {field: rate.replace(Step, lambda _: sp.Dummy()) for field, rate in self.rates.items()}
-        found: list[sp.Symbol] = []
-        while found != (reached := [f for f in self.fields if outside_steps[f].has(Convolution, POSITION, *found)]):
-            found = reached
-        require_convolution(self.rates[field] for field in found)
+
+        def reached_from(*sources: object) -> list[sp.Symbol]:
+            found: list[sp.Symbol] = []
+            while found != (reached := [f for f in self.fields if outside_steps[f].has(*sources, *found)]):
+                found = reached
+            return found
+
+        require_convolution(self.rates.values())
+        found, driven = reached_from(Convolution, POSITION), reached_from(Convolution)
+        for field in self.fields:
+            with self.at(field):
+                self._require_plain_steps(self.rates[field])
+                if field not in driven:
+                    self._require_uniform_tissue(field, outside_steps[field])
         limits.at_most(len(found), limits.ACTIVITY_FIELDS, "activity fields")
         return found
+
+    def _require_plain_steps(self, rate: sp.Expr) -> None:
+        for step in sorted((each for each in rate.atoms(Step) if each.has(Convolution)), key=sp.default_sort_key):
+            raise outside(
+                step, f"holds a convolution. {_LINEAR}: give the convolution a field, as in tau*v_t = -v + conv(...)"
+            )
+
+    def _require_uniform_tissue(self, field: sp.Symbol, rate: sp.Expr) -> None:
+        """A field that no convolution drives may hold x only as the input of a linear equation."""
+        if not rate.has(POSITION):
+            return
+        curvature = self.system.curvatures.get(field, sp.Dummy())
+        if (diffusion := rate.diff(curvature)).has(POSITION):
+            raise outside(diffusion, f"is a diffusion coefficient that varies with x. {_UNIFORM}")
+        if self.rates[field].has(Step, curvature) or any(rate.diff(f).has(POSITION, *self.fields) for f in self.fields):
+            raise outside(term_with(self.rates[field], POSITION), f"makes the rate of {field} vary with x. {_UNIFORM}")
 
     def equations(self) -> Equations:
         populations, firing = self._populations()
@@ -117,7 +151,7 @@ class Sorter:
             ratios = [sp.cancel(argument / earlier) for earlier in arguments]
             index = next((k for k, ratio in enumerate(ratios) if ratio.is_number), len(arguments))
             if index == len(arguments):
-                falls = all(w.is_nonpositive for w in _linear_parts(argument, self.activity)[0])
+                falls = not self._is_firing(argument, list(owners))
                 arguments.append(-argument if falls else argument)
                 ratios.append(-1 if falls else 1)
             places[step] = (index, bool(ratios[index] > 0))
@@ -129,17 +163,50 @@ class Sorter:
         )
         return populations, {step: firings[k] if rises else 1 - firings[k] for step, (k, rises) in places.items()}
 
+    def _is_firing(self, argument: sp.Expr, steps: list[sp.Expr]) -> bool:
+        """Whether the population fires where the argument is positive, and not where it is negative.
+
+        It fires where its fields are high, unless the model shows that low fields are meant, as in H(-u - θ): then it
+        does not fire at rest, and it is typed that way round, or sends nothing while it does not fire.
+        """
+        weights = _linear_parts(argument, self.activity)[0]
+        rises = not all(weight.is_nonpositive for weight in weights)
+        low = -argument if rises else argument
+        signs = {step: ratio > 0 for step in steps if (ratio := sp.cancel(step.args[0] / low)).is_number}
+        densities = [each.args[1] for each in sp.Tuple(*self.rates.values()).atoms(Convolution) if each.has(*signs)]
+
+        def are_silent(is_low: bool) -> bool:
+            values = {step: sp.Integer(bool(sign) == is_low) for step, sign in signs.items()}
+            return bool(densities) and all(each.xreplace(values) == 0 for each in densities)
+
+        is_meant = are_silent(False) or (all(signs.values()) and not are_silent(True))
+        return rises != (is_meant and self._is_off_at_rest(low))
+
+    def _is_off_at_rest(self, argument: sp.Expr) -> bool:
+        """With no synaptic input and nothing that varies with x: at the default parameters, or where all are 1."""
+
+        def undriven(formula: sp.Expr) -> sp.Expr:
+            plain = formula.replace(Convolution, lambda *_: sp.S.Zero).replace(Step, lambda _: sp.S.Zero)
+            return sp.expand_mul(plain).as_independent(POSITION, as_Add=True)[0]
+
+        rows = sp.Matrix([*(undriven(self.rates[field]) for field in self.activity), undriven(argument)])
+        table = rows.jacobian(self.activity).row_join(rows.xreplace(dict.fromkeys(self.activity, sp.S.Zero)))
+        for values in ([self.defaults[each.name] for each in self.parameters], [1] * len(self.parameters)):
+            known = table.xreplace(dict(zip(self.parameters, map(sp.Float, map(float, values)), strict=True)))
+            if all(entry.is_number and entry.is_finite and entry.is_extended_real for entry in known):
+                numbers = np.array(known, float)
+                rest = np.linalg.lstsq(numbers[:-1, :-1], -numbers[:-1, -1])[0]
+                if numbers[-1] @ [*rest, 1] <= 0:
+                    return True
+        return False
+
     def _firing_argument(self, step: sp.Expr) -> sp.Expr:
-        argument, accepted = step.args[0], "A step's argument is linear in the activity, such as u - v - theta"
-        if argument.has(Convolution):
-            raise outside(
-                step, f"holds a convolution. {accepted}: give the convolution a field, as in tau*v_t = -v + conv(...)"
-            )
+        argument = step.args[0]
         if strays := [field.name for field in self.others if argument.has(field)]:
-            raise outside(step, f"holds {strays[0]}, whose equation has no convolution and no activity. {accepted}")
+            raise outside(step, f"holds {strays[0]}, whose equation has no convolution and no activity. {_LINEAR}")
         weights, bias = _linear_parts(argument, self.activity)
         if argument.has(Step) or any(weight.has(POSITION, *self.fields) for weight in weights):
-            raise outside(step, f"is outside the model class. {accepted}")
+            raise outside(step, f"is outside the model class. {_LINEAR}")
         require_even(bias, "A threshold")
         return argument
 

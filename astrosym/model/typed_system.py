@@ -106,7 +106,8 @@ class SystemReader:
 
     def _sides(self, row: Row) -> list[str]:
         cuts = [0, *(end for span in row.relations for end in span), len(row.text)]
-        return [row.text[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
+        left, *others = (row.text[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True))
+        return [calculus.with_primes_as_rates(left, self.position), *others]
 
     def _is_equation(self, row: Row) -> bool:
         return all(re.fullmatch(r":?=+|\\equiv|\\coloneqq", row.text[slice(*span)]) for span in row.relations)

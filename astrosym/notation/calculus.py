@@ -109,6 +109,18 @@ def evolving(text: str, taken: Collection[str]) -> list[str]:
     return list(dict.fromkeys(name[:-2] for name in found if name.endswith("_t") and not names.find(name, taken)))
 
 
+def with_primes_as_rates(left: str, position: str) -> str:
+    """On the left of an equation, u' and u'(x, t) are u_t. w'(x) stays."""
+
+    def named(found: re.Match[str]) -> str:
+        arguments = found["arguments"] or ""
+        if plain_name(found["name"]) in (position, "y") or (arguments and not re.search(r"\bt\b", arguments)):
+            return found[0]
+        return f" {plain_name(found['name'])}_t{'t' * bool(found['twice'])}{arguments}"
+
+    return re.sub(rf"(?<![{_LETTER}_\\])(?P<name>{NAME})(?:{_PRIME}|’)(?P<twice>{_PRIME})?{_ARGUMENTS}", named, left)
+
+
 def with_plain_primes(text: str, position: str) -> str:
     """x' is a name of its own."""
     return re.sub(rf"(?:\\|(?<![{_LETTER}\\])|(?<=d))({position}|y){_PRIME}", r" \1_prime ", text)
