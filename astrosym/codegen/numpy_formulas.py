@@ -18,7 +18,17 @@ from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents
 # What generated code may use of each module of the runtime.
 RUNTIME = {
     "arrays": ["Floats", "Number", "Numbers", "Real"],
-    "formulas": ["Formulas", "Parameters", "PoolFormulas", "Reals", "Scan", "Signs", "State", "WaveFormulas"],
+    "formulas": [
+        "Formulas",
+        "HeterogeneousFormulas",
+        "Parameters",
+        "PoolFormulas",
+        "Reals",
+        "Scan",
+        "Signs",
+        "State",
+        "WaveFormulas",
+    ],
     "layer": ["Layer", "layer_transform", "trajectory"],
     "quadrature": ["quadrature"],
     "rests": ["falling_root", "settle"],

@@ -8,6 +8,7 @@ from astrosym.codegen.routines import Routine
 from astrosym.model.equations import Equations, derivative
 from astrosym.model.shapes import extreme_lengths
 from astrosym.model.symbols import POSITION
+from astrosym.notation.overflow_guards import guarded
 from astrosym.symbolic.steps import ordered, symbols_in
 
 
@@ -22,15 +23,34 @@ def wave_facts(equations: Equations) -> dict[str, object]:
     }
 
 
-def wave_routines(equations: Equations) -> list[Routine]:
-    def routine(name: str, summary: str, outputs: Iterable[sp.Expr]) -> Routine:
-        results = tuple(map(sp.sympify, outputs))
-        return Routine(name, summary, tuple(ordered(symbols_in(results))), (), results)
+def routine(name: str, summary: str, outputs: Iterable[sp.Expr]) -> Routine:
+    results = tuple(map(sp.sympify, outputs))
+    return Routine(name, summary, tuple(ordered(symbols_in(results))), (), results)
 
+
+def _tissue(equations: Equations) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The fields' rates and the densities; and their Jacobian, row by row."""
+    outputs = [*(field.rate for field in equations.fields), *(each.density for each in equations.sums)]
+    return outputs, [derivative(output, field.symbol) for output in outputs for field in equations.fields]
+
+
+def heterogeneous_routines(equations: Equations) -> list[Routine]:
+    """Empty where every heterogeneity is 1."""
+    strengths, (outputs, slopes) = [each.heterogeneity for each in equations.sums], _tissue(equations)
+    if set(strengths) == {sp.S.One}:
+        return []
+    return [
+        routine("strengths", "Each heterogeneity at x.", [guarded(each, []) for each in strengths]),
+        routine("plain_tissue", "The fields' rates, then the densities without their heterogeneities.", outputs),
+        routine("plain_slopes", "The Jacobian of those.", slopes),
+    ]
+
+
+def wave_routines(equations: Equations) -> list[Routine]:
     equations = equations.homogeneous()
     activity, fields, kernels = equations.activity, equations.fields, [each.kernel for each in equations.sums]
     symbols = [field.symbol for field in fields]
-    outputs = [*(field.rate for field in fields), *(each.density for each in equations.sums)]
+    outputs, slopes = _tissue(equations)
     readouts = [weight for each in equations.populations for weight in each.readout]
     corners = dict.fromkeys(place for kernel in kernels for place in (*kernel.corners, *kernel.peaks))
     if equations.harmonics:
@@ -56,7 +76,7 @@ def wave_routines(equations: Equations) -> list[Routine]:
         routine("weights", "Each harmonic's weights.", [w for row in equations.harmonics.values() for w in row]),
         routine("ranges", "The fields' lower and upper ends.", [*(f.low for f in fields), *(f.high for f in fields)]),
         routine("tissue", "The fields' rates, then the densities.", outputs),
-        routine("tissue_slopes", "The Jacobian of those.", [derivative(f, s) for f in outputs for s in symbols]),
+        routine("tissue_slopes", "The Jacobian of those.", slopes),
         routine("eliminated", "The fields that a total fixes.", [rule for _, rule in equations.eliminated]),
     ]
     if (surplus := equations.surplus) is not None:

@@ -54,7 +54,7 @@ def solved(matrices: Floats, vectors: Floats) -> Floats:
         return np.linalg.solve(matrices, vectors[..., None])[..., 0]
     except np.linalg.LinAlgError:
         usable = np.abs(np.linalg.det(matrices)) > 0
-        result = np.full(vectors.shape, np.nan)
+        result = np.full(vectors.shape, np.nan, np.result_type(matrices, vectors))
         result[usable] = np.linalg.solve(matrices[usable], vectors[usable][..., None])[..., 0]
         return result
 

@@ -1,0 +1,86 @@
+"""Spectral elements for a small change of the pool. They shrink towards each edge, where its sources are."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from astrosym.analysis.edges.setting import Edges
+from astrosym.runtime.arrays import Floats, Indices
+
+# Of the lengths of neighbouring elements.
+_RATIO = 3.5
+# The shortest element, as a share of its region. A thinner layer of the pool holds too little to matter.
+_THINNEST = 1e-5
+_GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(8)
+
+
+class PoolMesh(NamedTuple):
+    """Each element has its own points, so that the local fields may jump at an edge. The pool's nodes are shared."""
+
+    # For each point: its node, its quadrature weight, and which populations are active there.
+    nodes: Indices
+    masses: Floats
+    patterns: Indices
+    # ∫ φ_i' φ_j' dx, for the nodes.
+    stiffness: Floats
+    # ∫ w_m(x_r - y) h_m(y) φ(y) dy. Axes: edge, point, sum.
+    overlaps: Floats
+    edge_nodes: Indices
+
+
+def _joints(edges: Edges, thinnest: float, reach: float) -> Floats:
+    places = np.unique(np.abs(edges.positions))
+    end = edges.medium.half_length[0] if edges.medium.is_ring else places[-1] + reach
+    limits = np.concatenate([[0], (places[1:] + places[:-1]) / 2, [end]])
+    joints = [limits, places]
+    for place, low, high in zip(places, limits[:-1], limits[1:], strict=True):
+        for span in (low - place, high - place):
+            count = int(np.log(abs(span) / max(thinnest, _THINNEST * abs(span))) / np.log(_RATIO) + 0.5)
+            joints.append(place + span * _RATIO ** -np.arange(1.0, count + 1))
+    half = np.unique(np.concatenate(joints))
+    return np.append(-half[:0:-1], half)
+
+
+def _overlaps(edges: Edges, low: float, high: float, to_series: Floats) -> Floats:
+    """By Gauss's rule on pieces that resolve the kernels, and end at their corners."""
+    medium = edges.medium
+    near = np.abs(edges.positions).max() + medium.reach[0]
+    first, last = np.clip([low, high], -near, near)
+    even = np.linspace(first, last, 2 + int(min(2000, (last - first) / medium.shortest[0])))
+    corners = (edges.positions[:, None, None] + medium.corners[0] * np.array([[1], [-1]])).ravel()
+    cuts = np.union1d(even, corners[(first < corners) & (corners < last)])
+    halves = np.diff(cuts)[:, None] / 2
+    y = (cuts[:-1, None] + halves * (1 + _GAUSS_NODES)).ravel()
+    shapes = legendre.legvander((2 * y - low - high) / (high - low), len(to_series) - 1) @ to_series
+    return np.einsum("rym,y,yj->rjm", np.nan_to_num(edges.weights(y)), (halves * _GAUSS_WEIGHTS).ravel(), shapes)
+
+
+def pool_mesh(edges: Edges, thinnest: float, reach: float, degree: int) -> PoolMesh:
+    """Lobatto elements, from the length `thinnest` up. On the line they end `reach` beyond the outermost edge."""
+    highest = np.eye(degree + 1)[-1]
+    points = np.concatenate([[-1], legendre.legroots(legendre.legder(highest)).real, [1]])
+    weights = 2 / (degree * (degree + 1) * legendre.legval(points, highest) ** 2)
+    to_series = np.linalg.inv(legendre.legvander(points, degree))
+    slopes = legendre.legval(points, legendre.legder(to_series)).T
+
+    joints = _joints(edges, thinnest, reach)
+    halves = np.diff(joints) / 2
+    count = degree * len(halves) + (not edges.medium.is_ring)
+    nodes = (degree * np.arange(len(halves))[:, None] + np.arange(degree + 1)) % count
+    stiffness = np.zeros((count, count))
+    np.add.at(stiffness, (nodes[:, :, None], nodes[:, None]), (slopes.T * weights) @ slopes / halves[:, None, None])
+    overlaps = [_overlaps(edges, low, high, to_series) for low, high in zip(joints[:-1], joints[1:], strict=True)]
+    return PoolMesh(
+        nodes.ravel(),
+        (halves[:, None] * weights).ravel(),
+        np.repeat(edges.pattern_at(joints[:-1] + halves), degree + 1),
+        stiffness,
+        np.concatenate(overlaps, axis=1),
+        degree * np.searchsorted(joints, edges.positions),
+    )
+
+
+def stirred(mesh: PoolMesh) -> PoolMesh:
+    """For infinite diffusion, where the pool has one value."""
+    return mesh._replace(nodes=0 * mesh.nodes, stiffness=np.zeros((1, 1)), edge_nodes=0 * mesh.edge_nodes)

@@ -1,0 +1,74 @@
+"""One bump's edges, and the tissue on either side of each."""
+
+from functools import cached_property
+
+import numpy as np
+
+from astrosym.analysis.batch import Batch
+from astrosym.runtime.arrays import Floats, Indices
+from astrosym.runtime.rests import stacked
+from astrosym.runtime.waves.medium import medium_of
+
+
+class Edges:
+    """The right edges come first, and then the left ones. Positions count from the bump's centre."""
+
+    def __init__(self, bump: Batch) -> None:
+        formulas, state = bump.formulas, bump.state
+        self.formulas, self.centre = formulas, float(bump.for_each(state.centre)[0])
+        self.parameters = tuple(np.ravel(value)[0] for value in state.parameters)
+        self.medium = medium_of(formulas, self.parameters, 1)
+        self.fields = self.medium.lows.shape[1]
+        self.local_fields = self.fields - (formulas.pool is not None)
+        self.half_widths, gains = (stacked(each, (1,))[0] for each in (state.half_widths, state.gains))
+        self.populations = np.tile(np.flatnonzero(gains > 0), 2)
+        self.gains = gains[self.populations]
+        self.positions = self.half_widths[self.populations] * np.repeat([1, -1], len(self.populations) // 2)
+        rests = np.array([stacked(side, (1,))[0, : self.fields] for side in state.rests])
+        self._rests = rests[self.medium.sides()]
+        # Of two populations with one edge, the first counts as the wider.
+        order = np.arange(formulas.populations)
+        widths, own = self.half_widths, np.abs(self.positions)[:, None]
+        self.outer = ((widths > own) | ((widths == own) & (order < self.populations[:, None]))) @ (1 << order)
+        self.inner = self.outer | 1 << self.populations
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def pattern_at(self, x: Floats) -> Indices:
+        return (np.abs(x)[:, None] < self.half_widths) @ (1 << np.arange(len(self.half_widths)))
+
+    def rests(self, patterns: Indices) -> Floats:
+        """Axes: field, pattern."""
+        return self._rests[patterns].T
+
+    def firings(self, patterns: Indices) -> Floats:
+        """Axes: population, pattern."""
+        return (patterns >> np.arange(len(self.half_widths))[:, None] & 1).astype(float)
+
+    def outputs(self, fields: Floats, patterns: Indices) -> Floats:
+        """The fields' rates, then the densities. Axes: pattern, output."""
+        values = self.formulas.plain_tissue(self.parameters, tuple(fields), tuple(self.firings(patterns)))
+        return stacked(values, patterns.shape)
+
+    def slopes(self, fields: Floats, patterns: Indices) -> Floats:
+        """The Jacobian of `outputs`. Axes: pattern, output, field."""
+        values = self.formulas.plain_slopes(self.parameters, tuple(fields), tuple(self.firings(patterns)))
+        return stacked(values, patterns.shape).reshape(len(patterns), -1, self.fields)
+
+    def weights(self, y: Floats) -> Floats:
+        """w_m(x_r - y) h_m(y). Axes: edge, source, sum."""
+        kernels = self.medium.kernels((self.positions[:, None] - y)[None])[0]
+        if self.formulas.heterogeneous is None:
+            return kernels
+        place, end = self.centre + y, self.medium.half_length[0]
+        if self.medium.is_ring:
+            place = (place + end) % (2 * end) - end
+        return kernels * stacked(self.formulas.heterogeneous.strengths(self.parameters, np.abs(place)), y.shape)
+
+    @cached_property
+    def local_rates(self) -> Floats:
+        """The eigenvalues of the local fields' Jacobian: at each rest, and just after an edge has passed it."""
+        rests = self.rests(np.concatenate([self.inner, self.outer, self.inner, self.outer]))
+        slopes = self.slopes(rests, np.concatenate([self.inner, self.outer, self.outer, self.inner]))
+        return np.linalg.eigvals(slopes[:, : self.local_fields, : self.local_fields]).ravel()
