@@ -44,7 +44,7 @@ def evans(
             raise NoBump(why_no_bump(instance))
         return values
     bump = widest_bump(instance)
-    active = sum(width[0] > 0 for width in bump.state.half_widths)
+    active = sum(gain[0] > 0 for gain in bump.state.gains)
     if case not in CASES and len(case) not in (2, 2 * active, 2 * bump.formulas.populations):
         raise InputError(f"the widest bump has {active} active populations, so a case has {2 * active} signs")
     numbers = [complex(real, imaginary) if imaginary else float(real) for real, imaginary in points]

@@ -219,7 +219,7 @@ def _signed(batch: Batch) -> Mask:
 def factors_of(batch: Batch) -> Iterator[tuple[Indices, Factors]]:
     """The batch, in groups of bumps that are alike."""
     formulas, state = batch.formulas, batch.state
-    active = stacked(state.half_widths, (len(batch),)) > 0
+    active = stacked(state.gains, (len(batch),)) > 0
     traits = np.column_stack([active, active & _signed(batch), batch.for_each(formulas.pinning(state)) > 0])
     codes = traits @ (1 << np.arange(traits.shape[1]))
     for code in np.unique(codes):

@@ -65,10 +65,15 @@ class Simulation:
 def starting_point(
     equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
 ) -> tuple[LocalDynamics, BumpState]:
+    """A population that is active everywhere is reversed, and so silent."""
     state, count = bumps.state, len(equations.fields)
     rests = np.array([[rest[index] for rest in side[:count]] for side in state.rests], float)
-    half_widths = np.array([width[index] for width in state.half_widths])
-    return LocalDynamics(equations, values), BumpState(half_widths, rests, float(state.centre[index]))
+    half_widths, gains = (np.array([each[index] for each in part]) for part in (state.half_widths, state.gains))
+    everywhere = int(((half_widths > 0) & (gains == 0)) @ (1 << np.arange(len(gains))))
+    start = BumpState(
+        half_widths * (gains > 0), rests[equations.reversed_sides(everywhere)], float(state.centre[index]), everywhere
+    )
+    return LocalDynamics(equations.reversed(everywhere), values), start
 
 
 def read_protocol(time: object, kick: object) -> tuple[float, float]:

@@ -173,7 +173,10 @@ class Sampler:
     def _solutions(self, columns: Columns, cases: Indices) -> SampleTable:
         parameters, usable = self._parameters(columns), self._usable(columns, len(cases))
         members, states = all_bumps(self.formulas, parameters_of(parameters, usable), len(usable))
-        rows = usable[members]
+        # The printed formulas are not about a population that is active everywhere.
+        whole = self.formulas.whole_width(states.parameters)
+        is_plain = np.logical_and.reduce([width < whole for width in states.half_widths])
+        rows, states = usable[members[is_plain]], states.take(is_plain)
         own = {symbol: c.astype(float) for symbol, c in zip(self.vocabulary.state, states.columns, strict=True)}
         return SampleTable(subset(columns, rows) | own, self._branches(2 * rows + (states.centre != 0)), cases[rows])
 

@@ -10,11 +10,11 @@ from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import NumpyWriter, imports_for
 from astrosym.codegen.routines import Program, Routine
-from astrosym.codegen.wave_routines import wave_facts, wave_routines
+from astrosym.codegen.wave_routines import heterogeneous_routines, wave_facts, wave_routines
 from astrosym.model.symbols import CENTRE
 from astrosym.presentation.sorting import caveats, sorting_lines
 from astrosym.presentation.text import equation_lines
-from astrosym.runtime.formulas import Formulas, PoolFormulas, WaveFormulas
+from astrosym.runtime.formulas import Formulas, HeterogeneousFormulas, PoolFormulas, WaveFormulas
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Trajectory, ordered
@@ -30,6 +30,7 @@ _SIGNATURES = {
     "thresholds": ("parameters", "Reals"),
     "unevenness": ("parameters", "Real"),
     "far_centre": ("parameters", "Real"),
+    "whole_width": ("parameters", "Real"),
     "scan_point": ("parameters scan_step", "Real"),
     "gaps": ("parameters half_widths centre", "Reals"),
     "rests": ("parameters half_widths centre", "Reals"),
@@ -60,9 +61,10 @@ _SIGNATURES = {
     "pool_uptake": ("known lam", "tuple[Number, ...]"),
     "pool_modes": ("known lam", "tuple[Number, ...]"),
     **dict.fromkeys(("activity", "extent", "weights", "ranges", "total"), ("parameters", "Reals")),
-    "kernels": ("parameters x", "Reals"),
-    "tissue": ("parameters fields firings", "Reals"),
-    "tissue_slopes": ("parameters fields firings", "Reals"),
+    **dict.fromkeys(("kernels", "strengths"), ("parameters x", "Reals")),
+    **dict.fromkeys(
+        ("tissue", "tissue_slopes", "plain_tissue", "plain_slopes"), ("parameters fields firings", "Reals")
+    ),
     "eliminated": ("parameters fields", "Reals"),
 }
 _EXTRA = ("bump lam x signs", "tuple[Number, ...]")
@@ -84,7 +86,8 @@ class _Module:
         passed = ordered({symbol for each in readers for symbol in each.inputs} - {GROWTH, *constants.outputs})
         self.record = (*passed, *constants.outputs)
         self.routines["constants"] = replace(constants, inputs=(*constants.inputs, *passed), outputs=self.record)
-        self.routines |= {each.name: each for each in wave_routines(self.equations)}
+        for routine in (*wave_routines(self.equations), *heterogeneous_routines(self.equations)):
+            self.routines[routine.name] = routine
 
     def _loads(self, routine: Routine, arguments: Sequence[str]) -> list[str]:
         """Unpack each argument as far as the routine reads it."""
@@ -151,6 +154,8 @@ class _Module:
             entries["pool"] = as_call("PoolFormulas", self._offered(PoolFormulas), "    ")
         waves = self._offered(WaveFormulas) | {name: as_literal(fact) for name, fact in wave_facts(equations).items()}
         entries["waves"] = as_call("WaveFormulas", waves, "    ")
+        if "strengths" in self.routines:
+            entries["heterogeneous"] = as_call("HeterogeneousFormulas", self._offered(HeterogeneousFormulas), "    ")
         entries["extras"] = f"({' '.join(f'{name},' for name in self.routines if name not in _SIGNATURES)})"
         return f"FORMULAS: Formulas[Constants] = {as_call('Formulas', entries)}"
 

@@ -61,6 +61,7 @@ class Program:
 # Those that a search for bumps calls.
 SEARCH_ROUTINES = (
     "scan_point", "far_end", "far_centre", "gaps", "rests", "thresholds", "profiles", "first_field", "curvatures",
+    "whole_width",
 )  # fmt: skip
 # Each routine's summary, and the names of its results or of lists of them.
 _UNSOLVED = {
@@ -68,6 +69,7 @@ _UNSOLVED = {
     "thresholds": ("Each population's threshold.", "thresholds"),
     "unevenness": ("The size of what varies with x, and so pins a bump.", "unevenness"),
     "far_centre": ("The centre of symmetry beside 0, or NaN.", "far_centre"),
+    "whole_width": ("The half-width of a population that is active everywhere.", "whole_width"),
     "scan_point": ("The half-width at a step from 0 to 1 along the scan of the threshold equation.", "scan_point"),
     "gaps": ("Each U(Delta) - threshold, which is zero at a bump's half-widths.", "gaps"),
 }

@@ -15,6 +15,9 @@ class BumpState:
     # Axes: side, in the model's order, and field.
     rests: Floats
     centre: float = 0.0
+    # A bit for each population that is active everywhere. All else here is of `Equations.reversed(everywhere)`, in
+    # which those are silent.
+    everywhere: int = 0
 
     @classmethod
     def of_one_population(cls, half_width: float, inside: Sequence[float], outside: Sequence[float]) -> "BumpState":
@@ -22,7 +25,11 @@ class BumpState:
 
     @property
     def key(self) -> tuple[float, ...]:
-        return (self.centre, *self.half_widths.tolist())
+        return (self.centre, self.everywhere, *self.half_widths.tolist())
+
+    def true_widths(self, end: float) -> Floats:
+        """With the domain's half-length for each population that is active everywhere."""
+        return np.where(self.everywhere >> np.arange(len(self.half_widths)) & 1, end, self.half_widths)
 
     @property
     def half_width(self) -> float:

@@ -294,6 +294,19 @@ class Equations:
             eliminated=(*((field, without(rule)) for field, rule in self.eliminated), (gone, value)),
         ).rewritten(without)
 
+    def reversed(self, pattern: int) -> "Equations":
+        """The same model, with H and 1 - H exchanged for these populations. One that was active everywhere is silent."""
+        if not pattern:
+            return self
+        chosen = [each for k, each in enumerate(self.populations) if pattern >> k & 1]
+        populations = (Population(p.firing, -p.readout, -p.bias) if p in chosen else p for p in self.populations)
+        swaps = {each.firing: 1 - each.firing for each in chosen}
+        return replace(self, populations=tuple(populations)).rewritten(lambda formula: formula.xreplace(swaps))
+
+    def reversed_sides(self, pattern: int) -> list[int]:
+        """For each side of the reversed model, the position of the side here that has the same rests."""
+        return [self.side_of(own ^ pattern) for own in self.sides.values()]
+
     def homogeneous(self) -> "Equations":
         """Without the terms that vary with x: the same model wherever `unevenness` is 0."""
 
@@ -330,14 +343,37 @@ def fingerprint_of(equations: object) -> str:
     return hashlib.sha256(repr(flat(equations)).encode()).hexdigest()
 
 
+class _RealSign(sp.Function):
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 2 * sp.DiracDelta(self.args[0])
+
+
+class _RealAbs(sp.Function):
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return _RealSign(self.args[0])
+
+
+def real_derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """With abs and sign as functions of a real number. SymPy takes them so only where it can prove that."""
+    stand_ins = {sp.Abs: _RealAbs, sp.sign: _RealSign}
+    hidden = formula.replace(
+        lambda part: part.func in stand_ins and part.has(variable) and not part.args[0].is_extended_real,
+        lambda part: stand_ins[part.func](part.args[0]),
+    )
+    slope = hidden.diff(variable)
+    for function, stand_in in stand_ins.items() if hidden != formula else ():
+        slope = slope.replace(stand_in, function)
+    return slope
+
+
 def derivative(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative, with n v^n / v joined to n v^(n-1), which stays finite at v = 0."""
-    result = formula.diff(variable)
+    result = real_derivative(formula, variable)
     symbolic_power = any(not part.exp.is_number for part in result.atoms(sp.Pow))
     return sp.powsimp(result, combine="exp") if symbolic_power else result
 
 
 def smooth_slope(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative between any jumps."""
-    slope = formula.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    slope = real_derivative(formula, variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
     return slope.replace(sp.Heaviside, lambda argument, *_: (1 + sp.sign(argument)) / 2)

@@ -60,12 +60,16 @@ def newton(
 
 class LocalDynamics:
     def __init__(self, equations: Equations, values: Mapping[str, Exact]) -> None:
-        self.equations = equations
+        self.equations, self.given = equations, values
         self.functions = functions_of(equations)
         self.parameters = [np.float64(values[symbol.name]) for symbol in equations.parameters]
         self.local, self.count = len(equations.local), len(equations.fields)
         self.threshold, self.diffusion, self.end, *ends = map(float, self.functions.constants(*self.parameters))
         self.low, self.high = np.array(ends[::2]), np.array(ends[1::2])
+
+    def reversed(self, pattern: int) -> "LocalDynamics":
+        """Of `Equations.reversed`."""
+        return LocalDynamics(self.equations.reversed(pattern), self.given) if pattern else self
 
     def _table(self, function: Function, state: Floats) -> Floats:
         # A steep switch overflows on its way to 0.

@@ -20,7 +20,7 @@ def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
     curves = zip(formulas.profiles(bump.state, x), formulas.thresholds(bump.state.parameters), widths, strict=True)
     for k, (profile, threshold, width) in enumerate(curves):
         colour, own = ("black", *COLOURS[::-1])[k], f"_{k + 1}" * (len(widths) > 1)
-        axes.axvspan(-width, width, color="black", alpha=0.08, linewidth=0)
+        axes.axvspan(-min(width, reach), min(width, reach), color="black", alpha=0.08, linewidth=0)
         axes.plot(x, profile + 0 * x, color=colour, label=f"activity $U{own}$" + ", silent" * (not width))
         label = f"threshold {own[1:]}".strip()
         axes.axhline(
@@ -100,7 +100,7 @@ def analysis_figure(instance: AnyInstance, analysis: Analysis) -> Figure:
             draw_profile(row[0], bumps.only(index), report)
             titled(row[0], _title(report))
             _draw_spectrum(row[1], report)
-            count = np.count_nonzero(report.half_widths)
+            count = np.count_nonzero(bumps.only(index).state.gains)
             usual = (
                 ["right-shift", "expansion", "contraction"]
                 if count == 1

@@ -95,10 +95,10 @@ def _with_rests_chosen(
 
 
 def _in_the_usual_case(formula: sp.Expr, widths: Sequence[sp.Symbol]) -> sp.Expr:
-    """Every population is active, and a branch with no value is left out."""
+    """Every population has edges, and a branch with no value is left out."""
 
     def usual(cases: sp.Piecewise) -> sp.Expr:
-        if any(cases.args[0].cond == (width > 0) for width in widths):
+        if any((width > 0) in sp.And.make_args(cases.args[0].cond) for width in widths):
             return cases.args[0].expr
         rows = [row for row in cases.args if row.expr is not sp.nan]
         return rows[0].expr if len(rows) == 1 else sp.Piecewise(*rows)

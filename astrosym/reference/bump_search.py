@@ -1,7 +1,7 @@
 """Every bump to a few digits, by quadrature of the model's own formulas. `stationary` supplies the other digits."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from astrosym.model.local_dynamics import LocalDynamics, newton
 from astrosym.model.rest_states import RestStates, find_rest_states
 from astrosym.model.stationary_field import StationaryField
 
-_ZOOMS, _ROUNDING = 5, 1e-15
+_ZOOMS, _ROUNDING, _FLAT = 5, 1e-15, 1e-12
 _POINTS = 3000
 # Random starts for each active population, where there are several.
 _STARTS = 250
@@ -24,34 +24,40 @@ def search(dynamics: LocalDynamics) -> list[BumpState]:
     with np.errstate(all="ignore"):
         centres = [0.0, float(dynamics.functions.far_centre(*dynamics.parameters)[0])]
         for centre in filter(np.isfinite, centres):
-            found += _Search(dynamics, table, centre).bumps()
+            patterns = range((1 << len(dynamics.equations.populations)) - 1)
+            bumps = [bump for pattern in patterns for bump in _Search(dynamics, table, centre, pattern).bumps()]
+            found += [bump for _, bump in sorted(bumps, key=lambda pair: pair[0])]
     return found
 
 
 class _Search:
-    def __init__(self, dynamics: LocalDynamics, table: RestStates, centre: float) -> None:
-        self.dynamics, self.table, self.field = dynamics, table, StationaryField(dynamics, centre)
-        self.count = len(dynamics.equations.populations)
+    """The populations in the pattern `everywhere` are reversed, and must be silent."""
+
+    def __init__(self, dynamics: LocalDynamics, table: RestStates, centre: float, everywhere: int) -> None:
+        self.dynamics, self.everywhere = dynamics.reversed(everywhere), everywhere
+        self.table = RestStates(table.states[dynamics.equations.reversed_sides(everywhere)])
+        self.field, self.count = StationaryField(self.dynamics, centre), len(dynamics.equations.populations)
         # A heterogeneous sum needs a quadrature at each point.
         self.thrift = 1 if all(self.field.is_even) else 5
 
-    def bumps(self) -> list[BumpState]:
-        roots = [root for k in range(self.count) for root in self._lone_roots(k)]
+    def bumps(self) -> list[tuple[tuple[float, float], BumpState]]:
+        """Each after its rank."""
+        free = [k for k in range(self.count) if not self.everywhere >> k & 1]
+        roots = [root for k in free for root in self._lone_roots(k)]
         for size in range(2, self.count + 1):
-            roots += [
-                root for active in combinations(range(self.count), size) for root in self._joint_roots(list(active))
-            ]
+            roots += [root for active in combinations(free, size) for root in self._joint_roots(list(active))]
         distinct: list[Floats] = []
         for root in roots:
             if not any(np.allclose(root, other, rtol=1e-7 if self.count == 1 else 1e-5, atol=0) for other in distinct):
                 distinct.append(root)
         found = [
-            BumpState(root, _rests(self.dynamics, self.table, root[None])[0], self.field.centre) for root in distinct
+            BumpState(root, _rests(self.dynamics, self.table, root[None])[0], self.field.centre, self.everywhere)
+            for root in distinct
         ]
-        return sorted(filter(self._is_bump, found), key=self._rank)
+        return [(self._rank(bump), bump) for bump in found if not self._is_rounding(bump) and self._is_bump(bump)]
 
     def _rank(self, bump: BumpState) -> tuple[float, float]:
-        width = np.round(np.log(bump.half_width), 6 if self.count > 1 else 12)
+        width = np.round(np.log(bump.true_widths(self.dynamics.end)[0]), 6 if self.count > 1 else 12)
         return float(width), self.field.activity(np.zeros(1), bump.half_widths, bump.rests)[0, 0]
 
     def _gaps(self, active: list[int], widths: Floats) -> Floats:
@@ -103,6 +109,15 @@ class _Search:
         for root in newton(system, starts, np.full(size, -30.0), np.full(size, last), longest_step=0.5):
             if root.max() < last and root.min() > -30:
                 yield np.exp(root) @ np.eye(self.count)[active]
+
+    def _is_rounding(self, bump: BumpState) -> bool:
+        """Whether the gaps stay at 0 while some half-widths change by a tenth."""
+        active = bump.active
+        moves = np.array([row for row in product((0, 0.1), repeat=len(active)) if any(row)])
+        gaps = self._gaps(active, bump.half_widths[active] * (1 + np.concatenate([moves, -moves])))
+        peaks = self.field.excess(np.zeros(1), bump.half_widths, bump.rests)[0, active]
+        sizes = np.abs(peaks) + np.abs(self.field.inputs(np.zeros(1))[1][0, active])
+        return bool((np.abs(gaps) <= _FLAT * sizes).all(axis=1).any())
 
     def _is_bump(self, bump: BumpState) -> bool:
         """Whether each population is above its threshold just where it is active: a dense scan, then its low points."""

@@ -31,7 +31,7 @@ class Spectrum:
     ) -> None:
         self.digits, self.working, self.guess = digits, 6 * digits + 20 + 3 * spare, guess
         with mp.workdps(self.working):
-            self.dynamics = PreciseDynamics(equations, values)
+            self.dynamics = PreciseDynamics(equations.reversed(guess.everywhere), values)
             self.bump = polish(self.dynamics, guess, digits + 10 + spare)
             self.synapses = copy.copy(self.bump.synapses)
             self.synapses.digits = digits + 5

@@ -97,7 +97,8 @@ class Synapses:
 
     def _even(self, function: Callable[..., Vector], x: Number, slopes: bool) -> Vector:
         place = self._wrapped(x + self.centre)
-        values = function(abs(place), *self.parameters)
+        # The slope of a power of |x| is 0/0 at 0.
+        values = function(abs(place) or mp.mpf(10) ** (-20 * self.digits), *self.parameters)
         return (
             [mp.sign(place) * slope for slope in values[len(values) // 2 :]] if slopes else values[: len(values) // 2]
         )

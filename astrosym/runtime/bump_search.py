@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .formulas import Formulas, Parameters, State, parameters_of
 from .joint_roots import joint_roots
 from .profile import crosses_only_at_edges
 from .roots import Brackets, Family, family, find_brackets, flattened, refine
-from .solver_constants import SAME_ROOT
+from .solver_constants import FLAT_GAP, FLAT_MOVE, SAME_ROOT
 
 # How many values one scan holds at a time.
 _SCAN_VALUES = 100_000
@@ -47,11 +47,14 @@ def all_bumps(formulas: Formulas, parameters: Parameters, size: int = 1) -> tupl
 
 
 def bumps_among(
-    formulas: Formulas, parameters: Parameters, centre: Floats, active: Sequence[int], widths: Floats
-) -> tuple[Indices, State]:
-    """Which of these roots are bumps, and those bumps. `widths` has a row for each active population."""
+    formulas: Formulas, parameters: Parameters, centre: Floats, active: Sequence[int], widths: Floats,
+    everywhere: Sequence[int] = (),
+) -> tuple[Indices, State]:  # fmt: skip
+    """Which of these roots are bumps, and those bumps. `widths` has a row for each population with edges."""
     size = widths.shape[1]
-    members, columns = _Search(formulas, parameters, size, centre).bumps(np.arange(size), active, list(widths))
+    members, columns = _Search(formulas, parameters, size, centre, everywhere).bumps(
+        np.arange(size), active, list(widths)
+    )
     return members, formulas.state(parameters_of(parameters, members), columns)
 
 
@@ -77,8 +80,13 @@ def _searches(
 
 
 class _Search:
-    def __init__(self, formulas: Formulas, parameters: Parameters, size: int, centre: Floats) -> None:
+    """The populations in `everywhere` are active on the whole domain. Any other that has no edges is silent."""
+
+    def __init__(
+        self, formulas: Formulas, parameters: Parameters, size: int, centre: Floats, everywhere: Sequence[int] = ()
+    ) -> None:
         self.formulas, self.parameters, self.size, self.centre = formulas, parameters, size, centre
+        self.everywhere = everywhere
 
     def outermost(self, widest: bool) -> Iterator[Found]:
         if self.formulas.populations > 1:
@@ -96,13 +104,13 @@ class _Search:
             brackets = brackets.take(~ends & is_open[brackets.member])
 
     def everything(self) -> Found:
-        populations = range(self.formulas.populations)
-        parts = [self._lone_bumps(k, self._brackets(k)) for k in populations]
-        if len(populations) == 1:
-            return parts[0]
-        parts += [
-            self._joint_bumps(active) for count in populations[1:] for active in combinations(populations, count + 1)
-        ]
+        count = self.formulas.populations
+        if count == 1:
+            return self._lone_bumps(0, self._brackets(0))
+        parts = []
+        for everywhere in [(), *_subsets(range(count))[:-1]]:
+            search = _Search(self.formulas, self.parameters, self.size, self.centre, everywhere)
+            parts += map(search._with_edges, _subsets([k for k in range(count) if k not in everywhere]))
         members, columns = _joined(parts)
         bumps = self.formulas.state(parameters_of(self.parameters, members), columns)
         # Of two that are equally wide, the taller comes last.
@@ -110,17 +118,24 @@ class _Search:
         order = np.lexsort((self.formulas.first_field(bumps, 0 * bumps.half_width) + 0 * members, widths, members))
         return members[order], [column[order] for column in columns]
 
-    def _all_widths(self, active: Sequence[int], widths: Sequence[Floats]) -> tuple[Floats, ...]:
-        return tuple(widths[active.index(k)] if k in active else _ZERO for k in range(self.formulas.populations))
+    def _with_edges(self, active: Sequence[int]) -> Found:
+        return self._joint_bumps(active) if active[1:] else self._lone_bumps(active[0], self._brackets(active[0]))
+
+    def _all_widths(
+        self, parameters: Parameters, active: Sequence[int], widths: Sequence[Floats]
+    ) -> tuple[Floats, ...]:
+        own = {k: np.asarray(self.formulas.whole_width(parameters), float) for k in self.everywhere}
+        own |= zip(active, widths, strict=True)
+        return tuple(own.get(k, _ZERO) for k in range(self.formulas.populations))
 
     def _lone_gaps(self, k: int, members: slice = slice(None)) -> Family:
         def gap(half_width: Floats, centre: Floats, *chosen: Floats) -> Real:
-            return self.formulas.gaps(chosen, self._all_widths([k], [half_width]), centre)[k]
+            return self.formulas.gaps(chosen, self._all_widths(chosen, [k], [half_width]), centre)[k]
 
         return family(gap, [taken(self.centre, members), *parameters_of(self.parameters, members)])
 
     def _brackets(self, k: int) -> Brackets:
-        """With all other populations silent."""
+        """Where this population alone has edges."""
         pieces, scan = [], self.formulas.scan
         stride = max(1, _SCAN_VALUES // ((scan.cells + scan.fine_cells) * scan.cost))
         for first in range(0, max(self.size, 1), stride):
@@ -136,7 +151,7 @@ class _Search:
     def _joint_bumps(self, active: Sequence[int]) -> Found:
         def gaps(members: Indices, widths: Sequence[Floats]) -> list[Real]:
             chosen = parameters_of(self.parameters, members)
-            values = self.formulas.gaps(chosen, self._all_widths(active, widths), taken(self.centre, members))
+            values = self.formulas.gaps(chosen, self._all_widths(chosen, active, widths), taken(self.centre, members))
             return [values[k] for k in active]
 
         steps, roots = self.formulas.scan.joint_steps(len(active)), []
@@ -150,13 +165,16 @@ class _Search:
     def bumps(self, members: Indices, active: Sequence[int], widths: Sequence[Floats]) -> Found:
         """Those of the roots that are bumps."""
         formulas, parameters = self.formulas, parameters_of(self.parameters, members)
-        place = self._all_widths(active, widths), taken(self.centre, members)
+        place = self._all_widths(parameters, active, widths), taken(self.centre, members)
         admissible, *implied = formulas.rests(parameters, *place)
         columns = [np.broadcast_to(column, members.shape) for column in (*place[0], place[1], *implied)]
         valid = np.greater(admissible, 0) & np.logical_and.reduce([width > 0 for width in widths])
+        if valid.any() and formulas.scan.checks_profile:
+            valid[valid] = ~_is_rounding(formulas, formulas.state(parameters, columns).take(valid), active)
         for k in range(formulas.populations if formulas.scan.checks_profile else 0):
             if valid.any():
-                valid[valid] = _has_its_profile(formulas, formulas.state(parameters, columns).take(valid), k)
+                bumps = formulas.state(parameters, columns).take(valid)
+                valid[valid] = _has_its_profile(formulas, bumps, k, k in self.everywhere)
         return members[valid], [column[valid] for column in columns]
 
 
@@ -165,13 +183,32 @@ def _ends(members: Indices, last: bool) -> Mask:
     return np.diff(members, append=-1) != 0 if last else np.diff(members, prepend=-1) != 0
 
 
-def _has_its_profile(formulas: Formulas, bumps: State, k: int) -> Mask:
-    """U > θ for |x| < Δ, and U < θ beyond."""
+def _subsets(items: Sequence[int]) -> list[tuple[int, ...]]:
+    """All but the empty one, the smallest first."""
+    return [subset for size in range(len(items)) for subset in combinations(items, size + 1)]
+
+
+def _is_rounding(formulas: Formulas, bumps: State, active: Sequence[int]) -> Mask:
+    """Whether the threshold equations hold just as well when some half-widths are a good deal longer, or shorter."""
+    thresholds, peaks = formulas.thresholds(bumps.parameters), formulas.profiles(bumps, 0 * bumps.half_width)
+    is_flat = np.zeros(bumps.half_width.shape, bool)
+    for moved, factor in product(_subsets(active), (1 - FLAT_MOVE, 1 + FLAT_MOVE)):
+        widths = tuple(width * factor if k in moved else width for k, width in enumerate(bumps.half_widths))
+        gaps = formulas.gaps(bumps.parameters, widths, bumps.centre)
+        is_flat |= np.logical_and.reduce(
+            [np.abs(gaps[k]) <= FLAT_GAP * (np.abs(thresholds[k]) + np.abs(peaks[k])) + 0 * is_flat for k in active]
+        )
+    return is_flat
+
+
+def _has_its_profile(formulas: Formulas, bumps: State, k: int, is_everywhere: bool) -> Mask:
+    """U > θ for |x| < Δ, and U < θ beyond. A population that is active everywhere is a silent one upside down."""
     threshold = np.broadcast_to(formulas.thresholds(bumps.parameters)[k], bumps.half_width.shape)
+    sign = -1 if is_everywhere else 1
     return crosses_only_at_edges(
-        lambda members, x: formulas.profiles(bumps.take(members), x)[k] - threshold[members],
+        lambda members, x: sign * (formulas.profiles(bumps.take(members), x)[k] - threshold[members]),
         lambda members, near, far: np.asarray(formulas.curvatures(bumps.take(members), near, far)[k]),
-        bumps.half_widths[k],
+        0 * threshold if is_everywhere else bumps.half_widths[k],
         np.broadcast_to(formulas.far_end(bumps), bumps.half_width.shape),
         np.abs(threshold),
     )

@@ -44,18 +44,18 @@ def both_sides(right: Blocks, left: Blocks) -> Numbers:
 def signed_evans(
     factors: Sequence[Number],
     still: Sequence[Number],
-    half_widths: Sequence[Floats],
+    gains: Sequence[Floats],
     signs: Sequence[int],
     lam: Numbers,
 ) -> Numbers:
-    """One sign for each right edge and then each left one: of all populations, or of the active ones. Else NaN."""
-    shape = np.broadcast_shapes(*map(np.shape, (lam, *factors, *half_widths)))
+    """One sign for each right edge and then each left one: of all populations, or of those with edges. Else NaN."""
+    shape = np.broadcast_shapes(*map(np.shape, (lam, *factors, *gains)))
     advancing, receding = (
         Blocks(each.even, square(still) + np.asarray(lam)[..., None, None] * each.odd)
         for each in blocks_of(factors, shape)
     )
     sides = np.reshape(signs, (2, -1)) > 0
-    counted = np.stack(np.broadcast_arrays(*half_widths), axis=-1) > (0 if sides.shape[1] < len(half_widths) else -1)
+    counted = np.stack(np.broadcast_arrays(*gains), axis=-1) > (0 if sides.shape[1] < len(gains) else -1)
     rank = (np.cumsum(counted, axis=-1) - 1).clip(0, sides.shape[1] - 1)
     value = stacked_determinants(both_sides(*(advancing.where(side[rank], receding) for side in sides)))
     return np.where(counted.sum(axis=-1) == sides.shape[1], value, np.nan)

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, Mask, Number, Numbers
 from .blocks import Block, blocks, piece, within
 from .bump_search import all_bumps, outermost_bumps
-from .formulas import Extra, Formulas, Parameters, Signs, State
+from .formulas import Extra, Formulas, Parameters, Signs, State, reported
 from .keywords import Keywords, as_array, with_keywords
+from .solver_constants import WHOLE_LINE
 
 CASES: dict[str, Signs] = {"right-shift": (1, -1), "left-shift": (-1, 1), "expansion": (1, 1), "contraction": (-1, -1)}
 _BLOCK = 8192
@@ -34,7 +35,7 @@ class Bump:
     inside: dict[str, Floats]
     outside: dict[str, Floats]
     parameters: dict[str, Floats]
-    # For each population; 0 if it is silent. `half_width` and `mu` are the first.
+    # For each population. One with no edges, silent or active everywhere, has μ = 0. `half_width` and `mu` are the first.
     half_widths: tuple[Floats, ...] = ()
     mus: tuple[Floats, ...] = ()
     centre: Floats = field(default_factory=lambda: np.zeros(()))
@@ -160,6 +161,8 @@ class Evaluator:
                 (bump.half_width, *getattr(bump, "half_widths", ())[1:]),
                 (bump.mu, *getattr(bump, "mus", ())[1:]),
             )
+            if len(widths) > 1:
+                widths = tuple(np.minimum(width, WHOLE_LINE) for width in widths)
             rests = (side[name] for side in sides for name in self.formulas.fields)
             solved = [np.asarray(column) for column in (*widths, getattr(bump, "centre", 0.0), *gains, *rests)]
         return self._run(job, count, parameters, solved, as_array(lam, "lam", "iufbc"), as_array(x, "x"))
@@ -171,12 +174,12 @@ class Evaluator:
         # Copies, so that a later change to the caller's arrays cannot pass for this bump's parameters.
         parameters = {name: value.copy()[()] for name, value in zip(formulas.parameters, state.parameters, strict=True)}
         return Bump(
-            state.half_width,
+            reported(state.half_width),
             state.mu,
             inside,
             outside,
             parameters,
-            state.half_widths,
+            tuple(map(reported, state.half_widths)),
             state.gains,
             state.centre,
             between,

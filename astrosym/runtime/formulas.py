@@ -12,12 +12,14 @@ import numpy as np
 from .arrays import Floats, Members, Number, Numbers, Real, taken
 from .edge_matrices import signed_evans
 from .layer import Layer
-from .solver_constants import REAL_FLOOR, REAL_SHARE
+from .solver_constants import REAL_FLOOR, REAL_SHARE, WHOLE_LINE
 
 Parameters = tuple[Floats, ...]
 # The signs of ψ at the right edges and then at the left ones: +1 where an edge advances.
 Signs = tuple[int, ...]
 Reals = tuple[Real, ...]
+# Of the parameters, the fields and each H.
+Tissue = Callable[[Parameters, tuple[Floats, ...], tuple[Floats, ...]], Reals]
 # A module's own record of all that its formulas in λ need of a bump.
 Constants = TypeVar("Constants", bound="NamedTuple")
 # The cells along each axis of the grid of half-widths, by the number of active populations.
@@ -28,11 +30,16 @@ def parameters_of(parameters: Parameters, members: Members) -> Parameters:
     return tuple(taken(value, members) for value in parameters)
 
 
+def reported(half_width: Real) -> Floats:
+    """Infinite for a population that is active on the whole line."""
+    return np.where(np.greater_equal(half_width, WHOLE_LINE), np.inf, half_width)[()]
+
+
 class State(NamedTuple):
     """Stationary bumps, and the parameters at which they hold."""
 
     parameters: Parameters
-    # For each population. A silent one has 0 in both.
+    # For each population. A silent one has 0 in both. One that is active everywhere has `whole_width`, and the gain 0.
     half_widths: tuple[Floats, ...]
     centre: Floats
     gains: tuple[Floats, ...]
@@ -142,12 +149,23 @@ class WaveFormulas:
     # The fields' lower ends, then their upper ones.
     ranges: Callable[[Parameters], Reals]
     # Of the fields and each H: the rates, then the densities. And the Jacobian of those, row by row.
-    tissue: Callable[[Parameters, tuple[Floats, ...], tuple[Floats, ...]], Reals]
-    tissue_slopes: Callable[[Parameters, tuple[Floats, ...], tuple[Floats, ...]], Reals]
+    tissue: Tissue
+    tissue_slopes: Tissue
     # Of the fields: the eliminated ones.
     eliminated: Callable[[Parameters, tuple[Floats, ...]], Reals]
     # Each field's weight in a total that holds the pool, then minus its mean.
     total: Callable[[Parameters], Reals] | None
+
+
+@dataclass(frozen=True)
+class HeterogeneousFormulas:
+    """The parts of each h(y) ρ, which `WaveFormulas` has only with the even part of h."""
+
+    # Of a distance from 0: each h.
+    strengths: Callable[[Parameters, Floats], Reals]
+    # As `tissue` and `tissue_slopes`, with no h.
+    plain_tissue: Tissue
+    plain_slopes: Tissue
 
 
 @dataclass(frozen=True)
@@ -176,6 +194,8 @@ class Formulas(Generic[Constants]):
     # The size of what varies with x, and the centre beside 0 or NaN.
     unevenness: Callable[[Parameters], Real]
     far_centre: Callable[[Parameters], Real]
+    # The half-width of a population that is active everywhere.
+    whole_width: Callable[[Parameters], Real]
     # The half-width at each of the scan's steps.
     scan_point: Callable[[Parameters, Floats], Real]
     # Of the half-widths and the centre: each U(Δ) - θ.
@@ -220,6 +240,16 @@ class Formulas(Generic[Constants]):
     pool: PoolFormulas[Constants] | None
     waves: WaveFormulas
     extras: tuple[Extra, ...]
+    heterogeneous: HeterogeneousFormulas | None = None
+
+    @property
+    def plain_tissue(self) -> Tissue:
+        """The fields' rates, then the densities without their heterogeneities."""
+        return self.heterogeneous.plain_tissue if self.heterogeneous else self.waves.tissue
+
+    @property
+    def plain_slopes(self) -> Tissue:
+        return self.heterogeneous.plain_slopes if self.heterogeneous else self.waves.tissue_slopes
 
     @property
     def populations(self) -> int:
@@ -236,9 +266,7 @@ class Formulas(Generic[Constants]):
         """Two signs stand for all right and all left edges. Both shifts share one formula."""
         if len(signs) == 2:
             return {2: self.evans_expansion, 0: self.evans_shift, -2: self.evans_contraction}[sum(signs)]
-        return lambda known, lam: signed_evans(
-            self.factors(known, lam), self.still(state), state.half_widths, signs, lam
-        )
+        return lambda known, lam: signed_evans(self.factors(known, lam), self.still(state), state.gains, signs, lam)
 
     def at_growth_rates(self, formula: Callable[[Numbers], Sequence[Number]], lam: Numbers) -> Sequence[Number]:
         """A formula in λ. Where a real λ gives NaN, complex steps may still lead to a real value."""

@@ -66,3 +66,8 @@ CELL_MARGIN = 0.25
 # Its steps are shares of each half-width: for the slopes, at most, and at the end.
 SLOPE_STEP, LONGEST_MOVE, JOINT_TOLERANCE, JOINT_ATTEMPTS = 1e-7, 0.4, 1e-10, 40
 SAME_ROOT = 1e-7
+
+# The half-width that stands for a population that is active on the whole line. Results show it as infinite.
+WHOLE_LINE = 1e10
+# A root is only rounding if the gaps stay within FLAT_GAP of the bump's height while half-widths move by FLAT_MOVE.
+FLAT_GAP, FLAT_MOVE = 1e-12, 0.1

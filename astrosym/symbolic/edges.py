@@ -9,6 +9,8 @@ from astrosym.model.equations import Equations
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.equilibrium import flag
 
+# As in runtime/solver_constants.py, which this layer cannot import.
+WHOLE_LINE = 10**10
 OfPattern = Callable[[int], sp.Expr]
 
 
@@ -23,10 +25,17 @@ def blended(value: OfPattern, switches: Mapping[int, sp.Expr], pattern: int = 0)
     return off if off == on else (1 - switch) * off + switch * on
 
 
+def has_edges(width: sp.Symbol, whole: sp.Expr) -> sp.Basic:
+    return (width > 0) & (width < whole)
+
+
 class Edges:
     def __init__(self, builder: DerivationBuilder, equations: Equations) -> None:
         self.equations, self.widths = equations, equations.half_widths
         self.populations = range(len(self.widths))
+        end = equations.domain.half_length
+        # The half-width of a population that is active everywhere.
+        self.whole = sp.Integer(WHOLE_LINE) if end == sp.oo else end
         # For each edge, the other populations' H there.
         self.others: list[dict[int, sp.Expr]] = [{} for _ in self.widths]
         for j, i in permutations(self.populations, 2):
@@ -47,7 +56,7 @@ class Edges:
         return blended(lambda pattern: value(pattern | 1 << edge) - value(pattern), self.others[edge])
 
     def if_active(self, population: int, value: sp.Expr, silent: int = 0) -> sp.Expr:
-        """A lone population is never silent."""
+        """`silent` is for a population with no edges. A lone one always has them."""
         if len(self.widths) == 1 or value == silent:
             return value
-        return sp.Piecewise((value, self.widths[population] > 0), (silent, True))
+        return sp.Piecewise((value, has_edges(self.widths[population], self.whole)), (silent, True))

@@ -56,7 +56,8 @@ def derive_ties(builder: DerivationBuilder, edges: Edges, stationary: Stationary
         parts = [*(row[j] for row in stationary.jumps), *layers.advancing[j].parts, *layers.receding[j].parts]
         given = [switch, *edges.equations.rests]
         if switch in inputs_of(needed(builder.steps, parts, given), parts):
-            ties.append(abs(edges.widths[i] - edges.widths[j]) < _TIED * edges.widths[j])
+            is_near = abs(edges.widths[i] - edges.widths[j]) < _TIED * edges.widths[j]
+            ties.append(is_near & (edges.widths[j] < edges.whole) & (edges.widths[i] < edges.whole))
     builder.define("tied", flag(sp.Or(*ties)))
 
 

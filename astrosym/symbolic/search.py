@@ -3,7 +3,7 @@
 import sympy as sp
 
 from astrosym.model import shapes
-from astrosym.model.equations import Equations, SynapticSum, smooth_slope
+from astrosym.model.equations import Equations, SynapticSum, real_derivative, smooth_slope
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.symbols import CENTRE, POSITION, quantity
 from astrosym.symbolic.bounds import Bounds, least, most
@@ -26,7 +26,10 @@ def derive_search(builder: DerivationBuilder, equations: Equations, edges: Edges
     domain, lengths = equations.domain, (builder.fresh("shortest"), builder.fresh("longest"))
     builder.listed("thresholds", [(edges.name("threshold", k), each) for k, each in enumerate(equations.thresholds)])
     builder.define("diffusion", equations.diffusion)
-    is_elementary, widest = equations.is_elementary, most(*edges.widths)
+    is_elementary, widest = (
+        equations.is_elementary,
+        most(*(edges.if_active(k, width) for k, width in enumerate(edges.widths))),
+    )
     scales = equations.kernel.length_scales() if is_elementary else shapes.extreme_lengths(equations.lengths)
     for symbol, length in zip(lengths, scales, strict=True):
         builder.define(symbol, length)
@@ -34,6 +37,7 @@ def derive_search(builder: DerivationBuilder, equations: Equations, edges: Edges
     builder.define("scan_point", domain.scan_point(SCAN_STEP, *lengths, has_long_tail))
     builder.define("far_end", domain.far_end(widest, (_VERY_FAR if has_long_tail else _FAR) * lengths[1]))
     builder.define("visible_end", domain.far_end(widest, _VISIBLE * lengths[1]))
+    builder.define("whole_width", edges.whole)
     builder.define("far_centre", equations.far_centre)
     builder.define("unevenness", equations.unevenness)
     builder.define("pinning", stationary.pinning)
@@ -61,10 +65,10 @@ class _Curvature:
         """Of a derivative, over distances that may run round the ring."""
         if self.end != sp.oo:
             low, high = most(least(low, 2 * self.end - high), 0), least(high, 2 * self.end - low, self.end)
-        derivative = formula.xreplace({POSITION: DISTANCE})
+        slope = formula.xreplace({POSITION: DISTANCE})
         for _ in range(order):
-            derivative = derivative.diff(DISTANCE)
-        return Bounds(self.builder, low, high).size(derivative)
+            slope = real_derivative(slope, DISTANCE)
+        return Bounds(self.builder, low, high).size(slope)
 
     def _of_spread(self, each: SynapticSum, width: sp.Expr) -> sp.Expr:
         """The second derivative is h(Δ) (w'(x + Δ) - w'(x - Δ)) + ∫ w'(x - y) h'(y) dy."""

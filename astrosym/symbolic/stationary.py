@@ -10,8 +10,9 @@ from functools import partial
 
 import sympy as sp
 
-from astrosym.model.equations import Equations
+from astrosym.model.equations import Equations, SynapticSum
 from astrosym.model.kernels.kernel import Forms
+from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import POSITION
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
@@ -80,9 +81,17 @@ class Stationary:
             if gain * rise != 0
         ]
 
+    def _spread(self, each: SynapticSum, x: sp.Expr, width: sp.Expr) -> Forms:
+        """A quadrature cannot reach the half-width that stands for the whole line, so there it runs to infinity."""
+        forms, end = self.spreads.value(each, x, width), self._equations.domain.half_length
+        if end != sp.oo or width == end or len(self._edges.widths) == 1 or not forms.coded.has(Quadrature):
+            return forms
+        whole = self.spreads.value(each, x, end).coded
+        return forms._replace(coded=sp.Piecewise((forms.coded, width < self._edges.whole), (whole, True)))
+
     def _activity(self, response: Response, drive: sp.Expr, x: sp.Expr) -> Forms:
         sums, drive = self._equations.sums, self.spreads.at(drive, x)
-        parts = [(weight, self.spreads.value(sums[m], x, width)) for m, weight, width in self._stretches(response)]
+        parts = [(weight, self._spread(sums[m], x, width)) for m, weight, width in self._stretches(response)]
         return Forms._make(sp.Add(drive, *(weight * forms[form] for weight, forms in parts)) for form in (0, 1))
 
     def _derive_gaps(self) -> None:
@@ -128,7 +137,9 @@ class Stationary:
             builder.define(gain, edges.if_active(k, 1 / steepness if steepness != 0 else sp.nan), "1/|U'(Delta)|")
             # A profile that is flat at the threshold has an infinite gain, and no edge.
             falls = 1 / gain > 0
-            builder.require(falls if len(edges.widths) == 1 else falls | (edges.widths[k] <= 0))
+            builder.require(
+                falls if len(edges.widths) == 1 else falls | (edges.widths[k] <= 0) | (edges.widths[k] >= edges.whole)
+            )
 
     def _derive_profiles(self) -> None:
         builder, activity = self._builder, self._equations.activity

@@ -14,7 +14,7 @@ from astrosym.analysis.factors import BlockFactors, factors_of
 from astrosym.analysis.stability import VERDICTS, judge
 from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.bump_search import all_bumps, bumps_among
-from astrosym.runtime.formulas import Parameters
+from astrosym.runtime.formulas import Parameters, reported
 from astrosym.runtime.rests import stacked
 
 # As multiples of the kernels' shortest and longest length, and as a share of the ring.
@@ -26,6 +26,7 @@ class BumpFamily(Family):
     line: Line
     active: tuple[int, ...]
     is_off_centre: bool
+    everywhere: tuple[int, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -33,13 +34,16 @@ class BumpFamily(Family):
 
     @property
     def key(self) -> object:
-        return self.active, self.is_off_centre
+        return self.active, self.is_off_centre, self.everywhere
 
     def centre(self, point: Floats) -> float:
         return self._centre(self.line.parameters(point[-1:])).item()
 
     def half_widths(self, points: Floats) -> tuple[Floats, ...]:
         own = dict(zip(self.active, np.exp(points[:, :-1].T), strict=True))
+        if self.everywhere:
+            whole = self.line.formulas.whole_width(self.line.parameters(points[:, -1]))
+            own |= dict.fromkeys(self.everywhere, whole + np.zeros(len(points)))
         return tuple(own.get(k, np.zeros(len(points))) for k in range(self.line.formulas.populations))
 
     def widest(self, point: Floats) -> float:
@@ -60,7 +64,7 @@ class BumpFamily(Family):
         """Which of the points are bumps, and those bumps."""
         formulas, parameters = self.line.formulas, self.line.parameters(points[:, -1])
         members, state = bumps_among(
-            formulas, parameters, self._centre(parameters), self.active, np.exp(points[:, :-1].T)
+            formulas, parameters, self._centre(parameters), self.active, np.exp(points[:, :-1].T), self.everywhere
         )
         return members, Batch.solved(formulas, state)
 
@@ -86,7 +90,7 @@ class BumpFamily(Family):
                 for position, member in enumerate(members[some]):
                     roots = _roots(factors.take(np.array([position]))) if verdicts[member] == "unstable" else []
                     growing[member] = None if verdicts[member] == "undecided" else sum(root.real > 0 for root in roots)
-        gaps, widths = self._gaps(points), np.column_stack(self.half_widths(points)).tolist()
+        gaps, widths = self._gaps(points), reported(np.column_stack(self.half_widths(points))).tolist()
         errors = [np.abs(np.linalg.pinv(node.jacobian) @ gap).max() for node, gap in zip(nodes, gaps, strict=True)]
         return [
             Judged(
@@ -125,6 +129,10 @@ def _roots(factors: BlockFactors) -> list[complex]:
 def bump_seeds(line: Line, coordinates: Floats) -> Iterator[tuple[BumpFamily, Floats]]:
     """Every bump at these places."""
     members, bumps = all_bumps(line.formulas, line.parameters(coordinates), len(coordinates))
-    for member, centre, widths in zip(members, bumps.centre, np.column_stack(bumps.half_widths), strict=True):
-        family = BumpFamily(line, tuple(np.flatnonzero(widths).tolist()), bool(centre))
-        yield family, np.append(np.log(widths[widths > 0]), coordinates[member])
+    rows = zip(members, bumps.centre, np.column_stack(bumps.half_widths), np.column_stack(bumps.gains), strict=True)
+    for member, centre, widths, gains in rows:
+        active, everywhere = (tuple(np.flatnonzero(each).tolist()) for each in (gains, widths * (gains == 0)))
+        yield (
+            BumpFamily(line, active, bool(centre), everywhere),
+            np.append(np.log(widths[gains > 0]), coordinates[member]),
+        )

@@ -14,7 +14,7 @@ from astrosym.runtime.waves.conditions import LADDER, WORK, Trial, combined, sam
 from astrosym.runtime.waves.frame import panel_counts
 from astrosym.runtime.waves.medium import Medium, medium_of
 from astrosym.runtime.waves.profile import Profile
-from astrosym.runtime.waves.shapes import PULSE, SILENT, Shape, half_width_range, speed_range, speed_unit
+from astrosym.runtime.waves.shapes import EVERYWHERE, PULSE, SILENT, Shape, half_width_range, speed_range, speed_unit
 from astrosym.runtime.waves.survey import Survey
 
 # The speed's coordinate at which a wave counts as standing still.
@@ -149,5 +149,7 @@ def wave_seeds(line: Line, coordinates: Floats, survey: Survey) -> Iterator[tupl
 
 def wave_beside(line: Line, half_widths: Floats, coordinate: float) -> tuple[WaveFamily, Floats]:
     """A guess at the slowest wave that leaves a bump at its drift point."""
-    family = WaveFamily.along(line, Shape(tuple(PULSE if width else SILENT for width in half_widths)))
-    return family, family.point_of(2 * STILL * family.unit, 0 * half_widths, half_widths, coordinate)
+    end = line.extent(np.array([coordinate]))[0]
+    parts = (EVERYWHERE if width >= end * (1 - 1e-9) else PULSE if width else SILENT for width in half_widths)
+    family = WaveFamily.along(line, Shape(tuple(parts)))
+    return family, family.point_of(2 * STILL * family.unit, np.zeros(len(half_widths)), half_widths, coordinate)
