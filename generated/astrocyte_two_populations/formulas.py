@@ -99,6 +99,12 @@ def far_centre(parameters: Parameters) -> Real:
     return far_centre
 
 
+def whole_width(parameters: Parameters) -> Real:
+    """The half-width of a population that is active everywhere."""
+    whole_width = np.pi
+    return whole_width
+
+
 def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
@@ -133,9 +139,9 @@ def rests(parameters: Parameters, half_widths: tuple[Floats, ...], centre: Float
     w_odd_1_1_1 = 2*J_ee*np.sin(Delta_1)**2  # w(0) - w(2 Delta_1)
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    mu_1 = np.where(Delta_1 > 0, 1/(w_odd_1_1_1*q_in - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
-    mu_2 = np.where(Delta_2 > 0, 1/(w_odd_3_2_1*q_in), 0)  # 1/|U'(Delta)|
-    admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & ((Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 <= 0) | (1/mu_2 > 0)) & (a_in*gamma > 0) & (a_in*gamma + beta > 0), 1, 0)
+    mu_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1/(w_odd_1_1_1*q_in - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
+    mu_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1/(w_odd_3_2_1*q_in), 0)  # 1/|U'(Delta)|
+    admissible = np.where((a_in >= -1e-12) & (q_in >= -1e-12) & ((Delta_1 >= np.pi) | (Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 >= np.pi) | (Delta_2 <= 0) | (1/mu_2 > 0)) & (a_in*gamma > 0) & (a_in*gamma + beta > 0), 1, 0)
     return (admissible, mu_1, mu_2, q_in, a_in, q_out, a_out)
 
 
@@ -152,14 +158,14 @@ def constants(bump: State) -> Constants:
     w_even_3_2_1 = 6*J_ie*np.cos(Delta_1)*np.cos(Delta_2)/5 + 2*J_ie  # w(Delta_2 - Delta_1) + w(Delta_2 + Delta_1)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     inv_D = 1/D  # 0 in the limit of strong diffusion
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1*q_in/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
     even_adv_1_2 = mu_2*w_even_2_1_2
-    odd_adv_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
     even_rec_1_2 = mu_2*w_even_2_1_2
-    odd_rec_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
     q_hat_adv_1_factor = 1 - q_in
     q_hat_adv_1_offset = a_in*gamma + beta
     q_hat_rec_1_factor = q_in - 1
@@ -185,7 +191,7 @@ def constants(bump: State) -> Constants:
     odd_adv_2_1_factor = -mu_1*w_odd_3_2_1/tau
     even_rec_1_1_offset = -mu_1*w_even_1_1_1*q_in + 1
     even_rec_2_1_offset = -mu_1*w_even_3_2_1*q_in/tau
-    odd_rec_1_1_offset = np.where(Delta_1 > 0, 1, 0)
+    odd_rec_1_1_offset = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1, 0)
     E_shift_argument = even_adv_1_2/2 + even_rec_1_2/2
     E_shift_argument2 = even_adv_1_2/2 - even_rec_1_2/2
     E_shift_factor = odd_adv_2_2/2
@@ -222,20 +228,20 @@ def evans_shift(known: Constants, lam: Numbers) -> Number:
         I_sin1 = np.where(rare, (Delta_1*sin_over_argument(Delta_1*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta_1*(np.sqrt(-z_in) + 1)))/np.sin(Delta_1*np.sqrt(-z_in)), I_sin1)
     I_even_1_1 = I_cos1*I_even_1_1_factor2 + I_even_1_1_factor*l_in  # overlap of w(Delta_1 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_1_1 = I_odd_1_1_factor*I_sin1  # overlap of w(Delta_1 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_1_1 = np.where(Delta_1 > 0, G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_1_1 = np.where(Delta_1 > 0, G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
+    P_even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
     I_even_3_2 = I_cos1*I_even_3_2_factor2 + I_even_3_2_factor*l_in  # overlap of w(Delta_2 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_3_2 = I_odd_3_2_factor*I_sin1  # overlap of w(Delta_2 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_2_1 = np.where(Delta_1 > 0, G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_2_1 = np.where(Delta_1 > 0, G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
-    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    P_even_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
+    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = -P_even_2_1*S_adv_1 + even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = -P_odd_2_1*S_adv_1 + W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
     even_rec_2_1 = -P_even_2_1*S_rec_1 + even_rec_2_1_offset
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     odd_rec_1_1 = -P_odd_1_1*S_rec_1 + odd_rec_1_1_offset  # the same on odd modes, less odd_still, over lambda
     odd_rec_2_1 = -P_odd_2_1*S_rec_1
     E_shift = determinant(even_adv_1_1/2 + even_rec_1_1/2, E_shift_argument, even_adv_1_1/2 - even_rec_1_1/2, E_shift_argument2, even_adv_2_1/2 + even_rec_2_1/2, even_adv_2_2/2 + even_rec_2_2/2, even_adv_2_1/2 - even_rec_2_1/2, even_adv_2_2/2 - even_rec_2_2/2, lam*odd_adv_1_1/2 - lam*odd_rec_1_1/2, 0, lam*odd_adv_1_1/2 + lam*odd_rec_1_1/2 + odd_still_1_1, odd_still_1_2, lam*odd_adv_2_1/2 - lam*odd_rec_2_1/2, E_shift_factor*lam + E_shift_factor2*lam, lam*odd_adv_2_1/2 + lam*odd_rec_2_1/2 + odd_still_2_1, E_shift_factor*lam + E_shift_factor3*lam + odd_still_2_2)  # left and right shifts; E(0) = 0
@@ -265,16 +271,16 @@ def evans_expansion(known: Constants, lam: Numbers) -> Number:
         I_sin1 = np.where(rare, (Delta_1*sin_over_argument(Delta_1*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta_1*(np.sqrt(-z_in) + 1)))/np.sin(Delta_1*np.sqrt(-z_in)), I_sin1)
     I_even_1_1 = I_cos1*I_even_1_1_factor2 + I_even_1_1_factor*l_in  # overlap of w(Delta_1 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_1_1 = I_odd_1_1_factor*I_sin1  # overlap of w(Delta_1 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_1_1 = np.where(Delta_1 > 0, G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_1_1 = np.where(Delta_1 > 0, G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
+    P_even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
     I_even_3_2 = I_cos1*I_even_3_2_factor2 + I_even_3_2_factor*l_in  # overlap of w(Delta_2 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_3_2 = I_odd_3_2_factor*I_sin1  # overlap of w(Delta_2 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_2_1 = np.where(Delta_1 > 0, G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_2_1 = np.where(Delta_1 > 0, G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
-    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    P_even_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
+    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = -P_even_2_1*S_adv_1 + even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = -P_odd_2_1*S_adv_1 + W_hat_3_1*odd_adv_2_1_factor
     E_expansion = (E_expansion_factor*even_adv_2_1 + even_adv_1_1*even_adv_2_2)*(E_expansion_factor2*(lam*odd_adv_2_1 + odd_still_2_1) + (lam*odd_adv_1_1 + odd_still_1_1)*(lam*odd_adv_2_2 + odd_still_2_2))
     return E_expansion
@@ -301,15 +307,15 @@ def evans_contraction(known: Constants, lam: Numbers) -> Number:
         I_sin1 = np.where(rare, (Delta_1*sin_over_argument(Delta_1*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta_1*(np.sqrt(-z_in) + 1)))/np.sin(Delta_1*np.sqrt(-z_in)), I_sin1)
     I_even_1_1 = I_cos1*I_even_1_1_factor2 + I_even_1_1_factor*l_in  # overlap of w(Delta_1 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_1_1 = I_odd_1_1_factor*I_sin1  # overlap of w(Delta_1 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_1_1 = np.where(Delta_1 > 0, G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_1_1 = np.where(Delta_1 > 0, G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
+    P_even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
     I_even_3_2 = I_cos1*I_even_3_2_factor2 + I_even_3_2_factor*l_in  # overlap of w(Delta_2 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_3_2 = I_odd_3_2_factor*I_sin1  # overlap of w(Delta_2 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_2_1 = np.where(Delta_1 > 0, G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_2_1 = np.where(Delta_1 > 0, G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
-    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    P_even_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
+    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
     even_rec_2_1 = -P_even_2_1*S_rec_1 + even_rec_2_1_offset
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     odd_rec_1_1 = -P_odd_1_1*S_rec_1 + odd_rec_1_1_offset  # the same on odd modes, less odd_still, over lambda
     odd_rec_2_1 = -P_odd_2_1*S_rec_1
     E_contraction = (E_contraction_factor*even_rec_2_1 + even_rec_1_1*even_rec_2_2)*(E_expansion_factor2*(lam*odd_rec_2_1 + odd_still_2_1) + (lam*odd_rec_1_1 + odd_still_1_1)*(lam*odd_rec_2_2 + odd_still_2_2))
@@ -341,20 +347,20 @@ def factors(known: Constants, lam: Numbers) -> tuple[Number, ...]:
         I_sin1 = np.where(rare, (Delta_1*sin_over_argument(Delta_1*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta_1*(np.sqrt(-z_in) + 1)))/np.sin(Delta_1*np.sqrt(-z_in)), I_sin1)
     I_even_1_1 = I_cos1*I_even_1_1_factor2 + I_even_1_1_factor*l_in  # overlap of w(Delta_1 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_1_1 = I_odd_1_1_factor*I_sin1  # overlap of w(Delta_1 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_1_1 = np.where(Delta_1 > 0, G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_1_1 = np.where(Delta_1 > 0, G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
+    P_even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
     I_even_3_2 = I_cos1*I_even_3_2_factor2 + I_even_3_2_factor*l_in  # overlap of w(Delta_2 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_3_2 = I_odd_3_2_factor*I_sin1  # overlap of w(Delta_2 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_2_1 = np.where(Delta_1 > 0, G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_2_1 = np.where(Delta_1 > 0, G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
-    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    P_even_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
+    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = -P_even_2_1*S_adv_1 + even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = -P_odd_2_1*S_adv_1 + W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
     even_rec_2_1 = -P_even_2_1*S_rec_1 + even_rec_2_1_offset
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     odd_rec_1_1 = -P_odd_1_1*S_rec_1 + odd_rec_1_1_offset  # the same on odd modes, less odd_still, over lambda
     odd_rec_2_1 = -P_odd_2_1*S_rec_1
     return (even_adv_1_1, even_adv_1_2, even_adv_2_1, even_adv_2_2, odd_adv_1_1, 0, odd_adv_2_1, odd_adv_2_2, even_rec_1_1, even_rec_1_2, even_rec_2_1, even_rec_2_2, odd_rec_1_1, 0, odd_rec_2_1, odd_rec_2_2)
@@ -409,20 +415,20 @@ def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
         I_sin1 = np.where(rare, (Delta_1*sin_over_argument(Delta_1*(np.sqrt(-z_in) - 1)) + I_sin1_factor*sin_over_argument(Delta_1*(np.sqrt(-z_in) + 1)))/np.sin(Delta_1*np.sqrt(-z_in)), I_sin1)
     I_even_1_1 = I_cos1*I_even_1_1_factor2 + I_even_1_1_factor*l_in  # overlap of w(Delta_1 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_1_1 = I_odd_1_1_factor*I_sin1  # overlap of w(Delta_1 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_1_1 = np.where(Delta_1 > 0, G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_1_1 = np.where(Delta_1 > 0, G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
+    P_even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_1_1*mu_1*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_1_1*mu_1*q_per_a_in, 0)
     I_even_3_2 = I_cos1*I_even_3_2_factor2 + I_even_3_2_factor*l_in  # overlap of w(Delta_2 - y) with cosh(s y)/cosh(s Delta_1)
     I_odd_3_2 = I_odd_3_2_factor*I_sin1  # overlap of w(Delta_2 - y) with sinh(s y)/sinh(s Delta_1)
-    P_even_2_1 = np.where(Delta_1 > 0, G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
-    P_odd_2_1 = np.where(Delta_1 > 0, G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
-    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    P_even_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_even*I_even_3_2*P_even_2_1_factor*q_per_a_in, 0)  # the pool's feedback on an edge
+    P_odd_2_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), G_odd*I_odd_3_2*P_even_2_1_factor*q_per_a_in, 0)
+    even_adv_1_1 = -P_even_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = -P_even_2_1*S_adv_1 + even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = -P_odd_1_1*S_adv_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = -P_odd_2_1*S_adv_1 + W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_1_1 = -P_even_1_1*S_rec_1 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
     even_rec_2_1 = -P_even_2_1*S_rec_1 + even_rec_2_1_offset
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     odd_rec_1_1 = -P_odd_1_1*S_rec_1 + odd_rec_1_1_offset  # the same on odd modes, less odd_still, over lambda
     odd_rec_2_1 = -P_odd_2_1*S_rec_1
     modes_even = l_in*rho_in + l_out
@@ -499,14 +505,14 @@ def drift_index(bump: State) -> Real:
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     inv_D = 1/D  # 0 in the limit of strong diffusion
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
-    odd_adv_2_2 = np.where(Delta_2 > 0, 1, 0)
-    odd_rec_2_2 = np.where(Delta_2 > 0, 1, 0)
-    P_odd_1_1_0 = np.where(Delta_1 > 0, 2*Delta_1*inv_D*mu_1*J_ee*gamma*(1 - q_in)*(np.pi - Delta_1)*(-np.cos(Delta_1) + np.sin(Delta_1)/Delta_1)*np.sin(Delta_1)/(np.pi*(a_in*gamma + beta)), 0)
-    P_odd_2_1_0 = np.where(Delta_1 > 0, 6*Delta_1*inv_D*mu_1*J_ie*gamma*(1 - q_in)*(np.pi - Delta_1)*(-np.cos(Delta_1) + np.sin(Delta_1)/Delta_1)*np.sin(Delta_2)/(5*np.pi*tau*(a_in*gamma + beta)), 0)
-    drift_index = odd_still_1_1*(odd_adv_2_2/2 + odd_rec_2_2/2) - odd_still_1_2*(P_odd_2_1_0*(q_in - 1)/2 - (1 - q_in)*(P_odd_2_1_0 + mu_1*w_odd_3_2_1/(tau*(a_in*gamma + beta)))/2) + odd_still_2_2*(-P_odd_1_1_0*(1 - q_in) + np.where(Delta_1 > 0, 1, 0)/2 + np.where(Delta_1 > 0, -mu_1*w_odd_1_1_1*(1 - q_in)/(a_in*gamma + beta) + 1, 0)/2)  # E'(0)/m; negative means drift
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
+    odd_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
+    P_odd_1_1_0 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 2*Delta_1*inv_D*mu_1*J_ee*gamma*(1 - q_in)*(np.pi - Delta_1)*(-np.cos(Delta_1) + np.sin(Delta_1)/Delta_1)*np.sin(Delta_1)/(np.pi*(a_in*gamma + beta)), 0)
+    P_odd_2_1_0 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 6*Delta_1*inv_D*mu_1*J_ie*gamma*(1 - q_in)*(np.pi - Delta_1)*(-np.cos(Delta_1) + np.sin(Delta_1)/Delta_1)*np.sin(Delta_2)/(5*np.pi*tau*(a_in*gamma + beta)), 0)
+    drift_index = odd_still_1_1*(odd_adv_2_2/2 + odd_rec_2_2/2) - odd_still_1_2*(P_odd_2_1_0*(q_in - 1)/2 - (1 - q_in)*(P_odd_2_1_0 + mu_1*w_odd_3_2_1/(tau*(a_in*gamma + beta)))/2) + odd_still_2_2*(-P_odd_1_1_0*(1 - q_in) + np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1, 0)/2 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_1_1_1*(1 - q_in)/(a_in*gamma + beta) + 1, 0)/2)  # E'(0)/m; negative means drift
     return drift_index
 
 
@@ -544,10 +550,10 @@ def still(bump: State) -> Reals:
     q_in, _ = bump.rests[0]
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1*q_in/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
     return (odd_still_1_1, odd_still_1_2, odd_still_2_1, odd_still_2_2)
 
 
@@ -648,6 +654,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     thresholds=thresholds,
     unevenness=unevenness,
     far_centre=far_centre,
+    whole_width=whole_width,
     scan_point=scan_point,
     gaps=gaps,
     rests=rests,
@@ -696,4 +703,5 @@ FORMULAS: Formulas[Constants] = Formulas(
         total=total,
     ),
     extras=(),
+    heterogeneous=None,
 )

@@ -87,6 +87,12 @@ def far_centre(parameters: Parameters) -> Real:
     return far_centre
 
 
+def whole_width(parameters: Parameters) -> Real:
+    """The half-width of a population that is active everywhere."""
+    whole_width = np.pi
+    return whole_width
+
+
 def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
@@ -126,9 +132,9 @@ def rests(parameters: Parameters, half_widths: tuple[Floats, ...], centre: Float
     w_odd_1_1_1 = 2*J_ee*np.sin(Delta_1)**2  # w(0) - w(2 Delta_1)
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    mu_1 = np.where(Delta_1 > 0, 1/(w_odd_1_1_1*q_in - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
-    mu_2 = np.where(Delta_2 > 0, 1/(w_odd_3_2_1*q_in), 0)  # 1/|U'(Delta)|
-    admissible = np.where((a_in >= -1e-12) & (a_out >= -1e-12) & (q_in >= -1e-12) & (-q_in + R_tot + 1e-12*np.abs(R_tot) >= -1e-12) & ((Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 <= 0) | (1/mu_2 > 0)), 1, 0)
+    mu_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1/(w_odd_1_1_1*q_in - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
+    mu_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1/(w_odd_3_2_1*q_in), 0)  # 1/|U'(Delta)|
+    admissible = np.where((a_in >= -1e-12) & (a_out >= -1e-12) & (q_in >= -1e-12) & (-q_in + R_tot + 1e-12*np.abs(R_tot) >= -1e-12) & ((Delta_1 >= np.pi) | (Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 >= np.pi) | (Delta_2 <= 0) | (1/mu_2 > 0)), 1, 0)
     return (admissible, mu_1, mu_2, q_in, a_in, q_out, a_out)
 
 
@@ -151,16 +157,16 @@ def constants(bump: State) -> Constants:
     w_even_3_2_1 = 6*J_ie*np.cos(Delta_1)*np.cos(Delta_2)/5 + 2*J_ie  # w(Delta_2 - Delta_1) + w(Delta_2 + Delta_1)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     layer_adv_1, T_adv_1, (dq_adv_1_end,) = trajectory(layer_adv_1_rate, (-q_in + q_out,), (np.abs(q_in), 2*np.abs(q_in), 2*np.abs(q_in)), R_tot, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1*q_in/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
     even_adv_1_2 = mu_2*w_even_2_1_2
-    odd_adv_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
     even_rec_1_2 = mu_2*w_even_2_1_2
     even_rec_2_1 = -mu_1*w_even_3_2_1*q_in/tau
-    odd_rec_1_1 = np.where(Delta_1 > 0, 1, 0)  # the same on odd modes, less odd_still, over lambda
-    odd_rec_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1, 0)  # the same on odd modes, less odd_still, over lambda
+    odd_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
     dq_adv_1_tail_offset = beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot)
     W_hat_1_1_factor = -T_adv_1
     even_adv_1_1_factor = -mu_1*w_even_1_1_1
@@ -191,13 +197,13 @@ def evans_shift(known: Constants, lam: Numbers) -> Number:
     dq_adv_1_tail = dq_adv_1_end/(dq_adv_1_tail_offset + lam)
     W_hat_1_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 0, lam)  # advancing edge: W = jump + lambda W_hat_1_1
     W_hat_3_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 1, lam)  # advancing edge: W = jump + lambda W_hat_3_1
-    even_adv_1_1 = np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    even_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     E_shift = determinant(even_adv_1_1/2 + even_rec_1_1/2, E_shift_argument, even_adv_1_1/2 - even_rec_1_1/2, E_shift_argument2, E_shift_offset + even_adv_2_1/2, even_adv_2_2/2 + even_rec_2_2/2, E_shift_offset2 + even_adv_2_1/2, even_adv_2_2/2 - even_rec_2_2/2, E_shift_factor*lam + lam*odd_adv_1_1/2, 0, E_shift_factor2*lam + lam*odd_adv_1_1/2 + odd_still_1_1, odd_still_1_2, lam*odd_adv_2_1/2, E_shift_factor3*lam + E_shift_factor4*lam, lam*odd_adv_2_1/2 + odd_still_2_1, E_shift_factor3*lam + E_shift_factor5*lam + odd_still_2_2)  # left and right shifts; E(0) = 0
     return E_shift
 
@@ -208,10 +214,10 @@ def evans_expansion(known: Constants, lam: Numbers) -> Number:
     dq_adv_1_tail = dq_adv_1_end/(dq_adv_1_tail_offset + lam)
     W_hat_1_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 0, lam)  # advancing edge: W = jump + lambda W_hat_1_1
     W_hat_3_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 1, lam)  # advancing edge: W = jump + lambda W_hat_3_1
-    even_adv_1_1 = np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    even_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = W_hat_3_1*odd_adv_2_1_factor
     E_expansion = (E_expansion_factor*even_adv_2_1 + even_adv_1_1*even_adv_2_2)*(E_expansion_factor2*(lam*odd_adv_2_1 + odd_still_2_1) + (lam*odd_adv_1_1 + odd_still_1_1)*(lam*odd_adv_2_2 + odd_still_2_2))
     return E_expansion
@@ -220,8 +226,8 @@ def evans_expansion(known: Constants, lam: Numbers) -> Number:
 def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
     Delta_1, Delta_2, E_contraction_offset, E_contraction_offset2, even_adv_2_2_offset, even_rec_1_1_offset, odd_rec_1_1, odd_rec_2_2, odd_still_1_1, odd_still_2_2 = known.Delta_1, known.Delta_2, known.E_contraction_offset, known.E_contraction_offset2, known.even_adv_2_2_offset, known.even_rec_1_1_offset, known.odd_rec_1_1, known.odd_rec_2_2, known.odd_still_1_1, known.odd_still_2_2
-    even_rec_1_1 = np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     E_contraction = (E_contraction_offset + even_rec_1_1*even_rec_2_2)*(E_contraction_offset2 + (lam*odd_rec_1_1 + odd_still_1_1)*(lam*odd_rec_2_2 + odd_still_2_2))
     return E_contraction
 
@@ -232,13 +238,13 @@ def factors(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     dq_adv_1_tail = dq_adv_1_end/(dq_adv_1_tail_offset + lam)
     W_hat_1_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 0, lam)  # advancing edge: W = jump + lambda W_hat_1_1
     W_hat_3_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 1, lam)  # advancing edge: W = jump + lambda W_hat_3_1
-    even_adv_1_1 = np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    even_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     return (even_adv_1_1, even_adv_1_2, even_adv_2_1, even_adv_2_2, odd_adv_1_1, 0, odd_adv_2_1, odd_adv_2_2, even_rec_1_1, even_rec_1_2, even_rec_2_1, even_rec_2_2, odd_rec_1_1, 0, 0, odd_rec_2_2)
 
 
@@ -248,13 +254,13 @@ def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     dq_adv_1_tail = dq_adv_1_end/(dq_adv_1_tail_offset + lam)
     W_hat_1_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 0, lam)  # advancing edge: W = jump + lambda W_hat_1_1
     W_hat_3_1 = dq_adv_1_tail*np.exp(W_hat_1_1_factor*lam) + layer_transform(layer_adv_1, 1, lam)  # advancing edge: W = jump + lambda W_hat_3_1
-    even_adv_1_1 = np.where(Delta_1 > 0, even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
+    even_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_adv_1_1_factor*(W_hat_1_1*lam + q_in) + lam + 1, 1)  # chi(lambda) (1 - T) on even modes, for an advancing edge
     even_adv_2_1 = even_adv_2_1_factor*(W_hat_3_1*lam + q_in)
-    even_adv_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
-    odd_adv_1_1 = np.where(Delta_1 > 0, W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
+    even_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
+    odd_adv_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), W_hat_1_1*odd_adv_1_1_factor + 1, 0)  # the same on odd modes, less odd_still, over lambda
     odd_adv_2_1 = W_hat_3_1*odd_adv_2_1_factor
-    even_rec_1_1 = np.where(Delta_1 > 0, even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
-    even_rec_2_2 = np.where(Delta_2 > 0, even_adv_2_2_offset + lam, 1)
+    even_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), even_rec_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes, for a receding edge
+    even_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), even_adv_2_2_offset + lam, 1)
     return (even_adv_1_1, even_adv_1_2, even_adv_2_1, even_adv_2_2, odd_adv_1_1, 0, odd_adv_2_1, odd_adv_2_2, even_rec_1_1, even_rec_1_2, even_rec_2_1, even_rec_2_2, odd_rec_1_1, 0, 0, odd_rec_2_2)
 
 
@@ -318,15 +324,15 @@ def drift_index(bump: State) -> Real:
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     layer_adv_1, T_adv_1, (dq_adv_1_end,) = trajectory(layer_adv_1_rate, (-q_in + q_out,), (np.abs(q_in), 2*np.abs(q_in), 2*np.abs(q_in)), R_tot, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
-    odd_adv_2_2 = np.where(Delta_2 > 0, 1, 0)
-    odd_rec_1_1 = np.where(Delta_1 > 0, 1, 0)  # the same on odd modes, less odd_still, over lambda
-    odd_rec_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_adv_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
+    odd_rec_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), 1, 0)  # the same on odd modes, less odd_still, over lambda
+    odd_rec_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), 1, 0)
     W_hat_1_1_0 = dq_adv_1_end/(beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot)) + layer_transform(layer_adv_1, 0, 0)
     W_hat_3_1_0 = dq_adv_1_end/(beta + gamma*(1 - q_in) + gamma*(-q_in + R_tot)) + layer_transform(layer_adv_1, 1, 0)
-    drift_index = W_hat_3_1_0*mu_1*odd_still_1_2*w_odd_3_2_1/(2*tau) + odd_still_1_1*(odd_adv_2_2/2 + odd_rec_2_2/2) + odd_still_2_2*(odd_rec_1_1/2 + np.where(Delta_1 > 0, -W_hat_1_1_0*mu_1*w_odd_1_1_1 + 1, 0)/2)  # E'(0)/m; negative means drift
+    drift_index = W_hat_3_1_0*mu_1*odd_still_1_2*w_odd_3_2_1/(2*tau) + odd_still_1_1*(odd_adv_2_2/2 + odd_rec_2_2/2) + odd_still_2_2*(odd_rec_1_1/2 + np.where((Delta_1 > 0) & (Delta_1 < np.pi), -W_hat_1_1_0*mu_1*w_odd_1_1_1 + 1, 0)/2)  # E'(0)/m; negative means drift
     return drift_index
 
 
@@ -365,10 +371,10 @@ def still(bump: State) -> Reals:
     q_in, _ = bump.rests[0]
     w_odd_2_1_2 = 2*J_ei*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = 6*J_ie*np.sin(Delta_1)*np.sin(Delta_2)/5  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < np.pi), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1*q_in/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1*q_in/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < np.pi), mu_2*w_odd_3_2_1*q_in/tau, 1)
     return (odd_still_1_1, odd_still_1_2, odd_still_2_1, odd_still_2_2)
 
 
@@ -464,6 +470,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     thresholds=thresholds,
     unevenness=unevenness,
     far_centre=far_centre,
+    whole_width=whole_width,
     scan_point=scan_point,
     gaps=gaps,
     rests=rests,
@@ -505,4 +512,5 @@ FORMULAS: Formulas[Constants] = Formulas(
         total=None,
     ),
     extras=(),
+    heterogeneous=None,
 )

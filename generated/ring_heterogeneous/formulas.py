@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Floats, Number, Numbers, Real
-from astrosym.runtime.formulas import Formulas, Parameters, Reals, Scan, State, WaveFormulas
+from astrosym.runtime.formulas import Formulas, HeterogeneousFormulas, Parameters, Reals, Scan, State, WaveFormulas
 
 
 class Constants(NamedTuple):
@@ -44,6 +44,12 @@ def far_centre(parameters: Parameters) -> Real:
     _, sigma = parameters
     far_centre = np.where(np.abs(sigma) > 0, np.pi/2, np.nan)
     return far_centre
+
+
+def whole_width(parameters: Parameters) -> Real:
+    """The half-width of a population that is active everywhere."""
+    whole_width = np.pi
+    return whole_width
 
 
 def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
@@ -269,6 +275,23 @@ def eliminated(parameters: Parameters, fields: tuple[Floats, ...]) -> Reals:
     return ()
 
 
+def strengths(parameters: Parameters, x: Floats) -> Reals:
+    """Each heterogeneity at x."""
+    _, sigma = parameters
+    return (sigma*np.cos(2*x) + 1,)
+
+
+def plain_tissue(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The fields' rates, then the densities without their heterogeneities."""
+    (H,) = firings
+    return (H,)
+
+
+def plain_slopes(parameters: Parameters, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    """The Jacobian of those."""
+    return ()
+
+
 FORMULAS: Formulas[Constants] = Formulas(
     parameters=("theta", "sigma"),
     fields=(),
@@ -286,6 +309,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     thresholds=thresholds,
     unevenness=unevenness,
     far_centre=far_centre,
+    whole_width=whole_width,
     scan_point=scan_point,
     gaps=gaps,
     rests=rests,
@@ -327,4 +351,9 @@ FORMULAS: Formulas[Constants] = Formulas(
         total=None,
     ),
     extras=(),
+    heterogeneous=HeterogeneousFormulas(
+        strengths=strengths,
+        plain_tissue=plain_tissue,
+        plain_slopes=plain_slopes,
+    ),
 )

@@ -46,6 +46,12 @@ def far_centre(parameters: Parameters) -> Real:
     return far_centre
 
 
+def whole_width(parameters: Parameters) -> Real:
+    """The half-width of a population that is active everywhere."""
+    whole_width = np.pi
+    return whole_width
+
+
 def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     scan_point = np.pi*np.minimum(0.999999999, np.maximum(1e-13, scan_step))
@@ -284,6 +290,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     thresholds=thresholds,
     unevenness=unevenness,
     far_centre=far_centre,
+    whole_width=whole_width,
     scan_point=scan_point,
     gaps=gaps,
     rests=rests,
@@ -325,4 +332,5 @@ FORMULAS: Formulas[Constants] = Formulas(
         total=None,
     ),
     extras=(),
+    heterogeneous=None,
 )

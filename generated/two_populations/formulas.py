@@ -60,6 +60,12 @@ def far_centre(parameters: Parameters) -> Real:
     return far_centre
 
 
+def whole_width(parameters: Parameters) -> Real:
+    """The half-width of a population that is active everywhere."""
+    whole_width = 10000000000.0
+    return whole_width
+
+
 def scan_point(parameters: Parameters, scan_step: Floats) -> Real:
     """The half-width at a step from 0 to 1 along the scan of the threshold equation."""
     shortest = 1
@@ -85,9 +91,9 @@ def rests(parameters: Parameters, half_widths: tuple[Floats, ...], centre: Float
     w_odd_2_1_2 = -A_ei*np.exp(-Delta_1/2 - Delta_2/2) + A_ei*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = -A_ie*np.exp(-Delta_1/2 - Delta_2/2) + A_ie*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     w_odd_4_2_2 = -A_ii*np.expm1(-Delta_2)  # w(0) - w(2 Delta_2)
-    mu_1 = np.where(Delta_1 > 0, 1/(w_odd_1_1_1 - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
-    mu_2 = np.where(Delta_2 > 0, 1/(w_odd_3_2_1 - w_odd_4_2_2), 0)  # 1/|U'(Delta)|
-    admissible = np.where(((Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 <= 0) | (1/mu_2 > 0)), 1, 0)
+    mu_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), 1/(w_odd_1_1_1 - w_odd_2_1_2), 0)  # 1/|U'(Delta)|
+    mu_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), 1/(w_odd_3_2_1 - w_odd_4_2_2), 0)  # 1/|U'(Delta)|
+    admissible = np.where(((Delta_1 >= 10000000000.0) | (Delta_1 <= 0) | (1/mu_1 > 0)) & ((Delta_2 >= 10000000000.0) | (Delta_2 <= 0) | (1/mu_2 > 0)), 1, 0)
     return (admissible, mu_1, mu_2)
 
 
@@ -102,14 +108,14 @@ def constants(bump: State) -> Constants:
     w_even_3_2_1 = A_ie*np.exp(-Delta_1/2 - Delta_2/2) + A_ie*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_2 - Delta_1) + w(Delta_2 + Delta_1)
     w_odd_3_2_1 = -A_ie*np.exp(-Delta_1/2 - Delta_2/2) + A_ie*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
     w_even_4_2_2 = A_ii + A_ii*np.exp(-Delta_2)  # w(0) + w(2 Delta_2)
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), mu_2*w_odd_3_2_1/tau, 1)
     even_1_2 = mu_2*w_even_2_1_2
     even_2_1 = -mu_1*w_even_3_2_1/tau
-    odd_1_1 = np.where(Delta_1 > 0, 1, 0)  # the same on odd modes, less odd_still, over lambda
-    odd_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), 1, 0)  # the same on odd modes, less odd_still, over lambda
+    odd_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), 1, 0)
     even_1_1_offset = -mu_1*w_even_1_1_1 + 1
     even_2_2_offset = mu_2*w_even_4_2_2/tau + 1/tau
     E_shift_offset = -even_1_2*even_2_1
@@ -120,8 +126,8 @@ def constants(bump: State) -> Constants:
 def evans_shift(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a shift."""
     Delta_1, Delta_2, E_shift_offset, E_shift_offset2, even_1_1_offset, even_2_2_offset, odd_1_1, odd_2_2, odd_still_1_1, odd_still_2_2 = known.Delta_1, known.Delta_2, known.E_shift_offset, known.E_shift_offset2, known.even_1_1_offset, known.even_2_2_offset, known.odd_1_1, known.odd_2_2, known.odd_still_1_1, known.odd_still_2_2
-    even_1_1 = np.where(Delta_1 > 0, even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
-    even_2_2 = np.where(Delta_2 > 0, even_2_2_offset + lam, 1)
+    even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
+    even_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), even_2_2_offset + lam, 1)
     E_shift = (E_shift_offset + even_1_1*even_2_2)*(E_shift_offset2 + (lam*odd_1_1 + odd_still_1_1)*(lam*odd_2_2 + odd_still_2_2))  # left and right shifts; E(0) = 0
     return E_shift
 
@@ -129,8 +135,8 @@ def evans_shift(known: Constants, lam: Numbers) -> Number:
 def evans_expansion(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for an expansion."""
     Delta_1, Delta_2, E_shift_offset, E_shift_offset2, even_1_1_offset, even_2_2_offset, odd_1_1, odd_2_2, odd_still_1_1, odd_still_2_2 = known.Delta_1, known.Delta_2, known.E_shift_offset, known.E_shift_offset2, known.even_1_1_offset, known.even_2_2_offset, known.odd_1_1, known.odd_2_2, known.odd_still_1_1, known.odd_still_2_2
-    even_1_1 = np.where(Delta_1 > 0, even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
-    even_2_2 = np.where(Delta_2 > 0, even_2_2_offset + lam, 1)
+    even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
+    even_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), even_2_2_offset + lam, 1)
     E_expansion = (E_shift_offset + even_1_1*even_2_2)*(E_shift_offset2 + (lam*odd_1_1 + odd_still_1_1)*(lam*odd_2_2 + odd_still_2_2))
     return E_expansion
 
@@ -138,8 +144,8 @@ def evans_expansion(known: Constants, lam: Numbers) -> Number:
 def evans_contraction(known: Constants, lam: Numbers) -> Number:
     """E(lambda) for a contraction."""
     Delta_1, Delta_2, E_shift_offset, E_shift_offset2, even_1_1_offset, even_2_2_offset, odd_1_1, odd_2_2, odd_still_1_1, odd_still_2_2 = known.Delta_1, known.Delta_2, known.E_shift_offset, known.E_shift_offset2, known.even_1_1_offset, known.even_2_2_offset, known.odd_1_1, known.odd_2_2, known.odd_still_1_1, known.odd_still_2_2
-    even_1_1 = np.where(Delta_1 > 0, even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
-    even_2_2 = np.where(Delta_2 > 0, even_2_2_offset + lam, 1)
+    even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
+    even_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), even_2_2_offset + lam, 1)
     E_contraction = (E_shift_offset + even_1_1*even_2_2)*(E_shift_offset2 + (lam*odd_1_1 + odd_still_1_1)*(lam*odd_2_2 + odd_still_2_2))
     return E_contraction
 
@@ -147,16 +153,16 @@ def evans_contraction(known: Constants, lam: Numbers) -> Number:
 def factors(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The even and odd blocks of E, for both kinds of edge."""
     Delta_1, Delta_2, even_1_1_offset, even_1_2, even_2_1, even_2_2_offset, odd_1_1, odd_2_2 = known.Delta_1, known.Delta_2, known.even_1_1_offset, known.even_1_2, known.even_2_1, known.even_2_2_offset, known.odd_1_1, known.odd_2_2
-    even_1_1 = np.where(Delta_1 > 0, even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
-    even_2_2 = np.where(Delta_2 > 0, even_2_2_offset + lam, 1)
+    even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
+    even_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), even_2_2_offset + lam, 1)
     return (even_1_1, even_1_2, even_2_1, even_2_2, odd_1_1, 0, 0, odd_2_2, even_1_1, even_1_2, even_2_1, even_2_2, odd_1_1, 0, 0, odd_2_2)
 
 
 def on_contour(known: Constants, lam: Numbers) -> tuple[Number, ...]:
     """The factors and, with a pool, its uptake and its modes: all that a count of roots follows."""
     Delta_1, Delta_2, even_1_1_offset, even_1_2, even_2_1, even_2_2_offset, odd_1_1, odd_2_2 = known.Delta_1, known.Delta_2, known.even_1_1_offset, known.even_1_2, known.even_2_1, known.even_2_2_offset, known.odd_1_1, known.odd_2_2
-    even_1_1 = np.where(Delta_1 > 0, even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
-    even_2_2 = np.where(Delta_2 > 0, even_2_2_offset + lam, 1)
+    even_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), even_1_1_offset + lam, 1)  # chi(lambda) (1 - T) on even modes
+    even_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), even_2_2_offset + lam, 1)
     return (even_1_1, even_1_2, even_2_1, even_2_2, odd_1_1, 0, 0, odd_2_2, even_1_1, even_1_2, even_2_1, even_2_2, odd_1_1, 0, 0, odd_2_2)
 
 
@@ -236,7 +242,7 @@ def far_end(bump: State) -> Real:
     """How far out the profile must be tested."""
     Delta_1, Delta_2 = bump.half_widths
     longest = 2
-    far_end = 10000*longest + np.maximum(Delta_1, Delta_2)
+    far_end = 10000*longest + np.maximum(np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), Delta_1, 0), np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), Delta_2, 0))
     return far_end
 
 
@@ -244,7 +250,7 @@ def visible_end(bump: State) -> Real:
     """How far out a picture of the bump should reach."""
     Delta_1, Delta_2 = bump.half_widths
     longest = 2
-    visible_end = 5*longest + np.maximum(Delta_1, Delta_2)
+    visible_end = 5*longest + np.maximum(np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), Delta_1, 0), np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), Delta_2, 0))
     return visible_end
 
 
@@ -255,10 +261,10 @@ def drift_index(bump: State) -> Real:
     mu_1, mu_2 = bump.gains
     w_odd_2_1_2 = -A_ei*np.exp(-Delta_1/2 - Delta_2/2) + A_ei*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = -A_ie*np.exp(-Delta_1/2 - Delta_2/2) + A_ie*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1/tau, 1)
-    odd_1_1 = np.where(Delta_1 > 0, 1, 0)  # the same on odd modes, less odd_still, over lambda
-    odd_2_2 = np.where(Delta_2 > 0, 1, 0)
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), mu_2*w_odd_3_2_1/tau, 1)
+    odd_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), 1, 0)  # the same on odd modes, less odd_still, over lambda
+    odd_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), 1, 0)
     drift_index = odd_1_1*odd_still_2_2 + odd_2_2*odd_still_1_1  # E'(0)/m; negative means drift
     return drift_index
 
@@ -297,10 +303,10 @@ def still(bump: State) -> Reals:
     mu_1, mu_2 = bump.gains
     w_odd_2_1_2 = -A_ei*np.exp(-Delta_1/2 - Delta_2/2) + A_ei*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_1 - Delta_2) - w(Delta_1 + Delta_2)
     w_odd_3_2_1 = -A_ie*np.exp(-Delta_1/2 - Delta_2/2) + A_ie*np.exp(-np.abs(Delta_1 - Delta_2)/2)  # w(Delta_2 - Delta_1) - w(Delta_2 + Delta_1)
-    odd_still_1_1 = np.where(Delta_1 > 0, -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
+    odd_still_1_1 = np.where((Delta_1 > 0) & (Delta_1 < 10000000000.0), -mu_1*w_odd_2_1_2, 1)  # the odd block at lambda = 0
     odd_still_1_2 = mu_2*w_odd_2_1_2
     odd_still_2_1 = -mu_1*w_odd_3_2_1/tau
-    odd_still_2_2 = np.where(Delta_2 > 0, mu_2*w_odd_3_2_1/tau, 1)
+    odd_still_2_2 = np.where((Delta_2 > 0) & (Delta_2 < 10000000000.0), mu_2*w_odd_3_2_1/tau, 1)
     return (odd_still_1_1, odd_still_1_2, odd_still_2_1, odd_still_2_2)
 
 
@@ -386,6 +392,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     thresholds=thresholds,
     unevenness=unevenness,
     far_centre=far_centre,
+    whole_width=whole_width,
     scan_point=scan_point,
     gaps=gaps,
     rests=rests,
@@ -427,4 +434,5 @@ FORMULAS: Formulas[Constants] = Formulas(
         total=None,
     ),
     extras=(),
+    heterogeneous=None,
 )
