@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis, read_interval
 from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.stability import VERDICTS
-from astrosym.analysis.stability_map import stability_map
-from astrosym.analysis.verdict_changes import verdict_changes
+from astrosym.analysis.verdict_changes import Change
+from astrosym.analysis.verdict_line import ANOTHER, VerdictLine
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, parameter_name
@@ -33,7 +32,7 @@ class Crossing:
     bracket: tuple[float, float]
     below: str
     above: str
-    # With a smooth firing rate: how far the value may be off.
+    # With a smooth firing rate, or where the edges start to swing: how far the value may be off.
     error: float | None = None
 
 
@@ -41,7 +40,8 @@ class Crossing:
 class BoundaryLine:
     # Zeros of the drift index or changes of the verdict, rising.
     crossings: list[Crossing]
-    # Where the verdict changes although the drift index does not, located only roughly; or where the bump ends.
+    # Where the verdict changes although the drift index does not, located only roughly. Also where the bump ends
+    # or is not found, which is no change of stability.
     other_changes: list[Crossing]
     has_bump: bool
 
@@ -113,15 +113,17 @@ def _step_lines(
 
 
 def _stability_line(instance: ModelInstance, name: str, grid: Floats, fixed: Mapping[str, float]) -> BoundaryLine:
-    def verdicts_at(points: Floats) -> NDArray:
-        found = stability_map(instance.evaluator, {**instance.floats, **fixed, name: points}, len(points))
-        return VERDICTS[found["finding"]]
-
-    line = BoundaryLine([], [], not set(verdicts := verdicts_at(grid)) <= _WITHOUT_BUMP)
-    for low, high, below, above in verdict_changes(verdicts_at, grid, verdicts):
-        kind = line.other_changes if {below, above} & _WITHOUT_BUMP else line.crossings
-        kind.append(Crossing((low + high) / 2, (low, high), below, above))
+    verdicts = VerdictLine(instance.evaluator, {**instance.floats, **fixed}, name)
+    line = BoundaryLine([], [], not set(words := verdicts.by_sign_cases(grid)) <= _WITHOUT_BUMP)
+    for change in verdicts.changes(grid, words):
+        is_other = {change.below, change.above} & {*_WITHOUT_BUMP, ANOTHER}
+        (line.other_changes if is_other else line.crossings).append(_crossing(change))
     return line
+
+
+def _crossing(change: Change) -> Crossing:
+    low, high, below, above, is_rough = change
+    return Crossing((low + high) / 2, (low, high), below, above, (high - low) / 2 if is_rough else None)
 
 
 def _default_range(instance: AnyInstance, name: str) -> tuple[float, float]:
@@ -162,16 +164,16 @@ def drift_zeros(instance: ModelInstance, name: str, grid: Floats, axes: Mapping[
 
 def _line(instance: ModelInstance, name: str, grid: Floats, fixed: Mapping[str, float], zeros: Floats) -> BoundaryLine:
     beside = zeros[:, None] + np.abs(zeros[:, None]) * [-_BESIDE, _BESIDE]
-    points = np.unique(np.concatenate([grid[::_VERDICT_STRIDE], grid[-1:], beside.ravel()]))
-    found = stability_map(instance.evaluator, {**instance.floats, **fixed, name: points}, len(points))
-    verdicts = dict(zip(points.tolist(), VERDICTS[found["finding"]].tolist(), strict=True))
+    line = VerdictLine(instance.evaluator, {**instance.floats, **fixed}, name)
+    points = np.union1d(line.affordable(np.union1d(grid[::_VERDICT_STRIDE], grid[-1:])), beside)
+    verdicts = dict(zip(points.tolist(), line.verdicts(points), strict=True))
     crossings = [
         Crossing(zero, (a, b), verdicts[a], verdicts[b])
         for zero, (a, b) in zip(zeros.tolist(), beside.tolist(), strict=True)
     ]
     others = [
-        Crossing((a + b) / 2, (a, b), verdicts[a], verdicts[b])
-        for a, b in zip(points.tolist(), points[1:].tolist(), strict=False)
+        _crossing(line.named(Change(a, b, verdicts[a], verdicts[b])))
+        for a, b in pairwise(verdicts)
         if verdicts[a] != verdicts[b] and not ((a < zeros) & (zeros < b)).any()
     ]
-    return BoundaryLine(crossings, others, not np.isnan(found["half_width"]).all())
+    return BoundaryLine(crossings, others, not set(verdicts.values()) <= _WITHOUT_BUMP)

@@ -7,22 +7,27 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
 from astrosym.analysis.eigenvalues import eigenvalues
 from astrosym.analysis.factors import BlockFactors, Factors, case_name, factors_of
 from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
 from astrosym.analysis.poles import LocalPoles
 from astrosym.analysis.roots import complex_roots
-from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge
+from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge_sign_cases, solve_open
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.runtime.bump_search import scan_grid
+from astrosym.runtime.formulas import reported
 from astrosym.runtime.widest import main_of
 
+_NOT_SOLVED = "the small motions of the edges could not be shown to grow or to die; only a simulation can tell"
 _REASONS = {
-    Finding.DECAYS: "every mode decays, apart from translation",
     Finding.GROWING_BAND: "the resting tissue outside the bump has a Turing instability",
-    Finding.COMPLEX_PAIR: "a complex pair grows; an oscillating edge breaks the method, so only a simulation can tell",
+    Finding.COMPLEX_PAIR: f"a complex pair of a sign case grows, and {_NOT_SOLVED}",
+    Finding.MAY_SWING: f"no sign case grows, but its edges may oscillate, and {_NOT_SOLVED}",
+    Finding.ON_THRESHOLD: "not stable as it stands: far from it the activity lies on the threshold, "
+    "so any small disturbance starts new activity there",
     Finding.GROWING_RESOURCES: "not stable with the edges held still, as a mode of the resources grows; simulate it",
     Finding.UNRESOLVED: "a root lies too near the imaginary axis to place, or the roots could not be counted",
     Finding.GROWING_EIGENVALUE: "an eigenvalue has a positive real part",
@@ -41,11 +46,11 @@ class BumpReport:
     drift_index: float
     # Positive real roots with consistent signs, rising. Left shifts equal right shifts.
     growth_rates: dict[str, list[float]]
-    # Where a complex pair leaves the verdict undecided: its member with positive imaginary part.
+    # A sign case's complex roots that grow, with positive imaginary part. They are sought if no real root grows.
     complex_roots: dict[str, list[complex]]
     verdict: str
     reason: str
-    # One for each population, and 0 if it is silent.
+    # One for each population: 0 if it is silent, and half the domain if it is active everywhere.
     half_widths: list[float] = field(default_factory=list)
     centre: float = 0.0
     # The first field's maximum.
@@ -60,6 +65,9 @@ class BumpReport:
     # And how far each number moved under the last refinement. Those of `inside` and `outside` are NAME_in and NAME_out.
     errors: dict[str, float] | None = None
     eigenvalue_errors: list[float] | None = None
+    # Where the edges' small motions were solved, and swing: the fastest one's rate and frequency, and the rate's error.
+    oscillation: tuple[float, float] | None = None
+    oscillation_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -95,7 +103,8 @@ def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
         batch = every_bump(instance.evaluator, instance.floats)
         reports = [_report(batch.only(index)) for index in range(len(batch))] if batch else []
     for index, report in enumerate(reports):
-        if nudge and batch and report.verdict == "undecided":
+        # The nudge moves only the edges that are there, so it cannot show new ones.
+        if nudge and batch and report.verdict == "undecided" and report.reason != _REASONS[Finding.ON_THRESHOLD]:
             from astrosym.analysis.nudging import observed
 
             roots = [root for pairs in report.complex_roots.values() for root in pairs]
@@ -115,6 +124,11 @@ def _hint(instance: ModelInstance, bumps: Sequence[BumpReport]) -> str:
     return "`astrosym waves` finds the travelling waves that a drifting bump may become." * drifts
 
 
+def is_left_open(bump: BumpReport) -> bool:
+    """Whether it is undecided for a reason that no root of a sign case shows."""
+    return bump.reason in (_REASONS[Finding.MAY_SWING], _REASONS[Finding.ON_THRESHOLD])
+
+
 def growth_rates(factors: Factors, stability: Stability, cases: Sequence[str]) -> dict[str, list[float]]:
     rates: dict[str, list[float]] = {case: [] for case in cases}
     for row, (_, roots) in enumerate(stability.roots):
@@ -129,7 +143,7 @@ def growth_rates(factors: Factors, stability: Stability, cases: Sequence[str]) -
 def peak_of(bump: Batch) -> float:
     """The first field's maximum: a scan, and then ever finer ones round its highest point."""
     x = np.linspace(0, bump.for_each(bump.formulas.visible_end(bump.state))[0], 1001)
-    x = np.union1d(x, np.linspace(0, max(width[0] for width in bump.state.half_widths), 1001))
+    x = np.union1d(x, np.linspace(0, min(x[-1], max(width[0] for width in bump.state.half_widths)), 1001))
     for _ in range(4):
         values = np.broadcast_to(bump.formulas.first_field(bump.state, x), x.shape)
         best = int(np.argmax(values))
@@ -137,31 +151,35 @@ def peak_of(bump: Batch) -> float:
     return float(values[best])
 
 
+def _reason(
+    finding: Finding, rates: dict[str, list[float]], spectrum: list[complex] | None, swing: Oscillation, is_pinned: bool
+) -> str:
+    leading = complex(swing.rate, swing.frequency) if finding == Finding.GROWING_SWING else (spectrum or [0j])[0]
+    may_oscillate = finding in (Finding.REAL_ROOT, Finding.GROWING_EIGENVALUE, Finding.GROWING_SWING)
+    if may_oscillate and min(leading.real, leading.imag) > 0:
+        return f"it oscillates with the period {2 * np.pi / leading.imag:.4g}, growing at rate {leading.real:.4g}"
+    if finding == Finding.DECAYS:
+        what = "small motions of its edges die out" if swing.outcome else "every mode decays"
+        return what if is_pinned else f"{what}, apart from translation"
+    motions = (f"{_MOTIONS.get(case, f'moves as {case}')} at rate {own[-1]:.4g}" for case, own in rates.items() if own)
+    return _REASONS.get(finding) or f"it {', or '.join(motions)}"
+
+
 def _report(bump: Batch) -> BumpReport:
     ((_, factors),) = factors_of(bump)
-    stability, state = judge(factors), bump.state
-    finding, half_widths = Finding(stability.findings[0]), [float(width[0]) for width in state.half_widths]
-    cases = list(_MOTIONS) if np.count_nonzero(half_widths) == 1 else []
+    stability, state = judge_sign_cases(factors), bump.state
+    has_pairs = stability.findings[0] == Finding.COMPLEX_PAIR
+    solve_open(factors, stability)
+    finding, half_widths = Finding(stability.findings[0]), [float(reported(width[0])) for width in state.half_widths]
+    cases = list(_MOTIONS) if np.count_nonzero(state.gains) == 1 else []
     rates = growth_rates(factors, stability, cases)
     pairs: dict[str, list[complex]] = {case: [] for case in rates}
-    for row, case in enumerate(factors.cases if finding == Finding.COMPLEX_PAIR else ()):
+    for row, case in enumerate(factors.cases if has_pairs else ()):
         if found := complex_roots(factors, row, LocalPoles.of(bump).centres[:, 0] + 0j):
             pairs.setdefault(case_name(case.right, case.left), []).extend(found)
     spectrum = eigenvalues(factors) if isinstance(factors, BlockFactors) and factors.is_linear else None
-    motions = [
-        f"{_MOTIONS.get(case, f'moves as {case}')} at rate {roots[-1]:.4g}" for case, roots in rates.items() if roots
-    ]
-    reason = _REASONS.get(finding) or f"it {', or '.join(motions)}"
-    if (
-        finding in (Finding.REAL_ROOT, Finding.GROWING_EIGENVALUE)
-        and spectrum
-        and min(spectrum[0].real, spectrum[0].imag) > 0
-    ):
-        reason = (
-            f"it oscillates with the period {2 * np.pi / spectrum[0].imag:.4g}, growing at rate {spectrum[0].real:.4g}"
-        )
-    elif finding == Finding.DECAYS and isinstance(factors, BlockFactors) and factors.is_pinned:
-        reason = "every mode decays"
+    swing = stability.oscillations.get(0, UNKNOWN)
+    reason = _reason(finding, rates, spectrum, swing, isinstance(factors, BlockFactors) and factors.is_pinned)
     inside, outside = (
         {name: float(rest[0]) for name, rest in zip(bump.formulas.fields, side, strict=True)}
         for side in (state.inside, state.outside)
@@ -180,6 +198,8 @@ def _report(bump: Batch) -> BumpReport:
         centre=float(state.centre[0]),
         peak=peak_of(bump),
         eigenvalues=spectrum,
+        oscillation=(swing.rate, swing.frequency) if swing.frequency > 0 else None,
+        oscillation_error=swing.error if swing.frequency > 0 else None,
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.analysis.contour import ARC, Contour, quarter_circuit
+from astrosym.analysis.edges.margin import layer_scales, swing_risks
 from astrosym.analysis.factors import Factors
 from astrosym.analysis.poles import LocalPoles, PoolModes
 from astrosym.runtime.arrays import Floats, Mask, Numbers
@@ -23,6 +24,8 @@ class Counts:
     zeros: Floats
     # Growing modes of the resources; inf for a band of them on the line.
     poles: Floats
+    # With sign cases: the risk that the edges swing ever wider. Else 0.
+    risks: Floats
 
 
 def _values(factors: Factors, lam: Numbers) -> Numbers:
@@ -37,7 +40,8 @@ def count_roots(factors: Factors, local: LocalPoles, low: Floats, high: Floats) 
     batch, rows = factors.batch, len(factors.cases)
     uptakes, modes = slice(rows, -2), slice(-2, None)
     count, pool = len(batch), PoolModes(batch) if batch.formulas.pool else None
-    counts = Counts(np.full((rows, count), np.nan), np.full(count, np.nan))
+    counts = Counts(np.full((rows, count), np.nan), np.full(count, np.nan), np.zeros(count))
+    slowest, cancellation = (None, 1.0) if factors.is_linear else layer_scales(batch)
     nodes = quarter_circuit(low, high, factors.density)
     values = _values(factors, nodes)
     # Beyond the arc no pole lies near the right half-plane, so factors that are near their limits there stay so.
@@ -56,6 +60,10 @@ def count_roots(factors: Factors, local: LocalPoles, low: Floats, high: Floats) 
         if done.any():
             counts.zeros[:, done] = contour.half_turns(values[:rows], count)[:, done]
             counts.poles[done] = pool.growing(contour, values[uptakes], values[modes], count)[done] if pool else 0
+            if slowest is not None:
+                own = done[contour.member]
+                paths = Contour(contour.member[own], contour.nodes[own])
+                counts.risks[done] = (cancellation * swing_risks(factors, paths, values[:rows, own], slowest))[done]
         open_ &= ~done
         if not open_.any():
             break
@@ -66,10 +74,10 @@ def count_roots(factors: Factors, local: LocalPoles, low: Floats, high: Floats) 
         if np.count_nonzero(open_[contour.member]) > _NODES_AT_ONCE:
             for half in np.array_split(np.flatnonzero(open_), 2):
                 part = count_roots(factors.take(half), local.take(half), low[half], high[half])
-                counts.zeros[:, half], counts.poles[half] = part.zeros, part.poles
+                counts.zeros[:, half], counts.poles[half], counts.risks[half] = part.zeros, part.poles, part.risks
             break
         contour, values = _halved(factors, contour, values, coarse, open_)
-    return Counts(_whole(counts.zeros), _whole(counts.poles))
+    return Counts(_whole(counts.zeros), _whole(counts.poles), counts.risks)
 
 
 def _halved(factors: Factors, contour: Contour, values: Numbers, coarse: Mask, open_: Mask) -> tuple[Contour, Numbers]:

@@ -1,10 +1,13 @@
 """The verdict on a batch of bumps. `analyze`, `sweep` and `boundary` all take it from `judge`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
+from astrosym.analysis.batch import Batch
+from astrosym.analysis.edges.margin import CLEARED
+from astrosym.analysis.edges.oscillation import Oscillation, solve_oscillation
 from astrosym.analysis.factors import Factors
 from astrosym.analysis.poles import LocalPoles, activity_rates
 from astrosym.analysis.root_counts import Counts, count_roots
@@ -12,6 +15,8 @@ from astrosym.analysis.roots import real_roots, search_range
 from astrosym.runtime.arrays import Floats, Indices, Mask
 
 _NEUTRAL = 1e-13
+# Of the bump's height.
+_TOUCHING = 1e-14
 # A second scan for real roots is this much denser than the first.
 _DENSER = 4
 
@@ -30,6 +35,11 @@ class Finding(IntEnum):
     GROWING_EIGENVALUE = 8
     GROWING_ACTIVITY = 9
     TIED_EDGES = 10
+    # No sign case grows, but the cheap test does not clear the bump, and nothing solved its edges' motion.
+    MAY_SWING = 11
+    GROWING_SWING = 12
+    ON_THRESHOLD = 13
+    CONTINUUM = 14
 
 
 VERDICTS = np.array(
@@ -45,8 +55,14 @@ VERDICTS = np.array(
         "unstable",
         "unstable",
         "undecided",
+        "undecided",
+        "unstable",
+        "undecided",
+        "undecided",
     ]
 )
+# The findings that the small motions of the edges may settle.
+OPEN = (Finding.MAY_SWING, Finding.COMPLEX_PAIR, Finding.GROWING_RESOURCES)
 
 
 @dataclass(frozen=True)
@@ -54,6 +70,10 @@ class Stability:
     findings: Indices
     # For each factor that was searched: the bumps with a consistent positive root, and those roots.
     roots: list[tuple[Indices, Floats]]
+    # The cheap test's risk of a growing oscillation, where no real root grows.
+    risks: Floats
+    # For the bumps whose small motions were solved.
+    oscillations: dict[int, Oscillation] = field(default_factory=dict)
 
     @property
     def growth_rates(self) -> Floats:
@@ -61,18 +81,57 @@ class Stability:
         rates = np.where(self.findings == Finding.DECAYS, 0.0, np.nan)
         for members, roots in self.roots:
             np.fmax.at(rates, members, roots)
+        for member, oscillation in self.oscillations.items():
+            if oscillation.outcome == "grows":
+                rates[member] = oscillation.rate
         return np.where(self.findings == Finding.TIED_EDGES, np.nan, rates)
 
 
 def judge(factors: Factors) -> Stability:
+    """By the sign cases and, where those leave it open, by the small motions of the edges."""
+    stability = judge_sign_cases(factors)
+    solve_open(factors, stability)
+    return stability
+
+
+def solve_open(factors: Factors, stability: Stability) -> None:
+    """Enters the small motions of each bump whose finding is open, and what they settle."""
+    findings = stability.findings
+    for member in [] if factors.is_linear else np.flatnonzero(np.isin(findings, OPEN)).tolist():
+        found = solve_oscillation(factors.batch.only(member), findings[member] != Finding.MAY_SWING)
+        stability.oscillations[member] = found
+        if found.outcome == "grows":
+            findings[member] = Finding.GROWING_SWING
+        # The edges need not feel a mode of the resources.
+        elif found.outcome == "decays" and findings[member] != Finding.GROWING_RESOURCES:
+            findings[member] = Finding.DECAYS
+
+
+def judge_sign_cases(factors: Factors) -> Stability:
     """The edges' own modes, unless the activity grows by itself or the method does not apply."""
     batch, stability = factors.batch, _judge_edges(factors)
     stability.findings[batch.for_each(batch.formulas.tied(batch.state)) > 0] = Finding.TIED_EDGES
     rates = activity_rates(batch)
     growth = rates.real.max(axis=0) / np.abs(rates).max(axis=0)
-    stability.findings[(growth > -_NEUTRAL) & (stability.findings == Finding.DECAYS)] = Finding.UNRESOLVED
+    may_decay = np.isin(stability.findings, (Finding.DECAYS, Finding.MAY_SWING, Finding.COMPLEX_PAIR))
+    stability.findings[may_decay & (growth > -_NEUTRAL)] = Finding.UNRESOLVED
+    stability.findings[may_decay & _rests_on_threshold(batch)] = Finding.ON_THRESHOLD
     stability.findings[growth > _NEUTRAL] = Finding.GROWING_ACTIVITY
     return stability
+
+
+def _rests_on_threshold(batch: Batch) -> Mask:
+    """Whether some U tends to its θ far from the bump, so that any disturbance there makes new edges."""
+    formulas, state = batch.formulas, batch.state
+    end = batch.for_each(formulas.far_end(state))
+    # A tail may fall as slowly as a power.
+    places = [end] if formulas.waves.is_ring else [end, 1e6 * end]
+    touches = np.zeros(len(batch), bool)
+    for k, threshold in enumerate(formulas.thresholds(state.parameters)):
+        size = np.abs(threshold) + np.abs(formulas.profiles(state, 0 * end)[k])
+        for place in places:
+            touches |= np.abs(formulas.profiles(state, place)[k] - threshold) <= _TOUCHING * size
+    return touches
 
 
 def _judge_edges(factors: Factors) -> Stability:
@@ -82,10 +141,10 @@ def _judge_edges(factors: Factors) -> Stability:
     found = real_roots(factors, low, high, searched)
     roots = _consistent(factors, found)
     # A consistent real root settles the verdict, whatever else there is.
-    findings = np.full(len(factors), Finding.REAL_ROOT, np.int8)
+    findings, risks = np.full(len(factors), Finding.REAL_ROOT, np.int8), np.zeros(len(factors))
     open_ = np.setdiff1d(np.arange(len(factors)), np.concatenate([members for members, _ in roots]))
     if len(open_) == 0:
-        return Stability(findings, roots)
+        return Stability(findings, roots, risks)
     factors, low, high = factors.take(open_), low[open_], high[open_]
     counts = count_roots(factors, local.take(open_), low, high)
     # Complex roots come in pairs, so an odd factor's only root is real. It never has the signs of its case.
@@ -104,7 +163,8 @@ def _judge_edges(factors: Factors) -> Stability:
     at_zero = np.abs(factors.at(0 * low)[:searched]).min(axis=0)
     is_neutral = ~(at_zero >= _NEUTRAL) | (factors.is_linear & (real.sum(axis=0) > 0))
     findings[open_] = _decision(grows, real, counts, is_neutral, factors.is_linear)
-    return Stability(findings, roots)
+    risks[open_] = counts.risks
+    return Stability(findings, roots, risks)
 
 
 def _consistent(factors: Factors, found: list[tuple[Indices, Floats]]) -> list[tuple[Indices, Floats]]:
@@ -131,8 +191,10 @@ def _decision(grows: Mask, real: Floats, counts: Counts, is_neutral: Mask, is_li
         # undecided: a count is in doubt, or disagrees with the real roots, or a second root lies at 0.
         ((counts.poles != 0) | ~((unexplained >= 0) & (unexplained % 2 == 0)).all(axis=0), Finding.UNRESOLVED),
         (is_neutral, Finding.UNRESOLVED),
-        # undecided: some case has a complex pair with positive real part.
+        # open: some case has a complex pair with positive real part.
         ((unexplained > 0).any(axis=0), Finding.COMPLEX_PAIR),
+        # open: no case grows, but an edge that turns back fits none of them.
+        (~(counts.risks < CLEARED), Finding.MAY_SWING),
         # stable: no pole, and every root that was counted is real and has the wrong signs.
         ((counts.poles == 0) & (unexplained == 0).all(axis=0), Finding.DECAYS),
     ]

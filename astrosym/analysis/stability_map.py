@@ -9,28 +9,31 @@ from astrosym.analysis.batch import subset, widest_bumps
 from astrosym.analysis.eigenvalues import fastest_growth
 from astrosym.analysis.factors import BlockFactors, Factors, factors_of
 from astrosym.analysis.poles import activity_rates
-from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge
+from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge, judge_sign_cases
 from astrosym.runtime.arrays import Floats, Mask, Real
 from astrosym.runtime.bump_search import scan_grid
 from astrosym.runtime.evaluator import Evaluator
+from astrosym.runtime.formulas import reported
 
 # A layer in several fields keeps many panels for each point.
 _BLOCK, _BLOCK_WITH_LAYERS = 4096, 1024
 
 
-def stability_map(evaluator: Evaluator, parameters: Mapping[str, Real], size: int) -> dict[str, NDArray]:
-    """Each parameter is a scalar or has `size` entries."""
+def stability_map(
+    evaluator: Evaluator, parameters: Mapping[str, Real], size: int, solves: bool = True
+) -> dict[str, NDArray]:
+    """Each parameter is a scalar or has `size` entries. Without `solves`, what the sign cases leave open stays so."""
     results = {name: np.full(size, np.nan) for name in ("half_width", "drift_index", "growth_rate")}
     results["finding"] = np.full(size, Finding.NO_BUMP, np.int8)
     stride = _BLOCK_WITH_LAYERS if evaluator.formulas.coupled_layers else _BLOCK
     with np.errstate(all="ignore"):
         for first in range(0, size, stride):
             block = slice(first, first + stride)
-            _fill(subset(results, block), evaluator, subset(dict(parameters), block))
+            _fill(subset(results, block), evaluator, subset(dict(parameters), block), solves)
     return results
 
 
-def _fill(results: dict[str, NDArray], evaluator: Evaluator, parameters: dict[str, Real]) -> None:
+def _fill(results: dict[str, NDArray], evaluator: Evaluator, parameters: dict[str, Real], solves: bool) -> None:
     """One block, written into its views of the results."""
     findings = results["finding"]
     for points, batch in widest_bumps(evaluator, parameters, len(findings)):
@@ -40,10 +43,10 @@ def _fill(results: dict[str, NDArray], evaluator: Evaluator, parameters: dict[st
         points, batch = points[defined], batch.take(defined)
         if len(batch) == 0:
             continue
-        results["half_width"][points] = batch.state.half_width
+        results["half_width"][points] = reported(batch.state.half_width)
         results["drift_index"][points] = batch.drift_index()
         for members, factors in factors_of(batch):
-            stability = judge(factors)
+            stability = judge(factors) if solves else judge_sign_cases(factors)
             results["growth_rate"][points[members]] = _growth_rates(factors, stability)
             findings[points[members]] = stability.findings
     empty = np.flatnonzero(findings == Finding.NO_BUMP)

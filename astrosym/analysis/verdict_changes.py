@@ -20,6 +20,8 @@ class Change(NamedTuple):
     high: float
     below: str
     above: str
+    # Whether it is known only to the width of its bracket, and not to rounding.
+    is_rough: bool = False
 
 
 def verdict_changes(verdicts_at: Callable[[Floats], NDArray], points: Floats, verdicts: NDArray) -> list[Change]:
@@ -34,7 +36,7 @@ def verdict_changes(verdicts_at: Callable[[Floats], NDArray], points: Floats, ve
         x = np.linspace(low, high, _PARTS + 1, axis=1)
         words = np.column_stack([below, verdicts_at(x[:, 1:-1].ravel()).reshape(len(x), -1), above])
     changes: list[Change] = []
-    for change in map(Change._make, zip(low.tolist(), high.tolist(), below.tolist(), above.tolist(), strict=True)):
+    for change in map(Change, low.tolist(), high.tolist(), below.tolist(), above.tolist()):
         if changes and change.low - changes[-1].high <= _ONE * (abs(change.low) + floor):
             change = changes.pop()._replace(high=change.high, above=change.above)
         changes.append(change)

@@ -1,5 +1,6 @@
 """What `analyze` prints."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -45,9 +46,19 @@ def _smooth_rows(bumps: "list[BumpReport]") -> list[list[object]]:
     return [[label, *(column[label] for column in columns)] for label in labels]
 
 
+def _width_text(width: float) -> str:
+    return {0.0: "silent", math.inf: "everywhere"}.get(width, f"{width:.6g}")
+
+
+def _swing_text(bump: "BumpReport") -> str:
+    if bump.oscillation is None:
+        return "-"
+    return f"{with_error(bump.oscillation[0], bump.oscillation_error, 3)}, {bump.oscillation[1]:.4g}"
+
+
 def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
     several = len(bumps[0].half_widths) > 1
-    widths = (", ".join(f"{width:.6g}" if width else "silent" for width in bump.half_widths) for bump in bumps)
+    widths = (", ".join(map(_width_text, bump.half_widths)) for bump in bumps)
     rows: list[list[object]] = [["half-widths" if several else "half-width", *widths]]
     rows += [["centre", *(bump.centre for bump in bumps)]] * any(bump.centre for bump in bumps)
     rows += [["peak", *(bump.peak for bump in bumps)], *[["mu", *(bump.mu for bump in bumps)]] * (not several)]
@@ -62,6 +73,8 @@ def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
         rows.append(
             [f"growth, {case.removeprefix('right-')}", *(", ".join(map(root_text, each)) or "-" for each in roots)]
         )
+    if any(bump.oscillation for bump in bumps):
+        rows.append(["oscillation: rate, frequency", *map(_swing_text, bumps)])
     if any(bump.eigenvalues for bump in bumps):
         rows.append(["eigenvalues", *("\n".join(map(root_text, bump.eigenvalues or ())) or "-" for bump in bumps)])
     return rows

@@ -27,11 +27,11 @@ def _judged(holds: bool, evidence: str) -> Judgement:
     return Judgement("confirmed" if holds else "refuted", evidence, method="computation")
 
 
-def _verdicts(parameters: dict[str, Real]) -> dict[str, NDArray]:
+def _verdicts(parameters: dict[str, Real], solves: bool = True) -> dict[str, NDArray]:
     """The widest bump at each entry of some arrays, with the arrays themselves."""
     instance, arrays = instance_of(DEFAULT), np.broadcast_arrays(*parameters.values())
     flat = {name: array.ravel() for name, array in zip(parameters, arrays, strict=True)}
-    found = stability_map(instance.evaluator, instance.floats | flat, arrays[0].size)
+    found = stability_map(instance.evaluator, instance.floats | flat, arrays[0].size, solves)
     return {name: values.reshape(arrays[0].shape) for name, values in (found | flat).items()}
 
 
@@ -119,7 +119,8 @@ def _index_misleads(plane: dict[str, NDArray]) -> Mask:
 def double_root_boundary() -> Judgement:
     planes = _figure_planes()
     wide = _verdicts(
-        {"beta": np.linspace(0.03, 1.23, 13)[:, None], "theta": np.linspace(0.1, 0.5, 201), "gamma": 1.75, "D": 10.0}
+        {"beta": np.linspace(0.03, 1.23, 13)[:, None], "theta": np.linspace(0.1, 0.5, 201), "gamma": 1.75, "D": 10.0},
+        solves=False,
     )
     inside = sum(np.count_nonzero(_index_misleads(plane)) for plane in planes)
     evidence = (

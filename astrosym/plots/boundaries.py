@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.boundaries import Boundary
 from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
-from astrosym.analysis.stability_map import stability_map
+from astrosym.analysis.verdict_line import VerdictLine
 from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
@@ -37,7 +37,10 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
 
             results = smooth_map(media_of(instance.evaluator, values, len(x)))[0]
         else:
-            results = stability_map(instance.evaluator, values, len(x))
+            # A solve of the edges' motion is dear, so only some of the points that need one get it.
+            line = VerdictLine(instance.evaluator, instance.floats, found.vary)
+            x = line.affordable(x) if found.of == "stability" else x
+            results = line.map_at(x, solves=found.of == "stability")
         column, label = _CURVES[found.of]
         axes.axhline(0, color="0.5", linewidth=0.8)
         axes.plot(x, results[column], color=BLUE)
