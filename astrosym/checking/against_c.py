@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from astrosym import limits
+from astrosym.checking.against_mpmath import true_widths
 from astrosym.checking.results import Tally
 from astrosym.codegen.c_library import c_files
 from astrosym.model.model import Model
@@ -73,15 +74,19 @@ def compare(
     exact = []
     for reference in references:
         index = reference.drift_index().real
-        exact += [*((width, width or 1) for width in reference.bump.half_widths), (index, 1 + abs(1 - index))]
+        exact += [*((width, width or 1) for width in true_widths(reference)), (index, 1 + abs(1 - index))]
         exact += [reference.evans(lam, case) for case in CASES for lam in (_REAL, _COMPLEX)]
     # Some C libraries print a NaN with a payload in brackets.
-    printed = np.array([float(word.partition("(")[0]) for word in (output or "").split()]).reshape(-1, 2) @ [1, 1j]
+    printed = np.array([float(word.partition("(")[0]) for word in (output or "").split()]).view(complex).tolist()
     if len(printed) != len(exact):
         tally.add(_NAME, math.inf, "its build or its run" if output is None else "the number of bumps")
         return []
     for value, (expected, size) in zip(printed, exact, strict=True):
         # A pinned bump has no drift index.
-        error = 0 if value != value and expected != expected else abs(complex(value) - expected) / size
+        error = (
+            0
+            if value == expected or (value != value and expected != expected)
+            else abs(complex(value) - expected) / size
+        )
         tally.add(_NAME, float(error), "the given values")
     return []

@@ -68,6 +68,9 @@ def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump:
     rests = [
         [side[field.name] for field in equations.fields] for side in (bump.inside, bump.outside, *bump.between.values())
     ]
+    has_edges = np.array(bump.mus) > 0
+    edges = np.where(has_edges, widths, 0)
+    widest = edges.max()
     state, field = BumpState(widths, np.array(rests, float)), StationaryField(dynamics, float(bump.centre))
     densities = [dynamics.densities(state.rests[equations.side_of(p)], p) for p in range(1 << len(widths))]
 
@@ -76,18 +79,17 @@ def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump:
         cuts = np.concatenate([widths, -widths, corners, [-dynamics.end, 0, dynamics.end]])
         total = 0.0
         for a, b in pairwise(np.unique(cuts.clip(-dynamics.end, dynamics.end))):
-            if density := densities[state.pattern_at(np.array((a + b) / 2))][m]:
+            if density := densities[state.pattern_at(np.nan_to_num((a + b) / 2))][m]:
 
                 def integrand(y: float) -> float:
                     return float(dynamics.kernel(np.array(x - y), m) * field.heterogeneity(np.array(y), m))
 
                 total += (
-                    density
-                    * quad(integrand, a, b, epsabs=1e-15 * widths.max(), epsrel=1e-12, limit=200, full_output=1)[0]
+                    density * quad(integrand, a, b, epsabs=1e-15 * widest, epsrel=1e-12, limit=200, full_output=1)[0]
                 )
         return total
 
-    x = np.append(widths, widths.max() * np.array([0, 0.61, 1.45])).clip(0, dynamics.end)
+    x = np.append(edges, widest * np.array([0, 0.61, 1.45])).clip(0, dynamics.end)
     sums, (inputs, biases) = np.array([[synaptic_sum(at, m) for m in range(field.sums)] for at in x]), field.inputs(x)
     excess = (sums @ field.coupling.T + inputs) @ field.settled.T @ field.readout.T + biases
     parameters = evaluator.in_order(bump.parameters)
@@ -96,11 +98,12 @@ def _activity(tally: Tally, evaluator: Evaluator, dynamics: LocalDynamics, bump:
         np.array(formulas.thresholds(parameters), float),
         np.transpose(evaluator.profiles(x, bump, {})),
     )
-    residuals = [*(profiles - thresholds - excess).ravel(), *np.diagonal(excess)[widths > 0]]
-    far = min(dynamics.end, 1e3 * widths.max()) - widths.max()
+    residuals = [*(profiles - thresholds - excess).ravel(), *np.diagonal(excess)[has_edges]]
+    far = min(dynamics.end, 1e3 * widest) - widest
     steps = np.linspace(0, 1, 20_000 if equations.is_elementary else 2000)
-    y = np.concatenate([widths.max() * steps, widths.max() + far * steps**2])
-    sides = np.where(y[:, None] < widths, -1, 1) * (np.transpose(evaluator.profiles(y, bump, {})) - thresholds)
+    y = np.concatenate([widest * steps, widest + far * steps**2])
+    is_active = (y[:, None] < widths) | (widths > edges)
+    sides = np.where(is_active, -1, 1) * (np.transpose(evaluator.profiles(y, bump, {})) - thresholds)
     size = np.abs(np.append(profiles, excess)).max()
     tally.add(
         "the profile solves the activity's equation", np.abs([*residuals, max(0, sides.max())]).max() / size, place

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from astrosym.analysis.batch import every_bump
-from astrosym.analysis.bumps import BumpReport, analysis_of
+from astrosym.analysis.bumps import BumpReport
 from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.simulation import starting_point
 from astrosym.checking.results import Check
@@ -62,9 +62,9 @@ def _judged(number: int, bump: BumpReport, responses: dict[str, Response]) -> tu
 
 
 @np.errstate(all="ignore")
-def compare(instance: ModelInstance) -> tuple[list[Check], list[str]]:
+def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
-    bumps, batch = analysis_of(instance).bumps, every_bump(instance.evaluator, instance.floats)
+    batch = every_bump(instance.evaluator, instance.floats)
     equations, checks = instance.model.equations_at(instance.values), list[Check]()
     skipped = [
         "simulations at other parameters",

@@ -14,6 +14,7 @@ from astrosym.model.model import Model
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact, shown
 from astrosym.reference.layer import Diverges
+from astrosym.reference.linear_algebra import Number
 from astrosym.reference.solver import spectra
 from astrosym.reference.spectrum import Spectrum
 from astrosym.runtime.arrays import Numbers
@@ -49,7 +50,7 @@ def compare_at(
     tally.add("number of bumps", abs(len(bumps) - len(references)), label)
     for index, (bump, reference) in enumerate(zip(bumps, references, strict=False)):
         assert batch is not None
-        place = f"{label}, Delta = {max(bump.half_widths):.4g}"
+        place = f"{label}, Delta = {reference.guess.half_widths.max():.4g}"
         _stationary(tally, bump, reference, place)
         _profile(tally, evaluator, bump, reference, place)
         points = [lam for lam in _points(reference) if _is_defined(reference, lam)]
@@ -105,16 +106,23 @@ def _points(reference: Spectrum) -> list[complex]:
     return [*negative, *_RATES, *(_FAR_LEFT if far_left else ())]
 
 
+def true_widths(reference: Spectrum) -> list[Number]:
+    """With the domain's half-length for each population that is active everywhere."""
+    everywhere, end = reference.guess.everywhere, reference.synapses.end
+    return [end if everywhere >> k & 1 else width for k, width in enumerate(reference.bump.half_widths)]
+
+
 def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> None:
     solved = reference.bump
     pairs = zip(
         (*bump.half_widths, *bump.mus, bump.centre),
-        (*solved.half_widths, *solved.mus, solved.synapses.centre),
+        (*true_widths(reference), *solved.mus, solved.synapses.centre),
         strict=True,
     )
-    errors, sides = [abs(ours - exact) / (exact or 1) for ours, exact in pairs], reference.dynamics.equations.sides
+    errors = [0 if ours == exact else abs(ours - exact) / (exact or 1) for ours, exact in pairs]
+    sides = reference.dynamics.equations.sides
     for generated, pattern in zip((bump.inside, bump.outside, *bump.between.values()), sides.values(), strict=True):
-        exact = reference.dynamics.named(solved.rests[pattern])
+        exact = reference.dynamics.named(solved.rests[pattern ^ reference.guess.everywhere])
         size = max(map(abs, exact.values()), default=0) or 1
         errors += [abs(generated[name] - value) / size for name, value in exact.items()]
     tally.add("half-width, mu and rests", float(max(errors)), place)
@@ -122,8 +130,9 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
 
 def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, place: str) -> None:
     end = float(reference.synapses.end)
-    x = (max(bump.half_widths) * np.array([0, 0.37, -1, 1.2, -1.9])).clip(-end, end)
+    x = (reference.guess.half_widths.max() * np.array([0, 0.37, -1, 1.2, -1.9])).clip(-end, end)
     exact = np.array([[reference.profile(point, k) for point in x] for k in range(len(bump.half_widths))], float)
+    exact *= 1 - 2 * (reference.guess.everywhere >> np.arange(len(exact))[:, None] & 1)
     generated = evaluator.profiles(x, bump, {})
     tally.add("profile", np.abs(generated - exact).max() / np.abs(exact).max(), place)
 
@@ -163,7 +172,7 @@ def _by_signs(
     for _ in range(4):
         case = "".join(generator.choices("+-", k=2 * len(bump.half_widths)))
         signs = edge_signs(case, len(bump.half_widths))
-        values = signed_evans(entries, batch.formulas.still(state), state.half_widths, signs, lams[:, None])
+        values = signed_evans(entries, batch.formulas.still(state), state.gains, signs, lams[:, None])
         routes.append(("its blocks, which give the roots", case, values[:, 0]))
     for name, case, values in routes:
         for lam, value in zip(lams.tolist(), values, strict=True):

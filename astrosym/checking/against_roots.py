@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from astrosym.analysis.bumps import BumpReport
+from astrosym.analysis.bumps import BumpReport, is_left_open
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState
@@ -22,18 +22,22 @@ def _is_root(reference: Spectrum, root: complex, case: str) -> bool:
     return bool(here < min(beside))
 
 
-def _verdicts_for(found: Census) -> tuple[str, ...]:
+def _agrees(bump: BumpReport, found: Census) -> bool:
+    """Roots can prove a bump with sign cases unstable. What else the small motions say is left to the simulations."""
     if found.resources_grow:
-        return ("undecided", "unstable")
-    if found.eigenvalues is not None:
-        return ("unstable",) if found.eigenvalues else ("stable",)
-    return ("unstable",) if any(found.growth_rates.values()) else ("stable",) if found.is_stable else ("undecided",)
+        return bump.verdict != "stable"
+    if found.eigenvalues or any(found.growth_rates.values()):
+        return bump.verdict == "unstable"
+    if found.eigenvalues is None and not found.is_stable:
+        return any(bump.complex_roots.values()) or bump.verdict == "undecided"
+    swings = bump.oscillation is not None and bump.oscillation[0] > 0
+    return is_left_open(bump) or bump.verdict == ("unstable" if swings else "stable")
 
 
 def _miscounts(bump: BumpReport, found: Census) -> int:
     if bump.eigenvalues is not None:
         return int(found.eigenvalues != sum(1 + (root.imag > 0) for root in bump.eigenvalues if root.real > 0))
-    if np.count_nonzero(bump.half_widths) == 1:
+    if "expansion" in bump.growth_rates:
         return sum(len(rates) != len(bump.growth_rates[case]) for case, rates in found.growth_rates.items())
     # A root at which some edge stands still belongs to several cases.
     ours, theirs = ([rate for rates in each.growth_rates.values() for rate in rates] for each in (bump, found))
@@ -75,7 +79,7 @@ def compare(bumps: Sequence[BumpReport], references: Sequence[Spectrum]) -> tupl
             continue
         real, pairs = sum(map(len, found.growth_rates.values())), sum(found.complex_roots.values()) // 2
         seen = "growing resources" if found.resources_grow else f"{real} growth rates and {pairs} growing pairs"
-        faults = len(wrong) + (bump.verdict not in _verdicts_for(found))
+        faults = len(wrong) + (not _agrees(bump, found))
         if not (found.resources_grow or found.marginal):
             faults += _miscounts(bump, found)
         if found.eigenvalues is not None and not found.resources_grow:

@@ -11,7 +11,7 @@ from astrosym.analysis.batch import Batch, every_bump, widest_bumps
 from astrosym.analysis.bumps import growth_rates
 from astrosym.analysis.factors import factors_of
 from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.stability import Finding, judge
+from astrosym.analysis.stability import Finding, judge, judge_sign_cases
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import Model
@@ -55,7 +55,7 @@ def _points_along(evaluator: Evaluator, base: Mapping[str, float], name: str) ->
     points = []
     found = widest_bumps(evaluator, {**base, name: line} if name else base, len(line) if name else 1)
     for members, factors in ((all_[some], factors) for all_, batch in found for some, factors in factors_of(batch)):
-        batch, stability, indices = factors.batch, judge(factors), factors.batch.drift_index()
+        batch, stability, indices = factors.batch, judge_sign_cases(factors), factors.batch.drift_index()
         for index, (member, rate) in enumerate(zip(members, stability.growth_rates, strict=True)):
             stable = stability.findings[index] == Finding.DECAYS and indices[index] > _CLEAR_INDEX
             only_shifts = {

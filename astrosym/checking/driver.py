@@ -14,6 +14,7 @@ from astrosym.checking import (
     against_mpmath,
     against_roots,
     against_simulation,
+    against_swings,
     against_waves,
     printed_formulas,
 )
@@ -78,6 +79,7 @@ def check_evaluator(
     )
     checks, skipped = [Check("a bump exists at the given values", float(not references), 0, found)], list[str]()
     waves = cache(lambda: against_waves.waves_at(instance))
+    bumps = cache(lambda: analysis_of(instance).bumps)
     variant = derivation and derivation.variant(model.equations_at(values))
 
     def nearby() -> Findings:
@@ -88,12 +90,13 @@ def check_evaluator(
     if derivation and variant:
         stages["the printed formulas"] = lambda: printed_formulas.compare(variant, evaluator, instance.floats)
         stages["the C code"] = lambda: ([], against_c.compare(tally, model, derivation, values, references))
-    stages["the verdicts"] = lambda: against_roots.compare(analysis_of(instance).bumps, references)
+    stages["the verdicts"] = lambda: against_roots.compare(bumps(), references)
     stages["other parameters"] = nearby
     if has_embedding(model.equations):
         stages["the simulations"] = lambda: against_simulation.compare(model, evaluator, values)
     else:
-        stages["the simulations"] = lambda: against_graded_cells.compare(instance)
+        stages["the simulations"] = lambda: against_graded_cells.compare(instance, bumps())
+    stages["the oscillations"] = lambda: against_swings.compare(instance, bumps())
     if not references and waves():
         checks = [Check("a wave exists at the given values", 0, 0, f"there is no bump, and {len(waves())} travel")]
         skipped.append("all that needs a bump at the given values")
@@ -105,6 +108,8 @@ def check_evaluator(
         is_sound = all(each.passed for each in (*checks, *tally.checks(TOLERANCE)))
         more, left_out = stage() if is_sound else ([], [f"{name}: an earlier check failed"])
         checks, skipped = checks + more, skipped + left_out
+    if is_sound and not any(each.name.startswith("simulat") for each in checks):
+        checks.append(Check("a simulation could be compared", 1.0, 0, "none could, so nothing is confirmed"))
     skipped += [*tally.skipped, "the MATLAB and LaTeX targets, which `check` does not run"]
     return CheckReport(model.name, [checks[0], *tally.checks(TOLERANCE), *checks[1:]], skipped)
 

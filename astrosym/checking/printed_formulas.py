@@ -41,7 +41,8 @@ def compare(derivation: Derivation, evaluator: Evaluator, values: Mapping[str, f
     pairs, parameters = _pairs(derivation), evaluator.in_order(values)
     ((formulas, _),) = evaluator.variants(parameters)
     bump, (both_forms,) = outermost_bumps(formulas, parameters), formulas.extras
-    results = both_forms(bump, np.array(0.3 + 0.2j), 0.7 * max(bump.half_widths), edge_signs("right-shift"))
+    inside = 0.7 * max(width * (gain > 0) for width, gain in zip(bump.half_widths, bump.gains, strict=True))
+    results = both_forms(bump, np.array(0.3 + 0.2j), inside, edge_signs("right-shift"))
     printed, coded = np.array(results, complex).reshape(-1, 2).T
     names = np.array([step.symbol.name.removesuffix("_as_coded") for step in pairs[1::2]])
     defined = np.isfinite(printed)

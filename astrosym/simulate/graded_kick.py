@@ -35,9 +35,9 @@ def _faces(dynamics: LocalDynamics, start: BumpState, scales: Scales, kick: floa
     widths, lengths = start.half_widths[start.active], dynamics.lengths
     end = min(dynamics.end, widths.max() + max(30 * lengths.max(), scales.pool_reach))
     # Without fields of its own, the tissue has no memory that fine cells would have to keep.
-    fine = _geometric(kick / 2, 3 * GROWN * kick, _RATIO if dynamics.count else 2)
+    fine = _geometric(kick / 20, 3 * GROWN * kick, _RATIO if dynamics.count else 2)
     offsets = np.concatenate(
-        [[0], _geometric(kick / 300, kick / 2, 1.3), fine, _geometric(3 * GROWN * kick, end, _COARSE_RATIO)]
+        [[0], _geometric(kick / 300, kick / 20, 1.3), fine, _geometric(3 * GROWN * kick, end, _COARSE_RATIO)]
     )
     even = np.linspace(0, min(end, widths.max() + 3 * lengths.max()), int(np.clip(20 * end / lengths.min(), 50, 300)))
     half = np.concatenate([even, [end], *(width + sign * offsets for width in widths for sign in (-1, 1))])
@@ -107,7 +107,21 @@ def graded_kick(
     sizes = np.array(track) / run.kick
     amplification, late_speed = float(np.abs(sizes[-1]).max()), _late_speed(sizes)
     rate, oscillates = _growth(sizes[:, np.abs(sizes[-1]).argmax()]) if amplification >= GROWN else (None, False)
-    return Response(rate and rate / run.dt, amplification, late_speed, oscillates)
+    swing = _swing(sizes[:, np.ptp(sizes, axis=0).argmax()])
+    return Response(rate and rate / run.dt, amplification, late_speed, oscillates, swing and swing / run.dt)
+
+
+def _swing(series: Floats) -> complex | None:
+    """For each step, from the last strokes between two turns. A stroke must be long beside the cells that it crosses."""
+    turns = np.flatnonzero(np.diff(np.diff(series) > 0)) + 1
+    strokes = np.abs(np.diff(series[turns]))
+    is_resolved = np.logical_and.accumulate(strokes[1:] > 0.4 * np.maximum(0.3, np.abs(series[turns[2:]])))
+    last = int(is_resolved.sum())
+    first = last - 2 * max(1, last // 4)
+    if first < 1:
+        return None
+    duration = turns[last + 1] - turns[first + 1]
+    return complex(np.log(strokes[last] / strokes[first]), np.pi * (last - first)) / duration
 
 
 def _late_speed(track: Floats) -> float:

@@ -15,6 +15,8 @@ class Response:
     # The top speed in the last quarter of the run, over the top speed of all of it.
     late_speed: float
     oscillates: bool = False
+    # The growth rate + i × the frequency of its last swings, if it had several that the cells resolve.
+    swing: complex | None = None
 
     @property
     def has_grown(self) -> bool:
