@@ -68,6 +68,8 @@ class BumpReport:
     # Where the edges' small motions were solved, and swing: the fastest one's rate and frequency, and the rate's error.
     oscillation: tuple[float, float] | None = None
     oscillation_error: float | None = None
+    # Whether it is a gap in tissue that fires.
+    dip: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,8 @@ class Analysis:
 
     @property
     def widest(self) -> BumpReport | None:
-        centres, heights = [bump.centre for bump in self.bumps], [bump.height or 1.0 for bump in self.bumps]
-        return self.bumps[main_of(centres, heights)] if self.bumps else None
+        heights = [0.0 if bump.dip else 1.0 if bump.height is None else bump.height for bump in self.bumps]
+        return self.bumps[main_of([bump.centre for bump in self.bumps], heights)] if self.bumps else None
 
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:

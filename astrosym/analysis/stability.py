@@ -20,6 +20,11 @@ _TOUCHING = 1e-14
 # A second scan for real roots is this much denser than the first.
 _DENSER = 4
 
+CONTINUUM = (
+    "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
+    "and a disturbance of that total never decays. Those that keep the total do"
+)
+
 
 class Finding(IntEnum):
     """Checkpoints store these numbers, so they never change."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.ndimage import minimum_filter1d
 
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.flat import coupled_jacobian, growth_of, slope_table
@@ -10,6 +11,8 @@ from astrosym.runtime.smooth.medium import Medium, State, in_rows, kernel_transf
 from astrosym.runtime.smooth.shape import scales_of, vertex
 
 _WAVE_NUMBERS = 4096
+# Short waves: the wavenumbers in each decade, and the most places at which they are tried.
+_PER_DECADE, _PLACES = 24, 192
 
 
 def _top(samples: Floats) -> float:
@@ -44,6 +47,36 @@ def _along_a_lap(blocks: Floats, time_in_cell: float) -> float:
     return float(growths.mean() + logarithm / (time_in_cell * len(blocks)))
 
 
+def _short_waves(medium: Medium, state: State, blocks: Floats) -> float:
+    """The greatest growth of J - k² D, for waves too short to feel a kernel or the change of the tissue along x.
+
+    Pools that diffuse at different rates may have a Turing instability there, which no grid shows.
+    """
+    grid, diffusions = state.grid, np.zeros((len(blocks), len(state.values)))
+    for field, each in medium.diffusions(grid).items():
+        diffusions[:, field] = np.broadcast_to(each, grid.faces.shape)[: grid.cells]
+    if not (diffusions > 0).any():
+        return -np.inf
+    least, most = 4 / medium.extent.shortest, np.sqrt(30 * np.abs(blocks).max() / diffusions[diffusions > 0].min())
+    if not least < most < np.inf:
+        return -np.inf
+    numbers, stride = (
+        np.geomspace(least, most, 3 + int(_PER_DECADE * np.log10(most / least))),
+        1 + len(blocks) // _PLACES,
+    )
+    # A wave on the line leaves each place behind, so only its rests count.
+    places = slice(None, None, stride) if grid.is_half or medium.is_ring else [0, -1] if grid.kind == FRONT else [-1]
+    matrices = blocks[places] - np.multiply.outer(numbers**2, diffusions[places, :, None] * np.eye(len(state.values)))
+    if not grid.is_half and medium.is_ring:
+        return _top(np.array([_along_a_lap(each, stride * grid.spacing / state.speed) for each in matrices]))
+    growths = growth_of(matrices)
+    if grid.is_half:
+        # A wave needs room for two of its lengths.
+        rooms = np.minimum(np.ceil(4 * np.pi / (numbers * stride * grid.spacing)), growths.shape[1]).astype(int)
+        growths = np.array([minimum_filter1d(row, room) for row, room in zip(growths, rooms, strict=True)])
+    return _top(growths.max(axis=1))
+
+
 def band_edge(medium: Medium, state: State, sums: Floats, fineness: int = 1) -> float:
     """The shortest disturbances feel no sum, and die where they diffuse. On the line, the rests carry all lengths."""
     grid, x = state.grid, medium.place(state.grid.positions)
@@ -62,4 +95,6 @@ def band_edge(medium: Medium, state: State, sums: Floats, fineness: int = 1) -> 
     far = np.ptp(state.values[:, -grid.cells // 4 :], axis=1) / scales_of(medium, state)
     if not medium.is_ring and (medium.is_uniform or far.max() < 1e-3):
         edges += [_at_rest(medium, table[end], x[end], fineness) for end in ([0, -1] if grid.kind == FRONT else [-1])]
-    return float(max(edges))
+    # Short waves that decay are eigenvalues like any other, and the grid lists those that it resolves.
+    short = _short_waves(medium, state, table[:, : len(state.values), : len(state.values)])
+    return float(max(*edges, short if short > 0 else -np.inf))

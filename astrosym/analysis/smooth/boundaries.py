@@ -11,15 +11,18 @@ from astrosym.analysis.boundaries import BoundaryLine, Crossing
 from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.maps import judged
-from astrosym.analysis.smooth.spectrum import spectrum_of
+from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
+from astrosym.analysis.verdict_line import ANOTHER
 from astrosym.runtime.smooth.bump_search import drift_index
 from astrosym.runtime.smooth.evaluator import is_wider, main_found
 from astrosym.runtime.smooth.many_points import Found, carried_to, spread
 from astrosym.runtime.smooth.medium import Medium
 from astrosym.runtime.smooth.paths import Lost
 from astrosym.runtime.smooth.refinement import refined
+from astrosym.runtime.smooth.shape import distance
 
 _SCAN, _HALVINGS, _BESIDE = 33, 10, 1e-4
+NOT_FOUND = "not found"
 
 
 class _Scan:
@@ -67,6 +70,26 @@ class _Scan:
             dips &= (tests[1:-1] * tests[2:] > 0) & (tests[1:-1] * tests[:-2] > 0)
             for k in np.flatnonzero(cells | np.append(dips, False) | np.append(False, dips)):
                 self.enter(middle := (values[k] + values[k + 1]) / 2, self.carried(middle))
+
+    def named(self, first: float, last: float) -> tuple[str, str]:
+        """The words for both sides of a change. A bump that gives way to another, or is lost, keeps its stability."""
+        words, (one, other) = [self.seen[first][0], self.seen[last][0]], (self.bumps[first], self.bumps[last])
+        if one and other:
+            reached = carried_to(other[0], one) if one[0].formulas is other[0].formulas else other
+            if not reached or distance(*reached, other[1]) > 0.02:
+                words[is_wider(one, other)] = ANOTHER
+        elif "no bump" in words and (one or other) and not self._ends_at(first if one else last):
+            words[words.index("no bump")] = NOT_FOUND
+        return words[0], words[1]
+
+    def _ends_at(self, value: float) -> bool:
+        """A bump that folds, fades or spreads without end has an even mode that becomes neutral."""
+        found = self.bumps[value]
+        if not found:
+            return False
+        spectrum = on_grid(*found, 3, 1e-6)
+        even = next(iter(spectrum.modes.values())).values
+        return bool(min(np.abs(even).min(initial=np.inf), abs(spectrum.band)) < 0.2 * spectrum.slowest)
 
     def _precise(self, value: float) -> tuple[float, float]:
         """The test and its error. Raises Lost."""
@@ -120,5 +143,6 @@ def smooth_line(
         if before * after < 0 and (crossing := scan.zero(first, last)):
             line.crossings.append(crossing)
         elif below != above:
-            line.other_changes.append(Crossing((first + last) / 2, (first, last), below, above, (last - first) / 2))
+            sides = scan.named(first, last)
+            line.other_changes.append(Crossing((first + last) / 2, (first, last), *sides, (last - first) / 2))
     return line

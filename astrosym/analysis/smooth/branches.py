@@ -23,7 +23,7 @@ from astrosym.runtime.smooth.grid import FRONT, PULSE
 from astrosym.runtime.smooth.medium import Medium, State
 from astrosym.runtime.smooth.newton import Step
 from astrosym.runtime.smooth.paths import Path, Station, step_between
-from astrosym.runtime.smooth.shape import is_single, rough_half_width, shape_of
+from astrosym.runtime.smooth.shape import is_single, reported_shape, rough_half_width
 from astrosym.runtime.smooth.wave_search import creeping, waves_beside
 
 _SEEDS, _STEPS, _FINER = np.linspace(0, SPAN, 9), 400, 3
@@ -70,7 +70,7 @@ class _Family(Solutions):
         return finer
 
     def _point(self, value: float, state: State, verdict: str, error: float) -> BranchPoint:
-        shape = shape_of(state)
+        shape = reported_shape(state)
         width = None if state.grid.kind == FRONT else shape.half_width
         return BranchPoint(
             value, state.speed, width, [width or 0.0], shape.peak, verdict, error <= 100 * MAP_ACCURACY, error=error
@@ -169,10 +169,10 @@ class _SmoothDrawing(Drawing):
 
 
 def _obstacle(medium: Medium, here: Station, there: Station) -> str:
-    state, (before, height) = there.state, (np.ptp(each.state.values[0]) for each in (here, there))
+    state, (before, height) = there.state, (np.ptp(each.state.profile) for each in (here, there))
     if height < min(before, 0.01 * medium.unit) and medium.is_uniform:
         return "it fades into a flat state"
-    if not is_single(state):
+    if not is_single(medium, state):
         return "it no longer has a single peak"
     if (
         kind_of(state) == "pulse"

@@ -17,7 +17,8 @@ from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.grid import EVEN, ODD
 from astrosym.runtime.smooth.medium import State
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
-from astrosym.runtime.smooth.shape import shape_of
+from astrosym.runtime.smooth.shape import reported_shape
+from astrosym.runtime.smooth.trial_runs import settles_on
 
 LISTED = 8
 INCOMPLETE = "The list may be incomplete: {} are found by continuation, and only those with one peak above half height."
@@ -43,6 +44,8 @@ def widest_solution(instance: SmoothInstance) -> Solution:
 
 @np.errstate(all="ignore")
 def why_none(survey: Survey) -> str:
+    if survey.collection.unnamed:
+        return f"no bump was found, but {settles_on(survey.collection.unnamed)}"
     if survey.collection.has_lost:
         return "no bump was found that survives a finer grid or a longer line"
     if survey.collection.has_patterns:
@@ -58,6 +61,7 @@ def caveats_of(collection: Collection, things: str, has_corners: bool) -> list[s
     notes = {
         INCOMPLETE.format(things): True,
         "A candidate did not survive a finer grid or a longer line, and is left out.": collection.has_lost,
+        f"Besides, {settles_on(collection.unnamed)}.": bool(collection.unnamed and collection.found),
         "The firing rate has corners, so the numbers converge slowly: see their errors.": has_corners,
     }
     return [note for note, applies in notes.items() if applies]
@@ -79,11 +83,11 @@ def _level(bump: Solution, name: str, is_inside: bool, state: State) -> float:
 
 
 def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
-    shape, listed, names = shape_of(bump.state), spectrum.listed(LISTED), bump.medium.formulas.fields[1:]
+    shape, listed, names = reported_shape(bump.state), spectrum.listed(LISTED), bump.medium.formulas.fields[1:]
     measures: dict[str, Callable[[State], float]] = {
-        "half_width": lambda state: shape_of(state).half_width,
-        "peak": lambda state: shape_of(state).peak,
-        "height": lambda state: shape_of(state).height,
+        "half_width": lambda state: reported_shape(state).half_width,
+        "peak": lambda state: reported_shape(state).peak,
+        "height": lambda state: reported_shape(state).height,
         **{f"{name}_{side}": partial(_level, bump, name, side == "in") for name in names for side in ("in", "out")},
     }
     rates = {
@@ -111,6 +115,7 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
         errors={name: bump.error_of(measure) for name, measure in measures.items()}
         | {"drift_index": drift_index_error(bump), "continuous": spectrum.band_error},
         eigenvalue_errors=[error for _, error in listed],
+        dip=bump.state.marker.is_dip,
     )
 
 

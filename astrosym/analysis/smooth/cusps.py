@@ -42,7 +42,7 @@ def cusp_errors(solution: Solution) -> tuple[float, float]:
     if not medium.formulas.has_corners or not (share := _lost_share(solution)):
         return 0.0, 0.0
     jacobian = jacobian_at(medium, state)
-    error = share * float(jacobian.rates[medium.formulas.driven])
+    error = share * float(jacobian.rates[state.marker.driven])
     return error, error / float(own_rates(jacobian).min())
 
 

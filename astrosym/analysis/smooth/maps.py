@@ -17,7 +17,7 @@ from astrosym.runtime.smooth.grid import PULSE
 from astrosym.runtime.smooth.many_points import Found, spread
 from astrosym.runtime.smooth.medium import Medium
 from astrosym.runtime.smooth.refinement import Solution, refined
-from astrosym.runtime.smooth.shape import shape_of
+from astrosym.runtime.smooth.shape import reported_shape
 from astrosym.runtime.smooth.wave_search import wake_of, wave_from, waves_beside
 
 MAP_ACCURACY = 1e-5
@@ -47,7 +47,7 @@ def smooth_map(media: Sequence[Medium | None]) -> tuple[dict[str, NDArray], list
     bumps = spread(media, main_found, is_wider)
     for k, found in enumerate(bumps):
         if found and (each := judged(found)):
-            (value, error), shape = each.spectrum.leading, shape_of(each.solution.state)
+            (value, error), shape = each.spectrum.leading, reported_shape(each.solution.state)
             row = (
                 shape.half_width,
                 signed_drift_index(*each),

@@ -8,11 +8,11 @@ import numpy as np
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
-from astrosym.analysis.stability import VERDICTS, Finding
+from astrosym.analysis.stability import CONTINUUM, VERDICTS, Finding
 from astrosym.runtime.arrays import Complexes
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
 from astrosym.runtime.smooth.linearisation import Linearisation
-from astrosym.runtime.smooth.medium import Medium, State
+from astrosym.runtime.smooth.medium import Medium, State, in_rows
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
 
@@ -112,6 +112,18 @@ class Spectrum:
         return f"{motion} at rate {value.real:.4g}"
 
 
+def _tied_to_the_activity(medium: Medium, state: State) -> str:
+    """A total that fixes one field from the activity at each point, in words. Such a relation is linear."""
+    formulas, marker = medium.formulas, state.marker
+    fixed = in_rows(
+        formulas.eliminated(medium.parameters, np.eye(formulas.count, formulas.count + 1)), formulas.count + 1
+    )
+    for name, row in zip(formulas.fields[formulas.count :], fixed, strict=True):
+        if row[marker.field] != row[-1]:
+            return f"a total of {formulas.fields[marker.field]} and {name}"
+    return ""
+
+
 def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_quick: bool = False) -> Spectrum:
     """Each grid is searched by itself. With `is_quick` only one is, and the others follow its modes."""
     medium, first = solution.medium, on_grid(solution.medium, solution.rougher[-1], wanted, accuracy)
@@ -148,6 +160,8 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
         finding = Finding.GROWING_BAND
     elif max(*risks, fine.band + _CLEAR * band_error) < -_CLEAR * unseen:
         finding = Finding.DECAYS
+        if tied := _tied_to_the_activity(medium, solution.state):
+            finding, doubt = Finding.CONTINUUM, CONTINUUM.format(tied)
     else:
         doubt = "its spectrum comes too near the imaginary axis to place, or does not stand still under refinement"
     # Beyond the last that was sought in one parity, the other's list would leave gaps.

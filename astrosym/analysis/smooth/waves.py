@@ -14,10 +14,12 @@ from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.bump_search import surveyed
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
+from astrosym.runtime.smooth.flat import are_stable, flat_rates, rests_of
 from astrosym.runtime.smooth.grid import FRONT, PULSE
-from astrosym.runtime.smooth.medium import State
+from astrosym.runtime.smooth.medium import Medium, State
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
-from astrosym.runtime.smooth.shape import shape_of
+from astrosym.runtime.smooth.shape import reported_shape, shape_of
+from astrosym.runtime.smooth.trial_runs import settles_on
 from astrosym.runtime.smooth.wave_search import listed, wake_of, waves_beside
 
 _PLACES = 401
@@ -59,7 +61,8 @@ def as_state(solution: Solution) -> SmoothState:
         return values
 
     half_width = None if grid.kind == FRONT else shape.half_width
-    return SmoothState(state.speed, medium.centre, half_width, (low - origin, grid.end - origin), profile)
+    window = (low - origin, grid.end - origin)
+    return SmoothState(state.speed, medium.centre, half_width, window, profile, state.marker.field, state.marker.sign)
 
 
 def sampled(solution: Solution) -> WaveProfile:
@@ -81,9 +84,16 @@ def sampled(solution: Solution) -> WaveProfile:
 
 
 def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
-    shape, is_front, (leading, leading_error) = shape_of(wave.state), wave.state.grid.kind == FRONT, spectrum.leading
-    measures: dict[str, Callable[[State], float]] = {"speed": lambda s: s.speed, "peak": lambda s: shape_of(s).peak}
-    measures |= {} if is_front else {"half_width": lambda state: shape_of(state).half_width}
+    shape, is_front, (leading, leading_error) = (
+        reported_shape(wave.state),
+        wave.state.grid.kind == FRONT,
+        spectrum.leading,
+    )
+    measures: dict[str, Callable[[State], float]] = {
+        "speed": lambda s: s.speed,
+        "peak": lambda s: reported_shape(s).peak,
+    }
+    measures |= {} if is_front else {"half_width": lambda state: reported_shape(state).half_width}
     eigenvalues = spectrum.eigenvalues[:LISTED]
     return WaveReport(
         kind=kind_of(wave.state),
@@ -102,9 +112,24 @@ def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
     )
 
 
+def _why_none(medium: Medium, collection: Collection) -> str:
+    if collection.unnamed:
+        return f"no travelling wave was found, but {settles_on(collection.unnamed)}"
+    rests = rests_of(medium)
+    if not rests.size:
+        return "no travelling wave was found. The search starts from a flat state, and the tissue has no exact rest"
+    if not medium.is_ring and flat_rates(medium, rests).densities[list(medium.formulas.integrals)].any(axis=0).all():
+        return "no travelling wave was found. The tissue has no exact rest: it fires a little along the whole line, and an integral sums that"
+    if not (medium.is_ring or are_stable(medium, rests).any()):
+        return "no travelling wave was found. None was sought, as the tissue has no stable rest to run into"
+    return "no travelling wave was found"
+
+
 @np.errstate(all="ignore")
 def smooth_waves(instance: SmoothInstance) -> Waves:
     collection, waves = waves_at(instance)
     reports = [wave_report(wave, spectrum_of(wave, 3, 1e-8)) for wave in waves]
     caveats = caveats_of(collection, "waves", instance.medium.formulas.has_corners)
-    return Waves(instance.name, instance.floats, reports, {}, "" if waves else "no travelling wave was found", caveats)
+    return Waves(
+        instance.name, instance.floats, reports, {}, "" if waves else _why_none(instance.medium, collection), caveats
+    )

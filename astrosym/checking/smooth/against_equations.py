@@ -11,7 +11,8 @@ from astrosym.model.precision import mp
 from astrosym.model.smooth.equations import PULL
 from astrosym.model.smooth.functions import as_function, with_cases
 from astrosym.model.symbols import POSITION
-from astrosym.runtime.smooth.flat import rests_of, slope_table, with_unit
+from astrosym.runtime.smooth.flat import rests_of, slope_table
+from astrosym.runtime.smooth.markers import leads_of
 from astrosym.runtime.smooth.medium import Medium
 from astrosym.runtime.smooth.refinement import Solution
 from astrosym.runtime.smooth.shape import scales_of
@@ -31,10 +32,9 @@ def generated(derivation: SmoothDerivation, medium: Medium) -> list[Check]:
     """At random states about the firing rate's bend. mpmath differentiates the typed formulas at 40 digits."""
     equations, generator = derivation.held.equations, np.random.default_rng(0)
     count, variables = len(equations.fields), equations.variables
-    rest = np.column_stack([rests_of(medium), np.full(count, 0.5)])[:, 0]
     points = generator.uniform(0.1, 1, (len(variables), _POINTS))
-    for k in {0, equations.driven}:
-        points[k] = rest[k] + with_unit(medium, rest).unit * generator.uniform(-1, 4, _POINTS)
+    for own, marker, (rest, *_) in leads_of(medium, rests_of(medium))[::-1]:
+        points[marker.field] = rest[marker.field] + marker.sign * own.unit * generator.uniform(-1, 4, _POINTS)
     x = min(medium.half_length, 2 * medium.extent.longest) * generator.uniform(-1, 1, _POINTS)
     found = medium.evaluated(x, points[:count], lambda m, _: points[count + m])
     arguments = [*variables, POSITION, *equations.parameters, PULL]

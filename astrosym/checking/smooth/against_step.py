@@ -27,7 +27,7 @@ from astrosym.runtime.smooth.fitting import SEARCH_CELLS, fitted
 from astrosym.runtime.smooth.many_points import Found, carried_to
 from astrosym.runtime.smooth.newton import settled
 from astrosym.runtime.smooth.refinement import Solution
-from astrosym.runtime.smooth.shape import shape_of, speed_scale
+from astrosym.runtime.smooth.shape import reported_shape, speed_scale
 
 TOLERANCE = 1e-3
 _DOUBLINGS, _MOST_CELLS = 9, 32768
@@ -126,12 +126,12 @@ class StepLimit:
         if not exact:
             raise InputError(f"with a step there is no such {kind}")
         what, scale = (
-            ("peak", shape_of(state).height)
+            ("peak", reported_shape(state).height)
             if kind == "bump"
             else ("speed", speed_scale(solution.medium, state, np.ones(1)))
         )
         limit, factor = self._limit(
-            solution, lambda found: shape_of(found[1]).peak if kind == "bump" else found[1].speed, scale
+            solution, lambda found: reported_shape(found[1]).peak if kind == "bump" else found[1].speed, scale
         )
         nearest = min(exact, key=lambda value: abs(value - limit))
         detail = f"extrapolated from up to {factor} times the gain {limit:.6g}, with the step {nearest:.6g}"

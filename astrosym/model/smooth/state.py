@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from astrosym.model.arrays import Floats
 
 
@@ -16,3 +18,10 @@ class SmoothState:
     window: tuple[float, float]
     # A row for each field, at positions counted from the centre.
     profile: Callable[[Floats], Floats]
+    # The field in which it stands out, and 1 or -1 as it stands above or below its background.
+    field: int = 0
+    sign: int = 1
+
+    def at(self, x: float) -> float:
+        """That field, with that sign."""
+        return float(self.sign * self.profile(np.array([x]))[self.field, 0])

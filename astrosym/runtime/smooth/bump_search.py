@@ -1,4 +1,7 @@
-"""The search for bumps. It needs no guess: it pushes each flat state, and keeps what stands where the push is 0."""
+"""The search for bumps. It needs no guess: it pushes each flat state, and keeps what stands where the push is 0.
+
+It also lets raised starts relax, and run in time.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,16 +13,18 @@ from ..arrays import Floats
 from ..widest import main_of
 from .collection import Collection
 from .fitting import first_grid
-from .flat import are_stable, rests_of, with_unit
+from .flat import rests_of
 from .grid import EVEN, ODD
 from .linearisation import Linearisation, Solver
+from .markers import Lead, leads_of
 from .medium import Medium, State
 from .newton import System, relaxed, settled
 from .paths import Path, Station
+from .raised_starts import polish, raised_starts
 from .refinement import ACCURACY, Solution
-from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, sidelobe
+from .shape import is_flat, is_single, rough_half_width, reported_shape, scales_of, sidelobe
 
-_STEPS, _MOST_RESTS, _MOST_BUMPS = 120, 4, 12
+_STEPS, _MOST_BUMPS = 120, 12
 # In the longest length: the greatest half-width on the line, and that beyond which the edges no longer feel each other.
 WIDEST, _FREE = 12, 4
 # The least diffusion of a conserved total in a search, in the driven field's rate times the half-length squared.
@@ -32,35 +37,33 @@ class Survey(NamedTuple):
     medium: Medium
     rests: Floats
     collection: Collection
+    leads: list[Lead]
 
 
 def surveyed(medium: Medium) -> Survey:
-    rests = rests_of(medium)
-    stable = are_stable(medium, rests)
-    # On the line, a push on a rest that is unstable only sets off ripples without end.
-    count = _MOST_RESTS if medium.is_ring else int(np.clip(stable.sum(), 1, _MOST_RESTS))
-    preferred = rests[:, np.argsort(~stable, kind="stable")][:, :count]
-    starts = list(preferred.T) or [np.full(medium.formulas.count, 0.5)]
-    medium, collection = with_unit(medium, starts[0]), Collection()
+    rests, collection = rests_of(medium), Collection()
+    leads = leads_of(medium, rests)
     for centre in medium.centres:
-        if not _search_stirred(centred := replace(medium, centre=centre), starts, collection):
-            _search(centred, starts, collection)
-    return Survey(medium, rests, collection)
+        for lead in leads:
+            if not _search_stirred(centred := lead._replace(medium=replace(lead.medium, centre=centre)), collection):
+                _search(centred, collection)
+    return Survey(leads[0].medium, rests, collection, leads)
 
 
-def _search_stirred(medium: Medium, rests: Sequence[Floats], collection: Collection) -> bool:
+def _search_stirred(lead: Lead, collection: Collection) -> bool:
     """A total that diffuses slowly takes too long to settle. So search with more diffusion, and then take that away.
 
     False unless that was needed, and every bump could be carried back.
     """
+    medium, marker, (rest, *_) = lead
     grid, stirred = first_grid(medium, EVEN), Collection()
     if not medium.formulas.totals or not (diffusions := medium.diffusions(grid).values()):
         return False
-    system = System(medium, State(grid, rests[0][:, None] + 0 * grid.positions), np.ones(len(rests[0])))
-    wanted = _STIRRED * system.jacobian.rates[medium.formulas.driven] * medium.half_length**2
+    system = System(medium, State(grid, rest[:, None] + 0 * grid.positions), np.ones(len(rest)))
+    wanted = _STIRRED * system.jacobian.rates[marker.driven] * medium.half_length**2
     if (factor := wanted / min(np.max(each) for each in diffusions)) <= 1:
         return False
-    _search(replace(medium, stirring=factor), rests, stirred)
+    _search(lead._replace(medium=replace(medium, stirring=factor)), stirred)
     states: list[State | None] = [state for _, state, _ in stirred.found]
     for stirring in np.geomspace(factor, 1, 2 + int(np.log(factor)))[1:]:
         states = [state and settled(replace(medium, stirring=stirring), state) for state in states]
@@ -68,30 +71,37 @@ def _search_stirred(medium: Medium, rests: Sequence[Floats], collection: Collect
     return bool(places) and None not in places
 
 
-def raised(medium: Medium, background: State, profile: Floats) -> State:
-    values = background.values.copy()
-    values[list({0, medium.formulas.driven})] += profile
+def raised(background: State, profile: Floats) -> State:
+    """The marker's field, and the one that drives it."""
+    values, marker = background.values.copy(), background.marker
+    for field, share in {marker.driven: marker.ratio, marker.field: 1.0}.items():
+        values[field] += marker.sign * share * profile
     return background._replace(values=values)
 
 
-def _search(medium: Medium, rests: Sequence[Floats], collection: Collection) -> None:
+def _search(lead: Lead, collection: Collection) -> None:
+    medium, marker, rests = lead
     grid, first = first_grid(medium, EVEN), len(collection.found)
-    flats = [State(grid, rest[:, None] + 0 * grid.positions) for rest in rests]
+    flats = [State(grid, rest[:, None] + 0 * grid.positions, marker=marker) for rest in rests]
     width = medium.half_length / 2 if medium.is_ring else 2 * medium.extent.longest
+
+    def relaxed_from(start: State) -> State | None:
+        return relaxed(medium, start, lambda state: _has_spread(medium, state), _STEPS)
+
     for flat in flats:
         background = settled(medium, flat) or relaxed(medium, flat)
         collection.add(medium, background)
         path = _pushing(replace(medium, push_width=width), 0.3)
         if background and (start := path.started(background, 0.0)):
-            _follow(path, start if start.tangent.values[0, 0] > 0 else start.reversed(), collection)
+            rises = marker.sign * start.tangent.values[marker.field, 0] > 0
+            _follow(path, start if rises else start.reversed(), collection)
     for height, share in ((4, 1), (4, 0.25), (40, 0.6), (-4, 0.6))[: 3 + medium.is_ring]:
-        bell = np.exp(-((grid.positions / (share * width)) ** 4))
-        start_ = (
-            raised(medium, flats[0], abs(height) * medium.unit * bell)
-            if height > 0
-            else raised(medium, flats[-1], height * medium.unit * bell[::-1])
-        )
-        collection.add(medium, relaxed(medium, start_, lambda state: _has_spread(medium, state), _STEPS))
+        bell = height * medium.unit * np.exp(-((grid.positions / (share * width)) ** 4))
+        collection.add(medium, relaxed_from(raised(flats[0], bell) if height > 0 else raised(flats[-1], bell[::-1])))
+    for state in raised_starts(lead, EVEN):
+        # What spreads along the line is a pair of waves.
+        if medium.is_ring or not _reaches_the_end(state):
+            polish(medium, state, lambda rough: settled(medium, rough) or relaxed_from(rough), collection)
     # An even push acts as the threshold does, and leads round a fold to a bump's partner.
     path, seen = _pushing(medium, 1e-3), set[int | None]()
     while waiting := [k for k in range(first, min(len(collection.found), first + _MOST_BUMPS)) if k not in seen]:
@@ -101,13 +111,20 @@ def _search(medium: Medium, rests: Sequence[Floats], collection: Collection) -> 
             seen |= set() if waiting[0] in met else _follow(path, start.reversed(), collection, waiting[0])
 
 
+def _reaches_the_end(state: State) -> bool:
+    return bool(
+        state.profile[-1] >= state.profile[0]
+        and np.ptp(state.profile[: state.grid.cells // 4]) < 0.05 * np.ptp(state.profile)
+    )
+
+
 def _has_spread(medium: Medium, state: State) -> bool:
     return not medium.is_ring and rough_half_width(state) > _FREE * medium.extent.longest + medium.extent.near
 
 
 def _input_scale(system: System) -> float:
-    driven = system.medium.formulas.driven
-    return float(system.scales[driven, 0] * system.jacobian.rates[driven])
+    field = system.state.marker.field
+    return float(system.scales[field, 0] * system.jacobian.rates[field])
 
 
 def _pushing(medium: Medium, least: float) -> Path:
@@ -117,22 +134,20 @@ def _pushing(medium: Medium, least: float) -> Path:
 def _follow(path: Path, start: Station, collection: Collection, origin: int | None = None) -> set[int | None]:
     """The bumps that it meets."""
     medium, met = path.medium_at(0.0), set[int | None]()
-    first = tallest = max(np.ptp(start.state.values[0]), medium.unit)
+    first = tallest = max(np.ptp(start.state.profile), medium.unit)
     for count, (here, there) in enumerate(path.steps(start, 2 * _STEPS)):
         for state in path.crossings(here, there, 0.0):
             met.add(collection.add(medium, state))
-            tallest = max(tallest, np.ptp(state.values[0]))
-        height, width = np.ptp(there.state.values[0]), rough_half_width(there.state) / medium.extent.longest
+            tallest = max(tallest, np.ptp(state.profile))
+        height, width = np.ptp(there.state.profile), rough_half_width(there.state) / medium.extent.longest
         # In the units of the step: how far the push is from 0, and how fast it comes back.
         gap = abs(there.coordinate) * np.sqrt(there.weights.coordinate)
         approach = -np.sign(there.coordinate) * there.tangent.coordinate * np.sqrt(there.weights.coordinate)
-        fades = height < np.ptp(here.state.values[0]) and height < 0.02 * min(
-            first, np.ptp(start.state.values[0]) or first
-        )
+        fades = height < np.ptp(here.state.profile) and height < 0.02 * min(first, np.ptp(start.state.profile) or first)
         is_far = count >= _STEPS or gap > 4 or (gap > 0.5 and height > 30 * tallest)
         runs_off = (approach <= 0 and is_far) or height > 1e5 * tallest
         spreads = not medium.is_ring and (width > WIDEST or (width > _FREE and abs(approach) < 0.01 * min(gap, 1)))
-        breaks_up = not is_single(there.state) and height > 0.5 * first and is_single(here.state)
+        breaks_up = height > 0.5 * first and not is_single(medium, there.state) and is_single(medium, here.state)
         # On the line, a push that takes the rest near its own instability only grows ripples.
         ripples = (
             not medium.is_ring and origin is not None and sidelobe(there.state) > 1.3 * sidelobe(start.state) + 0.04
@@ -144,7 +159,7 @@ def _follow(path: Path, start: Station, collection: Collection, origin: int | No
 
 def in_order(bumps: Sequence[Solution]) -> list[Solution]:
     """Those at 0 first; then narrowest first, and lowest first among those that are equally wide."""
-    shapes = [shape_of(each.state) for each in bumps]
+    shapes = [reported_shape(each.state) for each in bumps]
     widths = [shape.half_width for shape in shapes]
     for k in np.argsort(widths):
         ties = (
@@ -159,7 +174,7 @@ def in_order(bumps: Sequence[Solution]) -> list[Solution]:
 
 def main_bump(bumps: Sequence[Solution]) -> Solution | None:
     ordered = in_order(bumps)
-    heights = [float(np.ptp(each.state.values[0])) for each in ordered]
+    heights = [0.0 if each.state.marker.is_dip else float(np.ptp(each.state.values[0])) for each in ordered]
     return ordered[main_of([each.medium.centre for each in ordered], heights)] if bumps else None
 
 
@@ -176,7 +191,7 @@ def drift_index(medium: Medium, state: State) -> float:
         return np.nan
     scales = scales_of(medium, state)
     shift = state.grid.slope_of(state.values) / scales[:, None]
-    own = shift * (np.arange(len(shift)) == medium.formulas.driven)[:, None]
+    own = shift * (np.arange(len(shift)) == state.marker.driven)[:, None]
     jacobian = Linearisation(medium, state, medium.residual(state).sums, scales, ODD)
     try:
         solver = Solver(jacobian, 0.0, [own], [shift])

@@ -9,18 +9,24 @@ from .refinement import Solution, refined
 from .shape import distance, is_flat, is_single
 
 
+# How far the end of a rough run may be from the solution that it has settled on.
+_ROUGHLY = 0.03
+
+
 class Collection:
     def __init__(self) -> None:
         # Each solution's medium, its state on a searching grid, and that on one twice as fine.
         self.found: list[tuple[Medium, State, State]] = []
         # Whether a candidate did not survive a finer grid, and whether one had several peaks.
         self.has_lost = self.has_patterns = False
+        # In words: what a run in time settled on, that is none of those found.
+        self.unnamed: set[str] = set()
 
     def add(self, medium: Medium, guess: State | None) -> int | None:
         """Its position among those found, or None if it is no solution of the kind that is sought."""
         if guess is None or is_flat(medium, guess):
             return None
-        if not is_single(guess):
+        if not is_single(medium, guess):
             self.has_patterns = True
             return None
         state = settled(medium, guess)
@@ -29,16 +35,27 @@ class Collection:
             self.has_lost = True
             return None
         x, sums = medium.place(state.grid.positions), medium.residual(state).sums
-        if is_flat(medium, finer) or not is_single(finer) or not is_sound(medium, x, state.values, sums).all():
+        if is_flat(medium, finer) or not is_single(medium, finer) or not is_sound(medium, x, state.values, sums).all():
             return None
         likeness = min(0.05, 1e-5 + 2 * distance(medium, state, finer) + 2e-3 * medium.formulas.has_corners)
-        for index, (other, _, known) in enumerate(self.found):
-            if (other.centre, known.grid.kind) == (medium.centre, state.grid.kind) and distance(
-                medium, finer, known
-            ) < likeness:
-                return index
+        if (index := self._position(medium, finer, likeness)) is not None:
+            return index
         self.found.append((medium, state, finer))
         return len(self.found) - 1
+
+    def _position(self, medium: Medium, state: State, likeness: float) -> int | None:
+        for index, (other, _, known) in enumerate(self.found):
+            if (other.centre, known.grid.kind) != (medium.centre, state.grid.kind):
+                continue
+            # One field's peak may lie where another's trough does, half a ring away.
+            may_turn = known.marker != state.marker and known.grid.is_half and medium.is_ring and medium.is_uniform
+            twins = [known, known._replace(values=known.values[:, ::-1])][: 1 + may_turn]
+            if any(_distance(medium, state, twin) < likeness for twin in twins):
+                return index
+        return None
+
+    def holds_one_like(self, medium: Medium, rough: State) -> bool:
+        return self._position(medium, rough, _ROUGHLY) is not None
 
     def solutions(self, accuracy: float) -> list[Solution]:
         kept: list[Solution] = []
@@ -50,7 +67,12 @@ class Collection:
         return kept
 
 
+def _distance(medium: Medium, first: State, second: State) -> float:
+    """By the markers of both."""
+    return max(distance(medium, first, second), distance(medium, second, first) if first.marker != second.marker else 0)
+
+
 def _are_one(first: Solution, second: Solution) -> bool:
     if (first.medium.centre, first.state.grid.kind) != (second.medium.centre, second.state.grid.kind):
         return False
-    return distance(first.medium, first.state, second.state) <= np.clip(3 * (first.error + second.error), 1e-6, 0.05)
+    return _distance(first.medium, first.state, second.state) <= np.clip(3 * (first.error + second.error), 1e-6, 0.05)

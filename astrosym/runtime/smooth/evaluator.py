@@ -17,7 +17,7 @@ from .linearisation import Linearisation
 from .many_points import Found, spread
 from .medium import Medium, State, in_rows
 from .refinement import ACCURACY, Solution, refined
-from .shape import shape_of
+from .shape import reported_shape
 from .wave_search import listed, waves_beside
 
 # While solutions are only told apart.
@@ -115,7 +115,7 @@ class SmoothEvaluator:
 
         def outermost(waves: list[Solution]) -> Solution | None:
             own = [each for each in waves if kind == "any" or (each.state.grid.kind == FRONT) == (kind == "front")]
-            return pick(own, key=lambda each: (shape_of(each.state).half_width, each.state.speed), default=None)
+            return pick(own, key=lambda each: (reported_shape(each.state).half_width, each.state.speed), default=None)
 
         return _profile(arrays, [outermost(_waves(medium)) for medium in media])
 
@@ -194,8 +194,8 @@ def _gathered(
 @np.errstate(all="ignore")
 def _profile(arrays: dict[str, Floats], found: Sequence[Solution | None]) -> Profile:
     measures: list[Callable[[Solution], float]] = [
-        lambda each: np.nan if each.state.grid.kind == FRONT else shape_of(each.state).half_width,
-        lambda each: shape_of(each.state).peak,
+        lambda each: np.nan if each.state.grid.kind == FRONT else reported_shape(each.state).half_width,
+        lambda each: reported_shape(each.state).peak,
         lambda each: each.state.speed,
         lambda each: each.medium.centre,
         lambda each: each.error,

@@ -13,7 +13,7 @@ SEARCH_CELLS = 4096
 _LEAST_CELLS = 32
 # The share of a field or a density that may lie in the grid's shortest waves, and the share left at a far end.
 _ROUGH, _TAIL = 2e-4, 2e-4
-# Behind a pulse the window may end once the first field is this near its rest: what is left is carried out of it.
+# Behind a pulse the window may end once the marker's field is this near its rest: what is left is carried out of it.
 _OVER = 0.1
 
 
@@ -50,7 +50,7 @@ def _departures(medium: Medium, state: State, end: int) -> Floats:
 def _window(medium: Medium, state: State) -> tuple[float, float]:
     """From the stretch on which the state is not yet at rest. Where that reaches an end, it grows by half."""
     grid, x, margin = state.grid, state.grid.positions, medium.extent.near
-    field, spare = state.values[0], 2 * medium.extent.longest
+    field, spare = state.profile, 2 * medium.extent.longest
 
     def beyond(end: int, is_astir: Mask, least: float) -> float:
         """The distance from the peak that is needed towards that end."""
@@ -101,4 +101,4 @@ def unfolded(medium: Medium, state: State) -> State:
     """A bump on the grid that a pulse has."""
     kind = RING if medium.is_ring or any(medium.formulas.integrals) else PULSE
     grid = Grid(kind, 2 * state.grid.cells, state.grid.spacing, -state.grid.end)
-    return State(grid, np.concatenate([state.values[:, ::-1], state.values], axis=1))
+    return State(grid, np.concatenate([state.values[:, ::-1], state.values], axis=1), marker=state.marker)

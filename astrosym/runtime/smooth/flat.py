@@ -1,7 +1,5 @@
 """Flat states, and how the tissue answers a wave of each length on them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Floats, Mask
@@ -63,7 +61,7 @@ def is_sound(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Mask:
     return sound
 
 
-def _balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
+def balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
     """Newton's method for the free fields of each column, and its last step. A step that turns back is halved."""
     masses = medium.extent.masses
     values, reach, last = values.copy(), np.ones(values.shape[1]), np.zeros((free.sum(), values.shape[1]))
@@ -97,13 +95,16 @@ def _are_roots(medium: Medium, values: Floats) -> Mask:
 def rests_of(medium: Medium) -> Floats:
     """A column for each flat state that is found, by rising first field.
 
-    The driven field is first held at each of many levels while the others settle, and then let go.
+    Each field that drives a convolution, or that one drives, is held at many levels while the others settle.
     """
-    count, driven = medium.formulas.count, medium.formulas.driven
-    values: Floats = np.random.default_rng(0).uniform(0.2, 1, (count, len(_LEVELS)))
-    values[:, ::2] *= _LEVELS[::2]
-    values[driven] = _LEVELS
-    values, sizes = _balanced(medium, _balanced(medium, values, np.arange(count) != driven)[0], np.ones(count, bool))
+    formulas, count, starts = medium.formulas, medium.formulas.count, []
+    sums = {count + m for m, is_integral in enumerate(formulas.integrals) if not is_integral}
+    for held in {formulas.driven, *(min(pair) for pair in formulas.pattern if min(pair) < count and max(pair) in sums)}:
+        values: Floats = np.random.default_rng(0).uniform(0.2, 1, (count, len(_LEVELS)))
+        values[:, ::2] *= _LEVELS[::2]
+        values[held] = _LEVELS
+        starts.append(balanced(medium, values, np.arange(count) != held)[0])
+    values, sizes = balanced(medium, np.hstack(starts), np.ones(count, bool))
     values = values[:, (sizes < 1e-9) & (np.abs(values).max(axis=0) < 1e9)]
     if values.size:
         sums = flat_rates(medium, values).sums
@@ -118,22 +119,6 @@ def rests_of(medium: Medium) -> Floats:
 def are_stable(medium: Medium, rests: Floats) -> Mask:
     """To a flat disturbance."""
     return growth_of(flat_jacobian(medium, rests, medium.extent.masses)) < 0 if rests.size else np.zeros(0, bool)
-
-
-def with_unit(medium: Medium, rest: Floats) -> Medium:
-    """The unit is the least change of the driven field at which the rates stop being linear in it."""
-    sizes, driven = np.geomspace(1e-5, 1e5, 61), medium.formulas.driven
-    changes = np.concatenate([[0], sizes, -sizes])
-    values = rest[:, None] + changes * (np.arange(len(rest)) == driven)[:, None]
-    # Not the kernels' signed masses, which may be 0.
-    rates = flat_rates(replace(medium, pull=0.0), values, medium.extent.sizes).rates[driven]
-    secants = ((rates[1:] - rates[0]) / changes[1:]).reshape(2, -1)
-    own = abs(flat_jacobian(medium, rest[:, None], 0 * medium.extent.masses)[0, driven, driven])
-    bends = (np.abs(secants - secants[:, :1]) > 0.2 * np.maximum(np.abs(secants[:, :1]), own)).any(axis=0)
-    return replace(
-        medium,
-        unit=float(sizes[bends.argmax()]) if bends.any() else max(np.abs(rest).max(), 1e-3) if rest.any() else 1.0,
-    )
 
 
 def flat_course(medium: Medium, start: Floats, duration: float) -> tuple[Floats, Floats]:

@@ -51,9 +51,9 @@ def carried_to(medium: Medium, source: Found, halvings: int = 2) -> Found | None
 
 
 def _is_like(medium: Medium, state: State, source: State) -> bool:
-    ratio = np.ptp(state.values[0]) / np.ptp(source.values[0])
+    ratio = np.ptp(state.profile) / np.ptp(source.profile)
     keeps_moving = state.grid.is_half or len(state.grid.infinite) == 2 or state.speed > 0.2 * source.speed
-    return 0.6 < ratio < 1.7 and keeps_moving and not is_flat(medium, state) and is_single(state)
+    return 0.6 < ratio < 1.7 and keeps_moving and not is_flat(medium, state) and is_single(medium, state)
 
 
 def _reached(medium: Medium, source: Found) -> Found | None:
@@ -62,7 +62,7 @@ def _reached(medium: Medium, source: Found) -> Found | None:
     if found is None and state.grid.is_half:
         medium = replace(medium, unit=old.unit, centre=old.centre)
         other = relaxed(medium, state, lambda each: rough_half_width(each) > 4 * rough_half_width(state), 40)
-        if other and not is_flat(medium, other) and is_single(other):
+        if other and not is_flat(medium, other) and is_single(medium, other):
             return medium, other
     return found or carried_to(medium, source, 1)
 

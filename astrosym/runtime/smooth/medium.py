@@ -16,11 +16,29 @@ PULL = 1234.5
 _DISTANCES = np.geomspace(1e-3, 1e5, 1200)
 
 
+class Marker(NamedTuple):
+    """The field in which a state stands out, and 1 or -1 as it stands above or below its background."""
+
+    field: int = 0
+    sign: int = 1
+    # The field through which the convolutions drive it, and that one's steady change for each unit of its own.
+    driven: int = 0
+    ratio: float = 1.0
+    # Whether the tissue fires less there than in the background.
+    is_dip: bool = False
+
+
 class State(NamedTuple):
     grid: Grid
     # A row for each field.
     values: Floats
     speed: float = 0.0
+    marker: Marker = Marker()
+
+    @property
+    def profile(self) -> Floats:
+        """The marker's field, with the sign that makes the state stand above its background."""
+        return self.marker.sign * self.values[self.marker.field]
 
     def on(self, grid: Grid) -> "State":
         """Beyond its own ends, a state on the line stays at its last value."""
@@ -32,7 +50,7 @@ class State(NamedTuple):
         values = self.grid.interpolated(self.values, x)
         if self.grid.is_open:
             values[:, grid.infinite] = self.values[:, grid.infinite]
-        return State(grid, values, self.speed)
+        return self._replace(grid=grid, values=values)
 
 
 class Evaluation(NamedTuple):
@@ -73,7 +91,7 @@ class Medium:
     centre: float = 0.0
     # The size of activity at which the firing rate starts to matter.
     unit: float = 1.0
-    # Searches leave the model and come back to it. `push` is an input to the driven field, over `push_width`,
+    # Searches leave the model and come back to it. `push` is an input to the marker's field, over `push_width`,
     # and `lead` is how much faster than the others the driven field is carried.
     push: float = 0.0
     push_width: float = np.inf
@@ -147,7 +165,7 @@ class Medium:
         return {k: self.stirring * part for k, part in enumerate(parts) if np.count_nonzero(part)}
 
     def speeds(self, state: State) -> list[float]:
-        return [state.speed + self.lead * (k == self.formulas.driven) for k in range(self.formulas.count)]
+        return [state.speed + self.lead * (k == state.marker.driven) for k in range(self.formulas.count)]
 
     def evaluated(self, x: Floats, values: Floats, summed: Summed) -> Evaluation:
         sums, densities = np.empty((2, len(self.formulas.integrals), values.shape[1]))
@@ -171,7 +189,7 @@ class Medium:
             if speed:
                 found.rates[k] += speed * carried(grid, state.values[k], speed)
         if self.push:
-            found.rates[self.formulas.driven] += self.push / np.cosh(grid.positions / self.push_width)
+            found.rates[state.marker.field] += state.marker.sign * self.push / np.cosh(grid.positions / self.push_width)
         return found
 
 

@@ -71,15 +71,15 @@ class System:
 
 
 def _leading_edge(state: State) -> Floats:
-    field, row = state.values[0], np.zeros(state.values.shape)
-    row[0] = np.minimum(state.grid.slope_of(field), 0)
+    own, field, row = state.marker.field, state.profile, np.zeros(state.values.shape)
+    row[own] = np.minimum(state.grid.slope_of(field), 0)
     if state.grid.kind != RING:
-        row[0, : max(0, np.flatnonzero(field >= field.max() - 0.3 * (field.max() - field[-1]))[-1] - 1)] = 0
+        row[own, : max(0, np.flatnonzero(field >= field.max() - 0.3 * (field.max() - field[-1]))[-1] - 1)] = 0
     return row / np.linalg.norm(row)
 
 
 def moved(state: State, step: Step, share: float = 1.0) -> State:
-    return State(state.grid, state.values + share * step.values, state.speed + share * step.speed)
+    return state._replace(values=state.values + share * step.values, speed=state.speed + share * step.speed)
 
 
 def has_settled(size: float, last: float, accuracy: float) -> bool:
@@ -116,12 +116,12 @@ def relaxed(
             system = System(medium, state, scales_of(medium, state, 0.3))
             rates = system.jacobian.rates
             masses = (
-                np.maximum(rates, 1e-3 * rates[medium.formulas.driven])
+                np.maximum(rates, 1e-3 * rates[state.marker.driven])
                 if state.grid.is_half
                 else np.full(len(rates), rates.min())
             )
             if count >= steps:
-                masses = masses * np.where(np.arange(len(rates)) == medium.formulas.driven, 1, _HASTE)
+                masses = masses * np.where(np.arange(len(rates)) == state.marker.driven, 1, _HASTE)
             pace = pace or 3 * (rates / masses).max()
             step = system.step(system.solver(pace * masses), 1e-3)
             size = float(np.abs(change := step.values / system.scales).max())

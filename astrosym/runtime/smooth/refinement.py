@@ -74,4 +74,4 @@ def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solutio
     error = float(np.max([distance(medium, state, each) for each in rougher]))
     # Two grids may agree because a steep rate falls between the cells of both.
     error = max(error, rough if (rough := roughness(medium, state)) > _UNRESOLVED else 0)
-    return Solution(medium, state, rougher, error) if is_single(state) else None
+    return Solution(medium, state, rougher, error) if is_single(medium, state) else None

@@ -1,4 +1,4 @@
-"""The height and the width of a state's first field, and the scales of all its fields."""
+"""The height and the width of a state, and the scales of all its fields."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from .grid import FRONT, PULSE, RING, Grid
-from .medium import Medium, State
+from .medium import Marker, Medium, State
 
 _FINE = np.linspace(-1, 1, 129)
 # A state whose height is less than this share of its size is flat.
@@ -17,7 +17,7 @@ _FLAT = 1e-6
 class Shape(NamedTuple):
     peak: float
     trough: float
-    # Where the field passes half its height, midway between its peak and its trough. A front has only the right one.
+    # Where the field passes half its height. A front has only the right one.
     left: float
     right: float
 
@@ -37,23 +37,19 @@ def scales_of(medium: Medium, state: State, least: float = 1e-3) -> Floats:
 
 
 def is_flat(medium: Medium, state: State, share: float = _FLAT) -> bool:
-    return bool(np.ptp(state.values[0]) <= share * max(np.abs(state.values[0]).max(), medium.unit))
+    return bool(np.ptp(state.profile) <= share * max(np.abs(state.profile).max(), medium.unit))
 
 
-def _level(state: State, peak: float, trough: float) -> float:
-    """Half height. A front may overshoot, so its own lies midway between its rests."""
-    return float(state.values[0, [0, -1]].mean() if state.grid.kind == FRONT else (peak + trough) / 2)
+def _main_lobe(state: State, above: Mask) -> Mask:
+    """The stretch of those cells that holds the centre of a bump, or the peak of a pulse."""
+    top = 0 if state.grid.is_half else int(state.profile.argmax())
+    first = int(above.argmin()) if state.grid.kind == RING else 0
+    labels = np.roll(np.cumsum(~np.roll(above, -first)), first)
+    return above & (labels == labels[top])
 
 
-def _above_half(state: State) -> Mask:
-    field = state.values[0]
-    return field > _level(state, field.max(), field.min())
-
-
-def is_single(state: State) -> bool:
-    """Whether it is above half its height on one interval, about 0 for a bump. A front is high on its left."""
-    above, kind = _above_half(state), state.grid.kind
-    changes = np.count_nonzero(above[1:] != above[:-1])
+def _is_one_stretch(state: State, above: Mask) -> bool:
+    kind, changes = state.grid.kind, np.count_nonzero(above[1:] != above[:-1])
     if kind == RING:
         return changes in (1, 2)
     if kind == PULSE:
@@ -61,10 +57,64 @@ def is_single(state: State) -> bool:
     return bool(above[0] and not above[-1] and (changes == 1 or kind == FRONT))
 
 
+def _level(state: State, peak: float, trough: float) -> float:
+    """Half height: midway between the peak and the trough. A front may overshoot, so it takes its two rests.
+
+    Where the flanks are so deep that the background lies above that level, the background stands in for the trough.
+    """
+    field, level = state.profile, (peak + trough) / 2
+    if state.grid.kind == FRONT:
+        return float(field[[0, -1]].mean())
+    if _is_one_stretch(state, above := field > level):
+        return level
+    main = _main_lobe(state, above)
+    beside = field[~main].max(initial=trough)
+    return float((peak + beside) / 2 if beside < field[main].max(initial=trough) else level)
+
+
+def _above_half(state: State) -> Mask:
+    field = state.profile
+    return field > _level(state, field.max(), field.min())
+
+
+def _has_satellites(medium: Medium, state: State) -> bool:
+    """Whether a bump's tail on the line dies down over the kernel's longest length, and then comes back."""
+    if medium.is_ring or not (state.grid.is_half and medium.is_uniform):
+        return False
+    gaps = np.abs(state.profile - state.profile[-1])
+    stretches = np.arange(0, len(gaps), max(1, round(medium.extent.longest / state.grid.spacing)))
+    near = np.maximum.reduceat(gaps, stretches)
+    beyond = np.maximum.accumulate(near[::-1])[::-1]
+    return bool(((near < 0.2 * beyond) & (beyond > 0.05 * near.max())).any())
+
+
+def is_single(medium: Medium, state: State) -> bool:
+    """Whether it stands out on one interval, about 0 for a bump. A front is high on its left.
+
+    What rises again beyond its flanks does not count, unless the tissue fires there.
+    """
+    field = state.profile
+    if _has_satellites(medium, state):
+        return False
+    if _is_one_stretch(state, above := field > (field.max() + field.min()) / 2) and state.grid.kind != FRONT:
+        return True
+    if not _is_one_stretch(state, _above_half(state)):
+        return False
+    if state.grid.kind == FRONT:
+        return True
+    densities, main = (
+        medium.residual(state).densities[np.logical_not(medium.formulas.integrals)],
+        _main_lobe(state, above),
+    )
+    firing = np.abs(densities - densities[:, [field.argmin() if medium.is_ring else -1]])
+    is_firing = firing[:, above & ~main].max(axis=1, initial=0) > firing[:, main].max(axis=1, initial=0) / 2
+    return bool(main.any() and (medium.is_ring or not main[0] or state.grid.is_half) and not is_firing.all())
+
+
 def sidelobe(state: State) -> float:
     """How far a bump's tail rises again, as a share of its height."""
-    tail = state.values[0][_above_half(state).argmin() :]
-    return float((tail - np.minimum.accumulate(tail)).max() / np.ptp(state.values[0]))
+    tail = state.profile[_above_half(state).argmin() :]
+    return float((tail - np.minimum.accumulate(tail)).max() / np.ptp(state.profile))
 
 
 def rough_half_width(state: State) -> float:
@@ -77,7 +127,7 @@ def vertex(low: float, top: float, high: float) -> float:
 
 
 def _extreme(state: State, sign: int) -> float:
-    grid, field = state.grid, sign * state.values[0]
+    grid, field = state.grid, sign * state.profile
     if (best := int(field.argmax())) in (0, grid.cells - 1) and grid.is_open:
         return float(sign * field[best])
     near = grid.interpolated(field, grid.positions[best] + grid.spacing * _FINE)
@@ -90,14 +140,23 @@ def _crossing(state: State, level: float, cell: int) -> float:
     x = grid.positions[0] + grid.spacing * (cell + np.array([0.0, 1.0]))
     for _ in range(2):
         x = np.linspace(x[0], x[1], 65)
-        gaps = grid.interpolated(state.values[0], x) - level
+        gaps = grid.interpolated(state.profile, x) - level
         k = int(np.argmax(gaps[1:] * gaps[:-1] <= 0))
         x = x[k : k + 2]
     return float(x[0] + (x[1] - x[0]) * gaps[k] / (gaps[k] - gaps[k + 1] or 1))
 
 
+def reported_shape(state: State) -> Shape:
+    """Of the first field. The width is the marker's, unless the first field has a single peak too."""
+    first = state._replace(marker=Marker())
+    field, own = first.profile, shape_of(first)
+    is_plain = _is_one_stretch(first, field > (field.max() + field.min()) / 2) and own.height > _FLAT * abs(own.peak)
+    return own if is_plain else shape_of(state)._replace(peak=own.peak, trough=own.trough)
+
+
 def shape_of(state: State) -> Shape:
-    return _shape(state.grid, state.values[0].tobytes())
+    """Of the marker's profile."""
+    return _shape(state.grid, state.profile.tobytes())
 
 
 @lru_cache(maxsize=32)
@@ -105,9 +164,9 @@ def _shape(grid: Grid, field: bytes) -> Shape:
     state = State(grid, np.frombuffer(field)[None])
     peak, trough = _extreme(state, 1), _extreme(state, -1)
     level = _level(state, peak, trough)
-    top = int(np.flatnonzero(_above_half(state))[-1] if grid.kind == FRONT else state.values[0].argmax())
+    top = int(np.flatnonzero(_above_half(state))[-1] if grid.kind == FRONT else state.profile.argmax())
     steps = np.arange(grid.cells)
-    ahead, behind = (state.values[0][grid.source(top + sign * steps)[0]] <= level for sign in (1, -1))
+    ahead, behind = (state.profile[grid.source(top + sign * steps)[0]] <= level for sign in (1, -1))
     right = _crossing(state, level, top + int(ahead.argmax()) - 1)
     if grid.is_half or grid.kind == FRONT:
         return Shape(peak, trough, -right if grid.is_half else -np.inf, right)
@@ -120,8 +179,8 @@ def speed_scale(medium: Medium, state: State, rates: Floats) -> float:
 
 
 def distance(medium: Medium, first: State, second: State) -> float:
-    """The largest relative difference of their peaks, troughs, widths and speeds."""
-    a, b = shape_of(first), shape_of(second)
+    """The largest relative difference of their peaks, troughs, widths and speeds, by the first's marker."""
+    a, b = shape_of(first), shape_of(second._replace(marker=first.marker))
     gaps = [abs(a.peak - b.peak) / a.height, abs(a.trough - b.trough) / a.height]
     gaps.append(0 if first.grid.kind == FRONT else abs(a.half_width / b.half_width - 1))
     floor = medium.extent.shortest * (1e-3 if first.grid.kind == FRONT else 1e-9)

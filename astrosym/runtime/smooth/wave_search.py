@@ -12,11 +12,13 @@ from .bump_search import Survey, drift_index, raised
 from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
 from .flat import are_stable, flat_course, flat_jacobian, growth_of
-from .grid import EVEN, FRONT, PULSE, RING
+from .grid import EVEN, FRONT, PULSE, RING, Grid
 from .linearisation import jacobian_at
+from .markers import Lead
 from .medium import Medium, State
 from .newton import Step, System, moved, relaxed, settled
 from .paths import Path, Station
+from .raised_starts import polish, raised_starts
 from .refinement import Solution
 from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, speed_scale
 
@@ -26,20 +28,37 @@ _RATIO = 300.0
 
 
 class _Search:
-    def __init__(self, survey: Survey) -> None:
-        self.medium, self.collection, self.seen = survey.medium, Collection(), set[int | None]()
-        self.rests = survey.rests[:, are_stable(survey.medium, survey.rests)]
-        self.backgrounds = list(self.rests.T) or list(survey.rests.T[:1])
+    def __init__(self, lead: Lead, rests: Floats, collection: Collection) -> None:
+        self.lead, self.medium, self.marker, self.collection = lead, lead.medium, lead.marker, collection
+        self.seen: set[int | None] = set(range(len(collection.found)))
+        stable = rests[:, are_stable(self.medium, rests)]
+        self.rests = stable[:, np.argsort(self.marker.sign * stable[self.marker.field])]
         self.path = Path(lambda lead: replace(self.medium, lead=lead), _pace_scale)
 
     def add(self, state: State | None) -> int | None:
         if state is None or is_flat(self.medium, state):
             return None
-        if state.grid.kind == RING and state.speed < 0:
-            state = State(state.grid, state.values[:, ::-1].copy(), -state.speed)
-        if state.grid.kind != FRONT and (state.speed < 1e-3 * _speed_scale(self.medium, state._replace(speed=0.0))):
-            return None
-        return self.collection.add(self.medium, state)
+        state = _rightwards(state)
+        return None if self._stands(state, 1e-3) else self.collection.add(self.medium, state)
+
+    def _stands(self, state: State, share: float) -> bool:
+        return state.grid.kind != FRONT and state.speed < share * _speed_scale(self.medium, state._replace(speed=0.0))
+
+    def flat(self, grid: Grid, rest: Floats) -> State:
+        return State(grid, rest[:, None] + 0 * grid.positions, marker=self.marker)
+
+    def run_in_time(self, kind: str) -> None:
+        def polished(rough: State) -> State | None:
+            found = settled(self.medium, rough) or relaxed(self.medium, rough)
+            return None if found is None or self._stands(_rightwards(found), 1e-3) else _rightwards(found)
+
+        for state in map(_rightwards, raised_starts(self.lead, kind)):
+            # What is still raised where it leaves the window is a front, or a pulse too long to show.
+            is_long = kind == PULSE and state.profile[0] > (state.profile.max() + state.profile[-1]) / 2
+            if is_long and len(self.rests.T) == 1:
+                self.add(relaxed(self.medium, state))
+            elif not (is_long or self._stands(state, 0.5)):
+                polish(self.medium, state, polished, self.collection)
 
     def follow(self, start: Station, origin: int | None = None) -> bool:
         """Whether it came back to its origin."""
@@ -48,9 +67,9 @@ class _Search:
             self.seen |= met
             if origin is not None and origin in met:
                 return True
-            fades = np.ptp(there.state.values[0]) < 0.02 * np.ptp(start.state.values[0])
+            fades = np.ptp(there.state.profile) < 0.02 * np.ptp(start.state.profile)
             is_lost = _front_is_lost if there.state.grid.kind == FRONT else _pulse_is_lost
-            if fades or not is_single(there.state) or is_lost(self.medium, start.state, here, there):
+            if fades or not is_single(self.medium, there.state) or is_lost(self.medium, start.state, here, there):
                 break
         return False
 
@@ -71,19 +90,23 @@ class _Search:
                     self.add(settled(self.medium, start.state))
                 self.follow(start)
 
-    def fronts(self) -> Iterator[State | None]:
+    def fronts(self, earlier: list[int]) -> Iterator[State | None]:
+        """Between the rests that differ in the marker's field, and in none of the `earlier` leading fields."""
         grid = first_grid(self.medium, FRONT)
         for low, high in combinations(self.rests.T, 2):
+            is_alike = np.isclose(low, high, 1e-6, 1e-9)
+            if is_alike[self.marker.field] or not is_alike[earlier].all():
+                continue
             share = (1 - np.tanh(2 * grid.positions / self.medium.extent.shortest)) / 2
-            yield relaxed(self.medium, State(grid, low[:, None] + (high - low)[:, None] * share))
+            yield relaxed(self.medium, State(grid, low[:, None] + (high - low)[:, None] * share, marker=self.marker))
 
     def pulses_on_the_line(self) -> Iterator[State | None]:
         medium, grid = self.medium, first_grid(self.medium, PULSE)
         for rest in self.rests.T[:2]:
-            others = self.rests.T[self.rests[0] != rest[0]]
+            others = self.rests.T[(self.rests.T != rest).any(axis=1)]
 
             def is_hopeless(state: State, others: Floats = others) -> bool:
-                scales, field = scales_of(medium, state), state.values[0]
+                scales, field = scales_of(medium, state), state.profile
                 is_front = (np.abs(others - state.values[:, 0]) < 0.02 * scales).all(axis=1).any()
                 # Corners or a steep rate use up the cells even in the first window.
                 is_spent = state.grid.cells >= SEARCH_CELLS and state.grid.end - state.grid.start > 16 * grid.end
@@ -96,7 +119,7 @@ class _Search:
 
             for height in (4, 15):
                 profile = height * medium.unit * (1 - np.tanh(2 * grid.positions / medium.extent.shortest)) / 2
-                start = raised(medium, State(grid, rest[:, None] + 0 * profile), profile)
+                start = raised(self.flat(grid, rest), profile)
                 yield (found := relaxed(medium, start, is_hopeless))
                 if found:
                     break
@@ -106,11 +129,7 @@ class _Search:
         medium, grid = self.medium, first_grid(self.medium, EVEN)
         width = medium.half_length / 3 if medium.is_ring else medium.extent.longest
         bell = medium.unit * np.exp(-((grid.positions / width) ** 4))
-        starts = [
-            raised(medium, State(grid, rest[:, None] + 0 * bell), height * bell)
-            for rest in self.backgrounds[:1]
-            for height in (5, 30)
-        ]
+        starts = [raised(self.flat(grid, self.lead.rests[0]), height * bell) for height in (5, 30)]
         for start in (unfolded(medium, each) for each in [*bumps, *starts]):
             rates = _rates(medium, start)
             for rate in {rates.min(), np.sqrt(rates.min() * rates.max())}:
@@ -119,8 +138,16 @@ class _Search:
                         medium, moving := start._replace(speed=float(width * rate)), scales_of(medium, start)
                     )
                     system.columns, system.rows = [], []
-                    held = rates * np.where(np.isin(np.arange(len(rates)), (0, medium.formulas.driven)), 1e6, 0.5)
+                    held = rates * np.where(
+                        np.isin(np.arange(len(rates)), (self.marker.field, self.marker.driven)), 1e6, 0.5
+                    )
                     yield relaxed(medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS)
+
+
+def _rightwards(state: State) -> State:
+    if state.grid.kind != RING or state.speed >= 0:
+        return state
+    return state._replace(values=state.values[:, ::-1].copy(), speed=-state.speed)
 
 
 def _front_is_lost(medium: Medium, first: State, here: Station, there: Station) -> bool:
@@ -160,26 +187,31 @@ def creeping(medium: Medium, bump: State) -> State:
 
 def wave_from(medium: Medium, bump: State) -> State | None:
     """The fastest wave on the branch that leaves this bump."""
-    search = _Search(Survey(medium, np.zeros((len(bump.values), 0)), Collection()))
+    search = _Search(Lead(medium, bump.marker, []), np.zeros((len(bump.values), 0)), Collection())
     search.from_bump(bump)
     return max((state for _, state, _ in search.collection.found), key=lambda state: state.speed, default=None)
 
 
 def waves_beside(survey: Survey) -> Collection:
     """`survey` is that of the bumps."""
-    search, medium = _Search(survey), survey.medium
-    bumps = [state for _, state, _ in survey.collection.found]
+    medium, collection = survey.medium, Collection()
     is_open = not medium.is_ring and not any(medium.formulas.integrals)
-    for state in search.fronts() if is_open else ():
-        search.add(state)
-    # One field that feels only its own sums has nothing to lag behind it.
-    if medium.formulas.count > 1:
-        for bump in bumps:
-            search.from_bump(bump)
-        for state in search.pulses_on_the_line() if is_open else search.pulses_on_a_ring(bumps[-1:]):
-            search.add(state)
-        search.spread()
-    return search.collection
+    for number, lead in enumerate(survey.leads):
+        search = _Search(lead, survey.rests, collection)
+        bumps = [state for _, state, _ in survey.collection.found if state.marker == lead.marker]
+        if is_open and not lead.marker.is_dip:
+            for state in search.fronts([each.marker.field for each in survey.leads[:number]]):
+                search.add(state)
+        # One field that feels only its own sums has nothing to lag behind it.
+        if medium.formulas.count > 1:
+            for bump in bumps:
+                search.from_bump(bump)
+            if not lead.marker.is_dip:
+                for state in search.pulses_on_the_line() if is_open else search.pulses_on_a_ring(bumps[-1:]):
+                    search.add(state)
+            search.run_in_time(RING if medium.is_ring else PULSE)
+            search.spread()
+    return collection
 
 
 def wake_of(wave: Solution) -> tuple[Floats, Floats] | None:
@@ -190,7 +222,10 @@ def wake_of(wave: Solution) -> tuple[Floats, Floats] | None:
     times, course = flat_course(medium, state.values[:, 0], 25 / max(decay, 1e-3 * _rates(medium, state).min()))
     shape = shape_of(state)
     returns = (np.abs(course[:, -1] - rest) < 1e-3 * scales_of(medium, state)).all()
-    if not returns or course[0].max() > shape.peak - shape.height / 2:
+    if (
+        not returns
+        or (state.marker.sign * course[state.marker.field]).max() > shape.peak - (shape.peak - state.profile[-1]) / 2
+    ):
         return None
     return state.grid.positions[0] - state.speed * times[::-1], course[:, ::-1]
 

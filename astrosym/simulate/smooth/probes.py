@@ -40,7 +40,7 @@ def motion(dynamics: SmoothDynamics, start: SmoothState, duration: float, refine
     """The speed of its leading edge, and how much its shape changed as a share of each field's size."""
     tissue, duration, _, steps = _prepared(dynamics, start, duration, refinement, 1)
     edge = start.half_width or 0.0
-    level = float(start.profile(np.array([edge]))[0, 0])
+    level = start.at(edge)
 
     def place(expected: float) -> float:
         gaps = tissue.crossings(level)[1] - expected

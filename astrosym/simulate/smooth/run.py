@@ -19,7 +19,7 @@ _COLLAPSED, _FILLED = 0.02, 4
 
 def _kicked(tissue: Tissue, start: SmoothState, kick: float) -> None:
     """A bump gets kick × peak × sin x on the ring, and on the line its own slope at that height. A wave is scaled."""
-    field = tissue.values[0]
+    field = tissue.activity
     if start.speed or start.half_width is None:
         field += kick * (field - (field.min() if tissue.is_ring else field[-1]))
     elif tissue.is_ring:
@@ -27,21 +27,24 @@ def _kicked(tissue: Tissue, start: SmoothState, kick: float) -> None:
     else:
         slope = np.gradient(field)
         field -= kick * np.ptp(field) * slope / np.abs(slope).max()
+    tissue.values[start.field] = start.sign * field
 
 
 class _Watch:
     """The edges at half height. The half-width counts in proportion to the height, so that a pulsing shows."""
 
     def __init__(self, tissue: Tissue, start: SmoothState) -> None:
-        self.tissue, self.start, field = tissue, start, tissue.values[0]
-        self.height, self.level = np.ptp(field), float(start.profile(np.array([start.half_width or 0.0]))[0, 0])
+        self.tissue, self.start, field = tissue, start, tissue.activity
+        self.height, self.level = np.ptp(field), start.at(start.half_width or 0.0)
+        # Of the height: a half, unless the flanks are deeper than the peak is high.
+        self.share = max(0.5, round((self.level - field.min()) / self.height, 1))
         self.centre, self.half_width, self.fate = 0.0, start.half_width or float(tissue.dynamics.lengths.max()), ""
         self.margins = [abs(end) - (start.half_width or 0) for end in start.window]
 
     def look(self) -> tuple[float, float]:
-        tissue, field, period = self.tissue, self.tissue.values[0], 2 * self.tissue.dynamics.end
+        tissue, field, period = self.tissue, self.tissue.activity, 2 * self.tissue.dynamics.end
         is_front, height = self.start.half_width is None, np.ptp(field)
-        rises, falls = tissue.crossings(self.level if is_front else (field.max() + field.min()) / 2)
+        rises, falls = tissue.crossings(self.level if is_front else field.min() + self.share * height)
         self.fate = "splits" * (len(falls) > 1 and not is_front)
         if height < _COLLAPSED * self.height or not len(falls) or not (is_front or len(rises)):
             self.fate = "fills" if np.median(field) > self.level else "collapses"
@@ -117,7 +120,7 @@ def follow_smooth(
         track = Track(interval, centres[: done + 1], half_widths[: done + 1], tissue.spacing, memory, 0.0)
         # A bump that is flat for a moment may come back, and one with two peaks may mend.
         is_over = watch.fate in ("collapses", "fills") and (
-            not tissue.is_ring or np.ptp(values[0]) < 1e-5 * watch.height
+            not tissue.is_ring or np.ptp(values[start.field]) < 1e-5 * watch.height
         )
         outcome = watch.fate if is_over else None if looks or watch.fate or done % 8 else track.settled()
     outcome = outcome or watch.fate or track.outcome()

@@ -32,6 +32,7 @@ class Tissue:
         self, dynamics: SmoothDynamics, start: SmoothState, refinement: float = 1, spacing: float | None = None
     ) -> None:
         self.dynamics, self.centre, equations = dynamics, start.centre, dynamics.equations
+        self.start = start
         self.is_ring, self.is_integral = equations.is_ring, [each.is_integral for each in equations.sums]
         self._rates = dynamics.of([field.rate for field in equations.fields], equations.variables)
         known = len(equations.fields)
@@ -159,9 +160,14 @@ class Tissue:
             [np.mean(each) for each in self.dynamics.of(equations.surpluses, equations.symbols)(self.x, *self.values)]
         )
 
+    @property
+    def activity(self) -> Floats:
+        """The field in which the start stands out, with the sign that puts it above its background."""
+        return self.start.sign * self.values[self.start.field]
+
     def crossings(self, level: float) -> tuple[Floats, Floats]:
-        """Where the first field rises through the level, and where it falls, by the cubic through four cells."""
-        field, cells = self.values[0] - level, len(self.x)
+        """Where the activity rises through the level, and where it falls, by the cubic through four cells."""
+        field, cells = self.activity - level, len(self.x)
         ahead = np.roll(field, -1) if self.is_ring else np.append(field[1:], field[-1])
         found = np.flatnonzero((field > 0) != (ahead > 0))
         near = found + np.arange(-1, 3)[:, None]

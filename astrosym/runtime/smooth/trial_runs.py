@@ -1,0 +1,126 @@
+"""Rough runs in time from raised starts. They show what the tissue settles on, and Newton's method supplies the digits.
+
+The reaction is advanced by Heun's method, with steps that adapt to its distance from Euler's. Diffusion is a separate,
+exact step on the grid's cosines or harmonics.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import Floats
+from .grid import RING, Grid
+
+_TOLERANCE, _STEPS = 0.03, 900
+# In time constants: of the stimulated field, for the stimulus; and of the slowest field, for the run.
+_HELD, _LIFE = 3.0, 20.0
+# Each start's height, and its half-width as a share of the usual one. A moving one also has a speed, in half-widths
+# for each time constant.
+_STANDING = np.array([(3, 0.25, 0), (3, 1, 0), (12, 0.5, 0), (12, 1.6, 0)])
+_MOVING = np.array([(3, 0.5, 0.3), (3, 1, 1), (12, 0.5, 1), (12, 1, 0.3)])
+
+SEVERAL_PEAKS = "a pattern with several peaks"
+RESTLESS = "activity in one place that keeps changing, or that no steady solution fits"
+
+
+def settles_on(unnamed: Iterable[str]) -> str:
+    return f"in a rough run, a raised start settles on {', and another on '.join(sorted(unnamed))}"
+
+
+@dataclass(frozen=True)
+class Tissue:
+    """y_t = reaction(y) + D y_xx. Arrays have the axes field, start and cell."""
+
+    grid: Grid
+    reaction: Callable[[Floats], Floats]
+    diffusions: Floats
+    rest: Floats
+    # The combination of the fields that is raised, the size at which it starts to matter, and a start's usual half-width.
+    readout: Floats
+    unit: float
+    width: float
+    # Of the raised fields, and of the slowest field.
+    rate: float
+    slowest: float
+
+    def activity(self, values: Floats) -> Floats:
+        return np.einsum("f,fsc->sc", self.readout, values - self.rest[:, None, None])
+
+    def diffused(self, values: Floats, dt: float) -> Floats:
+        grid, values = self.grid, values.copy()
+        for k in np.flatnonzero(self.diffusions):
+            modes = fft.rfft(values[k]) if grid.kind == RING else fft.dct(values[k])
+            numbers = np.pi * (2 if grid.kind == RING else 1) * np.arange(modes.shape[1]) / (grid.end - grid.start)
+            modes[:, 1:] *= np.exp(-dt * self.diffusions[k] * numbers[1:] ** 2)
+            values[k] = fft.irfft(modes, grid.cells) if grid.kind == RING else fft.idct(modes)
+        return values
+
+
+class Outcome(NamedTuple):
+    values: Floats
+    # Of the leading edge, over the last fifth of the run.
+    speed: float
+
+
+def _stimulus(tissue: Tissue, starts: Floats, values: Floats, time: float) -> Floats:
+    """It pulls the activity to its height on an interval, which a moving start drags to the right."""
+    heights, widths, speeds = (column[:, None] for column in (starts * [tissue.unit, tissue.width, 1]).T)
+    centres = speeds * widths * (tissue.rate * time - _HELD) * (speeds > 0)
+    offsets, length = tissue.grid.positions - centres, tissue.grid.end - tissue.grid.start
+    if tissue.grid.kind == RING:
+        offsets = (offsets + length / 2) % length - length / 2
+    pull = 3 * tissue.rate * np.exp(-((offsets / widths) ** 4)) * (heights - tissue.activity(values))
+    return (tissue.readout / (tissue.readout @ tissue.readout))[:, None, None] * pull
+
+
+def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """The fields, moved by whole cells so that the leading edge lies at 0; that move; and the edge's place after it."""
+    grid, activity = tissue.grid, tissue.activity(values)
+    gaps = activity - (activity.max(axis=1) + (activity.min(axis=1) if grid.kind == RING else 0))[:, None] / 2
+    falls, cells = (gaps > 0) & (np.roll(gaps, -1, axis=1) <= 0), np.arange(grid.cells)
+    # On a ring the edge that is followed is the nearest, and on the line the one that is farthest ahead.
+    edge = np.where(falls, -np.abs(cells - grid.cells // 2) if grid.kind == RING else cells, -grid.cells).argmax(axis=1)
+    edge = np.where(falls.any(axis=1), edge, grid.cells // 2)
+    here, ahead = (gaps[np.arange(len(edge)), (edge + side) % grid.cells] for side in (0, 1))
+    moves = edge - grid.cells // 2
+    sources = grid.source(cells + moves[:, None])[0]
+    shares = np.clip(np.nan_to_num(here / (here - ahead)), 0, 1)
+    return np.take_along_axis(values, sources[None], axis=2), moves * grid.spacing, shares * grid.spacing
+
+
+def outcomes(tissue: Tissue) -> list[Outcome]:
+    """Where each start has come to: even ones on a half grid, and else moving ones. One that blows up is left out."""
+    starts = _STANDING if tissue.grid.is_half else _MOVING
+    values = tissue.rest[:, None, None] + np.zeros((len(starts), tissue.grid.cells))
+    held, time, dt = _HELD / tissue.rate, 0.0, 0.1 / tissue.rate
+    is_sound, way, times, places = np.ones(len(starts), bool), np.zeros(len(starts)), [0.0], [np.zeros(len(starts))]
+
+    def rates(state: Floats, now: float) -> Floats:
+        return tissue.reaction(state) + (_stimulus(tissue, starts, state, now) if time < held else 0)
+
+    for _ in range(_STEPS):
+        first = rates(values, time)
+        second = rates(values + dt * first, time + dt)
+        new = values + dt / 2 * (first + second)
+        sizes = np.maximum(np.ptp(new, axis=2), np.abs(new).max(axis=2) / 10) + 1e-2 * tissue.unit
+        errors = np.nan_to_num((dt / 2 * np.abs(second - first).max(axis=2) / sizes).max(axis=0), nan=np.inf)
+        is_sound &= (np.abs(tissue.activity(values)).max(axis=1) < 1e6 * tissue.unit) & (
+            (errors < 1) | (dt * tissue.rate > 1e-7)
+        )
+        error = errors[is_sound].max(initial=0) / _TOLERANCE
+        if error <= 1:
+            values, time = np.where(is_sound[:, None], tissue.diffused(new, dt), tissue.rest[:, None, None]), time + dt
+            if time > held and not tissue.grid.is_half:
+                values, moves, shares = _followed(tissue, values)
+                way = way + moves
+                times.append(time)
+                places.append(way + shares)
+        if time > held + _LIFE / tissue.slowest:
+            break
+        dt *= float(np.clip(0.8 / np.sqrt(error + 1e-12), 0.2, 1.5))
+    late = min(int(np.searchsorted(times, 0.8 * time)), max(len(times) - 2, 0))
+    speeds = (places[-1] - places[late]) / (times[-1] - times[late] or 1)
+    return [Outcome(values[:, k], float(speeds[k])) for k in np.flatnonzero(is_sound)]
