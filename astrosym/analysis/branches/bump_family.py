@@ -9,8 +9,10 @@ from astrosym.analysis.batch import Batch
 from astrosym.analysis.branches.arclength import Node, Residuals
 from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
 from astrosym.analysis.bumps import peak_of
+from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
 from astrosym.analysis.eigenvalues import eigenvalues
 from astrosym.analysis.factors import BlockFactors, factors_of
+from astrosym.analysis.onsets import swing_of
 from astrosym.analysis.stability import VERDICTS, judge
 from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.bump_search import all_bumps, bumps_among
@@ -112,6 +114,10 @@ class BumpFamily(Family):
         members, bump = self._bumps(point[None])
         groups = [factors for _, factors in factors_of(bump)] if len(members) else []
         return [root for each in groups if isinstance(each, BlockFactors) and each.is_linear for root in _roots(each)]
+
+    def swing(self, node: Node) -> Oscillation:
+        members, bump = self._bumps(node.point[None])
+        return swing_of(bump) if len(members) else UNKNOWN
 
     def drift_indices(self, points: Floats) -> Floats:
         indices, (members, bumps) = np.full(len(points), np.nan), self._bumps(points)

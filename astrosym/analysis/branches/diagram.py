@@ -7,8 +7,9 @@ import numpy as np
 from astrosym.analysis.branches.arclength import CLOSED, SPAN, Node, corrected, followed, passes_through
 from astrosym.analysis.branches.bump_family import BumpFamily, bump_seeds
 from astrosym.analysis.branches.drawing import Diagram, Drawing, span_of
-from astrosym.analysis.branches.events import Found
+from astrosym.analysis.branches.events import examined
 from astrosym.analysis.branches.family import BranchPoint, Family, Line, Solutions
+from astrosym.analysis.branches.stretches import Found
 from astrosym.analysis.branches.wave_family import WaveFamily, wave_beside, wave_seeds
 from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.travelling.report import caveats_of
@@ -65,18 +66,18 @@ class _StepDrawing(Drawing):
 
     def __init__(self, line: Line) -> None:
         super().__init__(line)
-        self.traced: list[tuple[object, Floats]] = []
+        self.traced: list[tuple[object, list[Node]]] = []
         # For each drift point: a guess at the wave beside it, and the bump there.
         self.onsets: list[tuple[WaveFamily, Floats, BranchPoint]] = []
 
     def _holds(self, family: Family, point: Floats) -> bool:
-        return any(key == family.key and passes_through(points, point) for key, points in self.traced)
+        return any(key == family.key and passes_through(family, nodes, point) for key, nodes in self.traced)
 
     def add(self, family: Family, guess: Floats, held: int) -> None:
         """The branch through the root near `guess` that has the same coordinate `held`."""
         if self._holds(family, guess):
             return
-        start = corrected(family, guess, np.eye(len(guess))[held], is_rough=held == 0)
+        start = corrected(family, guess, np.eye(len(guess))[held], is_rough=held == 0, is_fine=True)
         if start is not None and not -1e-9 <= start.point[-1] <= SPAN + 1e-9:
             return
         if start is None:
@@ -85,9 +86,9 @@ class _StepDrawing(Drawing):
             ahead, last = followed(family, start)
             behind, first = ([start], last) if last == CLOSED else followed(family, _reversed(start))
             nodes = [*map(_reversed, behind[:0:-1]), *ahead]
-            self.traced.append((family.key, np.array([node.point for node in nodes])))
+            self.traced.append((family.key, nodes))
             centre = family.centre(nodes[0].point) if isinstance(family, BumpFamily) else 0.0
-            self.describe(family, nodes, [first, last], centre)
+            self.describe(family, examined(family, nodes), [first, last], centre)
 
     def at_drift(self, family: Solutions, event: Found, point: BranchPoint) -> None:
         self.onsets.append((*wave_beside(self.line, np.array(point.half_widths), event.node.point[-1]), point))

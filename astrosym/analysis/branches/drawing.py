@@ -1,13 +1,15 @@
 """A diagram's branches and events, from the nodes along each curve."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from astrosym.analysis.axes import checked_axis, read_interval
 from astrosym.analysis.branches.arclength import STALLED, STANDS, Node
-from astrosym.analysis.branches.events import MOST_CROSSINGS, Found, events_on
+from astrosym.analysis.branches.events import MOST_CROSSINGS, Examined
 from astrosym.analysis.branches.family import BranchPoint, Solutions, Span
+from astrosym.analysis.branches.stretches import Found
 from astrosym.analysis.model_instance import AnyInstance
 from astrosym.errors import located
 from astrosym.runtime.arrays import Real
@@ -32,7 +34,7 @@ class Event:
     # "fold", "drift", "hopf", "branch point" where another real eigenvalue crosses 0, or "verdict".
     kind: str
     value: float
-    # How far the value moved under the last refinement.
+    # How far the value moved under the last refinement, and at least what rounding may move it.
     error: float
     # The position of its branch in the list.
     branch: int
@@ -84,14 +86,20 @@ class Drawing(ABC):
     def where(self, coordinate: Real) -> str:
         return f"{self.line.name} = {self.line.values(coordinate):.6g}"
 
-    def describe(self, family: Solutions, nodes: list[Node], ends: list[str], centre: float) -> None:
-        judged = family.judged(nodes)
-        found, is_cut = events_on(family, nodes, judged)
-        if is_cut:
+    def describe(self, family: Solutions, curve: Examined, ends: list[str], centre: float) -> None:
+        nodes = [mark.node for mark in curve.marks]
+        if curve.is_cut:
             self.caveats.add(f"On a branch that is unstable anyway, only {MOST_CROSSINGS} crossings are located.")
-        placed = {float(k): each.point for k, each in enumerate(judged)}
-        for event in found:
-            sides = {each.point.verdict for each in judged[int(event.position) :][:2]}
+        for stretch in curve.unexplained:
+            self.caveats.add(
+                f"Between {self.where(stretch.first.node.point[-1])} and {self.where(stretch.last.node.point[-1])} "
+                "a verdict changes at no event that could be located. The branch may have jumped to a neighbour there."
+            )
+        placed = {mark.position: each.point for mark, each in zip(curve.marks, curve.judged, strict=True)}
+        positions = list(placed)
+        for event in curve.events:
+            after = bisect_left(positions, event.position)
+            sides = {each.point.verdict for each in curve.judged[max(after - 1, 0) : after + 1]}
             placed[event.position] = self._record(family, event, "unstable" if sides == {"unstable"} else "undecided")
         points = [placed[position] for position in sorted(placed)]
         for end in (0, -1):

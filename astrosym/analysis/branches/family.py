@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between
+from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between, crossing
+from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
 from astrosym.runtime.arrays import Floats, Real
 from astrosym.runtime.formulas import Formulas, Parameters
 from astrosym.runtime.rests import stacked
@@ -107,6 +108,14 @@ class Solutions(ABC):
     def drift_indices(self, points: Floats) -> Floats:
         return np.full(len(points), np.nan)
 
+    def crossing(self, first: Node, second: Node) -> tuple[Node, Node] | None:
+        """The nodes just beside a point where another branch crosses. Without a Jacobian, only eigenvalues show it."""
+        return None
+
+    def swing(self, node: Node) -> Oscillation:
+        """The small motions of a bump's edges, where no eigenvalues describe them."""
+        return UNKNOWN
+
     def finer(self) -> "Solutions | None":
         """The same on a finer mesh, if it has a mesh."""
         return None
@@ -116,6 +125,10 @@ class Family(Solutions):
     """A curve for `arclength`. A point has the family's own unknowns first."""
 
     line: Line
+
+    @property
+    def blur(self) -> float:
+        return 3e-3 if self.finer() else 10 * CONVERGED
 
     @property
     @abstractmethod
@@ -139,3 +152,6 @@ class Family(Solutions):
 
     def between(self, first: Node, second: Node, share: float) -> Node | None:
         return between(self, first, second, share)
+
+    def crossing(self, first: Node, second: Node) -> tuple[Node, Node] | None:
+        return crossing(self, first, second) if first.orientation * second.orientation < 0 else None

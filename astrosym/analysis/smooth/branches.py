@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from astrosym.analysis.branches.arclength import CLOSED, RANGE_END, SPAN, STALLED, STANDS, Node
 from astrosym.analysis.branches.drawing import Diagram, Drawing, span_of
-from astrosym.analysis.branches.events import Found
+from astrosym.analysis.branches.events import examined
 from astrosym.analysis.branches.family import BranchPoint, Judged, Solutions, Span
+from astrosym.analysis.branches.stretches import Found, Stretch
 from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.bumps import INCOMPLETE
 from astrosym.analysis.smooth.maps import MAP_ACCURACY, judged
@@ -22,15 +24,23 @@ from astrosym.runtime.smooth.fitting import SEARCH_CELLS, lengthened
 from astrosym.runtime.smooth.grid import FRONT, PULSE
 from astrosym.runtime.smooth.medium import Medium, State
 from astrosym.runtime.smooth.newton import Step
-from astrosym.runtime.smooth.paths import Path, Station, step_between
+from astrosym.runtime.smooth.paths import Path, Station, Zone, step_between
 from astrosym.runtime.smooth.shape import is_single, reported_shape, rough_half_width
 from astrosym.runtime.smooth.wave_search import creeping, waves_beside
 
 _SEEDS, _STEPS, _FINER = np.linspace(0, SPAN, 9), 400, 3
+# How often a branch that may have jumped is followed again, and how much shorter its steps are there each time.
+_RETRIES, _SHORTER = 3, 8
 # Waves are sought at every so many seeds.
 _WAVE_STRIDE = 2
 # Seeds, each with the position of a solution among those met there.
 Met = set[tuple[int, int | None]]
+
+
+class _Trace(NamedTuple):
+    steps: list[tuple[Station, Station]]
+    ends: list[str]
+    met: Met
 
 
 class _Family(Solutions):
@@ -121,27 +131,43 @@ class _SmoothDrawing(Drawing):
         if (start := (path := self._path(medium)).started(state, float(_SEEDS[seed]))) is None:
             self.caveats.add(f"No branch could be started from a {kind_of(state)} near {self.where(_SEEDS[seed])}.")
             return
-        own = Met({(seed, index)})
-        ahead, last = self._followed(path, start, own)
-        behind, first = ([], last) if last == CLOSED else self._followed(path, start.reversed(), own)
-        steps = [*(step_between(there.reversed(), here.reversed()) for here, there in behind[::-1]), *ahead]
-        self._draw(path, steps or [(start, start)], [first, last], own)
+
+        def traced(path: Path) -> _Trace:
+            own = Met({(seed, index)})
+            ahead, last = self._followed(path, start, own)
+            behind, first = ([], last) if last == CLOSED else self._followed(path, start.reversed(), own)
+            steps = [*(step_between(there.reversed(), here.reversed()) for here, there in behind[::-1]), *ahead]
+            return _Trace(steps or [(start, start)], [first, last], own)
+
+        self._draw(path, traced)
 
     def add_onset(self, medium: Medium, bump: Station, point: BranchPoint) -> None:
-        path, state, own = self._path(medium), creeping(medium, bump.state), Met()
+        path, state = self._path(medium), creeping(medium, bump.state)
         start = path.corrected(state, bump.coordinate, Step(0 * state.values, 1.0, 0.0))
-        if start and 0 <= start.coordinate <= SPAN:
-            steps, last = self._followed(path, start, own)
-            self.joining = point
-            self._draw(path, steps or [(start, start)], [STANDS, last], own)
-            self.joining = None
+        if not start or not 0 <= start.coordinate <= SPAN:
+            return
 
-    def _draw(self, path: Path, steps: list[tuple[Station, Station]], ends: list[str], own: Met) -> None:
-        is_new, self.held = not {each for each in own if each[1] is not None} & self.held, self.held | own
-        if is_new:
+        def traced(path: Path) -> _Trace:
+            steps, last = self._followed(path, start, own := Met())
+            return _Trace(steps or [(start, start)], [STANDS, last], own)
+
+        self.joining = point
+        self._draw(path, traced)
+        self.joining = None
+
+    def _draw(self, path: Path, traced: Callable[[Path], _Trace]) -> None:
+        """Where the stability changes at no event, a step may have jumped. So it is followed again in shorter ones."""
+        for attempt in range(_RETRIES + 1):
+            steps, ends, own = traced(path)
+            if {each for each in own if each[1] is not None} & self.held:
+                break
             family = _Family(self.line, path, steps)
-            nodes = [family.node(station) for station in (*(here for here, _ in steps), steps[-1][1])]
-            self.describe(family, nodes, ends, path.medium_at(0.0).centre)
+            curve = examined(family, [family.node(each) for each in (*(here for here, _ in steps), steps[-1][1])])
+            if attempt == _RETRIES or not curve.unexplained:
+                self.describe(family, curve, ends, path.medium_at(0.0).centre)
+                break
+            path = replace(path, zones=(*path.zones, *(_zone(each, steps) for each in curve.unexplained)))
+        self.held |= own
 
     def _followed(self, path: Path, start: Station, own: Met) -> tuple[list[tuple[Station, Station]], str]:
         steps, origin, there = list[tuple[Station, Station]](), set(own), start
@@ -166,6 +192,12 @@ class _SmoothDrawing(Drawing):
         if self.joining and node.point[0] == 0:
             return self.joining
         return next((point for _, bump, point in self.onsets if abs(bump.coordinate - node.point[-1]) < 0.05), None)
+
+
+def _zone(stretch: Stretch, steps: Sequence[tuple[Station, Station]]) -> Zone:
+    here, there = steps[int(stretch.first.position)]
+    low, high = sorted((here.coordinate, there.coordinate))
+    return Zone(low, high, there.length / _SHORTER)
 
 
 def _obstacle(medium: Medium, here: Station, there: Station) -> str:

@@ -36,6 +36,18 @@ class Station(NamedTuple):
         return self._replace(state=self.state.on(grid), tangent=self.tangent._replace(values=change), weights=weights)
 
 
+class Zone(NamedTuple):
+    """A range of the coordinate in which no step is longer than `longest`."""
+
+    low: float
+    high: float
+    longest: float
+
+    def allows(self, here: Station) -> float:
+        outside = max(self.low - here.coordinate, here.coordinate - self.high, 0)
+        return max(self.longest, outside / (abs(here.tangent.coordinate) + 1e-300))
+
+
 class Lost(Exception):
     """A point between two stations could not be solved."""
 
@@ -60,6 +72,7 @@ class Path:
     accuracy: float = 1e-5
     # The model need not make sense beyond these.
     bounds: tuple[float, float] = (-np.inf, np.inf)
+    zones: tuple[Zone, ...] = ()
 
     def _system(self, state: State, coordinate: float) -> System:
         medium = self.medium_at(coordinate)
@@ -121,6 +134,7 @@ class Path:
             room = (end - here.coordinate) / (here.tangent.coordinate or -1e-300)
             if room <= 1e-9:
                 return
+            length = min([length, *(zone.allows(here) for zone in self.zones)])
             there = self.advanced(here, length) if length < room else self._ended(here, length := room, end)
             turn = (
                 np.inf
