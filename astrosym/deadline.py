@@ -1,9 +1,11 @@
-"""A time limit on pure-Python work that needs neither signals nor fork."""
+"""A limit on the processor time of pure-Python work, that needs neither signals nor fork."""
 
 import _thread
 import ctypes
 import threading
+import time
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from astrosym import limits
@@ -27,8 +29,15 @@ def raise_in_thread(thread: int, exception: type[BaseException]) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(exception))
 
 
+def _own_clock() -> Callable[[], float]:
+    """This thread's processor time, for another thread to read. Some systems give only the whole process's."""
+    if not hasattr(time, "pthread_getcpuclockid"):
+        return time.process_time
+    return partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
+
+
 def in_time(step: str, work: Callable[[], Result], seconds: float | None = None) -> Result:
-    """The result of `work`, or OutOfTime once it has run for `seconds`.
+    """The result of `work`, or OutOfTime once it has had the processor for `seconds`.
 
     A context manager would not do: the exception could land in its own entry or exit, outside any handler.
     """
@@ -42,15 +51,19 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
     thread, started, running = threading.get_ident(), threading.Lock(), threading.Lock()
     firing = vars(_per_thread).setdefault("firing", threading.Lock())
     armed = over = False
+    clock = _own_clock()
+    end = clock() + allowed
 
     def watch() -> None:
         started.release()
         wait = allowed
         while not (over or running.acquire(timeout=wait)):
             with firing:
-                if armed:
+                # While the limit is armed the thread lives, and so has a clock.
+                left = end - clock() if armed else _REPEAT_SECONDS
+                if left <= 0:
                     raise_in_thread(thread, Expired)
-            wait = _REPEAT_SECONDS
+            wait = max(left, _REPEAT_SECONDS / 20) if left > 0 else _REPEAT_SECONDS
 
     running.acquire()
     try:

@@ -1,11 +1,14 @@
-"""Writing files: atomically, and never over what astrosym did not write."""
+"""Writing files: atomically, and never over an input, over what astrosym did not write, or over an edit."""
 
+import hashlib
 import os
+import re
 import shutil
 import stat
 import uuid
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from astrosym.errors import InputError
@@ -13,6 +16,41 @@ from astrosym.errors import InputError
 # Every output carries this mark, in a comment or in its metadata.
 MARK = "Written by astrosym"
 _MARK_WINDOW = 1 << 16
+_SEAL = re.compile(rb"(.*\n)(?:<!--|%) Checksum: (\w+)(?: -->)?\s*", re.DOTALL)
+_inputs = ContextVar[set[Path] | None]("inputs", default=None)
+
+
+@contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within it, no file that has been read may be written."""
+    token = _inputs.set(set() if _inputs.get() is None else _inputs.get())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: Path) -> None:
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(path.absolute())
+
+
+def _digest(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()[:32]
+
+
+def sealed(text: str, comment: str = "<!-- {} -->") -> str:
+    """A report or a LaTeX file, with a last line by which any edit shows."""
+    return text + comment.format(f"Checksum: {_digest(text.encode())}") + "\n"
+
+
+def _may_be_edited(path: Path) -> bool:
+    """Of a file that is ours. A report or a LaTeX file with no checksum may have been, for all that can be told."""
+    with path.open("rb") as stream:
+        if not (path.suffix.lower() in (".tex", ".md", ".html", ".htm") or f"<!-- {MARK}".encode() in stream.read(200)):
+            return False
+    seal = _SEAL.fullmatch(path.read_bytes().removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n"))
+    return seal is None or seal[2].decode() != _digest(seal[1])
 
 
 def is_ours(path: Path) -> bool:
@@ -33,8 +71,12 @@ def require_writable(path: Path, force: bool = False) -> None:
             raise InputError(f"cannot write {path}: a part of the path is a file, not a folder")
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not an ordinary file")
+        if path.exists() and any(each.exists() and path.samefile(each) for each in _inputs.get() or ()):
+            raise InputError(f"{path} is an input of this command, and is never written over; choose another name")
         if not force and os.path.lexists(path) and (path.is_symlink() or not is_ours(path)):
             raise InputError(f"{path} exists and astrosym did not write it; move it, or pass --force")
+        if not force and path.exists() and _may_be_edited(path):
+            raise InputError(f"{path} may have been edited since astrosym wrote it; move it, or pass --force")
         # Replacing a file asks only the folder's permission, so the file's own is asked here.
         if not force and path.exists() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
             raise InputError(f"{path} is read-only; move it, or pass --force")

@@ -39,7 +39,11 @@ NESTED_DEFINITIONS = 4
 CLAIM_SECONDS = 120.0
 SYMBOLIC_SECONDS = 60.0
 REDUCTION_SECONDS = 20.0
+ELIMINATION_SECONDS = 10.0
+PROOF_SECONDS = 3.0
+# Those above count processor time. These wait for others, so they count the clock's.
 WORKER_SECONDS = 15.0
+CONNECT_SECONDS = 10.0
 
 
 def at_most(amount: float, limit: float, what: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from astrosym import limits
 from astrosym.audit.claim import Claim
 from astrosym.audit.identities import vanishes
 from astrosym.audit.relevance import Relevance
@@ -16,7 +17,7 @@ from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.steps import inlined, ordered
 
 # Size decides what is tried, so that the answer does not depend on the machine. Time is only a backstop.
-_OPERATIONS, _TERMS, _SECONDS = 400, 60, 3.0
+_OPERATIONS, _TERMS = 400, 60
 
 
 def _in_the_engines_terms(claim: Claim, formula: sp.Expr) -> sp.Expr:
@@ -85,6 +86,6 @@ def proves(claim: Claim, relation: Relation) -> bool:
         )
 
     try:
-        return in_time("the proof", in_every_case, _SECONDS)
+        return in_time("the proof", in_every_case, limits.PROOF_SECONDS)
     except OutOfTime:
         return False

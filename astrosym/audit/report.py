@@ -5,7 +5,7 @@ from collections import Counter
 
 from astrosym.audit.claim import VERDICTS
 from astrosym.audit.driver import Audit, AuditedClaim
-from astrosym.files import MARK
+from astrosym.files import MARK, sealed
 
 NOTICE = f"{MARK}. Do not edit: run the audit again."
 
@@ -82,4 +82,4 @@ def markdown(audit: Audit) -> str:
         lines += [line for claim in findings for line in _details(claim)]
     if confirmed:
         lines += ["", "## Confirmed", *(line for claim in confirmed for line in _details(claim))]
-    return "\n".join(lines) + "\n"
+    return sealed("\n".join(lines) + "\n")

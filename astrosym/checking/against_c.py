@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from astrosym import limits
 from astrosym.checking.against_mpmath import true_widths
 from astrosym.checking.results import Tally
 from astrosym.codegen.c_library import c_files
@@ -53,9 +52,7 @@ def _output(compiler: str, files: Mapping[str, str]) -> str | None:
         sources = [name for name in files if name.endswith(".c")]
         try:
             for command in ([compiler, "-std=c99", *sources, "-lm", "-o", program], [program]):
-                done = subprocess.run(
-                    command, cwd=folder, capture_output=True, check=True, timeout=limits.CLAIM_SECONDS
-                )
+                done = subprocess.run(command, cwd=folder, capture_output=True, check=True)
         except (OSError, subprocess.SubprocessError):
             return None
     return done.stdout.decode(errors="replace")

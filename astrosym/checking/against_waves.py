@@ -81,7 +81,7 @@ def printed_check(name: str, derivation: Derivation, instance: ModelInstance, re
     """The roots of what `derive` prints, against the speed, the width, translation's 0 and the eigenvalues."""
     kind, solved = section_of(report.speed, report.kind == "front"), [report.speed, report.half_width or 0.0]
     roots, errors = [root for root in report.eigenvalues[:1] if _is_leading(root, report)], [np.inf]
-    with mp.workdps(20), suppress(ValueError, ArithmeticError, KeyError):
+    with mp.workdps(20), suppress(ValueError, ArithmeticError):
         closed = ClosedWave(derivation, kind, instance.values)
         forms = ["conditions", *["polynomial"] * (f"{kind}_polynomial" in derivation.lists)]
         places = [closed.place(solved[0], solved[1], form) for form in forms]

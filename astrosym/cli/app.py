@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import threading
+import traceback
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Annotated
@@ -14,6 +15,7 @@ from astrosym.cli import bumps, claims, formulas, sweeps, waves
 from astrosym.cli.output import Shield
 from astrosym.deadline import Expiry, raise_in_thread
 from astrosym.errors import InputError, printable
+from astrosym.files import guarding_inputs
 from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -48,7 +50,7 @@ def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     status = _BAD_INPUT
     try:
-        with redirect_stderr(Shield(sys.stderr)), redirect_stdout(Shield(sys.stdout)):
+        with redirect_stderr(Shield(sys.stderr)), redirect_stdout(Shield(sys.stdout)), guarding_inputs():
             app(arguments, prog_name="astrosym")
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -58,7 +60,7 @@ def run(arguments: list[str] | None = None) -> int:
         cause = "there is not enough memory for this"
     except Exception as error:
         if os.environ.get("ASTROSYM_DEBUG"):
-            raise
+            traceback.print_exc()
         status, fault = _OUR_FAULT, f"{type(error).__name__}: {str(error)[:200]}"
         cause = f"this is a fault of ours, not of your input ({fault}). ASTROSYM_DEBUG=1 shows where"
     else:

@@ -3,15 +3,18 @@
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from astrosym.cli.options import Case, Force, Json, Set, assignments
 from astrosym.cli.output import print_json, print_table, progress_bar
 from astrosym.errors import InputError
-from astrosym.files import require_writable, write_files
+from astrosym.files import note_input, require_writable, write_files
 from astrosym.model.catalog import DEFAULT
+
+if TYPE_CHECKING:
+    from astrosym.audit.manuscript.findings import ManuscriptAudit
 
 _MANUSCRIPTS = (".tex", ".ltx", ".latex")
 
@@ -22,7 +25,12 @@ def audit(
         typer.Argument(metavar="[FILE]", help="A manuscript (.tex) or claims (.toml). By default, the paper's claims."),
     ] = None,
     model: Annotated[
-        str | None, typer.Option("--model", metavar="MODEL", help="A manuscript's model. By default, astrocyte.")
+        str | None,
+        typer.Option(
+            "--model",
+            metavar="MODEL",
+            help="A manuscript's model. By default astrocyte, if the text gives its equations.",
+        ),
     ] = None,
     report: Annotated[
         Path | None, typer.Option("--report", metavar="FILE", help="Write Markdown or, for a manuscript, FILE.html.")
@@ -30,15 +38,21 @@ def audit(
     settings: Set = None,
     force: Force = False,
     as_json: Json = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also fail on a formula that only the text excuses.")
+    ] = False,
 ) -> None:
     """Judge a manuscript's displayed equations, or a file of claims."""
     from astrosym import audit_claims
     from astrosym.audit.report import consequence, markdown, tally
 
+    if claims:
+        note_input(claims)
     if report:
         require_writable(report, force)
     if claims and claims.suffix.lower() in _MANUSCRIPTS:
-        return _audit_manuscript(claims, model or DEFAULT, report, assignments(settings), force, as_json)
+        audit = _audit_manuscript(claims, model or None, report, assignments(settings), force, as_json)
+        raise typer.Exit(0 if audit.passed and not (strict and audit.excused) else 1)
     if model:
         raise InputError("--model is for a manuscript, whose name ends in .tex. A claims file names its own model")
     with progress_bar("auditing") as progress:
@@ -63,12 +77,13 @@ def audit(
                 {"Read as": claim.read, "Evidence": claim.evidence, "Changes the conclusions?": consequence(claim)}
             )
         print(f"\n{tally(audited)}.")
-    raise typer.Exit(1 if findings and claims else 0)
+    # The paper's own findings are expected, but one that is open is not.
+    raise typer.Exit(1 if any(claims or claim.verdict == "undecided" for claim in findings) else 0)
 
 
 def _audit_manuscript(
-    path: Path, model: str, report: Path | None, parameters: Mapping[str, object], force: bool, as_json: bool
-) -> None:
+    path: Path, model: str | None, report: Path | None, parameters: Mapping[str, object], force: bool, as_json: bool
+) -> "ManuscriptAudit":
     from astrosym import audit_manuscript
     from astrosym.audit.manuscript.report import lines_of, markdown
 
@@ -81,10 +96,10 @@ def _audit_manuscript(
     elif report:
         write_files({report: markdown(audited)}, force)
     if as_json:
-        print_json(vars(audited) | {"judged": audited.judged, "passed": audited.passed})
+        print_json(vars(audited) | {"judged": audited.judged, "passed": audited.passed, "excused": audited.excused})
     else:
         print("\n".join(lines_of(audited)).lstrip("\n"))
-    raise typer.Exit(0 if audited.passed else 1)
+    return audited
 
 
 def _print_items(items: dict[str, str]) -> None:

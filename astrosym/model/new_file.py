@@ -8,7 +8,7 @@ from pathlib import Path
 import sympy as sp
 
 from astrosym.errors import InputError
-from astrosym.files import write_files
+from astrosym.files import guarding_inputs, write_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
 from astrosym.model.model import AnyModel
@@ -96,6 +96,7 @@ def _with_defaults(model: AnyModel, parameters: Settings) -> str:
     return "\n".join(lines)
 
 
+@guarding_inputs()
 def new_model(
     name: str | os.PathLike[str],
     based_on: ModelLike = DEFAULT,

@@ -12,6 +12,7 @@ from typing import Any
 
 from astrosym import limits
 from astrosym.errors import InputError, located, unknown
+from astrosym.files import note_input
 from astrosym.notation import names
 from astrosym.notation.numbers import MINUS_SIGNS
 
@@ -39,6 +40,7 @@ def read_text(path: Path, as_toml: bool = True) -> str:
             raise InputError(f"{path}: {'this is not a file' if path.exists() else 'no such file'}")
         limits.at_most(path.stat().st_size, limits.FILE_BYTES, f"bytes in {path}")
         raw = path.read_bytes()
+        note_input(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     with located(str(path)):

@@ -9,13 +9,14 @@ from astrosym.codegen.earlier_output import earlier_output
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.targets import require_targets, smooth_target_files, target_files
 from astrosym.errors import InputError
-from astrosym.files import write_files
+from astrosym.files import guarding_inputs, sealed, write_files
 from astrosym.model.model import Model
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
 from astrosym.pipeline.stages import any_derivation_at, derivation_of, smooth_derivation_of
 
 
+@guarding_inputs()
 def write_targets(
     model: ModelLike,
     parameters: Settings | None,
@@ -39,7 +40,7 @@ def write_targets(
             texts = target_files(target, loaded, derivation := derivation_of(loaded), extras_of(derivation))
         else:
             texts = smooth_target_files(target, loaded, smooth_derivation_of(loaded))
-        files |= {folder / name: text for name, text in texts.items()}
+        files |= {folder / name: sealed(text, "% {}") if target == "latex" else text for name, text in texts.items()}
     # Where letter case does not tell files apart, one that differs only in case is replaced.
     twins = {str(path).lower(): path for path in files if path.exists()}
     stale = [path for paths in earlier.values() for path in paths if path not in files]

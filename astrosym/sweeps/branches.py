@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from astrosym.analysis.branches.diagram import diagram_of, line_of
 from astrosym.analysis.branches.drawing import Diagram
 from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
+from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@guarding_inputs()
 def branch(
     model: Source = DEFAULT,
     parameters: Settings | None = None,

@@ -21,10 +21,18 @@ from astrosym.runtime.arrays import Floats, Indices
 from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import BRANCH_COLUMNS, BRANCH_WORDS, axes_of, free_name
 
-_ANALYSED: dict[str, type] = {"half_width": float, "drift_index": float, "growth_rate": float, "verdict": object}
-_SIMULATED: dict[str, type] = {"velocity": float, "drift": float, "outcome": object}
-_WAVES: dict[str, type] = {"wave_speed": float, "wave_verdict": object}
-_SMOOTH = {"peak": float, "error": float, "growth_rate_error": float}
+_ANALYSED = ("half_width", "drift_index", "growth_rate", "verdict")
+# A sweep's columns in the order of its file, each with the attributes that it comes with.
+_COLUMNS: dict[str, set[str]] = {
+    **dict.fromkeys(("half_width", "drift_index", "growth_rate"), set()),
+    **dict.fromkeys(("peak", "error", "growth_rate_error"), {"smooth"}),
+    "wave_speed_error": {"smooth", "waves"},
+    **dict.fromkeys(("velocity", "drift"), {"time"}),
+    "verdict": set(),
+    "outcome": {"time"},
+    **dict.fromkeys(("wave_speed", "wave_verdict"), {"waves"}),
+}
+_WORDS = ("verdict", "outcome", "wave_verdict")
 _HEADER = re.compile(r"""^(?=.*[,;\t|]).*(?:^|[,;\t|])[ "]*about_*[ "]*(?:[,;\t|].*)?$""", re.IGNORECASE | re.MULTILINE)
 
 
@@ -62,14 +70,11 @@ def from_csv(raw: bytes, require_known_format: Callable[[dict[str, Any]], None])
 def _kinds(about: dict[str, Any], taken: list[str]) -> dict[str, type]:
     """Each result's column, and whether it holds numbers."""
     varied = {about["vary"]: float} if "vary" in about else {}
-    kinds = _ANALYSED | (_SIMULATED if "time" in about else {}) | (_WAVES if "waves" in about else {})
-    kinds = BRANCH_COLUMNS if varied else kinds
-    if "smooth" in about:
-        kinds = (
-            kinds
-            | ({"error": float} if varied else _SMOOTH)
-            | ({"wave_speed_error": float} if "waves" in about else {})
-        )
+    kinds: dict[str, type] = {
+        name: object if name in _WORDS else float for name, needs in _COLUMNS.items() if needs <= about.keys()
+    }
+    if varied:
+        kinds = BRANCH_COLUMNS | ({"error": float} if "smooth" in about else {})
     return varied | {free_name(name, [*taken, *varied]): kind for name, kind in kinds.items()}
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import signal
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
 from astrosym.analysis.model_instance import Source, any_instance
 from astrosym.errors import InputError
+from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.model import SmoothModel
 from astrosym.model.settings import Settings
@@ -26,13 +26,12 @@ from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved
 from astrosym.sweeps.chunks import compute, renew
 from astrosym.sweeps.plan import Plan
+from astrosym.sweeps.processes import worker_processes
 
-_CONNECT_SECONDS = 10
 _IN_FLIGHT = 2048
-# A worker that has lost its parent leaves after this time.
-_IDLE_SECONDS = 30
 
 
+@guarding_inputs()
 def sweep(
     model: Source = DEFAULT,
     parameters: Settings | None = None,
@@ -108,38 +107,16 @@ def _plan(
 def _finished(
     executor: Executor, plan: Plan, missing: Mapping[int, Saved | None], require_workers: Callable[[], None]
 ) -> Iterator[tuple[int, dict[str, NDArray]]]:
+    """Each executor drops what is left as it shuts down. loky's would fail on a future that is cancelled already."""
     waiting, running = list(missing)[::-1], dict[Future[dict[str, NDArray]], int]()
-    try:
-        while waiting or running:
-            while waiting and len(running) < _IN_FLIGHT:
-                chunk, saved = plan.chunk(start := waiting.pop()), missing[start]
-                running[executor.submit(renew, chunk, saved.results) if saved else executor.submit(compute, chunk)] = (
-                    start
-                )
-            require_workers()
-            # A wait with no timeout would not hear Ctrl-C.
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
-    finally:
-        for future in running:
-            future.cancel()
-
-
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """Unlike the standard library's, loky's workers never run the user's script again."""
-    from loky import BrokenProcessPool, ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(
-        count, timeout=_IDLE_SECONDS, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN),
-        env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    )  # fmt: skip
-    try:
-        yield pool
-    except BrokenProcessPool:
-        raise InputError("a worker was killed, perhaps for its memory; run the same command to resume") from None
-    finally:
-        pool.shutdown(kill_workers=True)
+    while waiting or running:
+        while waiting and len(running) < _IN_FLIGHT:
+            chunk, saved = plan.chunk(start := waiting.pop()), missing[start]
+            running[executor.submit(renew, chunk, saved.results) if saved else executor.submit(compute, chunk)] = start
+        require_workers()
+        # A wait with no timeout would not hear Ctrl-C.
+        for future in wait(running, 0.2, FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
 
 
 @contextmanager
@@ -155,7 +132,7 @@ def _executor(
     if scheduler is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         if (count := min(processes, workers or cores or 1)) > 1:
-            with _processes(count) as executor:
+            with worker_processes(count) as executor:
                 yield executor, lambda: None
             return
         pool = ThreadPoolExecutor(workers or cores)
@@ -171,7 +148,7 @@ def _executor(
     except ImportError:
         raise InputError('--scheduler needs Dask: in a clone of astrosym, run pip install ".[cluster]"') from None
     try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(scheduler, timeout=limits.CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {str(error)[:120]}") from None
     last_seen = monotonic()

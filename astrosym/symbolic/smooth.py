@@ -4,13 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from astrosym import limits
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.equations import derivative
 from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.symbols import quantity
 from astrosym.model.terms import Step
-
-_ELIMINATION_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -115,7 +114,7 @@ def _derived(equations: SmoothEquations) -> SmoothDerivation:
     held = _linearised(equations.with_totals_held()) if equations.surpluses else linearised
     try:
         return SmoothDerivation(
-            linearised, held, *in_time("eliminating", lambda: _eliminated(linearised), _ELIMINATION_SECONDS)
+            linearised, held, *in_time("eliminating", lambda: _eliminated(linearised), limits.ELIMINATION_SECONDS)
         )
     except OutOfTime:
         # The solver does not need it.

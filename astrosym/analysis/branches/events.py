@@ -144,7 +144,9 @@ def _by_verdict(
                 continue
         elif len(verdicts) == 1 or stretch.family.finer() or any(stretch.holds(event, 1) for event in events):
             continue
-        found = stretch.onset() or stretch.change(first.point.verdict)
+        # Where eigenvalues are counted, and their number changes, one of them must have crossed the axis.
+        is_amiss = None not in (first.growing, last.growing) and first.growing != last.growing
+        found = None if is_amiss else stretch.onset() or stretch.change(first.point.verdict, last.point.verdict)
         if found is None and verdicts == _OPPOSITE:
             found = stretch.somewhere()
             unexplained.append(stretch)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +114,26 @@ class Stretch(NamedTuple):
                     break
         return found
 
+    def _closed_in_on(self, test: Test) -> Found | None:
+        """A simple root at which Newton's method fails, as another branch crosses. The trials keep their distance.
+
+        Across a jump the test keeps away from 0, so that its slope grows on a closer look.
+        """
+        low, high, slopes = 0.0, 1.0, list[float]()
+        with suppress(_Lost):
+            for closer in range(5):
+                ends = self._node(self.family, low), self._node(self.family, high)
+                before, after = (test(self.family, node) for node in ends)
+                slopes.append((after - before) / (high - low))
+                if not before * after < 0 or (closer > 1 and not 0.8 < slopes[-1] / slopes[-2] < 1.25):
+                    return None
+                share, reach = low - before / slopes[-1], (high - low) / 10
+                low, high = share - reach, share + reach
+        if len(slopes) < 4:
+            return None
+        middle = np.append(ends[0].point[:-1], (ends[0].point[-1] + ends[1].point[-1]) / 2)
+        return self._found("", share, ends[0]._replace(point=middle), self._apart(*ends))
+
     def branch_point(self) -> Found | None:
         """Where another branch crosses this one."""
         if (sides := self.family.crossing(self.first.node, self.last.node)) is None:
@@ -131,8 +152,8 @@ class Stretch(NamedTuple):
             seen.append([*family.eigenvalues(node.point)[rank:], complex(-1e9)][0])
             return seen[-1].real
 
-        found = self.root("hopf", growth, 1e-11)
-        if found is None or abs(seen[-1].imag) <= 1e3 * abs(seen[-1].real):
+        found = self.root("hopf", growth, 1e-11) or self._closed_in_on(growth)
+        if found is None or not found.kind or abs(seen[-1].imag) <= 1e3 * abs(seen[-1].real):
             return found and found._replace(kind="branch point")
         return found._replace(frequency=abs(seen[-1].imag))
 
@@ -148,15 +169,26 @@ class Stretch(NamedTuple):
             return self._found("hopf", onset.place, node, error)._replace(frequency=onset.frequency)
         return None
 
-    def change(self, before: str) -> Found | None:
-        """Where the verdict stops being what it was. None if the branch is not continuous there."""
-        low, high = 0.0, 1.0
+    def change(self, before: str, after: str) -> Found | None:
+        """Where one verdict gives way to the other. None if the branch is not continuous there."""
         is_dear = self.family.finer() or any(self.family.swing(each.node).error > 0 for each in (self.first, self.last))
-        with suppress(_Lost):
+
+        @cache
+        def verdict_at(share: float) -> str:
+            return self.family.judged([self._node(self.family, share)])[0].point.verdict
+
+        def bracket(is_past: Callable[[str], bool]) -> tuple[float, float]:
+            low, high = 0.0, 1.0
             for _ in range(_BISECTIONS // 3 if is_dear else _BISECTIONS):
                 middle = (low + high) / 2
-                same = self.family.judged([self._node(self.family, middle)])[0].point.verdict == before
-                low, high = (middle, high) if same else (low, middle)
+                low, high = (low, middle) if is_past(verdict_at(middle)) else (middle, high)
+            return low, high
+
+        with suppress(_Lost):
+            low, high = bracket(lambda verdict: verdict != before)
+            # What is undecided between two verdicts belongs to the error.
+            if "undecided" not in (before, after):
+                high = bracket(lambda verdict: verdict == after)[1]
             first, last = self._node(self.family, low), self._node(self.family, high)
             if np.linalg.norm(first.tangent - last.tangent) < 0.1:
                 return self._found("verdict", high, last, self._apart(first, last))

@@ -159,14 +159,14 @@ class _SmoothDrawing(Drawing):
         """Where the stability changes at no event, a step may have jumped. So it is followed again in shorter ones."""
         for attempt in range(_RETRIES + 1):
             steps, ends, own = traced(path)
-            if {each for each in own if each[1] is not None} & self.held:
-                break
             family = _Family(self.line, path, steps)
             curve = examined(family, [family.node(each) for each in (*(here for here, _ in steps), steps[-1][1])])
             if attempt == _RETRIES or not curve.unexplained:
-                self.describe(family, curve, ends, path.medium_at(0.0).centre)
+                if not {each for each in own if each[1] is not None} & self.held:
+                    self.describe(family, curve, ends, path.medium_at(0.0).centre)
                 break
-            path = replace(path, zones=(*path.zones, *(_zone(each, steps) for each in curve.unexplained)))
+            zones = (*path.zones, *(_zone(each, steps) for each in curve.unexplained))
+            path = replace(path, zones=zones, accuracy=1e-9)
         self.held |= own
 
     def _followed(self, path: Path, start: Station, own: Met) -> tuple[list[tuple[Station, Station]], str]:

@@ -119,7 +119,10 @@ def _why_none(medium: Medium, collection: Collection) -> str:
     if not rests.size:
         return "no travelling wave was found. The search starts from a flat state, and the tissue has no exact rest"
     if not medium.is_ring and flat_rates(medium, rests).densities[list(medium.formulas.integrals)].any(axis=0).all():
-        return "no travelling wave was found. The tissue has no exact rest: it fires a little along the whole line, and an integral sums that"
+        return (
+            "no travelling wave was found. The tissue has no exact rest: "
+            "it fires a little along the whole line, and an integral sums that"
+        )
     if not (medium.is_ring or are_stable(medium, rests).any()):
         return "no travelling wave was found. None was sought, as the tissue has no stable rest to run into"
     return "no travelling wave was found"

@@ -33,10 +33,24 @@ class History:
     # The model's names that a confirmed formula has used, and the fields whose equations were confirmed.
     borne_out: set[str] = field(default_factory=set)
     evolving: set[str] = field(default_factory=set)
+    # The fields whose equations are one edit from the model's, and whether a function of the model was given otherwise.
+    misprinted: set[str] = field(default_factory=set)
+    has_other_functions: bool = False
+
+    def bears_out(self, fields: set[str]) -> bool:
+        """Whether the text gives these fields' equations as the model does, but for a misprint in one."""
+        missing = fields - self.evolving
+        return missing <= self.misprinted and len(missing) <= 1 and not self.has_other_functions
 
 
 def _in_doubt(reason: str, failure: Failure) -> Answer:
-    return Answer(Part("undecided", f"It does not hold in general, but {reason}. {failure.judgement.evidence}"))
+    says = f"It does not hold in general, but {reason}. {failure.judgement.evidence}"
+    return Answer(Part("undecided", says, excused=True))
+
+
+def _is_the_threshold_condition(question: Question, trial: Trial) -> bool:
+    has_the_edge = any(name.startswith(("Delta", "U")) or name == "c" for name in trial.binder.named)
+    return has_the_edge and bool(set(map(name_of, question.clause.sides)) & trial.binder.glossary.model.thresholds)
 
 
 def _is_asserted(question: Question, trial: Trial) -> bool:
@@ -47,8 +61,7 @@ def _is_asserted(question: Question, trial: Trial) -> bool:
     if left.is_number or right.is_number:
         return False
     if {name_of(left), name_of(right)} & glossary.model.thresholds:
-        has_the_edge = any(name.startswith(("Delta", "U")) or name == "c" for name in trial.binder.named)
-        return has_the_edge and not question.wording.seeks_a_fold
+        return _is_the_threshold_condition(question, trial) and not question.wording.seeks_a_fold
     known = glossary.known(name_of(left)) if name_of(left) else None
     own = glossary.lookup(name_of(left), question.clause.spot) if name_of(left) else None
     is_solved_for = known is not None and (known.kind in (Kind.PARAMETER, Kind.VARIABLE) or known.name == "c")
@@ -77,7 +90,8 @@ def explained(question: Question, failures: list[Failure], history: History) -> 
     is_a_value |= "x" in trial.varies_with() and any(side.is_number and side != 0 for side in clause.sides)
     is_a_value |= is_a_root and any(side.is_Rational and side.q > 4 for side in clause.sides)
     if (is_a_root and wording.seeks_a_root) or (is_a_value and not is_asserted):
-        return Answer(skipped(_A_CONDITION))
+        # A threshold condition is asserted but for the words that say that it is about a fold.
+        return Answer(replace(skipped(_A_CONDITION), excused=_is_the_threshold_condition(question, trial)))
     if hedge := wording.hedge(
         set(trial.binder.named), {name for each in failures for name in each.trial.setting.pinned}
     ):
@@ -85,6 +99,8 @@ def explained(question: Question, failures: list[Failure], history: History) -> 
     if tentative := [entry.name for entry in trial.binder.used if entry.is_tentative]:
         return _in_doubt(f"what was learned of {tentative[0]} may not be meant here", failure)
     answer = _mended(question, failures) if is_an_equation else None
+    if answer and answer.mend and isinstance(trial, FieldTrial):
+        history.misprinted |= set(trial.binder.evolving)
     return answer or _redefined(question, failure) or _unmended(question, failure, history, is_asserted, is_a_root)
 
 
@@ -94,7 +110,7 @@ def _mended(question: Question, failures: list[Failure]) -> Answer | None:
         evidence = f"This is {trial.setting}. " * bool(trial.setting.words) + judgement.evidence
         if mend and _is_a_convention(question, trial, mend):
             return None
-        if mend and _marks_the_onset(question, mend):
+        if mend and _marks_the_onset(question, trial, mend):
             says = "It is the condition for the onset of drift: its right side is the critical diffusion."
             return Answer(Part("confirmed", f"{says} That was tested numerically, not proved."))
         if mend:
@@ -104,10 +120,10 @@ def _mended(question: Question, failures: list[Failure]) -> Answer | None:
     return None
 
 
-def _marks_the_onset(question: Question, mend: Mend) -> bool:
+def _marks_the_onset(question: Question, trial: Trial, mend: Mend) -> bool:
     """D = F, where F is the formula of the critical D."""
     is_the_diffusion = name_of(question.clause.relation.left) in question.wording.memory.model.diffusion_parameters
-    return is_the_diffusion and name_of(mend.relation.left) in ("D_critical", "D_c")
+    return is_the_diffusion and name_of(mend.relation.left) in trial.binder.glossary.model.derived.onsets
 
 
 def _is_a_convention(question: Question, trial: Trial, mend: Mend) -> bool:
@@ -129,7 +145,7 @@ def _redefined(question: Question, failure: Failure) -> Answer | None:
     if is_the_models and question.wording.is_strict:
         return None
     is_a_field = known is not None and known.kind == Kind.FIELD
-    is_a_result = known is not None and known.name.startswith(("mu", "drift_index", "D_c", "index_"))
+    is_a_result = known is not None and known.name in glossary.model.derived.results
     is_a_result |= known is not None and known.kind == Kind.PROFILE and entry.formals == ("x",)
     is_a_result |= known is not None and known.name == "c" and question.wording.is_about_waves
     if (entry.formals != ("x",) if is_a_field else known and known.is_firm) or (is_a_result and not question.defines):

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 
 from astrosym.audit.manuscript import remarks
+from astrosym.audit.manuscript.alarms import History
 from astrosym.audit.manuscript.chains import Chain, Chains
 from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit, Part, equation_of, suggestions_for
 from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
@@ -32,6 +33,7 @@ from astrosym.notation.manuscript.tree import source
 from astrosym.notation.operations import symbol
 from astrosym.notation.statement import Relations
 from astrosym.pipeline.stages import any_derivation_at
+from astrosym.presentation.model_equations import fields_of
 
 
 @dataclass
@@ -180,25 +182,39 @@ def _claims(items: list[_Item]) -> Iterator[Equation]:
                 )
 
 
+def _audited(
+    path: Path, passages: list[Passage], names: ModelNames, base: Setting, progress: Callable[[float], None] | None
+) -> tuple[ManuscriptAudit, History]:
+    comments = (" ".join(each.start.text[1:].lower().split()) for each in passages if each.kind == Kind.REMARK)
+    glossary = Glossary(names, remarks.OUR_NAMES in comments)
+    items = list(_items(passages, glossary))
+    chains = Chains(Judge(glossary))
+    _judge_all(items, chains, base, progress)
+    rows = ((row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants)
+    chains.blames.settle({entry: row.parts for row, chain in rows for entry in chain.entries.values()})
+    claims, displays = list(_claims(items)), sum(item.passage.is_display for item in items)
+    model = names.model.name * names.is_theirs
+    return ManuscriptAudit(
+        f"Audit of {path.name}", model, displays, claims, suggestions_for(claims)
+    ), chains.judge.history
+
+
 def audit_manuscript(
     manuscript: str | PathLike[str],
-    model: ModelLike = DEFAULT,
+    model: ModelLike | None = None,
     parameters: Settings | None = None,
     *,
     progress: Callable[[float], None] | None = None,
 ) -> ManuscriptAudit:
-    """Judge each displayed equation of a LaTeX file against the model. `parameters` are pinned in each."""
-    path, loaded = Path(manuscript), load_model(model)
+    """Judge each displayed equation of a LaTeX file against the model. `parameters` are pinned in each.
+
+    With no model, the default one counts only if the text gives its equations.
+    """
+    path, loaded = Path(manuscript), load_model(DEFAULT if model is None else model)
     passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
     pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
     any_derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
-    comments = (" ".join(each.start.text[1:].lower().split()) for each in passages if each.kind == Kind.REMARK)
-    glossary = Glossary(ModelNames(loaded, speaks_of_waves(passages)), remarks.OUR_NAMES in comments)
-    items = list(_items(passages, glossary))
-    chains = Chains(Judge(glossary))
-    _judge_all(items, chains, Setting(pinned), progress)
-    rows = ((row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants)
-    chains.blames.settle({entry: row.parts for row, chain in rows for entry in chain.entries.values()})
-    claims = list(_claims(items))
-    displays = sum(item.passage.is_display for item in items)
-    return ManuscriptAudit(f"Audit of {path.name}", loaded.name, displays, claims, suggestions_for(claims))
+    audit, history = _audited(path, passages, ModelNames(loaded, speaks_of_waves(passages)), Setting(pinned), progress)
+    if model is not None or history.bears_out({each.name for each in fields_of(loaded.equations)}):
+        return audit
+    return _audited(path, passages, ModelNames(loaded, False, is_theirs=False), Setting(pinned), None)[0]

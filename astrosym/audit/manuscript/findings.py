@@ -29,6 +29,9 @@ class Part(Judgement):
     suggestion: str = ""
     # Whether an author should see it, although it is no error.
     is_notable: bool = False
+    # Whether it fails, and only the text, or a doubt about its names, holds back the alarm.
+    excused: bool = False
+    out_of_time: bool = False
 
     @property
     def place(self) -> str:
@@ -52,6 +55,7 @@ class Equation(Part):
 @dataclass(frozen=True)
 class ManuscriptAudit:
     title: str
+    # Empty if none was given, and the text is not about the default one.
     model: str
     displays: int
     claims: list[Equation]
@@ -60,7 +64,23 @@ class ManuscriptAudit:
 
     @property
     def passed(self) -> bool:
-        return not any(claim.verdict in ALARMS for claim in self.claims)
+        """No alarm, at least one display, and nothing that ran out of time."""
+        return self.displays > 0 and not any(claim.verdict in ALARMS or claim.out_of_time for claim in self.claims)
+
+    @property
+    def excused(self) -> int:
+        return sum(claim.excused for claim in self.claims)
+
+    @property
+    def warnings(self) -> list[str]:
+        late = sum(claim.out_of_time for claim in self.claims)
+        notes = {
+            "No displayed equation was found, so this is no pass.": not self.displays,
+            f"{late} equation{'s' * (late > 1)} ran out of time, so this is no pass.": late,
+            "The text does not give the default model's equations, so only formulas that need no model were judged. "
+            "Name its model with --model.": self.displays and not self.model,
+        }
+        return [note for note, applies in notes.items() if applies]
 
     @property
     def judged(self) -> int:
@@ -70,14 +90,20 @@ class ManuscriptAudit:
 
     @property
     def tally(self) -> str:
-        counts = Counter(claim.verdict for claim in self.claims)
-        listed = ", ".join(f"{counts[verdict]} {verdict}" for verdict in WORST_FIRST if counts[verdict])
+        counts = Counter("excused" if claim.excused else claim.verdict for claim in self.claims)
+        listed = ", ".join(
+            f"{counts[word]} {word}" for word in dict.fromkeys((*ALARMS, "excused", *WORST_FIRST)) if counts[word]
+        )
         return f"{self.judged} of {self.displays} displays judged" + f". Their equations: {listed}" * bool(listed)
 
     def notable(self) -> Iterator[tuple[Equation, Part]]:
         """One part for each line: the entries of a matrix, or the two signs of a ±, mostly share their slip."""
         for claim in self.claims:
-            parts = [part for part in claim.parts if part.verdict in (*ALARMS, "undecided") or part.is_notable]
+            parts = [
+                part
+                for part in claim.parts
+                if part.verdict in (*ALARMS, "undecided") or part.is_notable or part.excused
+            ]
             for line in dict.fromkeys(part.line for part in parts):
                 here = sorted((p for p in parts if p.line == line), key=lambda part: WORST_FIRST.index(part.verdict))
                 others = [part.read for part in here[1:] if part.verdict in ALARMS and part.read != here[0].read]
@@ -94,6 +120,8 @@ def equation_of(name: str, has_label: bool, display: int, formulas: list[str], p
     whole = replace(
         worst,
         evidence=evidence,
+        excused=worst.verdict not in ALARMS and any(part.excused for part in parts),
+        out_of_time=any(part.out_of_time for part in parts),
         read="; ".join(dict.fromkeys(filter(None, (part.read for part in parts)))),
         unknown=list(dict.fromkeys(name for part in parts for name in part.unknown)),
         method="symbolic" if all(part.method == "symbolic" for part in alike) else "numeric",

@@ -177,7 +177,8 @@ class _ModelLexicon(Lexicon):
 
     def is_exponent(self, name: str) -> bool:
         known = self.glossary.known(name)
-        return known is not None and known.is_firm and known.use == Use.CONSTANT and not name.startswith("sigma_")
+        is_a_sign = known is not None and known.name in self.glossary.model.derived.edge_signs
+        return known is not None and known.is_firm and known.use == Use.CONSTANT and not is_a_sign
 
 
 class _SpotLexicon(_ModelLexicon):

@@ -19,7 +19,7 @@ from astrosym.audit.manuscript.model_names import Kind
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial, NeedsBump
 from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, misprint, name_of, skipped
-from astrosym.audit.manuscript.trial import SENSELESS, Clause, Setting, Trial
+from astrosym.audit.manuscript.trial import Clause, Setting, Trial, making_sense
 from astrosym.audit.samples import Solved
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError
@@ -39,17 +39,18 @@ class Judge:
 
     def answer(self, question: Question) -> Answer:
         try:
-            answer = in_time("judging it", lambda: self._answer(question), limits.CLAIM_SECONDS)
+            with making_sense():
+                answer = in_time("judging it", lambda: self._answer(question), limits.CLAIM_SECONDS)
         except OutOfTime as reason:
             self.glossary.open.clear()
-            answer = Answer(Part("undecided", f"{str(reason).capitalize()}."))
+            answer = Answer(Part("undecided", f"{str(reason).capitalize()}.", out_of_time=True))
         except Unknown as reason:
             answer = Answer(for_want_of(reason.names))
         except InputError as reason:
             answer = Answer(skipped(str(reason)))
-        except SENSELESS as reason:
-            answer = Answer(skipped(f"it could not be evaluated ({type(reason).__name__})"))
         relation = question.clause.relation
+        if answer.part.verdict == "refuted" and name_of(relation.left) in self.glossary.model.model.functions:
+            self.history.has_other_functions = True
         read = f"{typeset(relation.left)} {relation.sign.replace('~', '~=')} {typeset(relation.right)}"
         where = " and ".join(map(written, question.clause.given))
         return replace(answer, part=replace(answer.part, read=read + f" where {where}" * bool(where)))
@@ -57,13 +58,15 @@ class Judge:
     def _trials(self, clause: Clause, setting: Setting) -> list[Trial]:
         """For arbitrary fields, on the bumps, or both. The last is the one whose failure counts."""
         glossary, trials = self.glossary, list[Trial]()
-        has_bumps = isinstance(glossary.model.model, Model)
+        has_bumps = isinstance(glossary.model.model, Model) and glossary.model.is_theirs
         try:
             trials.append(fields := FieldTrial(glossary, clause, setting, {}))
             has_profiles = {known.kind for known in fields.binder.named.values()} & {Kind.PROFILE, Kind.DERIVED}
             if fields.binder.evolving or not (has_bumps and fields.fields and has_profiles):
                 return trials
         except NeedsBump as reason:
+            if not glossary.model.is_theirs:
+                raise InputError("it needs the manuscript's own model") from None
             if not has_bumps:
                 raise InputError(f"{reason}, and a smooth firing rate has no closed forms") from None
         try:
@@ -131,6 +134,7 @@ class Judge:
             return None
         mend = None if first.is_plausible() or question.is_brief else slips.mend_within(first)
         says = "As printed it holds on the bump, where the terms cancel, but it is not the model's equation."
+        self.history.misprinted |= set(first.binder.evolving) if mend else set()
         return Answer(misprint(mend, says), mend=mend) if mend else None
 
     def _in_the_models_sense(self, question: Question, trial: Trial) -> Answer | None:
@@ -189,10 +193,12 @@ class Judge:
             return None
         home = wording.normalised(trial.setting)
         # A formula that names both edges' quantities is about every case, and one with a step about every region.
-        varies_with -= {"case"} if {"Q_plus", "Q_minus"} <= named and len(named) > 2 else set()
+        varies_with -= {"case"} if self.glossary.model.derived.has_both_edges(named) and len(named) > 2 else set()
         has_steps = any(known.kind == Kind.STEP for known in trial.binder.named.values())
         varies_with -= {"x"} if has_steps or question.clause.given else set()
-        others = sorted(wording.narrower(home, varies_with), key=lambda other: not other[1])
+        others = sorted(
+            wording.narrower(home, varies_with, self.glossary.model.derived.edge_signs), key=lambda other: not other[1]
+        )
         others += [(setting, False) for setting in self._unstated(home, named) if relation.sign == "="]
         for setting, is_stated in others:
             with suppress(InputError):
@@ -226,4 +232,5 @@ class Judge:
         )
         if not (hedge or question.is_brief) and (mend := slips.mend_within(first)):
             return Answer(misprint(mend, evidence), mend=mend)
-        return Answer(Part("undecided", f"{evidence} It may be an approximation, or be about another problem."))
+        says = f"{evidence} It may be an approximation, or be about another problem."
+        return Answer(Part("undecided", says, excused=bool(hedge)))

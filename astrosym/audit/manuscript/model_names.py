@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from astrosym.audit.derived_names import DerivedNames
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.model import AnyModel, Model
 from astrosym.model.symbols import POSITION, SPEED
@@ -49,7 +50,9 @@ class ModelName:
 
 
 class ModelNames:
-    def __init__(self, model: AnyModel, has_waves: bool) -> None:
+    def __init__(self, model: AnyModel, has_waves: bool, is_theirs: bool = True) -> None:
+        """Of a model that is not the manuscript's, only x, t, λ and the step are known."""
+        self.is_theirs, self.derived = is_theirs, DerivedNames()
         self.model, self.table = model, dict[str, ModelName]()
         self.letters = (*_LETTERS, *["c"] * has_waves)
         self.functions = {
@@ -84,6 +87,9 @@ class ModelNames:
             self.table.setdefault(
                 names.key(field.name[0].upper() + field.name[1:]), ModelName(Kind.PROFILE, field.name, Use.FIELD, False)
             )
+        if not is_theirs:
+            self.table = {key: each for key, each in self.table.items() if each.kind in (Kind.VARIABLE, Kind.STEP)}
+            self.thresholds = set()
 
     def _add(self, name: str, kind: Kind, use: Use, is_firm: bool = True) -> None:
         self.table.setdefault(names.key(name), ModelName(kind, name, use, is_firm))
@@ -101,6 +107,7 @@ class ModelNames:
                 self._add(name, Kind.FUNCTION, Use.FUNCTION, is_firm=False)
 
     def _add_derived(self, vocabulary: Vocabulary) -> None:
+        self.derived.add(vocabulary)
         for name in vocabulary.scope:
             own = vocabulary.target(name)
             if own in vocabulary.variables or name.endswith("_t") or name == "speed":
@@ -124,7 +131,8 @@ class ModelNames:
         """With `all_are_ours`, the manuscript has said that it uses astrosym's names."""
         found = self.table.get(names.key(name)) or self.table.get(names.key(name.replace("varphi", "phi")))
         if found is None and (bare := self.table.get(names.key(unstyled(name)))):
-            found = bare if bare.kind in (Kind.DERIVED, Kind.STEP) and bare.name not in "UQ" else None
+            # A bold profile stands for several at once.
+            found = bare if bare.kind == Kind.STEP or (bare.kind == Kind.DERIVED and bare.name != "U") else None
         if found is None or found.is_firm:
             return found
         if all_are_ours:
@@ -135,6 +143,6 @@ class ModelNames:
         """The derivation's matrix of that name, as the names of its entries."""
         stem = unstyled(name)
         size = sum(names.key(f"{stem}_{k}{k}") in self.table for k in range(1, 10))
-        if size < 2 or not (all_are_ours or stem in ("A", "B", "C")):
+        if size < 2 or not (all_are_ours or stem in self.derived.matrices):
             return None
         return sp.ImmutableMatrix(size, size, lambda i, j: symbol(f"{stem}_{i + 1}{j + 1}"))

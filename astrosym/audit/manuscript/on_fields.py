@@ -138,6 +138,8 @@ class FieldBinder(Binder):
         is_a_number = (frame.depth or frame.is_nonlinear) and not integrand.has(X, *_SOURCES)
         integrand = integrand.xreplace({variable: _ELSEWHERE if is_a_number else _SOURCES[min(frame.depth, 2)]})
         end, (low, high) = self.half_length, bounds
+        if not self.glossary.model.is_theirs:
+            raise NeedsBump("an integral needs the model's domain")
         is_whole = (low, high) == (-end, end) or (end != sp.oo and sp.expand(high - low - 2 * end) == 0)
         return integrand * (WEIGHT if is_whole else sp.Symbol(f"the weight from {low} to {high}", positive=True))
 
@@ -190,6 +192,8 @@ class FieldBinder(Binder):
 @lru_cache(maxsize=256)
 def _number_for(value: sp.Expr) -> sp.Symbol:
     if isinstance(value, sp.Derivative):
+        if not isinstance(value.expr, AppliedUndef):
+            raise NeedsBump("it holds the slope of a whole formula")
         return symbol(f"{value.expr.name}_{'x' * value.derivative_count}({as_text(value.expr.args[0])}) ")
     return symbol(f"{as_text(value)} ")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from astrosym.audit.manuscript.findings import ALARMS, SKIPPED, Equation, ManuscriptAudit, Part
 from astrosym.audit.report import NOTICE, code, one_line, prose
+from astrosym.files import sealed
 
 
 def message(claim: Equation, part: Part) -> str:
@@ -23,11 +24,12 @@ def lines_of(audit: ManuscriptAudit) -> Iterator[str]:
         yield "  " + one_line(f"{place}{f' ({claim.id})' * claim.has_label}: {claim.evidence}")
     yield from ["", "These comments would help most:"] * bool(audit.suggestions)
     yield from (f"  {each}" for each in audit.suggestions)
-    yield from ["", f"{audit.tally}."]
+    yield from ["", *audit.warnings, f"{audit.tally}."]
 
 
 def markdown(audit: ManuscriptAudit) -> str:
-    lines = [f"<!-- {NOTICE} -->", f"# {prose(audit.title)}", "", f"Model: `{audit.model}`. {audit.tally}."]
+    lines = [f"<!-- {NOTICE} -->", f"# {prose(audit.title)}", "", f"Model: `{audit.model or 'none'}`. {audit.tally}."]
+    lines += [line for each in audit.warnings for line in ("", prose(each))]
     findings = [f"- {prose(f'{part.place}: {message(claim, part)}')}" for claim, part in audit.notable()]
     lines += ["", "## Findings", "", *findings] * bool(findings)
     lines += ["", "## Comments that would help most", "", *(f"- {code(each)}" for each in audit.suggestions)] * bool(
@@ -40,4 +42,4 @@ def markdown(audit: ManuscriptAudit) -> str:
         for part in claim.parts:
             lines.append(f"- **{part.verdict.capitalize()}** {part.read and code(part.read)} {prose(part.evidence)}")
             lines += [f"  - **Mended** {code(part.mended_latex)}"] * bool(part.mended)
-    return "\n".join(lines) + "\n"
+    return sealed("\n".join(lines) + "\n")

@@ -13,7 +13,7 @@ from astrosym.audit.manuscript.binding import Frame
 from astrosym.audit.manuscript.glossary import Entry
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
-from astrosym.audit.manuscript.trial import SENSELESS, Clause, Trial
+from astrosym.audit.manuscript.trial import Clause, Trial, making_sense
 from astrosym.audit.misprints import Mend, edited
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.vocabulary import Definition
@@ -49,7 +49,7 @@ def mending_edits(
     """Edits of the formula as it was typed, after which the trial that `attempt` makes of it is confirmed."""
     tests = 0
     for kind, before, after, whole in islice(edited(formula, _stand_ins(trial, formula)), most):
-        with suppress(InputError, *SENSELESS):
+        with suppress(InputError), making_sense():
             other = attempt(whole)
             if other is None or other.binder.unknown or not other.is_plausible():
                 continue

@@ -1,6 +1,8 @@
 """One relation of a manuscript, in one setting."""
 
+import traceback
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -11,15 +13,27 @@ from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.binding import Binder
 from astrosym.audit.manuscript.glossary import Entry, Spot
 from astrosym.audit.misprints import Mend
-from astrosym.errors import InputError
+from astrosym.errors import InputError, NoBump
 from astrosym.notation import operations
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.numbers import Exact, shown
 from astrosym.notation.statement import Relation, Relations
 
 Edits = Mapping[Entry, sp.Expr]
-# What SymPy and mpmath raise on a formula that makes no sense to them. One such formula must not end an audit.
-SENSELESS = (ArithmeticError, LookupError, NotImplementedError, TypeError, ValueError, BasePolynomialError)
+
+
+@contextmanager
+def making_sense() -> Iterator[None]:
+    """A formula that makes no sense to SymPy or mpmath is bad input, and ends no audit. A fault of ours does."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, NoBump, NotImplementedError, TypeError, ValueError, BasePolynomialError) as error:
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        if isinstance(error, TypeError) and not frame.f_globals.get("__name__", "").startswith(("sympy.", "mpmath.")):
+            raise
+        raise InputError(f"it could not be evaluated ({type(error).__name__})") from None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from latex2mathml.converter import convert_to_element
 from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit
 from astrosym.audit.manuscript.report import message
 from astrosym.audit.report import NOTICE, one_line
+from astrosym.files import sealed
 
 # The converter passes on links, styles and raw text, so only these reach the page.
 _TAGS = "math mrow mi mn mo mtext mspace msub msup msubsup mfrac msqrt mroot mover munder munderover mtable mtr mtd"
@@ -61,11 +62,12 @@ def web_page(audit: ManuscriptAudit) -> str:
         f'<!DOCTYPE html>\n<!-- {NOTICE} -->\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{_text(audit.title)}</title><style>{_STYLE}</style></head><body>",
-        f"<h1>{_text(audit.title)}</h1><p>Model: <code>{audit.model}</code>. {audit.tally}.</p>",
+        f"<h1>{_text(audit.title)}</h1><p>Model: <code>{audit.model or 'none'}</code>. {audit.tally}.</p>",
+        *(f"<p>{_text(each)}</p>" for each in audit.warnings),
         *(["<h2>Findings</h2><ul>", *findings, "</ul>"] if findings else []),
         *(["<h2>Comments that would help most</h2><ul>", *advice, "</ul>"] if advice else []),
         "<h2>Every equation</h2>",
         *(_article(number, claim) for number, claim in enumerate(audit.claims)),
         "</body></html>",
     ]
-    return "\n".join(lines) + "\n"
+    return sealed("\n".join(lines) + "\n")

@@ -19,24 +19,40 @@ from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section, Sentence
 from astrosym.notation.numbers import Exact, number
 from astrosym.notation.operations import symbol
+from astrosym.notation.setting import latex_symbol
 from astrosym.notation.statement import Relation, Relations
 
 _SENTENCES_BACK = 12
 _NO_DIFFUSION = r"(?:zero|no|without|vanishing|absence of|absent)[- ](?:\w+ )?diffusi|non-?diffusi|diffusionless"
 _FAST_DIFFUSION = r"(?:strong|infinite|fast|large|rapid|instantaneous)(?:ly \w+)?[- ](?:\w+ )?diffusi|well[- ]mixed"
+# What holds back an alarm must be about the formula or its model. A word that only occurs in the sentence is not.
 _APPROXIMATE = (
-    r"approximat|(?:leading|lowest|zeroth) order|(?:first|second) order in|asymptotic(?!ally stable)|taylor|truncat"
-    r"|neglect|heuristic|naive|incorrect|erroneous|mistaken"
+    r"\b(?:approximat(?:ely|ions?|e[ds]?|ing)|(?:leading|lowest|zeroth)[- ]order|(?:first|second) order in"
+    r"|asymptotically(?! (?:un)?stable)|asymptotics"
+    r"|asymptotic (?:form|expansion|behaviou?r|series|estimate|expression)\w*"
+    r"|taylor(?:'s)? (?:series|expan\w+|polynomial)|truncat\w+|neglect(?:s|ed|ing)?|heuristic\w*|naive\w*"
+    r"|incorrect\w*|erroneous\w*|mistaken\w*)\b"
 )
+_INGREDIENT = (
+    r"(?:input|stimul|depress|deplet|adapt|inhibit|excit|feedback|facilitat|heterogen|inhomogen|recover|astrocyt|glia"
+    r"|resource|pool|coupling|plasticity|forcing|drive|uptake|recycl|replenish)\w*"
+)
+_MODEL = r"(?:model|kernel|(?:neural )?field|firing rate|weight|connectivity|system|network|choice)s?"
 _ANOTHER_MODEL = (
-    r"without (?!loss|\w* ?diffusi)|absence of (?!\w* ?diffusi)|special case|(?:for|by) comparison|classical|instead"
-    r"|\bno (?:\w+ )?(?:input|depression|adaptation|inhibition|feedback|facilitation|heterogeneity)|silent|switched off"
-    r"|variant|(?:another|different|modified|simpler|alternative) (?:model|kernel|choice)"
+    rf"\b(?:(?:without|absence of|no) (?:[\w-]+ ){{0,2}}{_INGREDIENT}|without (?:the )?\$\\?\w+|special case"
+    rf"|(?:for|by) comparison|(?:another|different|modified|simpler|alternative|classical) (?:[\w'-]+ )?{_MODEL}"
+    rf"|variant of (?:[\w'-]+ ){{0,2}}{_MODEL}|(?:this|that|a|one) variant"
+    rf"|instead(?: of)? (?:[\w'-]+ ){{0,3}}{_MODEL}"
+    rf"|(?:{_MODEL}|{_INGREDIENT}) (?:[\w'-]+ ){{0,3}}(?:instead|silent|switched off)"
+    r"|(?:if|were) (?:\w+ ){0,2}instead"
+    r"|(?:population|layer|\$[^$]+\$) (?:\w+ ){1,2}(?:silent|switched off))\b"
 )
-_FOLD = r"\bfold|saddle|bifurcat|critical|merge|\bmeets?\b|collide|coalesce|maxim|annihilat"
+_ABOUT_ANOTHER = rf"{_APPROXIMATE}|{_ANOTHER_MODEL}|\b(?:classical|comparison with|variants?|approximate)\b"
+_DENIED = r"\b(?:no|not|never|without|nor|rather than|instead of|unlike|beyond|avoid\w*|nothing)\b(?: [\w'-]+){0,3} $"
+_FOLD = r"\bfold|saddle|bifurcat|\bcritical\b|\bmerge|\bmeets?\b|collide|coalesce|\bmaxim|annihilat"
 _ROOT = _FOLD + r"|boundary|transition|onset|marginal|\blos(?:es|t)\b|\broots?\b|\bzeros?\b|vanish|occurs|hopf|stabilit"
 _CONDITION = r"\b(?:if|when|whenever|provided|requir\w+|condition|setting|solv\w+|suppose|assum\w+|choos\w+|unless)\b"
-_ANSATZ = r"ansatz|\bseek|look(?:ing)? for|guess|trial|\btry\b|suppose|assum|of the form"
+_ANSATZ = r"ansatz|\bseek|look(?:ing)? for|\bguess|\btrial|\btry\b|suppose|assum|of the form"
 _DEFINING = r"\b(?:let|defin\w+|denot\w+|writ(?:e|ing)|introduc\w+|set|put|abbreviat\w+|call|shorthand|rescal\w+)\b"
 _CASES = {
     "right-shift": r"shift|translation|drift",
@@ -70,6 +86,13 @@ _REGIONS = {
 
 def _says(pattern: str, text: str) -> str:
     return found[0].strip() if (found := re.search(pattern, text, re.IGNORECASE)) else ""
+
+
+def _asserts(pattern: str, text: str) -> str:
+    """As `_says`, but not in "without any approximation"."""
+    text = " ".join(text.split())
+    found = (each for each in re.finditer(pattern, text, re.IGNORECASE) if not _says(_DENIED, text[: each.start()]))
+    return next((each[0].strip().lower() for each in found), "")
 
 
 def settings_in(text: str, model: AnyModel) -> Iterator[tuple[str, Exact | None]]:
@@ -190,11 +213,15 @@ class Wording:
     def is_about_waves(self) -> bool:
         return any(_says(words, " ".join(self.titles[:2])) for words in _WAVES.values())
 
-    def narrower(self, home: Setting, varies_with: set[str]) -> Iterator[tuple[Setting, bool]]:
+    def narrower(self, home: Setting, varies_with: set[str], edge_signs: set[str]) -> Iterator[tuple[Setting, bool]]:
         """One sign case, branch or region, and whether the text names it."""
         near = f"{self.paragraph} {self.titles[0]}"
+        names_a_sign = any(latex_symbol(name).partition("_")[0] + "_" in near for name in edge_signs)
         for case, words in _CASES.items() if "case" in varies_with and home.case == "all" else ():
-            yield home.adding(f"in the case {case}", f"case {case}", case=case), bool(_says(words + r"|\\sigma_", near))
+            yield (
+                home.adding(f"in the case {case}", f"case {case}", case=case),
+                names_a_sign or bool(_says(words, near)),
+            )
         for branch, words in _BRANCHES.items() if "branch" in varies_with and home.branch == "all" else ():
             yield home.adding(f"on the {branch} branch", f"branch {branch}", branch=branch), bool(_says(words, near))
         for text, relations in self.conditions():
@@ -219,10 +246,11 @@ class Wording:
             # A formula that still names the parameter may be an expansion in it.
             if is_a_limit and ((name, value) in near if name in named else name not in tried or value is None):
                 return f"the text is about a limit of {name}"
-        if found := _says(f"{_APPROXIMATE}|{_ANOTHER_MODEL}", self.sentence) or _says(
-            f"{_APPROXIMATE}|without (?!diffusi)|special case|classical|comparison with|another|variant", self.titles[0]
-        ):
-            return f'the text says "{_whole_word(found, f"{self.sentence} {self.titles[0]}")}"'
+        in_sentence = (
+            _ANOTHER_MODEL if _asserts(r"\bexact(?:ly)?\b", self.sentence) else f"{_APPROXIMATE}|{_ANOTHER_MODEL}"
+        )
+        if found := _asserts(in_sentence, self.sentence) or _asserts(_ABOUT_ANOTHER, self.titles[0]):
+            return f'the text says "{found}"'
         if _says(r"\blimit(?:s|ing)?\b", self.titles[0]) and not (self._titled or self._stated):
             return "its section is about a limit"
         return ""
@@ -252,10 +280,6 @@ class Wording:
     @property
     def defines(self) -> bool:
         return bool(_says(_DEFINING, self.passage.lead[-120:]))
-
-
-def _whole_word(part: str, text: str) -> str:
-    return _says(re.escape(part) + r"\w*", text).lower()
 
 
 def speaks_of_waves(passages: Sequence[Passage]) -> bool:

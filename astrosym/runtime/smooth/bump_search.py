@@ -22,7 +22,7 @@ from .newton import System, relaxed, settled
 from .paths import Path, Station
 from .raised_starts import polish, raised_starts
 from .refinement import ACCURACY, Solution
-from .shape import is_flat, is_single, rough_half_width, reported_shape, scales_of, sidelobe
+from .shape import is_flat, is_single, reported_shape, rough_half_width, scales_of, sidelobe
 
 _STEPS, _MOST_BUMPS = 120, 12
 # In the longest length: the greatest half-width on the line, and that beyond which the edges no longer feel each other.

@@ -8,7 +8,6 @@ from .newton import settled, solved
 from .refinement import Solution, refined
 from .shape import distance, is_flat, is_single
 
-
 # How far the end of a rough run may be from the solution that it has settled on.
 _ROUGHLY = 0.03
 

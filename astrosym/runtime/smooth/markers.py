@@ -1,4 +1,4 @@
-"""Which fields a bump may stand out in, and with which sign. The model's feedback decides, and not the order of its lines.
+"""Which fields a bump may stand out in, and with which sign. The feedback decides, and not the order of the lines.
 
 A field leads if the rates are nonlinear in it, and if it excites itself through a convolution. Let L be the Jacobian
 at rest, with each kernel replaced by its transform at one wavenumber, and S a secant of the rates along field j. The

@@ -129,7 +129,7 @@ class Path:
     def steps(self, start: Station, most: int) -> Iterator[tuple[Station, Station]]:
         """Each step's two ends, on one grid. They stop at a bound, after `most`, or where no step succeeds."""
         here, length = start, _FIRST
-        while most and length >= _SHORTEST:
+        while most and length >= min([_SHORTEST, *(zone.longest / 200 for zone in self.zones)]):
             end = self.bounds[int(here.tangent.coordinate > 0)]
             room = (end - here.coordinate) / (here.tangent.coordinate or -1e-300)
             if room <= 1e-9:

@@ -38,7 +38,7 @@ class Tissue:
     reaction: Callable[[Floats], Floats]
     diffusions: Floats
     rest: Floats
-    # The combination of the fields that is raised, the size at which it starts to matter, and a start's usual half-width.
+    # The combination of the fields that is raised, the size at which it matters, and a start's usual half-width.
     readout: Floats
     unit: float
     width: float

@@ -103,7 +103,7 @@ class _Search:
     def pulses_on_the_line(self) -> Iterator[State | None]:
         medium, grid = self.medium, first_grid(self.medium, PULSE)
         for rest in self.rests.T[:2]:
-            others = self.rests.T[(self.rests.T != rest).any(axis=1)]
+            others = self.rests.T[(rest != self.rests.T).any(axis=1)]
 
             def is_hopeless(state: State, others: Floats = others) -> bool:
                 scales, field = scales_of(medium, state), state.profile
