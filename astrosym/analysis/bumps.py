@@ -101,8 +101,8 @@ def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
         from astrosym.analysis.smooth.bumps import smooth_analysis
 
         return smooth_analysis(instance, nudge)
+    batch, note = searched(instance)
     with np.errstate(all="ignore"):
-        batch = every_bump(instance.evaluator, instance.floats)
         reports = [_report(batch.only(index)) for index in range(len(batch))] if batch else []
     for index, report in enumerate(reports):
         # The nudge moves only the edges that are there, so it cannot show new ones.
@@ -111,7 +111,7 @@ def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
 
             roots = [root for pairs in report.complex_roots.values() for root in pairs]
             reports[index] = replace(report, observed=observed(instance, batch.only(index), roots))
-    formulas, note = batch.formulas if batch else instance.evaluator.formulas, "" if batch else why_no_bump(instance)
+    formulas = batch.formulas if batch else instance.evaluator.formulas
     sorting, caveats = list(formulas.sorting), list(formulas.caveats)
     return Analysis(instance.name, instance.floats, reports, note, sorting, caveats, _hint(instance, reports))
 
@@ -205,6 +205,19 @@ def _report(bump: Batch) -> BumpReport:
     )
 
 
+@np.errstate(all="ignore")
+def searched(instance: ModelInstance) -> tuple[Batch | None, str]:
+    """The bumps. Where the search finds none, the one that a raised start settles on; or else why there is none."""
+    if batch := every_bump(instance.evaluator, instance.floats):
+        return batch, ""
+    from astrosym.analysis.last_resort import settled_bump
+    from astrosym.analysis.travelling.report import medium_at
+    from astrosym.runtime.smooth.trial_runs import settles_on
+
+    batch, unnamed = settled_bump(instance, medium_at(instance))
+    return batch, "" if batch else why_no_bump(instance) + f". But {settles_on(unnamed)}" * bool(unnamed)
+
+
 def why_no_bump(instance: ModelInstance) -> str:
     """The cause, once a second search has agreed. A model outside the class raises InputError."""
     from astrosym.reference.solver import guesses
@@ -234,14 +247,13 @@ def why_no_bump(instance: ModelInstance) -> str:
         )
     return (
         "there is no bump: where the threshold equation has a root, either the profile crosses the threshold "
-        "elsewhere too, or a field has no stable rest within its range"
+        "elsewhere too, or a field has no stable rest within its range, or the root is only rounding"
     )
 
 
 def widest_bump(instance: ModelInstance) -> Batch:
     """For the commands that have no answer without one."""
-    with np.errstate(all="ignore"):
-        batch = every_bump(instance.evaluator, instance.floats)
+    batch, note = searched(instance)
     if batch is None:
-        raise NoBump(why_no_bump(instance))
+        raise NoBump(note)
     return batch.only(main_of(batch.state.centre.tolist(), [1.0] * len(batch)))

@@ -42,7 +42,7 @@ def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Chec
             skipped.append(f"a {name}: it died before it had swung often enough to measure")
             continue
         measured = max(swings, key=lambda swing: swing.real, default=0j)
-        detail = f"simulated rate {measured.real:.4g} and frequency {measured.imag:.4g}, solved {rate:.4g} and {frequency:.4g}"
+        detail = f"rate and frequency {measured.real:.4g}, {measured.imag:.4g}; solved {rate:.4g}, {frequency:.4g}"
         error = max(0, abs(measured - complex(rate, frequency)) - (bump.oscillation_error or 0))
         checks.append(Check(name, error / abs(complex(rate, frequency)), _TOLERANCE, detail))
     return checks, skipped

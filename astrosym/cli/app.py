@@ -60,7 +60,7 @@ def run(arguments: list[str] | None = None) -> int:
         cause = "there is not enough memory for this"
     except Exception as error:
         if os.environ.get("ASTROSYM_DEBUG"):
-            traceback.print_exc()
+            raise
         status, fault = _OUR_FAULT, f"{type(error).__name__}: {str(error)[:200]}"
         cause = f"this is a fault of ours, not of your input ({fault}). ASTROSYM_DEBUG=1 shows where"
     else:
@@ -90,6 +90,9 @@ def main() -> None:
             statuses.append(run())
         except KeyboardInterrupt:
             statuses.append(_INTERRUPTED)
+        except Exception:
+            # Python's own report would come after `finished`, and race with the exit.
+            traceback.print_exc()
         finally:
             finished.set()
 

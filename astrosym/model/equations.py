@@ -295,7 +295,7 @@ class Equations:
         ).rewritten(without)
 
     def reversed(self, pattern: int) -> "Equations":
-        """The same model, with H and 1 - H exchanged for these populations. One that was active everywhere is silent."""
+        """With H and 1 - H exchanged for these populations. One that was active everywhere is then silent."""
         if not pattern:
             return self
         chosen = [each for k, each in enumerate(self.populations) if pattern >> k & 1]

@@ -39,7 +39,7 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
         else:
             # A solve of the edges' motion is dear, so only some of the points that need one get it.
             line = VerdictLine(instance.evaluator, instance.floats, found.vary)
-            x = line.affordable(x) if found.of == "stability" else x
+            x = np.asarray(line.affordable(x), float) if found.of == "stability" else x
             results = line.map_at(x, solves=found.of == "stability")
         column, label = _CURVES[found.of]
         axes.axhline(0, color="0.5", linewidth=0.8)

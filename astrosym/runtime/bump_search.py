@@ -107,7 +107,7 @@ class _Search:
         count = self.formulas.populations
         if count == 1:
             return self._lone_bumps(0, self._brackets(0))
-        parts = []
+        parts = list[Found]()
         for everywhere in [(), *_subsets(range(count))[:-1]]:
             search = _Search(self.formulas, self.parameters, self.size, self.centre, everywhere)
             parts += map(search._with_edges, _subsets([k for k in range(count) if k not in everywhere]))

@@ -35,7 +35,7 @@ class Bump:
     inside: dict[str, Floats]
     outside: dict[str, Floats]
     parameters: dict[str, Floats]
-    # For each population. One with no edges, silent or active everywhere, has μ = 0. `half_width` and `mu` are the first.
+    # For each population. `half_width` and `mu` are the first. One that is silent or active everywhere has μ = 0.
     half_widths: tuple[Floats, ...] = ()
     mus: tuple[Floats, ...] = ()
     centre: Floats = field(default_factory=lambda: np.zeros(()))

@@ -112,7 +112,7 @@ def graded_kick(
 
 
 def _swing(series: Floats) -> complex | None:
-    """For each step, from the last strokes between two turns. A stroke must be long beside the cells that it crosses."""
+    """For each step, from the last strokes between two turns. A stroke must be long beside the cells it crosses."""
     turns = np.flatnonzero(np.diff(np.diff(series) > 0)) + 1
     strokes = np.abs(np.diff(series[turns]))
     is_resolved = np.logical_and.accumulate(strokes[1:] > 0.4 * np.maximum(0.3, np.abs(series[turns[2:]])))

@@ -97,7 +97,7 @@ def passes_through(curve: Curve, nodes: Sequence[Node], point: Floats) -> bool:
     shares = ((point - starts) * chords).sum(axis=1) / squares
     distances = np.linalg.norm(starts + np.clip(shares, 0, 1)[:, None] * chords - point, axis=1)
     near = np.flatnonzero(distances <= _TURN / 4 * np.sqrt(squares) + _SHORTEST_STEP)
-    for k in near:
+    for k in near.tolist():
         if (node := between(curve, nodes[k], nodes[k + 1], shares[k])) is None:
             return True
         along = (point - node.point) @ node.tangent

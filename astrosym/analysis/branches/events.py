@@ -45,7 +45,7 @@ def _stretches(family: Solutions, nodes: Sequence[Node], marks: Sequence[Mark]) 
 def _dips(stretches: Sequence[Stretch], test: Test, values: Floats) -> Iterator[Mark]:
     """Between two close zeros of a test, which show at the nodes only as a dip of its size."""
     sizes = np.pad(np.abs(values), 1, "reflect") if stretches else np.zeros(0)
-    for k in np.flatnonzero(sizes[1:-1] <= np.minimum(sizes[2:], sizes[:-2])):
+    for k in np.flatnonzero(sizes[1:-1] <= np.minimum(sizes[2:], sizes[:-2])).tolist():
         if max(1.5 * sizes[k + 1], _CLEAR) < max(sizes[k], sizes[k + 2]):
             beside = (j for j in (k - 1, k) if 0 <= j < len(stretches) and values[j] * values[j + 1] > 0)
             usable = (stretches[j] for j in beside if not stretches[j].family.creeps(stretches[j].last.node.point))

@@ -28,7 +28,7 @@ def _local_jacobians(batch: Batch) -> tuple[Floats, Floats]:
     local, rests, slopes = count - (formulas.pool is not None), [], []
     for pattern in range(1 << formulas.populations):
         fields = state.rests[formulas.patterns.index(pattern & formulas.patterns[0])][:count]
-        firings = tuple(np.float64(pattern >> k & 1) for k in range(formulas.populations))
+        firings = tuple(np.array(pattern >> k & 1, float) for k in range(formulas.populations))
         table = stacked(formulas.plain_slopes(state.parameters, fields, firings), shape)
         rests.append(stacked(fields[:local], shape))
         slopes.append(table.reshape(*shape, -1, count)[..., :local])

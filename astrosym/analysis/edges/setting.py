@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from astrosym.analysis.batch import Batch
 from astrosym.runtime.arrays import Floats, Indices
@@ -67,7 +68,7 @@ class Edges:
         return kernels * stacked(self.formulas.heterogeneous.strengths(self.parameters, np.abs(place)), y.shape)
 
     @cached_property
-    def local_rates(self) -> Floats:
+    def local_rates(self) -> NDArray[np.inexact]:
         """The eigenvalues of the local fields' Jacobian: at each rest, and just after an edge has passed it."""
         rests = self.rests(np.concatenate([self.inner, self.outer, self.inner, self.outer]))
         slopes = self.slopes(rests, np.concatenate([self.inner, self.outer, self.outer, self.inner]))

@@ -54,7 +54,7 @@ def _short_waves(medium: Medium, state: State, blocks: Floats) -> float:
     """
     grid, diffusions = state.grid, np.zeros((len(blocks), len(state.values)))
     for field, each in medium.diffusions(grid).items():
-        diffusions[:, field] = np.broadcast_to(each, grid.faces.shape)[: grid.cells]
+        diffusions[:, field] = np.broadcast_to(each, grid.faces.shape)[3 : grid.cells + 3]
     if not (diffusions > 0).any():
         return -np.inf
     least, most = 4 / medium.extent.shortest, np.sqrt(30 * np.abs(blocks).max() / diffusions[diffusions > 0].min())

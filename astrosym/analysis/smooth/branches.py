@@ -201,7 +201,7 @@ def _zone(stretch: Stretch, steps: Sequence[tuple[Station, Station]]) -> Zone:
 
 
 def _obstacle(medium: Medium, here: Station, there: Station) -> str:
-    state, (before, height) = there.state, (np.ptp(each.state.profile) for each in (here, there))
+    state, (before, height) = there.state, (float(np.ptp(each.state.profile)) for each in (here, there))
     if height < min(before, 0.01 * medium.unit) and medium.is_uniform:
         return "it fades into a flat state"
     if not is_single(medium, state):

@@ -11,6 +11,7 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.model.wave_state import WaveState
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.smooth.trial_runs import settles_on
 from astrosym.runtime.waves.medium import Medium, medium_of
 from astrosym.runtime.waves.profile import Profile
 from astrosym.runtime.waves.shapes import half_width_range, speed_range
@@ -87,14 +88,19 @@ def judged_waves(survey: Survey) -> list[tuple[WaveReport, WaveState]]:
 
 
 def waves_of(instance: ModelInstance) -> Waves:
-    survey = survey_of(instance)
+    survey, unnamed = survey_of(instance), set[str]()
+    if not survey.waves:
+        from astrosym.analysis.last_resort import add_settled_waves
+
+        with np.errstate(all="ignore"):
+            unnamed = add_settled_waves(instance, survey)
     reports = [report for report, _ in judged_waves(survey)]
     with np.errstate(all="ignore"):
         slowest, fastest = speed_range(survey.medium)
         narrowest, widest = half_width_range(survey.medium, fastest)
     searched = {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
-    note = "" if reports else "no travelling wave was found" if survey.doubtful else "there is no travelling wave"
-    note += " in the range that was searched" * (not reports)
+    note = "no travelling wave was found" if survey.doubtful or unnamed else "there is no travelling wave"
+    note = "" if reports else f"{note} in the range that was searched" + f", but {settles_on(unnamed)}" * bool(unnamed)
     return Waves(instance.name, instance.floats, reports, searched, note, caveats_of(survey))
 
 

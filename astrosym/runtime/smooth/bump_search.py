@@ -134,16 +134,18 @@ def _pushing(medium: Medium, least: float) -> Path:
 def _follow(path: Path, start: Station, collection: Collection, origin: int | None = None) -> set[int | None]:
     """The bumps that it meets."""
     medium, met = path.medium_at(0.0), set[int | None]()
-    first = tallest = max(np.ptp(start.state.profile), medium.unit)
+    first = tallest = max(float(np.ptp(start.state.profile)), medium.unit)
     for count, (here, there) in enumerate(path.steps(start, 2 * _STEPS)):
         for state in path.crossings(here, there, 0.0):
             met.add(collection.add(medium, state))
-            tallest = max(tallest, np.ptp(state.profile))
+            tallest = max(tallest, float(np.ptp(state.profile)))
         height, width = np.ptp(there.state.profile), rough_half_width(there.state) / medium.extent.longest
         # In the units of the step: how far the push is from 0, and how fast it comes back.
         gap = abs(there.coordinate) * np.sqrt(there.weights.coordinate)
         approach = -np.sign(there.coordinate) * there.tangent.coordinate * np.sqrt(there.weights.coordinate)
-        fades = height < np.ptp(here.state.profile) and height < 0.02 * min(first, np.ptp(start.state.profile) or first)
+        fades = height < np.ptp(here.state.profile) and height < 0.02 * min(
+            first, float(np.ptp(start.state.profile)) or first
+        )
         is_far = count >= _STEPS or gap > 4 or (gap > 0.5 and height > 30 * tallest)
         runs_off = (approach <= 0 and is_far) or height > 1e5 * tallest
         spreads = not medium.is_ring and (width > WIDEST or (width > _FREE and abs(approach) < 0.01 * min(gap, 1)))

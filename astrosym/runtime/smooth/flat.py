@@ -98,8 +98,11 @@ def rests_of(medium: Medium) -> Floats:
     Each field that drives a convolution, or that one drives, is held at many levels while the others settle.
     """
     formulas, count, starts = medium.formulas, medium.formulas.count, []
-    sums = {count + m for m, is_integral in enumerate(formulas.integrals) if not is_integral}
-    for held in {formulas.driven, *(min(pair) for pair in formulas.pattern if min(pair) < count and max(pair) in sums)}:
+    convolutions = {count + m for m, is_integral in enumerate(formulas.integrals) if not is_integral}
+    for held in {
+        formulas.driven,
+        *(min(pair) for pair in formulas.pattern if min(pair) < count and max(pair) in convolutions),
+    }:
         values: Floats = np.random.default_rng(0).uniform(0.2, 1, (count, len(_LEVELS)))
         values[:, ::2] *= _LEVELS[::2]
         values[held] = _LEVELS

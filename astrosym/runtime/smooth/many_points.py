@@ -51,7 +51,7 @@ def carried_to(medium: Medium, source: Found, halvings: int = 2) -> Found | None
 
 
 def _is_like(medium: Medium, state: State, source: State) -> bool:
-    ratio = np.ptp(state.profile) / np.ptp(source.profile)
+    ratio = float(np.ptp(state.profile) / np.ptp(source.profile))
     keeps_moving = state.grid.is_half or len(state.grid.infinite) == 2 or state.speed > 0.2 * source.speed
     return 0.6 < ratio < 1.7 and keeps_moving and not is_flat(medium, state) and is_single(medium, state)
 

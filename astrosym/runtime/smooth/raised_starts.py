@@ -35,7 +35,7 @@ def _reaction(medium: Medium, grid: Grid) -> Callable[[Floats], Floats]:
 
 
 def raised_starts(lead: Lead, kind: str) -> Iterator[State]:
-    """The states on which they end, with their speeds, unless those are flat."""
+    """The states on which they end, unless those are flat. A standing one has the speed of its outer edge."""
     medium, marker, (rest, *_) = lead
     grid = first_grid(medium, kind)
     wanted = _CELLS_PER_LENGTH * (grid.end - grid.start) / medium.extent.shortest
@@ -60,9 +60,12 @@ def raised_starts(lead: Lead, kind: str) -> Iterator[State]:
 
 def polish(medium: Medium, state: State, polished: Callable[[State], State | None], collection: Collection) -> None:
     """Enters the solution near a run's end, or else what the run showed."""
+    # An even start whose edges move on has not settled: it dies, or becomes a pair of waves.
+    has_settled = not (state.grid.is_half and state.speed)
+    state = state._replace(speed=0.0) if state.grid.is_half else state
     if not is_single(medium, state):
-        collection.unnamed.add(SEVERAL_PEAKS)
+        collection.unnamed |= {SEVERAL_PEAKS} if has_settled else set()
     elif not collection.holds_one_like(medium, state):
         found = polished(state)
-        if not (found and is_flat(medium, found)) and collection.add(medium, found) is None:
+        if not (found and is_flat(medium, found)) and collection.add(medium, found) is None and has_settled:
             collection.unnamed.add(RESTLESS)

@@ -106,7 +106,7 @@ def is_single(medium: Medium, state: State) -> bool:
         medium.residual(state).densities[np.logical_not(medium.formulas.integrals)],
         _main_lobe(state, above),
     )
-    firing = np.abs(densities - densities[:, [field.argmin() if medium.is_ring else -1]])
+    firing = np.abs(densities - densities[:, int(field.argmin()) if medium.is_ring else -1, None])
     is_firing = firing[:, above & ~main].max(axis=1, initial=0) > firing[:, main].max(axis=1, initial=0) / 2
     return bool(main.any() and (medium.is_ring or not main[0] or state.grid.is_half) and not is_firing.all())
 

@@ -15,6 +15,8 @@ from ..arrays import Floats
 from .grid import RING, Grid
 
 _TOLERANCE, _STEPS = 0.03, 900
+# An edge keeps moving one way if it ends this share of its whole path from where it was.
+_KEEPS_MOVING = 0.7
 # In time constants: of the stimulated field, for the stimulus; and of the slowest field, for the run.
 _HELD, _LIFE = 3.0, 20.0
 # Each start's height, and its half-width as a share of the usual one. A moving one also has a speed, in half-widths
@@ -61,7 +63,7 @@ class Tissue:
 
 class Outcome(NamedTuple):
     values: Floats
-    # Of the leading edge, over the last fifth of the run.
+    # Of the leading edge, over the last fifth of the run. It is 0 unless that edge has kept moving one way.
     speed: float
 
 
@@ -77,7 +79,10 @@ def _stimulus(tissue: Tissue, starts: Floats, values: Floats, time: float) -> Fl
 
 
 def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
-    """The fields, moved by whole cells so that the leading edge lies at 0; that move; and the edge's place after it."""
+    """The fields, moved by whole cells so that the leading edge lies at 0; that move; and the edge's place after it.
+
+    A half grid stays where it is.
+    """
     grid, activity = tissue.grid, tissue.activity(values)
     gaps = activity - (activity.max(axis=1) + (activity.min(axis=1) if grid.kind == RING else 0))[:, None] / 2
     falls, cells = (gaps > 0) & (np.roll(gaps, -1, axis=1) <= 0), np.arange(grid.cells)
@@ -85,9 +90,11 @@ def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
     edge = np.where(falls, -np.abs(cells - grid.cells // 2) if grid.kind == RING else cells, -grid.cells).argmax(axis=1)
     edge = np.where(falls.any(axis=1), edge, grid.cells // 2)
     here, ahead = (gaps[np.arange(len(edge)), (edge + side) % grid.cells] for side in (0, 1))
+    shares = np.clip(np.nan_to_num(here / (here - ahead)), 0, 1)
+    if grid.is_half:
+        return values, np.zeros(len(edge)), (edge + shares) * grid.spacing
     moves = edge - grid.cells // 2
     sources = grid.source(cells + moves[:, None])[0]
-    shares = np.clip(np.nan_to_num(here / (here - ahead)), 0, 1)
     return np.take_along_axis(values, sources[None], axis=2), moves * grid.spacing, shares * grid.spacing
 
 
@@ -113,9 +120,9 @@ def outcomes(tissue: Tissue) -> list[Outcome]:
         error = errors[is_sound].max(initial=0) / _TOLERANCE
         if error <= 1:
             values, time = np.where(is_sound[:, None], tissue.diffused(new, dt), tissue.rest[:, None, None]), time + dt
-            if time > held and not tissue.grid.is_half:
+            if time > held:
                 values, moves, shares = _followed(tissue, values)
-                way = way + moves
+                way += moves
                 times.append(time)
                 places.append(way + shares)
         if time > held + _LIFE / tissue.slowest:
@@ -123,4 +130,7 @@ def outcomes(tissue: Tissue) -> list[Outcome]:
         dt *= float(np.clip(0.8 / np.sqrt(error + 1e-12), 0.2, 1.5))
     late = min(int(np.searchsorted(times, 0.8 * time)), max(len(times) - 2, 0))
     speeds = (places[-1] - places[late]) / (times[-1] - times[late] or 1)
+    moves = np.diff(places[int(np.searchsorted(times, 0.5 * time)) :], axis=0).reshape(-1, len(starts))
+    way, back_and_forth = np.abs(moves.sum(axis=0)), np.abs(moves).sum(axis=0)
+    speeds *= (way > _KEEPS_MOVING * back_and_forth) & (way > tissue.grid.spacing / 2)
     return [Outcome(values[:, k], float(speeds[k])) for k in np.flatnonzero(is_sound)]
