@@ -56,7 +56,7 @@ class VerdictLine:
         # Each stretch between two changes has a verdict at either end.
         lows, highs = [grid[0], *(each.high for each in rough)], [*(each.low for each in rough), grid[-1]]
         inner: list[Change] = []
-        firsts, lasts = list[Change](), list[Change]()
+        firsts, lasts = list[str](), list[str]()
         for word, low, high in zip([str(words[0]), *(each.above for each in rough)], lows, highs, strict=True):
             samples = self._within(grid, low, high) if word == _OPEN else [(low, word)]
             inner += [change for pair in pairwise(samples) if pair[0][1] != pair[1][1] for change in self._cell(*pair)]

@@ -107,7 +107,7 @@ def _plan(
 def _finished(
     executor: Executor, plan: Plan, missing: Mapping[int, Saved | None], require_workers: Callable[[], None]
 ) -> Iterator[tuple[int, dict[str, NDArray]]]:
-    """Each executor drops what is left as it shuts down. loky's would fail on a future that is cancelled already."""
+    """Each executor drops what is left as it shuts down."""
     waiting, running = list(missing)[::-1], dict[Future[dict[str, NDArray]], int]()
     while waiting or running:
         while waiting and len(running) < _IN_FLIGHT:

@@ -101,7 +101,7 @@ def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
 def outcomes(tissue: Tissue) -> list[Outcome]:
     """Where each start has come to: even ones on a half grid, and else moving ones. One that blows up is left out."""
     starts = _STANDING if tissue.grid.is_half else _MOVING
-    values = tissue.rest[:, None, None] + np.zeros((len(starts), tissue.grid.cells))
+    values: Floats = tissue.rest[:, None, None] + np.zeros((len(starts), tissue.grid.cells))
     held, time, dt = _HELD / tissue.rate, 0.0, 0.1 / tissue.rate
     is_sound, way, times, places = np.ones(len(starts), bool), np.zeros(len(starts)), [0.0], [np.zeros(len(starts))]
 
