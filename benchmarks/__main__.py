@@ -2,7 +2,17 @@
 
 import sys
 
-from benchmarks import commands, evaluators, manuscripts, simulations, smooth, verdicts, waves
+from benchmarks import (
+    against_simulation,
+    commands,
+    edge_margin,
+    evaluators,
+    manuscripts,
+    simulations,
+    smooth,
+    verdicts,
+    waves,
+)
 
 GROUPS = {
     "evans": evaluators.values_of_evans,
@@ -14,6 +24,8 @@ GROUPS = {
     "manuscripts": manuscripts.manuscripts,
     "waves": waves.speeds,
     "smooth": smooth.smooth,
+    "simulation": against_simulation.against_simulation,
+    "margin": edge_margin.margin,
     "verdicts": verdicts.verdicts,
     "class": verdicts.whole_class,
 }

@@ -97,7 +97,7 @@ def risks_and_outcomes(number: int, seed: int, solves: int = SOLVES) -> list[tup
     """For one family. Only bumps with a risk from half the margin to six times it are solved."""
     family, generator = FAMILIES[number], np.random.default_rng([number, seed])
     values = {name: low * (high / low) ** generator.random(DRAWS) for name, (low, high) in family.ranges.items()}
-    found = []
+    found = list[tuple[float, str]]()
     for _, batch in widest_bumps(instance_of(parse_model(model_text(family))).evaluator, values, DRAWS):
         for _, factors in factors_of(batch):
             stability = judge_sign_cases(factors)

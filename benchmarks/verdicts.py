@@ -20,7 +20,7 @@ from benchmarks.measuring import Row, at_most
 from benchmarks.typed_models import random_model
 
 FAMILIES, DRAWS, TYPED_MODELS = 200, 10, 40
-FAULTS = ("false stable", "false bump", "other bumps", "missed stable", "other growth rates")
+FAULTS = ("false stable", "false bump", "other bumps", "false root", "other growth rates")
 _PROFILE_POINTS = 200_000
 
 
@@ -39,8 +39,11 @@ def _findings(dynamics: LocalDynamics, bump: BumpReport) -> Iterator[str]:
     found = census(dynamics, guess)
     if found.marginal:
         yield f"marginal {bump.verdict}"
-    elif found.is_stable != (bump.verdict == "stable"):
-        yield "missed stable" if found.is_stable else "false stable"
+    elif found.is_stable and (any(bump.growth_rates.values()) or any(bump.complex_roots.values())):
+        yield "false root"
+    # A complex root of a sign case proves nothing by itself, but it must be seen.
+    elif not found.is_stable and bump.verdict == "stable" and not any(bump.complex_roots.values()):
+        yield "false stable"
     elif not found.resources_grow and any(
         len(rates) != len(bump.growth_rates[case]) or not np.allclose(rates, bump.growth_rates[case], 30 * found.error)
         for case, rates in found.growth_rates.items()
@@ -93,7 +96,7 @@ def verdicts() -> Iterator[Row]:
         "",
         f"{tally['refused']} models refused",
     )
-    yield at_most("the same: stable by the dense search, but not called so", tally["missed stable"], 0)
+    yield at_most("the same: a growing root that the dense search lacks", tally["false root"], 0)
     yield at_most("the same: other growth rates than the dense search's", tally["other growth rates"], 0)
 
 
