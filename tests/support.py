@@ -14,6 +14,7 @@ from astrosym.model.catalog import FOLDER
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 FAULTS = DATA / "faults"
+ANSWERS = FAULTS / "answers"
 REFERENCE = json.loads((DATA / "values.json").read_text())
 PAPER_MODEL = (FOLDER / "astrocyte.toml").read_text()
 COMMAND = [sys.executable, "-m", "astrosym"]

@@ -26,3 +26,7 @@ def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads, m
     assert 0 < late < 1500
     # One may land in a finaliser, and is then raised again. One in a watcher would end that watcher's limit.
     assert [stray for stray in strays if "watch" in stray] == []
+
+
+def test_waiting_is_not_counted():
+    assert in_time("waiting", lambda: [time.sleep(0.02) for _ in range(20)], 0.1) == [None] * 20

@@ -28,7 +28,7 @@ def test_reference_growth_rates(row):
 def test_a_positive_index_is_not_a_verdict():
     bumps = [astrosym.analyze(parameters=STRONG | {"theta": theta}).bumps[-1] for theta in (0.288, 0.285, 0.280)]
     assert all(bump.drift_index > 0 for bump in bumps)
-    assert [bump.verdict for bump in bumps] == ["unstable", "undecided", "stable"]
+    assert [bump.verdict for bump in bumps] == ["unstable", "stable", "stable"]
     assert bumps[0].growth_rates["right-shift"] == pytest.approx([0.0194526065, 0.188666404], rel=1e-8)
     assert bumps[1].complex_roots["right-shift"] == pytest.approx([0.04684851 + 0.07986194j], abs=1e-8)
     assert abs(astrocyte.evans(-0.01199930 + 0.12607355j, theta=0.28, **STRONG)) < 1e-8
@@ -101,7 +101,7 @@ def test_a_map_gives_the_verdicts_of_single_analyses():
     for (theta, diffusion), verdict in found["verdict"].items():
         bumps = astrosym.analyze(parameters=STRONG | {"theta": theta, "D": diffusion}).bumps
         assert verdict == (bumps[-1].verdict if bumps else "no bump")
-    assert set(found["verdict"]) == {"stable", "unstable", "undecided", "no bump"}
+    assert set(found["verdict"]) == {"stable", "unstable", "no bump"}
 
 
 def test_roots_that_are_not_bumps_are_dropped():

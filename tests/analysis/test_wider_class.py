@@ -65,6 +65,7 @@ KNOWN = [
                 {"expansion": [64.619000561], "contraction": [34.307554583], "right-shift": [0.21815151431]},
             ),
             ([0.86228934312, 1.3257499736], {"++--": [0.069027179574]}),
+            ([2.62782765, math.pi], {"expansion": [7.73192], "contraction": [6.28202]}),
         ],
     ),
 ]
@@ -129,13 +130,15 @@ def test_the_keys_of_a_bump(cli):
     assert "not exhaustive" in cli("analyze", "two_populations", "--plot", "two.png").out
 
 
-def test_a_nudge_settles_an_undecided_bump(cli):
+def test_a_nudge_settles_an_undecided_bump(cli, monkeypatch):
+    monkeypatch.setattr("astrosym.limits.EDGE_STEPS", 30)
     settings = [word for each in ("beta=0.83", "gamma=1.75", "D=10", "theta=0.285") for word in ("--set", each)]
     narrow, wide = cli("analyze", *settings, "--nudge", "--json").json["bumps"]
     assert ("observed" in narrow, wide["verdict"], wide["observed"]) == (False, "undecided", "rests")
 
 
-def test_a_nudge_sees_an_oscillation_grow():
+def test_a_nudge_sees_an_oscillation_grow(monkeypatch):
+    monkeypatch.setattr("astrosym.limits.EDGE_STEPS", 30)
     activity = "u_t = -u - 2.75*v + conv(w, q*H(u - 0.375)) + 2.5*exp(-x^2/2.88)", "v_t = (u - v)/10"
     text = typed(*activity, "q_t = 1 - q - q*H(u - 0.375)/100", domain="line", kernel="exp(-x^2)/sqrt(pi)")
     bump = astrosym.analyze(parse_model(text), nudge=True).widest
@@ -186,7 +189,9 @@ def test_generated_code_broadcasts_over_several_populations():
         assert [width[1, index] for width in many.half_widths] == pytest.approx(
             two_populations.bumps(theta_v=threshold)[-1].half_widths
         )
-    assert astrocyte_two_populations.evans(0.069027179574, "++--") == pytest.approx(0, abs=1e-9)
+    assert astrocyte_two_populations.evans(
+        0.069027179574, "++--", bump=astrocyte_two_populations.bumps()[1]
+    ) == pytest.approx(0, abs=1e-9)
 
 
 def test_a_case_needs_a_sign_for_each_edge(cli):
