@@ -25,6 +25,7 @@ GROUPS = {
     "waves": waves.speeds,
     "smooth": smooth.smooth,
     "simulation": against_simulation.against_simulation,
+    "solves": edge_margin.solves,
     "margin": edge_margin.margin,
     "verdicts": verdicts.verdicts,
     "class": verdicts.whole_class,

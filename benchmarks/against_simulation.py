@@ -28,6 +28,7 @@ class Listed(NamedTuple):
     values: Floats
     speed: float
     verdict: str
+    is_solved: bool = False
 
 
 def _tissue(typed: Typed, fineness: int = 1) -> tuple[PlainTissue, Floats]:
@@ -52,7 +53,7 @@ def _bumps(instance: AnyInstance, tissue: PlainTissue, rest: Floats) -> Iterator
         distances = np.abs((tissue.x - report.centre + tissue.end) % (2 * tissue.end) - tissue.end)
         tissue.held = np.clip(0.5 + (report.half_width - distances) / tissue.spacing, 0, 1)
         values, tissue.held = tissue.advanced(rest, _DURATION), None
-        yield Listed(values[:, 0], 0.0, report.verdict)
+        yield Listed(values[:, 0], 0.0, report.verdict, report.oscillation is not None)
 
 
 def _pulses(instance: AnyInstance, tissue: PlainTissue) -> Iterator[Listed]:
@@ -114,7 +115,7 @@ def findings(typed: Typed, fineness: int = 1) -> Counter[str]:
             for each in listed
         )
     for each in listed:
-        tally[each.verdict] += 1
+        tally.update([each.verdict, *["swings"] * each.is_solved])
         tally[f"{each.verdict} grows"] += _grows(tissue, rest, each, _KICK / fineness)
     return tally
 
@@ -136,9 +137,15 @@ def against_simulation() -> Iterator[Row]:
     with ProcessPoolExecutor() as pool:
         tally = sum(pool.map(compare, range(MODELS)), Counter[str]())
     judged = ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
-    yield at_most(f"{MODELS} random models: `stable` that grows", tally["stable grows"], 0, "", f"of {judged}")
+    yield at_most(
+        f"{MODELS} random models: `stable` that grows",
+        tally["stable grows"],
+        0,
+        "",
+        f"of {judged}; {tally['swings']} swing",
+    )
     seen = tally["unstable grows"] / tally["unstable"]
-    yield at_least("the same: share of `unstable` that the simulation sees grow", seen, 0.8, f"{seen:.1%}")
+    yield at_least("the same: percent of `unstable` that it sees grow", 100 * seen, 80, f"{tally['unstable grows']}")
     runs = f"of {tally['settled on a bump']} bumps and {tally['settled on a pulse']} pulses"
     yield at_most("the same: a run settles on what is not listed", tally["not listed"], 0, "", runs)
     yield at_most(

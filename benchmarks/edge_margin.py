@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+import astrosym
 from astrosym.analysis.batch import widest_bumps
 from astrosym.analysis.edges.margin import CLEARED
 from astrosym.analysis.edges.oscillation import solve_oscillation
@@ -13,7 +15,7 @@ from astrosym.analysis.factors import factors_of
 from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.stability import Finding, judge_sign_cases
 from astrosym.model.model_file import parse_model
-from benchmarks.measuring import Row, at_least, at_most
+from benchmarks.measuring import Row, at_least, at_most, seconds
 
 DRAWS, SOLVES, SEEDS = 4000, 100, 3
 
@@ -119,3 +121,14 @@ def margin() -> Iterator[Row]:
     yield at_most(work, cleared.count("grows"), 0, "", detail)
     detail = f"{min(growing):.2f}, the least of {len(growing)}"
     yield at_least("the same: the least risk of one that grows, over the margin", min(growing) / CLEARED, 1.5, detail)
+
+
+def solves() -> Iterator[Row]:
+    """With the model derived, for the ring's pool and facilitation, and for a pinned bump, across their onsets."""
+    pool = {"gamma": 2, "theta": 0.1}
+    cases = [(2, pool | {"D": 0.3, "off": 0.02, "on": 0.02, "p0": 0.5, "beta": b}) for b in (0.31, 0.328, 0.36, 0.42)]
+    cases += [(1, pool | {"D": 0.7, "beta": 0.06, "b": 0.5, "alpha": 0.1, "I0": i}) for i in (0.3, 0.7, 0.805, 0.9)]
+    jobs = (partial(astrosym.analyze, parse_model(model_text(FAMILIES[family])), values) for family, values in cases)
+    yield at_most(
+        f"the slowest of {len(cases)} analyses that solve an oscillation", max(seconds(*jobs, repeats=2)), 10, " s"
+    )

@@ -97,6 +97,12 @@ def maps() -> Iterator[Row]:
     yield at_most("500x500 drift indices over beta and D (500 bumps)", shared, 0.15, " s")
     yield at_most("500x500 drift indices over beta and gamma (250,000 bumps)", separate, 0.15, " s")
     yield at_most("500x500 full verdicts", seconds(lambda: verdicts(500), repeats=1)[0], 5, " s")
+    plane = astrosym.sweep(over={"beta": "0.001:0.1:500", "gamma": "1:1.6:500"})["verdict"].values
+    yield at_most(
+        "`undecided` in that map, and in one over beta and gamma",
+        np.sum([plane, verdicts(500)] == np.array("undecided")),
+        0,
+    )
     rates = {size: np.linspace(0.001, 2, size * 2000) for size in (500, 5000)}
     jobs = {"values of E": lambda size: astrocyte.evans(rates[size]), "drift indices": indices, "verdicts": verdicts}
     for name, job in jobs.items():

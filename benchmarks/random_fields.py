@@ -18,12 +18,16 @@ _RANGES: Ranges = {
 _RESOURCES = {v: f"on_{v}*(k_{v} - {v})*{_STEP} - off_{v}*{v}*(1 - {_STEP})" for v in "qp"}
 _ADAPTING, _RATE = {"v": "alpha*(u - v)"}, "S(g*(u - theta))"
 _WITH_STEPS = [
+    # Depression against slow facilitation, where bumps slosh.
+    {"u": f"-u + conv(w, (1 - q^2)*(1 + 4*p^2)*{_STEP})", **_RESOURCES},
     {"u": f"-u + conv(w, (1 + q)*(1 + p)*{_STEP})", **_RESOURCES},
     {"u": f"-u + conv(w, {_STEP} + q + p)", **_RESOURCES},
     {"u": f"-u - b*v + conv(w, (1 + q)*{_STEP})", **_ADAPTING, "q": _RESOURCES["q"]},
     {"u": f"-u - b*v + conv(w, (1 + p)*{_STEP}) + I0*exp(cos(x) - 1)", **_ADAPTING, "p": _RESOURCES["p"]},
 ]
 _SMOOTH = [
+    {"p": f"(-2*p - u - b*v + conv(w, {_RATE}))/tau", "u": "p/tau", **_ADAPTING},
+    {"u": "-u + S(g*(conv(w, u) - b*v - theta))", **_ADAPTING},
     {"u": f"-u - b*v + conv(w, {_RATE})", **_ADAPTING},
     {"s": f"(-s + conv(w, {_RATE}))/tau", "u": "-u + s - b*v", **_ADAPTING},
     {"u": f"-u + conv(w, q*{_RATE})", "q": f"alpha*(1 - q) - beta*q*{_RATE}"},

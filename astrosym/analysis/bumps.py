@@ -34,6 +34,10 @@ _REASONS = {
     Finding.GROWING_ACTIVITY: "the activity's linear part has a growing mode, so nothing is stable",
     Finding.TIED_EDGES: "two edges coincide, and it matters which is ahead; only a simulation can tell",
 }
+TOTAL_KEPT = (
+    "A total is conserved at each point, so other values of it give a continuum of bumps. "
+    "The verdicts are for disturbances that keep that total."
+)
 _MOTIONS = {"expansion": "expands", "contraction": "contracts", "right-shift": "drifts"}
 
 
@@ -113,6 +117,7 @@ def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
             reports[index] = replace(report, observed=observed(instance, batch.only(index), roots))
     formulas = batch.formulas if batch else instance.evaluator.formulas
     sorting, caveats = list(formulas.sorting), list(formulas.caveats)
+    caveats += [TOTAL_KEPT] * (batch is not None and any(each.startswith("fixed by") for each in sorting))
     return Analysis(instance.name, instance.floats, reports, note, sorting, caveats, _hint(instance, reports))
 
 

@@ -38,8 +38,9 @@ def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Chec
         except InputError as reason:
             skipped.append(f"a {name}: {reason}")
             continue
-        if not swings and rate < 0:
-            skipped.append(f"a {name}: it died before it had swung often enough to measure")
+        # Only a swing that should have grown plainly is contradicted by a run that shows none.
+        if not swings and rate * _CYCLES * period < 1:
+            skipped.append(f"a {name}: it died, or stayed too small beside the cells to measure")
             continue
         measured = max(swings, key=lambda swing: swing.real, default=0j)
         detail = f"rate and frequency {measured.real:.4g}, {measured.imag:.4g}; solved {rate:.4g}, {frequency:.4g}"

@@ -22,12 +22,13 @@ def test_a_root_beside_a_pole_is_found(parameters, expansion, shift, digits):
     assert wide.complex_roots["right-shift"] == pytest.approx([shift], abs=digits)
 
 
+@pytest.mark.slow
 def test_analyze_sweep_and_boundary_give_one_verdict():
     model, fixed = FAULTS / "resonant.toml", {"eps": 0.003, "omega": 0.36}
     swept = astrosym.sweep(model, fixed, over={"k": [1e-4, 1e-3, 0.01]})["verdict"].values.tolist()
     assert swept == [astrosym.analyze(model, fixed | {"k": k}).bumps[-1].verdict for k in (1e-4, 1e-3, 0.01)]
     assert swept == ["stable", "stable", "unstable"]
-    (change,) = astrosym.boundary(model, fixed, vary="k", between=(1e-4, 0.01)).lines[0].other_changes
+    (change,) = astrosym.boundary(model, fixed, vary="k", between=(1e-4, 0.01), of="stability").lines[0].crossings
     assert (change.below, change.above) == ("stable", "unstable")
 
 

@@ -135,3 +135,14 @@ def test_what_cannot_be_named_is_said(rate):
     analysis = astrosym.analyze(model)
     assert analysis.bumps == []
     assert "several peaks" in analysis.note
+
+
+@pytest.mark.slow
+def test_a_synapse_of_second_order_with_satellites():
+    """Its rate of change p is 0 at rest. Small bumps can stand beside the stable one, and are not listed with it."""
+    rates = "p_t = -2*p - u + conv(w, f(u))", "u_t = p", LOGISTIC
+    shared = {"domain": "line", "kernel": "1.9*exp(-x^2) - 0.95*exp(-x^2/4)", "gain": 20, "theta": 0.3}
+    plain = astrosym.analyze(parse_model(typed("u_t = -u + conv(w, f(u))", LOGISTIC, **shared))).bumps
+    bumps = astrosym.analyze(parse_model(typed(*rates, **shared))).bumps
+    assert [bump.verdict for bump in bumps] == [bump.verdict for bump in plain] == ["unstable", "stable"]
+    assert [bump.peak for bump in bumps] == pytest.approx([bump.peak for bump in plain])

@@ -44,8 +44,8 @@ def test_the_rate_of_a_swing(model, parameters, rate):
 
 def test_the_solve_gives_the_eigenvalue_of_a_model_that_has_one():
     """With linear adaptation and an input I cos x, a shift obeys λ² + (1 + α - g)λ + α(1 + b - g) = 0."""
-    lines = "u_t = -u - b*v + conv(w, H(u - 0.2)) + 0.5*cos(x)", "v_t = (u - v)/10"
-    instance = instance_of(parse_model(typed(*lines, b=0.6)))
+    lines = "u_t = -u - b*v + conv(w, (1 + 1e-9*q)*H(u - 0.2)) + 0.5*cos(x)", "v_t = (u - v)/10"
+    instance = instance_of(parse_model(typed(*lines, "q_t = H(u - 0.2) - q", b=0.6)))
     bump = widest_bump(instance)
     sine = math.sin(bump.state.half_width.item())
     gain = 1.6 * 2 * sine / (2 * sine + 0.5)
@@ -83,7 +83,7 @@ def test_the_boundary_is_the_onset(model, name, between, onset):
 
 @pytest.mark.slow
 def test_a_branch_has_a_hopf_point_there():
-    (event,) = astrosym.branch(PINNED, vary="I0", between=(0.5, 1.2)).events
+    (event,) = (each for each in astrosym.branch(PINNED, vary="I0", between=(0.5, 1.2)).events if each.branch == 0)
     assert (event.kind, event.value) == ("hopf", pytest.approx(0.806, abs=1.5e-3))
 
 

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -80,9 +81,14 @@ def _wait_for(condition):
 @pytest.mark.parametrize("is_at_work", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("stop", ["Ctrl-C", "kill -9"])
 def test_no_worker_and_no_traceback_is_left(tmp_path, stop, is_at_work):
-    over = ["--over", "theta=0.2:0.4:60", "--over", "g=10:12:60"]
+    over = ["--over", "theta=0.2:0.4:40", "--over", "g=10:12:40"]
+    over += ["--set", "tau=1"]
     command = [*COMMAND, "sweep", ANSWERS / "smooth_sweep.toml", *over, "--workers", "2", "--out", "s.nc"]
-    process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    # A job in the background would pass on its deafness to Ctrl-C.
+    hears = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(
+        command, preexec_fn=hears, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+    )
     _wait_for(lambda: list(tmp_path.glob("*/*.npz")) if is_at_work else len(_members(process.pid)) > 2)
     os.killpg(process.pid, signal.SIGINT) if stop == "Ctrl-C" else process.kill()
     _wait_for(lambda: not _members(process.pid))

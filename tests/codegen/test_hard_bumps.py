@@ -49,6 +49,8 @@ def hard_cases():
         yield pytest.param(kernel, "line", theta, [island + step] * (step < 0), id=f"island {step}")
     for theta, widths in ((1 - 1e-12, np.pi / 4 + np.array([-1, 1]) * 0.5e-12**0.5), (1 + 1e-12, [])):
         yield pytest.param("cos(x)", "ring", theta, list(widths), id=f"fold {theta}")
+    # The primitive tends to θ, and is rounded to it far out.
+    yield pytest.param("(2 - 2*abs(x))*exp(-abs(x)) + exp(-abs(x))", "line", 1.0, [0.25], id="rounding")
     # Just past a cusp, four roots lie in one cell of the scan.
     theta, ends = 1 - 0.3334 / 3 + 2e-9, np.pi / 4 + np.array([-0.02, -0.006, 0, 0.006, 0.02])
     widths = roots(lambda x: np.sin(x) + 0.3334 / 3 * np.sin(3 * x), theta, *zip(ends, ends[1:], strict=False))

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from astrosym.analysis.bumps import Analysis, BumpReport
+from astrosym.analysis.bumps import TOTAL_KEPT, Analysis, BumpReport
 from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
@@ -136,6 +136,8 @@ def smooth_analysis(instance: SmoothInstance, nudge: bool = False) -> Analysis:
         reports,
         "" if bumps else why_none(survey),
         list(formulas.sorting),
-        caveats_of(survey.collection, "bumps", formulas.has_corners) + [_EVERY_CENTRE] * is_one_of_many,
+        caveats_of(survey.collection, "bumps", formulas.has_corners)
+        + [_EVERY_CENTRE] * is_one_of_many
+        + [TOTAL_KEPT] * (bool(bumps) and len(formulas.fields) > formulas.count),
         "`astrosym waves` looks for travelling pulses and fronts." * may_travel,
     )

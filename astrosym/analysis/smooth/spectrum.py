@@ -119,8 +119,8 @@ def _tied_to_the_activity(medium: Medium, state: State) -> str:
         formulas.eliminated(medium.parameters, np.eye(formulas.count, formulas.count + 1)), formulas.count + 1
     )
     for name, row in zip(formulas.fields[formulas.count :], fixed, strict=True):
-        if row[marker.field] != row[-1]:
-            return f"a total of {formulas.fields[marker.field]} and {name}"
+        for field in (k for k in (marker.field, marker.driven) if row[k] != row[-1]):
+            return f"a total of {formulas.fields[field]} and {name}"
     return ""
 
 

@@ -47,6 +47,7 @@ def surveyed(medium: Medium) -> Survey:
         for lead in leads:
             if not _search_stirred(centred := lead._replace(medium=replace(lead.medium, centre=centre)), collection):
                 _search(centred, collection)
+    collection.drop_compounds()
     return Survey(leads[0].medium, rests, collection, leads)
 
 
@@ -176,7 +177,7 @@ def in_order(bumps: Sequence[Solution]) -> list[Solution]:
 
 def main_bump(bumps: Sequence[Solution]) -> Solution | None:
     ordered = in_order(bumps)
-    heights = [0.0 if each.state.marker.is_dip else float(np.ptp(each.state.values[0])) for each in ordered]
+    heights = [0.0 if each.state.marker.is_dip else reported_shape(each.state).height for each in ordered]
     return ordered[main_of([each.medium.centre for each in ordered], heights)] if bumps else None
 
 

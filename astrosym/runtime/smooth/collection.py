@@ -6,7 +6,7 @@ from .flat import is_sound
 from .medium import Medium, State
 from .newton import settled, solved
 from .refinement import Solution, refined
-from .shape import distance, is_flat, is_single
+from .shape import distance, is_flat, is_single, sidelobe
 
 # How far the end of a rough run may be from the solution that it has settled on.
 _ROUGHLY = 0.03
@@ -55,6 +55,21 @@ class Collection:
 
     def holds_one_like(self, medium: Medium, rough: State) -> bool:
         return self._position(medium, rough, _ROUGHLY) is not None
+
+    def drop_compounds(self) -> None:
+        """A bump with a small one beside it solves the equations too. It is known by its twin, which lacks that one."""
+
+        def has_twin(medium: Medium, state: State) -> bool:
+            plainer = (
+                known
+                for other, _, known in self.found
+                if other.centre == medium.centre and known.marker == state.marker
+            )
+            return any(
+                distance(medium, state, each) < _ROUGHLY and sidelobe(each) < sidelobe(state) - 0.03 for each in plainer
+            )
+
+        self.found = [each for each in self.found if not has_twin(each[0], each[2])]
 
     def solutions(self, accuracy: float) -> list[Solution]:
         kept: list[Solution] = []

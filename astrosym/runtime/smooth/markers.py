@@ -94,11 +94,9 @@ def _driven(medium: Medium, rest: Floats, field: int, weights: Floats) -> tuple[
         return field, 1.0
     responses = np.linalg.pinv(flat_jacobian(medium, rest[:, None], weights[0])[0])
     driven = max(holders, key=lambda k: abs(responses[field, k]))
-    return (
-        (driven, float(responses[driven, driven] / responses[field, driven]))
-        if responses[field, driven]
-        else (field, 1.0)
-    )
+    ratio = float(responses[driven, driven] / (responses[field, driven] or np.inf))
+    # A field that is this one's rate of change has no steady change.
+    return (driven, ratio) if abs(ratio) > 1e-12 else (field, 1.0)
 
 
 def _quietest(medium: Medium, rests: Floats) -> Floats:

@@ -31,9 +31,13 @@ class Shape(NamedTuple):
 
 
 def scales_of(medium: Medium, state: State, least: float = 1e-3) -> Floats:
-    """Each field's range, but no less than a little of its size, or than the share `least` of the medium's unit."""
+    """Each field's range, but no less than a little of its size, or than the share `least` of the medium's unit.
+
+    One that vanishes, as the rate of change of another one does, is measured as the marker's field is.
+    """
     sizes = np.maximum(np.ptp(state.values, axis=1), 0.1 * np.abs(state.values).max(axis=1))
-    return np.maximum(sizes, least * medium.unit)
+    own = sizes[state.marker.field]
+    return np.maximum(np.where(sizes < 1e-9 * own, own, sizes), least * medium.unit)
 
 
 def is_flat(medium: Medium, state: State, share: float = _FLAT) -> bool:
@@ -147,8 +151,13 @@ def _crossing(state: State, level: float, cell: int) -> float:
 
 
 def reported_shape(state: State) -> Shape:
-    """Of the first field. The width is the marker's, unless the first field has a single peak too."""
+    """Of the first field. The width is the marker's, unless the first field has a single peak too.
+
+    A first field that is flat, as the rate of change of another one is, gives way to the marker's.
+    """
     first = state._replace(marker=Marker())
+    if np.ptp(first.profile) < 1e-9 * np.ptp(state.profile):
+        first = state._replace(marker=Marker(state.marker.field))
     field, own = first.profile, shape_of(first)
     is_plain = _is_one_stretch(first, field > (field.max() + field.min()) / 2) and own.height > _FLAT * abs(own.peak)
     return own if is_plain else shape_of(state)._replace(peak=own.peak, trough=own.trough)
