@@ -33,7 +33,7 @@ class Listed(NamedTuple):
 
 def _tissue(typed: Typed, fineness: int = 1) -> tuple[PlainTissue, Floats]:
     """With its quietest rest."""
-    is_easy = typed.is_ring and "H(" not in " ".join(typed.rates.values())
+    is_easy = typed.is_ring and not typed.has_steps
     tissue = PlainTissue(typed, _CELLS * fineness // (4 if is_easy else 1), _TIME_STEP / fineness)
     values = np.zeros((len(typed.rates), 1, len(tissue.x)))
     values[tissue.row], tissue.held = -typed.sign / 10, np.zeros(1)
@@ -64,15 +64,18 @@ def _pulses(instance: AnyInstance, tissue: PlainTissue) -> Iterator[Listed]:
 
 
 def _grows(tissue: PlainTissue, rest: Floats, listed: Listed, kick: float) -> bool:
-    """The activity is moved and scaled. It grows if its speed and its height end far more uneven than they began."""
+    """The activity is moved and scaled. It grows if its speed or its height ends clearly off, and is not coming back."""
     values, field = listed.values[:, None].copy(), listed.values[tissue.row]
     values[tissue.row] += kick * ((field - field[0]) / 4 - np.gradient(field, tissue.spacing))
     track = tissue.followed(values, _DURATION, rest)
     peak, height = tissue.activity(listed.values).max(), np.ptp(field)
     speeds = np.diff(track.centres[::2, 0]) / (2 * _DURATION / len(track.centres))
-    gaps = np.abs(speeds - listed.speed) / (1 + 10 * listed.speed) + np.abs(track.peaks[2::2, 0] - peak) / height
-    early, late = gaps[: len(gaps) // 5].max(), gaps[-len(gaps) // 5 :].max()
-    return not (late < 2 * early or late < kick / 2) or not late < 5 * kick
+    # An edge sticks to the cells, which leaves the peak off by up to one cell's rise.
+    stuck = tissue.typed.has_steps * np.abs(np.diff(field)).max()
+    gaps = np.maximum(np.abs(track.peaks[2::2, 0] - peak) - stuck, 0) / height
+    gaps += np.abs(speeds - listed.speed) / (1 + 10 * listed.speed)
+    middle, late = (part.max() for part in np.array_split(gaps, 5)[2::2])
+    return not (late < kick / 4 or late < min(0.95 * middle, 5 * kick))
 
 
 def _raised(tissue: PlainTissue, rest: Floats) -> Floats:
@@ -94,8 +97,12 @@ def _settled(tissue: PlainTissue, track: Track) -> Iterator[tuple[float, float]]
     ):
         above = last > (last.max() + (last.min() if tissue.typed.is_ring else last[0])) / 2
         is_single = np.count_nonzero(above != np.roll(above, 1)) == 2 and np.ptp(last) > 0.02
+        # An input alone raises a hump, which is no bump unless it fires.
+        is_single &= not tissue.typed.has_steps or last.max() > tissue.typed.parameters["theta"]
         speeds = np.diff(centres[:: third // 4]) / (third // 4 * _DURATION / len(track.peaks))
-        is_steady = np.ptp(peaks) < 3e-3 * np.ptp(last) and np.ptp(speeds) < 0.02 * abs(speeds[-1]) + 1e-5
+        is_steady = np.ptp(peaks) < 3e-3 * np.ptp(last) and (
+            np.ptp(speeds) < 0.005 * abs(speeds[-1]) or np.abs(speeds).max() < 1e-4
+        )
         if is_single and is_steady and (tissue.typed.is_ring or np.abs(tissue.x[above]).max() < 0.3 * tissue.end):
             yield float(peaks[-1]), abs(float(speeds[-1])) * (abs(speeds[-1]) > 1e-4)
 

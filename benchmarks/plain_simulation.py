@@ -26,6 +26,10 @@ class Typed:
     activity: str
     sign: int
 
+    @property
+    def has_steps(self) -> bool:
+        return any("H(" in rate for rate in self.rates.values())
+
 
 class Track(NamedTuple):
     """With a row for each look, and a column for each run."""
@@ -81,13 +85,15 @@ class PlainTissue:
         return np.array([np.interp(self.x, x, fields[name], period=period) for name in self.typed.rates])
 
     def followed(self, values: Floats, duration: float, rest: Floats) -> Track:
-        """On the line, the window moves with the peak."""
+        """On the line, the window moves with what stands out most."""
         peaks, centres, way = [], [], np.zeros(values.shape[1])
         for _ in range(_LOOKS):
             values = self.advanced(values, duration / _LOOKS)
             activity = self.activity(values)
             top = np.maximum(activity - (activity.max(axis=1) + activity.min(axis=1))[:, None] / 2, 0)
-            top *= self.typed.is_ring | (top > top.max(axis=1, keepdims=True) / 2)
+            if not self.typed.is_ring:
+                top = np.abs(activity - self.activity(rest))
+                top = np.maximum(top - top.max(axis=1, keepdims=True) / 2, 0)
             centre = np.angle(top**2 @ np.exp(1j * np.pi * self.x / self.end)) * self.end / np.pi
             peaks.append(activity.max(axis=1))
             centres.append(way + centre)

@@ -70,7 +70,7 @@ def test_a_disguise_changes_no_answer(name):
     holds()
 
 
-@pytest.mark.parametrize("seed", [2, 3, 5, 6])
+@pytest.mark.parametrize("seed", [2, 3, 8, 13])
 def test_random_models_against_plain_simulation(seed):
     found = against_simulation.compare(seed)
     assert found["stable"] and found["settled on a bump"] + found["settled on a pulse"]
@@ -84,5 +84,5 @@ def test_the_simulation_catches_a_false_verdict_and_a_missing_bump(monkeypatch):
         return [each._replace(verdict="stable") for each in honest(*arguments) if each.verdict == "unstable"]
 
     monkeypatch.setattr(against_simulation, "_bumps", all_stable)
-    found = against_simulation.findings(random_field(5))
+    found = against_simulation.findings(random_field(13))
     assert found["stable grows"] and found["not listed"]

@@ -130,13 +130,15 @@ def smooth_analysis(instance: SmoothInstance, nudge: bool = False) -> Analysis:
             reports[k] = replace(report, observed=observed(instance, bumps[k]))
     may_travel = survey.medium.is_uniform and (not bumps or any(each.growth_rates["right-shift"] for each in reports))
     is_one_of_many = not survey.medium.is_uniform and any(each.medium.lets_slide(each.state) for each in bumps)
+    dips = [f"Bump {k} is a dip: a gap in tissue that fires." for k, each in enumerate(reports, 1) if each.dip]
     return Analysis(
         instance.name,
         instance.floats,
         reports,
         "" if bumps else why_none(survey),
         list(formulas.sorting),
-        caveats_of(survey.collection, "bumps", formulas.has_corners)
+        dips
+        + caveats_of(survey.collection, "bumps", formulas.has_corners)
         + [_EVERY_CENTRE] * is_one_of_many
         + [TOTAL_KEPT] * (bool(bumps) and len(formulas.fields) > formulas.count),
         "`astrosym waves` looks for travelling pulses and fronts." * may_travel,
