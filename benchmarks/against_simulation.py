@@ -64,7 +64,7 @@ def _pulses(instance: AnyInstance, tissue: PlainTissue) -> Iterator[Listed]:
 
 
 def _grows(tissue: PlainTissue, rest: Floats, listed: Listed, kick: float) -> bool:
-    """The activity is moved and scaled. It grows if its speed or its height ends clearly off, and is not coming back."""
+    """The activity is moved and scaled. It grows if its speed or height ends clearly off, and is not coming back."""
     values, field = listed.values[:, None].copy(), listed.values[tissue.row]
     values[tissue.row] += kick * ((field - field[0]) / 4 - np.gradient(field, tissue.spacing))
     track = tissue.followed(values, _DURATION, rest)

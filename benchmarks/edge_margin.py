@@ -17,7 +17,7 @@ from astrosym.analysis.stability import Finding, judge_sign_cases
 from astrosym.model.model_file import parse_model
 from benchmarks.measuring import Row, at_least, at_most, seconds
 
-DRAWS, SOLVES, SEEDS = 4000, 100, 1
+DRAWS, SOLVES, SEEDS = 4000, 100, 3
 
 _STEP = "H(u - theta)"
 # Fields that go to k at one rate where the tissue fires, and back to 0 at another.

@@ -1,4 +1,4 @@
-"""A plain simulation of typed equations: equal cells, convolutions by FFT and Heun's method. It uses none of astrosym."""
+"""A plain simulation of typed equations: equal cells, the FFT and Heun's method. It uses none of astrosym."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Seeded random neural fields: steps with fast and slow resources of both signs, and smooth rates with several fields."""
+"""Seeded random models: steps with fast and slow resources of both signs, and smooth rates with several fields."""
 
 import random
 import re

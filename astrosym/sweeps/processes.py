@@ -35,6 +35,7 @@ def serve() -> None:
 
     threading.Thread(target=read, daemon=True).start()
     while True:
+        answer: tuple[object, Exception | None]
         try:
             function, arguments = pickle.loads(tasks.get())
             answer = function(*arguments), None

@@ -215,6 +215,8 @@ def audit_manuscript(
     pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
     any_derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
     audit, history = _audited(path, passages, ModelNames(loaded, speaks_of_waves(passages)), Setting(pinned), progress)
-    if model is not None or history.bears_out({each.name for each in fields_of(loaded.equations)}):
+    # What ran out of time may have been one of the model's equations.
+    is_open = any(claim.out_of_time for claim in audit.claims)
+    if model is not None or is_open or history.bears_out({each.name for each in fields_of(loaded.equations)}):
         return audit
     return _audited(path, passages, ModelNames(loaded, False, is_theirs=False), Setting(pinned), None)[0]

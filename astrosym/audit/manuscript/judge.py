@@ -49,7 +49,8 @@ class Judge:
         except InputError as reason:
             answer = Answer(skipped(str(reason)))
         relation = question.clause.relation
-        if answer.part.verdict == "refuted" and name_of(relation.left) in self.glossary.model.model.functions:
+        fails = answer.part.verdict == "refuted" or answer.part.excused
+        if fails and name_of(relation.left) in self.glossary.model.model.functions:
             self.history.has_other_functions = True
         read = f"{typeset(relation.left)} {relation.sign.replace('~', '~=')} {typeset(relation.right)}"
         where = " and ".join(map(written, question.clause.given))

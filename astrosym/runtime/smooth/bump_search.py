@@ -113,6 +113,7 @@ def _search(lead: Lead, collection: Collection) -> None:
 
 
 def _reaches_the_end(state: State) -> bool:
+    """Whether the activity has left the centre flat behind it, and runs along the far end."""
     return bool(
         state.profile[-1] >= state.profile[0]
         and np.ptp(state.profile[: state.grid.cells // 4]) < 0.05 * np.ptp(state.profile)

@@ -71,11 +71,7 @@ def _firing_sign(medium: Medium, rest: Floats, field: int, unit: float, gains: F
     values = np.tile(rest[:, None], 2)
     values[field] = (abs(rest[field]) + 30 * unit) * np.array([-1, 1])
     densities = flat_rates(medium, values).densities[is_convolution]
-    if (
-        densities.any()
-        and np.allclose(densities[:, 0], -densities[:, 1], 1e-9, 0)
-        and (np.abs(densities) > 10 * unit).any()
-    ):
+    if np.allclose(densities[:, 0], -densities[:, 1], 1e-9, 0) and (np.abs(densities) > 10 * unit).any():
         return -1 if rest[field] < 0 else 1
     if (densities[:, 0] == densities[:, 1]).all():
         densities = flat_rates(medium, balanced(medium, values, ~is_own)[0]).densities[is_convolution]
@@ -117,10 +113,8 @@ def leads_of(medium: Medium, rests: Floats) -> list[Lead]:
     for field in fields[:_MOST_LEADS] if strengths.max() > 0 else [medium.formulas.driven]:
         own = replace(medium, unit=_unit(gains[field][0], quiet))
         sign = _firing_sign(medium, quiet, field, own.unit, gains[field][0])
-        marker, order = (
-            Marker(field, sign, *_driven(medium, quiet, field, weights)),
-            np.lexsort((sign * rests[field], ~is_stable)),
-        )
+        marker = Marker(field, sign, *_driven(medium, quiet, field, weights))
+        order = np.lexsort((sign * rests[field], ~is_stable))
         # On the line, a push on a rest that is unstable only sets off ripples without end.
         count = _MOST_RESTS if medium.is_ring else int(np.clip(is_stable.sum(), 1, _MOST_RESTS))
         leads.append(Lead(own, marker, list(rests.T[order[:count]]) or [quiet]))
