@@ -99,7 +99,7 @@ def maps() -> Iterator[Row]:
     yield at_most("500x500 full verdicts", seconds(lambda: verdicts(500), repeats=1)[0], 5, " s")
     plane = astrosym.sweep(over={"beta": "0.001:0.1:500", "gamma": "1:1.6:500"})["verdict"].values
     yield at_most(
-        "`undecided` in that map, and in one over beta and gamma",
+        "`undecided` in 500x500 maps of the paper's model, over beta and D and over beta and gamma",
         np.sum([plane, verdicts(500)] == np.array("undecided")),
         0,
     )
