@@ -10,6 +10,7 @@ import queue
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -40,6 +41,8 @@ def serve() -> None:
             function, arguments = pickle.loads(tasks.get())
             answer = function(*arguments), None
         except Exception as error:
+            # A traceback is lost in pickling.
+            error.add_note(f"In a worker:\n{traceback.format_exc()}")
             answer = None, error
         pickle.dump(answer, answers)
         answers.flush()
