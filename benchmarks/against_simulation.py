@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from astrosym.analysis.smooth.bumps import bumps_of
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.analysis.smooth.waves import sampled
 from astrosym.model.model_file import parse_model
-from benchmarks.measuring import Row, at_least, at_most
+from benchmarks.measuring import Row, at_least, at_most, tally_of, verdicts_in
 from benchmarks.plain_simulation import Floats, PlainTissue, Track, Typed
 from benchmarks.random_fields import model_text, random_field
 
@@ -141,15 +140,13 @@ def compare(seed: int) -> Counter[str]:
 
 
 def against_simulation() -> Iterator[Row]:
-    with ProcessPoolExecutor() as pool:
-        tally = sum(pool.map(compare, range(MODELS)), Counter[str]())
-    judged = ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
+    tally = tally_of(compare, MODELS)
     yield at_most(
         f"{MODELS} random models: `stable` that grows",
         tally["stable grows"],
         0,
         "",
-        f"of {judged}; {tally['swings']} swing",
+        f"of {verdicts_in(tally)}; {tally['swings']} swing",
     )
     seen = tally["unstable grows"] / tally["unstable"]
     yield at_least("the same: percent of `unstable` that it sees grow", 100 * seen, 80, f"{tally['unstable grows']}")

@@ -2,7 +2,9 @@
 
 import time
 import tracemalloc
+from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +24,16 @@ def at_least(work: str, value: float, target: float, detail: str) -> Row:
 
 def at_most(work: str, value: float, target: float, unit: str = "", detail: str = "") -> Row:
     return Row(work, f"{value:.3g}{unit}" + f" ({detail})" * bool(detail), f"at most {target:g}{unit}", value <= target)
+
+
+def tally_of(compare: Callable[[int], Counter[str]], seeds: int) -> Counter[str]:
+    """What the first so many seeds find, on all cores."""
+    with ProcessPoolExecutor() as pool:
+        return sum(pool.map(compare, range(seeds)), Counter[str]())
+
+
+def verdicts_in(tally: Counter[str]) -> str:
+    return ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
 
 
 def seconds(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:

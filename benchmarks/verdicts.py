@@ -3,7 +3,6 @@
 import random
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from astrosym.model.stationary_field import StationaryField
 from astrosym.reference.bump_search import search
 from astrosym.reference.dense_roots import census
 from benchmarks.hard_models import random_family
-from benchmarks.measuring import Row, at_most
+from benchmarks.measuring import Row, at_most, tally_of, verdicts_in
 from benchmarks.typed_models import random_model
 
 FAMILIES, DRAWS, TYPED_MODELS = 200, 10, 40
@@ -76,9 +75,7 @@ def compare_family(seed: int, draws: int = DRAWS) -> Counter[str]:
 
 
 def verdicts() -> Iterator[Row]:
-    with ProcessPoolExecutor() as pool:
-        tally = sum(pool.map(compare_family, range(FAMILIES)), Counter[str]())
-    judged = ", ".join(f"{tally[name]:,} {name}" for name in ("stable", "unstable", "undecided"))
+    tally = tally_of(compare_family, FAMILIES)
     models = f"{tally['models']:,} random models"
     close = f"{tally['marginal stable']} too near a boundary for it"
     yield at_most(
@@ -86,7 +83,7 @@ def verdicts() -> Iterator[Row]:
         tally["false stable"],
         0,
         "",
-        f"of {judged}; {close}",
+        f"of {verdicts_in(tally)}; {close}",
     )
     yield at_most("the same: bumps that a dense profile contradicts", tally["false bump"], 0)
     yield at_most(
@@ -111,7 +108,6 @@ def _check_typed(seed: int) -> Counter[str]:
 
 
 def whole_class() -> Iterator[Row]:
-    with ProcessPoolExecutor() as pool:
-        tally = sum(pool.map(_check_typed, range(TYPED_MODELS)), Counter[str]())
+    tally = tally_of(_check_typed, TYPED_MODELS)
     detail = f"of {tally['models']} with a bump, in {tally['checks']:,} checks"
     yield at_most(f"{TYPED_MODELS} random models of the whole class: `check` fails", tally["failed"], 0, "", detail)
