@@ -18,14 +18,17 @@ _FADING = 1.0
 @np.errstate(all="ignore")
 def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
+    if not any(bump.oscillation for bump in bumps):
+        return [], []
     checks, skipped = [], []
+    equations, batch = instance.model.equations_at(instance.values), every_bump(instance.evaluator, instance.floats)
+    assert batch is not None
     for index, bump in enumerate(bumps):
         if bump.oscillation is None:
             continue
         (rate, frequency), name = bump.oscillation, f"simulated oscillation of bump {index + 1}"
-        period, batch = 2 * np.pi / frequency, every_bump(instance.evaluator, instance.floats)
-        assert batch is not None
-        dynamics, start = starting_point(instance.model.equations_at(instance.values), instance.values, batch, index)
+        period = 2 * np.pi / frequency
+        dynamics, start = starting_point(equations, instance.values, batch, index)
         try:
             if rate * period < -_FADING:
                 raise InputError("it dies too fast to measure")

@@ -59,9 +59,12 @@ def examined(family: Solutions, nodes: Sequence[Node]) -> Examined:
     slopes = np.array([node.tangent[-1] for node in nodes])
     marks += [*_dips(steps, _slope, slopes), *_dips(steps, _drift_index, indices)]
     marks.sort(key=lambda mark: mark.position)
-    judged = family.judged([mark.node for mark in marks])
-    by_sign = list(_by_sign(_stretches(family, nodes, marks)))
-    added = list(_beside(_stretches(family, nodes, marks), judged, by_sign))
+    # A smooth bump's index takes a solve, so the nodes' are kept.
+    at_nodes = dict(enumerate(indices.tolist()))
+    indices = np.array([at_nodes[int(p)] if p in at_nodes else _drift_index(family, node) for p, node in marks])
+    judged, stretches = family.judged([mark.node for mark in marks]), _stretches(family, nodes, marks)
+    by_sign = list(_by_sign(stretches, indices))
+    added = list(_beside(stretches, judged, by_sign))
     both = sorted([*zip(marks, judged, strict=True), *added], key=lambda pair: pair[0].position)
     marks, judged = [mark for mark, _ in both], [each for _, each in both]
     stretches = _stretches(family, nodes, marks)
@@ -70,11 +73,11 @@ def examined(family: Solutions, nodes: Sequence[Node]) -> Examined:
     return Examined(marks, judged, sorted(events, key=lambda event: event.position), is_cut, unexplained)
 
 
-def _by_sign(stretches: Sequence[Stretch]) -> Iterator[Found]:
+def _by_sign(stretches: Sequence[Stretch], drift_indices: Floats) -> Iterator[Found]:
     if not stretches:
         return
     family, nodes = stretches[0].family, [stretches[0].first.node, *(each.last.node for each in stretches)]
-    slopes, indices = [node.tangent[-1] for node in nodes], family.drift_indices(np.array([n.point for n in nodes]))
+    slopes, indices = [node.tangent[-1] for node in nodes], drift_indices.copy()
     # An index that is 0 at an end of the range changes its sign there.
     for end, inner in ((0, 1), (-1, -2)):
         indices[end] = -indices[inner] if abs(indices[end]) < 1e-5 * abs(indices[inner]) else indices[end]

@@ -51,7 +51,7 @@ class Stretch(NamedTuple):
     def position(self, share: float) -> float:
         return float(self.first.position + share * (self.last.position - self.first.position))
 
-    def holds(self, event: Found, slack: float = 2 * ONE) -> bool:
+    def holds(self, event: Found, slack: float) -> bool:
         return self.position(-slack) <= event.position <= self.position(1 + slack)
 
     def _node(self, family: Solutions, share: float) -> Node:
@@ -132,7 +132,7 @@ class Stretch(NamedTuple):
         if len(slopes) < 4:
             return None
         middle = np.append(ends[0].point[:-1], (ends[0].point[-1] + ends[1].point[-1]) / 2)
-        return self._found("", share, ends[0]._replace(point=middle), self._apart(*ends))
+        return self._found("branch point", share, ends[0]._replace(point=middle), self._apart(*ends))
 
     def branch_point(self) -> Found | None:
         """Where another branch crosses this one."""
@@ -152,9 +152,10 @@ class Stretch(NamedTuple):
             seen.append([*family.eigenvalues(node.point)[rank:], complex(-1e9)][0])
             return seen[-1].real
 
-        found = self.root("hopf", growth, 1e-11) or self._closed_in_on(growth)
-        if found is None or not found.kind or abs(seen[-1].imag) <= 1e3 * abs(seen[-1].real):
-            return found and found._replace(kind="branch point")
+        if (found := self.root("hopf", growth, 1e-11)) is None:
+            return self._closed_in_on(growth)
+        if abs(seen[-1].imag) <= 1e3 * abs(seen[-1].real):
+            return found._replace(kind="branch point")
         return found._replace(frequency=abs(seen[-1].imag))
 
     def onset(self) -> Found | None:
