@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.batch import Batch, every_bump
-from astrosym.analysis.bumps import Analysis, BumpReport
+from astrosym.analysis.batch import Batch
+from astrosym.analysis.bumps import Analysis, BumpReport, searched
 from astrosym.analysis.model_instance import AnyInstance, SmoothInstance
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
 from astrosym.plots.waves import draw_fields
@@ -93,7 +93,7 @@ def analysis_figure(instance: AnyInstance, analysis: Analysis) -> Figure:
     if isinstance(instance, SmoothInstance):
         return _smooth_figure(instance, analysis)
     with np.errstate(all="ignore"):
-        bumps = every_bump(instance.evaluator, instance.floats)
+        bumps, _ = searched(instance)
         assert bumps
         figure, grid = panels(len(bumps), 5, 3.3, 2.9)
         for index, (row, report) in enumerate(zip(grid, analysis.bumps, strict=True)):

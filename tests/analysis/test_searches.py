@@ -10,9 +10,14 @@ from astrosym.analysis import bumps as step_bumps
 from astrosym.analysis.travelling import report as step_waves
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
+from astrosym.runtime.bump_search import _Search
 from astrosym.runtime.smooth import bump_search
 from astrosym.runtime.waves.survey import Survey
 from tests.support import ANSWERS, LOGISTIC, typed
+
+
+def _no_brackets(scan):
+    return lambda search, k: scan(search, k).take(np.zeros(0, int))
 
 
 def analysed(name, **parameters):
@@ -113,6 +118,12 @@ def test_a_raised_start_finds_the_bump_that_a_scan_has_missed(monkeypatch):
     (bump,) = astrosym.analyze("amari").bumps
     assert 2 * bump.half_width * math.exp(-2 * bump.half_width) == pytest.approx(0.2, abs=1e-12)
     assert bump.verdict == "stable"
+
+
+def test_such_a_bump_is_plotted(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("astrosym.runtime.bump_search._Search._brackets", _no_brackets(_Search._brackets))
+    assert len(cli("analyze", "amari", "--plot", "bump.png", "--json").json["bumps"]) == 1
+    assert (tmp_path / "bump.png").exists()
 
 
 def test_a_raised_start_finds_the_pulse_that_a_scan_has_missed(monkeypatch):
