@@ -1,8 +1,9 @@
 """What every public function, command and generated target answers, to compare two versions of astrosym.
 
-    python benchmarks/answers.py record FILE.json      with each version on the path
+    python benchmarks/answers.py record FILE.json [GROUP...]      with each version on the path
     python benchmarks/answers.py compare A.json B.json
 
+The groups are targets, functions, parameters and commands.
 It uses the public API alone, so that it runs against any release.
 """
 
@@ -18,6 +19,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +42,24 @@ COMMANDS = (
     "simulate --time 30 --plot d.png", "sweep --over beta=0.01:0.1:4 --over D=0.1:1:3 --out s.csv --plot e.png",
     "diff astrocyte facilitation", "verify c0<1", "check amari", f"audit {DATA / 'faults/claims.toml'} --report r.md",
 )  # fmt: skip
+HARD = DATA / "faults" / "answers"
+BRANCHES = [
+    ("astrocyte", "D", "0.001:0.6"), ("amari", "theta", "0.05:0.5"), ("breather", "I0", "1:6"),
+    ("depression_waves", "beta", "1:10"), ("recovery_pulses", "theta", "0.1:0.4"),
+    ("astrocyte_sigmoid", "D", "0.05:0.6"), ("depression_sigmoid", "theta", "0.1:0.3"),
+    (f"{HARD}/crossing.toml", "p", "-0.5:0.6"), (f"{HARD}/near_cusp.toml", "theta", "0.05:0.5"),
+    (f"{HARD}/drift_edge.toml", "beta", "0.1:0.3"), (f"{HARD}/smooth_sweep.toml", "theta", "0:1.2"),
+]  # fmt: skip
+BOUNDARIES = [
+    ("astrocyte", "D", "0.01:10"), ("astrocyte", "theta", "0.05:0.9"), ("breather", "I0", "3:6"),
+    ("astrocyte_sigmoid", "D", "0.1:1"), (f"{HARD}/sloshing.toml", "beta", "0.2:0.6"),
+    (f"{HARD}/smooth_sweep.toml", "theta", "0.1:1.2"), (f"{HARD}/inhibition_everywhere.toml", "tv", "0.5:2"),
+]  # fmt: skip
+MAPS = [
+    ("astrocyte", {"beta": "0.001:0.1:12", "D": "0.001:0.6:12"}),
+    ("depression_waves", {"beta": "1:10:8", "theta": "0.05:0.3:6"}),
+    ("astrocyte_sigmoid", {"beta": "0.01:0.1:5", "D": "0.05:0.6:5"}),
+]
 # Terms in another order, or a solver that stops a step later, change the last digits.
 ROUNDING = 1e-11
 
@@ -100,6 +120,33 @@ def functions() -> Answers:
     yield "audit", astrosym.audit_claims()
     yield "figures", astrosym.figures("figures", points=4)
     yield "new", astrosym.new_model("started", "leaky_pool", {"D": 2})
+
+
+def diagram_summary(diagram: Any) -> Any:
+    """What does not depend on the lengths of the continuation's steps."""
+    branches = []
+    for branch in diagram.branches:
+        verdicts = [word for word, _ in groupby(point.verdict for point in branch.points if not point.event)]
+        ends = [float(f"{point.value:.3g}") for point in (branch.points[0], branch.points[-1])]
+        branches.append([branch.kind, branch.centre, branch.ends, ends, " ".join(verdicts)])
+    events = [[each.kind, each.branch, float(f"{each.value:.7g}")] for each in diagram.events]
+    return {"branches": branches, "events": events, "caveats": diagram.caveats}
+
+
+def along_parameters() -> Answers:
+    for model, vary, between in BRANCHES:
+        diagram = astrosym.branch(model, vary=vary, between=between)
+        yield f"branch {Path(model).stem} {vary}", diagram_summary(diagram)
+    for model, vary, between in BOUNDARIES:
+        for kind in ("drift", "stability"):
+            found = astrosym.boundary(model, vary=vary, between=between, of=kind)
+            yield f"boundary {Path(model).stem} {vary} {kind}", found
+    for model, over in MAPS:
+        yield f"map {model}", astrosym.sweep(model, over=over, waves=True).to_dict()["data_vars"]
+    for model in ("astrocyte", "depression_waves", "recovery_pulses", "astrocyte_adaptation", "two_populations"):
+        yield f"waves {model}", [vars(wave) | {"profile": None} for wave in astrosym.waves(model).waves]
+    for model, wave in (("astrocyte_sigmoid", None), ("depression_sigmoid", 1), ("recovery_pulses", 2)):
+        yield f"run {model}", astrosym.simulate_bump(model, time=100, wave=wave)
 
 
 def commands() -> Answers:
@@ -163,10 +210,14 @@ def targets() -> Answers:
         yield from ((f"{package.__name__}.{name}", answer) for name, answer in package_answers(package))
 
 
-def record(path: Path) -> None:
+GROUPS = {"targets": targets, "functions": functions, "parameters": along_parameters, "commands": commands}
+
+
+def record(path: Path, groups: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        answers = {name: plain(answer) for group in (targets, functions, commands) for name, answer in group()}
+        chosen = [GROUPS[name] for name in groups or GROUPS]
+        answers = {name: plain(answer) for group in chosen for name, answer in group()}
         os.chdir(path.parent)
     path.write_text(json.dumps(answers, indent=1))
 
@@ -202,8 +253,8 @@ def compare(*paths: Path) -> int:
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["record", file]:
-            record(Path(file).resolve())
+        case ["record", file, *groups] if set(groups) <= set(GROUPS):
+            record(Path(file).resolve(), groups)
         case ["compare", first, second]:
             sys.exit(compare(Path(first), Path(second)) > 0)
         case _:
