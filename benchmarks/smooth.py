@@ -11,9 +11,9 @@ from astrosym.analysis.smooth.bumps import widest_solution
 from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
 from astrosym.runtime.smooth.fitting import cell_count
 from astrosym.runtime.smooth.grid import EVEN, Grid
-from astrosym.runtime.smooth.medium import Medium, State
-from astrosym.runtime.smooth.newton import solved
-from astrosym.runtime.smooth.refinement import Solution, refined
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium
+from astrosym.runtime.smooth.newton import solve_steady_state
+from astrosym.runtime.smooth.refinement import Solution, refine_solution
 from astrosym.runtime.smooth.shape import shape_of
 from benchmarks.commands import command_row, timed
 from benchmarks.dense_route import astrocyte_bump, astrocyte_guess
@@ -30,13 +30,13 @@ def _widest(name: str, **settings: float) -> Solution:
     return widest_solution(instance)
 
 
-def _guess(gain: float, points: int) -> State:
+def _guess(gain: float, points: int) -> GridState:
     grid = Grid(EVEN, points // 2, 2 * np.pi / points)
-    return State(grid, astrocyte_guess(grid.positions, gain))
+    return GridState(grid, astrocyte_guess(grid.positions, gain))
 
 
-def _on_one_grid(medium: Medium, guess: State) -> Answer:
-    state = solved(medium, guess)
+def _on_one_grid(medium: SmoothMedium, guess: GridState) -> Answer:
+    state = solve_steady_state(medium, guess)
     assert state
     return shape_of(state).peak, on_grid(medium, state, 2, _ACCURACY).values[0].real
 
@@ -62,7 +62,7 @@ def _against_dense(gain: float) -> Iterator[Row]:
         return _on_one_grid(bump.medium, _guess(gain, points))
 
     def self_refining() -> None:
-        solution = refined(bump.medium, _guess(gain, own_points // 2))
+        solution = refine_solution(bump.medium, _guess(gain, own_points // 2))
         assert solution
         spectrum_of(solution)
 

@@ -46,7 +46,7 @@ def _without_diffusion(dynamics):
     return dynamics.functions, *(value for symbol, value in pairs if any(each.has(symbol) for each in formulas))
 
 
-def _precise_layer(*arguments, make=spectrum.Layer):
+def _precise_layer(*arguments, make=spectrum.PreciseLayer):
     made = make(*arguments)
     made.transforms = remembered(made.transforms)
     return made
@@ -79,7 +79,7 @@ def share(patch):
     keep(layer, "trajectory", _one_layer)
     keep(solver, "search", _without_diffusion)
     keep(against_mpmath, "spectra", lambda model, values, digits: (model.text, digits, *values.items()))
-    patch.setattr(spectrum, "Layer", remembered(_precise_layer, _precise_layer_key))
+    patch.setattr(spectrum, "PreciseLayer", remembered(_precise_layer, _precise_layer_key))
     patch.setattr(check_driver, "derivation_of", _derivation_for_check)
     patch.setattr(against_simulation, "small_kick", _kick)
     # The claims of one file share their samples in the same way.

@@ -12,10 +12,10 @@ from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import bumps_among
 from astrosym.runtime.smooth.trial_runs import RESTLESS, SEVERAL_PEAKS
 from astrosym.runtime.waves.conditions import WORK, roots_near
-from astrosym.runtime.waves.medium import Medium
+from astrosym.runtime.waves.medium import WaveMedium
 from astrosym.runtime.waves.search import WORK_TOLERANCE
-from astrosym.runtime.waves.shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, SILENT, Shape
-from astrosym.runtime.waves.survey import Roots, Survey
+from astrosym.runtime.waves.shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, SILENT, WaveShape
+from astrosym.runtime.waves.survey import Roots, WaveSearch
 
 # In the longest length and the slowest rate: below this speed, an edge may only be on its way to a bump's.
 _CREEPING = 0.1
@@ -58,7 +58,7 @@ def _intervals(end: RunEnd, is_ring: bool) -> _Intervals | None:
     return found
 
 
-def _bump_near(medium: Medium, rough: _Intervals) -> Batch | None:
+def _bump_near(medium: WaveMedium, rough: _Intervals) -> Batch | None:
     formulas, parameters, active = medium.formulas, medium.parameters, rough.having(PULSE)
     centre, whole = np.zeros(()), float(np.squeeze(formulas.whole_width(parameters)))
     widths = np.where(np.equal(rough.parts, EVERYWHERE), whole, rough.widths)
@@ -77,7 +77,7 @@ def _bump_near(medium: Medium, rough: _Intervals) -> Batch | None:
     return Batch.solved(formulas, state) if len(members) else None
 
 
-def settled_bump(instance: ModelInstance, medium: Medium) -> tuple[Batch | None, set[str]]:
+def settled_bump(instance: ModelInstance, medium: WaveMedium) -> tuple[Batch | None, set[str]]:
     """The first bump that a run leads to. Or else, in words, what the runs settle on."""
     unnamed = set()
     for end in run_ends(instance, medium, is_moving=False):
@@ -91,7 +91,7 @@ def settled_bump(instance: ModelInstance, medium: Medium) -> tuple[Batch | None,
     return None, unnamed
 
 
-def add_settled_waves(instance: ModelInstance, survey: Survey) -> set[str]:
+def add_settled_waves(instance: ModelInstance, survey: WaveSearch) -> set[str]:
     """Enters the first wave that a run leads to. Or else says, in words, what the runs settle on."""
     medium, unnamed = survey.medium, set()
     for end in run_ends(instance, medium, is_moving=True):
@@ -102,7 +102,7 @@ def add_settled_waves(instance: ModelInstance, survey: Survey) -> set[str]:
         travels = end.speed > _CREEPING * medium.longest[0] * medium.slowest[0]
         if (rough := _intervals(end, medium.is_ring)) is None:
             unnamed |= {SEVERAL_PEAKS} if travels else set()
-        elif (shape := Shape(tuple(rough.parts))).edges:
+        elif (shape := WaveShape(tuple(rough.parts))).edges:
             centres = np.array([rough.centres]) - rough.centres[shape.edges[0][0]]
             start = shape.points(medium, np.array([end.speed]), centres, np.array([rough.widths]))
             points = roots_near(medium, shape, start, WORK, WORK_TOLERANCE)

@@ -16,7 +16,7 @@ from astrosym.runtime.evaluator import Evaluator
 if TYPE_CHECKING:
     from astrosym.model.model import AnyModel, Model, SmoothModel
     from astrosym.runtime.smooth.evaluator import SmoothEvaluator
-    from astrosym.runtime.smooth.medium import Medium
+    from astrosym.runtime.smooth.medium import SmoothMedium
 
 Source: TypeAlias = "AnyModel | str | PathLike[str]"
 _WithSteps: TypeAlias = "Model"
@@ -50,7 +50,7 @@ class ModelInstance(_Instance[_WithSteps, Evaluator]):
 
 class SmoothInstance(_Instance[_Smooth, _SmoothNumerics]):
     @property
-    def medium(self) -> "Medium":
+    def medium(self) -> "SmoothMedium":
         if (medium := self.evaluator.medium(self.floats)) is None:
             raise InputError("the period or a diffusion coefficient makes no sense at these parameters")
         return medium

@@ -10,8 +10,8 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.numeric_functions import Function
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.grid import EVEN, PULSE, RING, Grid
-from astrosym.runtime.smooth.trial_runs import Tissue, outcomes
-from astrosym.runtime.waves.medium import Medium
+from astrosym.runtime.smooth.trial_runs import RoughTissue, outcomes
+from astrosym.runtime.waves.medium import WaveMedium
 
 _CELLS = 160
 # Half the window on the line, in the longest length.
@@ -28,7 +28,7 @@ class RunEnd(NamedTuple):
 class _Cells:
     """The activity's fields come first, then the local ones and the pool."""
 
-    def __init__(self, dynamics: LocalDynamics, medium: Medium, grid: Grid) -> None:
+    def __init__(self, dynamics: LocalDynamics, medium: WaveMedium, grid: Grid) -> None:
         self.dynamics, self.grid, self.size = dynamics, grid, medium.linear.shape[1]
         self.linear, self.coupling, self.readouts = medium.linear[0], medium.coupling[0], medium.readouts[0]
         self.firings = medium.uniform()[1][0]
@@ -69,7 +69,7 @@ class _Cells:
         return np.concatenate([activity + self.inputs[:, None], rates])
 
 
-def run_ends(instance: ModelInstance, medium: Medium, is_moving: bool) -> Iterator[RunEnd]:
+def run_ends(instance: ModelInstance, medium: WaveMedium, is_moving: bool) -> Iterator[RunEnd]:
     """Each population is raised in turn. There are no runs where the silent tissue has no rest."""
     dynamics, silent = LocalDynamics(instance.model.equations_at(instance.values), instance.values), medium.uniform()[0]
     if not np.isfinite(silent[0, 0]).all():
@@ -83,7 +83,7 @@ def run_ends(instance: ModelInstance, medium: Medium, is_moving: bool) -> Iterat
     diffusions[-1] = min(dynamics.diffusion, 1e100)
     rates = np.abs(np.linalg.eigvals(cells.linear))
     for readout, bias in zip(cells.readouts, cells.biases, strict=True):
-        tissue = Tissue(
+        tissue = RoughTissue(
             grid=cells.grid,
             reaction=cells.reaction,
             diffusions=diffusions,

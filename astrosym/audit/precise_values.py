@@ -23,7 +23,7 @@ from astrosym.model.precision import mp
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import POSITION, SOURCE, SPEED
 from astrosym.notation.numbers import Exact
-from astrosym.reference.layer import Layer
+from astrosym.reference.layer import PreciseLayer
 from astrosym.reference.linear_algebra import Number, determinant, exact
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics, polish
 from astrosym.runtime.evaluator import CASES
@@ -230,7 +230,7 @@ class PreciseValues:
         derivation, (dynamics, bump) = self.vocabulary.derivation, self._bump()
         step = next(step for step in derivation.steps if isinstance(step, Trajectory) and step.table == table)
         crossing, sign = bump.guess.crossing(*step.edge), 1 if step.edge[1] else -1
-        layer = self._kept(("layer", crossing), lambda: Layer(dynamics, bump, crossing, self.digits))
+        layer = self._kept(("layer", crossing), lambda: PreciseLayer(dynamics, bump, crossing, self.digits))
         transforms = self._kept((crossing, self(lam)), lambda: layer.transforms(self(lam)))
         outputs = [sign * formula for formula in derivation.equations.outputs]
         return sign * transforms[outputs.index(step.formulas[int(index)])]

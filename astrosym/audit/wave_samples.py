@@ -11,8 +11,8 @@ from astrosym.audit.samples import Columns, Sample, Sampler, SampleTable, Solved
 from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.symbols import SPEED
 from astrosym.runtime.arrays import Floats, Indices
-from astrosym.runtime.waves.shapes import Shape
-from astrosym.runtime.waves.survey import surveyed
+from astrosym.runtime.waves.shapes import WaveShape
+from astrosym.runtime.waves.survey import find_waves
 
 # So few draws that each gets a full search.
 _BLOCK = 6
@@ -32,11 +32,11 @@ class WaveSampler(Sampler):
     def _waves(self, draws: Floats) -> Floats:
         """For rows of parameters. Each wave's row has its draw, its speed and its half-widths, in order of width."""
 
-        def is_wanted(shape: Shape) -> bool:
+        def is_wanted(shape: WaveShape) -> bool:
             return section_of(shape.direction, shape.is_front) == self.domain.wave
 
         table = [np.empty((0, 2 + len(self.vocabulary.widths)))]
-        for found in surveyed(self.formulas, tuple(draws.T), len(draws), is_wanted).waves if len(draws) else ():
+        for found in find_waves(self.formulas, tuple(draws.T), len(draws), is_wanted).waves if len(draws) else ():
             widths = found.shape.placed(found.medium, found.points)[2]
             table.append(np.column_stack([found.owners, found.speeds, widths])[found.errors <= WAVE_ERROR])
         waves = np.concatenate(table)

@@ -15,7 +15,7 @@ from astrosym.checking.results import Tally
 from astrosym.codegen.c_library import c_files
 from astrosym.model.model import Model
 from astrosym.notation.numbers import Exact
-from astrosym.reference.spectrum import Spectrum
+from astrosym.reference.spectrum import PreciseSpectrum
 from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.derivation import Derivation
 
@@ -59,7 +59,11 @@ def _output(compiler: str, files: Mapping[str, str]) -> str | None:
 
 
 def compare(
-    tally: Tally, model: Model, derivation: Derivation, values: Mapping[str, Exact], references: Sequence[Spectrum]
+    tally: Tally,
+    model: Model,
+    derivation: Derivation,
+    values: Mapping[str, Exact],
+    references: Sequence[PreciseSpectrum],
 ) -> list[str]:
     """Returns what could not be checked."""
     compiler = next(filter(None, map(shutil.which, ("cc", "gcc", "clang"))), None)

@@ -16,7 +16,7 @@ from astrosym.notation.numbers import Exact, shown
 from astrosym.reference.layer import Diverges
 from astrosym.reference.linear_algebra import Number
 from astrosym.reference.solver import spectra
-from astrosym.reference.spectrum import Spectrum
+from astrosym.reference.spectrum import PreciseSpectrum
 from astrosym.runtime.arrays import Numbers
 from astrosym.runtime.edge_matrices import signed_evans
 from astrosym.runtime.evaluator import CASES, Bump, Evaluator, edge_signs
@@ -42,7 +42,7 @@ def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict
 @np.errstate(all="ignore")
 def compare_at(
     tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str
-) -> list[Spectrum]:
+) -> list[PreciseSpectrum]:
     """Returns the mpmath solver's bumps. Raises InputError if the model is outside the class at these values."""
     floats = {name: float(value) for name, value in model.values(values).items()}
     references = spectra(model, values, DIGITS)
@@ -86,13 +86,13 @@ def label_of(values: Mapping[str, Exact], base: Mapping[str, Exact]) -> str:
     )
 
 
-def _decays_algebraically(reference: Spectrum) -> bool:
+def _decays_algebraically(reference: PreciseSpectrum) -> bool:
     """Whether a layer that matters ends at a rest that attracts from one side. Its transform diverges at λ = 0."""
     layers = (layer for layer in reference.layers if any(layer.start))
     return any(np.linalg.eigvals(np.array(layer.matrix, float)).real.max() > -1e-9 for layer in layers)
 
 
-def _points(reference: Spectrum) -> list[complex]:
+def _points(reference: PreciseSpectrum) -> list[complex]:
     layers = [layer for layer in reference.layers if layer.fields]
     decays = [-np.linalg.eigvals(np.array(layer.matrix, float)).real.max() for layer in layers]
     slowest = min([decay for decay in decays if decay > 1e-9], default=0.1)
@@ -106,13 +106,13 @@ def _points(reference: Spectrum) -> list[complex]:
     return [*negative, *_RATES, *(_FAR_LEFT if far_left else ())]
 
 
-def true_widths(reference: Spectrum) -> list[Number]:
+def true_widths(reference: PreciseSpectrum) -> list[Number]:
     """With the domain's half-length for each population that is active everywhere."""
     everywhere, end = reference.guess.everywhere, reference.synapses.end
     return [end if everywhere >> k & 1 else width for k, width in enumerate(reference.bump.half_widths)]
 
 
-def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> None:
+def _stationary(tally: Tally, bump: Bump, reference: PreciseSpectrum, place: str) -> None:
     solved = reference.bump
     pairs = zip(
         (*bump.half_widths, *bump.mus, bump.centre),
@@ -128,7 +128,7 @@ def _stationary(tally: Tally, bump: Bump, reference: Spectrum, place: str) -> No
     tally.add("half-width, mu and rests", float(max(errors)), place)
 
 
-def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, place: str) -> None:
+def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: PreciseSpectrum, place: str) -> None:
     end = float(reference.synapses.end)
     x = (reference.guess.half_widths.max() * np.array([0, 0.37, -1, 1.2, -1.9])).clip(-end, end)
     exact = np.array([[reference.profile(point, k) for point in x] for k in range(len(bump.half_widths))], float)
@@ -137,7 +137,7 @@ def _profile(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum
     tally.add("profile", np.abs(generated - exact).max() / np.abs(exact).max(), place)
 
 
-def _pool_modes(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> None:
+def _pool_modes(tally: Tally, bump: Batch, reference: PreciseSpectrum, place: str) -> None:
     """What the verdict knows of the pool: D s² in each region, and functions that vanish where Γ blows up."""
     lam = np.array([0.03 + 0.2j])
     generated = np.concatenate([*bump.at(bump.pool.pool_uptake, lam), *bump.at(bump.pool.pool_modes, lam)])
@@ -145,7 +145,7 @@ def _pool_modes(tally: Tally, bump: Batch, reference: Spectrum, place: str) -> N
     tally.add("the pool's modes", np.abs(generated / exact - 1).max(), place)
 
 
-def _critical_diffusion(tally: Tally, critical: float, reference: Spectrum, place: str) -> None:
+def _critical_diffusion(tally: Tally, critical: float, reference: PreciseSpectrum, place: str) -> None:
     """With a conserved total the index is linear in 1/D, so two values of it give its zero."""
     here, doubled = (
         mp.re(each.drift_index()) for each in (reference, reference.with_diffusion(2 * reference.diffusion))
@@ -155,7 +155,7 @@ def _critical_diffusion(tally: Tally, critical: float, reference: Spectrum, plac
     tally.add("critical diffusion", float(error), place)
 
 
-def _is_defined(reference: Spectrum, lam: complex) -> bool:
+def _is_defined(reference: PreciseSpectrum, lam: complex) -> bool:
     try:
         reference.evans(lam, "right-shift")
     except Diverges:
@@ -164,7 +164,7 @@ def _is_defined(reference: Spectrum, lam: complex) -> bool:
 
 
 def _by_signs(
-    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Numbers, place: str
+    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: PreciseSpectrum, lams: Numbers, place: str
 ) -> None:
     """The named cases, and the blocks that give the roots, for some drawn signs of the edges."""
     generator, state, entries = random.Random(0), batch.state, batch.factors(lams[:, None])
@@ -181,7 +181,7 @@ def _by_signs(
 
 
 def _spectral(
-    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: Spectrum, lams: Numbers, place: str
+    tally: Tally, evaluator: Evaluator, bump: Bump, batch: Batch, reference: PreciseSpectrum, lams: Numbers, place: str
 ) -> None:
     if not reference.dynamics.equations.is_classical:
         return _by_signs(tally, evaluator, bump, batch, reference, lams, place)
@@ -206,7 +206,9 @@ def _spectral(
         _greens(tally, evaluator, bump, reference, lam, f"{place}, lambda = {lam:g}")
 
 
-def _greens(tally: Tally, evaluator: Evaluator, bump: Bump, reference: Spectrum, lam: complex, place: str) -> None:
+def _greens(
+    tally: Tally, evaluator: Evaluator, bump: Bump, reference: PreciseSpectrum, lam: complex, place: str
+) -> None:
     """g± is scaled by 1/Q, so it does not exist where the efficacy outside is 0."""
     if abs(reference.dynamics.values(reference.bump.rests[0], 0)[-2]) < 1e-12:
         return tally.skip("the Green's functions, which are scaled by an efficacy outside that is 0", place)

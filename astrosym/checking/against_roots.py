@@ -9,13 +9,13 @@ from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState
 from astrosym.reference.dense_roots import Census, census
-from astrosym.reference.spectrum import Spectrum
+from astrosym.reference.spectrum import PreciseSpectrum
 
 # The mpmath solver's E must have a root within this share of each growth rate.
 _BRACKET = 1e-7
 
 
-def _is_root(reference: Spectrum, root: complex, case: str) -> bool:
+def _is_root(reference: PreciseSpectrum, root: complex, case: str) -> bool:
     """Whether |E| is smaller there than all round it. Two roots may lie too close for E to change sign."""
     lam = root if root.imag else root.real
     here, *beside = (abs(reference.evans(lam * (1 + side * _BRACKET), case)[0]) for side in (0, -2, 2, 2j))
@@ -45,7 +45,7 @@ def _miscounts(bump: BumpReport, found: Census) -> int:
     return int(np.count_nonzero(~close.any(axis=0)) + np.count_nonzero(~close.any(axis=1)))
 
 
-def compare(bumps: Sequence[BumpReport], references: Sequence[Spectrum]) -> tuple[list[Check], list[str]]:
+def compare(bumps: Sequence[BumpReport], references: Sequence[PreciseSpectrum]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     checks, skipped = [], []
     for number, (bump, reference) in enumerate(zip(bumps, references, strict=True), 1):

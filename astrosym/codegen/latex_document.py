@@ -11,7 +11,7 @@ from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.notation import names
 from astrosym.notation.numbers import shown
 from astrosym.notation.operations import Slope, symbol
-from astrosym.presentation.lines import Line, Printed, Sheet
+from astrosym.presentation.lines import Printed, Sheet, SheetLine
 from astrosym.presentation.model_equations import (
     TIME,
     Integrals,
@@ -60,7 +60,7 @@ def _display(formula: str) -> str:
     return f"\\begin{{equation}}\n{formula}\\end{{equation}}"
 
 
-def _displays(lines: list[Line], setter: Setter, pieces: dict[str, str], prefix: str) -> Iterator[str]:
+def _displays(lines: list[SheetLine], setter: Setter, pieces: dict[str, str], prefix: str) -> Iterator[str]:
     for line in lines:
         formula, stem = setter.aligned(line.left, line.right), prefix + line.name
         stem += "".join(f"_at_{name}_{value}" for name, value in line.where)

@@ -17,7 +17,7 @@ from astrosym.notation.printing import as_text
 from astrosym.notation.setting import typeset, unstyled
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, Entry, display_symbols, entries_of
 from astrosym.presentation.layout import sheet_text
-from astrosym.presentation.lines import Line, Sheet
+from astrosym.presentation.lines import Sheet, SheetLine
 from astrosym.presentation.sheet import headline_results, sheet_of
 from astrosym.presentation.smooth import smooth_entries, smooth_sorting
 from astrosym.presentation.smooth_sheet import smooth_sheet_of
@@ -75,7 +75,7 @@ class Derived(Mapping[str, sp.Expr]):
                 self._entries[line.name] = replace(self._entries[line.name], right=line.right)
 
     @cached_property
-    def _headlines(self) -> list[Line]:
+    def _headlines(self) -> list[SheetLine]:
         if not isinstance(derivation := self._derivation, Derivation):
             return []
         table = display_symbols(derivation, self._notation)

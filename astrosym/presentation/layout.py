@@ -7,7 +7,7 @@ import sympy as sp
 
 from astrosym.notation.names import ACCENTS, GREEK
 from astrosym.notation.setting import Scaled, Text
-from astrosym.presentation.lines import Line, Sheet
+from astrosym.presentation.lines import Sheet, SheetLine
 
 _LETTERS = {name: letter for letter, name in GREEK.items()} | {"ell": "ℓ"}
 _COMBINING = {word: mark for mark, word in ACCENTS.items()}
@@ -57,7 +57,7 @@ def _fences(marks: str, count: int) -> list[str]:
     return [marks[0], *marks[1] * (count - 2), marks[2]]
 
 
-def _rows(line: Line, style: Text) -> list[str]:
+def _rows(line: SheetLine, style: Text) -> list[str]:
     is_unicode, lead = isinstance(style, Unicode), f"  {style(line.left)} = "
     if isinstance(line.right, Scaled):
         factor, matrix = line.right.args

@@ -8,7 +8,7 @@ from astrosym.presentation.entries import Entry
 
 
 @dataclass(frozen=True)
-class Line(Entry):
+class SheetLine(Entry):
     # Parameter values that it needs.
     where: tuple[tuple[str, Exact], ...] = ()
 
@@ -28,7 +28,7 @@ class Printed:
 class Sheet:
     """In a remark or a meaning, a symbol's name stands between dollars."""
 
-    lines: list[Line]
+    lines: list[SheetLine]
     symbols: list[Printed]
     titles: Mapping[str, str]
     remarks: tuple[str, ...] = ()

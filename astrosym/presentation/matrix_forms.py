@@ -10,7 +10,7 @@ from sympy.core.parameters import distribute
 from astrosym.model.symbols import quantity
 from astrosym.notation.setting import Det, Scaled, is_negative, negated
 from astrosym.presentation.cleaning import tidied
-from astrosym.presentation.lines import Line, Printed
+from astrosym.presentation.lines import Printed, SheetLine
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Define, Step
 
@@ -40,7 +40,9 @@ def _scaled(entries: Sequence[sp.Expr]) -> sp.Expr:
     return Scaled(common, sp.ImmutableMatrix(2, 2, [_with_a_plus(tidied(each / common)) for each in entries]))
 
 
-def with_matrices(lines: Sequence[Line], steps: Sequence[Step], named: Collection[sp.Symbol]) -> Iterator[Line]:
+def with_matrices(
+    lines: Sequence[SheetLine], steps: Sequence[Step], named: Collection[sp.Symbol]
+) -> Iterator[SheetLine]:
     """An entry that the user has named keeps a line of its own too. One that is a number has a step but no line."""
     values = {step.symbol.name: step.value for step in steps if isinstance(step, Define)}
     values |= {line.name: line.right for line in lines}

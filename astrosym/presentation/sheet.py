@@ -16,7 +16,7 @@ from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import Slope, symbol
 from astrosym.presentation.cleaning import cleaned, tidied
 from astrosym.presentation.entries import IMPLICIT, TITLES, own_entries
-from astrosym.presentation.lines import Line, Printed, Sheet
+from astrosym.presentation.lines import Printed, Sheet, SheetLine
 from astrosym.presentation.matrix_forms import MATRICES, with_matrices
 from astrosym.presentation.reduction import HEADLINES, oriented, reduced_results, size, stationary_conditions
 from astrosym.presentation.stationary_points import Point, stationary_points
@@ -41,7 +41,7 @@ class _Request:
 
 
 @lru_cache(maxsize=32)
-def _worked(request: _Request) -> tuple[list[Line], dict[str, Line], list[Point]]:
+def _worked(request: _Request) -> tuple[list[SheetLine], dict[str, SheetLine], list[Point]]:
     """The lines in the engine's symbols, the headline results where some parameters are 1, and points on bumps."""
     derivation, values = request.derivation, dict(request.values)
     points = stationary_points(derivation, values, [])
@@ -58,7 +58,7 @@ def _worked(request: _Request) -> tuple[list[Line], dict[str, Line], list[Point]
         if units
         else {}
     )
-    lines = [replace(Line(**vars(entry)), right=general.get(entry.name, entry.right)) for entry in entries]
+    lines = [replace(SheetLine(**vars(entry)), right=general.get(entry.name, entry.right)) for entry in entries]
     special = {
         line.name: replace(line, right=shorter[line.name], where=tuple(units.items()))
         for line in lines
@@ -67,9 +67,9 @@ def _worked(request: _Request) -> tuple[list[Line], dict[str, Line], list[Point]
     return lines, special, points
 
 
-def _in_use(lines: list[Line]) -> list[Line]:
+def _in_use(lines: list[SheetLine]) -> list[SheetLine]:
     """An abbreviation that nothing uses any more is left out."""
-    kept, wanted = list[Line](), set[sp.Symbol]()
+    kept, wanted = list[SheetLine](), set[sp.Symbol]()
     for line in reversed(lines):
         is_a_part = line.section == "drift" and line.name not in HEADLINES or re.fullmatch(r"l_\w+|\w+_inf", line.name)
         if not is_a_part or line.left in wanted or line.name in (*HEADLINES, "E_inf"):
@@ -78,7 +78,9 @@ def _in_use(lines: list[Line]) -> list[Line]:
     return kept[::-1]
 
 
-def _with_named_integrals(lines: list[Line], table: dict[sp.Symbol, Printed], taken: Collection[str]) -> Iterator[Line]:
+def _with_named_integrals(
+    lines: list[SheetLine], table: dict[sp.Symbol, Printed], taken: Collection[str]
+) -> Iterator[SheetLine]:
     """An integral within a headline result gets a line of its own."""
     named = {line.right: line.left for line in lines if isinstance(line.right, sp.Integral)}
     fresh = (name for k in count(1) if not names.find(name := f"Z_{k}", taken))
@@ -91,7 +93,7 @@ def _with_named_integrals(lines: list[Line], table: dict[sp.Symbol, Printed], ta
         yield replace(line, right=line.right.xreplace(named)) if line.name in HEADLINES else line
 
 
-def _left_side(line: Line, table: Mapping[sp.Symbol, Printed]) -> sp.Expr:
+def _left_side(line: SheetLine, table: Mapping[sp.Symbol, Printed]) -> sp.Expr:
     """With its argument, if it is a function that people write so."""
     if isinstance(line.left, sp.Derivative):
         return Slope(line.left.expr, TIME)
@@ -103,7 +105,7 @@ def _left_side(line: Line, table: Mapping[sp.Symbol, Printed]) -> sp.Expr:
     return sp.Function(table[line.left].name)(GROWTH) if re.fullmatch(r"E(_[a-z]+)?", line.name) else line.left
 
 
-def _note(line: Line, derivation: Derivation, table: Mapping[sp.Symbol, Printed]) -> str:
+def _note(line: SheetLine, derivation: Derivation, table: Mapping[sp.Symbol, Printed]) -> str:
     """Only what the table of symbols does not say."""
     equations = derivation.equations
     if line.name.startswith("threshold_equation"):
@@ -118,7 +120,7 @@ def _note(line: Line, derivation: Derivation, table: Mapping[sp.Symbol, Printed]
     return line.note if line.note.startswith("the stable root") else ""
 
 
-def _in_printed_symbols(lines: list[Line], table: dict[sp.Symbol, Printed], derivation: Derivation) -> Sheet:
+def _in_printed_symbols(lines: list[SheetLine], table: dict[sp.Symbol, Printed], derivation: Derivation) -> Sheet:
     plain = {own: symbol(each.name) for own, each in table.items()}
     moving = (y for step in derivation.steps for y in getattr(step, "variables", ()))
     plain |= {own: sp.Function(table[own].name)(plain[TIME]) for own in moving}
@@ -158,7 +160,7 @@ def sheet_of(derivation: Derivation, notation: Mapping[str, sp.Expr], values: Ma
 
 def headline_results(
     derivation: Derivation, notation: Mapping[str, sp.Expr], values: Mapping[str, Exact]
-) -> list[Line]:
+) -> list[SheetLine]:
     """In the engine's own symbols: each in general, and then where some parameters are 1, if that is shorter."""
     named = frozenset(own for own, each in printed_symbols(derivation, notation).items() if each.name in notation)
     lines, special, points = _worked(_Request(derivation, tuple(values.items()), named))

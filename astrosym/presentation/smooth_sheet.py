@@ -13,7 +13,7 @@ from astrosym.notation import names
 from astrosym.notation.operations import Slope, symbol
 from astrosym.presentation.cleaning import tidied
 from astrosym.presentation.entries import IMPLICIT
-from astrosym.presentation.lines import Line, Printed, Sheet
+from astrosym.presentation.lines import Printed, Sheet, SheetLine
 from astrosym.presentation.model_equations import Integrals, X, fields_of, plain
 from astrosym.presentation.smooth import SMOOTH_TITLES, own_smooth_entries
 from astrosym.presentation.symbols import alternatives
@@ -91,6 +91,6 @@ def smooth_sheet_of(
         note = fixes or (
             "" if entry.note in ("eliminated", "its slope") else re.sub(r"so (\w+) is", r"so $\1$ is", entry.note)
         )
-        lines.append(Line(**vars(replace(entry, left=left, right=printed(tidied(entry.right)), note=note))))
+        lines.append(SheetLine(**vars(replace(entry, left=left, right=printed(tidied(entry.right)), note=note))))
     remark = "A disturbance grows exponentially in time, at the growth rate."
     return Sheet(lines, list(table.values()), _TITLES, (remark,))

@@ -11,7 +11,7 @@ from astrosym.model.precision import mp
 from astrosym.reference.linear_algebra import Number, Vector, exact, largest
 
 
-class Grid:
+class ChebyshevGrid:
     """The degree + 1 extreme points, rising. Matrices are held as long integers, which multiply quickly."""
 
     def __init__(self, degree: int, bits: int) -> None:
@@ -45,13 +45,13 @@ class Grid:
         return [value - result[0] for value in result]
 
 
-def grid_of(degree: int, bits: int) -> Grid:
+def grid_of(degree: int, bits: int) -> ChebyshevGrid:
     return _grid_in(mp.context, degree, bits)
 
 
 @lru_cache(maxsize=32)
-def _grid_in(context: object, degree: int, bits: int) -> Grid:
-    return Grid(degree, bits)
+def _grid_in(context: object, degree: int, bits: int) -> ChebyshevGrid:
+    return ChebyshevGrid(degree, bits)
 
 
 def against_exponential(series: Sequence[Number], x: Number) -> Number:

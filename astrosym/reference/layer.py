@@ -59,7 +59,7 @@ def _newton_matrix(integral: Floats, slopes: Floats) -> Floats:
     return np.eye(size) - np.einsum("ij,jkl->ikjl", integral, slopes).reshape(size, size)
 
 
-class Layer:
+class PreciseLayer:
     """Tissue that switches from one pattern to another, in deviations y from its new rest."""
 
     def __init__(self, dynamics: PreciseDynamics, bump: PreciseBump, crossing: tuple[int, int], digits: int) -> None:

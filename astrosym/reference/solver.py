@@ -12,7 +12,7 @@ from astrosym.model.precision import as_mpmath, mp
 from astrosym.notation.numbers import Exact
 from astrosym.reference.bump_search import search
 from astrosym.reference.linear_algebra import Number, exact
-from astrosym.reference.spectrum import Spectrum
+from astrosym.reference.spectrum import PreciseSpectrum
 
 Point = tuple[Exact, Exact]
 
@@ -22,9 +22,9 @@ def guesses(model: Model, values: Mapping[str, Exact]) -> list[BumpState]:
         return search(LocalDynamics(model.equations_at(values), values))
 
 
-def spectra(model: Model, values: Mapping[str, Exact], digits: int) -> list[Spectrum]:
+def spectra(model: Model, values: Mapping[str, Exact], digits: int) -> list[PreciseSpectrum]:
     """One for each bump, narrowest first."""
-    return [Spectrum(model.equations_at(values), values, guess, digits) for guess in guesses(model, values)]
+    return [PreciseSpectrum(model.equations_at(values), values, guess, digits) for guess in guesses(model, values)]
 
 
 def precise_evans(
@@ -41,7 +41,7 @@ def precise_evans(
     spare = max(int(abs(math.log10(size))) for size in [1, *sizes] if 0 < size < math.inf)
     tolerance, previous = mp.mpf(10) ** -(digits + 2), None
     for guard in (8, 14, 30, 70, 2 * digits + 100):
-        spectrum = Spectrum(
+        spectrum = PreciseSpectrum(
             model.equations_at(values),
             values,
             [each for each in found if each.centre == found[0].centre][-1],
@@ -60,7 +60,7 @@ def precise_evans(
     raise InputError(f"E cancels too much at one of these points to give {digits} digits; is it exactly a root?")
 
 
-def _value(spectrum: Spectrum, point: Point, case: str) -> Number:
+def _value(spectrum: PreciseSpectrum, point: Point, case: str) -> Number:
     real, imaginary = map(exact, point)
     value, size = spectrum.evans(mp.mpc(real, imaginary) if imaginary else real, case)
     noise = size * mp.sqrt(spectrum.tiny)

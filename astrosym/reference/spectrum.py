@@ -14,16 +14,16 @@ from astrosym.model.equations import Equations
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact
 from astrosym.reference.greens import Piece, greens_function
-from astrosym.reference.layer import Layer
+from astrosym.reference.layer import PreciseLayer
 from astrosym.reference.linear_algebra import Matrix, Number, Vector, determinant, resolvent
 from astrosym.reference.stationary import PreciseDynamics, polish
-from astrosym.reference.synapses import Panel
+from astrosym.reference.synapses import ChebyshevPanel
 
 # Whether the right and the left edges advance (1) or recede (0).
 ADVANCING = {"right-shift": (1, 0), "left-shift": (0, 1), "expansion": (1, 1), "contraction": (0, 0)}
 
 
-class Spectrum:
+class PreciseSpectrum:
     """One bump's linearisation. Quadratures carry `digits`, and the algebra, which cancels, far more."""
 
     def __init__(
@@ -36,7 +36,7 @@ class Spectrum:
             self.synapses = copy.copy(self.bump.synapses)
             self.synapses.digits = digits + 5
             self._layer_of = {
-                (k, advancing): Layer(self.dynamics, self.bump, guess.crossing(k, advancing), digits)
+                (k, advancing): PreciseLayer(self.dynamics, self.bump, guess.crossing(k, advancing), digits)
                 for k in guess.active
                 for advancing in (0, 1)
             }
@@ -51,14 +51,14 @@ class Spectrum:
                 for a, b in pairwise(ends)
             ]
         self.layers = list(self._layer_of.values())
-        self._panels: dict[tuple[int, int, int], list[Panel]] = {}
+        self._panels: dict[tuple[int, int, int], list[ChebyshevPanel]] = {}
         self._transforms: dict[tuple[Number, int, int], Vector] = {}
         self._parts: dict[Number, list[list[Vector]]] = {}
         self._pieces: dict[tuple[Number, int], list[Piece]] = {}
         self._responses: dict[tuple[Number, int], tuple[Number, Vector]] = {}
         self._overlapping: dict[tuple[Number, int, int, int], Vector] = {}
 
-    def with_diffusion(self, diffusion: Number) -> "Spectrum":
+    def with_diffusion(self, diffusion: Number) -> "PreciseSpectrum":
         """The same bump and layers, which do not depend on it."""
         other = copy.copy(self)
         other.diffusion, other._parts, other._pieces = diffusion, {}, {}

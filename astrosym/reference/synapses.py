@@ -20,7 +20,7 @@ _MOST_PANELS = 3000
 Primitives = Mapping[int, Callable[..., Vector]]
 
 
-class Panel(NamedTuple):
+class ChebyshevPanel(NamedTuple):
     """A Chebyshev series on [left, right]."""
 
     left: Number
@@ -130,7 +130,7 @@ class Synapses:
         values = self._even(self.functions.inputs, x, slope)
         return mp.fdot(self._filter(0, k), [values[i] for i in self.seen[k]]) + values[len(self.linear) + k]
 
-    def panels(self, x: Number, low: Number, high: Number, index: int, slope: bool = False) -> list[Panel]:
+    def panels(self, x: Number, low: Number, high: Number, index: int, slope: bool = False) -> list[ChebyshevPanel]:
         """Of w(x - y) h(y), or with h' for h, from low to high."""
         corners = [x + sign * corner for corner in (0, *self._corners[index]) for sign in (-1, 1)]
         if self.sums[index].heterogeneity != 1:
@@ -165,7 +165,7 @@ class _Fit:
         self.function, self.digits, self.tolerance = function, digits, mp.mpf(10) ** -digits
         self.size, self.count = mp.mpf(0), 0
 
-    def over(self, ends: Sequence[Number]) -> list[Panel]:
+    def over(self, ends: Sequence[Number]) -> list[ChebyshevPanel]:
         finite = [end for end in ends if mp.isfinite(end)]
         panels = [panel for left, right in pairwise(finite) for panel in self._halved(left, right)]
         for start, direction in ((finite[0], -1),) * mp.isinf(ends[0]) + ((finite[-1], 1),) * mp.isinf(ends[-1]):
@@ -177,7 +177,7 @@ class _Fit:
                     break
         return panels
 
-    def _halved(self, left: Number, right: Number) -> Iterator[Panel]:
+    def _halved(self, left: Number, right: Number) -> Iterator[ChebyshevPanel]:
         if (count := self.count + 1) > _MOST_PANELS:
             raise InputError("the kernel varies too fast across the bump, or decays too slowly, for the mpmath solver")
         self.count, middle, half = count, (left + right) / 2, (right - left) / 2
@@ -190,7 +190,7 @@ class _Fit:
             size = largest(series) * half
             if largest(series[-4:]) * half <= self.tolerance * max(self.size, size):
                 self.size = max(self.size, size)
-                yield Panel(left, right, series)
+                yield ChebyshevPanel(left, right, series)
                 return
         self.size = max(self.size, size / 100)
         yield from self._halved(left, middle)

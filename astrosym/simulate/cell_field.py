@@ -15,7 +15,7 @@ from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.stationary_field import StationaryField
 from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, RUNNING, SPLITS
 from astrosym.simulate.starts import Solution, followed_in, laid_out
-from astrosym.simulate.tissue import Bdf2, Tissue
+from astrosym.simulate.tissue import Bdf2, LocalFields
 
 # A window grows with a pulse that widens as it travels, up to this many times its first size.
 _GROWTH = 8
@@ -29,7 +29,7 @@ class CellField:
         self.is_wave = not isinstance(start, BumpState)
         self.field = field = StationaryField(dynamics, start.centre if isinstance(start, BumpState) else 0.0)
         self.followed, layout = followed_in(start, dynamics.lengths.max()), laid_out(field, start, faces, kick)
-        self.z, self.tissue = layout.z, Tissue(dynamics, layout.fields, layout.outside, faces, dt)
+        self.z, self.tissue = layout.z, LocalFields(dynamics, layout.fields, layout.outside, faces, dt)
         self.stepper, self.fate, self.on_line = Bdf2(dt), RUNNING, math.isinf(dynamics.end)
         self.spacing, self.centre, self.half_width = faces[1] - faces[0], self.followed.centre, self.followed.half_width
         self.far, self.first_length = dynamics.densities(layout.outside, layout.far_pattern), faces[-1] - faces[0]

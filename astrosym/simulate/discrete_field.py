@@ -10,7 +10,7 @@ from astrosym.model.bump_state import BumpState
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.simulate import edge_scheme, paper_scheme
 from astrosym.simulate.diffusion import FLAT, Diffusion, factorised
-from astrosym.simulate.grid import RUNNING, Ring, State
+from astrosym.simulate.grid import RUNNING, RingMesh, RingState
 from astrosym.simulate.numba_loops import compiling, efficacy_of, reaction_of
 from astrosym.simulate.resolution import Resolution
 from astrosym.simulate.rings import embedding_of
@@ -52,7 +52,7 @@ class DiscreteField:
         self.wavenumbers, self.edge_slope = k[1:], k * profile @ np.sin(k * half_width)
 
         rest = np.append(start.outside[: dynamics.local], float(start.outside[dynamics.local :].sum()))
-        self.ring = Ring(
+        self.ring = RingMesh(
             resolution.length, twice, waves, np.repeat(resolution.harmonics, 2)[1:].copy(), float(threshold),
             resolution.scale / 4, np.array(dynamics.parameters, float), float(dt), rest, stands_in,
         )  # fmt: skip
@@ -64,7 +64,7 @@ class DiscreteField:
         active[cells[0] : cells[1] + 1] = 1
         local = np.where(active, start.inside[: dynamics.local, None], start.outside[: dynamics.local, None])
         history = (np.zeros(len(u)), np.zeros(count), np.zeros(count))
-        self.state = State(
+        self.state = RingState(
             u,
             np.ascontiguousarray(local, float),
             np.full(count, rest[-1]),

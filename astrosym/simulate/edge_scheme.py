@@ -16,8 +16,8 @@ from astrosym.simulate.grid import (
     COLLAPSES,
     FILLS,
     RUNNING,
-    Ring,
-    State,
+    RingMesh,
+    RingState,
     absorb,
     activity,
     shape_of,
@@ -76,7 +76,7 @@ def _fate(edges: Floats, left: float, right: float, length: float, margin: float
 
 
 @helper
-def _kick(ring: Ring, state: State, margin: float) -> int:
+def _kick(ring: RingMesh, state: RingState, margin: float) -> int:
     """Carry the edges to where the kicked activity crosses the threshold, a little at a time."""
     k, edges = 2 * math.pi / ring.length, state.edges
     left = _find_edge(state.u, k, ring.threshold, ring.reach, edges[0], -1)
@@ -92,9 +92,9 @@ def _kick(ring: Ring, state: State, margin: float) -> int:
 
 @Scheme
 def advance(
-    ring: Ring,
+    ring: RingMesh,
     diffusion: Diffusion,
-    state: State,
+    state: RingState,
     react: Any,
     efficacy_of: Any,
     stride: int,

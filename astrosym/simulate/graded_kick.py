@@ -17,7 +17,7 @@ from astrosym.model.stationary_field import StationaryField
 from astrosym.simulate.response import GROWN, Response
 from astrosym.simulate.scales import Scales, scales_of
 from astrosym.simulate.starts import resting_fields
-from astrosym.simulate.tissue import Bdf2, Tissue
+from astrosym.simulate.tissue import Bdf2, LocalFields
 
 _KICK, _RATIO, _COARSE_RATIO = 1e-9, 1.03, 1.12
 _FEWEST_STEPS, _BUDGET = 2500, 1.2e8
@@ -59,7 +59,7 @@ class _Run:
             _KICK / (1 if dynamics.count else 100) * min(dynamics.lengths.min(), start.half_widths[start.active].min())
         )
         self.dt, faces = min(0.2 / scales.fastest, longest_step), _faces(dynamics, start, scales, self.kick)
-        self.tissue = Tissue(dynamics, resting_fields(field, start, faces), start.outside, faces, self.dt)
+        self.tissue = LocalFields(dynamics, resting_fields(field, start, faces), start.outside, faces, self.dt)
         self.stepper, self.field = Bdf2(self.dt), field
         x, y, widths = self.sides * start.half_widths[owners], (faces[1:] + faces[:-1]) / 2, self.tissue.widths
         self.weights = np.array(

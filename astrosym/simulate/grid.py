@@ -14,7 +14,7 @@ from astrosym.simulate.numba_loops import HELPER_OPTIONS, helper
 RUNNING, COLLAPSES, FILLS, SPLITS, BLOWS_UP = range(5)
 
 
-class Ring(NamedTuple):
+class RingMesh(NamedTuple):
     length: float
     # The cells' ends, and the modes there, twice around the ring.
     faces: Floats
@@ -31,7 +31,7 @@ class Ring(NamedTuple):
     absorbs: bool
 
 
-class State(NamedTuple):
+class RingState(NamedTuple):
     u: Floats
     local: Floats
     pool: Floats
@@ -67,7 +67,7 @@ def activity(u: Floats, k: float, x: float) -> tuple[float, float]:
 
 
 @helper
-def shape_of(ring: Ring, u: Floats) -> int:
+def shape_of(ring: RingMesh, u: Floats) -> int:
     """Whether the activity still crosses the threshold exactly twice, from face to face.
 
     With |u''| <= M, f = u - θ keeps its sign for a distance d while |f| + sign(f) f' d - M d²/2 > 0.
@@ -96,7 +96,7 @@ def shape_of(ring: Ring, u: Floats) -> int:
 
 
 @helper
-def absorb(ring: Ring, state: State) -> None:
+def absorb(ring: RingMesh, state: RingState) -> None:
     """Reset the tissue opposite the bump, so that on a ring that stands for the line it never meets its wake."""
     count = len(ring.faces) // 2
     opposite = (state.edges[0] + state.edges[1] + ring.length) / 2

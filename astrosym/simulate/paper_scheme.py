@@ -10,15 +10,15 @@ import numpy as np
 
 from astrosym.model.arrays import Floats
 from astrosym.simulate.diffusion import Diffusion, diffuse
-from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, Ring, State, absorb, activity, dot, shape_of
+from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, RingMesh, RingState, absorb, activity, dot, shape_of
 from astrosym.simulate.numba_loops import Scheme
 
 
 @Scheme
 def advance(
-    ring: Ring,
+    ring: RingMesh,
     diffusion: Diffusion,
-    state: State,
+    state: RingState,
     react: Any,
     efficacy_of: Any,
     stride: int,

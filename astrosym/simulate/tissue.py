@@ -40,7 +40,7 @@ class Bdf2:
         return state + (state - earlier) / 3 + 2 / 3 * self.dt * (2 * forcing - earlier_forcing)
 
 
-class Tissue:
+class LocalFields:
     """Arrays have the cells on their last axis."""
 
     def __init__(self, dynamics: LocalDynamics, fields: Floats, outside: Floats, faces: Floats, dt: float) -> None:

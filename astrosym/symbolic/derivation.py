@@ -18,7 +18,7 @@ from astrosym.symbolic.matrices import derive_matrices
 from astrosym.symbolic.rests import derive_rests
 from astrosym.symbolic.scales import derive_pole_blocks, derive_scales, derive_ties
 from astrosym.symbolic.search import derive_search
-from astrosym.symbolic.spectrum import Spectrum
+from astrosym.symbolic.spectrum import EvansFormulas
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Step
 from astrosym.symbolic.waves.conditions import WAVE_KINDS, derive_waves
@@ -85,7 +85,7 @@ def _evans(
     feedback: Feedback | None,
 ) -> None:  # fmt: skip
     builder.section = "evans"
-    spectrum = Spectrum(builder, equations, edges, stationary, layers, feedback)
+    spectrum = EvansFormulas(builder, equations, edges, stationary, layers, feedback)
     builder.section = "drift"
     derive_drift(builder, equations, layers, spectrum, feedback)
     if not equations.is_classical:

@@ -9,14 +9,14 @@ from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.feedback import Feedback
 from astrosym.symbolic.layers import Layers
 from astrosym.symbolic.special_functions import GROWTH, determinant
-from astrosym.symbolic.spectrum import Spectrum
+from astrosym.symbolic.spectrum import EvansFormulas
 
 _NOTE = "E'(0)/m; negative means drift"
 _AT_ZERO = {GROWTH: sp.S.Zero}
 
 
 def derive_drift(
-    builder: DerivationBuilder, equations: Equations, layers: Layers, spectrum: Spectrum, feedback: Feedback | None
+    builder: DerivationBuilder, equations: Equations, layers: Layers, spectrum: EvansFormulas, feedback: Feedback | None
 ) -> None:
     """Both kinds of edge share m, so the index is the slope of det(still + λ odd), for their mean odd block."""
     if feedback and equations.is_classical:
@@ -34,12 +34,12 @@ def derive_drift(
         builder.define("drift_index", index, f"{_NOTE}. A pinned bump has none")
 
 
-def _own_part(layers: Layers, spectrum: Spectrum) -> sp.Expr:
+def _own_part(layers: Layers, spectrum: EvansFormulas) -> sp.Expr:
     return sp.Add(*(spectrum.own_part(0, 0, kind[0], "odd") for kind in (layers.advancing, layers.receding))) / 2
 
 
 def _split_by_diffusion(
-    builder: DerivationBuilder, equations: Equations, layers: Layers, spectrum: Spectrum, feedback: Feedback
+    builder: DerivationBuilder, equations: Equations, layers: Layers, spectrum: EvansFormulas, feedback: Feedback
 ) -> None:
     """A classical index is its value as D -> ∞, less what the pool takes."""
     greens, source = feedback.greens, (layers.advancing[0].source + layers.receding[0].source) / 2

@@ -11,7 +11,7 @@ from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.feedback import Feedback
 from astrosym.symbolic.layers import Layers
 from astrosym.symbolic.special_functions import GROWTH
-from astrosym.symbolic.spectrum import Spectrum
+from astrosym.symbolic.spectrum import EvansFormulas
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Define, inputs_of, needed, ordered
 
@@ -83,7 +83,7 @@ def derive_matrices(
     equations: Equations,
     stationary: Stationary,
     layers: Layers,
-    spectrum: Spectrum,
+    spectrum: EvansFormulas,
     feedback: Feedback | None,
 ) -> None:
     """T = A + B + C: the edges' own shift, the pool's feedback, and the layers' change of efficacy."""

@@ -37,7 +37,7 @@ class Polynomial:
 
 
 @dataclass(frozen=True)
-class Response:
+class TransferFunction:
     denominator: Polynomial
     # N and R(0), for each synaptic sum.
     numerators: tuple[Polynomial, ...]
@@ -95,7 +95,7 @@ class _Algebra:
         ]
 
 
-def derive_response(builder: DerivationBuilder, activity: Activity, readout: sp.Matrix, stem: str) -> Response:
+def derive_response(builder: DerivationBuilder, activity: Activity, readout: sp.Matrix, stem: str) -> TransferFunction:
     """ℓ adj(λ - M) = Σ λ^(n-1-k) c_k, with c_0 = ℓ and c_k = c_(k-1) M + p_k ℓ."""
     seen, algebra = _seen_by(readout, activity.linear), _Algebra(builder, stem)
     matrix = activity.linear.extract(seen, seen).applyfunc(algebra.masked)
@@ -107,7 +107,7 @@ def derive_response(builder: DerivationBuilder, activity: Activity, readout: sp.
     rows = [row.applyfunc(algebra.shown) for row in rows]
     columns = [activity.coupling.extract(seen, [m]) for m in range(activity.coupling.cols)]
     numerators = tuple(Polynomial(tuple(_shortened(row.dot(column)) for row in rows)) for column in columns)
-    return Response(
+    return TransferFunction(
         denominator,
         numerators,
         tuple(_shortened(each.at_zero / denominator.at_zero) for each in numerators),

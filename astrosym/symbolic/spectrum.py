@@ -24,14 +24,14 @@ from astrosym.symbolic.stationary import Stationary
 
 
 @dataclass(frozen=True)
-class Blocks:
+class BlockFormulas:
     """Of one kind of edge: the sum and the difference of the entries for the edge on the same and on the far side."""
 
     even: sp.Matrix
     odd: sp.Matrix
 
 
-def _mixed(right: Blocks, left: Blocks) -> sp.Expr:
+def _mixed(right: BlockFormulas, left: BlockFormulas) -> sp.Expr:
     """The determinant where the right edges are of one kind and the left ones of another."""
     if right == left:
         return determinant(right.even) * determinant(right.odd)
@@ -41,7 +41,7 @@ def _mixed(right: Blocks, left: Blocks) -> sp.Expr:
     return determinant(top.col_join(bottom.row_join(right.odd + left.odd)) / 2)
 
 
-class Spectrum:
+class EvansFormulas:
     def __init__(
         self, builder: DerivationBuilder, equations: Equations, edges: Edges, stationary: Stationary, layers: Layers,
         feedback: Feedback | None,
@@ -49,7 +49,7 @@ class Spectrum:
         self._builder, self._equations, self._edges, self._stationary = builder, equations, edges, stationary
         self.pinning = stationary.pinning
         self._layers, self._count = layers, len(edges.widths)
-        self.pool = Blocks(sp.zeros(self._count), sp.zeros(self._count))
+        self.pool = BlockFormulas(sp.zeros(self._count), sp.zeros(self._count))
         if feedback:
             self._derive_feedback(feedback)
         self.still = self._matrix("odd_still", self._still, "the odd block at lambda = 0")
@@ -61,7 +61,9 @@ class Spectrum:
             self.advancing = self.receding = self._blocks("", "", layers.advancing)
         builder.lists["factors"] = [e for each in (self.advancing, self.receding) for e in (*each.even, *each.odd)]
         builder.lists["still"] = list(self.still)
-        advancing, receding = (Blocks(b.even, self.still + GROWTH * b.odd) for b in (self.advancing, self.receding))
+        advancing, receding = (
+            BlockFormulas(b.even, self.still + GROWTH * b.odd) for b in (self.advancing, self.receding)
+        )
         note = "left and right shifts" + "; E(0) = 0" * (not equations.varying)
         self.shift = builder.define("E_shift", _mixed(advancing, receding), note)
         builder.define("E_expansion", _mixed(advancing, advancing))
@@ -122,13 +124,13 @@ class Spectrum:
             return self._edges.if_active(k, response.denominator.value - total, 1)
         return self._edges.if_active(k, response.denominator.rise - total)
 
-    def _blocks(self, suffix: str, whose: str, layers: list[EdgeLayer]) -> Blocks:
+    def _blocks(self, suffix: str, whose: str, layers: list[EdgeLayer]) -> BlockFormulas:
         def entry(parity: str, k: int, j: int) -> sp.Expr:
             return self.own_part(k, j, layers[j], parity) - layers[j].source * getattr(self.pool, parity)[k, j]
 
         matrix = "lambda + 1 - T" if self._equations.is_classical else "chi(lambda) (1 - T)"
         reduced = "over lambda" if self.still.is_zero_matrix else "less odd_still, over lambda"
-        return Blocks(
+        return BlockFormulas(
             self._matrix(f"even{suffix}", partial(entry, "even"), f"{matrix} on even modes{whose}"),
             self._matrix(f"odd{suffix}", partial(entry, "odd"), f"the same on odd modes, {reduced}"),
         )

@@ -16,7 +16,7 @@ from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import POSITION
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
-from astrosym.symbolic.response import Response, derive_response
+from astrosym.symbolic.response import TransferFunction, derive_response
 from astrosym.symbolic.rests import Rests
 from astrosym.symbolic.spreads import Spreads, edge_sums
 
@@ -71,7 +71,7 @@ class Stationary:
                 ]
             )
 
-    def _stretches(self, response: Response) -> list[tuple[int, sp.Expr, sp.Expr]]:
+    def _stretches(self, response: TransferFunction) -> list[tuple[int, sp.Expr, sp.Expr]]:
         """Each sum's stretches of tissue: the sum, the weight of the stretch, and its half-width."""
         widths = [*self._edges.widths, self._equations.domain.half_length]
         return [
@@ -89,7 +89,7 @@ class Stationary:
         whole = self.spreads.value(each, x, end).coded
         return forms._replace(coded=sp.Piecewise((forms.coded, width < self._edges.whole), (whole, True)))
 
-    def _activity(self, response: Response, drive: sp.Expr, x: sp.Expr) -> Forms:
+    def _activity(self, response: TransferFunction, drive: sp.Expr, x: sp.Expr) -> Forms:
         sums, drive = self._equations.sums, self.spreads.at(drive, x)
         parts = [(weight, self._spread(sums[m], x, width)) for m, weight, width in self._stretches(response)]
         return Forms._make(sp.Add(drive, *(weight * forms[form] for weight, forms in parts)) for form in (0, 1))

@@ -12,7 +12,7 @@ from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.bump_search import _Search
 from astrosym.runtime.smooth import bump_search
-from astrosym.runtime.waves.survey import Survey
+from astrosym.runtime.waves.survey import WaveSearch
 from tests.support import ANSWERS, LOGISTIC, typed
 
 
@@ -128,13 +128,13 @@ def test_such_a_bump_is_plotted(cli, monkeypatch, tmp_path):
 
 def test_a_raised_start_finds_the_pulse_that_a_scan_has_missed(monkeypatch):
     fastest = astrosym.waves("recovery_pulses").waves[-1].speed
-    monkeypatch.setattr(step_waves, "survey_of", lambda instance: Survey(step_waves.medium_at(instance)))
+    monkeypatch.setattr(step_waves, "survey_of", lambda instance: WaveSearch(step_waves.medium_at(instance)))
     assert [wave.speed for wave in astrosym.waves("recovery_pulses").waves] == pytest.approx([fastest])
 
 
 def test_a_raised_start_finds_the_smooth_bump_that_nothing_else_has(monkeypatch):
     monkeypatch.setattr(bump_search, "_follow", lambda *_: set())
-    monkeypatch.setattr(bump_search, "relaxed", lambda *_: None)
+    monkeypatch.setattr(bump_search, "relax_to_equilibrium", lambda *_: None)
     assert [bump.peak for bump in analysed("alpha_synapse").bumps] == pytest.approx([1.974591], abs=2e-6)
 
 

@@ -13,9 +13,9 @@ import astrosym
 from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.travelling.report import medium_at
 from astrosym.model.model_file import parse_model
-from astrosym.runtime.waves.conditions import LADDER, Trial, sampled
-from astrosym.runtime.waves.profile import Profile
-from astrosym.runtime.waves.shapes import PULSE, Shape
+from astrosym.runtime.waves.conditions import LADDER, TrialWave, sampled
+from astrosym.runtime.waves.profile import NodalProfile
+from astrosym.runtime.waves.shapes import PULSE, WaveShape
 from tests.support import ADAPTING_RING, DATA, PLAIN_FRONT, depressing, python, row_name, typed
 
 
@@ -73,13 +73,13 @@ def test_a_front_too_fast_for_its_spectrum_is_undecided():
 
 def test_a_plateau_on_the_threshold_is_no_wave():
     medium = medium_at(instance_of(parse_model(depressing("H(1 - abs(x))/2"), "box"), {"beta": 0.4464}))
-    shape, guess = Shape((PULSE,)), (np.array([0.0147]), np.zeros((1, 1)), np.array([[0.2477]]))
+    shape, guess = WaveShape((PULSE,)), (np.array([0.0147]), np.zeros((1, 1)), np.array([[0.2477]]))
     width = brentq(
         lambda w: sampled(medium, shape, shape.points(medium, *guess[:2], w + guess[1]), LADDER[1])[0, 0], 0.2, 0.3
     )
-    trial = Trial.at(medium, shape, shape.points(medium, *guess[:2], width + guess[1]), LADDER[1])
+    trial = TrialWave.at(medium, shape, shape.points(medium, *guess[:2], width + guess[1]), LADDER[1])
     assert np.abs(trial.at_edges()).max() < 1e-9
-    assert not Profile.of(trial).is_wave(0)
+    assert not NodalProfile.of(trial).is_wave(0)
 
 
 def test_no_wave_is_an_answer_and_an_input_is_refused(cli):

@@ -50,8 +50,8 @@ def test_a_fault_in_the_convolution(monkeypatch):
 
 
 def test_a_fault_in_the_speed(monkeypatch):
-    speeds = medium.Medium.speeds
-    monkeypatch.setattr(medium.Medium, "speeds", lambda *given: [1.01 * each for each in speeds(*given)])
+    speeds = medium.SmoothMedium.speeds
+    monkeypatch.setattr(medium.SmoothMedium, "speeds", lambda *given: [1.01 * each for each in speeds(*given)])
     assert "simulated speed" in failures(FRONT)
 
 

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, SPLITS, Ring, shape_of
+from astrosym.simulate.grid import COLLAPSES, FILLS, RUNNING, SPLITS, RingMesh, shape_of
 from astrosym.simulate.synaptic_drive import synaptic_drive
 
 LENGTH, HARMONICS = 9.0, 60
@@ -30,7 +30,7 @@ def test_no_crossing_is_skipped():
         threshold = generator.choice(turns) + generator.choice([-1e-9, 1e-9])
         crossings = np.count_nonzero((values > threshold) != np.roll(values > threshold, 1))
         expected = {0: FILLS if values[0] > threshold else COLLAPSES, 2: RUNNING}.get(crossings, SPLITS)
-        assert compiled(Ring(LENGTH, TWICE, WAVES, u, threshold, 0.0, u, 0.0, u, False), u) == expected
+        assert compiled(RingMesh(LENGTH, TWICE, WAVES, u, threshold, 0.0, u, 0.0, u, False), u) == expected
         seen.add(expected)
     assert seen == {FILLS, COLLAPSES, RUNNING, SPLITS}
 

@@ -15,7 +15,7 @@ from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.travelling.report import caveats_of
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.formulas import Formulas
-from astrosym.runtime.waves.survey import surveyed
+from astrosym.runtime.waves.survey import find_waves
 
 _BUMP_SEEDS, _WAVE_SEEDS = 65, 17
 
@@ -42,7 +42,7 @@ def diagram_of(instance: ModelInstance, line: Line, progress: Callable[[float], 
             drawing.add(family, seed, -1)
         progress(0.2)
         coordinates = np.linspace(0, SPAN, _WAVE_SEEDS)
-        survey = surveyed(line.formulas, line.parameters(coordinates), len(coordinates))
+        survey = find_waves(line.formulas, line.parameters(coordinates), len(coordinates))
         for wave, guess, _ in drawing.onsets:
             drawing.add(wave, guess, 0)
         seeds = list(wave_seeds(line, coordinates, survey))

@@ -10,12 +10,20 @@ from astrosym.analysis.branches.arclength import SPAN, STANDS, Node, Residuals
 from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
 from astrosym.analysis.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.waves.conditions import LADDER, WORK, Trial, combined, sampled
+from astrosym.runtime.waves.conditions import LADDER, WORK, TrialWave, combined, sampled
 from astrosym.runtime.waves.frame import panel_counts
-from astrosym.runtime.waves.medium import Medium, medium_of
-from astrosym.runtime.waves.profile import Profile
-from astrosym.runtime.waves.shapes import EVERYWHERE, PULSE, SILENT, Shape, half_width_range, speed_range, speed_unit
-from astrosym.runtime.waves.survey import Survey
+from astrosym.runtime.waves.medium import WaveMedium, medium_of
+from astrosym.runtime.waves.profile import NodalProfile
+from astrosym.runtime.waves.shapes import (
+    EVERYWHERE,
+    PULSE,
+    SILENT,
+    WaveShape,
+    half_width_range,
+    speed_range,
+    speed_unit,
+)
+from astrosym.runtime.waves.survey import WaveSearch
 
 # The speed's coordinate at which a wave counts as standing still.
 STILL = 2e-3
@@ -28,14 +36,14 @@ _RUNGS = tuple(zip((WORK, *LADDER), LEVELS[2:], strict=True))
 @dataclass(frozen=True)
 class WaveFamily(Family):
     line: Line
-    shape: Shape
+    shape: WaveShape
     unit: float
     rung: int = 0
     # The speed at which it is given up.
     top: float = np.inf
 
     @classmethod
-    def along(cls, line: Line, shape: Shape) -> Self:
+    def along(cls, line: Line, shape: WaveShape) -> Self:
         units = speed_unit(medium_of(line.formulas, line.parameters(np.linspace(0, SPAN, 9)), 9))
         return cls(line, shape, 3 * float(np.nanmedian(units)))
 
@@ -47,7 +55,7 @@ class WaveFamily(Family):
     def key(self) -> object:
         return self.shape
 
-    def _placed(self, points: Floats) -> tuple[Medium, Floats]:
+    def _placed(self, points: Floats) -> tuple[WaveMedium, Floats]:
         """The media, and the points in the solver's own coordinates."""
         medium = medium_of(self.line.formulas, self.line.parameters(points[:, -1]), len(points))
         speeds = np.arcsinh(self.unit * np.sinh(np.where(points[:, 0] > 0, points[:, 0], np.nan)) / speed_unit(medium))
@@ -66,8 +74,10 @@ class WaveFamily(Family):
             nonlocal guess
             medium, own = self._placed(points)
             if guess is None:
-                guess = Trial.at(medium.take(slice(1)), self.shape, own[:1], level, counts).fields.repeat(len(own), 0)
-            trial = Trial.at(medium, self.shape, own, level, counts, guess)
+                guess = TrialWave.at(medium.take(slice(1)), self.shape, own[:1], level, counts).fields.repeat(
+                    len(own), 0
+                )
+            trial = TrialWave.at(medium, self.shape, own, level, counts, guess)
             guess = trial.fields
             return trial.conditions()
 
@@ -77,9 +87,9 @@ class WaveFamily(Family):
         medium, own = self._placed(point[None])
         return float(self.shape.placed(medium, own)[2].max())
 
-    def _profile(self, point: Floats) -> Profile:
+    def _profile(self, point: Floats) -> NodalProfile:
         medium, own = self._placed(point[None])
-        return Profile.of(Trial.at(medium, self.shape, own, _RUNGS[self.rung][0]))
+        return NodalProfile.of(TrialWave.at(medium, self.shape, own, _RUNGS[self.rung][0]))
 
     def obstacle(self, point: Floats) -> str:
         if point[0] < STILL:
@@ -140,7 +150,7 @@ class WaveFamily(Family):
         return replace(self, rung=self.rung + 1) if self.rung + 1 < len(_RUNGS) else None
 
 
-def wave_seeds(line: Line, coordinates: Floats, survey: Survey) -> Iterator[tuple[WaveFamily, Floats]]:
+def wave_seeds(line: Line, coordinates: Floats, survey: WaveSearch) -> Iterator[tuple[WaveFamily, Floats]]:
     for found in survey.waves:
         family = replace(WaveFamily.along(line, found.shape), top=_RUNAWAY * np.abs(found.speeds).max())
         for owner, speed, own in zip(found.owners, np.abs(found.speeds), found.points, strict=True):
@@ -151,5 +161,5 @@ def wave_beside(line: Line, half_widths: Floats, coordinate: float) -> tuple[Wav
     """A guess at the slowest wave that leaves a bump at its drift point."""
     end = line.extent(np.array([coordinate]))[0]
     parts = (EVERYWHERE if width >= end * (1 - 1e-9) else PULSE if width else SILENT for width in half_widths)
-    family = WaveFamily.along(line, Shape(tuple(parts)))
+    family = WaveFamily.along(line, WaveShape(tuple(parts)))
     return family, family.point_of(2 * STILL * family.unit, np.zeros(len(half_widths)), half_widths, coordinate)

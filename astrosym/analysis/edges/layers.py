@@ -6,14 +6,14 @@ as the motion, whatever its size. When they run out, neighbours that are alike a
 
 import numpy as np
 
-from astrosym.analysis.edges.setting import Edges
+from astrosym.analysis.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats
 
 
-class Layers:
+class SweptTissue:
     """Several motions of one bump at once. Arrays have a row for each motion and edge, and a column for each cell."""
 
-    def __init__(self, edges: Edges, motions: int, cells: int) -> None:
+    def __init__(self, edges: BumpEdges, motions: int, cells: int) -> None:
         self.edges, self.cells, self.used = edges, cells, 2
         inner, outer = (np.tile(side, motions) for side in (edges.inner, edges.outer))
         self.rows = np.arange(len(inner))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.analysis.edges.pool_mesh import PoolMesh, pool_mesh, stirred
-from astrosym.analysis.edges.setting import Edges
+from astrosym.analysis.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats
 
 # A pool that crosses the ring this many times in one step is flat.
@@ -27,7 +27,7 @@ class LinearPart(NamedTuple):
     readout: Floats
 
 
-def activity_part(edges: Edges) -> LinearPart:
+def activity_part(edges: BumpEdges) -> LinearPart:
     """With the pool held still."""
     medium, count = edges.medium, len(edges)
     drives = np.einsum("im,rsm->rism", medium.coupling[0], edges.weights(edges.positions))
@@ -39,7 +39,7 @@ def activity_part(edges: Edges) -> LinearPart:
     return LinearPart(np.kron(np.eye(count), medium.linear[0]) + feedback, inputs.reshape(len(feedback), -1), readout)
 
 
-def linear_part(edges: Edges, dt: float, horizon: float, degree: int) -> LinearPart:
+def linear_part(edges: BumpEdges, dt: float, horizon: float, degree: int) -> LinearPart:
     """The pool's mesh resolves what diffuses in the time `dt`, and holds what diffuses in the time `horizon`."""
     activity, medium = activity_part(edges), edges.medium
     diffusion = float(medium.diffusion[0])
@@ -51,7 +51,7 @@ def linear_part(edges: Edges, dt: float, horizon: float, degree: int) -> LinearP
     return _with_pool(activity, edges, pool_mesh(edges, 2 * np.sqrt(diffusion * dt), reach, degree), diffusion)
 
 
-def _with_pool(activity: LinearPart, edges: Edges, mesh: PoolMesh, diffusion: float) -> LinearPart:
+def _with_pool(activity: LinearPart, edges: BumpEdges, mesh: PoolMesh, diffusion: float) -> LinearPart:
     """Galerkin's method. The unknowns are the activity, the pool at each node, and the local fields at each point."""
     first, nodes, points, local = len(activity.matrix), len(mesh.stiffness), len(mesh.nodes), edges.local_fields
     size = first + nodes + points * local

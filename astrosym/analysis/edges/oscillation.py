@@ -7,7 +7,7 @@ import numpy as np
 from astrosym import limits
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.edges.motion import Motions, longest_step
-from astrosym.analysis.edges.setting import Edges
+from astrosym.analysis.edges.setting import BumpEdges
 from astrosym.analysis.edges.swings import Course, course_of
 from astrosym.runtime.arrays import Floats
 
@@ -65,7 +65,7 @@ def _leader(courses: list[Course]) -> int:
 
 class _Solve:
     def __init__(self, bump: Batch, has_growing_root: bool) -> None:
-        self.edges, self.has_growing_root = Edges(bump), has_growing_root
+        self.edges, self.has_growing_root = BumpEdges(bump), has_growing_root
         self.dt, self.steps_left = longest_step(self.edges), limits.EDGE_STEPS
         self.horizon = self.dt * limits.EDGE_STEPS / 3
         decays = -self.edges.local_rates.real

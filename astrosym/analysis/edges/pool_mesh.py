@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from astrosym.analysis.edges.setting import Edges
+from astrosym.analysis.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats, Indices
 
 # Of the lengths of neighbouring elements.
@@ -29,7 +29,7 @@ class PoolMesh(NamedTuple):
     edge_nodes: Indices
 
 
-def _joints(edges: Edges, thinnest: float, reach: float) -> Floats:
+def _joints(edges: BumpEdges, thinnest: float, reach: float) -> Floats:
     places = np.unique(np.abs(edges.positions))
     end = edges.medium.half_length[0] if edges.medium.is_ring else places[-1] + reach
     limits = np.concatenate([[0], (places[1:] + places[:-1]) / 2, [end]])
@@ -42,7 +42,7 @@ def _joints(edges: Edges, thinnest: float, reach: float) -> Floats:
     return np.append(-half[:0:-1], half)
 
 
-def _overlaps(edges: Edges, low: float, high: float, to_series: Floats) -> Floats:
+def _overlaps(edges: BumpEdges, low: float, high: float, to_series: Floats) -> Floats:
     """By Gauss's rule on pieces that resolve the kernels, and end at their corners."""
     medium = edges.medium
     near = np.abs(edges.positions).max() + medium.reach[0]
@@ -56,7 +56,7 @@ def _overlaps(edges: Edges, low: float, high: float, to_series: Floats) -> Float
     return np.einsum("rym,y,yj->rjm", np.nan_to_num(edges.weights(y)), (halves * _GAUSS_WEIGHTS).ravel(), shapes)
 
 
-def pool_mesh(edges: Edges, thinnest: float, reach: float, degree: int) -> PoolMesh:
+def pool_mesh(edges: BumpEdges, thinnest: float, reach: float, degree: int) -> PoolMesh:
     """Lobatto elements, from the length `thinnest` up. On the line they end `reach` beyond the outermost edge."""
     highest = np.eye(degree + 1)[-1]
     points = np.concatenate([[-1], legendre.legroots(legendre.legder(highest)).real, [1]])

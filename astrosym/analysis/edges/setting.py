@@ -11,7 +11,7 @@ from astrosym.runtime.rests import stacked
 from astrosym.runtime.waves.medium import medium_of
 
 
-class Edges:
+class BumpEdges:
     """The right edges come first, and then the left ones. Positions count from the bump's centre."""
 
     def __init__(self, bump: Batch) -> None:

@@ -7,7 +7,7 @@ from scipy.ndimage import minimum_filter1d
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.flat import coupled_jacobian, growth_of, slope_table
 from astrosym.runtime.smooth.grid import FRONT
-from astrosym.runtime.smooth.medium import Medium, State, in_rows, kernel_transforms
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium, kernel_transforms, stack_rows
 from astrosym.runtime.smooth.shape import scales_of, vertex
 
 _WAVE_NUMBERS = 4096
@@ -21,14 +21,14 @@ def _top(samples: Floats) -> float:
     return float(samples[best]) if best in (0, len(samples) - 1) else vertex(*samples[best - 1 : best + 2])
 
 
-def _at_rest(medium: Medium, table: Floats, x: float, fineness: int) -> float:
+def _at_rest(medium: SmoothMedium, table: Floats, x: float, fineness: int) -> float:
     """Of a plane wave of any length on flat tissue. Its speed does not change its growth."""
     extent, formulas = medium.extent, medium.formulas
     spacing = max(extent.shortest / 4, 4 * extent.near / _WAVE_NUMBERS)
     period = 2 * fineness * int(min(_WAVE_NUMBERS, max(4 * extent.near, 40 * extent.longest) / spacing))
     weights = kernel_transforms(formulas, medium.parameters, period, spacing, period // 2)
     numbers = 2 * np.pi * np.arange(period // 2 + 1) / (period * spacing)
-    diffusions = in_rows(formulas.diffusions(medium.parameters, np.array([x])), 1)[:, 0]
+    diffusions = stack_rows(formulas.diffusions(medium.parameters, np.array([x])), 1)[:, 0]
     matrices = coupled_jacobian(table[None], weights.T, formulas.count)
     return _top(growth_of(matrices - numbers[:, None, None] ** 2 * np.diag(diffusions)))
 
@@ -47,7 +47,7 @@ def _along_a_lap(blocks: Floats, time_in_cell: float) -> float:
     return float(growths.mean() + logarithm / (time_in_cell * len(blocks)))
 
 
-def _short_waves(medium: Medium, state: State, blocks: Floats) -> float:
+def _short_waves(medium: SmoothMedium, state: GridState, blocks: Floats) -> float:
     """The greatest growth of J - k² D, for waves too short to feel a kernel or the change of the tissue along x.
 
     Pools that diffuse at different rates may have a Turing instability there, which no grid shows.
@@ -77,7 +77,7 @@ def _short_waves(medium: Medium, state: State, blocks: Floats) -> float:
     return _top(growths.max(axis=1))
 
 
-def band_edge(medium: Medium, state: State, sums: Floats, fineness: int = 1) -> float:
+def band_edge(medium: SmoothMedium, state: GridState, sums: Floats, fineness: int = 1) -> float:
     """The shortest disturbances feel no sum, and die where they diffuse. On the line, the rests carry all lengths."""
     grid, x = state.grid, medium.place(state.grid.positions)
     table, still = (

@@ -16,9 +16,9 @@ from astrosym.analysis.verdict_line import ANOTHER
 from astrosym.runtime.smooth.bump_search import drift_index
 from astrosym.runtime.smooth.evaluator import is_wider, main_found
 from astrosym.runtime.smooth.many_points import Found, carried_to, spread
-from astrosym.runtime.smooth.medium import Medium
+from astrosym.runtime.smooth.medium import SmoothMedium
 from astrosym.runtime.smooth.paths import Lost
-from astrosym.runtime.smooth.refinement import refined
+from astrosym.runtime.smooth.refinement import refine_solution
 from astrosym.runtime.smooth.shape import distance
 
 _SCAN, _HALVINGS, _BESIDE = 33, 10, 1e-4
@@ -32,7 +32,7 @@ class _Scan:
         # The verdict, and what changes its sign at the boundary.
         self.seen: dict[float, tuple[str, float]] = {}
 
-    def medium(self, value: float) -> Medium | None:
+    def medium(self, value: float) -> SmoothMedium | None:
         return self.instance.evaluator.medium({**self.instance.floats, **self.fixed, self.name: value})
 
     def enter(self, value: float, found: Found | None) -> None:
@@ -93,7 +93,7 @@ class _Scan:
 
     def _precise(self, value: float) -> tuple[float, float]:
         """The test and its error. Raises Lost."""
-        if not (found := self.carried(value)) or not (bump := refined(*found)):
+        if not (found := self.carried(value)) or not (bump := refine_solution(*found)):
             raise Lost
         self.bumps[value] = found
         if self.is_drift:

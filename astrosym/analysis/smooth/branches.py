@@ -18,15 +18,15 @@ from astrosym.analysis.smooth.spectrum import on_grid
 from astrosym.analysis.smooth.waves import kind_of
 from astrosym.errors import InputError
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.bump_search import WIDEST, drift_index, surveyed
+from astrosym.runtime.smooth.bump_search import WIDEST, drift_index, search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.fitting import SEARCH_CELLS, lengthened
 from astrosym.runtime.smooth.grid import FRONT, PULSE
-from astrosym.runtime.smooth.medium import Medium, State
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.newton import Step
 from astrosym.runtime.smooth.paths import Path, Station, Zone, step_between
 from astrosym.runtime.smooth.shape import is_single, reported_shape, rough_half_width
-from astrosym.runtime.smooth.wave_search import creeping, waves_beside
+from astrosym.runtime.smooth.wave_search import search_waves, slow_wave_guess
 
 _SEEDS, _STEPS, _FINER = np.linspace(0, SPAN, 9), 400, 3
 # How often a branch that may have jumped is followed again, and how much shorter its steps are there each time.
@@ -60,7 +60,7 @@ class _Family(Solutions):
             np.array([len(self.stations) - 1, station.coordinate]), np.array([station.tangent.coordinate]), np.zeros(0)
         )
 
-    def at(self, point: Floats) -> tuple[Medium, State]:
+    def at(self, point: Floats) -> tuple[SmoothMedium, GridState]:
         return self.path.medium_at(point[-1]), self.stations[int(point[0])].state
 
     def between(self, first: Node, second: Node, share: float) -> Node | None:
@@ -79,7 +79,7 @@ class _Family(Solutions):
         finer.stations = self.stations
         return finer
 
-    def _point(self, value: float, state: State, verdict: str, error: float) -> BranchPoint:
+    def _point(self, value: float, state: GridState, verdict: str, error: float) -> BranchPoint:
         shape = reported_shape(state)
         width = None if state.grid.kind == FRONT else shape.half_width
         return BranchPoint(
@@ -109,23 +109,23 @@ class _Family(Solutions):
 
 
 class _SmoothDrawing(Drawing):
-    def __init__(self, line: Span, medium_at: Callable[[float], Medium]) -> None:
+    def __init__(self, line: Span, medium_at: Callable[[float], SmoothMedium]) -> None:
         super().__init__(line)
         self.medium_at = medium_at
         # At each seed: all that was met there, and which of those a branch holds.
         self.met = [Collection() for _ in _SEEDS]
         self.held = Met()
         # For each drift point: the bump's medium, its station, and its point.
-        self.onsets: list[tuple[Medium, Station, BranchPoint]] = []
+        self.onsets: list[tuple[SmoothMedium, Station, BranchPoint]] = []
         self.joining: BranchPoint | None = None
 
-    def _path(self, like: Medium) -> Path:
-        def medium_at(coordinate: float) -> Medium:
+    def _path(self, like: SmoothMedium) -> Path:
+        def medium_at(coordinate: float) -> SmoothMedium:
             return replace(self.medium_at(coordinate), unit=like.unit, centre=like.centre)
 
         return Path(medium_at, lambda _: 1.0, longest=0.4, turn=0.3, accuracy=1e-6, bounds=(0.0, SPAN))
 
-    def add(self, seed: int, medium: Medium, state: State) -> None:
+    def add(self, seed: int, medium: SmoothMedium, state: GridState) -> None:
         if (index := self.met[seed].add(medium, state)) is None or (seed, index) in self.held:
             return
         if (start := (path := self._path(medium)).started(state, float(_SEEDS[seed]))) is None:
@@ -141,8 +141,8 @@ class _SmoothDrawing(Drawing):
 
         self._draw(path, traced)
 
-    def add_onset(self, medium: Medium, bump: Station, point: BranchPoint) -> None:
-        path, state = self._path(medium), creeping(medium, bump.state)
+    def add_onset(self, medium: SmoothMedium, bump: Station, point: BranchPoint) -> None:
+        path, state = self._path(medium), slow_wave_guess(medium, bump.state)
         start = path.corrected(state, bump.coordinate, Step(0 * state.values, 1.0, 0.0))
         if not start or not 0 <= start.coordinate <= SPAN:
             return
@@ -200,7 +200,7 @@ def _zone(stretch: Stretch, steps: Sequence[tuple[Station, Station]]) -> Zone:
     return Zone(low, high, there.length / _SHORTER)
 
 
-def _obstacle(medium: Medium, here: Station, there: Station) -> str:
+def _obstacle(medium: SmoothMedium, here: Station, there: Station) -> str:
     state, (before, height) = there.state, (float(np.ptp(each.state.profile)) for each in (here, there))
     if height < min(before, 0.01 * medium.unit) and medium.is_uniform:
         return "it fades into a flat state"
@@ -227,7 +227,7 @@ def _obstacle(medium: Medium, here: Station, there: Station) -> str:
 def smooth_diagram(
     instance: SmoothInstance, typed: str, interval: str | Sequence[float], progress: Callable[[float], None]
 ) -> Diagram:
-    def at(name: str, value: float) -> Medium | None:
+    def at(name: str, value: float) -> SmoothMedium | None:
         return instance.evaluator.medium(instance.floats | {name: value})
 
     def is_other_model(name: str, low: float, high: float) -> bool:
@@ -241,14 +241,14 @@ def smooth_diagram(
         raise InputError(f"the model makes no sense for some {line.name} from {line.low:g} to {line.high:g}")
     place = middle.formulas.parameters.index(line.name)
 
-    def medium_at(coordinate: float) -> Medium:
+    def medium_at(coordinate: float) -> SmoothMedium:
         value = np.float64(line.values(coordinate))
-        return Medium(middle.formulas, (*middle.parameters[:place], value, *middle.parameters[place + 1 :]))
+        return SmoothMedium(middle.formulas, (*middle.parameters[:place], value, *middle.parameters[place + 1 :]))
 
     drawing, surveys = _SmoothDrawing(line, medium_at), []
     for seed, coordinate in enumerate(_SEEDS):
         progress(0.4 * seed / len(_SEEDS))
-        surveys.append(surveyed(medium_at(coordinate)))
+        surveys.append(search_bumps(medium_at(coordinate)))
         for medium, state, _ in surveys[-1].collection.found:
             drawing.add(seed, medium, state)
     for onset in list(drawing.onsets):
@@ -256,7 +256,7 @@ def smooth_diagram(
     is_even = middle.is_uniform and surveys[1].medium.is_uniform
     for seed in range(0, len(_SEEDS) * is_even, _WAVE_STRIDE):
         progress(0.5 + 0.5 * seed / len(_SEEDS))
-        for medium, state, _ in waves_beside(surveys[seed]).found:
+        for medium, state, _ in search_waves(surveys[seed]).found:
             drawing.add(seed, medium, state)
     sought = f"and waves at {len(_SEEDS[::_WAVE_STRIDE])}" if is_even else "and no waves, as something varies with x"
     notes = [

@@ -11,11 +11,11 @@ from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
 from astrosym.errors import NoBump
-from astrosym.runtime.smooth.bump_search import Survey, drift_index, in_order, main_bump, surveyed
+from astrosym.runtime.smooth.bump_search import BumpSearch, drift_index, in_order, main_bump, search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.grid import EVEN, ODD
-from astrosym.runtime.smooth.medium import State
+from astrosym.runtime.smooth.medium import GridState
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape
 from astrosym.runtime.smooth.trial_runs import settles_on
@@ -30,8 +30,8 @@ _EVERY_CENTRE = (
 
 
 @np.errstate(all="ignore")
-def bumps_of(instance: SmoothInstance) -> tuple[Survey, list[Solution]]:
-    survey = surveyed(instance.medium)
+def bumps_of(instance: SmoothInstance) -> tuple[BumpSearch, list[Solution]]:
+    survey = search_bumps(instance.medium)
     return survey, in_order(survey.collection.solutions(ACCURACY))
 
 
@@ -43,7 +43,7 @@ def widest_solution(instance: SmoothInstance) -> Solution:
 
 
 @np.errstate(all="ignore")
-def why_none(survey: Survey) -> str:
+def why_none(survey: BumpSearch) -> str:
     if survey.collection.unnamed:
         return f"no bump was found, but {settles_on(survey.collection.unnamed)}"
     if survey.collection.has_lost:
@@ -76,7 +76,7 @@ def signed_drift_index(bump: Solution, spectrum: Spectrum) -> float:
     return abs(index) * (-1) ** sum(each.value.real > 0 for each in odd)
 
 
-def _level(bump: Solution, name: str, is_inside: bool, state: State) -> float:
+def _level(bump: Solution, name: str, is_inside: bool, state: GridState) -> float:
     """At the centre, or at the far end."""
     values = state.grid.interpolated(state.values, np.array([0.0 if is_inside else state.grid.end]))
     return float(with_eliminated(bump.medium, values)[name][0])
@@ -84,7 +84,7 @@ def _level(bump: Solution, name: str, is_inside: bool, state: State) -> float:
 
 def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
     shape, listed, names = reported_shape(bump.state), spectrum.listed(LISTED), bump.medium.formulas.fields[1:]
-    measures: dict[str, Callable[[State], float]] = {
+    measures: dict[str, Callable[[GridState], float]] = {
         "half_width": lambda state: reported_shape(state).half_width,
         "peak": lambda state: reported_shape(state).peak,
         "height": lambda state: reported_shape(state).height,

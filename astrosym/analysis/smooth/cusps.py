@@ -9,7 +9,7 @@ from astrosym.analysis.smooth.krylov import own_rates
 from astrosym.runtime.arrays import Floats, Real
 from astrosym.runtime.smooth.bump_search import drift_index
 from astrosym.runtime.smooth.linearisation import jacobian_at
-from astrosym.runtime.smooth.medium import exact_gate, in_rows
+from astrosym.runtime.smooth.medium import exact_gate, stack_rows
 from astrosym.runtime.smooth.refinement import Solution
 
 # A slope at a corner that is this many times those a few cells to either side has no bound.
@@ -26,7 +26,7 @@ def _lost_share(solution: Solution) -> float:
 
     x, found = medium.place(state.grid.positions), medium.residual(state)
     slopes = medium.formulas.slopes(medium.parameters, medium.pull, x, state.values, found.sums, noting)
-    sizes, curves = np.abs(in_rows(slopes, len(x))), np.concatenate([state.values, found.densities])
+    sizes, curves = np.abs(stack_rows(slopes, len(x))), np.concatenate([state.values, found.densities])
     steps = np.abs(np.diff(curves)) / (np.ptp(curves, axis=1) + 1e-6 * np.abs(curves).max(axis=1) + 1e-300)[:, None]
     share = 0.0
     for k in corners:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats, Numbers
-from astrosym.runtime.smooth.linearisation import Linearisation, Solver
+from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 from astrosym.runtime.smooth.medium import PULL
 
 _LADDER, _PER_SHIFT, _LARGEST, _ROUNDS, _MOST_GROWING = 8.0, 7, 260, 40, 10
@@ -25,7 +25,7 @@ class Modes(NamedTuple):
     unsettled: float
 
 
-def own_rates(jacobian: Linearisation) -> Floats:
+def own_rates(jacobian: Jacobian) -> Floats:
     """Without a flat pool's pull."""
     rates = jacobian.rates[jacobian.rates != PULL]
     return rates if len(rates) else np.ones(1)
@@ -34,7 +34,7 @@ def own_rates(jacobian: Linearisation) -> Floats:
 class _Space:
     """Orthonormal rows, at right angles to a neutral mode if there is one, and their images."""
 
-    def __init__(self, jacobian: Linearisation, neutral: Floats | None) -> None:
+    def __init__(self, jacobian: Jacobian, neutral: Floats | None) -> None:
         self.jacobian, self.borders = jacobian, [] if neutral is None else [neutral / np.linalg.norm(neutral)]
         self.rows = np.empty((_LARGEST + 1, jacobian.order.size))
         self.first = self.count = len(self.borders)
@@ -53,8 +53,8 @@ class _Space:
                 self.count += 1
         return self.rows[max(self.count - 1, 0)].reshape(self.jacobian.shape)
 
-    def solver(self, shift: complex) -> Solver:
-        return Solver(self.jacobian, shift, self.borders, self.borders)
+    def solver(self, shift: complex) -> BorderedSolver:
+        return BorderedSolver(self.jacobian, shift, self.borders, self.borders)
 
     def ritz_pairs(self) -> tuple[Complexes, Complexes]:
         """The values, and the weights of the rows in each vector."""
@@ -91,7 +91,7 @@ def _explore(space: _Space, slowest: float) -> None:
 
 
 def rightmost(
-    jacobian: Linearisation, neutral: Floats | None, cut: float, wanted: int, accuracy: float,
+    jacobian: Jacobian, neutral: Floats | None, cut: float, wanted: int, accuracy: float,
     starts: Sequence[Numbers] | None = None,
 ) -> Modes:  # fmt: skip
     """Those that grow and `wanted` more, if they lie right of `cut`. With `starts`, only what lies near those."""

@@ -11,14 +11,14 @@ from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
 from astrosym.analysis.stability import Finding
 from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
 from astrosym.runtime.arrays import Real
-from astrosym.runtime.smooth.bump_search import drift_index, surveyed
+from astrosym.runtime.smooth.bump_search import drift_index, search_bumps
 from astrosym.runtime.smooth.evaluator import SmoothEvaluator, is_wider, main_found
 from astrosym.runtime.smooth.grid import PULSE
 from astrosym.runtime.smooth.many_points import Found, spread
-from astrosym.runtime.smooth.medium import Medium
-from astrosym.runtime.smooth.refinement import Solution, refined
+from astrosym.runtime.smooth.medium import SmoothMedium
+from astrosym.runtime.smooth.refinement import Solution, refine_solution
 from astrosym.runtime.smooth.shape import reported_shape
-from astrosym.runtime.smooth.wave_search import wake_of, wave_from, waves_beside
+from astrosym.runtime.smooth.wave_search import search_waves, wake_of, wave_from
 
 MAP_ACCURACY = 1e-5
 COLUMNS = ("half_width", "drift_index", "growth_rate", "peak", "error", "growth_rate_error")
@@ -30,17 +30,17 @@ class Judged(NamedTuple):
 
 
 def judged(found: Found | None) -> Judged | None:
-    solution = found and refined(*found, MAP_ACCURACY)
+    solution = found and refine_solution(*found, MAP_ACCURACY)
     return solution and Judged(solution, spectrum_of(solution, 1, 1e-7, is_quick=True))
 
 
-def media_of(evaluator: SmoothEvaluator, parameters: Mapping[str, Real], size: int) -> list[Medium | None]:
+def media_of(evaluator: SmoothEvaluator, parameters: Mapping[str, Real], size: int) -> list[SmoothMedium | None]:
     columns = {name: np.broadcast_to(values, size) for name, values in parameters.items()}
     return [evaluator.medium({name: column[k] for name, column in columns.items()}) for k in range(size)]
 
 
 @np.errstate(all="ignore")
-def smooth_map(media: Sequence[Medium | None]) -> tuple[dict[str, NDArray], list[Found | None]]:
+def smooth_map(media: Sequence[SmoothMedium | None]) -> tuple[dict[str, NDArray], list[Found | None]]:
     """The columns, and each point's bump."""
     results = {name: np.full(len(media), np.nan) for name in COLUMNS}
     results["finding"] = np.array([Finding.NO_BUMP if medium else Finding.FAILED for medium in media], np.int8)
@@ -76,7 +76,7 @@ def _rank(found: Found | None) -> tuple[int, float, float]:
 
 @np.errstate(all="ignore")
 def smooth_speed_map(
-    media: Sequence[Medium | None], bumps: Sequence[Found | None], findings: NDArray
+    media: Sequence[SmoothMedium | None], bumps: Sequence[Found | None], findings: NDArray
 ) -> dict[str, NDArray]:
     """The speed is 0 where only the widest bump is stable."""
     ranks: dict[int, tuple[Found, tuple[int, float, float]]] = {}
@@ -89,8 +89,10 @@ def smooth_speed_map(
     def merit(found: Found) -> tuple[int, float]:
         return rank(found)[0], abs(found[1].speed)
 
-    def search(medium: Medium) -> Found | None:
-        return max(((own, state) for own, state, _ in waves_beside(surveyed(medium)).found), key=merit, default=None)
+    def search(medium: SmoothMedium) -> Found | None:
+        return max(
+            ((own, state) for own, state, _ in search_waves(search_bumps(medium)).found), key=merit, default=None
+        )
 
     even = [medium if medium and medium.is_uniform else None for medium in media]
     waves = spread(even, search, lambda first, second: merit(first) > merit(second))

@@ -15,7 +15,7 @@ from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.many_points import Found
 from astrosym.runtime.smooth.refinement import Solution
 from astrosym.simulate.smooth.run import follow_smooth
-from astrosym.simulate.smooth.tissue import Tissue
+from astrosym.simulate.smooth.tissue import SmoothTissue
 from astrosym.simulate.track import Run
 
 _POINTS, _NUDGE, _NUDGE_TIME = 1000, 1e-4, 3000.0
@@ -33,7 +33,7 @@ def smooth_simulation(
     dynamics = SmoothDynamics(instance.model.equations_at(instance.values), instance.values)
     shots: list[tuple[float, Floats, Floats]] = []
 
-    def observe(tissue: Tissue, now: float) -> None:
+    def observe(tissue: SmoothTissue, now: float) -> None:
         if frames and (not shots or now >= shots[-1][0] + time / frames / 2):
             every = slice(None, None, 1 + len(tissue.x) // _POINTS)
             shots.append((now, tissue.x[every], tissue.values[:, every]))

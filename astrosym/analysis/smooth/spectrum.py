@@ -11,8 +11,8 @@ from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
 from astrosym.analysis.stability import CONTINUUM, VERDICTS, Finding
 from astrosym.runtime.arrays import Complexes
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
-from astrosym.runtime.smooth.linearisation import Linearisation
-from astrosym.runtime.smooth.medium import Medium, State, in_rows
+from astrosym.runtime.smooth.linearisation import Jacobian
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium, stack_rows
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
 
@@ -45,13 +45,13 @@ class OnGrid(NamedTuple):
 
 
 def on_grid(
-    medium: Medium, state: State, wanted: int, accuracy: float, near: OnGrid | None = None, fineness: int = 1
+    medium: SmoothMedium, state: GridState, wanted: int, accuracy: float, near: OnGrid | None = None, fineness: int = 1
 ) -> OnGrid:
     """With `near`, only the modes that another grid has."""
     sums, scales = medium.residual(state).sums, scales_of(medium, state)
     band, modes = band_edge(medium, state, sums, fineness), {}
     for kind in (EVEN, ODD) if state.grid.is_half else (state.grid.kind,):
-        jacobian = Linearisation(medium, state, sums, scales, kind)
+        jacobian = Jacobian(medium, state, sums, scales, kind)
         slides = kind != EVEN and medium.lets_slide(state)
         shift = state.grid.slope_of(state.values) / scales[:, None] if slides else None
         starts = near and [
@@ -112,10 +112,10 @@ class Spectrum:
         return f"{motion} at rate {value.real:.4g}"
 
 
-def _tied_to_the_activity(medium: Medium, state: State) -> str:
+def _tied_to_the_activity(medium: SmoothMedium, state: GridState) -> str:
     """A total that fixes one field from the activity at each point, in words. Such a relation is linear."""
     formulas, marker = medium.formulas, state.marker
-    fixed = in_rows(
+    fixed = stack_rows(
         formulas.eliminated(medium.parameters, np.eye(formulas.count, formulas.count + 1)), formulas.count + 1
     )
     for name, row in zip(formulas.fields[formulas.count :], fixed, strict=True):

@@ -11,16 +11,16 @@ from astrosym.analysis.travelling.report import UNEVEN, WaveProfile, WaveReport,
 from astrosym.errors import InputError
 from astrosym.model.smooth.state import SmoothState
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.bump_search import surveyed
+from astrosym.runtime.smooth.bump_search import search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.flat import are_stable, flat_rates, rests_of
 from astrosym.runtime.smooth.grid import FRONT, PULSE
-from astrosym.runtime.smooth.medium import Medium, State
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape, shape_of
 from astrosym.runtime.smooth.trial_runs import settles_on
-from astrosym.runtime.smooth.wave_search import listed, wake_of, waves_beside
+from astrosym.runtime.smooth.wave_search import refined_waves, search_waves, wake_of
 
 _PLACES = 401
 # A tail is shown until it is within this share of the field's range of its end.
@@ -31,15 +31,15 @@ _VISIBLE = 0.01
 def waves_at(instance: SmoothInstance) -> tuple[Collection, list[Solution]]:
     if not instance.medium.is_uniform:
         raise InputError(UNEVEN)
-    collection = waves_beside(surveyed(instance.medium))
-    return collection, listed(collection, ACCURACY)
+    collection = search_waves(search_bumps(instance.medium))
+    return collection, refined_waves(collection, ACCURACY)
 
 
-def kind_of(state: State) -> str:
+def kind_of(state: GridState) -> str:
     return "bump" if state.grid.is_half else "front" if state.grid.kind == FRONT else "pulse"
 
 
-def origin_of(state: State) -> float:
+def origin_of(state: GridState) -> float:
     """The middle of a pulse, or the edge of a front."""
     shape = shape_of(state)
     return shape.right if state.grid.kind == FRONT else (shape.left + shape.right) / 2
@@ -89,7 +89,7 @@ def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
         wave.state.grid.kind == FRONT,
         spectrum.leading,
     )
-    measures: dict[str, Callable[[State], float]] = {
+    measures: dict[str, Callable[[GridState], float]] = {
         "speed": lambda s: s.speed,
         "peak": lambda s: reported_shape(s).peak,
     }
@@ -112,7 +112,7 @@ def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
     )
 
 
-def _why_none(medium: Medium, collection: Collection) -> str:
+def _why_none(medium: SmoothMedium, collection: Collection) -> str:
     if collection.unnamed:
         return f"no travelling wave was found, but {settles_on(collection.unnamed)}"
     rests = rests_of(medium)

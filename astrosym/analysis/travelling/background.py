@@ -3,7 +3,7 @@
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats
-from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import linearised
 from astrosym.runtime.waves.medium import eigenvalues_of
 
@@ -11,7 +11,7 @@ from astrosym.runtime.waves.medium import eigenvalues_of
 _DAMPINGS = np.append(0, np.geomspace(1e-9, 1e9, 361))
 
 
-def background(trial: Trial) -> Complexes:
+def background(trial: TrialWave) -> Complexes:
     """Its rightmost point, for each member.
 
     That is M's, or the fields': on the line the essential spectrum of the rests far away, and on the ring the line
@@ -36,7 +36,7 @@ def rightmost(values: Complexes) -> Complexes:
     return best.real + 1j * np.abs(best.imag)
 
 
-def _ripples(trial: Trial, jacobians: Floats) -> Floats:
+def _ripples(trial: TrialWave, jacobians: Floats) -> Floats:
     """The largest Floquet exponent of y_t = J(-ct) y."""
     weights = trial.frame.mesh.weights.reshape(len(jacobians), -1)
     jacobians = np.nan_to_num(jacobians).reshape(*weights.shape, *jacobians.shape[-2:])

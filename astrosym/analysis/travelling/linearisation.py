@@ -8,7 +8,7 @@ Edge e advances by η_e = ℓ ψ(ξ_e)/|U'(ξ_e)|, and [·]_e is what firing cha
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats, Mask
-from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import fields_driven, linearised
 from astrosym.runtime.waves.medium import eigenvalues_of
 from astrosym.runtime.waves.synapses import synapses_of
@@ -18,7 +18,7 @@ from astrosym.runtime.waves.transport import solved_columns
 class Linearisation:
     """A state has φ at the nodes, and then ψ. Off a cosine series on the ring, the trial has one member."""
 
-    def __init__(self, trial: Trial) -> None:
+    def __init__(self, trial: TrialWave) -> None:
         self.frame, self.count = trial.frame, trial.fields.shape[-1]
         self.synapses, self.slopes = synapses_of(trial.frame), linearised(*trial)[1]
         self.jumps = _jumps(trial)
@@ -84,7 +84,7 @@ class Linearisation:
         return np.where(np.abs(values) > bound[:, None], -np.inf, values).astype(complex)
 
 
-def _jumps(trial: Trial) -> Floats:
+def _jumps(trial: TrialWave) -> Floats:
     """By member and edge: the rates and the densities with that edge's population firing, less those without."""
     frame, members = trial.frame, np.arange(len(trial.frame))[:, None]
     values, firing = frame.mesh.panel.left @ trial.fields[members, frame.beside], frame.firing[members, frame.beside]

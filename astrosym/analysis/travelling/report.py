@@ -12,11 +12,11 @@ from astrosym.model.settings import Settings
 from astrosym.model.wave_state import WaveState
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.trial_runs import settles_on
-from astrosym.runtime.waves.medium import Medium, medium_of
-from astrosym.runtime.waves.profile import Profile
+from astrosym.runtime.waves.medium import WaveMedium, medium_of
+from astrosym.runtime.waves.profile import NodalProfile
 from astrosym.runtime.waves.shapes import half_width_range, speed_range
-from astrosym.runtime.waves.solutions import Solutions
-from astrosym.runtime.waves.survey import Survey, surveyed
+from astrosym.runtime.waves.solutions import ConfirmedWaves
+from astrosym.runtime.waves.survey import WaveSearch, find_waves
 
 _ACCURACY, _LISTED, _PLACES = 1e-6, 6, 201
 # A tail is shown until it is within this share of the field's range of its end.
@@ -75,7 +75,7 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     return waves_of(instance)
 
 
-def judged_waves(survey: Survey) -> list[tuple[WaveReport, WaveState]]:
+def judged_waves(survey: WaveSearch) -> list[tuple[WaveReport, WaveState]]:
     """By rising speed, and then width."""
     pairs = []
     with np.errstate(all="ignore"):
@@ -104,14 +104,14 @@ def waves_of(instance: ModelInstance) -> Waves:
     return Waves(instance.name, instance.floats, reports, searched, note, caveats_of(survey))
 
 
-def medium_at(instance: ModelInstance) -> Medium:
+def medium_at(instance: ModelInstance) -> WaveMedium:
     parameters = instance.evaluator.in_order(instance.floats)
     with np.errstate(all="ignore"):
         ((formulas, _),) = instance.evaluator.variants(parameters)
         return medium_of(formulas, parameters, 1)
 
 
-def why_not_sought(medium: Medium) -> str:
+def why_not_sought(medium: WaveMedium) -> str:
     """Empty if waves are sought."""
     if not medium.is_even.all():
         return UNEVEN
@@ -120,15 +120,15 @@ def why_not_sought(medium: Medium) -> str:
     return "" if medium.is_usable.all() else "cannot tell: the fields have no single rest at these parameters"
 
 
-def survey_of(instance: ModelInstance) -> Survey:
+def survey_of(instance: ModelInstance) -> WaveSearch:
     medium = medium_at(instance)
     if cause := why_not_sought(medium):
         raise InputError(cause)
     with np.errstate(all="ignore"):
-        return surveyed(medium.formulas, medium.parameters, 1)
+        return find_waves(medium.formulas, medium.parameters, 1)
 
 
-def caveats_of(survey: Survey) -> list[str]:
+def caveats_of(survey: WaveSearch) -> list[str]:
     caveats = ["Each population is active on at most one interval: trains of pulses and anti-pulses are not sought."]
     if survey.is_scattered:
         caveats.append("Waves with more than two edges are sought from scattered starts, so one may be missed.")
@@ -150,7 +150,7 @@ def _reason(spectrum: Spectrum, is_ring: bool) -> str:
     return f"a disturbance grows at rate {growth:.4g}"
 
 
-def _state(wave: Solutions, profile: Profile) -> WaveState:
+def _state(wave: ConfirmedWaves, profile: NodalProfile) -> WaveState:
     count = profile.activity.shape[-1] + profile.fields.shape[-1]
 
     def along(places: Floats) -> Floats:
@@ -159,7 +159,7 @@ def _state(wave: Solutions, profile: Profile) -> WaveState:
     return WaveState(float(wave.speeds[0]), tuple(wave.intervals(0)), along)
 
 
-def _report(wave: Solutions, profile: Profile, spectrum: Spectrum) -> WaveReport:
+def _report(wave: ConfirmedWaves, profile: NodalProfile, spectrum: Spectrum) -> WaveReport:
     return WaveReport(
         kind=wave.shape.kind,
         speed=float(wave.speeds[0]),
@@ -175,7 +175,7 @@ def _report(wave: Solutions, profile: Profile, spectrum: Spectrum) -> WaveReport
     )
 
 
-def _sampled(profile: Profile) -> WaveProfile:
+def _sampled(profile: NodalProfile) -> WaveProfile:
     """At even steps, and at the mesh's joints, which crowd into the thin layers."""
     frame, direction = profile.frame, profile.frame.shape.direction
     low, high = _visible(profile)
@@ -187,7 +187,7 @@ def _sampled(profile: Profile) -> WaveProfile:
     return WaveProfile((direction * places + 0.0).tolist(), fields)
 
 
-def _visible(profile: Profile) -> Floats:
+def _visible(profile: NodalProfile) -> Floats:
     frame = profile.frame
     if frame.medium.is_ring:
         return np.array([-1, 1]) * frame.medium.half_length[0]

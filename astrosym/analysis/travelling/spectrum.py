@@ -7,11 +7,11 @@ import numpy as np
 from astrosym.analysis.travelling.background import background, rightmost
 from astrosym.analysis.travelling.linearisation import Linearisation
 from astrosym.runtime.arrays import Complexes, Floats
-from astrosym.runtime.waves.conditions import Trial
+from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.frame import batches
-from astrosym.runtime.waves.medium import Medium
+from astrosym.runtime.waves.medium import WaveMedium
 from astrosym.runtime.waves.panels import Level
-from astrosym.runtime.waves.shapes import Shape
+from astrosym.runtime.waves.shapes import WaveShape
 
 LEVELS = (
     Level(4, 1.5),
@@ -47,12 +47,12 @@ class Spectrum:
 UNKNOWN = Spectrum("undecided", complex(np.nan, np.nan), np.inf, [], complex(np.nan, np.nan), 0)
 
 
-def eigenvalues_at(medium: Medium, shape: Shape, points: Floats, level: Level) -> list[Complexes]:
+def eigenvalues_at(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level) -> list[Complexes]:
     """For each wave its background, then one mesh's eigenvalues. NaN where they cannot be had."""
     found = [np.full(2, np.nan + 0j)] * len(points)
     copies = 40 if medium.formulas.waves.harmonics else 10**9
     for members in batches(medium, shape, points, level, copies):
-        trial = Trial.at(medium.take(members), shape, points[members], level)
+        trial = TrialWave.at(medium.take(members), shape, points[members], level)
         linearisation = Linearisation(trial)
         if linearisation.felt.sum() <= _MOST_STATES:
             rows = np.column_stack([background(trial), linearisation.eigenvalues()])
@@ -61,7 +61,7 @@ def eigenvalues_at(medium: Medium, shape: Shape, points: Floats, level: Level) -
     return found
 
 
-def spectra(medium: Medium, shape: Shape, points: Floats, accuracy: float = np.inf) -> list[Spectrum]:
+def spectra(medium: WaveMedium, shape: WaveShape, points: Floats, accuracy: float = np.inf) -> list[Spectrum]:
     """Meshes are refined until the verdict is clear, and the leading eigenvalue is steady to this relative accuracy."""
     results = [UNKNOWN] * len(points)
     open_ = np.flatnonzero(shape.placed(medium, points)[0] < _FASTEST * medium.fastest * medium.longest)

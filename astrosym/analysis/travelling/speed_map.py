@@ -13,7 +13,7 @@ from astrosym.runtime.arrays import Floats, Indices, Mask, Real
 from astrosym.runtime.bump_search import all_bumps
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import Formulas, Parameters, parameters_of
-from astrosym.runtime.waves.survey import Roots, Survey, scouted
+from astrosym.runtime.waves.survey import Roots, WaveSearch, find_wave_roots
 
 # Checkpoints store positions in this list, so it may only grow at its end.
 WAVE_VERDICTS = ("no wave", "unstable", "undecided", "stable", "failed")
@@ -29,7 +29,7 @@ def speed_map(evaluator: Evaluator, values: Mapping[str, Real], bumps: Mapping[s
         for formulas, where in evaluator.variants(everywhere):
             points = np.flatnonzero(np.broadcast_to(where, len(findings)))
             parameters = parameters_of(everywhere, points)
-            survey = scouted(formulas, parameters, len(points), drifting[points])
+            survey = find_wave_roots(formulas, parameters, len(points), drifting[points])
             speeds[points], verdicts[points] = _fastest_stable(survey)
             rests = findings[points] == Finding.DECAYS
             # Where the widest bump is unstable, another may be stable.
@@ -39,7 +39,7 @@ def speed_map(evaluator: Evaluator, values: Mapping[str, Real], bumps: Mapping[s
     return {"wave_speed": speeds, "wave_verdict": verdicts}
 
 
-def _fastest_stable(survey: Survey) -> tuple[Floats, Indices]:
+def _fastest_stable(survey: WaveSearch) -> tuple[Floats, Indices]:
     """Each point's roots are confirmed and judged from the fastest down, until one is a wave that is not unstable."""
     medium = survey.medium
     speeds = np.full(len(medium), np.nan)

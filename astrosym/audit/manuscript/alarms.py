@@ -7,8 +7,8 @@ import sympy as sp
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript import slips
-from astrosym.audit.manuscript.findings import DEFINITION, Part
-from astrosym.audit.manuscript.model_names import Kind
+from astrosym.audit.manuscript.findings import DEFINITION, JudgedPart
+from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
 from astrosym.audit.manuscript.questions import Answer, Question, misprint, name_of, skipped
@@ -45,7 +45,7 @@ class History:
 
 def _in_doubt(reason: str, failure: Failure) -> Answer:
     says = f"It does not hold in general, but {reason}. {failure.judgement.evidence}"
-    return Answer(Part("undecided", says, excused=True))
+    return Answer(JudgedPart("undecided", says, excused=True))
 
 
 def _is_the_threshold_condition(question: Question, trial: Trial) -> bool:
@@ -64,7 +64,7 @@ def _is_asserted(question: Question, trial: Trial) -> bool:
         return _is_the_threshold_condition(question, trial) and not question.wording.seeks_a_fold
     known = glossary.known(name_of(left)) if name_of(left) else None
     own = glossary.lookup(name_of(left), question.clause.spot) if name_of(left) else None
-    is_solved_for = known is not None and (known.kind in (Kind.PARAMETER, Kind.VARIABLE) or known.name == "c")
+    is_solved_for = known is not None and (known.kind in (NameKind.PARAMETER, NameKind.VARIABLE) or known.name == "c")
     is_solved_for |= name_of(left).startswith("Delta") or bool(own and own.is_given and own.value in (_EDGE, 2 * _EDGE))
     return question.is_a_step or (bool(name_of(left)) and not is_solved_for)
 
@@ -79,10 +79,12 @@ def explained(question: Question, failures: list[Failure], history: History) -> 
     for slip in reversed(history.made[-_RECENT_SLIPS:]) if is_an_equation else ():
         if any(slips.inherits(each.trial, slip) for each in failures[:2]):
             says = f"It only inherits the slip at {slip.place}: it follows from that formula as printed."
-            return Answer(Part("undecided", says, inherits=slip.place))
+            return Answer(JudgedPart("undecided", says, inherits=slip.place))
     if question.premise:
         if slips.follows_from(trial, question.premise):
-            return Answer(Part("confirmed", "It follows from the condition before it, as was tested numerically."))
+            return Answer(
+                JudgedPart("confirmed", "It follows from the condition before it, as was tested numerically.")
+            )
         return Answer(skipped("it rests on the condition before it"))
     is_asserted = wording.is_strict or not is_an_equation or _is_asserted(question, trial)
     is_a_root = not is_asserted and trial.changes_sign()
@@ -112,11 +114,11 @@ def _mended(question: Question, failures: list[Failure]) -> Answer | None:
             return None
         if mend and _marks_the_onset(question, trial, mend):
             says = "It is the condition for the onset of drift: its right side is the critical diffusion."
-            return Answer(Part("confirmed", f"{says} That was tested numerically, not proved."))
+            return Answer(JudgedPart("confirmed", f"{says} That was tested numerically, not proved."))
         if mend:
             return Answer(replace(misprint(mend, evidence), witness=judgement.witness), blames, mend)
         if blames:
-            return Answer(Part("refuted", evidence, witness=judgement.witness), blames)
+            return Answer(JudgedPart("refuted", evidence, witness=judgement.witness), blames)
     return None
 
 
@@ -144,16 +146,16 @@ def _redefined(question: Question, failure: Failure) -> Answer | None:
     known, is_the_models = glossary.known(entry.name), glossary.is_the_models(entry.name)
     if is_the_models and question.wording.is_strict:
         return None
-    is_a_field = known is not None and known.kind == Kind.FIELD
+    is_a_field = known is not None and known.kind == NameKind.FIELD
     is_a_result = known is not None and known.name in glossary.model.derived.results
-    is_a_result |= known is not None and known.kind == Kind.PROFILE and entry.formals == ("x",)
+    is_a_result |= known is not None and known.kind == NameKind.PROFILE and entry.formals == ("x",)
     is_a_result |= known is not None and known.name == "c" and question.wording.is_about_waves
     if (entry.formals != ("x",) if is_a_field else known and known.is_firm) or (is_a_result and not question.defines):
         return None
     whose = "the model's" if is_the_models else "the earlier"
     says = f"It differs from {whose} {entry.name}, and is taken as a new definition."
     return Answer(
-        Part(DEFINITION, f"{says} {failure.judgement.evidence}", is_notable=not (question.defines or is_a_field))
+        JudgedPart(DEFINITION, f"{says} {failure.judgement.evidence}", is_notable=not (question.defines or is_a_field))
     )
 
 
@@ -164,7 +166,11 @@ def _doubtful_names(question: Question, trial: Trial, history: History) -> list[
     loose = [
         name
         for name, known in trial.binder.named.items()
-        if not (known.is_firm or name in trusted or (known.kind in (Kind.PROFILE, Kind.FUNCTION) and name in applied))
+        if not (
+            known.is_firm
+            or name in trusted
+            or (known.kind in (NameKind.PROFILE, NameKind.FUNCTION) and name in applied)
+        )
     ]
     return loose + [entry.name for entry in trial.binder.used if entry.is_local]
 
@@ -196,4 +202,4 @@ def _unmended(question: Question, failure: Failure, history: History, is_asserte
     if not wording.is_strict and (reason := next((reason for reason, applies in reasons.items() if applies), "")):
         return _in_doubt(reason, failure)
     says = f"It is not the model's equation for {' and '.join(sorted(evolving))}. " * bool(evolving)
-    return Answer(Part("refuted", says + judgement.evidence, witness=judgement.witness))
+    return Answer(JudgedPart("refuted", says + judgement.evidence, witness=judgement.witness))

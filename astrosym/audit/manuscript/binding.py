@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from astrosym import limits
-from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
-from astrosym.audit.manuscript.model_names import Kind, ModelName
+from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
+from astrosym.audit.manuscript.model_names import ModelName, NameKind
 from astrosym.errors import InputError
 from astrosym.notation import arithmetic, operations
 from astrosym.notation.operations import INFINITY, PRIME, At, Cases, Convolution, Integral, Mean, Slope, symbol
@@ -23,7 +23,7 @@ CONSTANT_SLOPE = "it differentiates a quantity that is not known as a function o
 
 
 @dataclass(frozen=True)
-class Frame:
+class Scope:
     """The variables and formal arguments that are in force. Without a spot, all other names are the model's."""
 
     spot: Spot | None
@@ -36,17 +36,17 @@ class Frame:
 
 
 class Binder(ABC):
-    def __init__(self, glossary: Glossary, edits: Mapping[Entry, sp.Expr]) -> None:
+    def __init__(self, glossary: Glossary, edits: Mapping[GlossaryEntry, sp.Expr]) -> None:
         self.glossary, self.edits = glossary, edits
         self.unknown: list[str] = []
         # The model's names that were met, and the manuscript's own definitions.
         self.named: dict[str, ModelName] = {}
-        self.used: list[Entry] = []
+        self.used: list[GlossaryEntry] = []
         self._memory: dict[object, sp.Expr] = {}
         self._steps = 0
 
     @abstractmethod
-    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Frame) -> sp.Expr: ...
+    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Scope) -> sp.Expr: ...
 
     @abstractmethod
     def free(self, typed: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
@@ -61,21 +61,21 @@ class Binder(ABC):
 
     @abstractmethod
     def integral(
-        self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Frame
+        self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Scope
     ) -> sp.Expr: ...
 
     @abstractmethod
-    def cases(self, typed: sp.Expr, frame: Frame) -> sp.Expr: ...
+    def cases(self, typed: sp.Expr, frame: Scope) -> sp.Expr: ...
 
     @abstractmethod
-    def in_time(self, formula: sp.Expr, frame: Frame) -> sp.Expr:
+    def in_time(self, formula: sp.Expr, frame: Scope) -> sp.Expr:
         """The time derivative."""
 
     @property
     @abstractmethod
     def half_length(self) -> sp.Expr: ...
 
-    def __call__(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def __call__(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         self._steps += 1
         limits.at_most(self._steps, _MOST_STEPS, "parts, once the definitions are put in")
         if typed == INFINITY:
@@ -100,25 +100,25 @@ class Binder(ABC):
             return typed.func(*parts, evaluate=False)
         return arithmetic.applied(typed.func, *parts)
 
-    def _applied(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def _applied(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         name, inner = typed.name.rstrip(PRIME), replace(frame, is_nonlinear=True)
         arguments = [self(each, inner) for each in typed.args]
         return self.differentiated(typed, name, len(typed.name) - len(name), arguments, frame)
 
-    def differentiated(self, typed: sp.Expr, name: str, primes: int, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def differentiated(self, typed: sp.Expr, name: str, primes: int, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         if not primes:
             return self.value(typed, name, arguments, frame)
         first, *others = arguments or [self(X, frame)]
         return self.slope(typed, lambda at: self.differentiated(typed, name, primes - 1, [at, *others], frame), first)
 
-    def with_name(self, frame: Frame, name: str, value: sp.Expr) -> Frame:
+    def with_name(self, frame: Scope, name: str, value: sp.Expr) -> Scope:
         known = self.glossary.known(name)
-        is_state = known is not None and known.is_firm and known.kind in (Kind.PARAMETER, Kind.DERIVED)
+        is_state = known is not None and known.is_firm and known.kind in (NameKind.PARAMETER, NameKind.DERIVED)
         if is_state and name not in frame.names and self._is_own_value(name, value, frame):
             return frame
         return replace(frame, names={**frame.names, name: value}, is_shifted=frame.is_shifted or is_state)
 
-    def _is_own_value(self, name: str, value: sp.Expr, frame: Frame) -> bool:
+    def _is_own_value(self, name: str, value: sp.Expr, frame: Scope) -> bool:
         named = dict(self.named)
         try:
             return bool(self(symbol(name), frame) == value)
@@ -127,7 +127,7 @@ class Binder(ABC):
         finally:
             self.named = named
 
-    def _integrated(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def _integrated(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         inner, end = replace(frame, depth=frame.depth + 1), self.half_length
         if typed.func == Integral:
             integrand, variable, *bounds = typed.args
@@ -145,7 +145,7 @@ class Binder(ABC):
 
         return self.integral("y", along, [-end, end], frame)
 
-    def _varied(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def _varied(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         formula, variable, *place = typed.args
         if place:
             return self(formula, self.with_name(frame, variable.name, self(place[0], frame)))
@@ -155,7 +155,7 @@ class Binder(ABC):
             typed, lambda at: self(formula, self.with_name(frame, variable.name, at)), self(variable, frame)
         )
 
-    def value(self, typed: sp.Expr, name: str, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def value(self, typed: sp.Expr, name: str, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         if name in frame.names:
             if arguments:
                 raise InputError(f"{name} is a variable here, and takes no argument")
@@ -165,8 +165,8 @@ class Binder(ABC):
         known = self.glossary.model.find(name, self.glossary.all_are_ours or frame.spot is None)
         if known is None:
             return self.arbitrary(typed, name, arguments)
-        self.named.setdefault(known.name if known.kind != Kind.PROFILE else name, known)
-        if known.kind != Kind.FUNCTION:
+        self.named.setdefault(known.name if known.kind != NameKind.PROFILE else name, known)
+        if known.kind != NameKind.FUNCTION:
             return self.model_value(known, arguments, frame)
         model = self.glossary.model
         if known.name in model.constants:
@@ -190,11 +190,11 @@ class Binder(ABC):
             self._memory[key] = self.free(typed, arguments)
         return self._memory[key]
 
-    def _carried(self, frame: Frame) -> dict[str, sp.Expr]:
+    def _carried(self, frame: Scope) -> dict[str, sp.Expr]:
         """A definition is taken at the x and the λ of the formula that uses it."""
         return {name: value for name, value in frame.names.items() if name in _CARRIED or frame.is_shifted}
 
-    def _defined(self, typed: sp.Expr, entry: Entry, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def _defined(self, typed: sp.Expr, entry: GlossaryEntry, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         body = self.edits.get(entry, self.glossary.value(entry))
         if isinstance(body, InputError) or arithmetic.is_matrix(body) or len(self.glossary.open) > limits.NESTING:
             return self.arbitrary(typed, entry.name, arguments)
@@ -215,20 +215,20 @@ class Binder(ABC):
             self._memory[key] = self.held(typed, self._within(entry, lambda: self(body, inner)))
         return self._memory[key]
 
-    def _as_given(self, frame: Frame, body: sp.Expr) -> Frame:
+    def _as_given(self, frame: Scope, body: sp.Expr) -> Scope:
         is_the_models = all(
             self.glossary.model.find(name, True) or name in frame.names for name in operations.names_in(body)
         )
         return replace(frame, spot=None) if is_the_models else frame
 
-    def _within(self, entry: Entry, work: Callable[[], sp.Expr]) -> sp.Expr:
+    def _within(self, entry: GlossaryEntry, work: Callable[[], sp.Expr]) -> sp.Expr:
         self.glossary.open.append(entry)
         try:
             return work()
         finally:
             self.glossary.open.pop()
 
-    def require_unshifted(self, known: ModelName, frame: Frame) -> None:
+    def require_unshifted(self, known: ModelName, frame: Scope) -> None:
         if frame.is_shifted:
             shifted = ", ".join(as_text(symbol(name)) for name in frame.names if name not in _CARRIED)
             raise InputError(f"{known.name} is known on the bump, and not as a function of {shifted}")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from astrosym.audit.manuscript.findings import Part
-from astrosym.audit.manuscript.glossary import Entry
+from astrosym.audit.manuscript.findings import JudgedPart
+from astrosym.audit.manuscript.glossary import GlossaryEntry
 from astrosym.audit.manuscript.questions import Answer, misprint
 from astrosym.audit.misprints import Mend
 from astrosym.notation.operations import symbol
@@ -20,21 +20,21 @@ class _Use:
     mend: Mend
     answer: Answer
     # The list that holds the answer's part.
-    parts: list[Part]
+    parts: list[JudgedPart]
 
-    def becomes(self, new: Part) -> None:
+    def becomes(self, new: JudgedPart) -> None:
         self.parts[:] = [new if part is self.answer.part else part for part in self.parts]
 
 
 @dataclass
 class Blames:
-    uses: dict[Entry, list[_Use]] = field(default_factory=lambda: defaultdict(list))
+    uses: dict[GlossaryEntry, list[_Use]] = field(default_factory=lambda: defaultdict(list))
 
-    def note(self, answer: Answer, parts: list[Part]) -> None:
+    def note(self, answer: Answer, parts: list[JudgedPart]) -> None:
         if answer.blames:
             self.uses[answer.blames[0]].append(_Use(answer.blames[1], answer, parts))
 
-    def settle(self, parts_of: Mapping[Entry, list[Part]]) -> None:
+    def settle(self, parts_of: Mapping[GlossaryEntry, list[JudgedPart]]) -> None:
         """It is the definition's if nothing bears that out, and it explains two failures, or one that has no mend."""
         for entry, uses in ((entry, uses) for entry, uses in self.uses.items() if not entry.is_vouched_for):
             mend, place = uses[0].mend, entry.start.place
@@ -52,4 +52,6 @@ class Blames:
             parts_of[entry].append(replace(slip, file=entry.start.file, line=entry.start.line))
             for use in alike:
                 part, says = use.answer.part, f"It only inherits the slip in the definition of {entry.name} at {place}."
-                use.becomes(Part("undecided", says, read=part.read, inherits=place, file=part.file, line=part.line))
+                use.becomes(
+                    JudgedPart("undecided", says, read=part.read, inherits=place, file=part.file, line=part.line)
+                )

@@ -9,8 +9,8 @@ import sympy as sp
 
 from astrosym import limits
 from astrosym.audit.manuscript.blame import Blames
-from astrosym.audit.manuscript.findings import ALARMS, DEFINITION, SKIPPED, Part
-from astrosym.audit.manuscript.glossary import Entry, Spot, Unknown
+from astrosym.audit.manuscript.findings import ALARMS, DEFINITION, SKIPPED, JudgedPart
+from astrosym.audit.manuscript.glossary import GlossaryEntry, Spot, Unknown
 from astrosym.audit.manuscript.judge import Judge
 from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, skipped
 from astrosym.audit.manuscript.slips import Slip
@@ -19,7 +19,7 @@ from astrosym.audit.manuscript.wording import Wording
 from astrosym.errors import InputError
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.manuscript.formulas import Formula
-from astrosym.notation.manuscript.tree import Node, source, without_blanks
+from astrosym.notation.manuscript.tree import TexNode, source, without_blanks
 from astrosym.notation.operations import symbol
 from astrosym.notation.spellings import RELATIONS
 from astrosym.notation.statement import Relation
@@ -34,7 +34,7 @@ class Chain:
     formula: Formula
     spot: Spot
     # What it may define, by the position of the side.
-    entries: dict[int, Entry]
+    entries: dict[int, GlossaryEntry]
 
 
 @dataclass
@@ -52,7 +52,7 @@ class Chains:
         for chain in variants:
             _Reading(self, chain, wording, setting).learn()
 
-    def add_parts(self, variants: list[Chain], wording: Wording, setting: Setting, parts: list[Part]) -> None:
+    def add_parts(self, variants: list[Chain], wording: Wording, setting: Setting, parts: list[JudgedPart]) -> None:
         readings = [_Reading(self, chain, wording, setting) for chain in variants]
         results = [list(reading.answers()) for reading in readings]
         lefts = {source(chain.formula.sides[0]) for chain in variants}
@@ -87,14 +87,14 @@ class _Reading:
         for index, entry in self.entries.items():
             entry.is_active = index in self.fresh
 
-    def _is_new(self, entry: Entry) -> bool:
+    def _is_new(self, entry: GlossaryEntry) -> bool:
         earlier = self.glossary.lookup(entry.name, entry.spot, looks_ahead=False)
         if earlier is None:
             return not self.glossary.is_the_models(entry.name)
         # Each of several conditions gives the name anew.
         return bool(earlier.formula and earlier.formula.conditions)
 
-    def _adopt(self, entry: Entry, is_a_change: bool = False) -> None:
+    def _adopt(self, entry: GlossaryEntry, is_a_change: bool = False) -> None:
         """A name that has had another meaning may get that back after this section."""
         is_a_stranger = entry.name in self.chains.strangers and bool(entry.formals or entry.spot.passage.is_display)
         entry.is_active, entry.is_local = True, entry.is_local or is_a_change or is_a_stranger
@@ -132,7 +132,7 @@ class _Reading:
             yield 0, (Answer(skipped("it is no relation")), None)
             return
         yield from ((index, (self._defined(self.entries[index]), None)) for index in sorted(self.fresh))
-        anchor, last, signs = None, None, list[Node]()
+        anchor, last, signs = None, None, list[TexNode]()
         for index, side in enumerate(self.sides):
             signs += self.formula.signs[max(0, index - 1) : index]
             if signs and signs[-1].operator == "in":
@@ -161,7 +161,7 @@ class _Reading:
             reason = "it only says that a value is real"
         yield from map(self._ask, relations) if relations else [Answer(skipped(reason))]
 
-    def _as_eigenvalues(self, entry: Entry) -> Answer | None:
+    def _as_eigenvalues(self, entry: GlossaryEntry) -> Answer | None:
         """An eigenvalue, or an Evans function in a scale of its own, can be judged by its zeros."""
         value = self.glossary.value(entry)
         if isinstance(value, InputError) or is_matrix(value) or value.is_number or len(self.formula.sides) > 2:
@@ -174,13 +174,13 @@ class _Reading:
             return None
         return answer if answer.part.verdict in ("confirmed", "misprint") else None
 
-    def _defined(self, entry: Entry) -> Answer:
+    def _defined(self, entry: GlossaryEntry) -> Answer:
         self._adopt(entry)
         if isinstance(value := self.glossary.value(entry), InputError):
             return Answer(skipped(f"it defines {entry.name}, but {value}"))
-        return self._as_eigenvalues(entry) or Answer(Part(DEFINITION, f"It defines {entry.name}."))
+        return self._as_eigenvalues(entry) or Answer(JudgedPart(DEFINITION, f"It defines {entry.name}."))
 
-    def _link(self, anchor: int | None, first: int, second: int, signs: list[Node]) -> list[Answered]:
+    def _link(self, anchor: int | None, first: int, second: int, signs: list[TexNode]) -> list[Answered]:
         """The relation between two neighbouring sides. `anchor` is the last side before a step that did not hold."""
         kinds, judge = {sign.operator for sign in signs} - {"="}, self.chains.judge
         if len(kinds) > 1 or not kinds <= set(RELATIONS):
@@ -202,7 +202,7 @@ class _Reading:
             entry.value = mend.relation.left if (mend := answers[0][0].mend) else entry.value
         return self._or_a_new_meaning(self.entries.get(first), answers)
 
-    def _or_a_new_meaning(self, entry: Entry | None, answers: list[Answered]) -> list[Answered]:
+    def _or_a_new_meaning(self, entry: GlossaryEntry | None, answers: list[Answered]) -> list[Answered]:
         if entry is None or self.formula.link:
             return answers
         notes = [answer for answer, _ in answers if answer.part.verdict == DEFINITION]
@@ -211,7 +211,7 @@ class _Reading:
         if not (notes or (is_its_own and _all_are(answers, SKIPPED))):
             return answers
         self._adopt(entry, is_a_change=is_its_own or (bool(entry.formals) and entry.name[0] != "E"))
-        anew = notes[0] if notes else Answer(Part(DEFINITION, f"It defines {entry.name} anew."))
+        anew = notes[0] if notes else Answer(JudgedPart(DEFINITION, f"It defines {entry.name} anew."))
         return [(self._as_eigenvalues(entry) or anew, None)]
 
     def _questions(self, first: int, sign: str, second: int, defines: bool) -> list[Question]:

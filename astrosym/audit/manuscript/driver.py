@@ -11,8 +11,8 @@ from pathlib import Path
 from astrosym.audit.manuscript import remarks
 from astrosym.audit.manuscript.alarms import History
 from astrosym.audit.manuscript.chains import Chain, Chains
-from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit, Part, equation_of, suggestions_for
-from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
+from astrosym.audit.manuscript.findings import JudgedEquation, JudgedPart, ManuscriptAudit, equation_of, suggestions_for
+from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
 from astrosym.audit.manuscript.judge import Judge
 from astrosym.audit.manuscript.model_names import ModelNames
 from astrosym.audit.manuscript.questions import skipped
@@ -27,7 +27,7 @@ from astrosym.notation.manuscript.expansion import expanded
 from astrosym.notation.manuscript.formulas import Formula, equations_of
 from astrosym.notation.manuscript.passages import Kind, Passage, passages_of
 from astrosym.notation.manuscript.signs import each_sign, indices_in
-from astrosym.notation.manuscript.source import REMARK, Folder, Token
+from astrosym.notation.manuscript.source import REMARK, Folder, TexToken
 from astrosym.notation.manuscript.symbols import Lexicon, header_of
 from astrosym.notation.manuscript.tree import source
 from astrosym.notation.operations import symbol
@@ -41,11 +41,11 @@ class _Row:
     """An equation on its way."""
 
     label: str
-    start: Token
+    start: TexToken
     formulas: list[Formula]
     # For each formula, with the upper signs and with the lower.
     chains: list[list[Chain]]
-    parts: list[Part] = field(default_factory=list)
+    parts: list[JudgedPart] = field(default_factory=list)
 
 
 @dataclass
@@ -55,7 +55,7 @@ class _Item:
     rows: list[_Row]
 
     @property
-    def comments(self) -> list[Token]:
+    def comments(self) -> list[TexToken]:
         return [token for token in self.passage.tokens if token.text.startswith(REMARK)]
 
 
@@ -84,7 +84,7 @@ def _add_width(glossary: Glossary, formula: Formula, spot: Spot, widths: set[str
         known = glossary.known(header[0])
         if known is None or (known.name == "Delta" and share == 2 and not widths):
             glossary.add(
-                Entry(
+                GlossaryEntry(
                     *header, spot, formula.start, value=share * symbol("Delta"), is_given=True, is_tentative=share == 2
                 )
             )
@@ -166,7 +166,7 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
         done, skips_next = done + is_display, skips_next and not is_display
 
 
-def _claims(items: list[_Item]) -> Iterator[Equation]:
+def _claims(items: list[_Item]) -> Iterator[JudgedEquation]:
     number, ids = 0, Counter[str]()
     for item in items:
         is_display = item.passage.is_display

@@ -15,7 +15,7 @@ WORST_FIRST = (*ALARMS, "undecided", "approximate", SKIPPED, "confirmed", DEFINI
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part(Judgement):
+class JudgedPart(Judgement):
     """One relation."""
 
     file: str = ""
@@ -39,7 +39,7 @@ class Part(Judgement):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Equation(Part):
+class JudgedEquation(JudgedPart):
     """The rows of a display that share a label, or one row that has none. Its own fields are its worst part's."""
 
     # Its label, or else its file's name and its line.
@@ -49,7 +49,7 @@ class Equation(Part):
     display: int
     # As typed, with the macros expanded.
     formulas: list[str]
-    parts: list[Part]
+    parts: list[JudgedPart]
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class ManuscriptAudit:
     # Empty if none was given, and the text is not about the default one.
     model: str
     displays: int
-    claims: list[Equation]
+    claims: list[JudgedEquation]
     # The comments that would help most, the best first.
     suggestions: list[str]
 
@@ -96,7 +96,7 @@ class ManuscriptAudit:
         )
         return f"{self.judged} of {self.displays} displays judged" + f". Their equations: {listed}" * bool(listed)
 
-    def notable(self) -> Iterator[tuple[Equation, Part]]:
+    def notable(self) -> Iterator[tuple[JudgedEquation, JudgedPart]]:
         """One part for each line: the entries of a matrix, or the two signs of a ±, mostly share their slip."""
         for claim in self.claims:
             parts = [
@@ -111,7 +111,9 @@ class ManuscriptAudit:
                 yield claim, replace(here[0], evidence=here[0].evidence + also)
 
 
-def equation_of(name: str, has_label: bool, display: int, formulas: list[str], parts: Sequence[Part]) -> Equation:
+def equation_of(
+    name: str, has_label: bool, display: int, formulas: list[str], parts: Sequence[JudgedPart]
+) -> JudgedEquation:
     worst = min(parts, key=lambda part: WORST_FIRST.index(part.verdict))
     alike = [part for part in parts if part.verdict == worst.verdict]
     evidence = " ".join(dict.fromkeys(part.evidence for part in alike))
@@ -126,10 +128,12 @@ def equation_of(name: str, has_label: bool, display: int, formulas: list[str], p
         unknown=list(dict.fromkeys(name for part in parts for name in part.unknown)),
         method="symbolic" if all(part.method == "symbolic" for part in alike) else "numeric",
     )
-    return Equation(**vars(whole), id=name, has_label=has_label, display=display, formulas=formulas, parts=list(parts))
+    return JudgedEquation(
+        **vars(whole), id=name, has_label=has_label, display=display, formulas=formulas, parts=list(parts)
+    )
 
 
-def suggestions_for(claims: Sequence[Equation]) -> list[str]:
+def suggestions_for(claims: Sequence[JudgedEquation]) -> list[str]:
     """A name counts in each equation by its share of the names that are missing there."""
     weights, counts = dict[str, float](), Counter[str]()
     for claim in claims:

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from astrosym.audit.manuscript.model_names import Kind, ModelName, ModelNames
+from astrosym.audit.manuscript.model_names import ModelName, ModelNames, NameKind
 from astrosym.errors import InputError
 from astrosym.notation import names, operations
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.manuscript.formulas import Formula
 from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.sides import SideReader
-from astrosym.notation.manuscript.source import Token
+from astrosym.notation.manuscript.source import TexToken
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
 from astrosym.notation.manuscript.tree import Nodes, source
 from astrosym.notation.setting import unstyled
@@ -41,13 +41,13 @@ class Spot:
 
 
 @dataclass(eq=False)
-class Entry:
+class GlossaryEntry:
     """What may be a definition: name(formals) = one side of the formula."""
 
     name: str
     formals: tuple[str, ...]
     spot: Spot
-    start: Token
+    start: TexToken
     formula: Formula | None = None
     side: int = 1
     value: sp.Expr | InputError | None = None
@@ -66,9 +66,9 @@ class Entry:
 class Glossary:
     model: ModelNames
     all_are_ours: bool = False
-    entries: dict[str, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    entries: dict[str, list[GlossaryEntry]] = field(default_factory=lambda: defaultdict(list))
     # The entries that are being read, none of which may use itself.
-    open: list[Entry] = field(default_factory=list)
+    open: list[GlossaryEntry] = field(default_factory=list)
 
     def known(self, name: str) -> ModelName | None:
         return self.model.find(name, self.all_are_ours)
@@ -77,11 +77,11 @@ class Glossary:
         is_styled = unstyled(name) != name
         return bool(self.known(name)) or (is_styled and self.model.matrix(name, self.all_are_ours) is not None)
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: GlossaryEntry) -> None:
         """Entries come in the manuscript's order."""
         self.entries[names.key(entry.name)].append(entry)
 
-    def add_candidates(self, formula: Formula, spot: Spot) -> dict[int, Entry]:
+    def add_candidates(self, formula: Formula, spot: Spot) -> dict[int, GlossaryEntry]:
         """By the position of the side that each would define."""
         lexicon, sides, signs, found = _ModelLexicon(self), formula.sides, formula.signs, {}
         for index, side in enumerate(sides if signs else ()):
@@ -90,18 +90,20 @@ class Glossary:
             if header is None or sign.operator != "=" or (is_last and sign.text == "=" and len(sides) == 2):
                 continue
             known = self.known(header[0])
-            if known and (known.kind in (Kind.PARAMETER, Kind.VARIABLE) or (known.kind == Kind.STEP and known.is_firm)):
+            if known and (
+                known.kind in (NameKind.PARAMETER, NameKind.VARIABLE) or (known.kind == NameKind.STEP and known.is_firm)
+            ):
                 continue
             if re.search("_(t+|xx)$", header[0]) and not known and sign.text == "=":
                 continue
             other, is_new = index - 1 if is_last else index + 1, not self.is_the_models(header[0])
-            found[index] = entry = Entry(*header, spot, side[0].start, formula, other, is_active=is_new)
+            found[index] = entry = GlossaryEntry(*header, spot, side[0].start, formula, other, is_active=is_new)
             is_number = re.fullmatch(r"[-+\d.]+", source(sides[other]).replace(" ", ""))
             entry.is_tentative = entry.is_local = bool(is_number) and not (spot.passage.is_display or header[1])
             self.add(entry)
         return found
 
-    def lookup(self, name: str, spot: Spot, looks_ahead: bool = True) -> Entry | None:
+    def lookup(self, name: str, spot: Spot, looks_ahead: bool = True) -> GlossaryEntry | None:
         """A comment's, else the one in a "where" that follows, else the latest before, else one still to come."""
         listed = self.entries.get(names.key(name), [])
         cut = bisect_left(listed, spot.order, key=lambda entry: entry.spot.order)
@@ -120,14 +122,14 @@ class Glossary:
         is_the_only_one = len(listed) == 1 and not after.is_tentative
         return before or (after if is_near or (is_the_only_one and not self.known(name)) else None)
 
-    def _is_usable(self, entry: Entry) -> bool:
+    def _is_usable(self, entry: GlossaryEntry) -> bool:
         return entry.is_active and entry not in self.open
 
-    def _reaches(self, entry: Entry, spot: Spot) -> bool:
+    def _reaches(self, entry: GlossaryEntry, spot: Spot) -> bool:
         is_within = entry.spot.passage.section in spot.passage.section.chain
         return self._is_usable(entry) and (is_within or not entry.is_local)
 
-    def value(self, entry: Entry) -> sp.Expr | InputError:
+    def value(self, entry: GlossaryEntry) -> sp.Expr | InputError:
         if entry.value is None and entry.formula:
             if len(self.open) > _NESTED * 3:
                 return InputError("the definitions are nested too deeply")
@@ -173,7 +175,10 @@ class _ModelLexicon(Lexicon):
         return self.glossary.known(name) is not None or unstyled(name) != name
 
     def is_a_parameter(self, name: str) -> bool:
-        return (known := self.glossary.known(name)) is not None and known.kind in (Kind.PARAMETER, Kind.VARIABLE)
+        return (known := self.glossary.known(name)) is not None and known.kind in (
+            NameKind.PARAMETER,
+            NameKind.VARIABLE,
+        )
 
     def is_exponent(self, name: str) -> bool:
         known = self.glossary.known(name)

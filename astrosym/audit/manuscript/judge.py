@@ -13,9 +13,9 @@ from astrosym.audit.claim import Judgement, written
 from astrosym.audit.manuscript import slips
 from astrosym.audit.manuscript.alarms import Failure, History, explained
 from astrosym.audit.manuscript.eigenvalues import RootTrial
-from astrosym.audit.manuscript.findings import Part
+from astrosym.audit.manuscript.findings import JudgedPart
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
-from astrosym.audit.manuscript.model_names import Kind
+from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial, NeedsBump
 from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, misprint, name_of, skipped
@@ -43,7 +43,7 @@ class Judge:
                 answer = in_time("judging it", lambda: self._answer(question), limits.CLAIM_SECONDS)
         except OutOfTime as reason:
             self.glossary.open.clear()
-            answer = Answer(Part("undecided", f"{str(reason).capitalize()}.", out_of_time=True))
+            answer = Answer(JudgedPart("undecided", f"{str(reason).capitalize()}.", out_of_time=True))
         except Unknown as reason:
             answer = Answer(for_want_of(reason.names))
         except InputError as reason:
@@ -62,7 +62,7 @@ class Judge:
         has_bumps = isinstance(glossary.model.model, Model) and glossary.model.is_theirs
         try:
             trials.append(fields := FieldTrial(glossary, clause, setting, {}))
-            has_profiles = {known.kind for known in fields.binder.named.values()} & {Kind.PROFILE, Kind.DERIVED}
+            has_profiles = {known.kind for known in fields.binder.named.values()} & {NameKind.PROFILE, NameKind.DERIVED}
             if fields.binder.evolving or not (has_bumps and fields.fields and has_profiles):
                 return trials
         except NeedsBump as reason:
@@ -97,7 +97,7 @@ class Judge:
         arbitrary = " and ".join(name for name in binder.unknown if name != "t")
         free = f"It holds whatever {arbitrary} may be. " * bool(arbitrary)
         where = f"As the text has it, this is {trial.setting}. " * bool(trial.setting.words)
-        return Answer(replace(Part(**vars(judgement)), evidence=free + where + judgement.evidence))
+        return Answer(replace(JudgedPart(**vars(judgement)), evidence=free + where + judgement.evidence))
 
     def _answer(self, question: Question) -> Answer:
         base, failures, open_ones, errors = question.base, list[Failure](), list[Failure](), list[InputError]()
@@ -195,7 +195,7 @@ class Judge:
         home = wording.normalised(trial.setting)
         # A formula that names both edges' quantities is about every case, and one with a step about every region.
         varies_with -= {"case"} if self.glossary.model.derived.has_both_edges(named) and len(named) > 2 else set()
-        has_steps = any(known.kind == Kind.STEP for known in trial.binder.named.values())
+        has_steps = any(known.kind == NameKind.STEP for known in trial.binder.named.values())
         varies_with -= {"x"} if has_steps or question.clause.given else set()
         others = sorted(
             wording.narrower(home, varies_with, self.glossary.model.derived.edge_signs), key=lambda other: not other[1]
@@ -210,7 +210,7 @@ class Judge:
                     return self._held(found, other)
                 comment = "` and `% astrosym: ".join(setting.comments[len(home.comments) :])
                 says = f"It holds {setting}, but not as it stands. If that is meant, add `% astrosym: {comment}`."
-                return Answer(Part("undecided", f"{says} {judgement.evidence}", suggestion=setting.comments[-1]))
+                return Answer(JudgedPart("undecided", f"{says} {judgement.evidence}", suggestion=setting.comments[-1]))
         return None
 
     def _characteristic(self, question: Question, settings: list[Setting]) -> Answer:
@@ -234,4 +234,4 @@ class Judge:
         if not (hedge or question.is_brief) and (mend := slips.mend_within(first)):
             return Answer(misprint(mend, evidence), mend=mend)
         says = f"{evidence} It may be an approximation, or be about another problem."
-        return Answer(Part("undecided", says, excused=bool(hedge)))
+        return Answer(JudgedPart("undecided", says, excused=bool(hedge)))

@@ -27,7 +27,7 @@ _LETTERS = ("U", "E")
 _ALWAYS_APPLIED = re.compile(r"U(_?\d|_first)?|E(_[a-z]+)?|g_(plus|minus)")
 
 
-class Kind(Enum):
+class NameKind(Enum):
     PARAMETER = auto()
     # x, t and λ.
     VARIABLE = auto()
@@ -41,7 +41,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class ModelName:
-    kind: Kind
+    kind: NameKind
     # As the model spells it. For a profile, its field.
     name: str
     use: Use
@@ -62,17 +62,17 @@ class ModelNames:
         }
         self.constants = {name: plain(each.expr) for name, each in model.functions.items() if not each.variables}
         for name in model.defaults:
-            self._add(name, Kind.PARAMETER, Use.CONSTANT)
+            self._add(name, NameKind.PARAMETER, Use.CONSTANT)
         for field in (fields := fields_of(model.equations)):
-            self._add(field.name, Kind.FIELD, Use.FIELD)
+            self._add(field.name, NameKind.FIELD, Use.FIELD)
         for name in ("x", "t", "lambda"):
-            self._add(name, Kind.VARIABLE, Use.CONSTANT)
+            self._add(name, NameKind.VARIABLE, Use.CONSTANT)
         for name in self.functions:
-            self._add(name, Kind.FUNCTION, Use.FUNCTION)
+            self._add(name, NameKind.FUNCTION, Use.FUNCTION)
         for name, formula in self.constants.items():
-            self._add(name, Kind.FUNCTION, Use.FIELD if formula.has(X) else Use.CONSTANT)
+            self._add(name, NameKind.FUNCTION, Use.FIELD if formula.has(X) else Use.CONSTANT)
         for name in _STEPS:
-            self._add(name, Kind.STEP, Use.FUNCTION, name == "H")
+            self._add(name, NameKind.STEP, Use.FUNCTION, name == "H")
         self._guess_functions()
         # The model's own formulas, once their names have been given their meanings.
         self.bound: dict[object, sp.Expr] = {}
@@ -85,13 +85,16 @@ class ModelNames:
                 self._add_derived(Vocabulary(model, derivation))
         for field in fields:
             self.table.setdefault(
-                names.key(field.name[0].upper() + field.name[1:]), ModelName(Kind.PROFILE, field.name, Use.FIELD, False)
+                names.key(field.name[0].upper() + field.name[1:]),
+                ModelName(NameKind.PROFILE, field.name, Use.FIELD, False),
             )
         if not is_theirs:
-            self.table = {key: each for key, each in self.table.items() if each.kind in (Kind.VARIABLE, Kind.STEP)}
+            self.table = {
+                key: each for key, each in self.table.items() if each.kind in (NameKind.VARIABLE, NameKind.STEP)
+            }
             self.thresholds = set()
 
-    def _add(self, name: str, kind: Kind, use: Use, is_firm: bool = True) -> None:
+    def _add(self, name: str, kind: NameKind, use: Use, is_firm: bool = True) -> None:
         self.table.setdefault(names.key(name), ModelName(kind, name, use, is_firm))
 
     def _guess_functions(self) -> None:
@@ -104,7 +107,7 @@ class ModelNames:
         for name, function in guesses.items():
             if names.key(name) not in self.table:
                 self.functions[name] = function
-                self._add(name, Kind.FUNCTION, Use.FUNCTION, is_firm=False)
+                self._add(name, NameKind.FUNCTION, Use.FUNCTION, is_firm=False)
 
     def _add_derived(self, vocabulary: Vocabulary) -> None:
         self.derived.add(vocabulary)
@@ -115,7 +118,7 @@ class ModelNames:
             takes = vocabulary.arguments(name) if own != SPEED else []
             use = Use.CONSTANT if not takes else Use.FUNCTION if _ALWAYS_APPLIED.fullmatch(name) else Use.DEPENDENT
             is_firm = name in vocabulary.core and own not in vocabulary.derivation.equations.edge_gains
-            self._add(name, Kind.DERIVED, use, is_firm or (takes == [POSITION] and name.startswith("U")))
+            self._add(name, NameKind.DERIVED, use, is_firm or (takes == [POSITION] and name.startswith("U")))
 
     def equations_at(self, pinned: Mapping[str, Exact]) -> AnyEquations:
         if (key := frozenset(pinned.items())) not in self._equations:
@@ -132,12 +135,16 @@ class ModelNames:
         found = self.table.get(names.key(name)) or self.table.get(names.key(name.replace("varphi", "phi")))
         if found is None and (bare := self.table.get(names.key(unstyled(name)))):
             # A bold profile stands for several at once.
-            found = bare if bare.kind == Kind.STEP or (bare.kind == Kind.DERIVED and bare.name != "U") else None
+            found = bare if bare.kind == NameKind.STEP or (bare.kind == NameKind.DERIVED and bare.name != "U") else None
         if found is None or found.is_firm:
             return found
         if all_are_ours:
             return ModelName(found.kind, found.name, found.use)
-        return None if found.kind == Kind.DERIVED and len(found.name) == 1 and found.name not in self.letters else found
+        return (
+            None
+            if found.kind == NameKind.DERIVED and len(found.name) == 1 and found.name not in self.letters
+            else found
+        )
 
     def matrix(self, name: str, all_are_ours: bool) -> sp.ImmutableMatrix | None:
         """The derivation's matrix of that name, as the names of its entries."""

@@ -14,9 +14,9 @@ from astrosym.audit.comparator import Outcome
 from astrosym.audit.evidence_text import place_of, sides_of, witness_of
 from astrosym.audit.failures import mend_of
 from astrosym.audit.float_values import FloatValues
-from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, DIRAC, Binder, Frame
+from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, DIRAC, Binder, Scope
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
-from astrosym.audit.manuscript.model_names import Kind, ModelName
+from astrosym.audit.manuscript.model_names import ModelName, NameKind
 from astrosym.audit.manuscript.trial import Clause, Edits, Setting
 from astrosym.audit.misprints import Mend
 from astrosym.audit.sampled_claim import SampledClaim
@@ -89,10 +89,10 @@ class BumpBinder(Binder):
             raise InputError(CONSTANT_SLOPE)
         return self.define(typed, Definition(formula, {variable: place}, variable))
 
-    def differentiated(self, typed: sp.Expr, name: str, primes: int, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def differentiated(self, typed: sp.Expr, name: str, primes: int, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         """The slope of a field that jumps at the edges is two spikes."""
         known = None if frame.spot and self.glossary.lookup(name, frame.spot) else self.glossary.known(name)
-        field = known and known.kind in (Kind.FIELD, Kind.PROFILE) and self._field(known.name)
+        field = known and known.kind in (NameKind.FIELD, NameKind.PROFILE) and self._field(known.name)
         if not (primes and field):
             return super().differentiated(typed, name, primes, arguments, frame)
         if field == self.equations.pool:
@@ -104,7 +104,7 @@ class BumpBinder(Binder):
         right, left = (self.arbitrary(sp.Function(DIRAC)(self.as_typed(each)), DIRAC, [each]) for each in places)
         return self.held(typed, (field.rest("out") - field.rest("in")) * (right - left))
 
-    def integral(self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def integral(self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Scope) -> sp.Expr:
         """Term by term, with the constants taken out, so that a slip among those is as easy to find as any."""
         variable, integrand = self._along(name, along)
         if any(
@@ -126,17 +126,17 @@ class BumpBinder(Binder):
 
         return integrated(integrand)
 
-    def cases(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def cases(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         rows = []
         for value, when in sorted(operations.rows_of(typed), key=lambda row: not row[1]):
             holds = (_COMPARISONS[each.sign](each.left, each.right, evaluate=False) for each in self.all(when, frame))
             rows.append((self(value, frame), sp.And(*holds, evaluate=False) if len(when) > 1 else next(holds, True)))
         return self.held(typed, sp.Piecewise(*rows, (sp.nan, True), evaluate=False))
 
-    def all(self, relations: Relations, frame: Frame) -> Relations:
+    def all(self, relations: Relations, frame: Scope) -> Relations:
         return tuple(Relation(self(each.left, frame), each.sign, self(each.right, frame)) for each in relations)
 
-    def in_time(self, formula: sp.Expr, frame: Frame) -> sp.Expr:
+    def in_time(self, formula: sp.Expr, frame: Scope) -> sp.Expr:
         self(formula, frame)
         raise Unknown(self.unknown) if self.unknown else InputError("a time derivative has no value on a bump")
 
@@ -173,23 +173,23 @@ class BumpBinder(Binder):
             raise InputError(f"the profile of {name} is not among the derived formulas")
         return Definition(own[0], {} if x == POSITION else {POSITION: x})
 
-    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         vocabulary, name = self.vocabulary, known.name
         here = {POSITION: frame.names.get("x", POSITION), GROWTH: frame.names.get("lambda", GROWTH)}
-        if known.kind == Kind.VARIABLE:
+        if known.kind == NameKind.VARIABLE:
             return {"x": POSITION, "lambda": GROWTH}.get(name) or self.arbitrary(symbol(name), name, [])
-        if known.kind == Kind.PARAMETER:
+        if known.kind == NameKind.PARAMETER:
             return vocabulary.scope[name]
         shown = [self.as_typed(each) for each in arguments]
-        if known.kind == Kind.STEP:
+        if known.kind == NameKind.STEP:
             if len(arguments) != 1:
                 raise InputError(f"{name} needs one argument")
             return self.held(sp.Function(name)(*shown), (1 + sp.sign(arguments[0])) / 2)
         self.require_unshifted(known, frame)
-        if known.kind in (Kind.FIELD, Kind.PROFILE):
+        if known.kind in (NameKind.FIELD, NameKind.PROFILE):
             if len(arguments) > 1:
                 raise InputError(f"it is about {name} in the course of time")
-            label = name if known.kind == Kind.FIELD else name[0].upper() + name[1:]
+            label = name if known.kind == NameKind.FIELD else name[0].upper() + name[1:]
             typed = sp.Function(label)(*shown) if shown else symbol(label)
             return self.define(typed, self._profile(name, (arguments or [here[POSITION]])[0]))
         if (own := names.find(name, vocabulary.scope)) is None:
@@ -210,7 +210,7 @@ class BumpTrial:
         assert isinstance(glossary.model.model, Model)
         vocabulary, domain = domain_of(glossary.model.model, setting.pinned)
         self.binder = binder = BumpBinder(glossary, edits, vocabulary)
-        self.frame = frame = Frame(clause.spot, {})
+        self.frame = frame = Scope(clause.spot, {})
         with distribute(False):
             relations, named = binder.all((clause.relation,), frame), dict(binder.named)
             given = binder.all(clause.given + setting.given, frame)

@@ -15,9 +15,9 @@ from sympy.core.function import AppliedUndef
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.arbitrary_points import POINTS, WEIGHT, Identity
-from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, Binder, Frame
+from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, Binder, Scope
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
-from astrosym.audit.manuscript.model_names import Kind, ModelName
+from astrosym.audit.manuscript.model_names import ModelName, NameKind
 from astrosym.audit.manuscript.trial import Clause, Edits, Setting
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
@@ -72,7 +72,7 @@ class FieldBinder(Binder):
     def of_the_model(self, formula: sp.Expr) -> sp.Expr:
         key, memory = (self.equations, formula), self.glossary.model.bound
         if key not in memory:
-            memory[key] = FieldBinder(self.glossary, {}, self.equations)(formula, Frame(None, {}))
+            memory[key] = FieldBinder(self.glossary, {}, self.equations)(formula, Scope(None, {}))
         return memory[key]
 
     def stationary_conditions(self, with_totals: bool) -> dict[str, sp.Expr]:
@@ -118,7 +118,7 @@ class FieldBinder(Binder):
             raise InputError(CONSTANT_SLOPE)
         return smooth_slope(formula, variable).xreplace({variable: place})
 
-    def in_time(self, formula: sp.Expr, frame: Frame) -> sp.Expr:
+    def in_time(self, formula: sp.Expr, frame: Scope) -> sp.Expr:
         value = self(formula, frame)
         if self.unknown:
             raise Unknown(self.unknown)
@@ -128,7 +128,7 @@ class FieldBinder(Binder):
         self.evolving += [each.name for each in fields]
         return sp.Add(*(value.diff(each) * self.of_the_model(self.rates[symbol(each.name)]) for each in fields))
 
-    def integral(self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def integral(self, name: str, along: Callable[[sp.Expr], sp.Expr], bounds: list[sp.Expr], frame: Scope) -> sp.Expr:
         integrand = along(variable := sp.Dummy(real=True))
         places = {each.args[0] for each in integrand.atoms(AppliedUndef) if each.has(variable)}
         if not places or sp.Tuple(*bounds).has(_EDGE):
@@ -143,13 +143,13 @@ class FieldBinder(Binder):
         is_whole = (low, high) == (-end, end) or (end != sp.oo and sp.expand(high - low - 2 * end) == 0)
         return integrand * (WEIGHT if is_whole else sp.Symbol(f"the weight from {low} to {high}", positive=True))
 
-    def indicator(self, relations: Relations, frame: Frame) -> sp.Expr:
+    def indicator(self, relations: Relations, frame: Scope) -> sp.Expr:
         if any(each.sign in ("=", "!=") for each in relations):
             raise NeedsBump("it holds at single points")
         gaps = (self(each.right - each.left, frame) * (1 if each.sign[0] == "<" else -1) for each in relations)
         return sp.Mul(*map(self.step, gaps))
 
-    def cases(self, typed: sp.Expr, frame: Frame) -> sp.Expr:
+    def cases(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         value = sp.S.Zero
         for choice, when in sorted(operations.rows_of(typed), key=lambda row: not row[1])[::-1]:
             holds = self.indicator(when, frame)
@@ -167,17 +167,17 @@ class FieldBinder(Binder):
         self.has_edges = True
         return sp.S.One if argument == X + _EDGE else firings[0] if argument.coeff(_EDGE) > 0 else 1 - firings[0]
 
-    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
+    def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         name, kind = known.name, known.kind
-        if kind in (Kind.PARAMETER, Kind.VARIABLE):
+        if kind in (NameKind.PARAMETER, NameKind.VARIABLE):
             return symbol(name)
-        if kind == Kind.STEP and len(arguments) == 1:
+        if kind == NameKind.STEP and len(arguments) == 1:
             return self.step(arguments[0])
-        if kind == Kind.DERIVED and name == "Delta":
+        if kind == NameKind.DERIVED and name == "Delta":
             return _EDGE
-        if kind == Kind.DERIVED and name == "U" and getattr(self.equations, "is_classical", False):
-            name, kind = next(iter(self.rates)).name, Kind.PROFILE
-        if kind not in (Kind.FIELD, Kind.PROFILE):
+        if kind == NameKind.DERIVED and name == "U" and getattr(self.equations, "is_classical", False):
+            name, kind = next(iter(self.rates)).name, NameKind.PROFILE
+        if kind not in (NameKind.FIELD, NameKind.PROFILE):
             raise NeedsBump(f"{name} has a value only on a bump")
         times, places = ([each for each in arguments if each.has(TIME) == wanted] for wanted in (True, False))
         if times not in ([], [TIME]) or len(places) > 1:
@@ -186,7 +186,7 @@ class FieldBinder(Binder):
         if not place.free_symbols - {_EDGE}:
             raise NeedsBump(f"it takes {name} at one point")
         rules = [rule for field, rule in self.equations.eliminated if field.name == name]
-        return self(plain(rules[0]), Frame(None, {"x": place})) if rules else sp.Function(name, real=True)(place)
+        return self(plain(rules[0]), Scope(None, {"x": place})) if rules else sp.Function(name, real=True)(place)
 
 
 @lru_cache(maxsize=256)
@@ -209,7 +209,7 @@ class FieldTrial:
         model = glossary.model.model
         self.clause, self.setting, self.defaults = clause, setting, model.defaults
         self.binder = binder = FieldBinder(glossary, edits, glossary.model.equations_at(setting.pinned))
-        frame = Frame(clause.spot, {})
+        frame = Scope(clause.spot, {})
         left, right = (binder(side, frame) for side in clause.sides)
         where = binder.indicator(clause.given, frame)
         # What is assumed of the bump has no bearing on an equation that holds for all fields.

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from astrosym.audit.manuscript.binding import DIRAC
-from astrosym.audit.manuscript.findings import SKIPPED, Part
-from astrosym.audit.manuscript.glossary import Entry
+from astrosym.audit.manuscript.findings import SKIPPED, JudgedPart
+from astrosym.audit.manuscript.glossary import GlossaryEntry
 from astrosym.audit.manuscript.trial import Clause, Setting
 from astrosym.audit.manuscript.wording import Wording
 from astrosym.audit.misprints import Mend
@@ -25,7 +25,7 @@ class Question:
     is_a_step: bool = False
     # Whether it is written as a definition, and the entry that it would be.
     defines: bool = False
-    entry: Entry | None = None
+    entry: GlossaryEntry | None = None
     # The equation that it is said to follow from, if that is itself only a condition.
     premise: Clause | None = None
     # Whether a failure needs no explanation, as for mathematics within the text.
@@ -34,35 +34,35 @@ class Question:
 
 @dataclass(frozen=True)
 class Answer:
-    part: Part
+    part: JudgedPart
     # The mend of a definition that would explain the failure as well, or instead.
-    blames: tuple[Entry, Mend] | None = None
+    blames: tuple[GlossaryEntry, Mend] | None = None
     mend: Mend | None = None
     has_failed: bool = False
 
 
-def skipped(reason: str) -> Part:
+def skipped(reason: str) -> JudgedPart:
     # A name keeps its spelling.
     sentence = (
         reason[:1].upper() + reason[1:]
         if re.match(r"(it|a|an|the|this|each|unknown|ambiguous|not|too)\b", reason)
         else reason
     )
-    return Part(SKIPPED, sentence + "." * (not sentence.endswith((".", "?"))))
+    return JudgedPart(SKIPPED, sentence + "." * (not sentence.endswith((".", "?"))))
 
 
-def for_want_of(unknown: Sequence[str]) -> Part:
+def for_want_of(unknown: Sequence[str]) -> JudgedPart:
     names = [name for name in unknown if name not in (DIRAC, "t")]
     if not names:
         return skipped("it holds a Dirac delta" if DIRAC in unknown else "it depends on the time")
     return replace(skipped(f"unknown: {', '.join(names)}"), unknown=names)
 
 
-def misprint(mend: Mend, evidence: str) -> Part:
+def misprint(mend: Mend, evidence: str) -> JudgedPart:
     sides = (mend.relation.left, mend.relation.right)
     says = f"One edit makes it true, {mend.kind}: {typeset(mend.before)} should be {typeset(mend.after)}. {evidence}"
     mended, latex = (" = ".join(typeset(side, as_latex) for side in sides) for as_latex in (False, True))
-    return Part("misprint", says.strip(), mended=mended, mended_latex=latex)
+    return JudgedPart("misprint", says.strip(), mended=mended, mended_latex=latex)
 
 
 def name_of(side: sp.Expr) -> str:

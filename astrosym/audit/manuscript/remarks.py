@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES
-from astrosym.audit.manuscript.glossary import Entry, Glossary, Spot
-from astrosym.audit.manuscript.model_names import Kind
+from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
+from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.trial import Setting
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.settings import read_settings
 from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section
-from astrosym.notation.manuscript.source import Token, tokens_of
+from astrosym.notation.manuscript.source import TexToken, tokens_of
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
 from astrosym.notation.manuscript.tree import tree_of
 from astrosym.notation.meanings import Meanings, Role
@@ -40,22 +40,22 @@ class _Calls(Meanings):
         return sp.Function(name + PRIME * primes)(*arguments)
 
 
-def _split(token: Token) -> tuple[str, str]:
+def _split(token: TexToken) -> tuple[str, str]:
     word, _, rest = " ".join(token.text[1:].replace("$", " ").split()).rstrip(".").partition(" ")
     return word.lower(), rest
 
 
-def is_a_skip(token: Token) -> bool:
+def is_a_skip(token: TexToken) -> bool:
     return _split(token)[0].rstrip(":,") == SKIP
 
 
 def _scope(glossary: Glossary, further: Sequence[str] = ()) -> dict[str, sp.Symbol]:
-    known = (each.name if each.kind != Kind.PROFILE else key for key, each in glossary.model.table.items())
+    known = (each.name if each.kind != NameKind.PROFILE else key for key, each in glossary.model.table.items())
     own = (listed[0].name for listed in glossary.entries.values() if listed)
     return {name: symbol(name) for name in (*own, *known, *further)}
 
 
-def add_meaning(glossary: Glossary, token: Token, spot: Spot) -> None:
+def add_meaning(glossary: Glossary, token: TexToken, spot: Spot) -> None:
     """Enters the comment in the glossary, if it gives a name's meaning."""
     word, rest = _split(token)
     if f"{word} {rest}".lower() == OUR_NAMES or word.rstrip(":,") in _WORDS and not rest.startswith("="):
@@ -71,7 +71,7 @@ def add_meaning(glossary: Glossary, token: Token, spot: Spot) -> None:
             raise InputError(f"{found[1][:40]} is not a name")
         text = re.sub(r"^(?:the )?half[- ]width$", "Delta", found[2])
         value = read_formula(text, _scope(glossary, header[1]), _Calls(glossary.lexicon(spot)))
-    glossary.add(Entry(*header, spot, token, value=value, is_given=True))
+    glossary.add(GlossaryEntry(*header, spot, token, value=value, is_given=True))
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Instructions:
     base: Setting
     given: list[tuple[Section, str, object]] = field(default_factory=list)
 
-    def read(self, token: Token, spot: Spot) -> list[tuple[Section, str, object]]:
+    def read(self, token: TexToken, spot: Spot) -> list[tuple[Section, str, object]]:
         (word, rest), model, section = _split(token), self.glossary.model.model, spot.passage.section
         with located(token.place):
             if rest.startswith("=") or word not in _WORDS or word == SKIP:

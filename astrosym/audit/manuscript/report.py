@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from astrosym.audit.manuscript.findings import ALARMS, SKIPPED, Equation, ManuscriptAudit, Part
+from astrosym.audit.manuscript.findings import ALARMS, SKIPPED, JudgedEquation, JudgedPart, ManuscriptAudit
 from astrosym.audit.report import NOTICE, code, one_line, prose
 from astrosym.files import sealed
 
 
-def message(claim: Equation, part: Part) -> str:
+def message(claim: JudgedEquation, part: JudgedPart) -> str:
     label = f" in {claim.id}" * claim.has_label
     word = part.verdict if part.verdict in ALARMS else "note"
     return one_line(f"{word}{label}: {part.evidence}")

@@ -9,8 +9,8 @@ from itertools import islice
 import sympy as sp
 from sympy.core.parameters import distribute
 
-from astrosym.audit.manuscript.binding import Frame
-from astrosym.audit.manuscript.glossary import Entry
+from astrosym.audit.manuscript.binding import Scope
+from astrosym.audit.manuscript.glossary import GlossaryEntry
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
 from astrosym.audit.manuscript.trial import Clause, Trial, making_sense
@@ -94,14 +94,14 @@ def mend_within(trial: Trial) -> Mend | None:
     return found[0] if found else None
 
 
-def mends_of_definitions(trial: Trial) -> Iterator[tuple[Entry, Mend]]:
+def mends_of_definitions(trial: Trial) -> Iterator[tuple[GlossaryEntry, Mend]]:
     """One edit of a definition that nothing has borne out yet."""
     if isinstance(trial, BumpTrial) and trial.sampled.comparator.follows_layers:
         return
     suspects = [entry for entry in trial.binder.used if not (entry.is_given or entry.is_vouched_for)]
     for entry in suspects[:4]:
 
-        def attempt(new: sp.Expr, entry: Entry = entry) -> Trial:
+        def attempt(new: sp.Expr, entry: GlossaryEntry = entry) -> Trial:
             return trial.again(trial.clause.relation, {entry: new})
 
         most = _MOST_DEAR_EDITS if _is_dear(trial) else _MOST_EDITS
@@ -138,7 +138,7 @@ def follows_from(trial: Trial, earlier: Clause) -> bool:
         # A binder of its own, since the earlier relation brings other names.
         trial = BumpTrial(glossary, trial.clause, trial.setting, getattr(trial, "solved", {}), {})
         with distribute(False):
-            (other,) = trial.binder.all((earlier.relation,), Frame(earlier.spot, {}))
+            (other,) = trial.binder.all((earlier.relation,), Scope(earlier.spot, {}))
         if SPEED in trial.claim.vocabulary.reach([other.left, other.right]) and not trial.claim.domain.wave:
             return False
         claims = trial.claim, replace(trial.claim, statement=Statement((other,)))

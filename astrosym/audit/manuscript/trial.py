@@ -11,7 +11,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.binding import Binder
-from astrosym.audit.manuscript.glossary import Entry, Spot
+from astrosym.audit.manuscript.glossary import GlossaryEntry, Spot
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError, NoBump
 from astrosym.notation import operations
@@ -19,7 +19,7 @@ from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.numbers import Exact, shown
 from astrosym.notation.statement import Relation, Relations
 
-Edits = Mapping[Entry, sp.Expr]
+Edits = Mapping[GlossaryEntry, sp.Expr]
 
 
 @contextmanager

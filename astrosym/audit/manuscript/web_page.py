@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from astrosym.audit.manuscript.findings import Equation, ManuscriptAudit
+from astrosym.audit.manuscript.findings import JudgedEquation, ManuscriptAudit
 from astrosym.audit.manuscript.report import message
 from astrosym.audit.report import NOTICE, one_line
 from astrosym.files import sealed
@@ -41,7 +41,7 @@ def _typeset(latex: str) -> str:
         return f"<p><code>{_text(latex)}</code></p>"
 
 
-def _article(number: int, claim: Equation) -> str:
+def _article(number: int, claim: JudgedEquation) -> str:
     said = []
     for part in {(part.verdict, part.evidence): part for part in claim.parts}.values():
         said.append(f'<p><b class="{part.verdict}">{part.verdict}</b> {_text(part.evidence)}</p>')

@@ -13,7 +13,7 @@ from astrosym.model.smooth.functions import as_function, with_cases
 from astrosym.model.symbols import POSITION
 from astrosym.runtime.smooth.flat import rests_of, slope_table
 from astrosym.runtime.smooth.markers import leads_of
-from astrosym.runtime.smooth.medium import Medium
+from astrosym.runtime.smooth.medium import SmoothMedium
 from astrosym.runtime.smooth.refinement import Solution
 from astrosym.runtime.smooth.shape import scales_of
 from astrosym.symbolic.smooth import SmoothDerivation
@@ -28,7 +28,7 @@ def _worst(found: np.ndarray, exact: np.ndarray) -> float:
     return float(np.nan_to_num(np.abs(found - exact) / sizes, nan=np.inf)[usable].max(initial=0))
 
 
-def generated(derivation: SmoothDerivation, medium: Medium) -> list[Check]:
+def generated(derivation: SmoothDerivation, medium: SmoothMedium) -> list[Check]:
     """At random states about the firing rate's bend. mpmath differentiates the typed formulas at 40 digits."""
     equations, generator = derivation.held.equations, np.random.default_rng(0)
     count, variables = len(equations.fields), equations.variables

@@ -23,9 +23,9 @@ from astrosym.notation.numbers import shown
 from astrosym.notation.overflow_guards import Logistic
 from astrosym.notation.printing import as_text
 from astrosym.pipeline.stages import smooth_evaluator_of
-from astrosym.runtime.smooth.fitting import SEARCH_CELLS, fitted
+from astrosym.runtime.smooth.fitting import SEARCH_CELLS, fitted_grid
 from astrosym.runtime.smooth.many_points import Found, carried_to
-from astrosym.runtime.smooth.newton import settled
+from astrosym.runtime.smooth.newton import solve_on_fitted_grid
 from astrosym.runtime.smooth.refinement import Solution
 from astrosym.runtime.smooth.shape import reported_shape, speed_scale
 
@@ -95,7 +95,7 @@ class StepLimit:
         """By a parabola in 1/gain through the last three gains, once such values agree; and the gain's factor."""
         own = solution.medium
         medium, rough = replace(self.steeper.medium, unit=own.unit, centre=own.centre), solution.rougher[0]
-        state = settled(medium, rough.on(fitted(medium, rough)))
+        state = solve_on_fitted_grid(medium, rough.on(fitted_grid(medium, rough)))
         found, values, limits = state and (medium, state), list[float](), list[float]()
         for power in range(_DOUBLINGS + 1):
             found = found and carried_to(replace(medium, parameters=(*medium.parameters[:-1], 2.0**power)), found, 4)

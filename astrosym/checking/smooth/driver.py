@@ -15,9 +15,9 @@ from astrosym.model.model import SmoothModel
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import smooth_evaluator_from
-from astrosym.runtime.smooth.bump_search import in_order, main_bump, surveyed
+from astrosym.runtime.smooth.bump_search import in_order, main_bump, search_bumps
 from astrosym.runtime.smooth.refinement import ACCURACY, CONVERGED, Solution
-from astrosym.runtime.smooth.wave_search import listed, waves_beside
+from astrosym.runtime.smooth.wave_search import refined_waves, search_waves
 from astrosym.symbolic.smooth import SmoothDerivation
 
 _MOST = 4
@@ -40,10 +40,10 @@ def check_instance(
 ) -> CheckReport:
     variant = derivation.variant(instance.model.equations_at(instance.values))
     checks = against_equations.generated(variant, instance.medium)
-    survey = surveyed(instance.medium)
+    survey = search_bumps(instance.medium)
     bumps = in_order(survey.collection.solutions(ACCURACY))
     progress(0.1)
-    waves = listed(waves_beside(survey), ACCURACY) if survey.medium.is_uniform else []
+    waves = refined_waves(search_waves(survey), ACCURACY) if survey.medium.is_uniform else []
     found = f"{len(bumps)} bump(s) and {len(waves)} wave(s) were found"
     checks.insert(0, Check("a bump or a wave exists at the given values", float(not bumps and not waves), 0, found))
     skipped = [

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from astrosym import limits
 from astrosym.errors import InputError, located
-from astrosym.notation.manuscript.source import REMARK, Folder, Token, joined, tokens_of
+from astrosym.notation.manuscript.source import REMARK, Folder, TexToken, joined, tokens_of
 
 # What the packages physics, mathtools and their like provide. A manuscript's own definitions replace these.
 _PROVIDED = r"""
@@ -43,11 +43,11 @@ class _Expander:
         self.branches: list[bool] = []
         self.reading: list[Path] = []
         # What is still to be read, last first, and the height of it below which it is a file's own text.
-        self.pending: list[Token] = []
+        self.pending: list[TexToken] = []
         self.floor = self.expansions = self.produced = 0
         self.in_body = False
 
-    def take(self, at: Token) -> Token:
+    def take(self, at: TexToken) -> TexToken:
         while self.pending and (self.pending[-1].text == " " or self.pending[-1].text.startswith(REMARK)):
             self.pending.pop()
         if not self.pending or self.pending[-1].text == _END_OF_FILE:
@@ -61,8 +61,8 @@ class _Expander:
         del self.pending[-1 - blanks :]
         return True
 
-    def up_to(self, closer: str, at: Token) -> list[Token]:
-        tokens, depth = list[Token](), 0
+    def up_to(self, closer: str, at: TexToken) -> list[TexToken]:
+        tokens, depth = list[TexToken](), 0
         while self.pending and self.pending[-1].text != _END_OF_FILE:
             token = self.pending.pop()
             if depth == 0 and token.text == closer:
@@ -71,24 +71,24 @@ class _Expander:
             tokens.append(token)
         raise InputError(f"{at.place}: a bracket after {at.text} is not closed")
 
-    def argument(self, at: Token) -> list[Token]:
+    def argument(self, at: TexToken) -> list[TexToken]:
         return self.up_to("}", at) if (token := self.take(at)).text == "{" else [token]
 
-    def word(self, at: Token) -> str:
+    def word(self, at: TexToken) -> str:
         return joined(token.text for token in self.argument(at)).strip()
 
-    def optional(self, at: Token) -> list[Token] | None:
+    def optional(self, at: TexToken) -> list[TexToken] | None:
         return self.up_to("]", at) if self.accept("[") else None
 
-    def body(self, at: Token) -> tuple[str, ...]:
+    def body(self, at: TexToken) -> tuple[str, ...]:
         return tuple(token.text for token in self.argument(at))
 
-    def macro(self, at: Token) -> _Macro:
+    def macro(self, at: TexToken) -> _Macro:
         count, default = joined(token.text for token in self.optional(at) or []).strip(), self.optional(at)
         texts = None if default is None else tuple(token.text for token in default)
         return _Macro(self.body(at), int(count) if count in list("123456789") else 0, texts)
 
-    def define(self, token: Token) -> bool:
+    def define(self, token: TexToken) -> bool:
         """Whether the token starts a definition, which is then read."""
         definer, macro = token.text, None
         if definer in _NEW:
@@ -129,16 +129,16 @@ class _Expander:
             self.macros[name] = macro
         return True
 
-    def expand(self, token: Token, macro: _Macro) -> None:
+    def expand(self, token: TexToken, macro: _Macro) -> None:
         if macro.count:
             self.accept("*")
-        arguments: list[list[Token]] = []
+        arguments: list[list[TexToken]] = []
         if macro.default is not None:
             given = self.optional(token)
             arguments.append([token._replace(text=text) for text in macro.default] if given is None else given)
         arguments += [self.argument(token) for _ in range(macro.count - len(arguments))]
         self.floor = min(self.floor, len(self.pending))
-        new: list[Token] = []
+        new: list[TexToken] = []
         for text in macro.body:
             is_argument = len(text) == 2 and text[0] == "#" and int(text[1]) <= len(arguments)
             inner = text[1:] if text.startswith("##") else text
@@ -185,10 +185,10 @@ class _Expander:
             raise InputError(f"{path} reads itself")
         self.reading.append(path.resolve())
         limits.at_most(len(self.reading), limits.NESTING, "files within one another")
-        self.pending += [Token(_END_OF_FILE, "", 0), *reversed(self.folder.tokens(path))]
+        self.pending += [TexToken(_END_OF_FILE, "", 0), *reversed(self.folder.tokens(path))]
         self.floor = len(self.pending)
 
-    def input(self, token: Token) -> None:
+    def input(self, token: TexToken) -> None:
         if self.accept("{"):
             name = self.expanded_name(self.up_to("}", token))
         else:
@@ -205,10 +205,10 @@ class _Expander:
             elif (self.in_body or "/" in name) and "IfFileExists" not in token.text:
                 raise InputError(f"{name[:80]}: no such file")
 
-    def expanded_name(self, tokens: list[Token]) -> str:
+    def expanded_name(self, tokens: list[TexToken]) -> str:
         return "".join(text for each in tokens for text in self.macros.get(each.text, _Macro((each.text,))).body)
 
-    def load_packages(self, token: Token) -> None:
+    def load_packages(self, token: TexToken) -> None:
         """A style file in the folder may hold the manuscript's macros."""
         self.optional(token)
         for name in reversed(self.word(token).split(",")):
@@ -227,7 +227,7 @@ class _Expander:
             if name in outer.macros or not any("@" in text or text.startswith(r"\if") for text in macro.body)
         }
 
-    def tokens(self) -> Iterator[Token]:
+    def tokens(self) -> Iterator[TexToken]:
         while self.pending:
             if len(self.pending) <= self.floor:
                 self.floor, self.expansions = len(self.pending) - 1, 0
@@ -259,7 +259,7 @@ class _Expander:
                 if token.text in (r"\frac", r"\dfrac", r"\tfrac"):
                     self.brace_arguments(token)
 
-    def brace_arguments(self, token: Token) -> None:
+    def brace_arguments(self, token: TexToken) -> None:
         r"""In \frac\half x, the whole of a macro is one argument."""
         is_typed = len(self.pending) <= self.floor
         opener, closer = token._replace(text="{"), token._replace(text="}")
@@ -267,7 +267,7 @@ class _Expander:
         self.floor = len(self.pending) if is_typed else self.floor
 
 
-def expanded(folder: Folder) -> list[Token]:
+def expanded(folder: Folder) -> list[TexToken]:
     expander = _Expander(folder)
     expander.pending = tokens_of(_PROVIDED)[::-1]
     list(expander.tokens())

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from astrosym.notation.manuscript.passages import Kind, Passage
-from astrosym.notation.manuscript.source import Token
+from astrosym.notation.manuscript.source import TexToken
 from astrosym.notation.manuscript.tree import (
     GAP,
     LABEL,
     ROW,
     THIN,
     UNNUMBERED,
-    Node,
     Nodes,
+    TexNode,
     source,
     split,
     texts,
@@ -35,16 +35,16 @@ _NUMBER = re.compile(r"\((?:[A-Z]\.?)?[\d.]+[a-z]?\)")
 
 @dataclass
 class Formula:
-    nodes: list[Node]
+    nodes: list[TexNode]
     # How it follows from the formula before it: "implies", "implied", "iff", or not at all.
     link: str = ""
-    conditions: list[list[Node]] = field(default_factory=list)
+    conditions: list[list[TexNode]] = field(default_factory=list)
     # Any words beside it that are no condition.
     words: str = ""
     is_a_premise: bool = False
 
     @property
-    def start(self) -> Token:
+    def start(self) -> TexToken:
         return self.nodes[0].start
 
     @property
@@ -53,11 +53,11 @@ class Formula:
         return link + r", \quad ".join(map(source, [self.nodes, *self.conditions]))
 
     @property
-    def signs(self) -> list[Node]:
+    def signs(self) -> list[TexNode]:
         return [node for node in self.nodes if is_relation(node)]
 
     @property
-    def sides(self) -> list[list[Node]]:
+    def sides(self) -> list[list[TexNode]]:
         return split([replace(node, text="=") if is_relation(node) else node for node in self.nodes], "=")
 
 
@@ -70,11 +70,11 @@ class Equation:
     is_numbered: bool = True
 
 
-def is_relation(node: Node) -> bool:
+def is_relation(node: TexNode) -> bool:
     return node.operator in (*RELATIONS, "in") or node.text in _OTHER_RELATIONS
 
 
-def _flat(nodes: Nodes) -> Iterator[Node]:
+def _flat(nodes: Nodes) -> Iterator[TexNode]:
     """An environment of rows that stands alone gives its rows."""
     nodes = list(nodes)
     while nodes:
@@ -93,7 +93,7 @@ def _flat(nodes: Nodes) -> Iterator[Node]:
                     yield nodes.pop(0)
 
 
-def with_words(nodes: Nodes) -> Iterator[Node]:
+def with_words(nodes: Nodes) -> Iterator[TexNode]:
     """Each run of text becomes one node, whose `closer` holds the words."""
     index = 0
     while index < len(nodes):
@@ -103,17 +103,17 @@ def with_words(nodes: Nodes) -> Iterator[Node]:
         if _TEXT.fullmatch(node.text) and rest and not is_script and _is_prose(rest[0], node):
             index += 1 + (nodes[index] is not rest[0])
             for place, part in enumerate(split(rest[0].items or (), "$")):
-                yield from part if place % 2 else [Node(WORDS, node.start, (), source(part))]
+                yield from part if place % 2 else [TexNode(WORDS, node.start, (), source(part))]
         else:
             yield node
 
 
-def _stands_alone(group: Node) -> bool:
+def _stands_alone(group: TexNode) -> bool:
     inner = without_blanks(group.items or ())
     return len(inner) == 1 and _is_system(inner[0])
 
 
-def _is_system(node: Node) -> bool:
+def _is_system(node: TexNode) -> bool:
     """In cases, a relation before the first & shows a system of equations, and not values with their conditions."""
     if not _WRAPPER.fullmatch(node.text):
         return False
@@ -123,7 +123,7 @@ def _is_system(node: Node) -> bool:
     return is_equation or not re.search("cases|array", node.text)
 
 
-def _is_prose(group: Node, font: Node) -> bool:
+def _is_prose(group: TexNode, font: TexNode) -> bool:
     r"""\text{det} and \text{leak} are names."""
     text = "".join(texts(group.items or ()))
     is_word = re.fullmatch(r"[A-Za-z]+", text) and not re.fullmatch(
@@ -132,7 +132,7 @@ def _is_prose(group: Node, font: Node) -> bool:
     return group.text == "{" and ("intertext" in font.text or not is_word or bool(_CONDITIONAL.fullmatch(text)))
 
 
-def _trimmed(nodes: list[Node]) -> list[Node]:
+def _trimmed(nodes: list[TexNode]) -> list[TexNode]:
     r"""Without punctuation, blanks and a closing remark such as (\text{constant})."""
     while nodes and (
         nodes[-1].text in (" ", THIN, ".", "&")
@@ -142,10 +142,10 @@ def _trimmed(nodes: list[Node]) -> list[Node]:
     return nodes[next((k for k, node in enumerate(nodes) if node.text not in (" ", THIN)), len(nodes)) :]
 
 
-def _pieces(row: Nodes) -> Iterator[tuple[list[Node], list[Node]]]:
+def _pieces(row: Nodes) -> Iterator[tuple[list[TexNode], list[TexNode]]]:
     """Runs of mathematics, each with the marks that stand before it. A bare & parts two relations."""
-    marks: list[Node] = []
-    run: list[Node] = []
+    marks: list[TexNode] = []
+    run: list[TexNode] = []
     for index, node in enumerate(row):
         is_comma = node.text == ";" or (node.text == "," and not (run and run[-1].text in "_^"))
         is_column = node.text == "&" and _ends_a_formula(run, row[index + 1 :])
@@ -159,14 +159,14 @@ def _pieces(row: Nodes) -> Iterator[tuple[list[Node], list[Node]]]:
     yield marks, _trimmed(run)
 
 
-def _ends_a_formula(run: list[Node], rest: Nodes) -> bool:
+def _ends_a_formula(run: list[TexNode], rest: Nodes) -> bool:
     shown = without_blanks(run)
     is_whole = any(map(is_relation, shown[1:])) and not is_relation(shown[-1]) and shown[-1].text not in "+-"
     following = without_blanks([node for node in rest if node.text != "&"])
     return is_whole and any(map(is_relation, following[1:])) and not is_relation(following[0])
 
 
-def _is_condition(run: list[Node], words: str, marks: list[Node]) -> bool:
+def _is_condition(run: list[TexNode], words: str, marks: list[TexNode]) -> bool:
     if _CONDITIONAL.search(words) or any(mark.operator == "if" for mark in marks):
         return True
     signs = [node for node in run if is_relation(node)]
@@ -175,7 +175,7 @@ def _is_condition(run: list[Node], words: str, marks: list[Node]) -> bool:
     return bool(signs) and not words.strip() and bool(is_index or is_place or all(s.operator != "=" for s in signs))
 
 
-def _continues(formula: Formula, run: list[Node], marks: list[Node]) -> bool:
+def _continues(formula: Formula, run: list[TexNode], marks: list[TexNode]) -> bool:
     if is_relation(run[0]) or run[0].text in ("+", r"\times", r"\cdot", "*"):
         return True
     if any(mark.text in (",", ";", WORDS) or mark.operator for mark in marks):
@@ -185,7 +185,7 @@ def _continues(formula: Formula, run: list[Node], marks: list[Node]) -> bool:
     return is_open or not any(map(is_relation, run)) or not formula.signs
 
 
-def _add_row(row: Nodes, formulas: list[Formula], carried: list[Node]) -> list[Node]:
+def _add_row(row: Nodes, formulas: list[Formula], carried: list[TexNode]) -> list[TexNode]:
     """Returns the marks that the row ends with."""
     is_first, count = True, len(formulas)
     for marks, run in _pieces(row):
@@ -228,12 +228,12 @@ def _labels(nodes: Nodes) -> Iterator[str]:
 
 def equations_of(passage: Passage) -> list[Equation]:
     nodes = with_words(list(_flat(without_columns(rf"\begin{{{passage.environment}}}", tree_of(passage.tokens)))))
-    rows: list[list[Node]] = [[]]
+    rows: list[list[TexNode]] = [[]]
     for node in nodes:
         rows.append([node]) if node.text == ROW else rows[-1].append(node)
     formulas: list[Formula] = []
     equations: list[Equation] = []
-    carried: list[Node] = []
+    carried: list[TexNode] = []
     has_one_number = not re.match("align|xalign|flalign|gather|eqnarray|IEEE|empheq", passage.environment)
     for row in rows:
         count, label = len(formulas), next(_labels(row), "")

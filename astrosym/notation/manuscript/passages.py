@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, Token, joined
+from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, TexToken, joined
 
 _LEVELS = {
     rf"\{name}": level
@@ -52,8 +52,8 @@ class Sentence:
 @dataclass(eq=False)
 class Passage:
     kind: Kind
-    tokens: list[Token]
-    start: Token
+    tokens: list[TexToken]
+    start: TexToken
     section: Section
     sentence: Sentence
     # How much of the sentence stands before it.
@@ -74,7 +74,7 @@ class Passage:
 
 
 class _Walker:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[TexToken]) -> None:
         self.tokens, self.index = tokens, 0
         self.passages: list[Passage] = []
         self.section, self.sentence = Section(), Sentence(0)
@@ -94,7 +94,7 @@ class _Walker:
                 break
         return index
 
-    def up_to(self, opener: Token, *closer: str) -> list[Token]:
+    def up_to(self, opener: TexToken, *closer: str) -> list[TexToken]:
         start, depth = self.index, 0
         for index in range(start, len(self.tokens)):
             if depth <= 0 and all(self.text_at(index + k) == text for k, text in enumerate(closer)):
@@ -108,7 +108,7 @@ class _Walker:
     def end_sentence(self, ends_paragraph: bool = False) -> None:
         self.sentence = Sentence(self.sentence.paragraph + ends_paragraph, None if ends_paragraph else self.sentence)
 
-    def add(self, kind: Kind, start: Token, tokens: list[Token], environment: str = "") -> None:
+    def add(self, kind: Kind, start: TexToken, tokens: list[TexToken], environment: str = "") -> None:
         if kind == Kind.INLINE and self.asides:
             return
         passage = Passage(kind, tokens, start, self.section, self.sentence, len(self.sentence.text), environment)
@@ -136,7 +136,7 @@ class _Walker:
                 passage.section = self.section
         self.end_sentence(ends_paragraph=True)
 
-    def step(self, token: Token) -> None:
+    def step(self, token: TexToken) -> None:
         text = token.text
         if text.startswith(REMARK):
             self.add(Kind.REMARK, token, [token])
@@ -154,7 +154,7 @@ class _Walker:
             if text == " " and _FULL_STOP.search(self.sentence.text[-8:]) and self.index > self.heading_end:
                 self.end_sentence()
 
-    def command(self, token: Token) -> None:
+    def command(self, token: TexToken) -> None:
         text = token.text
         if found := _DISPLAY.fullmatch(text):
             self.add(Kind.DISPLAY, token, self.up_to(token, rf"\end{{{found[1]}}}"), found[1])
@@ -186,7 +186,7 @@ class _Walker:
         return self.passages
 
 
-def passages_of(tokens: list[Token]) -> list[Passage]:
+def passages_of(tokens: list[TexToken]) -> list[Passage]:
     passages = _Walker(tokens).walk()
     limits.at_most(sum(passage.is_display for passage in passages), limits.CLAIMS, "displays")
     return passages

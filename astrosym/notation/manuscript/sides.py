@@ -26,7 +26,7 @@ from astrosym.notation.manuscript.symbols import (
     read_name,
     scripts,
 )
-from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Node, Nodes, source, split, texts, without_blanks
+from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Nodes, TexNode, source, split, texts, without_blanks
 from astrosym.notation.operations import INFINITY, PRIME, At, Integral, Slope, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_value
@@ -96,7 +96,7 @@ class SideReader:
             index += 1
         return joined(pieces)
 
-    def _group(self, node: Node, before: str) -> str:
+    def _group(self, node: TexNode, before: str) -> str:
         items = node.items or ()
         if not node.closer:
             raise InputError("a bracket is not closed")
@@ -314,7 +314,7 @@ class SideReader:
                 return self._text(nodes[:start]) + self._held(value) + self._text(nodes[end:])
         return None
 
-    def _cases(self, node: Node) -> sp.Expr:
+    def _cases(self, node: TexNode) -> sp.Expr:
         rows = []
         for row in filter(without_blanks, split(node.items or (), ROW)):
             cells = [each for cell in split(row, "&") for each in split(cell, GAP) if without_blanks(each)]
@@ -327,7 +327,7 @@ class SideReader:
 
     def conditions(self, nodes: Nodes) -> list[Relations]:
         """Alternatives, each of which is a conjunction. "otherwise" gives an empty one."""
-        alternatives: list[list[list[Node]]] = [[[]]]
+        alternatives: list[list[list[TexNode]]] = [[[]]]
         for node in with_words(_without_punctuation(nodes)):
             words = re.findall("[a-z]+", node.closer) if node.text == WORDS else []
             if set(words) - {"if", "for", "when", "all", "and", "or", "otherwise", "else", "elsewhere", "on", "at"}:
@@ -347,7 +347,7 @@ class SideReader:
             # On [-π, π], or for all x.
             if bare_names(chain.nodes, self.lexicon):
                 return []
-            sides, signs = [[Node("x", chain.start)], chain.nodes], ["in"]
+            sides, signs = [[TexNode("x", chain.start)], chain.nodes], ["in"]
         else:
             signs = [sign.operator for sign in chain.signs]
         for left, sign, right in zip(sides, signs, sides[1:], strict=False):

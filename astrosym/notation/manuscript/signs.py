@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from astrosym.notation.manuscript.formulas import Formula
 from astrosym.notation.manuscript.symbols import scripts
-from astrosym.notation.manuscript.tree import Node, Nodes, source, without_blanks
+from astrosym.notation.manuscript.tree import Nodes, TexNode, source, without_blanks
 
 # A node whose text starts with this is a whole number that an index stood for.
 NUMBER = "="
@@ -19,7 +19,7 @@ def sign_index(nodes: Nodes) -> str | None:
     return (found[1] or "") if found else None
 
 
-def _walk(nodes: Nodes) -> Iterator[tuple[Node, bool, bool]]:
+def _walk(nodes: Nodes) -> Iterator[tuple[TexNode, bool, bool]]:
     """Each node, whether it is a subscript, and whether it is out of reach: in a word or in the range of a sum."""
     protected = 0
     for index, node in enumerate(nodes):
@@ -34,7 +34,7 @@ def _walk(nodes: Nodes) -> Iterator[tuple[Node, bool, bool]]:
             protected = len(nodes) if sign_index(ranges.get("_", ())) == "" else protected
 
 
-def with_value(nodes: Nodes, letter: str, value: int, is_sign: bool, in_subscript: bool = False) -> list[Node]:
+def with_value(nodes: Nodes, letter: str, value: int, is_sign: bool, in_subscript: bool = False) -> list[TexNode]:
     """With the index, or with ± and ∓ if the letter is empty, at one value."""
     result = []
     for node, is_subscript, is_protected in _walk(nodes):

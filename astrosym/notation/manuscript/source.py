@@ -22,7 +22,7 @@ _TOKEN = re.compile(
 _ADDRESS = re.compile(r"[%\s]*astrosym\s*:(.*)", re.IGNORECASE)
 
 
-class Token(NamedTuple):
+class TexToken(NamedTuple):
     text: str
     file: str
     line: int
@@ -32,17 +32,17 @@ class Token(NamedTuple):
         return f"{self.file}:{self.line}"
 
 
-def tokens_of(text: str, file: str = "", line: int = 1) -> list[Token]:
+def tokens_of(text: str, file: str = "", line: int = 1) -> list[TexToken]:
     tokens = []
     for match in _TOKEN.finditer(text):
         kind = match.lastgroup
         if kind == "comment":
             if remark := _ADDRESS.match(match["comment"]):
-                tokens.append(Token(REMARK + remark[1].strip(), file, line))
+                tokens.append(TexToken(REMARK + remark[1].strip(), file, line))
         elif kind == "paragraph":
-            tokens.append(Token(PARAGRAPH, file, line))
+            tokens.append(TexToken(PARAGRAPH, file, line))
         else:
-            tokens.append(Token(" " if kind else match[0].replace("\n", " "), file, line))
+            tokens.append(TexToken(" " if kind else match[0].replace("\n", " "), file, line))
         line += match[0].count("\n")
     return tokens
 
@@ -75,7 +75,7 @@ class Folder:
                         raise
         return None
 
-    def tokens(self, path: Path) -> list[Token]:
+    def tokens(self, path: Path) -> list[TexToken]:
         text = self.read(path)
         self.size += len(text)
         with located(str(path)):

@@ -7,7 +7,7 @@ from enum import Enum, auto
 import sympy as sp
 
 from astrosym.notation import names
-from astrosym.notation.manuscript.tree import Node, Nodes, split, texts, without_blanks
+from astrosym.notation.manuscript.tree import Nodes, TexNode, split, texts, without_blanks
 from astrosym.notation.spellings import FONTS, FUNCTIONS, FURTHER_FUNCTIONS
 
 _MARKS = {
@@ -106,7 +106,7 @@ def _head(nodes: Nodes, index: int, lexicon: Lexicon) -> tuple[str, int] | None:
     node = nodes[index]
     if node.text == "{" and (inner := without_blanks(node.items or ())):
         if inner[0].text in _SWITCHES:
-            inner = [inner[0], Node("{", node.start, tuple(inner[1:]), "}")]
+            inner = [inner[0], TexNode("{", node.start, tuple(inner[1:]), "}")]
         # With a script of its own, the group may still be one name, as in {\Delta_1}^2.
         found = read_name(inner, 0, lexicon)
         is_whole = found and found.end == len(inner) and not (found.primes or found.power)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.notation import names
-from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, Token, joined
+from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, TexToken, joined
 from astrosym.notation.numbers import MINUS_SIGNS
 from astrosym.notation.spellings import OPERATORS
 
@@ -32,12 +32,12 @@ _WITH_COLUMNS = re.compile(r"\\begin\{(?:array|x?alignat\*?|alignedat)\}")
 
 
 @dataclass(frozen=True)
-class Node:
+class TexNode:
     """A token, or else a bracket or an environment with its items."""
 
     text: str
-    start: Token
-    items: tuple["Node", ...] | None = None
+    start: TexToken
+    items: tuple["TexNode", ...] | None = None
     closer: str = ""
 
     @property
@@ -46,7 +46,7 @@ class Node:
         return OPERATORS.get(self.text, "") if self.items is None else ""
 
 
-Nodes = Sequence[Node]
+Nodes = Sequence[TexNode]
 
 
 def texts(nodes: Nodes) -> Iterator[str]:
@@ -61,18 +61,18 @@ def source(nodes: Nodes) -> str:
     return joined(texts(nodes)).strip()
 
 
-def without_blanks(nodes: Nodes) -> list[Node]:
+def without_blanks(nodes: Nodes) -> list[TexNode]:
     return [node for node in nodes if node.text not in (" ", THIN)]
 
 
-def split(nodes: Nodes, mark: str) -> list[list[Node]]:
-    parts: list[list[Node]] = [[]]
+def split(nodes: Nodes, mark: str) -> list[list[TexNode]]:
+    parts: list[list[TexNode]] = [[]]
     for node in nodes:
         parts.append([]) if node.text == mark else parts[-1].append(node)
     return parts
 
 
-def _plain_tokens(tokens: Sequence[Token]) -> Iterator[Token]:
+def _plain_tokens(tokens: Sequence[TexToken]) -> Iterator[TexToken]:
     r"""A sized bar says which side it is on, and \left\{ ... \right. round rows becomes cases."""
     side = None
     for token in tokens:
@@ -90,11 +90,11 @@ def _plain_tokens(tokens: Sequence[Token]) -> Iterator[Token]:
             side = None
 
 
-def _tidied(nodes: list[Node]) -> tuple[Node, ...]:
-    kept: list[Node] = []
+def _tidied(nodes: list[TexNode]) -> tuple[TexNode, ...]:
+    kept: list[TexNode] = []
     pending = nodes[::-1]
 
-    def argument(opener: str = "{") -> Node | None:
+    def argument(opener: str = "{") -> TexNode | None:
         while pending and pending[-1].text in (" ", "*"):
             pending.pop()
         return pending.pop() if pending and pending[-1].text == opener else None
@@ -132,7 +132,7 @@ def _tidied(nodes: list[Node]) -> tuple[Node, ...]:
     return tuple(kept)
 
 
-def without_columns(environment: str, items: Nodes) -> tuple[Node, ...]:
+def without_columns(environment: str, items: Nodes) -> tuple[TexNode, ...]:
     """Without the options that follow the environment's name."""
     rest = list(items)
     if re.search(r"ed(at)?\}|array", environment) and rest and re.fullmatch(r"\[[tbc]\]", source(rest[:1])):
@@ -142,13 +142,13 @@ def without_columns(environment: str, items: Nodes) -> tuple[Node, ...]:
     return tuple(rest)
 
 
-def tree_of(tokens: Sequence[Token]) -> tuple[Node, ...]:
+def tree_of(tokens: Sequence[TexToken]) -> tuple[TexNode, ...]:
     """A bracket that is never closed ends with the group that holds it, and has no `closer`."""
-    stack: list[tuple[Token, list[Node]]] = [(Token("", "", 0), [])]
+    stack: list[tuple[TexToken, list[TexNode]]] = [(TexToken("", "", 0), [])]
 
     def close(closer: str) -> None:
         opener, items = stack.pop()
-        stack[-1][1].append(Node(opener.text, opener, _tidied(list(without_columns(opener.text, items))), closer))
+        stack[-1][1].append(TexNode(opener.text, opener, _tidied(list(without_columns(opener.text, items))), closer))
 
     for token in _plain_tokens(tokens):
         text = token.text
@@ -160,11 +160,11 @@ def tree_of(tokens: Sequence[Token]) -> tuple[Node, ...]:
             opener = "{" if text == "}" else text.replace("end", "begin", 1)
             while any(each.text == opener for each, _ in stack) and stack[-1][0].text != opener:
                 close("")
-            close(text) if stack[-1][0].text == opener else stack[-1][1].append(Node(text, token))
+            close(text) if stack[-1][0].text == opener else stack[-1][1].append(TexNode(text, token))
         elif text in (")", "]", r"\}", r"\rangle") and text in _CLOSERS.get(stack[-1][0].text, ""):
             close(text)
         else:
-            stack[-1][1].append(Node(text, token))
+            stack[-1][1].append(TexNode(text, token))
     while len(stack) > 1:
         close("")
     return _tidied(stack[0][1])

@@ -15,10 +15,10 @@ from .collection import Collection
 from .fitting import first_grid
 from .flat import rests_of
 from .grid import EVEN, ODD
-from .linearisation import Linearisation, Solver
+from .linearisation import BorderedSolver, Jacobian
 from .markers import Lead, leads_of
-from .medium import Medium, State
-from .newton import System, relaxed, settled
+from .medium import GridState, SmoothMedium
+from .newton import NewtonSystem, relax_to_equilibrium, solve_on_fitted_grid
 from .paths import Path, Station
 from .raised_starts import polish, raised_starts
 from .refinement import ACCURACY, Solution
@@ -31,16 +31,16 @@ WIDEST, _FREE = 12, 4
 _STIRRED = 0.005
 
 
-class Survey(NamedTuple):
+class BumpSearch(NamedTuple):
     """What a search found."""
 
-    medium: Medium
+    medium: SmoothMedium
     rests: Floats
     collection: Collection
     leads: list[Lead]
 
 
-def surveyed(medium: Medium) -> Survey:
+def search_bumps(medium: SmoothMedium) -> BumpSearch:
     rests, collection = rests_of(medium), Collection()
     leads = leads_of(medium, rests)
     for centre in medium.centres:
@@ -48,7 +48,7 @@ def surveyed(medium: Medium) -> Survey:
             if not _search_stirred(centred := lead._replace(medium=replace(lead.medium, centre=centre)), collection):
                 _search(centred, collection)
     collection.drop_compounds()
-    return Survey(leads[0].medium, rests, collection, leads)
+    return BumpSearch(leads[0].medium, rests, collection, leads)
 
 
 def _search_stirred(lead: Lead, collection: Collection) -> bool:
@@ -60,19 +60,19 @@ def _search_stirred(lead: Lead, collection: Collection) -> bool:
     grid, stirred = first_grid(medium, EVEN), Collection()
     if not medium.formulas.totals or not (diffusions := medium.diffusions(grid).values()):
         return False
-    system = System(medium, State(grid, rest[:, None] + 0 * grid.positions), np.ones(len(rest)))
+    system = NewtonSystem(medium, GridState(grid, rest[:, None] + 0 * grid.positions), np.ones(len(rest)))
     wanted = _STIRRED * system.jacobian.rates[marker.driven] * medium.half_length**2
     if (factor := wanted / min(np.max(each) for each in diffusions)) <= 1:
         return False
     _search(lead._replace(medium=replace(medium, stirring=factor)), stirred)
-    states: list[State | None] = [state for _, state, _ in stirred.found]
+    states: list[GridState | None] = [state for _, state, _ in stirred.found]
     for stirring in np.geomspace(factor, 1, 2 + int(np.log(factor)))[1:]:
-        states = [state and settled(replace(medium, stirring=stirring), state) for state in states]
+        states = [state and solve_on_fitted_grid(replace(medium, stirring=stirring), state) for state in states]
     places = [collection.add(medium, state) for state in states]
     return bool(places) and None not in places
 
 
-def raised(background: State, profile: Floats) -> State:
+def raised(background: GridState, profile: Floats) -> GridState:
     """The marker's field, and the one that drives it."""
     values, marker = background.values.copy(), background.marker
     for field, share in {marker.driven: marker.ratio, marker.field: 1.0}.items():
@@ -83,14 +83,14 @@ def raised(background: State, profile: Floats) -> State:
 def _search(lead: Lead, collection: Collection) -> None:
     medium, marker, rests = lead
     grid, first = first_grid(medium, EVEN), len(collection.found)
-    flats = [State(grid, rest[:, None] + 0 * grid.positions, marker=marker) for rest in rests]
+    flats = [GridState(grid, rest[:, None] + 0 * grid.positions, marker=marker) for rest in rests]
     width = medium.half_length / 2 if medium.is_ring else 2 * medium.extent.longest
 
-    def relaxed_from(start: State) -> State | None:
-        return relaxed(medium, start, lambda state: _has_spread(medium, state), _STEPS)
+    def relaxed_from(start: GridState) -> GridState | None:
+        return relax_to_equilibrium(medium, start, lambda state: _has_spread(medium, state), _STEPS)
 
     for flat in flats:
-        background = settled(medium, flat) or relaxed(medium, flat)
+        background = solve_on_fitted_grid(medium, flat) or relax_to_equilibrium(medium, flat)
         collection.add(medium, background)
         path = _pushing(replace(medium, push_width=width), 0.3)
         if background and (start := path.started(background, 0.0)):
@@ -102,7 +102,7 @@ def _search(lead: Lead, collection: Collection) -> None:
     for state in raised_starts(lead, EVEN):
         # What spreads along the line is a pair of waves.
         if medium.is_ring or not _reaches_the_end(state):
-            polish(medium, state, lambda rough: settled(medium, rough) or relaxed_from(rough), collection)
+            polish(medium, state, lambda rough: solve_on_fitted_grid(medium, rough) or relaxed_from(rough), collection)
     # An even push acts as the threshold does, and leads round a fold to a bump's partner.
     path, seen = _pushing(medium, 1e-3), set[int | None]()
     while waiting := [k for k in range(first, min(len(collection.found), first + _MOST_BUMPS)) if k not in seen]:
@@ -112,7 +112,7 @@ def _search(lead: Lead, collection: Collection) -> None:
             seen |= set() if waiting[0] in met else _follow(path, start.reversed(), collection, waiting[0])
 
 
-def _reaches_the_end(state: State) -> bool:
+def _reaches_the_end(state: GridState) -> bool:
     """Whether the activity has left the centre flat behind it, and runs along the far end."""
     return bool(
         state.profile[-1] >= state.profile[0]
@@ -120,16 +120,16 @@ def _reaches_the_end(state: State) -> bool:
     )
 
 
-def _has_spread(medium: Medium, state: State) -> bool:
+def _has_spread(medium: SmoothMedium, state: GridState) -> bool:
     return not medium.is_ring and rough_half_width(state) > _FREE * medium.extent.longest + medium.extent.near
 
 
-def _input_scale(system: System) -> float:
+def _input_scale(system: NewtonSystem) -> float:
     field = system.state.marker.field
     return float(system.scales[field, 0] * system.jacobian.rates[field])
 
 
-def _pushing(medium: Medium, least: float) -> Path:
+def _pushing(medium: SmoothMedium, least: float) -> Path:
     return Path(lambda push: replace(medium, push=push), _input_scale, least=least)
 
 
@@ -182,11 +182,11 @@ def main_bump(bumps: Sequence[Solution]) -> Solution | None:
     return ordered[main_of([each.medium.centre for each in ordered], heights)] if bumps else None
 
 
-def every_bump(medium: Medium, accuracy: float = ACCURACY) -> list[Solution]:
-    return in_order(surveyed(medium).collection.solutions(accuracy))
+def every_bump(medium: SmoothMedium, accuracy: float = ACCURACY) -> list[Solution]:
+    return in_order(search_bumps(medium).collection.solutions(accuracy))
 
 
-def drift_index(medium: Medium, state: State) -> float:
+def drift_index(medium: SmoothMedium, state: GridState) -> float:
     """ψ·Y' / ψ·U', with ψ the left null vector of the Jacobian, Y the bump and U its driven field alone.
 
     It is 1 without feedback, and passes 0 where a second odd eigenvalue does. NaN for a bump that is pinned.
@@ -196,9 +196,9 @@ def drift_index(medium: Medium, state: State) -> float:
     scales = scales_of(medium, state)
     shift = state.grid.slope_of(state.values) / scales[:, None]
     own = shift * (np.arange(len(shift)) == state.marker.driven)[:, None]
-    jacobian = Linearisation(medium, state, medium.residual(state).sums, scales, ODD)
+    jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, ODD)
     try:
-        solver = Solver(jacobian, 0.0, [own], [shift])
+        solver = BorderedSolver(jacobian, 0.0, [own], [shift])
     except np.linalg.LinAlgError:
         return np.nan
     lag, (index,) = solver(shift)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .flat import is_sound
-from .medium import Medium, State
-from .newton import settled, solved
-from .refinement import Solution, refined
+from .medium import GridState, SmoothMedium
+from .newton import solve_on_fitted_grid, solve_steady_state
+from .refinement import Solution, refine_solution
 from .shape import distance, is_flat, is_single, sidelobe
 
 # How far the end of a rough run may be from the solution that it has settled on.
@@ -15,21 +15,21 @@ _ROUGHLY = 0.03
 class Collection:
     def __init__(self) -> None:
         # Each solution's medium, its state on a searching grid, and that on one twice as fine.
-        self.found: list[tuple[Medium, State, State]] = []
+        self.found: list[tuple[SmoothMedium, GridState, GridState]] = []
         # Whether a candidate did not survive a finer grid, and whether one had several peaks.
         self.has_lost = self.has_patterns = False
         # In words: what a run in time settled on, that is none of those found.
         self.unnamed: set[str] = set()
 
-    def add(self, medium: Medium, guess: State | None) -> int | None:
+    def add(self, medium: SmoothMedium, guess: GridState | None) -> int | None:
         """Its position among those found, or None if it is no solution of the kind that is sought."""
         if guess is None or is_flat(medium, guess):
             return None
         if not is_single(medium, guess):
             self.has_patterns = True
             return None
-        state = settled(medium, guess)
-        finer = state and solved(medium, state.on(state.grid.with_cells(2 * state.grid.cells)))
+        state = solve_on_fitted_grid(medium, guess)
+        finer = state and solve_steady_state(medium, state.on(state.grid.with_cells(2 * state.grid.cells)))
         if state is None or finer is None:
             self.has_lost = True
             return None
@@ -42,7 +42,7 @@ class Collection:
         self.found.append((medium, state, finer))
         return len(self.found) - 1
 
-    def _position(self, medium: Medium, state: State, likeness: float) -> int | None:
+    def _position(self, medium: SmoothMedium, state: GridState, likeness: float) -> int | None:
         for index, (other, _, known) in enumerate(self.found):
             if (other.centre, known.grid.kind) != (medium.centre, state.grid.kind):
                 continue
@@ -53,13 +53,13 @@ class Collection:
                 return index
         return None
 
-    def holds_one_like(self, medium: Medium, rough: State) -> bool:
+    def holds_one_like(self, medium: SmoothMedium, rough: GridState) -> bool:
         return self._position(medium, rough, _ROUGHLY) is not None
 
     def drop_compounds(self) -> None:
         """A bump with a small one beside it solves the equations too. It is known by its twin, which lacks that one."""
 
-        def has_twin(medium: Medium, state: State) -> bool:
+        def has_twin(medium: SmoothMedium, state: GridState) -> bool:
             plainer = (
                 known
                 for other, _, known in self.found
@@ -74,14 +74,14 @@ class Collection:
     def solutions(self, accuracy: float) -> list[Solution]:
         kept: list[Solution] = []
         for medium, state, _ in self.found:
-            solution = refined(medium, state, accuracy)
+            solution = refine_solution(medium, state, accuracy)
             self.has_lost |= solution is None
             if solution and not any(_are_one(solution, other) for other in kept):
                 kept.append(solution)
         return kept
 
 
-def _distance(medium: Medium, first: State, second: State) -> float:
+def _distance(medium: SmoothMedium, first: GridState, second: GridState) -> float:
     """By the markers of both."""
     return max(distance(medium, first, second), distance(medium, second, first) if first.marker != second.marker else 0)
 

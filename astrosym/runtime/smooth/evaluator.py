@@ -9,16 +9,16 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..arrays import Floats
 from ..keywords import Keywords, with_keywords
-from .bump_search import drift_index, every_bump, main_bump, surveyed
+from .bump_search import drift_index, every_bump, main_bump, search_bumps
 from .contract import SmoothFormulas
 from .fitting import unfolded
 from .grid import FRONT, RING, Grid
-from .linearisation import Linearisation
+from .linearisation import Jacobian
 from .many_points import Found, spread
-from .medium import Medium, State, in_rows
-from .refinement import ACCURACY, Solution, refined
+from .medium import GridState, SmoothMedium, stack_rows
+from .refinement import ACCURACY, Solution, refine_solution
 from .shape import reported_shape
-from .wave_search import listed, waves_beside
+from .wave_search import refined_waves, search_waves
 
 # While solutions are only told apart.
 _ROUGH = 1e-3
@@ -42,14 +42,14 @@ class Profile:
     fields: dict[str, Floats] | None = None
 
 
-def with_eliminated(medium: Medium, values: Floats) -> dict[str, Floats]:
-    fixed = in_rows(medium.formulas.eliminated(medium.parameters, values), values.shape[1])
+def with_eliminated(medium: SmoothMedium, values: Floats) -> dict[str, Floats]:
+    fixed = stack_rows(medium.formulas.eliminated(medium.parameters, values), values.shape[1])
     return dict(zip(medium.formulas.fields, [*values, *fixed], strict=True))
 
 
-def main_found(medium: Medium) -> Found | None:
+def main_found(medium: SmoothMedium) -> Found | None:
     """The widest bump, on a searching grid."""
-    best = main_bump([Solution(own, state, [], _ROUGH) for own, state, _ in surveyed(medium).collection.found])
+    best = main_bump([Solution(own, state, [], _ROUGH) for own, state, _ in search_bumps(medium).collection.found])
     return best and (best.medium, best.state)
 
 
@@ -63,13 +63,13 @@ class SmoothEvaluator:
         self.defaults, self.formulas, self.limits = dict(defaults), formulas, limits
 
     @np.errstate(all="ignore")
-    def medium(self, values: Mapping[str, float]) -> Medium | None:
+    def medium(self, values: Mapping[str, float]) -> SmoothMedium | None:
         """D = 0 and D = ∞ may be other models. None where the parameters make no sense."""
-        medium = Medium(self.formulas, tuple(np.float64(values[name]) for name in self.formulas.parameters))
+        medium = SmoothMedium(self.formulas, tuple(np.float64(values[name]) for name in self.formulas.parameters))
         if not medium.half_length > 0:
             return None
         x = np.linspace(0, min(medium.half_length, 30 * medium.extent.longest), 200)
-        diffusions = in_rows(self.formulas.diffusions(medium.parameters, x), len(x))
+        diffusions = stack_rows(self.formulas.diffusions(medium.parameters, x), len(x))
         if not (diffusions >= 0).all():
             return None
         if np.isinf(diffusions).any() or (self.formulas.totals and not diffusions.any()):
@@ -77,22 +77,22 @@ class SmoothEvaluator:
             return replace(medium, formulas=formulas) if formulas else None
         return medium
 
-    def _media(self, keywords: Keywords) -> tuple[dict[str, Floats], list[Medium | None]]:
+    def _media(self, keywords: Keywords) -> tuple[dict[str, Floats], list[SmoothMedium | None]]:
         given = with_keywords({name: np.asarray(value) for name, value in self.defaults.items()}, keywords)
         arrays = dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))
         shape = np.broadcast_shapes(*(each.shape for each in arrays.values()))
         return arrays, [self.medium({name: float(each[k]) for name, each in arrays.items()}) for k in np.ndindex(shape)]
 
-    def _one(self, keywords: Keywords, job: str) -> tuple[dict[str, Floats], Medium | None]:
+    def _one(self, keywords: Keywords, job: str) -> tuple[dict[str, Floats], SmoothMedium | None]:
         arrays, media = self._media(keywords)
         if any(each.ndim for each in arrays.values()):
             raise ValueError(f"{job}() takes scalars")
         return arrays, media[0]
 
     @np.errstate(all="ignore")
-    def _bumps(self, media: Sequence[Medium | None], branch: str) -> list[Solution | None]:
+    def _bumps(self, media: Sequence[SmoothMedium | None], branch: str) -> list[Solution | None]:
         if _is_wide(branch):
-            return [found and refined(*found) for found in spread(media, main_found, is_wider)]
+            return [found and refine_solution(*found) for found in spread(media, main_found, is_wider)]
         return [next(iter(every_bump(medium)), None) if medium else None for medium in media]
 
     def bump(self, keywords: Keywords, branch: str) -> Profile:
@@ -146,12 +146,12 @@ class SmoothEvaluator:
             raise ValueError("x must rise in equal steps, with an even number of points from 16 up")
         if medium.is_ring and not np.isclose(spacing * len(cells), 2 * medium.half_length):
             raise ValueError("x must cover the ring once, without its end twice")
-        values = in_rows(
+        values = stack_rows(
             tuple(np.asarray(fields[name], float) for name in medium.formulas.fields[: medium.formulas.count]),
             len(cells),
         )
         kind = RING if medium.is_ring or any(medium.formulas.integrals) or not speed else FRONT
-        return replace(medium, pull=0.0), State(
+        return replace(medium, pull=0.0), GridState(
             Grid(kind, len(cells), float(spacing), float(cells[0] - spacing / 2)), values, speed
         )
 
@@ -167,7 +167,7 @@ class SmoothEvaluator:
         self, x: ArrayLike, fields: Mapping[str, ArrayLike], speed: float, keywords: Keywords
     ) -> LinearOperator:
         medium, state = self._on_cells(x, fields, speed, keywords)
-        exact = Linearisation(medium, state, medium.residual(state).sums, np.ones(len(state.values)))
+        exact = Jacobian(medium, state, medium.residual(state).sums, np.ones(len(state.values)))
         return LinearOperator(
             (state.values.size,) * 2, lambda change: exact(change.reshape(exact.shape) * 1.0).ravel(), dtype=float
         )
@@ -180,8 +180,8 @@ def _is_wide(branch: str) -> bool:
 
 
 @np.errstate(all="ignore")
-def _waves(medium: Medium | None) -> list[Solution]:
-    return listed(waves_beside(surveyed(medium)), ACCURACY) if medium and medium.is_uniform else []
+def _waves(medium: SmoothMedium | None) -> list[Solution]:
+    return refined_waves(search_waves(search_bumps(medium)), ACCURACY) if medium and medium.is_uniform else []
 
 
 def _gathered(

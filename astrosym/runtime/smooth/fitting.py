@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from .grid import EVEN, PULSE, RING, Grid
-from .medium import Medium, State
+from .medium import GridState, SmoothMedium
 from .shape import scales_of
 
 SEARCH_CELLS = 4096
@@ -23,7 +23,7 @@ def cell_count(wanted: float) -> int:
     return next(count for count in (power, power * 3 // 2, 2 * power) if count >= wanted)
 
 
-def first_grid(medium: Medium, kind: str) -> Grid:
+def first_grid(medium: SmoothMedium, kind: str) -> Grid:
     extent = medium.extent
     end = medium.half_length if medium.is_ring else extent.near + 4 * extent.longest
     start = 0.0 if kind == EVEN else -end
@@ -31,7 +31,7 @@ def first_grid(medium: Medium, kind: str) -> Grid:
     return Grid(kind, cells, (end - start) / cells, start)
 
 
-def roughness(medium: Medium, state: State) -> float:
+def roughness(medium: SmoothMedium, state: GridState) -> float:
     """By the eighth differences. The line's far ends are left out."""
     rows = np.concatenate([state.values, medium.residual(state).densities])
     sizes = np.maximum(np.ptp(rows, axis=1), 0.01 * np.abs(rows).max(axis=1)) + 1e-9 * medium.unit
@@ -42,12 +42,12 @@ def roughness(medium: Medium, state: State) -> float:
     return float(np.nan_to_num((np.abs(np.diff(rows, 8)).max(axis=1) / sizes).max() / 256))
 
 
-def _departures(medium: Medium, state: State, end: int) -> Floats:
+def _departures(medium: SmoothMedium, state: GridState, end: int) -> Floats:
     """At each cell, from the value at one end."""
     return (np.abs(state.values - state.values[:, [end]]) / scales_of(medium, state)[:, None]).max(axis=0)
 
 
-def _window(medium: Medium, state: State) -> tuple[float, float]:
+def _window(medium: SmoothMedium, state: GridState) -> tuple[float, float]:
     """From the stretch on which the state is not yet at rest. Where that reaches an end, it grows by half."""
     grid, x, margin = state.grid, state.grid.positions, medium.extent.near
     field, spare = state.profile, 2 * medium.extent.longest
@@ -70,7 +70,7 @@ def _window(medium: Medium, state: State) -> tuple[float, float]:
     return top - max(beyond(0, _departures(medium, state, 0) > _TAIL, spare), margin), high
 
 
-def fitted(medium: Medium, state: State, may_coarsen: bool = True, is_transient: bool = False) -> Grid:
+def fitted_grid(medium: SmoothMedium, state: GridState, may_coarsen: bool = True, is_transient: bool = False) -> Grid:
     """The state's own grid, unless that is too short, too coarse, or far more than is needed.
 
     While a pulse forms, the tissue behind it is astir without end, and does not count.
@@ -97,8 +97,8 @@ def lengthened(grid: Grid) -> Grid:
     return replace(grid, cells=2 * grid.cells, start=grid.start - (not grid.is_half) * (grid.cells // 2) * grid.spacing)
 
 
-def unfolded(medium: Medium, state: State) -> State:
+def unfolded(medium: SmoothMedium, state: GridState) -> GridState:
     """A bump on the grid that a pulse has."""
     kind = RING if medium.is_ring or any(medium.formulas.integrals) else PULSE
     grid = Grid(kind, 2 * state.grid.cells, state.grid.spacing, -state.grid.end)
-    return State(grid, np.concatenate([state.values[:, ::-1], state.values], axis=1), marker=state.marker)
+    return GridState(grid, np.concatenate([state.values[:, ::-1], state.values], axis=1), marker=state.marker)

@@ -3,28 +3,28 @@
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .medium import Evaluation, Medium, exact_gate, in_rows
+from .medium import Evaluation, SmoothMedium, exact_gate, stack_rows
 
 _LEVELS = np.concatenate([[0], *(sign * np.geomspace(1e-3, 1e3, 70) for sign in (1, -1))])
 _ITERATIONS = 45
 
 
-def _far(medium: Medium) -> float:
+def _far(medium: SmoothMedium) -> float:
     """Where an input has died out, if it does."""
     return medium.half_length / 2 if medium.is_ring else 1e3 * medium.extent.longest
 
 
-def flat_rates(medium: Medium, values: Floats, masses: Floats | None = None) -> Evaluation:
+def flat_rates(medium: SmoothMedium, values: Floats, masses: Floats | None = None) -> Evaluation:
     """Each column of `values` is a flat state of its own."""
     weights = medium.extent.masses if masses is None else masses
     return medium.evaluated(np.array(_far(medium)), values, lambda m, density: weights[m] * np.asarray(density))
 
 
-def slope_table(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Floats:
+def slope_table(medium: SmoothMedium, x: Floats, values: Floats, sums: Floats) -> Floats:
     """The slopes of F and ρ by y and s, as a matrix for each column of `values`."""
     formulas, size = medium.formulas, len(values) + len(sums)
     table = np.zeros((values.shape[1], size, size))
-    slopes = in_rows(formulas.slopes(medium.parameters, medium.pull, x, values, sums, exact_gate), len(table))
+    slopes = stack_rows(formulas.slopes(medium.parameters, medium.pull, x, values, sums, exact_gate), len(table))
     table[:, *np.transpose(formulas.pattern)] = slopes.T
     return np.nan_to_num(table, posinf=1e150, neginf=-1e150)
 
@@ -38,7 +38,7 @@ def coupled_jacobian(table: Floats, weights: Floats, count: int) -> Floats:
     return table[:, :count, :count] + table[:, :count, count:] @ sums
 
 
-def flat_jacobian(medium: Medium, values: Floats, weights: Floats) -> Floats:
+def flat_jacobian(medium: SmoothMedium, values: Floats, weights: Floats) -> Floats:
     table = slope_table(medium, np.array(_far(medium)), values, flat_rates(medium, values).sums)
     return coupled_jacobian(table, weights, len(values))
 
@@ -47,10 +47,10 @@ def growth_of(matrices: Floats) -> Floats:
     return np.linalg.eigvals(np.nan_to_num(matrices)).real.max(axis=-1)
 
 
-def is_sound(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Mask:
+def is_sound(medium: SmoothMedium, x: Floats, values: Floats, sums: Floats) -> Mask:
     """Within the ranges. A negative resource that would run away with the sums held still is a false root."""
     formulas = medium.formulas
-    every = np.concatenate([values, in_rows(formulas.eliminated(medium.parameters, values), values.shape[1])])
+    every = np.concatenate([values, stack_rows(formulas.eliminated(medium.parameters, values), values.shape[1])])
     low, high = np.reshape(np.array(formulas.ranges(medium.parameters), float), (-1, 2, 1)).swapaxes(0, 1)
     slack = 1e-9 * np.abs(every).max(axis=1, keepdims=True)
     sound = ((low - slack <= every) & (every <= high + slack)).all(axis=0)
@@ -61,7 +61,7 @@ def is_sound(medium: Medium, x: Floats, values: Floats, sums: Floats) -> Mask:
     return sound
 
 
-def balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
+def solve_flat(medium: SmoothMedium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
     """Newton's method for the free fields of each column, and its last step. A step that turns back is halved."""
     masses = medium.extent.masses
     values, reach, last = values.copy(), np.ones(values.shape[1]), np.zeros((free.sum(), values.shape[1]))
@@ -84,7 +84,7 @@ def balanced(medium: Medium, values: Floats, free: Mask) -> tuple[Floats, Floats
     return values, sizes
 
 
-def _are_roots(medium: Medium, values: Floats) -> Mask:
+def _are_roots(medium: SmoothMedium, values: Floats) -> Mask:
     """Newton's steps are also short where a slope has no bound. At a root, a nudge outweighs what is left."""
     rates, nudges = flat_rates(medium, values).rates, 1e-6 * (np.abs(values) + 1e-2)
     ways = np.concatenate([np.eye(len(values)), -np.eye(len(values))])[..., None]
@@ -92,7 +92,7 @@ def _are_roots(medium: Medium, values: Floats) -> Mask:
     return (np.abs(rates) <= np.fmax.reduce(changes)).all(axis=0)
 
 
-def rests_of(medium: Medium) -> Floats:
+def rests_of(medium: SmoothMedium) -> Floats:
     """A column for each flat state that is found, by rising first field.
 
     Each field that drives a convolution, or that one drives, is held at many levels while the others settle.
@@ -106,8 +106,8 @@ def rests_of(medium: Medium) -> Floats:
         values: Floats = np.random.default_rng(0).uniform(0.2, 1, (count, len(_LEVELS)))
         values[:, ::2] *= _LEVELS[::2]
         values[held] = _LEVELS
-        starts.append(balanced(medium, values, np.arange(count) != held)[0])
-    values, sizes = balanced(medium, np.hstack(starts), np.ones(count, bool))
+        starts.append(solve_flat(medium, values, np.arange(count) != held)[0])
+    values, sizes = solve_flat(medium, np.hstack(starts), np.ones(count, bool))
     values = values[:, (sizes < 1e-9) & (np.abs(values).max(axis=0) < 1e9)]
     if values.size:
         sums = flat_rates(medium, values).sums
@@ -119,12 +119,12 @@ def rests_of(medium: Medium) -> Floats:
     return np.reshape(rests, (-1, count)).T
 
 
-def are_stable(medium: Medium, rests: Floats) -> Mask:
+def are_stable(medium: SmoothMedium, rests: Floats) -> Mask:
     """To a flat disturbance."""
     return growth_of(flat_jacobian(medium, rests, medium.extent.masses)) < 0 if rests.size else np.zeros(0, bool)
 
 
-def flat_course(medium: Medium, start: Floats, duration: float) -> tuple[Floats, Floats]:
+def flat_course(medium: SmoothMedium, start: Floats, duration: float) -> tuple[Floats, Floats]:
     """The times and the states of flat tissue that is left alone."""
     # Late, as it takes a fifth of the time that a bump does.
     from scipy.integrate import solve_ivp

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..arrays import Floats, Indices, Numbers, Real
 from .grid import RING
-from .medium import Medium, State, exact_gate, in_rows
+from .medium import GridState, SmoothMedium, exact_gate, stack_rows
 from .shape import scales_of
 
 # A may be singular where J is not. This share of each field's rate is added to it.
@@ -31,15 +31,17 @@ def cell_gate(argument: Real, value: Real) -> Floats:
     return np.where((share > 0) & np.isfinite(value), share * value, 0.0)
 
 
-class Linearisation:
+class Jacobian:
     """It acts on rows of fields, each in units of its own scale. The last two axes are the field and the cell."""
 
-    def __init__(self, medium: Medium, state: State, sums: Floats, scales: Floats, kind: str | None = None) -> None:
+    def __init__(
+        self, medium: SmoothMedium, state: GridState, sums: Floats, scales: Floats, kind: str | None = None
+    ) -> None:
         """`kind` is that of the disturbance, where it is not the state's."""
         formulas, self.grid = medium.formulas, replace(state.grid, kind=kind or state.grid.kind)
         self.count, self.shape, self.integrals = formulas.count, state.values.shape, formulas.integrals
         x = medium.place(state.grid.positions)
-        slopes = in_rows(formulas.slopes(medium.parameters, medium.pull, x, state.values, sums, cell_gate), len(x))
+        slopes = stack_rows(formulas.slopes(medium.parameters, medium.pull, x, state.values, sums, cell_gate), len(x))
         units = np.concatenate([scales, np.ones(len(sums))])
         self.slopes = {
             (i, j): slope * (units[j] / units[i]) for (i, j), slope in zip(formulas.pattern, slopes, strict=True)
@@ -50,7 +52,7 @@ class Linearisation:
         self.leaking = list(medium.diffusions(self.grid)) if formulas.totals else []
         self.is_direct = all(each.modes is not None for each in self.convolutions)
 
-    def _transport(self, medium: Medium, state: State) -> list[tuple[int, float, csr_array]]:
+    def _transport(self, medium: SmoothMedium, state: GridState) -> list[tuple[int, float, csr_array]]:
         """A field, a factor and a matrix, for each derivative in x."""
         grid, parts = self.grid, []
         for k, speed in enumerate(medium.speeds(state)):
@@ -141,16 +143,16 @@ class Linearisation:
         return columns.reshape(-1, self.order.size), rows.reshape(-1, self.order.size), corner
 
 
-def jacobian_at(medium: Medium, state: State) -> Linearisation:
+def jacobian_at(medium: SmoothMedium, state: GridState) -> Jacobian:
     """In the state's own scales."""
-    return Linearisation(medium, state, medium.residual(state).sums, scales_of(medium, state))
+    return Jacobian(medium, state, medium.residual(state).sums, scales_of(medium, state))
 
 
-class Solver:
+class BorderedSolver:
     """Solves (shift - J) t + Σ α column = b, with row·t + corner α = e for each border."""
 
     def __init__(
-        self, jacobian: Linearisation, shift: complex | Floats, columns: Sequence[Floats] = (),
+        self, jacobian: Jacobian, shift: complex | Floats, columns: Sequence[Floats] = (),
         rows: Sequence[Floats] = (), corner: Floats | None = None,
     ) -> None:  # fmt: skip
         """`shift` may have an entry for each field. Raises LinAlgError if the system is singular."""

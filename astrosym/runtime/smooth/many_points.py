@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Indices, Mask
-from .fitting import fitted
-from .medium import Medium, State
-from .newton import relaxed, settled
+from .fitting import fitted_grid
+from .medium import GridState, SmoothMedium
+from .newton import relax_to_equilibrium, solve_on_fitted_grid
 from .shape import distance, is_flat, is_single, rough_half_width
 
 # No point lies more steps of the grid than this from a search; in a large map, the second once it has a solution.
@@ -17,12 +17,12 @@ _NEAR, _FAR, _LARGE = 4, 10, 100
 # Neighbours that differ by less are one solution.
 _ALIKE = 0.2
 
-Found = tuple[Medium, State]
+Found = tuple[SmoothMedium, GridState]
 # The best solution at a point.
-Search = Callable[[Medium], Found | None]
+Search = Callable[[SmoothMedium], Found | None]
 
 
-def _ranks(media: Sequence[Medium | None]) -> Indices:
+def _ranks(media: Sequence[SmoothMedium | None]) -> Indices:
     known = next(medium.parameters for medium in media if medium)
     table = np.array([medium.parameters if medium else known for medium in media]).reshape(len(media), -1)
     return np.array([np.unique(column, return_inverse=True)[1] for column in table.T]).T.reshape(len(media), -1)
@@ -36,11 +36,11 @@ def _anchors(gaps_from: Callable[[int], Indices], wanted: Mask, reach: int, sear
         gaps = np.minimum(gaps, gaps_from(point))
 
 
-def carried_to(medium: Medium, source: Found, halvings: int = 2) -> Found | None:
+def carried_to(medium: SmoothMedium, source: Found, halvings: int = 2) -> Found | None:
     """The solution that continues `source`, in shorter steps if need be."""
     old, state = source
     medium = replace(medium, unit=old.unit, centre=old.centre)
-    found = settled(medium, state)
+    found = solve_on_fitted_grid(medium, state)
     if found and _is_like(medium, found, state):
         return medium, found
     if halvings and medium.formulas is old.formulas:
@@ -50,24 +50,28 @@ def carried_to(medium: Medium, source: Found, halvings: int = 2) -> Found | None
     return None
 
 
-def _is_like(medium: Medium, state: State, source: State) -> bool:
+def _is_like(medium: SmoothMedium, state: GridState, source: GridState) -> bool:
     ratio = float(np.ptp(state.profile) / np.ptp(source.profile))
     keeps_moving = state.grid.is_half or len(state.grid.infinite) == 2 or state.speed > 0.2 * source.speed
     return 0.6 < ratio < 1.7 and keeps_moving and not is_flat(medium, state) and is_single(medium, state)
 
 
-def _reached(medium: Medium, source: Found) -> Found | None:
+def _reached(medium: SmoothMedium, source: Found) -> Found | None:
     old, state = source
-    found = carried_to(medium, (old, state.on(fitted(old, state))), 0)
+    found = carried_to(medium, (old, state.on(fitted_grid(old, state))), 0)
     if found is None and state.grid.is_half:
         medium = replace(medium, unit=old.unit, centre=old.centre)
-        other = relaxed(medium, state, lambda each: rough_half_width(each) > 4 * rough_half_width(state), 40)
+        other = relax_to_equilibrium(
+            medium, state, lambda each: rough_half_width(each) > 4 * rough_half_width(state), 40
+        )
         if other and not is_flat(medium, other) and is_single(medium, other):
             return medium, other
     return found or carried_to(medium, source, 1)
 
 
-def spread(media: Sequence[Medium | None], search: Search, beats: Callable[[Found, Found], bool]) -> list[Found | None]:
+def spread(
+    media: Sequence[SmoothMedium | None], search: Search, beats: Callable[[Found, Found], bool]
+) -> list[Found | None]:
     """Where two solutions reach a point, it keeps the one that `beats` the other."""
     results: list[Found | None] = [None] * len(media)
     if not any(media):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .flat import are_stable, balanced, flat_jacobian, flat_rates
-from .medium import Marker, Medium, kernel_transforms
+from .flat import are_stable, flat_jacobian, flat_rates, solve_flat
+from .medium import Marker, SmoothMedium, kernel_transforms
 
 # How far a field is moved from its rest, in either direction.
 _SIZES = np.geomspace(1e-5, 1e5, 61)
@@ -25,19 +25,19 @@ _MOST_LEADS, _MOST_RESTS = 3, 4
 class Lead(NamedTuple):
     """One search: the medium with the field's unit, and the rests that it starts from, the likeliest first."""
 
-    medium: Medium
+    medium: SmoothMedium
     marker: Marker
     rests: list[Floats]
 
 
-def _weights(medium: Medium) -> Floats:
+def _weights(medium: SmoothMedium) -> Floats:
     """Each kernel's transform at some wavenumbers, after a row with none. An integral keeps its own weight."""
     end = min(medium.half_length, medium.extent.near + 8 * medium.extent.longest)
     transforms = kernel_transforms(medium.formulas, medium.parameters, 512, end / 256, 256).T[_HARMONICS]
     return np.where(medium.formulas.integrals, medium.extent.masses, np.vstack([0 * transforms[0], transforms]))
 
 
-def _gains(medium: Medium, rest: Floats, field: int, weights: Floats) -> Floats:
+def _gains(medium: SmoothMedium, rest: Floats, field: int, weights: Floats) -> Floats:
     """K between neighbouring changes of the field, at the wavenumber where the convolutions add most to it.
 
     The second row is that part of it. Both are 0 if the rates are linear in the field.
@@ -62,7 +62,7 @@ def _unit(gains: Floats, rest: Floats) -> float:
     return float(_SIZES[bends.argmax()]) if bends.any() else max(np.abs(rest).max(), 1e-3) if rest.any() else 1.0
 
 
-def _firing_sign(medium: Medium, rest: Floats, field: int, unit: float, gains: Floats) -> int:
+def _firing_sign(medium: SmoothMedium, rest: Floats, field: int, unit: float, gains: Floats) -> int:
     """The side on which the densities are greater. Where that is neither, the side of the rate's steepest part.
 
     A density that is the field itself is a firing rate, and has the sign of its rest.
@@ -74,7 +74,7 @@ def _firing_sign(medium: Medium, rest: Floats, field: int, unit: float, gains: F
     if np.allclose(densities[:, 0], -densities[:, 1], 1e-9, 0) and (np.abs(densities) > 10 * unit).any():
         return -1 if rest[field] < 0 else 1
     if (densities[:, 0] == densities[:, 1]).all():
-        densities = flat_rates(medium, balanced(medium, values, ~is_own)[0]).densities[is_convolution]
+        densities = flat_rates(medium, solve_flat(medium, values, ~is_own)[0]).densities[is_convolution]
     low, high = np.abs(densities).sum(axis=0)
     if abs(high - low) > 0.05 * (high + low):
         return 1 if high > low else -1
@@ -82,7 +82,7 @@ def _firing_sign(medium: Medium, rest: Floats, field: int, unit: float, gains: F
     return -1 if rest[field] + _CHANGES[1:][is_steepest].max() < 0 else 1
 
 
-def _driven(medium: Medium, rest: Floats, field: int, weights: Floats) -> tuple[int, float]:
+def _driven(medium: SmoothMedium, rest: Floats, field: int, weights: Floats) -> tuple[int, float]:
     """The field through which convolutions drive this one, and its steady change for each unit of this one's."""
     formulas = medium.formulas
     holders = {i for i, j in formulas.pattern if i < formulas.count <= j and not formulas.integrals[j - formulas.count]}
@@ -95,7 +95,7 @@ def _driven(medium: Medium, rest: Floats, field: int, weights: Floats) -> tuple[
     return (driven, ratio) if abs(ratio) > 1e-12 else (field, 1.0)
 
 
-def _quietest(medium: Medium, rests: Floats) -> Floats:
+def _quietest(medium: SmoothMedium, rests: Floats) -> Floats:
     """The stable rest with the least firing."""
     if not rests.size:
         return np.full(medium.formulas.count, 0.5)
@@ -103,7 +103,7 @@ def _quietest(medium: Medium, rests: Floats) -> Floats:
     return rests[:, np.lexsort((firing, ~are_stable(medium, rests)))[0]]
 
 
-def leads_of(medium: Medium, rests: Floats) -> list[Lead]:
+def leads_of(medium: SmoothMedium, rests: Floats) -> list[Lead]:
     """The field with the strongest feedback first. On the line, a stable rest that fires may also have dips."""
     weights, quiet, is_stable = _weights(medium), _quietest(medium, rests), are_stable(medium, rests)
     gains = [_gains(medium, quiet, field, weights) for field in range(len(quiet))]

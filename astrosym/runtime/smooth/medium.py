@@ -28,7 +28,7 @@ class Marker(NamedTuple):
     is_dip: bool = False
 
 
-class State(NamedTuple):
+class GridState(NamedTuple):
     grid: Grid
     # A row for each field.
     values: Floats
@@ -40,7 +40,7 @@ class State(NamedTuple):
         """The marker's field, with the sign that makes the state stand above its background."""
         return self.marker.sign * self.values[self.marker.field]
 
-    def on(self, grid: Grid) -> "State":
+    def on(self, grid: Grid) -> "GridState":
         """Beyond its own ends, a state on the line stays at its last value."""
         if grid == self.grid:
             return self
@@ -72,7 +72,7 @@ class Extent(NamedTuple):
     sizes: Floats
 
 
-def in_rows(parts: Reals, count: int) -> Floats:
+def stack_rows(parts: Reals, count: int) -> Floats:
     rows = np.empty((len(parts), count))
     for row, part in zip(rows, parts, strict=True):
         row[:] = part
@@ -84,7 +84,7 @@ def exact_gate(argument: Real, value: Real) -> Floats:
 
 
 @dataclass(frozen=True)
-class Medium:
+class SmoothMedium:
     formulas: SmoothFormulas
     parameters: Values
     # Where x = 0 of a grid lies.
@@ -126,18 +126,18 @@ class Medium:
     @property
     def is_uniform(self) -> bool:
         """Whether nothing varies with x at these parameters."""
-        return not self.formulas.holds_x or not any(_what_varies(Medium(self.formulas, self.parameters)))
+        return not self.formulas.holds_x or not any(_what_varies(SmoothMedium(self.formulas, self.parameters)))
 
     @property
     def pins(self) -> bool:
         """Whether more than the diffusion varies with x."""
-        return self.formulas.holds_x and _what_varies(Medium(self.formulas, self.parameters))[-1]
+        return self.formulas.holds_x and _what_varies(SmoothMedium(self.formulas, self.parameters))[-1]
 
-    def lets_slide(self, state: State) -> bool:
+    def lets_slide(self, state: GridState) -> bool:
         """Whether a shifted copy is a solution too. A field that is flat does not feel how its diffusion varies."""
         if self.is_uniform:
             return True
-        uneven = state.values[np.array(_what_varies(Medium(self.formulas, self.parameters))[:-1])]
+        uneven = state.values[np.array(_what_varies(SmoothMedium(self.formulas, self.parameters))[:-1])]
         return not self.pins and bool((np.ptp(uneven, axis=1) <= 1e-9 * np.abs(uneven).max(axis=1)).all())
 
     @property
@@ -149,7 +149,7 @@ class Medium:
         x, end = self.centre + positions, self.half_length
         return (x + end) % (2 * end) - end if self.is_ring else x
 
-    def fitting(self, state: State) -> State:
+    def fitting(self, state: GridState) -> GridState:
         """Stretched to the ring, whose period may be a parameter."""
         grid = state.grid
         if not self.is_ring or (spacing := self.half_length * (2 - grid.is_half) / grid.cells) == grid.spacing:
@@ -164,7 +164,7 @@ class Medium:
         parts = self.formulas.diffusions(self.parameters, self.place(grid.faces))
         return {k: self.stirring * part for k, part in enumerate(parts) if np.count_nonzero(part)}
 
-    def speeds(self, state: State) -> list[float]:
+    def speeds(self, state: GridState) -> list[float]:
         return [state.speed + self.lead * (k == state.marker.driven) for k in range(self.formulas.count)]
 
     def evaluated(self, x: Floats, values: Floats, summed: Summed) -> Evaluation:
@@ -176,9 +176,9 @@ class Medium:
             return sums[index]
 
         rates = self.formulas.rates(self.parameters, self.pull, x, values, recorded, exact_gate)
-        return Evaluation(in_rows(rates, values.shape[1]), sums, densities)
+        return Evaluation(stack_rows(rates, values.shape[1]), sums, densities)
 
-    def residual(self, state: State) -> Evaluation:
+    def residual(self, state: GridState) -> Evaluation:
         """F + (D y_x)_x + c y_x, which vanishes on a bump or a wave."""
         grid, convolutions = state.grid, self.convolutions(state.grid)
         found = self.evaluated(self.place(grid.positions), state.values, lambda m, rho: convolutions[m](rho).real)  # type: ignore[arg-type]
@@ -187,14 +187,14 @@ class Medium:
             found.rates[k] += grid.stencils.from_faces @ flux / grid.spacing**2
         for k, speed in enumerate(self.speeds(state)):
             if speed:
-                found.rates[k] += speed * carried(grid, state.values[k], speed)
+                found.rates[k] += speed * upwind_slope(grid, state.values[k], speed)
         if self.push:
             found.rates[state.marker.field] += state.marker.sign * self.push / np.cosh(grid.positions / self.push_width)
         return found
 
 
 @lru_cache(maxsize=64)
-def _what_varies(medium: Medium) -> list[bool]:
+def _what_varies(medium: SmoothMedium) -> list[bool]:
     """Whether each field's diffusion varies with x, and then whether anything else does."""
     x = min(medium.half_length, 3 * medium.extent.longest) * np.linspace(0, 1, 24) ** 2
     generator, count = np.random.default_rng(0), medium.formulas.count
@@ -204,12 +204,17 @@ def _what_varies(medium: Medium) -> list[bool]:
         found = medium.evaluated(x, probe[:count], lambda m, _: probe[count + m])
         return [*found.rates, *found.densities]
 
-    rows = [*in_rows(medium.formulas.diffusions(medium.parameters, x), len(x)), *probed(0.03), *probed(1), *probed(30)]
+    rows = [
+        *stack_rows(medium.formulas.diffusions(medium.parameters, x), len(x)),
+        *probed(0.03),
+        *probed(1),
+        *probed(30),
+    ]
     varies = [bool(np.ptp(row) > 1e-14 * np.abs(row).max()) for row in rows]
     return [*varies[:count], any(varies[count:])]
 
 
-def carried(grid: Grid, field: Floats, speed: float) -> Floats:
+def upwind_slope(grid: Grid, field: Floats, speed: float) -> Floats:
     """The slope, taken from upwind."""
     return (grid.stencils.slope @ field + np.copysign(1, speed) * (grid.stencils.damping @ field)) / grid.spacing
 
@@ -241,7 +246,7 @@ def _extent(formulas: SmoothFormulas, parameters: Values, end: float, shortest: 
     x = np.union1d(shortest * _DISTANCES, longest * _DISTANCES)
     x = np.append(x[x < end], end if end < np.inf else [])
     own = np.logical_not(formulas.integrals)
-    weights = np.nan_to_num(np.abs(in_rows(formulas.kernels(parameters, x), len(x)))) * np.diff(x, prepend=0)
+    weights = np.nan_to_num(np.abs(stack_rows(formulas.kernels(parameters, x), len(x)))) * np.diff(x, prepend=0)
     tails = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
     near, far = (
         max(longest, x[(tails[own] > share * tails[own, :1]).any(axis=0)].max(initial=0)) for share in (1e-4, 1e-12)

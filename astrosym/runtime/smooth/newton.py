@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .fitting import fitted
+from .fitting import fitted_grid
 from .grid import RING
-from .linearisation import Linearisation, Solver
-from .medium import Medium, State, carried
+from .linearisation import BorderedSolver, Jacobian
+from .medium import GridState, SmoothMedium, upwind_slope
 from .shape import is_flat, scales_of
 
 _ITERATIONS, _LONGEST = 30, 0.5
@@ -33,32 +33,32 @@ class Step(NamedTuple):
         return Step(factor * self.values, factor * self.speed, factor * self.coordinate)
 
 
-class System:
+class NewtonSystem:
     """The linear system of one step. A wave's speed is an unknown, and its leading edge is held in place."""
 
-    def __init__(self, medium: Medium, state: State, scales: Floats) -> None:
+    def __init__(self, medium: SmoothMedium, state: GridState, scales: Floats) -> None:
         self.medium, self.state, self.scales = medium, state, scales[:, None]
         self.found = medium.residual(state)
-        self.jacobian = Linearisation(medium, state, self.found.sums, scales)
+        self.jacobian = Jacobian(medium, state, self.found.sums, scales)
         self.columns: list[Floats] = []
         self.rows: list[Floats] = []
         if not state.grid.is_half:
             moves = zip(state.values, medium.speeds(state), strict=True)
-            self.columns.append(-np.array([carried(state.grid, *each) for each in moves]) / self.scales)
+            self.columns.append(-np.array([upwind_slope(state.grid, *each) for each in moves]) / self.scales)
             self.rows.append(_leading_edge(state))
 
     def solver(
         self, shift: float | Floats = 0.0, sensitivity: Floats | None = None, normal: Step | None = None
-    ) -> Solver:
+    ) -> BorderedSolver:
         """With a parameter's `sensitivity`, a step also has a given product with `normal`."""
         if sensitivity is None or normal is None:
-            return Solver(self.jacobian, shift, self.columns, self.rows)
+            return BorderedSolver(self.jacobian, shift, self.columns, self.rows)
         corner = np.zeros((len(self.rows) + 1,) * 2)
         corner[-1] = [normal.speed, normal.coordinate][-len(corner) :]
         columns, rows = [*self.columns, -sensitivity / self.scales], [*self.rows, normal.values * self.scales]
-        return Solver(self.jacobian, shift, columns, rows, corner)
+        return BorderedSolver(self.jacobian, shift, columns, rows, corner)
 
-    def step(self, solver: Solver, accuracy: float, along: float = 0.0) -> Step:
+    def step(self, solver: BorderedSolver, accuracy: float, along: float = 0.0) -> Step:
         """Towards a zero residual; or, with `along`, a tangent with that product with the normal."""
         side = 0 * self.found.rates if along else self.found.rates / self.scales
         change, extra = solver(side, [*[0.0] * len(self.rows), along] if along else (), accuracy)
@@ -70,7 +70,7 @@ class System:
         return float(np.max([np.abs(step.values / self.scales).max(), abs(step.speed) / speed, abs(step.coordinate)]))
 
 
-def _leading_edge(state: State) -> Floats:
+def _leading_edge(state: GridState) -> Floats:
     own, field, row = state.marker.field, state.profile, np.zeros(state.values.shape)
     row[own] = np.minimum(state.grid.slope_of(field), 0)
     if state.grid.kind != RING:
@@ -78,7 +78,7 @@ def _leading_edge(state: State) -> Floats:
     return row / np.linalg.norm(row)
 
 
-def moved(state: State, step: Step, share: float = 1.0) -> State:
+def moved(state: GridState, step: Step, share: float = 1.0) -> GridState:
     return state._replace(values=state.values + share * step.values, speed=state.speed + share * step.speed)
 
 
@@ -87,11 +87,11 @@ def has_settled(size: float, last: float, accuracy: float) -> bool:
     return size <= accuracy or (last < np.inf and size * size / last <= accuracy / 10) or last / 2 < size <= _NOISE
 
 
-def solved(medium: Medium, guess: State, accuracy: float = 1e-8) -> State | None:
+def solve_steady_state(medium: SmoothMedium, guess: GridState, accuracy: float = 1e-8) -> GridState | None:
     state, last, stalls = medium.fitting(guess), np.inf, 0
     with suppress(np.linalg.LinAlgError, IndexError):
         for _ in range(_ITERATIONS):
-            system = System(medium, state, scales_of(medium, state))
+            system = NewtonSystem(medium, state, scales_of(medium, state))
             size = system.size(step := system.step(system.solver(), 1e-5))
             stalls += not size < 0.9 * last
             if not np.isfinite(size) or stalls > 2:
@@ -103,9 +103,12 @@ def solved(medium: Medium, guess: State, accuracy: float = 1e-8) -> State | None
     return None
 
 
-def relaxed(
-    medium: Medium, start: State, is_hopeless: Callable[[State], bool] = lambda _: False, steps: int = _TIME_STEPS
-) -> State | None:
+def relax_to_equilibrium(
+    medium: SmoothMedium,
+    start: GridState,
+    is_hopeless: Callable[[GridState], bool] = lambda _: False,
+    steps: int = _TIME_STEPS,
+) -> GridState | None:
     """Implicit Euler steps that grow into Newton's.
 
     A bump's fields all get one pace, which stops most ringing. After `steps`, the others outrun the driven one.
@@ -113,7 +116,7 @@ def relaxed(
     state, pace, last = medium.fitting(start), None, np.zeros(0)
     with suppress(np.linalg.LinAlgError, IndexError):
         for count in range(steps + steps // 2 * state.grid.is_half):
-            system = System(medium, state, scales_of(medium, state, 0.3))
+            system = NewtonSystem(medium, state, scales_of(medium, state, 0.3))
             rates = system.jacobian.rates
             masses = (
                 np.maximum(rates, 1e-3 * rates[state.marker.driven])
@@ -139,19 +142,19 @@ def relaxed(
                 break
             has_arrived = pace < 0.02 and size < 0.01
             if (has_arrived or count % 4 == 3) and (
-                grid := fitted(medium, state, has_arrived, not has_arrived)
+                grid := fitted_grid(medium, state, has_arrived, not has_arrived)
             ) != state.grid:
                 state, pace = state.on(grid), max(pace, 0.05)
             elif has_arrived:
-                return solved(medium, state)
+                return solve_steady_state(medium, state)
     return None
 
 
-def settled(medium: Medium, guess: State) -> State | None:
+def solve_on_fitted_grid(medium: SmoothMedium, guess: GridState) -> GridState | None:
     """Solved, on a grid that fits."""
-    state = solved(medium, guess)
+    state = solve_steady_state(medium, guess)
     for _ in range(8):
-        if state is None or is_flat(medium, state) or (grid := fitted(medium, state, False)) == state.grid:
+        if state is None or is_flat(medium, state) or (grid := fitted_grid(medium, state, False)) == state.grid:
             break
-        state = solved(medium, state.on(grid))
+        state = solve_steady_state(medium, state.on(grid))
     return state

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .fitting import fitted
+from .fitting import fitted_grid
 from .grid import Grid
-from .medium import Medium, State
-from .newton import Step, System, has_settled, moved, solved
+from .medium import GridState, SmoothMedium
+from .newton import NewtonSystem, Step, has_settled, moved, solve_steady_state
 from .shape import rough_half_width, scales_of, speed_scale
 
 _FIRST, _SHORTEST, _ITERATIONS = 0.08, 2e-4, 9
@@ -19,7 +19,7 @@ _CORNER = 4e-3
 
 
 class Station(NamedTuple):
-    state: State
+    state: GridState
     coordinate: float
     # Of length 1, and the weights of its parts in that length.
     tangent: Step
@@ -31,7 +31,7 @@ class Station(NamedTuple):
         return self._replace(tangent=self.tangent.scaled(-1.0))
 
     def on(self, grid: Grid) -> "Station":
-        change = State(self.state.grid, self.tangent.values).on(grid).values
+        change = GridState(self.state.grid, self.tangent.values).on(grid).values
         weights = self.weights._replace(values=self.weights.values * grid.spacing / self.state.grid.spacing)
         return self._replace(state=self.state.on(grid), tangent=self.tangent._replace(values=change), weights=weights)
 
@@ -61,9 +61,9 @@ def _product(first: Step, second: Step, weights: Step) -> float:
 
 @dataclass(frozen=True)
 class Path:
-    medium_at: Callable[[float], Medium]
+    medium_at: Callable[[float], SmoothMedium]
     # The change of the coordinate that counts as much as a field's whole range.
-    coordinate_scale: Callable[[System], float]
+    coordinate_scale: Callable[[NewtonSystem], float]
     longest: float = 0.5
     # The most that the tangent may turn in one step, in radians.
     turn: float = 0.6
@@ -74,17 +74,17 @@ class Path:
     bounds: tuple[float, float] = (-np.inf, np.inf)
     zones: tuple[Zone, ...] = ()
 
-    def _system(self, state: State, coordinate: float) -> System:
+    def _system(self, state: GridState, coordinate: float) -> NewtonSystem:
         medium = self.medium_at(coordinate)
-        return System(medium, medium.fitting(state), scales_of(medium, state, self.least))
+        return NewtonSystem(medium, medium.fitting(state), scales_of(medium, state, self.least))
 
-    def _weights(self, system: System) -> Step:
+    def _weights(self, system: NewtonSystem) -> Step:
         medium, state = system.medium, system.state
         width = medium.extent.shortest + min(rough_half_width(state), 3 * medium.extent.longest)
         speed = speed_scale(medium, state, system.jacobian.rates)
         return Step(state.grid.spacing / width / system.scales**2, speed**-2, self.coordinate_scale(system) ** -2)
 
-    def corrected(self, state: State, coordinate: float, normal: Step) -> Station | None:
+    def corrected(self, state: GridState, coordinate: float, normal: Step) -> Station | None:
         """Newton's method in the plane through the guess. The tangent points to the side that `normal` does."""
         last = np.inf
         with suppress(np.linalg.LinAlgError, IndexError):
@@ -109,7 +109,7 @@ class Path:
                 last = size
         return None
 
-    def started(self, state: State, coordinate: float) -> Station | None:
+    def started(self, state: GridState, coordinate: float) -> Station | None:
         """Its tangent leads to a greater coordinate."""
         found = self.corrected(state, coordinate, Step(0 * state.values, 0.0, 1.0))
         # Rounding would let the first step cross the value that it starts from.
@@ -151,7 +151,7 @@ class Path:
             here, most = self._refitted(there), most - 1
 
     def _refitted(self, station: Station) -> Station:
-        if (grid := fitted(self.medium_at(station.coordinate), station.state)) == station.state.grid:
+        if (grid := fitted_grid(self.medium_at(station.coordinate), station.state)) == station.state.grid:
             return station
         found = self.advanced(station.on(grid), 0.0)
         return (
@@ -174,7 +174,7 @@ class Path:
         except ValueError:
             raise Lost from None
 
-    def crossings(self, here: Station, there: Station, target: float) -> Iterator[State]:
+    def crossings(self, here: Station, there: Station, target: float) -> Iterator[GridState]:
         """The states within a step at which the coordinate is `target`. A fold may hide two."""
         marks = [here._replace(length=0.0), there]
         reach = there.length / np.sqrt(here.weights.coordinate)
@@ -191,7 +191,7 @@ class Path:
                         reach / there.length
                     ):
                         guess = self.root(here, first.length, last.length, lambda each: each.coordinate - target).state
-                yield from filter(None, [solved(self.medium_at(target), guess)])
+                yield from filter(None, [solve_steady_state(self.medium_at(target), guess)])
 
 
 def _chord(here: Station, there: Station) -> Step:

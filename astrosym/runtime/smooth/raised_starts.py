@@ -11,16 +11,16 @@ from .fitting import cell_count, first_grid
 from .grid import Grid
 from .linearisation import jacobian_at
 from .markers import Lead
-from .medium import Medium, State
+from .medium import GridState, SmoothMedium
 from .shape import is_flat, is_single
-from .trial_runs import RESTLESS, SEVERAL_PEAKS, Tissue, outcomes
+from .trial_runs import RESTLESS, SEVERAL_PEAKS, RoughTissue, outcomes
 
 _CELLS_PER_LENGTH, _MOST_CELLS = 12, 512
 # Activity has faded below this share of its unit.
 _FADED = 0.02
 
 
-def _reaction(medium: Medium, grid: Grid) -> Callable[[Floats], Floats]:
+def _reaction(medium: SmoothMedium, grid: Grid) -> Callable[[Floats], Floats]:
     """A run conserves its totals by itself, so nothing pulls at them."""
     free, convolutions, x = replace(medium, pull=0.0), medium.convolutions(grid), medium.place(grid.positions)
 
@@ -34,15 +34,15 @@ def _reaction(medium: Medium, grid: Grid) -> Callable[[Floats], Floats]:
     return reaction
 
 
-def raised_starts(lead: Lead, kind: str) -> Iterator[State]:
+def raised_starts(lead: Lead, kind: str) -> Iterator[GridState]:
     """The states on which they end, unless those are flat. A standing one has the speed of its outer edge."""
     medium, marker, (rest, *_) = lead
     grid = first_grid(medium, kind)
     wanted = _CELLS_PER_LENGTH * (grid.end - grid.start) / medium.extent.shortest
     grid = grid.with_cells(cell_count(np.clip(wanted, _MOST_CELLS / 8, _MOST_CELLS)))
-    flat = State(grid, rest[:, None] + 0 * grid.positions, marker=marker)
+    flat = GridState(grid, rest[:, None] + 0 * grid.positions, marker=marker)
     rates, diffusions = jacobian_at(replace(medium, pull=0.0), flat).rates, medium.diffusions(grid)
-    tissue = Tissue(
+    tissue = RoughTissue(
         grid=grid,
         reaction=_reaction(medium, grid),
         diffusions=np.array([np.mean(diffusions.get(k, 0.0)) for k in range(len(rest))]),
@@ -54,11 +54,13 @@ def raised_starts(lead: Lead, kind: str) -> Iterator[State]:
         slowest=float(rates.min()),
     )
     for values, speed in outcomes(tissue):
-        if not is_flat(medium, state := State(grid, values, speed, marker), _FADED):
+        if not is_flat(medium, state := GridState(grid, values, speed, marker), _FADED):
             yield state
 
 
-def polish(medium: Medium, state: State, polished: Callable[[State], State | None], collection: Collection) -> None:
+def polish(
+    medium: SmoothMedium, state: GridState, polished: Callable[[GridState], GridState | None], collection: Collection
+) -> None:
     """Enters the solution near a run's end, or else what the run showed."""
     # An even start whose edges move on has not settled: it dies, or becomes a pair of waves.
     has_settled = not (state.grid.is_half and state.speed)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .fitting import lengthened, roughness
-from .medium import Medium, State
-from .newton import solved
+from .medium import GridState, SmoothMedium
+from .newton import solve_steady_state
 from .shape import distance, is_flat, is_single
 
 ACCURACY = 3e-8
@@ -19,23 +19,23 @@ _MOST_CELLS, _MOST_WITH_CORNERS, _LENGTHENINGS = 49152, 8192, 5
 
 
 class Solution(NamedTuple):
-    medium: Medium
-    state: State
+    medium: SmoothMedium
+    state: GridState
     # The same on coarser cells and, on the line, in a longer window. Corners converge erratically, and get two.
-    rougher: list[State]
+    rougher: list[GridState]
     # The largest relative difference from those.
     error: float
 
-    def error_of(self, measure: Callable[[State], float]) -> float:
+    def error_of(self, measure: Callable[[GridState], float]) -> float:
         value = measure(self.state)
         return max(abs(value - measure(each)) for each in self.rougher) + 1e-12 * abs(value)
 
 
-def _long_enough(medium: Medium, state: State, accuracy: float) -> State | None:
+def _long_enough(medium: SmoothMedium, state: GridState, accuracy: float) -> GridState | None:
     """The last window that could be compared with a longer one."""
     compared = None
     for _ in range(_LENGTHENINGS):
-        if (longer := solved(medium, state.on(lengthened(state.grid)), accuracy / 100)) is None:
+        if (longer := solve_steady_state(medium, state.on(lengthened(state.grid)), accuracy / 100)) is None:
             break
         if is_flat(medium, longer):
             return None
@@ -46,9 +46,9 @@ def _long_enough(medium: Medium, state: State, accuracy: float) -> State | None:
     return compared
 
 
-def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solution | None:
+def refine_solution(medium: SmoothMedium, guess: GridState, accuracy: float = ACCURACY) -> Solution | None:
     """None if it does not survive."""
-    state = solved(medium, guess, accuracy / 100)
+    state = solve_steady_state(medium, guess, accuracy / 100)
     if state is not None and not medium.is_ring:
         state = _long_enough(medium, state, accuracy)
     if state is None:
@@ -62,13 +62,13 @@ def refined(medium: Medium, guess: State, accuracy: float = ACCURACY) -> Solutio
             or roughness(medium, chain[-2]) > _UNRESOLVED
         )
     ):
-        state = solved(medium, state.on(state.grid.with_cells(2 * state.grid.cells)), accuracy / 100)
+        state = solve_steady_state(medium, state.on(state.grid.with_cells(2 * state.grid.cells)), accuracy / 100)
         if state is None or is_flat(medium, state):
             return None
         chain.append(state)
     rougher = chain[-1 - count : -1]
     if not medium.is_ring:
-        if (longer := solved(medium, rougher[-1].on(lengthened(rougher[-1].grid)), accuracy / 100)) is None:
+        if (longer := solve_steady_state(medium, rougher[-1].on(lengthened(rougher[-1].grid)), accuracy / 100)) is None:
             return None
         rougher[-1] = longer
     error = float(np.max([distance(medium, state, each) for each in rougher]))

@@ -33,7 +33,7 @@ def settles_on(unnamed: Iterable[str]) -> str:
 
 
 @dataclass(frozen=True)
-class Tissue:
+class RoughTissue:
     """y_t = reaction(y) + D y_xx. Arrays have the axes field, start and cell."""
 
     grid: Grid
@@ -61,13 +61,13 @@ class Tissue:
         return values
 
 
-class Outcome(NamedTuple):
+class FinalState(NamedTuple):
     values: Floats
     # Of the leading edge, over the last fifth of the run. It is 0 unless that edge has kept moving one way.
     speed: float
 
 
-def _stimulus(tissue: Tissue, starts: Floats, values: Floats, time: float) -> Floats:
+def _stimulus(tissue: RoughTissue, starts: Floats, values: Floats, time: float) -> Floats:
     """It pulls the activity to its height on an interval, which a moving start drags to the right."""
     heights, widths, speeds = (column[:, None] for column in (starts * [tissue.unit, tissue.width, 1]).T)
     centres = speeds * widths * (tissue.rate * time - _HELD) * (speeds > 0)
@@ -78,7 +78,7 @@ def _stimulus(tissue: Tissue, starts: Floats, values: Floats, time: float) -> Fl
     return (tissue.readout / (tissue.readout @ tissue.readout))[:, None, None] * pull
 
 
-def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
+def _followed(tissue: RoughTissue, values: Floats) -> tuple[Floats, Floats, Floats]:
     """The fields, moved by whole cells so that the leading edge lies at 0; that move; and the edge's place after it.
 
     A half grid stays where it is.
@@ -98,7 +98,7 @@ def _followed(tissue: Tissue, values: Floats) -> tuple[Floats, Floats, Floats]:
     return np.take_along_axis(values, sources[None], axis=2), moves * grid.spacing, shares * grid.spacing
 
 
-def outcomes(tissue: Tissue) -> list[Outcome]:
+def outcomes(tissue: RoughTissue) -> list[FinalState]:
     """Where each start has come to: even ones on a half grid, and else moving ones. One that blows up is left out."""
     starts = _STANDING if tissue.grid.is_half else _MOVING
     values: Floats = tissue.rest[:, None, None] + np.zeros((len(starts), tissue.grid.cells))
@@ -133,4 +133,4 @@ def outcomes(tissue: Tissue) -> list[Outcome]:
     moves = np.diff(places[int(np.searchsorted(times, 0.5 * time)) :], axis=0).reshape(-1, len(starts))
     way, back_and_forth = np.abs(moves.sum(axis=0)), np.abs(moves).sum(axis=0)
     speeds *= (way > _KEEPS_MOVING * back_and_forth) & (way > tissue.grid.spacing / 2)
-    return [Outcome(values[:, k], float(speeds[k])) for k in np.flatnonzero(is_sound)]
+    return [FinalState(values[:, k], float(speeds[k])) for k in np.flatnonzero(is_sound)]

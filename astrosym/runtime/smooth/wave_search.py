@@ -8,15 +8,15 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats
-from .bump_search import Survey, drift_index, raised
+from .bump_search import BumpSearch, drift_index, raised
 from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
 from .flat import are_stable, flat_course, flat_jacobian, growth_of
 from .grid import EVEN, FRONT, PULSE, RING, Grid
 from .linearisation import jacobian_at
 from .markers import Lead
-from .medium import Medium, State
-from .newton import Step, System, moved, relaxed, settled
+from .medium import GridState, SmoothMedium
+from .newton import NewtonSystem, Step, moved, relax_to_equilibrium, solve_on_fitted_grid
 from .paths import Path, Station
 from .raised_starts import polish, raised_starts
 from .refinement import Solution
@@ -35,28 +35,28 @@ class _Search:
         self.rests = stable[:, np.argsort(self.marker.sign * stable[self.marker.field])]
         self.path = Path(lambda lead: replace(self.medium, lead=lead), _pace_scale)
 
-    def add(self, state: State | None) -> int | None:
+    def add(self, state: GridState | None) -> int | None:
         if state is None or is_flat(self.medium, state):
             return None
         state = _rightwards(state)
         return None if self._stands(state, 1e-3) else self.collection.add(self.medium, state)
 
-    def _stands(self, state: State, share: float) -> bool:
+    def _stands(self, state: GridState, share: float) -> bool:
         return state.grid.kind != FRONT and state.speed < share * _speed_scale(self.medium, state._replace(speed=0.0))
 
-    def flat(self, grid: Grid, rest: Floats) -> State:
-        return State(grid, rest[:, None] + 0 * grid.positions, marker=self.marker)
+    def flat(self, grid: Grid, rest: Floats) -> GridState:
+        return GridState(grid, rest[:, None] + 0 * grid.positions, marker=self.marker)
 
     def run_in_time(self, kind: str) -> None:
-        def polished(rough: State) -> State | None:
-            found = settled(self.medium, rough) or relaxed(self.medium, rough)
+        def polished(rough: GridState) -> GridState | None:
+            found = solve_on_fitted_grid(self.medium, rough) or relax_to_equilibrium(self.medium, rough)
             return None if found is None or self._stands(_rightwards(found), 1e-3) else _rightwards(found)
 
         for state in map(_rightwards, raised_starts(self.lead, kind)):
             # What is still raised where it leaves the window is a front, or a pulse too long to show.
             is_long = kind == PULSE and state.profile[0] > (state.profile.max() + state.profile[-1]) / 2
             if is_long and len(self.rests.T) == 1:
-                self.add(relaxed(self.medium, state))
+                self.add(relax_to_equilibrium(self.medium, state))
             elif not (is_long or self._stands(state, 0.5)):
                 polish(self.medium, state, polished, self.collection)
 
@@ -79,18 +79,18 @@ class _Search:
             if (start := self.path.started(self.collection.found[k][1], 0.0)) and not self.follow(start, k):
                 self.follow(start.reversed(), k)
 
-    def from_bump(self, bump: State) -> None:
+    def from_bump(self, bump: GridState) -> None:
         """A bump drifts if its driven field's time constant is 1 - (drift index) times what it is."""
         if 1 / _RATIO < (ratio := 1 - drift_index(self.medium, bump)) < _RATIO:
-            state = creeping(self.medium, bump)
+            state = slow_wave_guess(self.medium, bump)
             start = self.path.corrected(state, (ratio - 1) * state.speed, Step(0 * state.values, 1.0, 0.0))
             if start:
                 # A wave that is slower still lies within reach of Newton's method.
                 if (ratio - 1) * start.coordinate <= 0:
-                    self.add(settled(self.medium, start.state))
+                    self.add(solve_on_fitted_grid(self.medium, start.state))
                 self.follow(start)
 
-    def fronts(self, earlier: list[int]) -> Iterator[State | None]:
+    def fronts(self, earlier: list[int]) -> Iterator[GridState | None]:
         """Between the rests that differ in the marker's field, and in none of the `earlier` leading fields."""
         grid = first_grid(self.medium, FRONT)
         for low, high in combinations(self.rests.T, 2):
@@ -98,14 +98,16 @@ class _Search:
             if is_alike[self.marker.field] or not is_alike[earlier].all():
                 continue
             share = (1 - np.tanh(2 * grid.positions / self.medium.extent.shortest)) / 2
-            yield relaxed(self.medium, State(grid, low[:, None] + (high - low)[:, None] * share, marker=self.marker))
+            yield relax_to_equilibrium(
+                self.medium, GridState(grid, low[:, None] + (high - low)[:, None] * share, marker=self.marker)
+            )
 
-    def pulses_on_the_line(self) -> Iterator[State | None]:
+    def pulses_on_the_line(self) -> Iterator[GridState | None]:
         medium, grid = self.medium, first_grid(self.medium, PULSE)
         for rest in self.rests.T[:2]:
             others = self.rests.T[(rest != self.rests.T).any(axis=1)]
 
-            def is_hopeless(state: State, others: Floats = others) -> bool:
+            def is_hopeless(state: GridState, others: Floats = others) -> bool:
                 scales, field = scales_of(medium, state), state.profile
                 is_front = (np.abs(others - state.values[:, 0]) < 0.02 * scales).all(axis=1).any()
                 # Corners or a steep rate use up the cells even in the first window.
@@ -120,11 +122,11 @@ class _Search:
             for height in (4, 15):
                 profile = height * medium.unit * (1 - np.tanh(2 * grid.positions / medium.extent.shortest)) / 2
                 start = raised(self.flat(grid, rest), profile)
-                yield (found := relaxed(medium, start, is_hopeless))
+                yield (found := relax_to_equilibrium(medium, start, is_hopeless))
                 if found:
                     break
 
-    def pulses_on_a_ring(self, bumps: list[State]) -> Iterator[State | None]:
+    def pulses_on_a_ring(self, bumps: list[GridState]) -> Iterator[GridState | None]:
         """Each start has the trail that it would leave at some speed."""
         medium, grid = self.medium, first_grid(self.medium, EVEN)
         width = medium.half_length / 3 if medium.is_ring else medium.extent.longest
@@ -134,29 +136,31 @@ class _Search:
             rates = _rates(medium, start)
             for rate in {rates.min(), np.sqrt(rates.min() * rates.max())}:
                 with suppress(np.linalg.LinAlgError):
-                    system = System(
+                    system = NewtonSystem(
                         medium, moving := start._replace(speed=float(width * rate)), scales_of(medium, start)
                     )
                     system.columns, system.rows = [], []
                     held = rates * np.where(
                         np.isin(np.arange(len(rates)), (self.marker.field, self.marker.driven)), 1e6, 0.5
                     )
-                    yield relaxed(medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS)
+                    yield relax_to_equilibrium(
+                        medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS
+                    )
 
 
-def _rightwards(state: State) -> State:
+def _rightwards(state: GridState) -> GridState:
     if state.grid.kind != RING or state.speed >= 0:
         return state
     return state._replace(values=state.values[:, ::-1].copy(), speed=-state.speed)
 
 
-def _front_is_lost(medium: Medium, first: State, here: Station, there: Station) -> bool:
+def _front_is_lost(medium: SmoothMedium, first: GridState, here: Station, there: Station) -> bool:
     """The other fields are carried ever faster, and no longer matter."""
     own, least = there.state.speed + there.coordinate, medium.extent.shortest * _rates(medium, there.state).min()
     return abs(there.state.speed) > abs(here.state.speed) > 3 * max(abs(own), abs(first.speed), least)
 
 
-def _pulse_is_lost(medium: Medium, first: State, here: Station, there: Station) -> bool:
+def _pulse_is_lost(medium: SmoothMedium, first: GridState, here: Station, there: Station) -> bool:
     """It stops, or it widens or outgrows its grid while the two paces move apart."""
     paces = sorted((there.state.speed, there.state.speed + there.coordinate))
     before, after = (abs(each.coordinate / (2 * each.state.speed + each.coordinate)) for each in (here, there))
@@ -166,33 +170,33 @@ def _pulse_is_lost(medium: Medium, first: State, here: Station, there: Station) 
     return bool(_RATIO * paces[0] < paces[1] or stops or (after > before and outgrows))
 
 
-def _rates(medium: Medium, state: State) -> Floats:
+def _rates(medium: SmoothMedium, state: GridState) -> Floats:
     return jacobian_at(medium, state).rates
 
 
-def _speed_scale(medium: Medium, state: State) -> float:
+def _speed_scale(medium: SmoothMedium, state: GridState) -> float:
     return speed_scale(medium, state, _rates(medium, state))
 
 
-def _pace_scale(system: System) -> float:
+def _pace_scale(system: NewtonSystem) -> float:
     medium, state = system.medium, system.state
     return max(speed_scale(medium, state, system.jacobian.rates), abs(state.speed + medium.lead))
 
 
-def creeping(medium: Medium, bump: State) -> State:
+def slow_wave_guess(medium: SmoothMedium, bump: GridState) -> GridState:
     """The bump as a guess at a wave that has only just left it."""
     state = unfolded(medium, bump)
     return state._replace(speed=0.5 * _speed_scale(medium, state))
 
 
-def wave_from(medium: Medium, bump: State) -> State | None:
+def wave_from(medium: SmoothMedium, bump: GridState) -> GridState | None:
     """The fastest wave on the branch that leaves this bump."""
     search = _Search(Lead(medium, bump.marker, []), np.zeros((len(bump.values), 0)), Collection())
     search.from_bump(bump)
     return max((state for _, state, _ in search.collection.found), key=lambda state: state.speed, default=None)
 
 
-def waves_beside(survey: Survey) -> Collection:
+def search_waves(survey: BumpSearch) -> Collection:
     """`survey` is that of the bumps."""
     medium, collection = survey.medium, Collection()
     is_open = not medium.is_ring and not any(medium.formulas.integrals)
@@ -230,7 +234,7 @@ def wake_of(wave: Solution) -> tuple[Floats, Floats] | None:
     return state.grid.positions[0] - state.speed * times[::-1], course[:, ::-1]
 
 
-def listed(collection: Collection, accuracy: float) -> list[Solution]:
+def refined_waves(collection: Collection, accuracy: float) -> list[Solution]:
     """By rising speed."""
     waves = (each for each in collection.solutions(accuracy) if each.state.grid.kind != PULSE or wake_of(each))
     return sorted(waves, key=lambda each: each.state.speed)

@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..rests import solved
 from .fields import linearised, solved_fields
-from .frame import Frame, batches, frame_of, panel_counts
-from .medium import Medium
+from .frame import MovingFrame, batches, frame_of, panel_counts
+from .medium import WaveMedium
 from .panels import Level
-from .shapes import LEAST_SPEED, PULSE, Shape
+from .shapes import LEAST_SPEED, PULSE, WaveShape
 from .synapses import synapses_of
 
 SCAN, WORK = Level(4, 1.6), Level(8, 1.2)
@@ -24,17 +24,17 @@ _NOISE = 1e-5
 _NEAR = 1e-3
 
 
-class Trial(NamedTuple):
+class TrialWave(NamedTuple):
     """The fields that some guesses at a wave imply."""
 
-    frame: Frame
+    frame: MovingFrame
     fields: Floats
 
     @classmethod
     def at(
-        cls, medium: Medium, shape: Shape, points: Floats, level: Level,
+        cls, medium: WaveMedium, shape: WaveShape, points: Floats, level: Level,
         counts: Indices | None = None, guess: Floats | None = None,
-    ) -> "Trial":  # fmt: skip
+    ) -> "TrialWave":  # fmt: skip
         frame = frame_of(medium, shape, points, level, counts)
         return cls(frame, solved_fields(frame, guess))
 
@@ -51,7 +51,7 @@ class Trial(NamedTuple):
         return combined(self.frame.shape, self.frame.speed, self.at_edges())
 
 
-def combined(shape: Shape, speed: Floats, at_edges: Floats) -> Floats:
+def combined(shape: WaveShape, speed: Floats, at_edges: Floats) -> Floats:
     """For a pulse: the mean of U at its edges, and half their difference over c, since c = 0 makes that 0."""
     result = at_edges.copy()
     for edge, (k, sign) in enumerate(shape.edges):
@@ -61,15 +61,15 @@ def combined(shape: Shape, speed: Floats, at_edges: Floats) -> Floats:
     return result
 
 
-def sampled(medium: Medium, shape: Shape, points: Floats, level: Level) -> Floats:
+def sampled(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level) -> Floats:
     """U at each edge, for any number of members."""
     result = np.empty(points.shape)
     for members in batches(medium, shape, points, level):
-        result[members] = Trial.at(medium.take(members), shape, points[members], level).at_edges()
+        result[members] = TrialWave.at(medium.take(members), shape, points[members], level).at_edges()
     return result
 
 
-def roots_near(medium: Medium, shape: Shape, points: Floats, level: Level, tolerance: float) -> Floats:
+def roots_near(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, tolerance: float) -> Floats:
     """NaN where Newton's method finds none. It runs again where a root needs more panels than its start did."""
     result, open_ = points.copy(), np.flatnonzero(np.isfinite(points).all(axis=1))
     for _ in range(2):
@@ -83,18 +83,20 @@ def roots_near(medium: Medium, shape: Shape, points: Floats, level: Level, toler
     return result
 
 
-def _newton(medium: Medium, shape: Shape, points: Floats, level: Level, counts: Indices, tolerance: float) -> Floats:
+def _newton(
+    medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, counts: Indices, tolerance: float
+) -> Floats:
     roots, open_, count = np.full(points.shape, np.nan), np.arange(len(points)), shape.unknowns
     guess, last = None, np.full(len(points), np.inf)
     jacobian, setbacks = np.empty((len(points), count, count)), np.zeros(len(points))
     stale = np.ones(len(points), bool)
     for _ in range(_ATTEMPTS):
-        trial = Trial.at(medium, shape, points, level, counts, guess)
+        trial = TrialWave.at(medium, shape, points, level, counts, guess)
         values = trial.conditions()
         if (some := np.flatnonzero(stale & np.isfinite(values).all(axis=1))).size:
             copies = np.repeat(some, count)
             probes = points[copies] + PROBE * np.tile(np.eye(count), (len(some), 1))
-            moved = Trial.at(medium.take(copies), shape, probes, level, counts, trial.fields[copies]).conditions()
+            moved = TrialWave.at(medium.take(copies), shape, probes, level, counts, trial.fields[copies]).conditions()
             jacobian[some] = (moved - values[copies]).reshape(-1, count, count).swapaxes(1, 2) / PROBE
         step = solved(jacobian, values)
         size = np.abs(step).max(axis=1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..rests import stacked
-from .frame import Frame
+from .frame import MovingFrame
 from .panels import panel_of
 from .shapes import EVERYWHERE
 from .transport import Balance, transported
@@ -16,7 +16,7 @@ _LAST_STEP = 3e-5
 _NEWTON_STEPS, _RELAXED_STEPS, _FEW_NODES = 10, 60, 4
 
 
-def linearised(frame: Frame, values: Floats) -> tuple[Floats, Floats]:
+def linearised(frame: MovingFrame, values: Floats) -> tuple[Floats, Floats]:
     """The rates and the densities, and their slopes. Beyond a field's range they are continued linearly."""
     medium = frame.medium
     inside = np.clip(values, medium.lows[:, None, None], medium.highs[:, None, None])
@@ -29,7 +29,7 @@ def _applied(matrices: Floats, vectors: Floats) -> Floats:
     return np.einsum("...ij,...j->...i", matrices, vectors)
 
 
-def fields_driven(frame: Frame, jacobian: Floats, source: Floats, is_perturbation: bool = False) -> Floats:
+def fields_driven(frame: MovingFrame, jacobian: Floats, source: Floats, is_perturbation: bool = False) -> Floats:
     """c y' + D y'' + J y + f = 0, with the rest ahead or the conserved total. A perturbation has 0 for both."""
     medium, ahead, balance = frame.medium, None, None
     if not medium.is_ring and not is_perturbation:
@@ -43,7 +43,7 @@ def fields_driven(frame: Frame, jacobian: Floats, source: Floats, is_perturbatio
     return transported(frame.mesh, frame.speed, jacobian, source, ahead, diffusion, balance)
 
 
-def _at_rest(frame: Frame) -> Floats:
+def _at_rest(frame: MovingFrame) -> Floats:
     medium, rests = frame.medium, frame.medium.rests
     if medium.formulas.waves.total:
         filled = np.array([part == EVERYWHERE for part in frame.shape.parts])
@@ -53,7 +53,7 @@ def _at_rest(frame: Frame) -> Floats:
     return np.repeat(values[:, :, None], len(frame.mesh.panel.nodes), axis=2)
 
 
-def _first_guess(frame: Frame) -> Floats:
+def _first_guess(frame: MovingFrame) -> Floats:
     """On the same panels with few nodes, Newton's early steps cost little."""
     nodes = frame.mesh.panel.nodes
     if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
@@ -62,7 +62,7 @@ def _first_guess(frame: Frame) -> Floats:
     return rough.mesh.panel.basis(nodes) @ _iterated(rough, _at_rest(rough), relaxed=False)
 
 
-def solved_fields(frame: Frame, guess: Floats | None = None) -> Floats:
+def solved_fields(frame: MovingFrame, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
@@ -74,7 +74,7 @@ def solved_fields(frame: Frame, guess: Floats | None = None) -> Floats:
     return values
 
 
-def _iterated(frame: Frame, values: Floats, relaxed: bool) -> Floats:
+def _iterated(frame: MovingFrame, values: Floats, relaxed: bool) -> Floats:
     """`relaxed` starts with implicit Euler steps in time, which grow into Newton's."""
     result, open_, count = np.full(values.shape, np.nan), np.arange(len(frame)), values.shape[-1]
     damping = frame.medium.fastest * relaxed

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Members
-from .medium import Medium
+from .medium import WaveMedium
 from .panels import Level, Mesh, graded_joints, grading, panel_of
-from .shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, Shape
+from .shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, WaveShape
 
 # On the line, the mesh runs on until a wake has decayed by this many factors of e.
 _DECAYS = 34
@@ -19,9 +19,9 @@ _BUDGET = 6_000_000
 
 
 @dataclass(frozen=True)
-class Frame:
-    medium: Medium
-    shape: Shape
+class MovingFrame:
+    medium: WaveMedium
+    shape: WaveShape
     speed: Floats
     centres: Floats
     half_widths: Floats
@@ -35,7 +35,7 @@ class Frame:
     def __len__(self) -> int:
         return len(self.speed)
 
-    def take(self, members: Members) -> "Frame":
+    def take(self, members: Members) -> "MovingFrame":
         arrays = {name: getattr(self, name)[members] for name in ("speed", "centres", "half_widths", "edges", "beside")}
         return replace(self, medium=self.medium.take(members), mesh=self.mesh.take(members), **arrays)
 
@@ -61,7 +61,9 @@ class Frame:
         return self.medium.readouts[:, [k for k, _ in self.shape.edges]]
 
 
-def frame_of(medium: Medium, shape: Shape, points: Floats, level: Level, counts: Indices | None = None) -> Frame:
+def frame_of(
+    medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, counts: Indices | None = None
+) -> MovingFrame:
     speed, centres, widths = shape.placed(medium, points)
     edges = shape.edge_places(centres, widths)
     marks, ranks = _marks(medium, speed, edges)
@@ -69,10 +71,10 @@ def frame_of(medium: Medium, shape: Shape, points: Floats, level: Level, counts:
     if counts is None:
         counts = panel_counts(medium, shape, points, level).max(axis=0, initial=1)
     mesh = Mesh(panel_of(level.order), graded_joints(marks, first, last, counts), medium.is_ring)
-    return Frame(medium, shape, speed, centres, widths, edges, mesh, counts, (np.cumsum(counts) - counts)[ranks])
+    return MovingFrame(medium, shape, speed, centres, widths, edges, mesh, counts, (np.cumsum(counts) - counts)[ranks])
 
 
-def panel_counts(medium: Medium, shape: Shape, points: Floats, level: Level) -> Indices:
+def panel_counts(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level) -> Indices:
     """What each member needs in each region."""
     speed, centres, widths = shape.placed(medium, points)
     lengths = np.diff(_marks(medium, speed, shape.edge_places(centres, widths))[0])
@@ -80,7 +82,7 @@ def panel_counts(medium: Medium, shape: Shape, points: Floats, level: Level) -> 
     return np.ceil(np.clip(np.nan_to_num(wanted), 1, _MOST_PANELS)).astype(int)
 
 
-def batches(medium: Medium, shape: Shape, points: Floats, level: Level, copies: int = 1) -> Iterator[Indices]:
+def batches(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, copies: int = 1) -> Iterator[Indices]:
     """Members that need much the same mesh, few enough to be held this many times over."""
     panels = panel_counts(medium, shape, points, level).sum(axis=1)
     fields, count = medium.lows.shape[1], medium.linear.shape[1]
@@ -98,7 +100,7 @@ def batches(medium: Medium, shape: Shape, points: Floats, level: Level, copies: 
         order = order[size:]
 
 
-def _marks(medium: Medium, speed: Floats, edges: Floats) -> tuple[Floats, Indices]:
+def _marks(medium: WaveMedium, speed: Floats, edges: Floats) -> tuple[Floats, Indices]:
     """The edges, the kernels' corners as seen from them, and the ends, in order. Also each edge's rank in those."""
     shifts = np.concatenate([np.zeros((len(edges), 1)), medium.corners, -medium.corners], axis=1)
     marks = (shifts[:, :, None] + edges[:, None]).reshape(len(edges), shifts.shape[1] * edges.shape[1])
@@ -114,7 +116,7 @@ def _marks(medium: Medium, speed: Floats, edges: Floats) -> tuple[Floats, Indice
     return np.concatenate([marks[:, :1] - tail, marks, marks[:, -1:] + tail], axis=1), ranks + 1
 
 
-def _layers(medium: Medium, speed: Floats, lengths: Floats, depth: float) -> tuple[Floats, Floats]:
+def _layers(medium: WaveMedium, speed: Floats, lengths: Floats, depth: float) -> tuple[Floats, Floats]:
     """The thinnest layer at the left end of each region, and at the right end.
 
     Behind an edge it is c/rate. Ahead of one, the pool falls off as exp(-kξ) with D k² = c k + rate.

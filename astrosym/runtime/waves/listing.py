@@ -9,7 +9,7 @@ from ..arrays import Floats, Mask
 from ..evaluator import Evaluator, Keywords
 from ..formulas import Parameters, parameters_of
 from ..roots import flattened
-from .survey import BLOCK, surveyed
+from .survey import BLOCK, find_waves
 
 _KINDS = ("any", "pulse", "front")
 
@@ -36,7 +36,7 @@ def _rows(evaluator: Evaluator, parameters: Parameters, size: int) -> Floats:
             members = np.flatnonzero(np.broadcast_to(where, size))
             for start in range(0, len(members), BLOCK):
                 block = members[start : start + BLOCK]
-                for found in surveyed(formulas, parameters_of(parameters, block), len(block)).waves:
+                for found in find_waves(formulas, parameters_of(parameters, block), len(block)).waves:
                     rows.append(np.column_stack([block[found.owners], found.speeds, found.half_widths, found.peaks]))
     return np.concatenate(rows)
 

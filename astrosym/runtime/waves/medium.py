@@ -17,7 +17,7 @@ _MOST_RINGING = 16
 
 
 @dataclass(frozen=True)
-class Medium:
+class WaveMedium:
     formulas: Formulas
     parameters: Parameters
     # M, B and the rows ℓ.
@@ -51,9 +51,9 @@ class Medium:
     def __len__(self) -> int:
         return len(self.linear)
 
-    def take(self, members: Members) -> "Medium":
+    def take(self, members: Members) -> "WaveMedium":
         arrays = {each.name: getattr(self, each.name)[members] for each in fields(self)[2:]}
-        return Medium(self.formulas, parameters_of(self.parameters, members), **arrays)
+        return WaveMedium(self.formulas, parameters_of(self.parameters, members), **arrays)
 
     @property
     def is_ring(self) -> bool:
@@ -127,7 +127,7 @@ def _parts(array: Floats) -> tuple[Floats, ...]:
     return tuple(array[..., index] for index in range(array.shape[-1]))
 
 
-def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> Medium:
+def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> WaveMedium:
     waves, shape = formulas.waves, (size,)
     count, sums, populations = len(waves.activity_fields), waves.sums, formulas.populations
     ends = np.cumsum([count * count, count * sums, count, populations * count])
@@ -137,7 +137,7 @@ def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> Medium:
     extent = stacked(waves.extent(parameters), shape)
     lows, highs = np.split(stacked(waves.ranges(parameters), shape), 2, axis=1)
     unknown = np.full(shape, np.nan)
-    draft = Medium(
+    draft = WaveMedium(
         formulas, parameters, linear, coupling.reshape(size, count, sums), readouts, resting,
         biases + (readouts @ resting[..., None])[..., 0], lows, highs,
         np.broadcast_to(formulas.diffusion(parameters), shape), extent[:, 0], extent[:, 1], extent[:, 2], extent[:, 3:],
@@ -147,7 +147,7 @@ def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> Medium:
     return _with_rates(_with_kernels(replace(draft, rests=draft.rests_at(middling))))
 
 
-def _with_kernels(medium: Medium) -> Medium:
+def _with_kernels(medium: WaveMedium) -> WaveMedium:
     longest = medium.longest[:, None]
     if medium.is_ring:
         far, reach = np.zeros((len(medium), medium.coupling.shape[2])), medium.half_length
@@ -182,7 +182,7 @@ def eigenvalues_of(matrices: Floats) -> Floats:
     return np.where(usable, np.linalg.eigvals(np.where(usable[..., None], matrices, 0)), np.nan)
 
 
-def _with_rates(medium: Medium) -> Medium:
+def _with_rates(medium: WaveMedium) -> WaveMedium:
     count, rates = medium.lows.shape[1], [eigenvalues_of(medium.linear)]
     if count:
         jacobians = medium.tissue_slopes(*medium.uniform())[..., :count, :]

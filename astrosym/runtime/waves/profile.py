@@ -5,22 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .conditions import Trial
-from .frame import Frame
+from .conditions import TrialWave
+from .frame import MovingFrame
 from .synapses import synapses_of
 
 # Of the size of U's terms.
 _ROUNDING = 1e-10
 
 
-class Profile(NamedTuple):
-    frame: Frame
+class NodalProfile(NamedTuple):
+    frame: MovingFrame
     # By member, panel, node and field.
     activity: Floats
     fields: Floats
 
     @classmethod
-    def of(cls, trial: Trial) -> "Profile":
+    def of(cls, trial: TrialWave) -> "NodalProfile":
         frame, synapses = trial.frame, synapses_of(trial.frame)
         state = synapses.response(0 * frame.speed, trial.densities()[..., None])
         return cls(frame, synapses.at_nodes(state)[..., 0] + frame.medium.resting[:, None, None], trial.fields)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from .conditions import SCAN, WORK, combined, roots_near, sampled
-from .medium import Medium
-from .shapes import Shape, half_width_range, speed_range, speed_unit
+from .medium import WaveMedium
+from .shapes import WaveShape, half_width_range, speed_range, speed_unit
 
 # Cells for each factor of e in speed or in width.
 _DENSITY = 2.2
@@ -27,14 +27,14 @@ class Scanned(NamedTuple):
     unsolved: float
 
 
-def every_root(medium: Medium, shape: Shape) -> Scanned:
+def every_root(medium: WaveMedium, shape: WaveShape) -> Scanned:
     """The medium has one member."""
     starts, unsolved = _from_grid(medium, shape) if shape.unknowns <= 2 else _scattered(medium, shape)
     roots = roots_near(copies_of(medium, len(starts)), shape, starts, WORK, WORK_TOLERANCE)
     return Scanned(roots[distinct(np.zeros(len(roots), int), roots)], unsolved)
 
 
-def copies_of(medium: Medium, count: int) -> Medium:
+def copies_of(medium: WaveMedium, count: int) -> WaveMedium:
     return medium.take(np.zeros(count, int))
 
 
@@ -48,14 +48,14 @@ def distinct(members: Indices, points: Floats, within: float = SAME_ROOT) -> Ind
     return np.array(sorted(index for each in kept.values() for index in each), int)
 
 
-def _values(medium: Medium, shape: Shape, cube: Floats) -> Floats:
+def _values(medium: WaveMedium, shape: WaveShape, cube: Floats) -> Floats:
     """The conditions, then U at each edge. All of them vanish at a root."""
     points = shape.spread(medium, cube)
     at_edges = sampled(copies_of(medium, len(cube)), shape, points, SCAN if shape.unknowns > 1 else WORK)
     return np.concatenate([combined(shape, speed_unit(medium) * np.sinh(points[:, 0]), at_edges), at_edges], axis=1)
 
 
-def _cell_counts(medium: Medium, shape: Shape) -> Indices:
+def _cell_counts(medium: WaveMedium, shape: WaveShape) -> Indices:
     fastest = speed_range(medium)[1]
     speeds = np.arcsinh(fastest / speed_unit(medium))[0] * _DENSITY * np.sqrt(medium.ringing[0])
     narrowest, widest = half_width_range(medium, medium.slowest * medium.longest)
@@ -70,7 +70,7 @@ def _may_hold_root(corners: Floats) -> Mask:
     return (np.abs(low + high) <= (1 + 2 * _MARGIN) * (high - low)).all(axis=1)
 
 
-def _from_grid(medium: Medium, shape: Shape) -> tuple[Floats, float]:
+def _from_grid(medium: WaveMedium, shape: WaveShape) -> tuple[Floats, float]:
     counts, unsolved = _cell_counts(medium, shape), 0.0
     offsets = np.array(list(product((0, 1), repeat=shape.unknowns)))
     cells = np.array(list(product(*map(range, counts))))
@@ -101,7 +101,7 @@ def _may_turn(nodes: Indices, values: Floats, cells: Indices) -> Mask:
     return np.isin(cells[:, 0], [*dips, *(dips - 1)])
 
 
-def _scattered(medium: Medium, shape: Shape) -> tuple[Floats, float]:
+def _scattered(medium: WaveMedium, shape: WaveShape) -> tuple[Floats, float]:
     """An additive recurrence fills the cube evenly. Points are ranked within each band of speeds."""
     count = shape.unknowns
     ratio = max(np.roots([1, *[0] * (count - 1), -1, -1]).real)

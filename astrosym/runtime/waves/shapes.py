@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .medium import Medium
+from .medium import WaveMedium
 
 SILENT, PULSE, BEHIND, AHEAD, EVERYWHERE = "silent", "pulse", "behind", "ahead", "everywhere"
 # Of c₀: the first speed of a scan, and the least that counts as a wave's.
@@ -22,7 +22,7 @@ _ROUGH = 1e-2
 _LONGEST_PULSE = 15
 
 
-def speed_unit(medium: Medium) -> Floats:
+def speed_unit(medium: WaveMedium) -> Floats:
     """c₀. Far below it, the conditions hardly change with c."""
     unit = medium.slowest * medium.shortest
     if medium.formulas.pool:
@@ -30,7 +30,7 @@ def speed_unit(medium: Medium) -> Floats:
     return unit / 100
 
 
-def _uniform_drives(medium: Medium) -> tuple[Floats, Floats]:
+def _uniform_drives(medium: WaveMedium) -> tuple[Floats, Floats]:
     """By pattern and population: U where that pattern holds everywhere, and the size of its synaptic terms."""
     densities = medium.tissue(*medium.uniform())[..., medium.lows.shape[1] :]
     gains = medium.gains().swapaxes(1, 2)
@@ -39,7 +39,7 @@ def _uniform_drives(medium: Medium) -> tuple[Floats, Floats]:
     return np.where(endless, np.nan, drives), np.abs(densities * medium.strengths[:, None]) @ np.abs(gains)
 
 
-def _excitability(medium: Medium) -> Floats:
+def _excitability(medium: WaveMedium) -> Floats:
     """The strongest drive, over the least that lifts a population across its threshold."""
     densities = np.abs(medium.tissue(*medium.uniform())[..., medium.lows.shape[1] :])
     # After an edge the fields still have the other side's values.
@@ -52,13 +52,13 @@ def _excitability(medium: Medium) -> Floats:
     return np.clip(np.nan_to_num(strength / gaps, nan=1).max(axis=1), 1, 1e6)
 
 
-def speed_range(medium: Medium) -> tuple[Floats, Floats]:
+def speed_range(medium: WaveMedium) -> tuple[Floats, Floats]:
     """A front's speed is about length × rate × excitability."""
     longest = medium.longest + medium.corners.max(axis=1, initial=0)
     return _FIRST_SPEED * speed_unit(medium), medium.fastest * longest * np.maximum(4 * _excitability(medium), 30)
 
 
-def half_width_range(medium: Medium, speed: Floats) -> tuple[Floats, Floats]:
+def half_width_range(medium: WaveMedium, speed: Floats) -> tuple[Floats, Floats]:
     narrowest = medium.shortest / (100 * _excitability(medium))
     if medium.is_ring:
         return narrowest, medium.half_length - narrowest
@@ -67,7 +67,7 @@ def half_width_range(medium: Medium, speed: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Shape:
+class WaveShape:
     """For each population, one of the five words above. The wave moves to the right, so BEHIND is on the left."""
 
     parts: tuple[str, ...]
@@ -99,7 +99,7 @@ class Shape:
         )
         return left, right
 
-    def may_exist(self, medium: Medium) -> Mask:
+    def may_exist(self, medium: WaveMedium) -> Mask:
         """On the line, the far states must keep themselves up."""
         if medium.is_ring:
             return medium.is_usable
@@ -118,13 +118,13 @@ class Shape:
         roles = [(k, is_width) for k in bounded for is_width in (False, True)[: 1 + (self.parts[k] == PULSE)]]
         return tuple(roles[1:])
 
-    def _shift_unit(self, medium: Medium, speed: Floats) -> Floats:
+    def _shift_unit(self, medium: WaveMedium, speed: Floats) -> Floats:
         """Pulses share their centre at c = 0, and lag by about c × a time."""
         if self.is_front:
             return medium.shortest + speed / medium.fastest
         return 1 / (medium.fastest / speed + 1 / medium.half_length)
 
-    def placed(self, medium: Medium, points: Floats) -> tuple[Floats, Floats, Floats]:
+    def placed(self, medium: WaveMedium, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The speed, and each population's centre and half-width. A front's centre is its edge."""
         speed = speed_unit(medium) * np.sinh(points[:, 0])
         centres, widths = np.zeros((2, len(points), len(self.parts)))
@@ -142,7 +142,7 @@ class Shape:
     def unknowns(self) -> int:
         return len(self.edges)
 
-    def points(self, medium: Medium, speed: Floats, centres: Floats, widths: Floats) -> Floats:
+    def points(self, medium: WaveMedium, speed: Floats, centres: Floats, widths: Floats) -> Floats:
         """The inverse of `placed`."""
         columns = [np.arcsinh(speed / speed_unit(medium))]
         for k, is_width in self._roles:
@@ -154,7 +154,7 @@ class Shape:
                 columns.append(np.log(widths[:, k] / (half - widths[:, k]) if medium.is_ring else widths[:, k]))
         return np.stack(columns, axis=1)
 
-    def spread(self, medium: Medium, cube: Floats) -> Floats:
+    def spread(self, medium: WaveMedium, cube: Floats) -> Floats:
         """The unit cube, mapped onto the range that is searched. The medium has one member."""
         unit = speed_unit(medium)
         low, high = (np.arcsinh(end / unit) for end in speed_range(medium))
@@ -183,7 +183,7 @@ def _ring_widths(shares: Floats, narrowest: float, half_length: float, ringing: 
     return half_length / (1 + np.exp(-np.interp(shares, (progress - progress[0]) / np.ptp(progress), logits)))
 
 
-def shapes_of(medium: Medium) -> Iterator[Shape]:
+def shapes_of(medium: WaveMedium) -> Iterator[WaveShape]:
     """Each shape with an edge."""
     words = (PULSE, SILENT, EVERYWHERE) + (() if medium.is_ring else (BEHIND, AHEAD))
-    return (shape for shape in map(Shape, product(words, repeat=medium.formulas.populations)) if shape.edges)
+    return (shape for shape in map(WaveShape, product(words, repeat=medium.formulas.populations)) if shape.edges)

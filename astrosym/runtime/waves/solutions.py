@@ -5,24 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Members
-from .conditions import LADDER, Trial, roots_near
+from .conditions import LADDER, TrialWave, roots_near
 from .frame import batches
-from .medium import Medium
+from .medium import WaveMedium
 from .panels import Level
-from .profile import Profile
+from .profile import NodalProfile
 from .search import distinct
-from .shapes import AHEAD, BEHIND, EVERYWHERE, SILENT, Shape
+from .shapes import AHEAD, BEHIND, EVERYWHERE, SILENT, WaveShape
 
 # Two meshes agree if a root moves less than this. On the finest, the second bound still passes, with its error.
 _AGREEMENT, _LOOSEST = 1e-8, 1e-4
 
 
 @dataclass(frozen=True)
-class Solutions:
+class ConfirmedWaves:
     """Roots of one shape. The medium has one member for each."""
 
-    medium: Medium
-    shape: Shape
+    medium: WaveMedium
+    shape: WaveShape
     # Which set of parameters each belongs to.
     owners: Indices
     points: Floats
@@ -34,7 +34,7 @@ class Solutions:
     def __len__(self) -> int:
         return len(self.owners)
 
-    def take(self, members: Members) -> "Solutions":
+    def take(self, members: Members) -> "ConfirmedWaves":
         arrays = {name: getattr(self, name)[members] for name in ("owners", "points", "errors", "rungs", "peaks")}
         return replace(self, medium=self.medium.take(members), **arrays)
 
@@ -61,13 +61,15 @@ class Solutions:
             )
         return intervals
 
-    def profile(self, index: int, level: Level | None = None) -> Profile:
+    def profile(self, index: int, level: Level | None = None) -> NodalProfile:
         here = slice(index, index + 1)
         level = level or LADDER[self.rungs[index]]
-        return Profile.of(Trial.at(self.medium.take(here), self.shape, self.points[here], level))
+        return NodalProfile.of(TrialWave.at(self.medium.take(here), self.shape, self.points[here], level))
 
 
-def confirmed(medium: Medium, shape: Shape, owners: Indices, roots: Floats) -> tuple[Solutions, Indices]:
+def confirm_roots(
+    medium: WaveMedium, shape: WaveShape, owners: Indices, roots: Floats
+) -> tuple[ConfirmedWaves, Indices]:
     """The waves among the roots. Also the owners of roots that look like waves, but never stood still."""
     points, errors, rungs = roots.copy(), np.full(len(roots), np.inf), np.zeros(len(roots), int)
     open_ = np.arange(len(roots))
@@ -80,19 +82,19 @@ def confirmed(medium: Medium, shape: Shape, owners: Indices, roots: Floats) -> t
         open_ = open_[errors[open_] > _AGREEMENT]
     # Another shift by a whole period is the same wave.
     points = shape.points(medium, *shape.placed(medium, points))
-    found = Solutions(medium, shape, owners, points, errors, rungs, np.full(len(roots), np.nan))
+    found = ConfirmedWaves(medium, shape, owners, points, errors, rungs, np.full(len(roots), np.nan))
     found = found.take(distinct(owners, points))
     for rung, level in enumerate(LADDER):
         chosen = np.flatnonzero(found.rungs == rung)
         for members in batches(found.medium.take(chosen), shape, found.points[chosen], level, _profile_cost(medium)):
             part = found.take(chosen[members])
-            profile = Profile.of(Trial.at(part.medium, shape, part.points, level))
+            profile = NodalProfile.of(TrialWave.at(part.medium, shape, part.points, level))
             found.peaks[chosen[members]] = [profile.peak(i) if profile.is_wave(i) else np.nan for i in range(len(part))]
     # Close to c = 0, rounding limits the speed's absolute error, not its relative one.
     is_wave, settled = np.isfinite(found.peaks), found.errors * np.tanh(found.points[:, 0]) <= _LOOSEST
     return found.take(is_wave & settled & (found.errors < 0.1)), found.owners[is_wave & ~settled]
 
 
-def _profile_cost(medium: Medium) -> int:
+def _profile_cost(medium: WaveMedium) -> int:
     """A convolution on the mesh is a dense matrix."""
     return 1 if medium.formulas.waves.harmonics else 50

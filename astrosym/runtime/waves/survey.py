@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..formulas import Formulas, Parameters
 from .conditions import WORK, roots_near
-from .medium import Medium, medium_of
+from .medium import WaveMedium, medium_of
 from .search import SAME_ROOT, WORK_TOLERANCE, every_root
-from .shapes import PULSE, Shape, shapes_of
-from .solutions import Solutions, confirmed
+from .shapes import PULSE, WaveShape, shapes_of
+from .solutions import ConfirmedWaves, confirm_roots
 
 # Up to `_FEW` points, each gets a full search. Beyond, one in so many does; a search with a pool costs far more.
 _FEW, _SPACING, _SPACING_WITH_POOL = 6, 20, 160
@@ -24,16 +24,16 @@ BLOCK = 2500
 class Roots(NamedTuple):
     """Of one shape's edge conditions, on the working mesh."""
 
-    shape: Shape
+    shape: WaveShape
     owners: Indices
     points: Floats
 
 
 @dataclass
-class Survey:
-    medium: Medium
+class WaveSearch:
+    medium: WaveMedium
     roots: list[Roots] = field(default_factory=list)
-    waves: list[Solutions] = field(default_factory=list)
+    waves: list[ConfirmedWaves] = field(default_factory=list)
     # The points at which some root could be neither confirmed nor rejected, or part of the range not searched.
     doubtful: set[int] = field(default_factory=set)
 
@@ -42,20 +42,20 @@ class Survey:
         """Whether some shape was searched from scattered starts."""
         return any(each.shape.unknowns > 2 for each in self.roots)
 
-    def confirm(self, roots: Roots) -> Solutions:
-        waves, unsettled = confirmed(self.medium.take(roots.owners), *roots)
+    def confirm(self, roots: Roots) -> ConfirmedWaves:
+        waves, unsettled = confirm_roots(self.medium.take(roots.owners), *roots)
         self.waves += [waves] * (len(waves) > 0)
         self.doubtful |= set(unsettled.tolist())
         return waves
 
 
-def scouted(
+def find_wave_roots(
     formulas: Formulas, parameters: Parameters, size: int, drifting: Floats | None = None,
-    wanted: Callable[[Shape], bool] | None = None,
-) -> Survey:  # fmt: skip
+    wanted: Callable[[WaveShape], bool] | None = None,
+) -> WaveSearch:  # fmt: skip
     """With no root confirmed yet. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
-    survey, places = Survey(medium), _places(parameters, size)
+    survey, places = WaveSearch(medium), _places(parameters, size)
     for shape in filter(wanted, shapes_of(medium)):
         allowed = np.flatnonzero(shape.may_exist(medium))
         if len(allowed) == 0:
@@ -68,11 +68,11 @@ def scouted(
     return survey
 
 
-def surveyed(
-    formulas: Formulas, parameters: Parameters, size: int, wanted: Callable[[Shape], bool] | None = None
-) -> Survey:
+def find_waves(
+    formulas: Formulas, parameters: Parameters, size: int, wanted: Callable[[WaveShape], bool] | None = None
+) -> WaveSearch:
     """Each parameter is a scalar, or has `size` entries."""
-    survey = scouted(formulas, parameters, size, wanted=wanted)
+    survey = find_wave_roots(formulas, parameters, size, wanted=wanted)
     for roots in survey.roots:
         survey.confirm(roots)
     return survey
@@ -85,7 +85,7 @@ def _places(parameters: Parameters, size: int) -> Floats:
 
 
 class _Flood:
-    def __init__(self, medium: Medium, shape: Shape, places: Floats) -> None:
+    def __init__(self, medium: WaveMedium, shape: WaveShape, places: Floats) -> None:
         self.medium, self.shape, self.places = medium, shape, places
         # As speed, centres and half-widths, which mean the same at a neighbour. And as points.
         self.roots: list[list[tuple[Floats, ...]]] = [[] for _ in places]

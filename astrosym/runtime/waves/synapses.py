@@ -10,15 +10,15 @@ import numpy as np
 
 from ..arrays import Complexes, Floats, Mask
 from ..rests import stacked
-from .frame import Frame
+from .frame import MovingFrame
 from .panels import Mesh, graded_joints, grading, panel_of
 from .transport import solved_columns, transported
 
 
-class Modes:
+class FourierSynapses:
     """z = Σ Re z_n e^{ikξ}, with z_n = (λ - M - ikc)⁻¹ B J_n ∫ ρ e^{-iky} dy."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: MovingFrame) -> None:
         medium, waves = frame.medium, frame.medium.formulas.waves
         self.frame, self.numbers = frame, np.pi / medium.half_length[:, None] * np.array(waves.harmonics)
         weights = stacked(waves.weights(medium.parameters), (len(frame),)).reshape(*self.numbers.shape, 1, -1)
@@ -73,10 +73,10 @@ class Modes:
         return self.at_edges(self.response(0 * self.frame.speed, densities[..., None]))[..., 0]
 
 
-class Meshed:
+class MeshSynapses:
     """Any kernels, on the ring or the line."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: MovingFrame) -> None:
         self.frame = frame
 
     def _carried(self, mesh: Mesh, growth: Floats, source: Floats) -> Floats:
@@ -137,7 +137,7 @@ class Meshed:
         return np.repeat(np.arange(panels) >= first, nodes * self.frame.medium.linear.shape[1])
 
 
-def _convolution(frame: Frame) -> Floats:
+def _convolution(frame: MovingFrame) -> Floats:
     """For one member. Each node's integral is cut at the joints, and at marks that resolve the kernel around it."""
     medium, mesh = frame.medium, frame.mesh
     reach = medium.half_length[0] if medium.is_ring else max(medium.reach[0], np.ptp(mesh.joints))
@@ -160,8 +160,8 @@ def _convolution(frame: Frame) -> Floats:
     return result.transpose(2, 0, 1, 3).reshape(-1, len(places), len(places))
 
 
-Synapses = Modes | Meshed
+Synapses = FourierSynapses | MeshSynapses
 
 
-def synapses_of(frame: Frame) -> Synapses:
-    return Modes(frame) if frame.medium.formulas.waves.harmonics else Meshed(frame)
+def synapses_of(frame: MovingFrame) -> Synapses:
+    return FourierSynapses(frame) if frame.medium.formulas.waves.harmonics else MeshSynapses(frame)

@@ -9,7 +9,7 @@ from astrosym import limits
 from astrosym.model.arrays import Floats
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
-from astrosym.simulate.smooth.tissue import Tissue, sizes_of
+from astrosym.simulate.smooth.tissue import SmoothTissue, sizes_of
 
 # The tolerance only sets the first time step. Whoever measures refines until the result stands still.
 _KICK, _TOLERANCE, _RUNS = 1e-6, 1e-3, 14
@@ -21,13 +21,13 @@ _BUDGET = 6e7
 
 def _prepared(
     dynamics: SmoothDynamics, start: SmoothState, duration: float, refinement: float, runs: int
-) -> tuple[Tissue, float, int, int]:
+) -> tuple[SmoothTissue, float, int, int]:
     """A duration near that one, in which a wave passes a whole number of cells; that number; and the steps."""
-    tissue = Tissue(dynamics, start, refinement * (_FINER_WITH_CORNERS if dynamics.equations.has_corners else 1))
+    tissue = SmoothTissue(dynamics, start, refinement * (_FINER_WITH_CORNERS if dynamics.equations.has_corners else 1))
     if start.speed and not tissue.is_ring:
         duration = min(duration, 0.2 * min(map(abs, start.window)) / abs(start.speed))
     if start.speed and abs(start.speed) * duration < tissue.spacing / 2 and not tissue.is_ring:
-        tissue = Tissue(dynamics, start, spacing=max(abs(start.speed) * duration, tissue.spacing / 8))
+        tissue = SmoothTissue(dynamics, start, spacing=max(abs(start.speed) * duration, tissue.spacing / 8))
     cells = int(np.sign(start.speed)) * max(1, round(abs(start.speed) * duration / tissue.spacing))
     duration = cells * tissue.spacing / start.speed if abs(start.speed) * duration > tissue.spacing / 4 else duration
     steps = tissue.steps_for(duration, _TOLERANCE / refinement**4, math.ceil(4 * refinement))

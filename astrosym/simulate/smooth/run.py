@@ -9,7 +9,7 @@ from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
-from astrosym.simulate.smooth.tissue import Tissue
+from astrosym.simulate.smooth.tissue import SmoothTissue
 from astrosym.simulate.track import Run, Track
 
 _TOLERANCE, _MOST_ROWS = 3e-5, 20_000
@@ -17,7 +17,7 @@ _TOLERANCE, _MOST_ROWS = 3e-5, 20_000
 _COLLAPSED, _FILLED = 0.02, 4
 
 
-def _kicked(tissue: Tissue, start: SmoothState, kick: float) -> None:
+def _kicked(tissue: SmoothTissue, start: SmoothState, kick: float) -> None:
     """A bump gets kick × peak × sin x on the ring, and on the line its own slope at that height. A wave is scaled."""
     field = tissue.activity
     if start.speed or start.half_width is None:
@@ -33,7 +33,7 @@ def _kicked(tissue: Tissue, start: SmoothState, kick: float) -> None:
 class _Watch:
     """The edges at half height. The half-width counts in proportion to the height, so that a pulsing shows."""
 
-    def __init__(self, tissue: Tissue, start: SmoothState) -> None:
+    def __init__(self, tissue: SmoothTissue, start: SmoothState) -> None:
         self.tissue, self.start, field = tissue, start, tissue.activity
         self.height, self.level = np.ptp(field), start.at(start.half_width or 0.0)
         # Of the height: a half, unless the flanks are deeper than the peak is high.
@@ -76,7 +76,7 @@ class _Watch:
         tissue.lay(tissue.x[0] + (shift - 0.5) * spacing, spacing, tissue.values[:, indices])
 
 
-def _memory(tissue: Tissue) -> float:
+def _memory(tissue: SmoothTissue) -> float:
     """The longest of the fields' own times."""
     sizes = np.abs(tissue.values).max(axis=1) + 1e-9
     rates = []
@@ -93,10 +93,10 @@ def _memory(tissue: Tissue) -> float:
 @np.errstate(all="ignore")
 def follow_smooth(
     dynamics: SmoothDynamics, start: SmoothState, time: float, kick: float, refinement: float = 1,
-    observer: Callable[[Tissue, float], None] | None = None, looks: int = 0,
+    observer: Callable[[SmoothTissue, float], None] | None = None, looks: int = 0,
 ) -> Run:  # fmt: skip
     """With `looks`, the observer sees at least about that many moments, and the run does not stop early."""
-    tissue = Tissue(dynamics, start, refinement)
+    tissue = SmoothTissue(dynamics, start, refinement)
     watch, memory, totals = _Watch(tissue, start), _memory(tissue), tissue.surpluses()
     _kicked(tissue, start, kick)
     crossing = min(watch.margins) / 10 / (abs(start.speed) + 1e-300)

@@ -25,7 +25,7 @@ def sizes_of(values: Floats) -> Floats:
     return np.maximum(np.ptp(values, axis=1), 0.1 * np.abs(values).max(axis=1))[:, None] + 1e-12
 
 
-class Tissue:
+class SmoothTissue:
     """On the line the cells are a window, beyond which the tissue is like its last cell."""
 
     def __init__(
