@@ -17,9 +17,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from astrosym.analysis.batch import Batch
-from astrosym.runtime.arrays import Floats, Indices, Mask, Members, Number, Numbers
+from astrosym.runtime.arrays import Floats, Indices, Mask, Members, Number, Numbers, stacked
 from astrosym.runtime.edge_matrices import Blocks, blocks_of, both_sides, square
-from astrosym.runtime.rests import stacked
 from astrosym.runtime.special import stacked_determinants
 
 # Two kinds of edge that differ by less than this share are one.

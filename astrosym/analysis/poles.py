@@ -8,8 +8,7 @@ import numpy as np
 
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.contour import Contour, too_near
-from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
-from astrosym.runtime.rests import stacked
+from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real, stacked
 
 # A rest that attracts from one side has a rate of 0, and E is still continuous there.
 _SLOWEST = 1e-12

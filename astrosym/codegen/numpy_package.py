@@ -16,7 +16,8 @@ from astrosym.symbolic.matrices import uses_wave_basis
 
 SHARED_RUNTIME = "astrosym.runtime"
 OWN_RUNTIME = "._runtime"
-_FOR_BOTH = ("__init__.py", "arrays.py", "keywords.py", "solver_constants.py", "special.py", "widest.py")
+_FOR_BOTH = ["__init__", "arrays", "continuation", "keywords", "linear_algebra", "neighbours", "newton"]
+_FOR_BOTH += ["solver_constants", "special", "widest"]
 
 
 def formula_modules(
@@ -51,7 +52,7 @@ def runtime_copy(is_smooth: bool) -> dict[str, str]:
     """The files that this kind of model needs. A step's need NumPy alone."""
     folder = Path(astrosym.runtime.__file__).parent
     paths = (path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*.py")))
-    needed = (path for path in paths if path in _FOR_BOTH or path.startswith("smooth/") == is_smooth)
+    needed = (path for path in paths if path[:-3] in _FOR_BOTH or path.startswith("smooth/") == is_smooth)
     return {f"_runtime/{path}": f"# {STAMP}\n{(folder / path).read_text(encoding='utf-8')}" for path in needed}
 
 

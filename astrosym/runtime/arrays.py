@@ -1,5 +1,6 @@
 """The types of the values that formulas take and give. A NumPy scalar passes for an array with no axes."""
 
+from collections.abc import Sequence
 from typing import TypeVar, cast
 
 import numpy as np
@@ -17,6 +18,14 @@ Number = Numbers | complex
 Members = Indices | Mask | slice
 
 Value = TypeVar("Value")
+
+
+def stacked(values: Sequence[Real], shape: tuple[int, ...]) -> Floats:
+    """Arrays and constants as one array, along a new last axis."""
+    result = np.empty((*shape, len(values)))
+    for index, value in enumerate(values):
+        result[..., index] = value
+    return result
 
 
 def taken(value: Value, members: Members) -> Value:

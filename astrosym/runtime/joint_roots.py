@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from . import solver_constants as table
-from .arrays import Floats, Indices, Mask, Real
-from .rests import solved, stacked
+from .arrays import Floats, Indices, Mask, Real, stacked
+from .linear_algebra import solve_vectors
+from .newton import NewtonSettings, newton_batch
 
 # Of some members, and the active populations' half-widths: their gaps.
 Gaps = Callable[[Indices, Sequence[Floats]], Sequence[Real]]
@@ -23,7 +24,7 @@ def joint_roots(gaps: Gaps, members: Indices, axis: Floats, count: int) -> tuple
     *cells, which = np.nonzero(hopeful)
     axis = np.broadcast_to(axis, (len(axis), len(members)))
     starts = np.stack([(axis[cell, which] + axis[cell + 1, which]) / 2 for cell in cells], axis=-1)
-    roots = _newton(gaps, members[which], starts)
+    roots = _roots_near(gaps, members[which], starts)
     found = ((roots > 0) & (roots <= axis[-1, which, None])).all(axis=1)
     return _distinct(members[which][found], roots[found])
 
@@ -37,21 +38,20 @@ def _near_zero(values: Floats, count: int) -> Mask:
     return np.abs(low + high) < (1 + 2 * table.CELL_MARGIN) * (high - low)
 
 
-def _newton(gaps: Gaps, members: Indices, points: Floats) -> Floats:
-    """In relative steps, which keep each half-width positive."""
-    count, roots, open_ = points.shape[1], np.full(points.shape, np.nan), np.arange(len(points))
+def _roots_near(gaps: Gaps, members: Indices, starts: Floats) -> Floats:
+    """NaN where there is none. The steps are measured relative to each half-width, so damping keeps those positive."""
+    count = starts.shape[1]
     probes = 1 + table.SLOPE_STEP * np.eye(count + 1, count, -1)[:, None]
-    for _ in range(table.JOINT_ATTEMPTS):
-        if len(open_) == 0:
-            break
-        tried = points[open_] * probes
-        values = stacked(gaps(members[open_], list(np.moveaxis(tried, -1, 0))), tried.shape[:-1])
-        step = solved(np.moveaxis(values[1:] - values[0], 0, -1) / table.SLOPE_STEP, values[0])
-        size = np.abs(step).max(axis=1)
-        points[open_] *= 1 - step / np.maximum(1, size / table.LONGEST_MOVE)[:, None]
-        done = open_[size <= table.JOINT_TOLERANCE]
-        roots[done], open_ = points[done], open_[size > table.JOINT_TOLERANCE]
-    return roots
+
+    def steps_at(widths: Floats, chosen: Indices) -> tuple[Floats, Floats]:
+        tried = widths * probes
+        values = stacked(gaps(members[chosen], list(np.moveaxis(tried, -1, 0))), tried.shape[:-1])
+        relative = -solve_vectors(np.moveaxis(values[1:] - values[0], 0, -1) / table.SLOPE_STEP, values[0])
+        return widths * relative, np.abs(relative).max(axis=1)
+
+    settings = NewtonSettings(table.JOINT_TOLERANCE, table.JOINT_ATTEMPTS, table.LONGEST_MOVE)
+    roots, converged = newton_batch(steps_at, starts, settings)
+    return np.where(converged[:, None], roots, np.nan)
 
 
 def _distinct(members: Indices, roots: Floats) -> tuple[Indices, Floats]:

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from . import solver_constants as table
-from .arrays import Floats, Indices, Mask, Members, Number, Numbers, Real
-from .rests import solved, stacked
+from .arrays import Floats, Indices, Mask, Members, Number, Numbers, Real, stacked
+from .linear_algebra import solve_vectors
+from .newton import NewtonSettings, newton_batch
 from .roots import flattened
 from .solver_constants import STAGES, TOLERANCE
 
@@ -107,24 +108,22 @@ def trajectory(
 def _collocate(
     evaluate: Callable[[Floats, Indices], Floats], members: Indices, start: Floats, width: Floats, scale: Floats
 ) -> tuple[Floats, Floats, Mask]:
-    """Newton's method on Y_i = y + h Σ a_ij F(Y_j)."""
-    size, count = start.shape
-    points = np.repeat(start[:, None], STAGES, axis=1)
-    weights = width[:, None, None] * _INTEGRAL
-    values = evaluate(points, members)
-    for _ in range(table.NEWTON_ATTEMPTS):
-        residual = start[:, None] + weights @ values[..., :count] - points
-        slopes = values[..., count : count + count**2].reshape(size, STAGES, count, count)
-        matrix = np.eye(STAGES * count) - np.einsum("bij,bjkl->bikjl", weights, slopes).reshape(
-            size, STAGES * count, -1
-        )
-        step = solved(matrix, residual.reshape(size, -1)).reshape(points.shape)
-        points = points + step
-        values = evaluate(points, members)
-        change = (np.abs(step) / np.maximum(scale[:, None], np.abs(points).max(axis=1, keepdims=True))).max(axis=(1, 2))
-        if not (change > TOLERANCE).any():
-            break
-    return points, values, change <= TOLERANCE
+    """The stages Y_i = y + h Σ a_ij F(Y_j), the system's outputs there, and whether Newton's method converged."""
+    count, weights = start.shape[1], width[:, None, None] * _INTEGRAL
+
+    def steps_at(stages: Floats, chosen: Indices) -> tuple[Floats, Floats]:
+        values = evaluate(stages, members[chosen])
+        residual = start[chosen, None] + weights[chosen] @ values[..., :count] - stages
+        slopes = values[..., count : count + count**2].reshape(*stages.shape, count)
+        coupling = np.einsum("bij,bjkl->bikjl", weights[chosen], slopes).reshape(len(chosen), STAGES * count, -1)
+        steps = solve_vectors(np.eye(STAGES * count) - coupling, residual.reshape(len(chosen), -1))
+        steps = steps.reshape(stages.shape)
+        scales = np.maximum(scale[chosen, None], np.abs(stages + steps).max(axis=1, keepdims=True))
+        return steps, (np.abs(steps) / scales).max(axis=(1, 2))
+
+    guesses = np.repeat(start[:, None], STAGES, axis=1)
+    stages, converged = newton_batch(steps_at, guesses, NewtonSettings(TOLERANCE, table.NEWTON_ATTEMPTS))
+    return stages, evaluate(stages, members), converged
 
 
 def layer_transform(layer: Layer, index: int, lam: Number) -> Numbers:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from . import solver_constants as table
-from .arrays import Floats, Real, taken
+from .arrays import Floats, Indices, Mask, Real, stacked, taken
+from .linear_algebra import solve_vectors
+from .newton import NewtonSettings, pseudo_transient_batch
 from .roots import family, find_brackets, flattened, refine
 
 
@@ -40,60 +42,37 @@ def falling_root(rate: Callable[..., Real], low: Real, high: Real, *arguments: R
     return result.reshape(shape)[()]
 
 
-def stacked(values: Sequence[Real], shape: tuple[int, ...]) -> Floats:
-    """Arrays and constants as one array, along a new last axis."""
-    result = np.empty((*shape, len(values)))
-    for index, value in enumerate(values):
-        result[..., index] = value
-    return result
-
-
-def solved(matrices: Floats, vectors: Floats) -> Floats:
-    """Many linear systems. One that is singular gives NaN, and does not stop the others."""
-    try:
-        return np.linalg.solve(matrices, vectors[..., None])[..., 0]
-    except np.linalg.LinAlgError:
-        usable = np.abs(np.linalg.det(matrices)) > 0
-        result = np.full(vectors.shape, np.nan, np.result_type(matrices, vectors))
-        result[usable] = np.linalg.solve(matrices[usable], vectors[usable][..., None])[..., 0]
-        return result
-
-
 def settle(
     system: Callable[..., Sequence[Real]], lows: Sequence[Real], highs: Sequence[Real], *arguments: Real
 ) -> Floats:
     """The stable rest of v' = F(v), where system(*v, *arguments) gives F, its Jacobian and a stability margin.
 
-    Implicit Euler steps that grow into Newton's method run from several starts, which must agree.
+    Pseudo-transient continuation runs from several starts, which must agree.
     """
     count = len(lows)
     shape = (len(table.STARTS), *np.broadcast_shapes(*map(np.shape, (*lows, *highs, *arguments))))
     low, high = (stacked(bounds, shape).reshape(-1, count) for bounds in (lows, highs))
     offsets = np.repeat(table.STARTS[:, np.arange(count) % 2], math.prod(shape[1:]), axis=0)
-    state = _into_range(offsets, low, high)
-    flat = flattened(arguments, shape)
-    stride, found = np.ones(len(state)), np.full(state.shape, np.nan)
-    active = np.arange(len(state))
-    for _ in range(table.RELAX_ATTEMPTS):
-        if len(active) == 0:
-            break
-        now = state[active]
-        values = stacked(system(*now.T, *(taken(a, active) for a in flat)), active.shape)
-        matrix = values[:, count:-1].reshape(-1, count, count)
-        damping = np.abs(matrix).max(axis=(1, 2)) / stride[active]
-        step = solved(damping[:, None, None] * np.eye(count) - matrix, values[:, :count])
-        size = np.abs(now) + table.SMALL_SHARE * np.abs(now).max(axis=1, keepdims=True)
-        modest = (np.abs(step) <= 1 + size).all(axis=1)
-        state[active] = np.where(modest[:, None], np.clip(now + step, low[active], high[active]), now)
-        is_newton = stride[active] > table.NEWTON_STRIDE
-        done = (np.abs(step) <= table.REST_TOLERANCE * size + table.REST_FLOOR).all(axis=1) & is_newton
-        cornered = modest & (state[active] == now).all(axis=1) & is_newton
-        stable = active[done & (values[:, -1] >= 0)]
-        found[stable] = state[stable]
-        longer = np.minimum(table.STRIDE_GROWTH * stride[active], table.LONGEST_STRIDE)
-        stride[active] = np.where(modest, longer, stride[active] / table.STRIDE_CUT)
-        active = active[~done & ~cornered & np.isfinite(values).all(axis=1)]
-    found = found.reshape(*shape, count)
+    flat, is_stable = flattened(arguments, shape), np.zeros(len(offsets), bool)
+
+    def euler_steps(rests: Floats, members: Indices, time_steps: Floats) -> tuple[Floats, Floats, Mask]:
+        values = stacked(system(*rests.T, *(taken(each, members) for each in flat)), members.shape)
+        rates, jacobians = values[:, :count], values[:, count:-1].reshape(-1, count, count)
+        is_stable[members] = values[:, -1] >= 0
+        damping = np.abs(jacobians).max(axis=(1, 2)) / time_steps
+        steps = solve_vectors(damping[:, None, None] * np.eye(count) - jacobians, rates)
+        scales = np.abs(rests) + table.SMALL_SHARE * np.abs(rests).max(axis=1, keepdims=True)
+        is_modest, is_newton = (np.abs(steps) <= 1 + scales).all(axis=1), time_steps > table.NEWTON_STRIDE
+        sizes = (np.abs(steps) / (scales + table.REST_FLOOR / table.REST_TOLERANCE)).max(axis=1)
+        sizes[~is_newton | np.isnan(sizes)] = np.inf
+        in_range = np.clip(rests + steps, low[members], high[members]) - rests
+        is_cornered = is_modest & is_newton & ~in_range.any(axis=1) & (sizes > table.REST_TOLERANCE)
+        sizes[is_cornered | ~np.isfinite(values).all(axis=1)] = np.nan
+        return in_range, sizes, is_modest
+
+    settings = NewtonSettings(table.REST_TOLERANCE, table.RELAX_ATTEMPTS)
+    rests, converged = pseudo_transient_batch(euler_steps, _into_range(offsets, low, high), settings)
+    found = np.where((converged & is_stable)[:, None], np.clip(rests, low, high), np.nan).reshape(*shape, count)
     lowest, highest = np.fmin.reduce(found), np.fmax.reduce(found)
     allowed = table.AGREEMENT * np.abs(highest).max(axis=-1, keepdims=True) + table.AGREEMENT_FLOOR
     agree = (highest - lowest <= allowed).all(axis=-1)

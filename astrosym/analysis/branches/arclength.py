@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.rests import solved
+from astrosym.runtime.linear_algebra import solve_vectors
 
 # Of points in rows. NaN where the equations cannot be evaluated.
 Residuals = Callable[[Floats], Floats]
@@ -66,7 +66,7 @@ def corrected(
         changes = values[1 : len(probes)] - values[0]
         changes = 2 * changes - (values[len(probes) :] - values[0]) / 2 if is_fine else changes
         jacobian = changes.T / probes[1:].sum(axis=1)
-        step, tangent = solved(
+        step, tangent = solve_vectors(
             np.array([[*jacobian, normal]] * 2), np.array([[*values[0], 0], [*np.zeros(len(jacobian)), 1]])
         )
         size = np.abs(step).max()

@@ -14,10 +14,9 @@ from astrosym.analysis.eigenvalues import eigenvalues
 from astrosym.analysis.factors import BlockFactors, factors_of
 from astrosym.analysis.onsets import swing_of
 from astrosym.analysis.stability import VERDICTS, judge
-from astrosym.runtime.arrays import Floats, Indices
+from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.bump_search import all_bumps, bumps_among
 from astrosym.runtime.formulas import Parameters, reported
-from astrosym.runtime.rests import stacked
 
 # As multiples of the kernels' shortest and longest length, and as a share of the ring.
 _NARROWEST, _WIDEST, _FULL = 1e-4, 30, 1 - 1e-4

@@ -9,9 +9,8 @@ import numpy as np
 
 from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between, crossing
 from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.runtime.arrays import Floats, Real
+from astrosym.runtime.arrays import Floats, Real, stacked
 from astrosym.runtime.formulas import Formulas, Parameters
-from astrosym.runtime.rests import stacked
 
 # A range with a greater ratio is followed in the parameter's logarithm.
 _WIDE = 20

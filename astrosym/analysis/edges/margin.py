@@ -14,8 +14,8 @@ import numpy as np
 from astrosym.analysis.batch import Batch
 from astrosym.analysis.contour import Contour
 from astrosym.analysis.factors import Factors
-from astrosym.runtime.arrays import Floats, Numbers
-from astrosym.runtime.rests import solved, stacked
+from astrosym.runtime.arrays import Floats, Numbers, stacked
+from astrosym.runtime.linear_algebra import solve_vectors
 
 # A bump is cleared below this risk. docs/benchmarks.md has the least risk of any that was found to grow.
 CLEARED = 0.8
@@ -42,7 +42,7 @@ def _cancellation(rests: Floats, slopes: Floats, frequencies: Floats) -> Floats:
         jacobian, outputs = slopes[pattern, :, :local], slopes[pattern, :, local:]
         for frequency in frequencies:
             shifted = 1j * frequency[:, None, None] * np.eye(local) - jacobian
-            parts = outputs * solved(shifted, rests[pattern] - rests[0] + 0j)[:, None]
+            parts = outputs * solve_vectors(shifted, rests[pattern] - rests[0] + 0j)[:, None]
             ratios = np.abs(parts).sum(axis=2) / np.abs(parts.sum(axis=2))
             worst = np.fmax(worst, np.fmax.reduce(ratios, axis=1))
     return worst

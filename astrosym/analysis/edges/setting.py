@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from astrosym.analysis.batch import Batch
-from astrosym.runtime.arrays import Floats, Indices
-from astrosym.runtime.rests import stacked
+from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.waves.medium import medium_of
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats
+from astrosym.runtime.linear_algebra import eigenvalues_of
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import linearised
-from astrosym.runtime.waves.medium import eigenvalues_of
 
 # Values of D k², as multiples of the fastest rate.
 _DAMPINGS = np.append(0, np.geomspace(1e-9, 1e9, 361))

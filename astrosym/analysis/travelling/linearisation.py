@@ -8,11 +8,10 @@ Edge e advances by η_e = ℓ ψ(ξ_e)/|U'(ξ_e)|, and [·]_e is what firing cha
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats, Mask
+from astrosym.runtime.linear_algebra import eigenvalues_of, solve_columns
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import fields_driven, linearised
-from astrosym.runtime.waves.medium import eigenvalues_of
 from astrosym.runtime.waves.synapses import synapses_of
-from astrosym.runtime.waves.transport import solved_columns
 
 
 class Linearisation:
@@ -74,7 +73,7 @@ class Linearisation:
         activity = np.concatenate([activity, free], axis=2)
         fields = np.concatenate([fields, np.zeros((*fields.shape[:2], free.shape[2]))], axis=2)
         states, readings = np.concatenate([fields, activity], axis=1)[:, self.felt], self.synapses.at_edges(activity)
-        advances = solved_columns(steepness[..., None] * np.eye(edges) - readings[..., :edges], readings[..., edges:])
+        advances = solve_columns(steepness[..., None] * np.eye(edges) - readings[..., :edges], readings[..., edges:])
         inverse = states[..., edges:] + states[..., :edges] @ advances
         # Wielandt's deflation moves translation's 1/σ to 0, even where a second eigenvalue is about to meet it.
         dual = translation / (shift * (translation**2).sum(axis=1))[:, None]

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Indices, Mask
+from ..linear_algebra import solve_vectors
+from ..newton import NewtonSettings, newton_batch
 from .medium import Evaluation, SmoothMedium, exact_gate, stack_rows
 
 _LEVELS = np.concatenate([[0], *(sign * np.geomspace(1e-3, 1e3, 70) for sign in (1, -1))])
-_ITERATIONS = 45
+_ITERATIONS, _NOISE = 45, 1e-9
 
 
 def _far(medium: SmoothMedium) -> float:
@@ -61,27 +63,30 @@ def is_sound(medium: SmoothMedium, x: Floats, values: Floats, sums: Floats) -> M
     return sound
 
 
-def solve_flat(medium: SmoothMedium, values: Floats, free: Mask) -> tuple[Floats, Floats]:
-    """Newton's method for the free fields of each column, and its last step. A step that turns back is halved."""
-    masses = medium.extent.masses
-    values, reach, last = values.copy(), np.ones(values.shape[1]), np.zeros((free.sum(), values.shape[1]))
-    sizes, going = np.full(len(reach), np.inf), np.arange(len(reach) * free.any())
-    for _ in range(_ITERATIONS):
-        if not len(going):
-            break
-        matrices = flat_jacobian(medium, values[:, going], masses)[:, free][:, :, free]
-        rates = flat_rates(medium, values[:, going]).rates[free].T
-        rows = np.abs(matrices).max(axis=2, keepdims=True) + 1e-200
-        matrices = matrices / rows - 1e-11 * np.eye(len(last))
-        is_usable = np.isfinite(rates).all(axis=1) & (np.abs(np.linalg.det(matrices)) > 0)
-        going = going[is_usable]
-        steps = -np.linalg.solve(matrices[is_usable], (rates[..., None] / rows)[is_usable])[..., 0].T
-        relative = steps / (np.abs(values[free][:, going]) + 1e-2)
-        reach[going] = np.minimum(1, reach[going] * np.where((relative * last[:, going]).sum(axis=0) < 0, 0.4, 1.3))
-        sizes[going], last[:, going] = np.abs(relative).max(axis=0), relative
-        values[np.ix_(free, going)] += steps * np.minimum(1, reach[going] / (sizes[going] + 1e-300))
-        going = going[(sizes[going] > 1e-11) & (reach[going] > 1e-6)]
-    return values, sizes
+def solve_flat(medium: SmoothMedium, values: Floats, free: Mask) -> tuple[Floats, Mask]:
+    """Newton's method for the free fields of each column. Returns the last iterates, and which have converged.
+
+    Each column has a trust region, which shrinks whenever a step turns back.
+    """
+    if not free.any():
+        return values, np.ones(values.shape[1], bool)
+    radii, last_steps = np.ones(values.shape[1]), np.zeros((values.shape[1], free.sum()))
+
+    def steps_at(states: Floats, members: Indices) -> tuple[Floats, Floats]:
+        jacobians = flat_jacobian(medium, states.T, medium.extent.masses)[:, free][:, :, free]
+        row_sizes = np.abs(jacobians).max(axis=2) + 1e-200
+        regularised = jacobians / row_sizes[..., None] - 1e-11 * np.eye(free.sum())
+        steps = np.zeros(states.shape)
+        steps[:, free] = -solve_vectors(regularised, flat_rates(medium, states.T).rates[free].T / row_sizes)
+        relative = (steps / (np.abs(states) + 1e-2))[:, free]
+        turns_back = (relative * last_steps[members]).sum(axis=1) < 0
+        radii[members], last_steps[members] = np.minimum(1, radii[members] * np.where(turns_back, 0.4, 1.3)), relative
+        sizes = np.abs(relative).max(axis=1)
+        is_stuck = ~np.isfinite(sizes) | ((radii[members] <= 1e-6) & (sizes > _NOISE))
+        return steps * np.minimum(1, radii[members] / (sizes + 1e-300))[:, None], np.where(is_stuck, np.nan, sizes)
+
+    states, converged = newton_batch(steps_at, values.T, NewtonSettings(1e-11, _ITERATIONS, noise=_NOISE))
+    return states.T, converged
 
 
 def _are_roots(medium: SmoothMedium, values: Floats) -> Mask:
@@ -107,8 +112,8 @@ def rests_of(medium: SmoothMedium) -> Floats:
         values[:, ::2] *= _LEVELS[::2]
         values[held] = _LEVELS
         starts.append(solve_flat(medium, values, np.arange(count) != held)[0])
-    values, sizes = solve_flat(medium, np.hstack(starts), np.ones(count, bool))
-    values = values[:, (sizes < 1e-9) & (np.abs(values).max(axis=0) < 1e9)]
+    values, converged = solve_flat(medium, np.hstack(starts), np.ones(count, bool))
+    values = values[:, converged & (np.abs(values).max(axis=0) < 1e9)]
     if values.size:
         sums = flat_rates(medium, values).sums
         values = values[:, _are_roots(medium, values) & is_sound(medium, np.array(_far(medium)), values, sums)]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..rests import solved
+from ..linear_algebra import solve_vectors
+from ..newton import NewtonSettings, newton_batch
 from .fields import linearised, solved_fields
 from .frame import MovingFrame, batches, frame_of, panel_counts
 from .medium import WaveMedium
@@ -77,43 +78,43 @@ def roots_near(medium: WaveMedium, shape: WaveShape, points: Floats, level: Leve
         for members in batches(here, shape, result[open_], level, 1 + shape.unknowns):
             starts, part = result[open_[members]], here.take(members)
             counts = panel_counts(part, shape, starts, level).max(axis=0)
-            result[open_[members]] = roots = _newton(part, shape, starts, level, counts, tolerance)
+            result[open_[members]] = roots = _solve_on_mesh(part, shape, starts, level, counts, tolerance)
             used[members] = (panel_counts(part, shape, roots, level) / (counts + 1)).max(axis=1)
         open_ = open_[used > 1.2]
     return result
 
 
-def _newton(
-    medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, counts: Indices, tolerance: float
+def _solve_on_mesh(
+    medium: WaveMedium, shape: WaveShape, starts: Floats, level: Level, counts: Indices, tolerance: float
 ) -> Floats:
-    roots, open_, count = np.full(points.shape, np.nan), np.arange(len(points)), shape.unknowns
-    guess, last = None, np.full(len(points), np.inf)
-    jacobian, setbacks = np.empty((len(points), count, count)), np.zeros(len(points))
-    stale = np.ones(len(points), bool)
-    for _ in range(_ATTEMPTS):
-        trial = TrialWave.at(medium, shape, points, level, counts, guess)
-        values = trial.conditions()
-        if (some := np.flatnonzero(stale & np.isfinite(values).all(axis=1))).size:
-            copies = np.repeat(some, count)
-            probes = points[copies] + PROBE * np.tile(np.eye(count), (len(some), 1))
-            moved = TrialWave.at(medium.take(copies), shape, probes, level, counts, trial.fields[copies]).conditions()
-            jacobian[some] = (moved - values[copies]).reshape(-1, count, count).swapaxes(1, 2) / PROBE
-        step = solved(jacobian, values)
-        size = np.abs(step).max(axis=1)
-        moved = points - step / np.maximum(1, size / _LONGEST_MOVE)[:, None]
-        is_cut = moved[:, 0] < points[:, 0] / 10
-        moved[is_cut, 0] = points[is_cut, 0] / 10
+    """Newton's method with a Jacobian from differences, kept while the steps shrink fast (the chord method)."""
+    count = shape.unknowns
+    jacobians, is_stale = np.empty((len(starts), count, count)), np.ones(len(starts), bool)
+    last_sizes, fields = np.full(len(starts), np.inf), dict[int, Floats]()
+
+    def steps_at(points: Floats, members: Indices) -> tuple[Floats, Floats]:
+        here = medium.take(members)
+        guess = np.array([fields[member] for member in members]) if fields else None
+        trial = TrialWave.at(here, shape, points, level, counts, guess)
+        fields.update(zip(members, trial.fields, strict=True))
+        values, is_fresh = trial.conditions(), is_stale[members]
+        if (renewed := np.flatnonzero(is_fresh & np.isfinite(values).all(axis=1))).size:
+            copies = np.repeat(renewed, count)
+            probes = points[copies] + PROBE * np.tile(np.eye(count), (len(renewed), 1))
+            moved = TrialWave.at(here.take(copies), shape, probes, level, counts, trial.fields[copies]).conditions()
+            jacobians[members[renewed]] = (moved - values[copies]).reshape(-1, count, count).swapaxes(1, 2) / PROBE
+        steps = -solve_vectors(jacobians[members], values)
+        sizes = np.abs(steps).max(axis=1)
         # A fresh Jacobian leaves about the square of a step, and its own error of PROBE.
-        left = size * np.where(stale, 30 * (size + PROBE), size / last)
-        done = ~is_cut & ((np.fmin(left, size) <= tolerance) | ((size <= _NOISE) & (size > last / 2) & stale))
-        roots[open_[done]] = moved[done]
-        setbacks += size > last
-        keep = (
-            ~done & np.isfinite(size) & (moved[:, 0] > LEAST_SPEED) & (setbacks < 6) & (np.abs(moved).max(axis=1) < 60)
-        )
-        if not keep.any():
-            break
-        stale = ((size > _NEAR) | (size > last / 10))[keep]
-        points, open_, last, guess = moved[keep], open_[keep], size[keep], trial.fields[keep]
-        medium, jacobian, setbacks = medium.take(keep), jacobian[keep], setbacks[keep]
-    return roots
+        remaining = sizes * np.where(is_fresh, 30 * (sizes + PROBE), sizes / last_sizes[members])
+        is_stale[members], last_sizes[members] = (sizes > _NEAR) | (sizes > last_sizes[members] / 10), sizes
+        steps /= np.maximum(1, sizes / _LONGEST_MOVE)[:, None]
+        # The speed stays positive: one step may take away nine tenths of it.
+        is_cut = steps[:, 0] < -0.9 * points[:, 0]
+        steps[is_cut, 0] = -0.9 * points[is_cut, 0]
+        sizes = np.where(is_cut, np.maximum(sizes, 2 * _NOISE), np.where(remaining <= tolerance, remaining, sizes))
+        has_escaped = (points[:, 0] + steps[:, 0] <= LEAST_SPEED) | (np.abs(points + steps).max(axis=1) >= 60)
+        return steps, np.where(has_escaped, np.nan, sizes)
+
+    roots, converged = newton_batch(steps_at, starts, NewtonSettings(tolerance, _ATTEMPTS, max_stalls=5, noise=_NOISE))
+    return np.where(converged[:, None], roots, np.nan)

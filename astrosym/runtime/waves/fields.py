@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
-from ..rests import stacked
+from ..arrays import Floats, Indices, Mask, stacked
+from ..newton import NewtonSettings, newton_batch, pseudo_transient_batch
 from .frame import MovingFrame
 from .panels import panel_of
 from .shapes import EVERYWHERE
@@ -13,7 +13,7 @@ from .transport import Balance, transported
 
 # Convergence is quadratic, so after a step this small the error is about its square.
 _LAST_STEP = 3e-5
-_NEWTON_STEPS, _RELAXED_STEPS, _FEW_NODES = 10, 60, 4
+_NEWTON_STEPS, _EULER_STEPS, _FEW_NODES = 10, 60, 4
 
 
 def linearised(frame: MovingFrame, values: Floats) -> tuple[Floats, Floats]:
@@ -59,41 +59,52 @@ def _first_guess(frame: MovingFrame) -> Floats:
     if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
         return _at_rest(frame)
     rough = replace(frame, mesh=replace(frame.mesh, panel=panel_of(_FEW_NODES)))
-    return rough.mesh.panel.basis(nodes) @ _iterated(rough, _at_rest(rough), relaxed=False)
+    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough))
 
 
 def solved_fields(frame: MovingFrame, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
-    values = _iterated(frame, _first_guess(frame) if guess is None else guess, relaxed=False)
+    values = _by_newton(frame, _first_guess(frame) if guess is None else guess)
     failed = np.flatnonzero(np.isnan(values).any(axis=(1, 2, 3)) & np.isfinite(frame.mesh.joints).all(axis=1))
     if len(failed):
-        again = frame.take(failed)
-        values[failed] = _iterated(again, _at_rest(again), relaxed=True)
+        values[failed] = _by_pseudo_transient(frame.take(failed))
     return values
 
 
-def _iterated(frame: MovingFrame, values: Floats, relaxed: bool) -> Floats:
-    """`relaxed` starts with implicit Euler steps in time, which grow into Newton's."""
-    result, open_, count = np.full(values.shape, np.nan), np.arange(len(frame)), values.shape[-1]
-    damping = frame.medium.fastest * relaxed
-    for _ in range(_RELAXED_STEPS if relaxed else _NEWTON_STEPS):
-        outputs, slopes = linearised(frame, values)
-        jacobian = slopes[..., :count, :] - damping[:, None, None, None, None] * np.eye(count)
-        source = outputs[..., :count] - _applied(jacobian, values)
-        new = fields_driven(frame, jacobian, source[..., None])[..., 0]
-        sizes = np.abs(values).max(axis=(1, 2))
-        step = (np.abs(new - values).max(axis=(1, 2)) / (sizes + 1e-6 * sizes.max(axis=1)[:, None] + 1e-30)).max(axis=1)
-        done = (damping == 0) & ((step <= _LAST_STEP) | frame.medium.formulas.waves.is_affine)
-        result[open_[done]] = new[done]
-        keep = ~done & (np.isfinite(step) | relaxed)
-        if relaxed:
-            modest = step <= 1
-            new = np.where(modest[:, None, None, None], new, values)
-            floor = 1e-4 * frame.medium.slowest
-            damping = np.where(modest, damping / 3 * (damping > floor), 4 * np.maximum(damping, floor))
-        if not keep.any():
-            break
-        values, damping, open_, frame = new[keep], damping[keep], open_[keep], frame if keep.all() else frame.take(keep)
-    return result
+def _euler_steps(frame: MovingFrame, values: Floats, damping: Floats) -> tuple[Floats, Floats]:
+    """Implicit Euler steps of the length 1/damping, and their relative sizes. With no damping they are Newton's."""
+    count = values.shape[-1]
+    outputs, slopes = linearised(frame, values)
+    jacobian = slopes[..., :count, :] - damping[:, None, None, None, None] * np.eye(count)
+    source = outputs[..., :count] - _applied(jacobian, values)
+    steps = fields_driven(frame, jacobian, source[..., None])[..., 0] - values
+    scales = np.abs(values).max(axis=(1, 2))
+    scales += 1e-6 * scales.max(axis=1, keepdims=True) + 1e-30
+    return steps, (np.abs(steps).max(axis=(1, 2)) / scales).max(axis=1)
+
+
+def _by_newton(frame: MovingFrame, guess: Floats) -> Floats:
+    def steps_at(values: Floats, members: Indices) -> tuple[Floats, Floats]:
+        part = frame if len(members) == len(frame) else frame.take(members)
+        return _euler_steps(part, values, np.zeros(len(members)))
+
+    # With affine rates, the first step is exact.
+    tolerance = np.inf if frame.medium.formulas.waves.is_affine else _LAST_STEP
+    values, converged = newton_batch(steps_at, guess, NewtonSettings(tolerance, _NEWTON_STEPS))
+    values[~converged] = np.nan
+    return values
+
+
+def _by_pseudo_transient(frame: MovingFrame) -> Floats:
+    def euler_steps(values: Floats, members: Indices, time_steps: Floats) -> tuple[Floats, Floats, Mask]:
+        part = frame.take(members)
+        damping = part.medium.fastest / time_steps
+        damping[damping < 3e-5 * part.medium.slowest] = 0
+        steps, sizes = _euler_steps(part, values, damping)
+        return steps, np.where((damping == 0) & np.isfinite(sizes), sizes, np.inf), sizes <= 1
+
+    values, converged = pseudo_transient_batch(euler_steps, _at_rest(frame), NewtonSettings(_LAST_STEP, _EULER_STEPS))
+    values[~converged] = np.nan
+    return values

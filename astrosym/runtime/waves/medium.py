@@ -4,9 +4,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Mask, Members
+from ..arrays import Floats, Indices, Mask, Members, stacked
 from ..formulas import Formulas, Parameters, parameters_of
-from ..rests import solved, stacked
+from ..linear_algebra import eigenvalues_of, solve_vectors
 
 # Multiples of the longest length, at which a kernel's tail is probed.
 _FAR = np.concatenate([np.geomspace(1, 1e3, 40), np.geomspace(2e3, 1e30, 40)])
@@ -133,7 +133,7 @@ def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> WaveMedi
     ends = np.cumsum([count * count, count * sums, count, populations * count])
     linear, coupling, inputs, readouts, biases = np.split(stacked(waves.activity(parameters), shape), ends, axis=1)
     linear, readouts = linear.reshape(size, count, count), readouts.reshape(size, populations, count)
-    resting = -solved(linear, inputs)
+    resting = -solve_vectors(linear, inputs)
     extent = stacked(waves.extent(parameters), shape)
     lows, highs = np.split(stacked(waves.ranges(parameters), shape), 2, axis=1)
     unknown = np.full(shape, np.nan)
@@ -174,12 +174,6 @@ def _with_kernels(medium: WaveMedium) -> WaveMedium:
         strengths=2 * (np.abs(values) * lengths).sum(axis=1) + np.abs(far) * longest,
         ringing=np.full(len(medium), max(harmonics) / 2) if harmonics else turns / (2 if medium.is_ring else 6),
     )
-
-
-def eigenvalues_of(matrices: Floats) -> Floats:
-    """NaN for a matrix that holds what is no number."""
-    usable = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))[..., None]
-    return np.where(usable, np.linalg.eigvals(np.where(usable[..., None], matrices, 0)), np.nan)
 
 
 def _with_rates(medium: WaveMedium) -> WaveMedium:

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Mask
-from ..rests import stacked
+from ..arrays import Complexes, Floats, Mask, stacked
+from ..linear_algebra import solve_columns
 from .frame import MovingFrame
 from .panels import Mesh, graded_joints, grading, panel_of
-from .transport import solved_columns, transported
+from .transport import transported
 
 
 class FourierSynapses:
@@ -32,7 +32,7 @@ class FourierSynapses:
         linear, identity = self.frame.medium.linear[:, None], np.eye(self.coupling.shape[2])
         shift = growth[:, None] - 1j * self.numbers * self.frame.speed[:, None]
         matrices = shift[..., None, None] * identity - linear
-        return solved_columns(matrices, np.broadcast_to(identity, matrices.shape)).astype(complex)
+        return solve_columns(matrices, np.broadcast_to(identity, matrices.shape)).astype(complex)
 
     def response(self, growth: Floats, densities: Floats, at_edges: Floats | None = None) -> Floats:
         """`at_edges` are further densities that are concentrated at the edges."""
@@ -82,7 +82,7 @@ class MeshSynapses:
     def _carried(self, mesh: Mesh, growth: Floats, source: Floats) -> Floats:
         """Far ahead, z has settled to its drive."""
         linear = self.frame.medium.linear - growth[:, None, None] * np.eye(source.shape[3])
-        ahead = -solved_columns(linear, np.einsum("p,bpic->bic", mesh.panel.right, source[:, -1]))
+        ahead = -solve_columns(linear, np.einsum("p,bpic->bic", mesh.panel.right, source[:, -1]))
         return transported(mesh, self.frame.speed, linear[:, None, None], source, ahead)
 
     @cached_property

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..linear_algebra import solve_columns
 from .panels import Mesh
 
 
@@ -18,17 +19,6 @@ class Balance(NamedTuple):
 
     weights: Floats
     constant: Floats
-
-
-def solved_columns(matrices: Floats, columns: Floats) -> Floats:
-    """A singular system gives NaN, and does not stop the others."""
-    try:
-        return np.linalg.solve(matrices, columns)
-    except np.linalg.LinAlgError:
-        usable = np.isfinite(np.linalg.slogdet(matrices)[1])[..., None, None]
-        return np.where(
-            usable, np.linalg.solve(np.where(usable, matrices, np.eye(matrices.shape[-1])), columns), np.nan
-        )
 
 
 def transported(
@@ -77,7 +67,7 @@ def _panel_responses(
                 block = block @ rise + (speed * integral if i == j else 0)
             matrix[:, :, i, :, j] = block + np.eye(nodes) if i == j else block
     size = count * nodes
-    found = solved_columns(matrix.reshape(members, panels, size, size), given.reshape(members, panels, size, -1))
+    found = solve_columns(matrix.reshape(members, panels, size, size), given.reshape(members, panels, size, -1))
     found, slopes = found.reshape(given.shape), None
     if has_pool:
         slopes = found[:, :, -1].copy()
@@ -98,7 +88,7 @@ def _carried(leaving: Floats, start: Floats, is_ring: bool) -> Floats:
         now[..., :columns] += leaving[:, k, :, :columns]
     if not is_ring:
         return entering[..., :columns]
-    at_seam = solved_columns(np.eye(count) - now[..., columns:], now[..., :columns])
+    at_seam = solve_columns(np.eye(count) - now[..., columns:], now[..., :columns])
     return entering[..., :columns] + entering[..., columns:] @ at_seam[:, None]
 
 
@@ -129,4 +119,4 @@ def _coupled(leaving: Floats, start: Floats, balance: Floats | None) -> Floats:
     square = matrix.reshape(members, panels * width, -1)
     diagonal = np.arange(panels * width)
     square[:, diagonal, diagonal] += 1
-    return solved_columns(square, given.reshape(members, -1, columns)).reshape(given.shape)
+    return solve_columns(square, given.reshape(members, -1, columns)).reshape(given.shape)
