@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 import astrosym
-from astrosym.analysis.batch import widest_bumps
-from astrosym.analysis.edges.margin import CLEARED
-from astrosym.analysis.edges.oscillation import solve_oscillation
-from astrosym.analysis.factors import factors_of
 from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.stability import Finding, judge_sign_cases
+from astrosym.analysis.steps.batch import widest_bumps
+from astrosym.analysis.steps.edges.margin import CLEARED
+from astrosym.analysis.steps.edges.oscillation import solve_oscillation
+from astrosym.analysis.steps.factors import factors_of
+from astrosym.analysis.steps.stability import Finding, judge_sign_cases
 from astrosym.model.model_file import parse_model
 from benchmarks.measuring import Row, at_least, at_most, seconds
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 import astrosym
-from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.model.settings import Settings
 from astrosym.simulate.run import Run, follow
 from benchmarks.evaluators import scaling

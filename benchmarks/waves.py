@@ -6,9 +6,9 @@ from itertools import count, islice
 import numpy as np
 
 import astrosym
-from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.simulate.run import follow
 from benchmarks.measuring import Row, at_most
 

@@ -10,8 +10,8 @@ import numpy as np
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis, read_interval
 from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.verdict_changes import Change
-from astrosym.analysis.verdict_line import ANOTHER, VerdictLine
+from astrosym.analysis.steps.verdict_changes import Change
+from astrosym.analysis.steps.verdict_line import ANOTHER, VerdictLine
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, parameter_name

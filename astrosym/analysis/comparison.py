@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from astrosym.analysis.bumps import Analysis, analysis_of
 from astrosym.analysis.model_instance import AnyInstance, any_instance
+from astrosym.analysis.steps.bumps import Analysis, analysis_of
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from astrosym import limits
-from astrosym.analysis.bumps import why_no_bump, widest_bump
 from astrosym.analysis.model_instance import Source, instance_of
+from astrosym.analysis.steps.bumps import why_no_bump, widest_bump
 from astrosym.errors import InputError, NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings

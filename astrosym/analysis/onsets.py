@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.analysis.factors import factors_of
-from astrosym.analysis.stability import VERDICTS, judge
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.factors import factors_of
+from astrosym.analysis.steps.stability import VERDICTS, judge
 
 # Each trial is a solve of up to some seconds. The search ends once a rate is 0 to its own error.
 _TRIALS, _WIDTH = 16, 1e-4

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.travelling.report import judged_waves, survey_of
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.bumps import widest_bump
+from astrosym.analysis.steps.travelling.report import judged_waves, survey_of
 from astrosym.errors import InputError, located, require_choice
 from astrosym.model.bump_state import BumpState
 from astrosym.model.catalog import DEFAULT

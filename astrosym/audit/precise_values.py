@@ -11,7 +11,7 @@ import sympy as sp
 from mpmath.libmp import NoConvergence
 from sympy.core.relational import Relational
 
-from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
+from astrosym.analysis.steps.travelling.closed_forms import ClosedWave, section_of
 from astrosym.audit.quadrature import integral, landmarks, tail
 from astrosym.audit.samples import Sample
 from astrosym.audit.vocabulary import Definition, Vocabulary

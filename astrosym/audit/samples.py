@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from astrosym.analysis.batch import subset
+from astrosym.analysis.steps.batch import subset
 from astrosym.audit import random_values
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.vocabulary import Vocabulary

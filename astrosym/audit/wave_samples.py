@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from astrosym.analysis.batch import subset
-from astrosym.analysis.travelling.closed_forms import section_of
+from astrosym.analysis.steps.batch import subset
+from astrosym.analysis.steps.travelling.closed_forms import section_of
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.samples import Columns, Sample, Sampler, SampleTable, Solved
 from astrosym.audit.vocabulary import Vocabulary

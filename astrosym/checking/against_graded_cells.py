@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astrosym.analysis.batch import every_bump
-from astrosym.analysis.bumps import BumpReport
 from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.steps.batch import every_bump
+from astrosym.analysis.steps.bumps import BumpReport
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.runtime.evaluator import edge_signs

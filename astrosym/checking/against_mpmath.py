@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch, every_bump
+from astrosym.analysis.steps.batch import Batch, every_bump
 from astrosym.checking.results import Tally
 from astrosym.errors import InputError
 from astrosym.model.model import Model

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.travelling.closed_forms import ClosedWave, section_of
-from astrosym.analysis.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
+from astrosym.analysis.steps.travelling.closed_forms import ClosedWave, section_of
+from astrosym.analysis.steps.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
 from astrosym.checking.measuring import Measured, measured
 from astrosym.checking.results import Check
 from astrosym.errors import InputError

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
-from astrosym.analysis.bumps import analysis_of
 from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.steps.bumps import analysis_of
 from astrosym.checking import (
     against_c,
     against_equations,

@@ -58,8 +58,8 @@ def analyze(
     nudge: Annotated[bool, typer.Option("--nudge", help="Simulate a tiny disturbance of each undecided bump.")] = False,
 ) -> None:
     """Every bump, narrowest first, and its stability."""
-    from astrosym.analysis.bumps import analysis_of
     from astrosym.analysis.model_instance import any_instance
+    from astrosym.analysis.steps.bumps import analysis_of
 
     require_picture(plot, force)
     instance = any_instance(model, assignments(settings))

@@ -14,14 +14,14 @@ from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
     from astrosym.analysis.branches.drawing import Diagram
-    from astrosym.analysis.travelling.report import WaveReport, Waves
+    from astrosym.analysis.steps.travelling.report import WaveReport, Waves
 
 
 def waves(
     model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = None, force: Force = False, as_json: Json = False
 ) -> None:
     """Every travelling pulse and front, slowest first, and its stability."""
-    from astrosym.analysis.travelling import report
+    from astrosym.analysis.steps.travelling import report
 
     require_picture(plot, force)
     found = report.waves(model, assignments(settings))

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from astrosym.analysis.batch import every_bump
-from astrosym.analysis.bumps import analysis_of, widest_bump
-from astrosym.analysis.factors import factors_of
 from astrosym.analysis.model_instance import ModelInstance, instance_of
 from astrosym.analysis.simulation import Frames, simulate_bump
-from astrosym.analysis.stability import Finding, judge
+from astrosym.analysis.steps.batch import every_bump
+from astrosym.analysis.steps.bumps import analysis_of, widest_bump
+from astrosym.analysis.steps.factors import factors_of
+from astrosym.analysis.steps.stability import Finding, judge
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.plots.bumps import draw_profile

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.bumps import analyze, widest_bump
 from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.stability import VERDICTS, Finding
-from astrosym.analysis.stability_map import stability_map
+from astrosym.analysis.steps.bumps import analyze, widest_bump
+from astrosym.analysis.steps.stability import VERDICTS, Finding
+from astrosym.analysis.steps.stability_map import stability_map
 from astrosym.audit.claim import Judgement
 from astrosym.audit.driver import Evidence
 from astrosym.generated import astrocyte

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.boundaries import Boundary
 from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
-from astrosym.analysis.verdict_line import VerdictLine
+from astrosym.analysis.steps.verdict_line import VerdictLine
 from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled

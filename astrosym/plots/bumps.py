@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.bumps import Analysis, BumpReport, searched
 from astrosym.analysis.model_instance import AnyInstance, SmoothInstance
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.bumps import Analysis, BumpReport, searched
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
 from astrosym.plots.waves import draw_fields
 

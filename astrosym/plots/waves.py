@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.travelling.report import WaveProfile, WaveReport, Waves
+from astrosym.analysis.steps.travelling.report import WaveProfile, WaveReport, Waves
 from astrosym.plots.style import COLOURS, DASHES, draw_roots, panels, symbol, titled
 
 

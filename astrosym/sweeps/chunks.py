@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.batch import subset, widest_bumps
-from astrosym.analysis.stability import Finding
-from astrosym.analysis.stability_map import stability_map
-from astrosym.analysis.travelling.speed_map import FAILED, speed_map
+from astrosym.analysis.steps.batch import subset, widest_bumps
+from astrosym.analysis.steps.stability import Finding
+from astrosym.analysis.steps.stability_map import stability_map
+from astrosym.analysis.steps.travelling.speed_map import FAILED, speed_map
 from astrosym.errors import InputError
 from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.model_file import parse_model

@@ -13,8 +13,8 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from astrosym.analysis.stability import VERDICTS
-from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
+from astrosym.analysis.steps.stability import VERDICTS
+from astrosym.analysis.steps.travelling.speed_map import WAVE_VERDICTS
 from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
 from astrosym.runtime.arrays import Floats, Indices

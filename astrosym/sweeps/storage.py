@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from astrosym.analysis.stability import VERDICTS
-from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
+from astrosym.analysis.steps.stability import VERDICTS
+from astrosym.analysis.steps.travelling.speed_map import WAVE_VERDICTS
 from astrosym.errors import InputError, located
 from astrosym.files import MARK, require_writable, write_files
 from astrosym.model.toml_file import require_format

@@ -4,12 +4,12 @@ import pytest
 from astrosym.generated import amari, astrocyte
 
 import astrosym
-from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.factors import factors_of
 from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.poles import LocalPoles
-from astrosym.analysis.root_counts import count_roots
-from astrosym.analysis.roots import search_range
+from astrosym.analysis.steps.bumps import widest_bump
+from astrosym.analysis.steps.factors import factors_of
+from astrosym.analysis.steps.poles import LocalPoles
+from astrosym.analysis.steps.root_counts import count_roots
+from astrosym.analysis.steps.roots import search_range
 from astrosym.model.model_file import parse_model
 from tests.support import REFERENCE, edited, row_name, small_model, written
 

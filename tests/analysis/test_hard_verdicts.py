@@ -48,7 +48,7 @@ def test_hard_random_models_against_a_dense_search(family):
 
 
 def test_the_dense_search_catches_a_contour_that_ignores_the_poles(monkeypatch):
-    monkeypatch.setattr("astrosym.analysis.poles.LocalPoles.too_near", lambda _, contour: ~contour.joined)
+    monkeypatch.setattr("astrosym.analysis.steps.poles.LocalPoles.too_near", lambda _, contour: ~contour.joined)
     assert verdicts.compare_family(8)["false stable"] > 0
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.analysis import bumps as step_bumps
-from astrosym.analysis.travelling import report as step_waves
+from astrosym.analysis.steps import bumps as step_bumps
+from astrosym.analysis.steps.travelling import report as step_waves
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.bump_search import _Search

@@ -7,10 +7,10 @@ import pytest
 
 import astrosym
 from astrosym import limits
-from astrosym.analysis import stability
-from astrosym.analysis.bumps import widest_bump
-from astrosym.analysis.edges.oscillation import solve_oscillation
 from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.steps import stability
+from astrosym.analysis.steps.bumps import widest_bump
+from astrosym.analysis.steps.edges.oscillation import solve_oscillation
 from astrosym.checking import against_swings
 from astrosym.model.model_file import parse_model
 from benchmarks import edge_margin

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 import astrosym
 from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.travelling.report import medium_at
+from astrosym.analysis.steps.travelling.report import medium_at
 from astrosym.model.model_file import parse_model
 from astrosym.runtime.waves.conditions import LADDER, TrialWave, sampled
 from astrosym.runtime.waves.profile import NodalProfile

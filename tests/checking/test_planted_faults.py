@@ -84,12 +84,22 @@ def test_a_fault_in_a_printed_formula_alone_fails_the_check():
 @pytest.mark.parametrize(
     ("model", "target", "fault", "name"),
     [
-        ("resonant", "analysis.poles.LocalPoles.too_near", lambda _, contour: ~contour.joined, "verdict on bump 2"),
-        ("resonant", "analysis.stability._decision", lambda grows, *_: np.ones(len(grows)), "verdict on bump 2"),
-        ("thin_gap", "analysis.stability._decision", lambda grows, *_: np.full(len(grows), 4), "verdict on bump 1"),
+        (
+            "resonant",
+            "analysis.steps.poles.LocalPoles.too_near",
+            lambda _, contour: ~contour.joined,
+            "verdict on bump 2",
+        ),
+        ("resonant", "analysis.steps.stability._decision", lambda grows, *_: np.ones(len(grows)), "verdict on bump 2"),
         (
             "thin_gap",
-            "analysis.stability._consistent",
+            "analysis.steps.stability._decision",
+            lambda grows, *_: np.full(len(grows), 4),
+            "verdict on bump 1",
+        ),
+        (
+            "thin_gap",
+            "analysis.steps.stability._consistent",
             lambda _, found: [(m, 1.01 * r) for m, r in found],
             "verdict on bump 2",
         ),

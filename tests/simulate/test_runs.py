@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.analysis.bumps import widest_bump
 from astrosym.analysis.model_instance import instance_of
 from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.model.model_file import parse_model
 from astrosym.simulate.run import follow
 from astrosym.simulate.small_kick import small_kick

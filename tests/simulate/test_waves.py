@@ -4,7 +4,7 @@ import pytest
 
 import astrosym
 from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.travelling.report import judged_waves, survey_of
+from astrosym.analysis.steps.travelling.report import judged_waves, survey_of
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model_file import parse_model
 from astrosym.simulate.run import follow

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from astrosym.analysis.branches.arclength import CLOSED, SPAN, Node, corrected, followed, passes_through
-from astrosym.analysis.branches.bump_family import BumpFamily, bump_seeds
 from astrosym.analysis.branches.drawing import Diagram, Drawing, span_of
 from astrosym.analysis.branches.events import examined
 from astrosym.analysis.branches.family import BranchPoint, Family, Line, Solutions
 from astrosym.analysis.branches.stretches import Found
-from astrosym.analysis.branches.wave_family import WaveFamily, wave_beside, wave_seeds
 from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.travelling.report import caveats_of
+from astrosym.analysis.steps.bump_family import BumpFamily, bump_seeds
+from astrosym.analysis.steps.travelling.report import caveats_of
+from astrosym.analysis.steps.wave_family import WaveFamily, wave_beside, wave_seeds
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.formulas import Formulas
 from astrosym.runtime.waves.survey import find_waves

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between, crossing
-from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
 from astrosym.runtime.arrays import Floats, Real, stacked
 from astrosym.runtime.formulas import Formulas, Parameters
 

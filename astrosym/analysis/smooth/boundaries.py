@@ -12,7 +12,7 @@ from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.maps import judged
 from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
-from astrosym.analysis.verdict_line import ANOTHER
+from astrosym.analysis.steps.verdict_line import ANOTHER
 from astrosym.runtime.smooth.bump_search import drift_index
 from astrosym.runtime.smooth.evaluator import is_wider, main_found
 from astrosym.runtime.smooth.many_points import Found, carried_to, spread

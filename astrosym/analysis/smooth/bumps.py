@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from astrosym.analysis.bumps import TOTAL_KEPT, Analysis, BumpReport
 from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
+from astrosym.analysis.steps.bumps import TOTAL_KEPT, Analysis, BumpReport
 from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import BumpSearch, drift_index, in_order, main_bump, search_bumps
 from astrosym.runtime.smooth.collection import Collection

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from astrosym.analysis.smooth.bumps import signed_drift_index
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
-from astrosym.analysis.stability import Finding
-from astrosym.analysis.travelling.speed_map import WAVE_VERDICTS
+from astrosym.analysis.steps.stability import Finding
+from astrosym.analysis.steps.travelling.speed_map import WAVE_VERDICTS
 from astrosym.runtime.arrays import Real
 from astrosym.runtime.smooth.bump_search import drift_index, search_bumps
 from astrosym.runtime.smooth.evaluator import SmoothEvaluator, is_wider, main_found

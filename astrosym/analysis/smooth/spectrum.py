@@ -8,7 +8,7 @@ import numpy as np
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
-from astrosym.analysis.stability import CONTINUUM, VERDICTS, Finding
+from astrosym.analysis.steps.stability import CONTINUUM, VERDICTS, Finding
 from astrosym.runtime.arrays import Complexes
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
 from astrosym.runtime.smooth.linearisation import Jacobian

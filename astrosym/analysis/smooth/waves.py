@@ -7,7 +7,7 @@ import numpy as np
 from astrosym.analysis.model_instance import SmoothInstance
 from astrosym.analysis.smooth.bumps import LISTED, caveats_of
 from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
-from astrosym.analysis.travelling.report import UNEVEN, WaveProfile, WaveReport, Waves
+from astrosym.analysis.steps.travelling.report import UNEVEN, WaveProfile, WaveReport, Waves
 from astrosym.errors import InputError
 from astrosym.model.smooth.state import SmoothState
 from astrosym.runtime.arrays import Floats

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from astrosym.analysis.bumps import analysis_of
 from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, instance_of
 from astrosym.analysis.smooth.waves import kind_of
-from astrosym.analysis.travelling.report import waves_of
+from astrosym.analysis.steps.bumps import analysis_of
+from astrosym.analysis.steps.travelling.report import waves_of
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import SmoothModel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.travelling.spectrum import Spectrum, spectra
+from astrosym.analysis.steps.travelling.spectrum import Spectrum, spectra
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -90,7 +90,7 @@ def judged_waves(survey: WaveSearch) -> list[tuple[WaveReport, WaveState]]:
 def waves_of(instance: ModelInstance) -> Waves:
     survey, unnamed = survey_of(instance), set[str]()
     if not survey.waves:
-        from astrosym.analysis.last_resort import add_settled_waves
+        from astrosym.analysis.steps.last_resort import add_settled_waves
 
         with np.errstate(all="ignore"):
             unnamed = add_settled_waves(instance, survey)

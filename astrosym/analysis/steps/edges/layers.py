@@ -6,7 +6,7 @@ as the motion, whatever its size. When they run out, neighbours that are alike a
 
 import numpy as np
 
-from astrosym.analysis.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats
 
 

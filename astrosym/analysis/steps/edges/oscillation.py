@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym import limits
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.edges.motion import Motions, longest_step
-from astrosym.analysis.edges.setting import BumpEdges
-from astrosym.analysis.edges.swings import Course, course_of
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.edges.motion import Motions, longest_step
+from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.swings import Course, course_of
 from astrosym.runtime.arrays import Floats
 
 # A run lasts at least this many of the slowest local field's time constants, unless it has died or grows.

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.contour import ARC, Contour, quarter_circuit
-from astrosym.analysis.edges.margin import layer_scales, swing_risks
-from astrosym.analysis.factors import Factors
-from astrosym.analysis.poles import LocalPoles, PoolModes
+from astrosym.analysis.steps.contour import ARC, Contour, quarter_circuit
+from astrosym.analysis.steps.edges.margin import layer_scales, swing_risks
+from astrosym.analysis.steps.factors import Factors
+from astrosym.analysis.steps.poles import LocalPoles, PoolModes
 from astrosym.runtime.arrays import Floats, Mask, Numbers
 
 # Past these a path has not been resolved, and its counts are NaN.

@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
+from astrosym.analysis.steps.batch import Batch
 from astrosym.runtime.arrays import Floats, Indices, Mask, Members, Number, Numbers, stacked
 from astrosym.runtime.edge_matrices import Blocks, blocks_of, both_sides, square
 from astrosym.runtime.special import stacked_determinants

@@ -8,7 +8,7 @@ import numpy as np
 
 from astrosym.analysis.branches.arclength import SPAN, STANDS, Node, Residuals
 from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
-from astrosym.analysis.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
+from astrosym.analysis.steps.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.waves.conditions import LADDER, WORK, TrialWave, combined, sampled
 from astrosym.runtime.waves.frame import panel_counts

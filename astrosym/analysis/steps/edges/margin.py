@@ -11,9 +11,9 @@ local field, of the rate r, has time to relax between two turns. A swing can onl
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.contour import Contour
-from astrosym.analysis.factors import Factors
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.contour import Contour
+from astrosym.analysis.steps.factors import Factors
 from astrosym.runtime.arrays import Floats, Numbers, stacked
 from astrosym.runtime.linear_algebra import solve_vectors
 

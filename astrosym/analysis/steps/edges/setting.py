@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.batch import Batch
+from astrosym.analysis.steps.batch import Batch
 from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.waves.medium import medium_of
 

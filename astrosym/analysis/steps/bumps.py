@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch, every_bump
-from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.analysis.eigenvalues import eigenvalues
-from astrosym.analysis.factors import BlockFactors, Factors, case_name, factors_of
 from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.poles import LocalPoles
-from astrosym.analysis.roots import complex_roots
-from astrosym.analysis.stability import VERDICTS, Finding, Stability, judge_sign_cases, solve_open
+from astrosym.analysis.steps.batch import Batch, every_bump
+from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.eigenvalues import eigenvalues
+from astrosym.analysis.steps.factors import BlockFactors, Factors, case_name, factors_of
+from astrosym.analysis.steps.poles import LocalPoles
+from astrosym.analysis.steps.roots import complex_roots
+from astrosym.analysis.steps.stability import VERDICTS, Finding, Stability, judge_sign_cases, solve_open
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
@@ -111,7 +111,7 @@ def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
     for index, report in enumerate(reports):
         # The nudge moves only the edges that are there, so it cannot show new ones.
         if nudge and batch and report.verdict == "undecided" and report.reason != _REASONS[Finding.ON_THRESHOLD]:
-            from astrosym.analysis.nudging import observed
+            from astrosym.analysis.steps.nudging import observed
 
             roots = [root for pairs in report.complex_roots.values() for root in pairs]
             reports[index] = replace(report, observed=observed(instance, batch.only(index), roots))
@@ -215,8 +215,8 @@ def searched(instance: ModelInstance) -> tuple[Batch | None, str]:
     """The bumps. Where the search finds none, the one that a raised start settles on; or else why there is none."""
     if batch := every_bump(instance.evaluator, instance.floats):
         return batch, ""
-    from astrosym.analysis.last_resort import settled_bump
-    from astrosym.analysis.travelling.report import medium_at
+    from astrosym.analysis.steps.last_resort import settled_bump
+    from astrosym.analysis.steps.travelling.report import medium_at
     from astrosym.runtime.smooth.trial_runs import settles_on
 
     batch, unnamed = settled_bump(instance, medium_at(instance))

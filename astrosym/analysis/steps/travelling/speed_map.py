@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.factors import factors_of
-from astrosym.analysis.stability import VERDICTS, Finding, judge
-from astrosym.analysis.travelling.spectrum import spectra
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.factors import factors_of
+from astrosym.analysis.steps.stability import VERDICTS, Finding, judge
+from astrosym.analysis.steps.travelling.spectrum import spectra
 from astrosym.runtime.arrays import Floats, Indices, Mask, Real
 from astrosym.runtime.bump_search import all_bumps
 from astrosym.runtime.evaluator import Evaluator

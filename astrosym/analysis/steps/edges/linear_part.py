@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.edges.pool_mesh import PoolMesh, pool_mesh, stirred
-from astrosym.analysis.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.pool_mesh import PoolMesh, pool_mesh, stirred
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats
 
 # A pool that crosses the ring this many times in one step is flat.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.contour import Contour, too_near
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.contour import Contour, too_near
 from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real, stacked
 
 # A rest that attracts from one side has a rate of 0, and E is still continuous there.

@@ -6,9 +6,9 @@ exponential Adams-Bashforth method). The layers' steps are staggered by half a s
 
 import numpy as np
 
-from astrosym.analysis.edges.layers import SweptTissue
-from astrosym.analysis.edges.linear_part import activity_part, linear_part
-from astrosym.analysis.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.layers import SweptTissue
+from astrosym.analysis.steps.edges.linear_part import activity_part, linear_part
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats
 
 # At the coarsest level: the step times a local rate or a frequency, and the layers' feedback within one step.

@@ -7,12 +7,12 @@ from itertools import groupby, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.batch import widest_bumps
-from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
 from astrosym.analysis.onsets import onset_between, swing_of
-from astrosym.analysis.stability import OPEN, VERDICTS
-from astrosym.analysis.stability_map import stability_map
-from astrosym.analysis.verdict_changes import Change, verdict_changes
+from astrosym.analysis.steps.batch import widest_bumps
+from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.stability import OPEN, VERDICTS
+from astrosym.analysis.steps.stability_map import stability_map
+from astrosym.analysis.steps.verdict_changes import Change, verdict_changes
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.evaluator import Evaluator
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from astrosym.analysis.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.runtime.arrays import Floats, Indices
 
 # Of the lengths of neighbouring elements.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import root
 
-from astrosym.analysis.batch import Batch
 from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.rough_tissue import RunEnd, run_ends
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.rough_tissue import RunEnd, run_ends
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import bumps_among
 from astrosym.runtime.smooth.trial_runs import RESTLESS, SEVERAL_PEAKS

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from astrosym.analysis.factors import BlockFactors
-from astrosym.analysis.poles import LocalPoles, activity_rates
-from astrosym.analysis.roots import secant_roots, starts_on_the_right
+from astrosym.analysis.steps.factors import BlockFactors
+from astrosym.analysis.steps.poles import LocalPoles, activity_rates
+from astrosym.analysis.steps.roots import secant_roots, starts_on_the_right
 from astrosym.runtime.arrays import Complexes, Floats
 
 _ATTEMPTS, _SETTLED, _REAL = 300, 1e-14, 1e-7

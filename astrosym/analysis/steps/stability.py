@@ -5,13 +5,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
-from astrosym.analysis.edges.margin import CLEARED
-from astrosym.analysis.edges.oscillation import Oscillation, solve_oscillation
-from astrosym.analysis.factors import Factors
-from astrosym.analysis.poles import LocalPoles, activity_rates
-from astrosym.analysis.root_counts import Counts, count_roots
-from astrosym.analysis.roots import real_roots, search_range
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.edges.margin import CLEARED
+from astrosym.analysis.steps.edges.oscillation import Oscillation, solve_oscillation
+from astrosym.analysis.steps.factors import Factors
+from astrosym.analysis.steps.poles import LocalPoles, activity_rates
+from astrosym.analysis.steps.root_counts import Counts, count_roots
+from astrosym.analysis.steps.roots import real_roots, search_range
 from astrosym.runtime.arrays import Floats, Indices, Mask
 
 _NEUTRAL = 1e-13

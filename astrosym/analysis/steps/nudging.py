@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from astrosym.analysis.batch import Batch
 from astrosym.analysis.model_instance import ModelInstance
 from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.steps.batch import Batch
 from astrosym.errors import InputError
 from astrosym.simulate.graded_kick import graded_kick
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from astrosym.analysis.factors import Factors
+from astrosym.analysis.steps.factors import Factors
 from astrosym.runtime.arrays import Complexes, Floats, Indices, Numbers
 from astrosym.runtime.roots import find_brackets, refine
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.travelling.background import background, rightmost
-from astrosym.analysis.travelling.linearisation import Linearisation
+from astrosym.analysis.steps.travelling.background import background, rightmost
+from astrosym.analysis.steps.travelling.linearisation import Linearisation
 from astrosym.runtime.arrays import Complexes, Floats
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.frame import batches

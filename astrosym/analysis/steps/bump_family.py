@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.batch import Batch
 from astrosym.analysis.branches.arclength import Node, Residuals
 from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
-from astrosym.analysis.bumps import peak_of
-from astrosym.analysis.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.analysis.eigenvalues import eigenvalues
-from astrosym.analysis.factors import BlockFactors, factors_of
 from astrosym.analysis.onsets import swing_of
-from astrosym.analysis.stability import VERDICTS, judge
+from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.bumps import peak_of
+from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.eigenvalues import eigenvalues
+from astrosym.analysis.steps.factors import BlockFactors, factors_of
+from astrosym.analysis.steps.stability import VERDICTS, judge
 from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.bump_search import all_bumps, bumps_among
 from astrosym.runtime.formulas import Parameters, reported
