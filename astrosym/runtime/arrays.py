@@ -1,6 +1,6 @@
 """The types of the values that formulas take and give. A NumPy scalar passes for an array with no axes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar, cast
 
 import numpy as np
@@ -17,6 +17,7 @@ Real = Floats | float
 Number = Numbers | complex
 Members = Indices | Mask | slice
 
+Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 
@@ -32,3 +33,7 @@ def taken(value: Value, members: Members) -> Value:
     """The entries of some members. A scalar belongs to all."""
     array = cast(Floats, value)
     return cast(Value, array[members]) if np.ndim(array) else value
+
+
+def subset(columns: Mapping[Key, Value], members: Members) -> dict[Key, Value]:
+    return {key: taken(column, members) for key, column in columns.items()}

@@ -54,6 +54,8 @@ def edge_signs(case: str, populations: int = 1) -> Signs:
 
 
 class Evaluator:
+    kind = "steps"
+
     def __init__(self, defaults: Mapping[str, float], formulas: Formulas, no_diffusion: Formulas | None = None) -> None:
         self.defaults, self.formulas, self.no_diffusion = dict(defaults), formulas, no_diffusion
 

@@ -32,10 +32,10 @@ class Brackets(NamedTuple):
         return cls._make(map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def find_brackets(restrict: Family, x: Floats, y: Floats) -> Brackets:
+def find_brackets(restrict: Family, x: Floats, y: Floats, parts: int = table.PARTS) -> Brackets:
     """All sign changes, sorted by member and then by position. y[k, j] is member j at x[k] or x[k, j].
 
-    Cells are cut until the function's curvature leaves no room in any for zeros that its ends do not show.
+    Cells are cut into `parts` until the function's curvature leaves no room in any for zeros that its ends do not show.
     """
     members: Indices = np.arange(y.shape[1])
     x, pieces = x.reshape(len(x), -1), []
@@ -56,8 +56,8 @@ def find_brackets(restrict: Family, x: Floats, y: Floats) -> Brackets:
         if len(doubtful) == 0:
             break
         members, a, b, fa, fb = _cells(members, x, y, doubtful)
-        x = np.linspace(a, b, table.PARTS + 1)
-        inner = restrict(np.tile(members, table.PARTS - 1))(x[1:-1].ravel())
+        x = np.linspace(a, b, parts + 1)
+        inner = restrict(np.tile(members, parts - 1))(x[1:-1].ravel())
         y = np.concatenate([fa, np.broadcast_to(inner, x[1:-1].size), fb]).reshape(x.shape)
     if len(pieces) == 1:
         return pieces[0].take(np.argsort(pieces[0].member, kind="stable"))

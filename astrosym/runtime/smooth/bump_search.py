@@ -1,6 +1,7 @@
-"""The search for bumps. It needs no guess: it pushes each flat state, and keeps what stands where the push is 0.
+"""The search for bumps, which needs no guess.
 
-It also lets raised starts relax, and run in time.
+It is a homotopy: an artificial input, the push, is applied to each flat state and continued, and the solutions at which
+the push passes 0 are kept. Raised starts are also relaxed by pseudo-transient continuation, and run in time.
 """
 
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation import Continuation, Node
 from ..widest import main_of
 from .collection import Collection
 from .fitting import first_grid
@@ -19,7 +21,7 @@ from .linearisation import BorderedSolver, Jacobian
 from .markers import Lead, leads_of
 from .medium import GridState, SmoothMedium
 from .newton import NewtonSystem, relax_to_equilibrium, solve_on_fitted_grid
-from .paths import Path, Station
+from .problem import SEARCH_STEPS, GridProblem, state_of, states_at
 from .raised_starts import polish, raised_starts
 from .refinement import ACCURACY, Solution
 from .shape import is_flat, is_single, reported_shape, rough_half_width, scales_of, sidelobe
@@ -92,10 +94,9 @@ def _search(lead: Lead, collection: Collection) -> None:
     for flat in flats:
         background = solve_on_fitted_grid(medium, flat) or relax_to_equilibrium(medium, flat)
         collection.add(medium, background)
-        path = _pushing(replace(medium, push_width=width), 0.3)
-        if background and (start := path.started(background, 0.0)):
-            rises = marker.sign * start.tangent.values[marker.field, 0] > 0
-            _follow(path, start if rises else start.reversed(), collection)
+        if background and (start := _pushed(replace(medium, push_width=width), background, 0.3)):
+            rises = marker.sign * start.tangent[marker.field * background.grid.cells] > 0
+            _follow(start if rises else start.reversed(), collection)
     for height, share in ((4, 1), (4, 0.25), (40, 0.6), (-4, 0.6))[: 3 + medium.is_ring]:
         bell = height * medium.unit * np.exp(-((grid.positions / (share * width)) ** 4))
         collection.add(medium, relaxed_from(raised(flats[0], bell) if height > 0 else raised(flats[-1], bell[::-1])))
@@ -104,12 +105,13 @@ def _search(lead: Lead, collection: Collection) -> None:
         if medium.is_ring or not _reaches_the_end(state):
             polish(medium, state, lambda rough: solve_on_fitted_grid(medium, rough) or relaxed_from(rough), collection)
     # An even push acts as the threshold does, and leads round a fold to a bump's partner.
-    path, seen = _pushing(medium, 1e-3), set[int | None]()
+    seen = set[int | None]()
     while waiting := [k for k in range(first, min(len(collection.found), first + _MOST_BUMPS)) if k not in seen]:
         seen.add(waiting[0])
-        if start := path.started(collection.found[waiting[0]][1], 0.0):
-            seen |= (met := _follow(path, start, collection, waiting[0]))
-            seen |= set() if waiting[0] in met else _follow(path, start.reversed(), collection, waiting[0])
+        if start := _pushed(medium, collection.found[waiting[0]][1], 1e-3):
+            seen |= (met := _follow(start, collection, waiting[0]))
+            if waiting[0] not in met:
+                seen |= _follow(start.reversed(), collection, waiting[0])
 
 
 def _reaches_the_end(state: GridState) -> bool:
@@ -129,33 +131,33 @@ def _input_scale(system: NewtonSystem) -> float:
     return float(system.scales[field, 0] * system.jacobian.rates[field])
 
 
-def _pushing(medium: SmoothMedium, least: float) -> Path:
-    return Path(lambda push: replace(medium, push=push), _input_scale, least=least)
+def _pushed(medium: SmoothMedium, state: GridState, least_scale: float) -> Node[GridProblem] | None:
+    """The start of a continuation in the push."""
+    problem = GridProblem(state.grid, state.marker, lambda push: replace(medium, push=push), _input_scale, least_scale)
+    return problem.start_at(state, 0.0)
 
 
-def _follow(path: Path, start: Station, collection: Collection, origin: int | None = None) -> set[int | None]:
-    """The bumps that it meets."""
-    medium, met = path.medium_at(0.0), set[int | None]()
-    first = tallest = max(float(np.ptp(start.state.profile)), medium.unit)
-    for count, (here, there) in enumerate(path.steps(start, 2 * _STEPS)):
-        for state in path.crossings(here, there, 0.0):
+def _follow(start: Node[GridProblem], collection: Collection, origin: int | None = None) -> set[int | None]:
+    """Enters the bumps on the curve, and returns their positions. It stops once no further one is to be expected."""
+    (medium, first), met = start.problem.at(start.point), set[int | None]()
+    first_height = float(np.ptp(first.profile))
+    usual = tallest = max(first_height, medium.unit)
+    for count, arc in enumerate(Continuation(start, SEARCH_STEPS._replace(max_steps=2 * _STEPS))):
+        for state in states_at(arc, 0.0):
             met.add(collection.add(medium, state))
             tallest = max(tallest, float(np.ptp(state.profile)))
-        height, width = np.ptp(there.state.profile), rough_half_width(there.state) / medium.extent.longest
-        # In the units of the step: how far the push is from 0, and how fast it comes back.
-        gap = abs(there.coordinate) * np.sqrt(there.weights.coordinate)
-        approach = -np.sign(there.coordinate) * there.tangent.coordinate * np.sqrt(there.weights.coordinate)
-        fades = height < np.ptp(here.state.profile) and height < 0.02 * min(
-            first, float(np.ptp(start.state.profile)) or first
-        )
+        before, now = map(state_of, arc)
+        height, width = np.ptp(now.profile), rough_half_width(now) / medium.extent.longest
+        # In the norm of the steps: how far the push is from 0, and how fast it comes back.
+        gap = abs(arc.last.parameter) * np.sqrt(arc.last.weights[-1])
+        approach = -np.sign(arc.last.parameter) * arc.last.tangent[-1] * np.sqrt(arc.last.weights[-1])
+        fades = height < np.ptp(before.profile) and height < 0.02 * (first_height or usual)
         is_far = count >= _STEPS or gap > 4 or (gap > 0.5 and height > 30 * tallest)
         runs_off = (approach <= 0 and is_far) or height > 1e5 * tallest
         spreads = not medium.is_ring and (width > WIDEST or (width > _FREE and abs(approach) < 0.01 * min(gap, 1)))
-        breaks_up = height > 0.5 * first and not is_single(medium, there.state) and is_single(medium, here.state)
+        breaks_up = height > 0.5 * usual and not is_single(medium, now) and is_single(medium, before)
         # On the line, a push that takes the rest near its own instability only grows ripples.
-        ripples = (
-            not medium.is_ring and origin is not None and sidelobe(there.state) > 1.3 * sidelobe(start.state) + 0.04
-        )
+        ripples = not medium.is_ring and origin is not None and sidelobe(now) > 1.3 * sidelobe(first) + 0.04
         if ripples or fades or runs_off or spreads or breaks_up or (origin is not None and origin in met):
             break
     return met

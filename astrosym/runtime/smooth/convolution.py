@@ -68,3 +68,16 @@ class Convolution:
         for point in self.grid.infinite:
             result[..., point] = self.weights[0] * density[..., point]
         return result
+
+    def transposed(self, values: Numbers) -> Numbers:
+        """Only on the line does this differ from the convolution itself."""
+        if not self.grid.is_open:
+            return self(values)
+        if np.iscomplexobj(values):
+            return self.transposed(values.real) + 1j * self.transposed(values.imag)
+        finite, infinite = values.copy(), self.grid.infinite
+        finite[..., infinite] = 0
+        spread, result = fft.irfft(fft.rfft(finite, self.period) * self.weights, self.period), np.zeros(values.shape)
+        np.add.at(result.T, self.cells, spread.T)
+        result[..., infinite] += self.weights[0] * values[..., infinite]
+        return result

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..keywords import Keywords, with_keywords
-from .bump_search import drift_index, every_bump, main_bump, search_bumps
+from .bump_search import BumpSearch, drift_index, every_bump, main_bump, search_bumps
 from .contract import SmoothFormulas
 from .fitting import unfolded
 from .grid import FRONT, RING, Grid
 from .linearisation import Jacobian
-from .many_points import Found, spread
+from .many_points import Found, best_at_each
 from .medium import GridState, SmoothMedium, stack_rows
 from .refinement import ACCURACY, Solution, refine_solution
 from .shape import reported_shape
@@ -48,8 +49,12 @@ def with_eliminated(medium: SmoothMedium, values: Floats) -> dict[str, Floats]:
 
 
 def main_found(medium: SmoothMedium) -> Found | None:
+    return widest_of(search_bumps(medium))
+
+
+def widest_of(search: BumpSearch) -> Found | None:
     """The widest bump, on a searching grid."""
-    best = main_bump([Solution(own, state, [], _ROUGH) for own, state, _ in search_bumps(medium).collection.found])
+    best = main_bump([Solution(own, state, [], _ROUGH) for own, state, _ in search.collection.found])
     return best and (best.medium, best.state)
 
 
@@ -59,6 +64,8 @@ def is_wider(first: Found, second: Found) -> bool:
 
 
 class SmoothEvaluator:
+    kind = "smooth"
+
     def __init__(self, defaults: Mapping[str, float], formulas: SmoothFormulas, **limits: SmoothFormulas) -> None:
         self.defaults, self.formulas, self.limits = dict(defaults), formulas, limits
 
@@ -92,7 +99,7 @@ class SmoothEvaluator:
     @np.errstate(all="ignore")
     def _bumps(self, media: Sequence[SmoothMedium | None], branch: str) -> list[Solution | None]:
         if _is_wide(branch):
-            return [found and refine_solution(*found) for found in spread(media, main_found, is_wider)]
+            return [found and refine_solution(*found) for found in best_at_each(media, main_found, is_wider)]
         return [next(iter(every_bump(medium)), None) if medium else None for medium in media]
 
     def bump(self, keywords: Keywords, branch: str) -> Profile:
@@ -168,9 +175,12 @@ class SmoothEvaluator:
     ) -> LinearOperator:
         medium, state = self._on_cells(x, fields, speed, keywords)
         exact = Jacobian(medium, state, medium.residual(state).sums, np.ones(len(state.values)))
-        return LinearOperator(
-            (state.values.size,) * 2, lambda change: exact(change.reshape(exact.shape) * 1.0).ravel(), dtype=float
-        )
+
+        def product(matrix: Jacobian, vector: Floats) -> Numbers:
+            return matrix(vector.reshape(exact.shape) * 1.0).ravel()
+
+        shape = (state.values.size,) * 2
+        return LinearOperator(shape, partial(product, exact), partial(product, exact.transposed()), dtype=float)
 
 
 def _is_wide(branch: str) -> bool:

@@ -4,6 +4,7 @@ J = A + N. A holds the local slopes and the derivatives in x, and is banded. N h
 join the borders in one small Schur complement, which makes a solve direct. GMRES supplies the others.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -51,6 +52,16 @@ class Jacobian:
         # A conserved total makes A singular. So a leak at one cell of each pool is moved from N to A.
         self.leaking = list(medium.diffusions(self.grid)) if formulas.totals else []
         self.is_direct = all(each.modes is not None for each in self.convolutions)
+        self.is_transposed = False
+
+    def transposed(self) -> "Jacobian":
+        other = copy.copy(self)
+        for cached in ("band", "harmonics"):
+            vars(other).pop(cached, None)
+        other.slopes = {(j, i): slope for (i, j), slope in self.slopes.items()}
+        other.transport = [(k, factor, csr_array(matrix.T)) for k, factor, matrix in self.transport]
+        other.is_transposed = not self.is_transposed
+        return other
 
     def _transport(self, medium: SmoothMedium, state: GridState) -> list[tuple[int, float, csr_array]]:
         """A field, a factor and a matrix, for each derivative in x."""
@@ -78,10 +89,11 @@ class Jacobian:
     def coupled(self, change: Numbers, few_only: bool = False) -> Numbers:
         """N."""
         known: dict[int, Numbers] = {k: change[..., k, :] for k in range(self.count)}
-        for m, convolution in enumerate(self.convolutions, self.count):
+        # A sum may hold earlier ones, so the transpose takes them from the last.
+        for m, convolution in sorted(enumerate(self.convolutions, self.count), reverse=self.is_transposed):
             terms = [slope * known[j] for (i, j), slope in self.slopes.items() if i == m and j in known]
             if terms and not (few_only and convolution.modes is None):
-                known[m] = convolution(sum(terms[1:], terms[0]))
+                known[m] = (convolution.transposed if self.is_transposed else convolution)(sum(terms[1:], terms[0]))
         result = np.zeros_like(change)
         for (i, j), slope in self.slopes.items():
             if i < self.count <= j and j in known:

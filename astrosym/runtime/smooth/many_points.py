@@ -1,12 +1,12 @@
-"""A bump or a wave at each of many sets of parameters: a full search at some, and continuation from those."""
+"""The best bump or wave of a smooth model at each of many sets of parameters."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from ..arrays import Indices, Mask
+from ..neighbours import MapFiller, grid_places
 from .fitting import fitted_grid
 from .medium import GridState, SmoothMedium
 from .newton import relax_to_equilibrium, solve_on_fitted_grid
@@ -20,20 +20,6 @@ _ALIKE = 0.2
 Found = tuple[SmoothMedium, GridState]
 # The best solution at a point.
 Search = Callable[[SmoothMedium], Found | None]
-
-
-def _ranks(media: Sequence[SmoothMedium | None]) -> Indices:
-    known = next(medium.parameters for medium in media if medium)
-    table = np.array([medium.parameters if medium else known for medium in media]).reshape(len(media), -1)
-    return np.array([np.unique(column, return_inverse=True)[1] for column in table.T]).T.reshape(len(media), -1)
-
-
-def _anchors(gaps_from: Callable[[int], Indices], wanted: Mask, reach: int, searched: set[int]) -> Iterator[int]:
-    """Each is the point farthest from those before it."""
-    gaps = np.min([np.where(wanted, 1e9, 0.0), *map(gaps_from, searched)], axis=0)
-    while gaps.max() > reach:
-        yield (point := int(gaps.argmax()))
-        gaps = np.minimum(gaps, gaps_from(point))
 
 
 def carried_to(medium: SmoothMedium, source: Found, halvings: int = 2) -> Found | None:
@@ -69,45 +55,47 @@ def _reached(medium: SmoothMedium, source: Found) -> Found | None:
     return found or carried_to(medium, source, 1)
 
 
-def spread(
+class _BestSolutions:
+    """Each point keeps one solution: of two, the one that `beats` the other."""
+
+    def __init__(self, media: Sequence[SmoothMedium], search: Search, beats: Callable[[Found, Found], bool]) -> None:
+        self.media, self.best_in, self.beats = media, cache(search), beats
+        self.solutions: list[list[Found]] = [[] for _ in media]
+
+    def search(self, point: int) -> list[Found]:
+        return list(filter(None, [self.best_in(self.media[point])]))
+
+    def carry(self, moves: Sequence[tuple[Found, int]]) -> list[Found | None]:
+        """Where the equations are others, as at a diffusion of 0, a search takes the place of the continuation."""
+        pairs = ((self.media[point], source) for source, point in moves)
+        return [
+            _reached(medium, each) if each[0].formulas is medium.formulas else self.best_in(medium)
+            for medium, each in pairs
+        ]
+
+    def _adds_nothing(self, solution: Found, others: Sequence[Found], likeness: float) -> bool:
+        return any(distance(*solution, other[1]) <= likeness or not self.beats(solution, other) for other in others)
+
+    def has_twin(self, solution: Found, point: int, others: Sequence[Found]) -> bool:
+        return self._adds_nothing(solution, others, _ALIKE)
+
+    def enter(self, solution: Found, point: int) -> bool:
+        if self._adds_nothing(solution, self.solutions[point], 1e-2):
+            return False
+        self.solutions[point] = [solution]
+        return True
+
+
+def best_at_each(
     media: Sequence[SmoothMedium | None], search: Search, beats: Callable[[Found, Found], bool]
 ) -> list[Found | None]:
-    """Where two solutions reach a point, it keeps the one that `beats` the other."""
+    """None where there is no medium, or no solution was found."""
     results: list[Found | None] = [None] * len(media)
-    if not any(media):
-        return results
-    ranks, usable = _ranks(media), np.array([medium is not None for medium in media])
-    queue, failures, searched = deque[int](), np.zeros(len(media), int), set[int]()
-
-    def gaps_from(point: int) -> Indices:
-        return np.abs(ranks - ranks[point]).max(axis=1, initial=0)
-
-    def offer(point: int, found: Found | None) -> None:
-        known = results[point]
-        failures[point] += found is None
-        if found and (known is None or (beats(found, known) and distance(*found, known[1]) > 1e-2)):
-            results[point] = found
-            queue.append(point)
-
-    def look(point: int) -> None:
-        if (medium := media[point]) and point not in searched:
-            searched.add(point)
-            offer(point, search(medium))
-
-    def pass_on(point: int) -> None:
-        source, steps = results[point], np.abs(ranks - ranks[point]).sum(axis=1)
-        for other in np.flatnonzero((steps <= max(1, steps[steps > 0].min(initial=len(media)))) & usable).tolist():
-            medium, known = media[other], results[other]
-            if not (source and medium) or other == point or failures[other] >= 2:
-                continue
-            if source[0].formulas is not medium.formulas:
-                look(other)
-            elif known is None or (beats(source, known) and distance(*source, known[1]) > _ALIKE):
-                offer(other, _reached(medium, source))
-
-    for reach in (_FAR if len(media) > _LARGE else _NEAR, _NEAR):
-        for point in _anchors(gaps_from, usable & np.array([each is None for each in results]), reach, searched):
-            look(point)
-        while queue:
-            pass_on(queue.popleft())
+    if usable := {point: medium for point, medium in enumerate(media) if medium}:
+        problem = _BestSolutions(list(usable.values()), search, beats)
+        filler = MapFiller(problem, grid_places(list(np.transpose([m.parameters for m in problem.media])), len(usable)))
+        for reach in (_FAR if len(usable) > _LARGE else _NEAR, _NEAR):
+            filler.search(np.array([not own for own in problem.solutions]), reach=reach)
+        for point, own in zip(usable, problem.solutions, strict=True):
+            results[point] = own[0] if own else None
     return results

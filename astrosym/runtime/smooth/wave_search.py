@@ -1,4 +1,8 @@
-"""The search for pulses and fronts: let one form in its own frame, and follow each through its driven field's pace."""
+"""The search for pulses and fronts.
+
+Each is first formed by pseudo-transient continuation in its own frame, or by a run in time. Others are then reached by
+a homotopy in the driven field's time constant, which enters as an extra speed of that field alone, the lead.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,6 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Floats
+from ..continuation import Arc, Continuation, Node
 from .bump_search import BumpSearch, drift_index, raised
 from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
@@ -16,14 +21,14 @@ from .grid import EVEN, FRONT, PULSE, RING, Grid
 from .linearisation import jacobian_at
 from .markers import Lead
 from .medium import GridState, SmoothMedium
-from .newton import NewtonSystem, Step, moved, relax_to_equilibrium, solve_on_fitted_grid
-from .paths import Path, Station
+from .newton import NewtonSystem, as_point, as_state, relax_to_equilibrium, solve_on_fitted_grid
+from .problem import SEARCH_STEPS, SPEED_AXIS, GridProblem, state_of, states_at
 from .raised_starts import polish, raised_starts
 from .refinement import Solution
 from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, speed_scale
 
 _STEPS, _MOST_WAVES = 120, 10
-# The most by which the driven field's pace is changed.
+# The most by which the driven field's time constant is changed.
 _RATIO = 300.0
 
 
@@ -33,7 +38,10 @@ class _Search:
         self.seen: set[int | None] = set(range(len(collection.found)))
         stable = rests[:, are_stable(self.medium, rests)]
         self.rests = stable[:, np.argsort(self.marker.sign * stable[self.marker.field])]
-        self.path = Path(lambda lead: replace(self.medium, lead=lead), _pace_scale)
+
+    def start_at(self, state: GridState, lead: float, axis: int = -1) -> Node[GridProblem] | None:
+        problem = GridProblem(state.grid, state.marker, lambda value: replace(self.medium, lead=value), _lead_scale)
+        return problem.start_at(state, lead, axis)
 
     def add(self, state: GridState | None) -> int | None:
         if state is None or is_flat(self.medium, state):
@@ -60,34 +68,35 @@ class _Search:
             elif not (is_long or self._stands(state, 0.5)):
                 polish(self.medium, state, polished, self.collection)
 
-    def follow(self, start: Station, origin: int | None = None) -> bool:
-        """Whether it came back to its origin."""
-        for here, there in self.path.steps(start, _STEPS):
-            met = {self.add(state) for state in self.path.crossings(here, there, 0.0)}
+    def follow(self, start: Node[GridProblem], origin: int | None = None) -> bool:
+        """Enters the waves on the curve. Returns whether it came back to its origin."""
+        first = state_of(start)
+        for arc in Continuation(start, SEARCH_STEPS):
+            met, now = {self.add(state) for state in states_at(arc, 0.0)}, state_of(arc.last)
             self.seen |= met
             if origin is not None and origin in met:
                 return True
-            fades = np.ptp(there.state.profile) < 0.02 * np.ptp(start.state.profile)
-            is_lost = _front_is_lost if there.state.grid.kind == FRONT else _pulse_is_lost
-            if fades or not is_single(self.medium, there.state) or is_lost(self.medium, start.state, here, there):
+            fades = np.ptp(now.profile) < 0.02 * np.ptp(first.profile)
+            is_lost = _front_is_lost if now.grid.kind == FRONT else _pulse_is_lost
+            if fades or not is_single(self.medium, now) or is_lost(self.medium, first, arc):
                 break
         return False
 
     def spread(self) -> None:
         while waiting := [k for k in range(min(len(self.collection.found), _MOST_WAVES)) if k not in self.seen]:
             self.seen.add(k := waiting[0])
-            if (start := self.path.started(self.collection.found[k][1], 0.0)) and not self.follow(start, k):
+            if (start := self.start_at(self.collection.found[k][1], 0.0)) and not self.follow(start, k):
                 self.follow(start.reversed(), k)
 
     def from_bump(self, bump: GridState) -> None:
         """A bump drifts if its driven field's time constant is 1 - (drift index) times what it is."""
         if 1 / _RATIO < (ratio := 1 - drift_index(self.medium, bump)) < _RATIO:
             state = slow_wave_guess(self.medium, bump)
-            start = self.path.corrected(state, (ratio - 1) * state.speed, Step(0 * state.values, 1.0, 0.0))
+            start = self.start_at(state, (ratio - 1) * state.speed, SPEED_AXIS)
             if start:
                 # A wave that is slower still lies within reach of Newton's method.
-                if (ratio - 1) * start.coordinate <= 0:
-                    self.add(solve_on_fitted_grid(self.medium, start.state))
+                if (ratio - 1) * start.parameter <= 0:
+                    self.add(solve_on_fitted_grid(self.medium, state_of(start)))
                 self.follow(start)
 
     def fronts(self, earlier: list[int]) -> Iterator[GridState | None]:
@@ -143,9 +152,8 @@ class _Search:
                     held = rates * np.where(
                         np.isin(np.arange(len(rates)), (self.marker.field, self.marker.driven)), 1e6, 0.5
                     )
-                    yield relax_to_equilibrium(
-                        medium, moved(moving, system.step(system.solver(held), 1e-3)), steps=_STEPS
-                    )
+                    trail = as_point(moving.values, moving.speed) + system.step(system.solver(held), 1e-3)
+                    yield relax_to_equilibrium(medium, as_state(trail, moving), steps=_STEPS)
 
 
 def _rightwards(state: GridState) -> GridState:
@@ -154,20 +162,22 @@ def _rightwards(state: GridState) -> GridState:
     return state._replace(values=state.values[:, ::-1].copy(), speed=-state.speed)
 
 
-def _front_is_lost(medium: SmoothMedium, first: GridState, here: Station, there: Station) -> bool:
-    """The other fields are carried ever faster, and no longer matter."""
-    own, least = there.state.speed + there.coordinate, medium.extent.shortest * _rates(medium, there.state).min()
-    return abs(there.state.speed) > abs(here.state.speed) > 3 * max(abs(own), abs(first.speed), least)
+def _front_is_lost(medium: SmoothMedium, first: GridState, arc: Arc[GridProblem]) -> bool:
+    """Whether the other fields are carried ever faster, and so no longer matter."""
+    before, now = map(state_of, arc)
+    own_speed, least = now.speed + arc.last.parameter, medium.extent.shortest * _rates(medium, now).min()
+    return abs(now.speed) > abs(before.speed) > 3 * max(abs(own_speed), abs(first.speed), least)
 
 
-def _pulse_is_lost(medium: SmoothMedium, first: GridState, here: Station, there: Station) -> bool:
-    """It stops, or it widens or outgrows its grid while the two paces move apart."""
-    paces = sorted((there.state.speed, there.state.speed + there.coordinate))
-    before, after = (abs(each.coordinate / (2 * each.state.speed + each.coordinate)) for each in (here, there))
-    stops = here.state.speed > there.state.speed and there.state.speed * np.sqrt(there.weights.speed) < 0.3
-    wide = max(rough_half_width(here.state), 1.5 * rough_half_width(first) + 3 * medium.extent.longest)
-    outgrows = rough_half_width(there.state) > wide or there.state.grid.cells >= SEARCH_CELLS
-    return bool(_RATIO * paces[0] < paces[1] or stops or (after > before and outgrows))
+def _pulse_is_lost(medium: SmoothMedium, first: GridState, arc: Arc[GridProblem]) -> bool:
+    """Whether it stops, or widens or outgrows its grid while the two time constants move apart."""
+    before, now = map(state_of, arc)
+    slower, faster = sorted((now.speed, now.speed + arc.last.parameter))
+    old_contrast, contrast = (abs(node.parameter / (2 * node.point[SPEED_AXIS] + node.parameter)) for node in arc)
+    stops = before.speed > now.speed and now.speed * np.sqrt(arc.last.weights[SPEED_AXIS]) < 0.3
+    wide = max(rough_half_width(before), 1.5 * rough_half_width(first) + 3 * medium.extent.longest)
+    outgrows = rough_half_width(now) > wide or now.grid.cells >= SEARCH_CELLS
+    return bool(_RATIO * slower < faster or stops or (contrast > old_contrast and outgrows))
 
 
 def _rates(medium: SmoothMedium, state: GridState) -> Floats:
@@ -178,7 +188,7 @@ def _speed_scale(medium: SmoothMedium, state: GridState) -> float:
     return speed_scale(medium, state, _rates(medium, state))
 
 
-def _pace_scale(system: NewtonSystem) -> float:
+def _lead_scale(system: NewtonSystem) -> float:
     medium, state = system.medium, system.state
     return max(speed_scale(medium, state, system.jacobian.rates), abs(state.speed + medium.lead))
 

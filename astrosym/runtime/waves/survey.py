@@ -1,6 +1,6 @@
 """The waves at many sets of parameters: a full search at some, and continuation from neighbour to neighbour."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..formulas import Formulas, Parameters
+from ..neighbours import MapFiller, grid_places
 from .conditions import WORK, roots_near
 from .medium import WaveMedium, medium_of
 from .search import SAME_ROOT, WORK_TOLERANCE, every_root
@@ -16,7 +17,6 @@ from .solutions import ConfirmedWaves, confirm_roots
 
 # Up to `_FEW` points, each gets a full search. Beyond, one in so many does; a search with a pool costs far more.
 _FEW, _SPACING, _SPACING_WITH_POOL = 6, 20, 160
-_NEIGHBOURS = 6
 # The most points that one survey should get: finding neighbours takes the square of it.
 BLOCK = 2500
 
@@ -55,17 +55,17 @@ def find_wave_roots(
 ) -> WaveSearch:  # fmt: skip
     """With no root confirmed yet. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
-    survey, places = WaveSearch(medium), _places(parameters, size)
+    search, places = WaveSearch(medium), grid_places(parameters, size)
+    drifting = np.full(size, np.nan) if drifting is None else drifting
     for shape in filter(wanted, shapes_of(medium)):
-        allowed = np.flatnonzero(shape.may_exist(medium))
-        if len(allowed) == 0:
-            continue
-        flood = _Flood(medium.take(allowed), shape, places[allowed])
-        flood.explore(None if drifting is None else drifting[allowed])
-        owners, points = flood.everything()
-        survey.roots.append(Roots(shape, allowed[owners], points))
-        survey.doubtful |= set(allowed[flood.unsolved].tolist())
-    return survey
+        if len(allowed := np.flatnonzero(shape.may_exist(medium))):
+            roots = _RootsOfShape(medium.take(allowed), shape)
+            roots.fill(places[allowed], drifting[allowed])
+            owners = np.repeat(allowed, [len(own) for own in roots.solutions])
+            points = np.reshape([root.point for own in roots.solutions for root in own], (-1, shape.unknowns))
+            search.roots.append(Roots(shape, owners, points))
+            search.doubtful |= set(allowed[roots.unsolved].tolist())
+    return search
 
 
 def find_waves(
@@ -78,104 +78,71 @@ def find_waves(
     return survey
 
 
-def _places(parameters: Parameters, size: int) -> Floats:
-    """Each point by the rank of each of its parameters, so that a grid's neighbours are 1 apart on any scale."""
-    ranks = [np.unique(value, return_inverse=True)[1] for value in parameters if np.size(value) > 1]
-    return np.stack([np.zeros(size), *ranks], axis=1).astype(float)
+class _Root(NamedTuple):
+    point: Floats
+    # These mean the same at a neighbour, which the point's coordinates do not.
+    speed: float
+    centres: Floats
+    half_widths: Floats
+
+    def distance(self, other: "_Root") -> float:
+        widths = np.abs(self.half_widths - other.half_widths) / (self.half_widths + other.half_widths + 1e-300)
+        return float(abs(self.speed - other.speed) / (self.speed + other.speed) + widths.sum())
 
 
-class _Flood:
-    def __init__(self, medium: WaveMedium, shape: WaveShape, places: Floats) -> None:
-        self.medium, self.shape, self.places = medium, shape, places
-        # As speed, centres and half-widths, which mean the same at a neighbour. And as points.
-        self.roots: list[list[tuple[Floats, ...]]] = [[] for _ in places]
-        self.points: list[list[Floats]] = [[] for _ in places]
-        # Where a neighbour's root was lost, and where that root came from.
-        self.searched, self.unsolved, self.lost, self.last = np.zeros((4, len(places)), bool)
-        self.to_searched = np.full(len(places), np.inf)
+class _RootsOfShape:
+    """Every root of one shape's edge conditions, at each point."""
 
-    def explore(self, drifting: Floats | None) -> None:
-        """A lost root may only have moved far. One that ends at a fold has a partner, and a drifting bump a wave."""
-        size = len(self.places)
+    def __init__(self, medium: WaveMedium, shape: WaveShape) -> None:
+        self.medium, self.shape = medium, shape
+        self.solutions: list[list[_Root]] = [[] for _ in range(len(medium))]
+        # The points at which part of the range could not be searched.
+        self.unsolved = np.zeros(len(medium), bool)
+
+    def _as_roots(self, medium: WaveMedium, points: Floats) -> list[_Root]:
+        return list(map(_Root, points, *self.shape.placed(medium, points)))
+
+    def search(self, point: int) -> list[_Root]:
+        scanned = every_root(self.medium.take(np.array([point])), self.shape)
+        self.unsolved[point] = scanned.unsolved > 0
+        return self._as_roots(self.medium.take(np.full(len(scanned.roots), point)), scanned.roots)
+
+    def carry(self, moves: Sequence[tuple[_Root, int]]) -> list[_Root | None]:
+        medium = self.medium.take(np.array([point for _, point in moves]))
+        _, *places = map(np.array, zip(*(root for root, _ in moves), strict=True))
+        points = roots_near(medium, self.shape, self.shape.points(medium, *places), WORK, WORK_TOLERANCE)
+        return [root if np.isfinite(root.point).all() else None for root in self._as_roots(medium, points)]
+
+    def has_twin(self, solution: _Root, point: int, others: Sequence[_Root]) -> bool:
+        """Whether one of the others is more like this root than like any other of its point."""
+        own = self.solutions[point]
+        return any(len(own) == 1 or min(own, key=other.distance) is solution for other in others)
+
+    def enter(self, solution: _Root, point: int) -> bool:
+        if any(np.abs(solution.point - known.point).max() <= 10 * SAME_ROOT for known in self.solutions[point]):
+            return False
+        self.solutions[point].append(solution)
+        return True
+
+    def lack(self, half_widths: Floats) -> Mask:
+        """The points that have such a half-width, and no root near it."""
+        pairs = zip(self.solutions, half_widths, strict=True)
+        have = [any(abs(root.half_widths[0] / half - 1) < 0.25 for root in own) for own, half in pairs]
+        return ~np.array(have) & np.isfinite(half_widths) & (self.shape.parts[0] == PULSE)
+
+    def fill(self, places: Indices, drifting: Floats) -> None:
+        """Searches at points that are spread evenly, and then wherever a root may be missing, while that finds any.
+
+        There are three such places. Where a root stops at a fold, its partner is near. Where a root was lost, it may
+        only have moved too far for Newton's method. Where a bump drifts, a wave as wide has branched off.
+        """
+        filler, size = MapFiller(self, places), len(places)
         count = size // (_SPACING_WITH_POOL if self.medium.formulas.pool else _SPACING)
         count = max(count, _FEW if size <= _SPACING_WITH_POOL else 2)
-        self.search(np.ones(size, bool), count)
+        filler.search(np.ones(size, bool), count)
         while (
-            self.search(self.last, count // 2)
-            or self.search(self.lost, count // 2)
-            or (drifting is not None and self.search(self._lack(drifting), 2))
+            filler.search(filler.last_reached, count // 2)
+            or filler.search(filler.unreached, count // 2)
+            or filler.search(self.lack(drifting), 2)
         ):
             pass
-
-    def _lack(self, half_widths: Floats) -> Mask:
-        """The points that have no root of about that half-width."""
-        near = [
-            any(abs(root[2][0] / half - 1) < 0.25 for root in own)
-            for own, half in zip(self.roots, half_widths, strict=True)
-        ]
-        return ~np.array(near) & np.isfinite(half_widths) & (self.shape.parts[0] == PULSE)
-
-    def everything(self) -> tuple[Indices, Floats]:
-        owners = np.repeat(np.arange(len(self.points)), [len(each) for each in self.points])
-        return owners, np.array([point for each in self.points for point in each]).reshape(-1, self.shape.unknowns)
-
-    def _distances(self, index: int) -> Floats:
-        return np.sqrt(((self.places - self.places[index]) ** 2).sum(axis=1))
-
-    def search(self, among: Mask, count: int) -> bool:
-        """At the points that are farthest from any searched so far. Says whether that found a new root."""
-        fresh = []
-        for _ in range(min(count, int(np.count_nonzero(among & ~self.searched)))):
-            index = int(np.where(among & ~self.searched, self.to_searched, -1).argmax())
-            scanned = every_root(self.medium.take(np.array([index])), self.shape)
-            self.searched[index], self.unsolved[index] = True, scanned.unsolved > 0
-            self.to_searched = np.minimum(self.to_searched, self._distances(index))
-            fresh += self._add(np.full(len(scanned.roots), index), scanned.roots)
-        found = bool(fresh)
-        while fresh:
-            fresh = self._spread(fresh)
-        return found
-
-    def _add(self, owners: Indices, points: Floats) -> list[tuple[int, int]]:
-        """Returns each new root's owner, and its position there."""
-        fresh, placed = [], self.shape.placed(self.medium.take(owners), points)
-        for index in np.flatnonzero(np.isfinite(points).all(axis=1)):
-            owner, point = int(owners[index]), points[index]
-            if all(np.abs(point - known).max() > 10 * SAME_ROOT for known in self.points[owner]):
-                fresh.append((owner, len(self.points[owner])))
-                self.points[owner].append(point)
-                self.roots[owner].append(tuple(part[index] for part in placed))
-        return fresh
-
-    def _spread(self, fresh: list[tuple[int, int]]) -> list[tuple[int, int]]:
-        """From each new root to those neighbours that have none like it. Near twins are tried only once."""
-        tasks: dict[int, list[tuple[Floats, ...]]] = {}
-        steps = []
-        for owner, position in fresh:
-            distances = self._distances(owner)
-            nearest = np.argsort(distances, kind="stable")[: _NEIGHBOURS + 1]
-            for other in nearest[distances[nearest] <= 1.2 * max(1, distances[nearest[min(2, len(nearest) - 1)]])]:
-                root, known = self.roots[owner][position], [*self.roots[other], *tasks.get(other, [])]
-                if not any(self._nearest(owner, each) == position for each in known):
-                    tasks.setdefault(other, []).append(root)
-                    steps.append((owner, other))
-        if not tasks:
-            return []
-        owners = np.array([other for other, roots in tasks.items() for _ in roots])
-        speed, centres, widths = map(np.array, zip(*(root for roots in tasks.values() for root in roots), strict=True))
-        medium = self.medium.take(owners)
-        starts = self.shape.points(medium, speed, centres, widths)
-        fresh = self._add(owners, roots_near(medium, self.shape, starts, WORK, WORK_TOLERANCE))
-        gained = np.bincount([owner for owner, _ in fresh], minlength=len(self.places))
-        self.lost[owners] = (gained < np.bincount(owners, minlength=len(self.places)))[owners]
-        self.last[[owner for owner, other in steps if self.lost[other]]] = True
-        return fresh
-
-    def _nearest(self, owner: int, root: tuple[Floats, ...]) -> int:
-        """Which of the owner's roots is most like this one."""
-
-        def distance(own: tuple[Floats, ...]) -> float:
-            widths = np.abs(own[2] - root[2]) / (own[2] + root[2] + 1e-300)
-            return float(abs(own[0] - root[0]) / (own[0] + root[0]) + widths.sum())
-
-        return int(np.argmin([distance(own) for own in self.roots[owner]])) if len(self.roots[owner]) > 1 else 0

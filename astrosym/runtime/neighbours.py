@@ -1,0 +1,95 @@
+"""Filling a map: a full search at a few points, and natural-parameter continuation from neighbour to neighbour."""
+
+from collections.abc import Sequence
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from .arrays import Floats, Indices, Mask
+
+Solution = TypeVar("Solution")
+_NEIGHBOURS = 6
+# A point is given up after this many failures for each solution that its neighbour has.
+_ATTEMPTS = 2
+
+
+class MapProblem(Protocol[Solution]):
+    """The solutions at each of the points, which are numbered."""
+
+    solutions: list[list[Solution]]
+
+    def search(self, point: int) -> list[Solution]:
+        """With no guess. This is dear."""
+
+    def carry(self, moves: Sequence[tuple[Solution, int]]) -> Sequence[Solution | None]:
+        """For each solution and each point: the solution there that continues it."""
+
+    def has_twin(self, solution: Solution, point: int, others: Sequence[Solution]) -> bool:
+        """Whether, beside a neighbour's solutions, carrying this point's solution there would bring nothing new."""
+
+    def enter(self, solution: Solution, point: int) -> bool:
+        """Adds it to `solutions`, unless it is nothing new there. Says whether it was added."""
+
+
+def grid_places(columns: Sequence[Floats], size: int) -> Indices:
+    """Each point by the rank of each of its parameters, so that a grid's neighbours are 1 apart on any scale."""
+    ranks = [np.unique(column, return_inverse=True)[1] for column in columns if np.size(column) > 1]
+    return np.column_stack([np.zeros(size, int), *ranks])
+
+
+class MapFiller(Generic[Solution]):
+    def __init__(self, problem: MapProblem[Solution], places: Indices) -> None:
+        self.problem, self.places = problem, places
+        # The points that were searched; those that a neighbour's solution could not reach; and those neighbours.
+        self.searched, self.unreached, self.last_reached = np.zeros((3, len(places)), bool)
+        self._steps_to_search, self._failures = np.full(len(places), np.inf), np.zeros(len(places), int)
+
+    def search(self, among: Mask, most: float = np.inf, reach: int = 0) -> bool:
+        """At up to `most` of those points, farthest first, until each is within `reach` steps of a search.
+
+        What is found is then carried as far as it goes. Returns whether anything new was found.
+        """
+        fresh, count = list[tuple[Solution, int]](), 0
+        while count < most and (steps := np.where(among, self._steps_to_search, 0)).max(initial=0) > reach:
+            point, count = int(steps.argmax()), count + 1
+            self.searched[point] = True
+            distances = np.abs(self.places - self.places[point]).max(axis=1)
+            self._steps_to_search = np.minimum(self._steps_to_search, distances)
+            fresh += [(each, point) for each in self.problem.search(point) if self.problem.enter(each, point)]
+        offers = self._offers(fresh)
+        while offers:
+            offers = self._carry(offers)
+        return bool(fresh)
+
+    def _offers(self, fresh: Sequence[tuple[Solution, int]]) -> list[tuple[Solution, int, int]]:
+        """Each solution with its point, once for each neighbour of that."""
+        offers = []
+        for solution, point in fresh:
+            distances = np.linalg.norm(self.places - self.places[point], axis=1)
+            nearest = np.argsort(distances, kind="stable")[: _NEIGHBOURS + 1]
+            near = nearest[distances[nearest] <= 1.2 * max(1, distances[nearest[:3]].max())]
+            offers += [(solution, point, target) for target in near.tolist() if target != point]
+        return offers
+
+    def _carry(self, offers: Sequence[tuple[Solution, int, int]]) -> list[tuple[Solution, int, int]]:
+        """One batch of moves. Returns the offers that follow from it, and those that waited for a twin's result."""
+        problem, moves, waiting = self.problem, [], []
+        under_way: dict[int, list[Solution]] = {}
+        for solution, point, target in offers:
+            is_given_up = self._failures[target] >= _ATTEMPTS * len(problem.solutions[point])
+            if is_given_up or problem.has_twin(solution, point, problem.solutions[target]):
+                continue
+            if problem.has_twin(solution, point, under_way.get(target, [])):
+                waiting.append((solution, point, target))
+            else:
+                under_way.setdefault(target, []).append(solution)
+                moves.append((solution, point, target))
+        fresh, results = [], problem.carry([(solution, target) for solution, _, target in moves]) if moves else []
+        self.unreached[list(under_way)] = False
+        for (_, point, target), found in zip(moves, results, strict=True):
+            if found is not None and problem.enter(found, target):
+                fresh.append((found, target))
+            else:
+                self._failures[target] += 1
+                self.unreached[target] = self.last_reached[point] = True
+        return waiting + self._offers(fresh)
