@@ -15,7 +15,7 @@ from astrosym.simulate.numba_loops import compiling, efficacy_of, reaction_of
 from astrosym.simulate.resolution import Resolution
 from astrosym.simulate.rings import embedding_of
 
-SCHEMES = {"edge": edge_scheme.advance, "paper": paper_scheme.advance}
+_SCHEMES = {"edge": edge_scheme.advance, "paper": paper_scheme.advance}
 
 
 class DiscreteField:
@@ -97,7 +97,7 @@ class DiscreteField:
     def advance(self, rows: int, stride: int) -> Floats:
         """The edges after every `stride` steps. It ends early if the bump does."""
         track = np.full((rows, 2), np.nan)
-        self.fate = SCHEMES[self.scheme](self.ring, self.diffusion, self.state, *self.model, stride, self.fresh, track)
+        self.fate = _SCHEMES[self.scheme](self.ring, self.diffusion, self.state, *self.model, stride, self.fresh, track)
         self.fresh = False
         return track[~np.isnan(track[:, 0])]
 

@@ -14,9 +14,10 @@ from astrosym.model.arrays import Floats
 from astrosym.model.bump_state import BumpState
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.stationary_field import StationaryField
-from astrosym.simulate.response import GROWN, Response
+from astrosym.simulate.response import GROWN, Response, late_speed
 from astrosym.simulate.scales import Scales, scales_of
 from astrosym.simulate.starts import resting_fields
+from astrosym.simulate.time_loop import integrate
 from astrosym.simulate.tissue import Bdf2, LocalFields
 
 _KICK, _RATIO, _COARSE_RATIO = 1e-9, 1.03, 1.12
@@ -45,7 +46,7 @@ def _faces(dynamics: LocalDynamics, start: BumpState, scales: Scales, kick: floa
     return np.append(-half[:0:-1], half)
 
 
-class _Run:
+class _GradedStepper:
     def __init__(
         self, dynamics: LocalDynamics, start: BumpState, horizon: float, moves: Sequence[float], frequency: float
     ) -> None:
@@ -72,14 +73,28 @@ class _Run:
         self.room = start.half_widths[:, None] - np.minimum(np.abs(faces[1:]), np.abs(faces[:-1]))
         self.owners, self.is_left = owners, (y < 0).astype(int)
         self.at_rest = self._outputs(np.zeros(len(x)))
+        # How far each edge stood outwards at the start of each step.
+        self.track: list[Floats] = []
+
+    @property
+    def time(self) -> float:
+        return len(self.track) * self.dt
+
+    @property
+    def has_grown(self) -> bool:
+        return bool(self.track and np.abs(self.track[-1]).max() >= GROWN * self.kick)
+
+    def advance(self, until: float) -> None:
+        limits.at_most(len(self.track) * len(self.tissue.widths), _BUDGET, "cells times steps")
+        while self.time < until - self.dt / 2 and not self.has_grown:
+            self._step()
 
     def _outputs(self, moves: Floats) -> Floats:
         outward = np.zeros((len(self.room), 2))
         outward[self.owners, (self.sides < 0).astype(int)] = moves
         return self.tissue.outputs(((self.room + outward[:, self.is_left]) / self.tissue.widths).clip(0, 1))
 
-    def step(self) -> Floats:
-        """Returns how far each edge stood outwards before it."""
+    def _step(self) -> None:
         moves, count = (self.readout * self.z).sum(axis=0), self.tissue.dynamics.count
         changes = self._outputs(moves) - self.at_rest
         forcing = self.field.coupling @ np.einsum("mrc,mc->mr", self.weights, changes[count:])
@@ -88,7 +103,7 @@ class _Run:
         self.z = self.implicit @ self.stepper.right_side(self.z, forcing)
         if count:
             self.tissue.advance(changes[:count])
-        return moves
+        self.track.append(moves)
 
 
 @np.errstate(all="ignore")
@@ -96,19 +111,19 @@ def graded_kick(
     dynamics: LocalDynamics, start: BumpState, horizon: float, moves: Sequence[float], frequency: float = 0.0
 ) -> Response:
     """Move each edge outwards (+1) or inwards (-1), and follow it until it has grown, stopped or reached `horizon`."""
-    run = _Run(dynamics, start, horizon, moves, frequency)
-    track = [run.step()]
-    while len(track) * run.dt < horizon and np.abs(track[-1]).max() < GROWN * run.kick:
-        track.append(run.step())
-        if len(track) % 500 == 0:
-            limits.at_most(len(track) * len(run.tissue.widths), _BUDGET, "cells times steps")
-            if _late_speed(np.array(track)) < _DEAD:
-                break
-    sizes = np.array(track) / run.kick
-    amplification, late_speed = float(np.abs(sizes[-1]).max()), _late_speed(sizes)
+
+    def outcome(run: _GradedStepper) -> str | None:
+        if run.has_grown:
+            return "grows"
+        return "rests" if run.track and late_speed(np.array(run.track)) < _DEAD else None
+
+    run = _GradedStepper(dynamics, start, horizon, moves, frequency)
+    integrate(run, horizon, 500 * run.dt, [outcome])
+    sizes = np.array(run.track) / run.kick
+    amplification = float(np.abs(sizes[-1]).max())
     rate, oscillates = _growth(sizes[:, np.abs(sizes[-1]).argmax()]) if amplification >= GROWN else (None, False)
     swing = _swing(sizes[:, np.ptp(sizes, axis=0).argmax()])
-    return Response(rate and rate / run.dt, amplification, late_speed, oscillates, swing and swing / run.dt)
+    return Response(rate and rate / run.dt, amplification, late_speed(sizes), oscillates, swing and swing / run.dt)
 
 
 def _swing(series: Floats) -> complex | None:
@@ -122,11 +137,6 @@ def _swing(series: Floats) -> complex | None:
         return None
     duration = turns[last + 1] - turns[first + 1]
     return complex(np.log(strokes[last] / strokes[first]), np.pi * (last - first)) / duration
-
-
-def _late_speed(track: Floats) -> float:
-    speeds = np.abs(np.diff(track, axis=0)).max(axis=1)
-    return float(speeds[3 * len(speeds) // 4 :].max() / (speeds.max() + 1e-300))
 
 
 def _growth(series: Floats) -> tuple[float, bool]:

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from astrosym.model.arrays import Floats
+
 # A kick has grown once it is this many times its first size.
 GROWN = 1e5
 
@@ -21,3 +25,9 @@ class Response:
     @property
     def has_grown(self) -> bool:
         return self.amplification >= GROWN
+
+
+def late_speed(track: Floats) -> float:
+    """As in `Response`. Axes of the track: time, edge."""
+    speeds = np.abs(np.diff(track, axis=0)).max(axis=1)
+    return float(speeds[3 * len(speeds) // 4 :].max() / (speeds.max() + 1e-300))

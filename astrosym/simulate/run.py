@@ -1,112 +1,106 @@
-"""Kick a bump or a wave, and follow it."""
+"""Kick a bump or a wave, follow it in time, and say what became of it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.model.bump_state import BumpState
-from astrosym.model.local_dynamics import LocalDynamics
-from astrosym.model.wave_state import WaveState
-from astrosym.simulate.cell_field import CellField
-from astrosym.simulate.cell_resolution import cell_resolution, moving_resolution
-from astrosym.simulate.discrete_field import DiscreteField
-from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, SPLITS
-from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, choose_resolution, even_faces
-from astrosym.simulate.rings import has_embedding
-from astrosym.simulate.starts import Solution, followed_in
+from astrosym.model.arrays import Floats
+from astrosym.simulate.time_loop import Observer, Stepper, integrate
 from astrosym.simulate.track import Run, Track
 
-_ENDS = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
-_MOST_ROWS = 20_000
-# The work between two looks at the run, which keeps Ctrl-C quick.
-_CHUNK_WORK = 1e7
-# A wave that settles may be asked for this many times the work that it may do.
-_FAR_BEYOND = 1000
-
-# Called with the field and its time, at the start and after each stretch of the run.
-Observer = Callable[[DiscreteField | CellField, float], None]
+SCHEMES = ("edge", "paper")
 
 
-def follow(
-    dynamics: LocalDynamics,
-    start: Solution,
-    time: float,
-    kick: float,
-    scheme: str = "edge",
-    refinement: float = 1.0,
-    observer: Observer | None = None,
-    looks: int = 0,
-    speed: float | None = None,
-    budget: float = limits.CELL_STEPS,
-) -> Run:
-    """With `looks`, the observer sees at least about that many moments, and the run does not stop early.
+class RunSettings(NamedTuple):
+    time: float
+    kick: float
+    scheme: str = "edge"
+    # The cells and the steps are this many times finer than by default.
+    refinement: float = 1.0
+    # If this is not 0, observers see at least about that many moments, and the run does not stop early.
+    looks: int = 0
+    # The speed that a bump will reach, if its cells are to suit that.
+    speed: float | None = None
+    # Cells times steps.
+    budget: float = limits.CELL_STEPS
 
-    A wave, or a bump with the `speed` that it will reach, gets cells for that speed. Only the work done then counts.
-    """
-    speed = start.speed if isinstance(start, WaveState) else speed
-    with np.errstate(all="ignore"):
-        for caution in (1, 4, 16):
-            if run := _attempt(
-                dynamics, start, time, kick, scheme, refinement, caution, observer, looks, speed, budget
-            ):
-                return run
+
+class Snapshot(NamedTuple):
+    positions: Floats
+    # With the activity first, as "u".
+    fields: dict[str, Floats]
+    # The level of the activity at which its edges are drawn.
+    threshold: float
+
+
+class BlowUp(ArithmeticError):
+    """The fields are no longer finite. A shorter time step may help."""
+
+
+class TrackingStepper(Stepper, Protocol):
+    """It records the centre and the half-width of what it follows."""
+
+    # The time between two looks at the run, and whether the scheme is accurate enough to stop early.
+    interval: float
+    may_stop_early: bool
+    # "collapses", "splits", "fills" or empty; and whether that is final.
+    fate: str
+    has_ended: bool
+    cells: int
+    dt: float
+
+    def track(self) -> Track: ...
+
+    def totals(self) -> Floats:
+        """The mean of each conserved total, up to a constant."""
+
+    def snapshot(self) -> Snapshot: ...
+
+
+class Start(Protocol):
+    """A bump or a wave with its equations, ready to be laid on cells."""
+
+    # The refinement of the run that is reported, and that of the run which gives its error.
+    refinements: tuple[float, float]
+
+    @property
+    def is_wave(self) -> bool: ...
+
+    def stepper(self, settings: RunSettings, caution: int) -> TrackingStepper:
+        """Kicked, and with a time step that is `caution` times shorter than usual."""
+
+    def needs_cells_for_speed(self, run: Run) -> bool:
+        """Whether the speed of this run is to be refined, on cells that are made for it."""
+
+
+def follow(start: Start, settings: RunSettings, observers: Sequence[Observer[TrackingStepper]] = ()) -> Run:
+    """A run that has clearly settled stops early, and its drift is extrapolated. One that blows up starts again."""
+    for caution in (1, 4, 16):
+        try:
+            with np.errstate(all="ignore"):
+                return _run(start.stepper(settings, caution), settings, observers)
+        except BlowUp:
+            continue
     raise InputError("the simulation blew up, even at a sixteenth of the time step; the fields may grow without bound")
 
 
-def _attempt(
-    dynamics: LocalDynamics, start: Solution, time: float, kick: float, scheme: str, refinement: float, caution: int,
-    observer: Observer | None, looks: int, speed: float | None, budget: float,
-) -> Run | None:  # fmt: skip
-    is_compiled = has_embedding(dynamics.equations) and speed is None
-    if isinstance(start, BumpState) and speed is None:
-        resolution = (choose_resolution if is_compiled else cell_resolution)(dynamics, start, refinement)
-    else:
-        resolution = moving_resolution(dynamics, start, speed or 0.0, refinement)
-    spacing, dt = resolution.spacing, resolution.dt / caution
-    if scheme == "paper":
-        spacing, dt = resolution.length / PAPER_CELLS / refinement, min(dt, PAPER_STEP / refinement)
-    faces = even_faces(resolution.length, spacing)
-    work = resolution.work(faces)
-    limits.at_most(work * time / dt, budget if speed is None or looks else _FAR_BEYOND * budget, "cells times steps")
-    rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
-    stride = max(1, math.ceil(time / rows / dt - 1e-9))
-    settings = faces, time / rows / stride, kick, scheme
-    discrete = (
-        DiscreteField(dynamics, start, resolution, *settings)
-        if is_compiled and isinstance(start, BumpState)
-        else CellField(dynamics, start, *settings)
-    )
-    chunk = max(1, min(rows // looks if looks else 60, int(_CHUNK_WORK / (work * stride))))
-    conserves = dynamics.equations.surplus is not None
-    surplus = discrete.surplus() if conserves else 0.0
-    first = followed_in(start, dynamics.lengths.max())
-    centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, first.half_width)
-    done, outcome, most_uneven = 0, None, 1e-12
-    if observer:
-        observer(discrete, 0.0)
-    while done < rows and outcome is None:
-        limits.at_most(work * stride * done, budget, "cells times steps")
-        left, right = discrete.advance(min(chunk, rows - done), stride).T - first.centre
-        filled = slice(done + 1, done + 1 + len(left))
-        centres[filled], half_widths[filled] = (left + right) / 2, (right - left) / 2
-        done += len(left)
-        if discrete.fate == BLOWS_UP or not math.isfinite(discrete.checksum()):
-            return None
-        uneven = float(np.ptp(discrete.pool))
-        most_uneven = max(most_uneven, uneven)
-        record = centres[: done + 1], half_widths[: done + 1]
-        track = Track(time / rows, *record, faces[1] - faces[0], resolution.memory, uneven / most_uneven)
-        outcome = _ENDS.get(discrete.fate) or (None if looks or scheme == "paper" else track.settled())
-        if observer:
-            observer(discrete, track.duration)
-    outcome = outcome or track.outcome()
-    velocity = math.nan if discrete.fate else track.velocity()
-    drift = centres[done]
-    if done < rows and not discrete.fate:
+def _run(stepper: TrackingStepper, settings: RunSettings, observers: Sequence[Observer[TrackingStepper]]) -> Run:
+    def outcome_so_far(stepper: TrackingStepper) -> str | None:
+        if stepper.fate:
+            return stepper.fate if stepper.has_ended else None
+        return stepper.track().settled() if stepper.may_stop_early and not settings.looks else None
+
+    totals = stepper.totals()
+    outcome = integrate(stepper, settings.time, stepper.interval, [outcome_so_far, *observers])
+    track = stepper.track()
+    velocity, drift = math.nan if stepper.fate else track.velocity(), float(track.centres[-1])
+    if not stepper.fate and settings.time - track.duration > track.interval / 2:
         velocity = velocity if outcome == "drifts" else 0.0
-        drift += velocity * (time - track.duration)
-    error = abs(discrete.surplus() - surplus) if conserves else None
-    return Run(velocity, float(drift), outcome, track.duration, len(faces) - 1, discrete.dt, error, track)
+        drift += velocity * (settings.time - track.duration)
+    change = float(np.abs(stepper.totals() - totals).max()) if len(totals) else None
+    outcome = outcome or stepper.fate or track.outcome()
+    return Run(velocity, drift, outcome, track.duration, stepper.cells, stepper.dt, change, track)

@@ -1,14 +1,16 @@
-"""Kick a smooth model's bump or wave, and follow it."""
+"""A smooth model in the time loop: it kicks a bump or a wave, picks the time steps, and records the edges."""
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from astrosym import limits
 from astrosym.errors import InputError
+from astrosym.model.arrays import Floats
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
+from astrosym.simulate.run import RunSettings, Snapshot
 from astrosym.simulate.smooth.tissue import SmoothTissue
 from astrosym.simulate.track import Run, Track
 
@@ -17,10 +19,13 @@ _TOLERANCE, _MOST_ROWS = 3e-5, 20_000
 _COLLAPSED, _FILLED = 0.02, 4
 
 
-def _kicked(tissue: SmoothTissue, start: SmoothState, kick: float) -> None:
-    """A bump gets kick × peak × sin x on the ring, and on the line its own slope at that height. A wave is scaled."""
+def _kick(tissue: SmoothTissue, start: SmoothState, kick: float, is_even: bool) -> None:
+    """A bump gets kick × peak × sin x on the ring, and on the line its own slope at that height.
+
+    A wave, or a bump whose kick `is_even`, is scaled by 1 + kick.
+    """
     field = tissue.activity
-    if start.speed or start.half_width is None:
+    if is_even or start.speed or start.half_width is None:
         field += kick * (field - (field.min() if tissue.is_ring else field[-1]))
     elif tissue.is_ring:
         field += kick * min(abs(field.max()) or np.inf, np.ptp(field)) * np.sin(np.pi * tissue.x / tissue.dynamics.end)
@@ -30,7 +35,7 @@ def _kicked(tissue: SmoothTissue, start: SmoothState, kick: float) -> None:
     tissue.values[start.field] = start.sign * field
 
 
-class _Watch:
+class _EdgeFinder:
     """The edges at half height. The half-width counts in proportion to the height, so that a pulsing shows."""
 
     def __init__(self, tissue: SmoothTissue, start: SmoothState) -> None:
@@ -90,43 +95,85 @@ def _memory(tissue: SmoothTissue) -> float:
     return float(1 / min((rate for rate in rates if rate > 1e-6 * max(rates)), default=1.0))
 
 
-@np.errstate(all="ignore")
-def follow_smooth(
-    dynamics: SmoothDynamics, start: SmoothState, time: float, kick: float, refinement: float = 1,
-    observer: Callable[[SmoothTissue, float], None] | None = None, looks: int = 0,
-) -> Run:  # fmt: skip
-    """With `looks`, the observer sees at least about that many moments, and the run does not stop early."""
-    tissue = SmoothTissue(dynamics, start, refinement)
-    watch, memory, totals = _Watch(tissue, start), _memory(tissue), tissue.surpluses()
-    _kicked(tissue, start, kick)
-    crossing = min(watch.margins) / 10 / (abs(start.speed) + 1e-300)
-    rows = max(looks, 32, min(_MOST_ROWS, math.ceil(time / min(1.0, memory, crossing))))
-    interval, tolerance = time / rows, _TOLERANCE / refinement**4
-    centres, half_widths = np.zeros(rows + 1), np.full(rows + 1, watch.half_width)
-    steps, work, outcome, done = 1, 0, None, 0
-    while done < rows and outcome is None:
-        if observer:
-            observer(tissue, done * interval)
-        steps = tissue.steps_for(interval, tolerance, max(1, steps // 2)) if done < 8 or done % 4 == 0 else steps
-        while not np.isfinite(values := tissue.advanced(tissue.values, interval, steps)).all() or np.abs(
-            values
-        ).max() > 1e9 * (np.abs(tissue.values).max() + 1):
-            if (steps := 4 * steps) > 4096:
+@dataclass
+class SmoothStart:
+    dynamics: SmoothDynamics
+    solution: SmoothState
+    # Whether a bump is kicked into expansion, and not into a shift.
+    is_even: bool = False
+    refinements: tuple[float, float] = (2, 1)
+
+    @property
+    def is_wave(self) -> bool:
+        return bool(self.solution.speed)
+
+    def stepper(self, settings: RunSettings, caution: int) -> "SmoothStepper":
+        if settings.scheme != "edge":
+            advice = "a smooth firing rate has one scheme, so leave --scheme out"
+            raise InputError(f"the scheme {settings.scheme} is for a step; {advice}")
+        return SmoothStepper(self, settings)
+
+    def needs_cells_for_speed(self, run: Run) -> bool:
+        return False
+
+
+class SmoothStepper:
+    """The edges are recorded in rows. Step doubling picks the number of steps in each row."""
+
+    def __init__(self, start: SmoothStart, settings: RunSettings) -> None:
+        self.tissue = tissue = SmoothTissue(start.dynamics, start.solution, settings.refinement)
+        self.edges, self.memory = _EdgeFinder(tissue, start.solution), _memory(tissue)
+        self.threshold = float(tissue.values[0].max() + tissue.values[0].min()) / 2
+        _kick(tissue, start.solution, settings.kick, start.is_even)
+        crossing = min(self.edges.margins) / 10 / (abs(start.solution.speed) + 1e-300)
+        rows = max(settings.looks, 32, min(_MOST_ROWS, math.ceil(settings.time / min(1.0, self.memory, crossing))))
+        self.row_time, self.tolerance = settings.time / rows, _TOLERANCE / settings.refinement**4
+        self.interval = self.row_time * (1 if settings.looks else 8)
+        self.centres, self.half_widths = [0.0], [self.edges.half_width]
+        self.steps, self.work, self.cells, self.dt = 1, 0, len(tissue.x), self.row_time
+        self.may_stop_early, self.fate, self.has_ended = True, "", False
+
+    @property
+    def time(self) -> float:
+        return self.row_time * (len(self.centres) - 1)
+
+    def advance(self, until: float) -> None:
+        while self.time < until - self.row_time / 2 and not self.has_ended:
+            self._advance_one_row()
+
+    def _advance_one_row(self) -> None:
+        tissue, row = self.tissue, len(self.centres) - 1
+        if row < 8 or row % 4 == 0:
+            self.steps = tissue.steps_for(self.row_time, self.tolerance, max(1, self.steps // 2))
+        bound = 1e9 * (np.abs(tissue.values).max() + 1)
+        while not np.abs(values := tissue.advanced(tissue.values, self.row_time, self.steps)).max() <= bound:
+            self.steps *= 4
+            if self.steps > 4096:
                 raise InputError("the simulation blew up, even at a tiny time step; the fields may grow without bound")
-        limits.at_most(work := work + 50 * steps * len(tissue.x), limits.CELL_STEPS, "cells times steps")
-        tissue.values, done = values, done + 1
-        centres[done], half_widths[done] = watch.look()
-        watch.move_window()
-        track = Track(interval, centres[: done + 1], half_widths[: done + 1], tissue.spacing, memory, 0.0)
+        self.work += 50 * self.steps * len(tissue.x)
+        limits.at_most(self.work, limits.CELL_STEPS, "cells times steps")
+        tissue.values = values
+        centre, half_width = self.edges.look()
+        self.centres.append(centre)
+        self.half_widths.append(half_width)
+        self.edges.move_window()
+        self.cells, self.dt, self.fate = len(tissue.x), self.row_time / self.steps, self.edges.fate
         # A bump that is flat for a moment may come back, and one with two peaks may mend.
-        is_over = watch.fate in ("collapses", "fills") and (
-            not tissue.is_ring or np.ptp(values[start.field]) < 1e-5 * watch.height
+        is_flat = not tissue.is_ring or np.ptp(tissue.activity) < 1e-5 * self.edges.height
+        self.has_ended = self.fate in ("collapses", "fills") and bool(is_flat)
+
+    def track(self) -> Track:
+        record = np.array(self.centres), np.array(self.half_widths)
+        return Track(self.row_time, *record, self.tissue.spacing, self.memory, 0.0)
+
+    def totals(self) -> Floats:
+        return self.tissue.surpluses()
+
+    def snapshot(self) -> Snapshot:
+        tissue, equations = self.tissue, self.tissue.dynamics.equations
+        fixed = tissue.dynamics.of([rule for _, rule in equations.eliminated], equations.symbols)(
+            tissue.x, *tissue.values
         )
-        outcome = watch.fate if is_over else None if looks or watch.fate or done % 8 else track.settled()
-    outcome = outcome or watch.fate or track.outcome()
-    velocity, drift = math.nan if watch.fate else track.velocity(), float(centres[done])
-    if done < rows and not watch.fate:
-        velocity = velocity if outcome == "drifts" else 0.0
-        drift += velocity * (time - track.duration)
-    error = float(np.abs(tissue.surpluses() - totals).max()) if len(totals) else None
-    return Run(velocity, drift, outcome, track.duration, len(tissue.x), interval / steps, error, track)
+        names = ["u", *("u_" if field.name == "u" else field.name for field in equations.all_fields[1:])]
+        fields = dict(zip(names, [*tissue.values, *(each + 0 * tissue.x for each in fixed)], strict=True))
+        return Snapshot(tissue.x, fields, self.threshold)
