@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from astrosym import limits
-from astrosym.analysis.model_instance import AnyInstance
+from astrosym.analysis.backend import Backend
 from astrosym.errors import InputError, located
 from astrosym.model.settings import parameter_name
 from astrosym.notation.numbers import number
@@ -45,7 +45,7 @@ def read_axis(axis: AxisLike, most: int) -> Floats:
     return values
 
 
-def checked_axis(instance: AnyInstance, typed: str, axis: AxisLike, most: int) -> tuple[str, Floats]:
+def checked_axis(instance: Backend, typed: str, axis: AxisLike, most: int) -> tuple[str, Floats]:
     """The model's own name of the parameter, and its values."""
     name = parameter_name(typed, instance.values)
     with located(name):

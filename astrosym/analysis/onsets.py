@@ -5,14 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.steps.batch import Batch
-from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.analysis.steps.factors import factors_of
-from astrosym.analysis.steps.stability import VERDICTS, judge
-
 # Each trial is a solve of up to some seconds. The search ends once a rate is 0 to its own error.
 _TRIALS, _WIDTH = 16, 1e-4
-_OUTCOMES = {"stable": "decays", "unstable": "grows"}
+
+
+class Oscillation(NamedTuple):
+    """The fastest small motion. Its frequency is 0 if the edges stop turning back. NaN where nothing was measured."""
+
+    rate: float
+    frequency: float
+    error: float
+    # "grows", "decays", or empty if the solve cannot tell.
+    outcome: str
+
+
+UNKNOWN = Oscillation(np.nan, np.nan, np.nan, "")
 
 
 class Onset(NamedTuple):
@@ -20,13 +27,6 @@ class Onset(NamedTuple):
     error: float
     # 0 if no swing was seen.
     frequency: float
-
-
-def swing_of(bump: Batch) -> Oscillation:
-    """Of one bump. One whose verdict needs no solve has an outcome, and no rate."""
-    ((_, factors),) = factors_of(bump)
-    stability = judge(factors)
-    return stability.oscillations.get(0) or UNKNOWN._replace(outcome=_OUTCOMES.get(VERDICTS[stability.findings[0]], ""))
 
 
 def onset_between(swing_at: Callable[[float], Oscillation], low: float, high: float) -> Onset | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import sympy as sp
 
@@ -101,6 +101,8 @@ class NamedModel(Generic[Kind]):
 class Model(NamedModel[Equations]):
     """Its firing rates are steps."""
 
+    kind: ClassVar[str] = "steps"
+
     def _require_signs(self, values: Mapping[str, Exact]) -> None:
         equations = self.equations
         diffusion = self.at(equations.diffusion, values)
@@ -127,6 +129,8 @@ class Model(NamedModel[Equations]):
 @dataclass(frozen=True)
 class SmoothModel(NamedModel[SmoothEquations]):
     """None of its firing rates jumps."""
+
+    kind: ClassVar[str] = "smooth"
 
     def _require_in_class(self, values: Mapping[str, Exact]) -> None:
         self.equations_at(values)

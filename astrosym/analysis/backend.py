@@ -1,0 +1,193 @@
+"""What a kind of model supplies. The commands, the maps, the plots and the driver of `check` know nothing else of it.
+
+Heavy modules are imported late throughout, since `analyze` on a shipped model needs neither SymPy nor SciPy.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, cast
+
+from numpy.typing import NDArray
+
+from astrosym.analysis.reports import BumpReport, WaveReport
+from astrosym.notation.numbers import Exact
+from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
+
+if TYPE_CHECKING:
+    from astrosym.analysis.boundary_search import ParameterLine
+    from astrosym.analysis.branches.family import ParameterRange, SeedSearch
+    from astrosym.model.model import AnyModel, Model, SmoothModel
+    from astrosym.runtime.evaluator import Evaluator
+    from astrosym.runtime.smooth.evaluator import SmoothEvaluator
+    from astrosym.simulate.run import Start
+
+Source: TypeAlias = "AnyModel | str | PathLike[str]"
+# The results at the points of a map, by name.
+Columns = dict[str, NDArray]
+Kind = TypeVar("Kind")
+Numerics = TypeVar("Numerics")
+
+
+class Mode(NamedTuple):
+    """A disturbance, or a linear functional of disturbances. Axes of `values`: field, position."""
+
+    positions: Floats
+    values: Numbers
+
+
+class Linearisation(Protocol):
+    """The equations, linearised about a bump or a wave.
+
+    On a grid the fields are the model's. With steps the problem reduces to the edges: the positions are the edges, and
+    there is one field, the argument of the step that switches at each.
+    """
+
+    def eigenfunction(self, eigenvalue: complex) -> Mode:
+        """Of an eigenvalue or a growth rate that the report lists. Its largest entry is 1."""
+
+    def adjoint_null_vector(self) -> Mode:
+        """A weak steady change h of the fields' equations adds Σ values × h(positions) to the velocity.
+
+        With steps, h is the change that it makes to each step's argument. The solution must be free to slide.
+        """
+
+
+class BumpPicture(NamedTuple):
+    positions: Floats
+    # With steps: each population's activity, and its threshold.
+    activities: list[tuple[Floats, float]]
+    fields: dict[str, Floats]
+    # With steps: the Evans function of some sign cases.
+    evans: dict[str, Callable[[Floats], Numbers]]
+
+
+class SolvedBump(Protocol):
+    @property
+    def report(self) -> BumpReport: ...
+
+    def linearisation(self) -> Linearisation: ...
+
+    def picture(self) -> BumpPicture: ...
+
+    def nudged(self, motion: str) -> str | None:
+        """What a tiny "shift", "expansion" or "contraction" does in a simulation: "grows", "rests" or "unsettled".
+
+        None if a simulation could not show what is in doubt.
+        """
+
+
+class SolvedWave(Protocol):
+    @property
+    def report(self) -> WaveReport: ...
+
+    def linearisation(self) -> Linearisation: ...
+
+    def start(self) -> Start:
+        """As the simulator is handed it."""
+
+
+class FoundBumps(NamedTuple):
+    # Those at 0 first, and narrowest first.
+    bumps: list[SolvedBump]
+    # Why there is none, if there is none. How the fields were sorted. What the search may miss.
+    note: str
+    sorting: list[str]
+    caveats: list[str]
+
+
+class FoundWaves(NamedTuple):
+    # By rising speed.
+    waves: list[SolvedWave]
+    searched: dict[str, tuple[float, float]]
+    note: str
+    caveats: list[str]
+
+
+class MapBlock(Protocol):
+    """Some points of a map. The methods are called in this order."""
+
+    # The names of the numbers that `bumps` and `waves` give.
+    bump_columns: ClassVar[tuple[str, ...]]
+    wave_columns: ClassVar[tuple[str, ...]]
+
+    def bumps(self) -> Columns:
+        """The widest bump's numbers, and its "finding"."""
+
+    def waves(self) -> Columns:
+        """The fastest stable wave's numbers, and the best "wave_verdict" of any wave."""
+
+    def have_stable_bump(self, points: Indices) -> Mask:
+        """Whether any bump is stable there."""
+
+    def starts(self, points: Indices) -> Iterator[tuple[int, Start]]:
+        """The widest bump of each point, as the simulator is handed it."""
+
+
+@dataclass(frozen=True)
+class Backend(ABC, Generic[Kind, Numerics]):
+    """A model at one set of parameter values, with its generated code."""
+
+    name: str
+    source: Source
+    evaluator: Numerics
+    values: dict[str, Exact]
+
+    # The key of this kind of model in the tables of `pipeline` and `checking`.
+    kind: ClassVar[str]
+    # By default, a boundary is sought over this many decades to either side of the parameter's value.
+    decades: ClassVar[int]
+    # The points in one chunk of a sweep: analysed, with waves, and simulated. Checkpoints depend on these.
+    chunk_sizes: ClassVar[tuple[int, int, int]]
+    # Whether its results carry error estimates, which its files then have a column for.
+    has_errors: ClassVar[bool] = False
+    # Whether its maps hold Python's lock nearly all the time, so that a sweep needs processes and not threads.
+    holds_the_gil: ClassVar[bool] = False
+
+    @property
+    def model(self) -> Kind:
+        from astrosym.model.model_file import load_model
+
+        return cast(Kind, load_model(self.source))
+
+    @property
+    def floats(self) -> dict[str, float]:
+        return {name: float(value) for name, value in self.values.items()}
+
+    @property
+    @abstractmethod
+    def is_pinned(self) -> bool:
+        """Whether something that varies with x holds the bumps in place."""
+
+    @abstractmethod
+    def bumps(self) -> FoundBumps: ...
+
+    @abstractmethod
+    def waves(self) -> FoundWaves: ...
+
+    @abstractmethod
+    def widest_start(self) -> Start:
+        """The widest bump, as the simulator is handed it. Raises NoBump."""
+
+    @abstractmethod
+    def parameter_line(self, name: str, low: float, high: float, fixed: Mapping[str, float], of: str) -> ParameterLine:
+        """For `boundary`. `fixed` changes other parameters, and `of` is "drift" or "stability"."""
+
+    @abstractmethod
+    def changes_model_at(self, name: str, value: float, other: float) -> bool:
+        """Whether the equations are others at this value of a parameter than at the other, as at a diffusion of 0."""
+
+    @abstractmethod
+    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
+        """For `branch`."""
+
+    @abstractmethod
+    def map_block(self, parameters: Mapping[str, Real], size: int) -> MapBlock:
+        """Each parameter is a scalar or has `size` entries."""
+
+
+StepInstance: TypeAlias = Backend["Model", "Evaluator"]
+SmoothInstance: TypeAlias = Backend["SmoothModel", "SmoothEvaluator"]

@@ -1,0 +1,44 @@
+"""The one place where the kind of a model is chosen. A shipped model comes from generated/, without SymPy."""
+
+import importlib
+import math
+from fractions import Fraction
+from typing import Any
+
+from astrosym.analysis.backend import Backend, Source
+from astrosym.analysis.smooth.backend import SmoothBackend
+from astrosym.analysis.steps.backend import StepBackend
+from astrosym.errors import needs_steps
+from astrosym.model.catalog import shipped_names
+from astrosym.model.settings import Settings, read_settings
+from astrosym.notation.numbers import Exact
+
+_BACKENDS: dict[str, type[Backend]] = {"steps": StepBackend, "smooth": SmoothBackend}
+
+
+def backend_from(name: str, source: Source, evaluator: Any, values: dict[str, Exact]) -> Backend:
+    return _BACKENDS[evaluator.kind](name, source, evaluator, values)
+
+
+def load_backend(source: Source, settings: Settings | None = None) -> Backend:
+    """A model that is outside the class at these values is refused."""
+    if isinstance(source, str) and source in shipped_names():
+        evaluator = importlib.import_module(f"astrosym.generated.{source}")._evaluator
+        given = read_settings(settings or {}, evaluator.defaults)
+        if all(0 < value < math.inf for value in given.values()):
+            defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}
+            return backend_from(source, source, evaluator, defaults | given)
+    from astrosym.model.model_file import load_model
+    from astrosym.pipeline.stages import derivation_at, evaluator_of
+
+    model = load_model(source)
+    values = model.values(settings)
+    derivation_at(model, values, with_waves=False)
+    return backend_from(model.name, model, evaluator_of(model), values)
+
+
+def load_step_backend(source: Source, settings: Settings | None = None, job: str = "this") -> StepBackend:
+    """For a job that has no meaning without edges."""
+    if not isinstance(backend := load_backend(source, settings), StepBackend):
+        raise needs_steps(backend.name, job)
+    return backend

@@ -1,0 +1,200 @@
+"""What `analyze`, `waves`, `boundary` and `branch` return. The fields' names are the keys of their JSON."""
+
+import math
+from dataclasses import dataclass, field
+
+from astrosym.runtime.widest import main_of
+
+TOTAL_KEPT = (
+    "A total is conserved at each point, so other values of it give a continuum of bumps. "
+    "The verdicts are for disturbances that keep that total."
+)
+UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
+
+
+@dataclass(frozen=True)
+class BumpReport:
+    half_width: float
+    mu: float
+    inside: dict[str, float]
+    outside: dict[str, float]
+    drift_index: float
+    # Positive real roots with consistent signs, rising. Left shifts equal right shifts.
+    growth_rates: dict[str, list[float]]
+    # A sign case's complex roots that grow, with positive imaginary part. They are sought if no real root grows.
+    complex_roots: dict[str, list[complex]]
+    verdict: str
+    reason: str
+    # One for each population: 0 if it is silent, and half the domain if it is active everywhere.
+    half_widths: list[float] = field(default_factory=list)
+    centre: float = 0.0
+    # The first field's maximum.
+    peak: float = math.nan
+    # Where there are no sign cases: those with Im >= 0, rightmost first, the neutral one included.
+    eigenvalues: list[complex] | None = None
+    # With `nudge`, for an undecided bump: "grows", "rests" or "unsettled".
+    observed: str | None = None
+    # With a smooth firing rate: the first field's range, and the right end of the continuous spectrum.
+    height: float | None = None
+    continuous: float | None = None
+    # And how far each number moved under the last refinement. Those of `inside` and `outside` are NAME_in and NAME_out.
+    errors: dict[str, float] | None = None
+    eigenvalue_errors: list[float] | None = None
+    # Where the edges' small motions were solved, and swing: the fastest one's rate and frequency, and the rate's error.
+    oscillation: tuple[float, float] | None = None
+    oscillation_error: float | None = None
+    # Whether it is a gap in tissue that fires.
+    dip: bool = False
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: str
+    parameters: dict[str, float]
+    bumps: list[BumpReport]
+    # Why there is no bump, if there is none.
+    note: str
+    # How the fields were sorted, and what the search for bumps may miss.
+    sorting: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    # What to run next, if a bump drifts or there is none.
+    hint: str = ""
+
+    @property
+    def widest(self) -> BumpReport | None:
+        heights = [0.0 if bump.dip else 1.0 if bump.height is None else bump.height for bump in self.bumps]
+        return self.bumps[main_of([bump.centre for bump in self.bumps], heights)] if self.bumps else None
+
+
+@dataclass(frozen=True)
+class WaveProfile:
+    # ξ = x - ct, from the first population's centre, or from its edge in a front.
+    positions: list[float]
+    fields: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class WaveReport:
+    kind: str
+    # Pulses move right. A front is active on its left, and retreats if this is negative.
+    speed: float
+    half_width: float | None
+    # The first field's maximum.
+    peak: float
+    verdict: str
+    reason: str
+    # The rightmost point of the spectrum apart from the neutral ones, with Im >= 0.
+    leading: complex
+    eigenvalues: list[complex]
+    # For each population: the interval of ξ on which it is active, or None if it is silent.
+    active: list[tuple[float, float] | None]
+    # The relative change of the speed and the widths between the last two meshes.
+    error: float
+    profile: WaveProfile
+    # With a smooth firing rate: how far each number moved under the last refinement.
+    errors: dict[str, float] | None = None
+    eigenvalue_errors: list[float] | None = None
+
+
+@dataclass(frozen=True)
+class Waves:
+    model: str
+    parameters: dict[str, float]
+    waves: list[WaveReport]
+    # The ranges of |speed| and of the half-width. Empty for a smooth firing rate, whose search is no scan.
+    searched: dict[str, tuple[float, float]]
+    # Why there is no wave, if there is none; and what the search may miss.
+    note: str
+    caveats: list[str]
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A change along the parameter, within `bracket`, with the verdict on either side."""
+
+    value: float
+    bracket: tuple[float, float]
+    below: str
+    above: str
+    # With a smooth firing rate, or where the edges start to swing: how far the value may be off.
+    error: float | None = None
+
+
+@dataclass(frozen=True)
+class BoundaryLine:
+    # Zeros of the drift index or changes of the verdict, rising.
+    crossings: list[Crossing]
+    # Where the verdict changes although the drift index does not, located only roughly. Also where the bump ends
+    # or is not found, which is no change of stability.
+    other_changes: list[Crossing]
+    has_bump: bool
+
+
+@dataclass(frozen=True)
+class Boundary:
+    model: str
+    vary: str
+    between: tuple[float, float]
+    # Empty, or one parameter with its values. There is one line for each value.
+    over: dict[str, list[float]]
+    lines: list[BoundaryLine]
+    of: str = "drift"
+    note: str = ""
+
+    @property
+    def values(self) -> list[float] | list[list[float]]:
+        values = [[crossing.value for crossing in line.crossings] for line in self.lines]
+        return values if self.over else values[0]
+
+
+@dataclass(frozen=True)
+class BranchPoint:
+    value: float
+    speed: float
+    # The first population's, and None for a front. Then every population's, with 0 for one that has no pulse.
+    half_width: float | None
+    half_widths: list[float]
+    peak: float
+    verdict: str
+    # Whether the point solves its equations, and stays put on a finer mesh.
+    converged: bool
+    # The kind of event that it is, or empty.
+    event: str = ""
+    # With a smooth firing rate: the relative change of its numbers under the last refinement.
+    error: float | None = None
+
+
+@dataclass(frozen=True)
+class Branch:
+    # "bump", "pulse" or "front".
+    kind: str
+    points: list[BranchPoint]
+    # Why it stops, at its first point and at its last.
+    ends: tuple[str, str]
+    centre: float = 0.0
+
+
+@dataclass(frozen=True)
+class Event:
+    # "fold", "drift", "hopf", "branch point" where another real eigenvalue crosses 0, or "verdict".
+    kind: str
+    value: float
+    # How far the value moved under the last refinement, and at least what rounding may move it.
+    error: float
+    # The position of its branch in the list.
+    branch: int
+    speed: float
+    half_width: float | None
+    # Im λ at a Hopf point.
+    frequency: float | None
+
+
+@dataclass(frozen=True)
+class Diagram:
+    model: str
+    parameters: dict[str, float]
+    vary: str
+    between: tuple[float, float]
+    branches: list[Branch]
+    events: list[Event]
+    caveats: list[str]
