@@ -1,108 +1,165 @@
-"""The whole diagram: seeds at many values of the parameter, and a branch through each that none holds yet."""
+"""A bifurcation diagram: a branch through each seed that lies on none yet, with its events."""
 
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import CLOSED, SPAN, Node, corrected, followed, passes_through
-from astrosym.analysis.branches.drawing import Diagram, Drawing, span_of
-from astrosym.analysis.branches.events import examined
-from astrosym.analysis.branches.family import BranchPoint, Family, Line, Solutions
-from astrosym.analysis.branches.stretches import Found
-from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.steps.bump_family import BumpFamily, bump_seeds
-from astrosym.analysis.steps.travelling.report import caveats_of
-from astrosym.analysis.steps.wave_family import WaveFamily, wave_beside, wave_seeds
-from astrosym.runtime.arrays import Floats
-from astrosym.runtime.formulas import Formulas
-from astrosym.runtime.waves.survey import find_waves
+from astrosym.analysis.branches.events import MOST_CROSSINGS, Examined, examine
+from astrosym.analysis.branches.family import SPAN, STANDS, Family, ParameterRange, Seed, SeedSearch
+from astrosym.analysis.reports import Branch, BranchPoint, Event
+from astrosym.runtime.continuation import STALLED, Arc, Continuation, Node, StepControl, Zone, correct_along_axis
 
-_BUMP_SEEDS, _WAVE_SEEDS = 65, 17
+_CLOSED, _JOINS = "it closes into a loop", "it joins a bump at a drift point"
+# How often a branch that may have jumped is followed again, and how much shorter its steps get there each time.
+_RETRIES, _SHORTER = 3, 8
 
 
-def line_of(instance: ModelInstance, typed: str, interval: str | Sequence[float]) -> Line:
-    evaluator = instance.evaluator
-
-    def formulas_at(name: str, value: float) -> Formulas:
-        return evaluator.variants(evaluator.in_order(instance.floats | {name: value}))[0][0]
-
-    def is_other_model(name: str, low: float, high: float) -> bool:
-        formulas = formulas_at(name, (low + high) / 2)
-        return bool(formulas.pool and formulas.diffusion(evaluator.in_order(instance.floats | {name: low})) == 0)
-
-    span = span_of(instance, typed, interval, is_other_model)
-    formulas = formulas_at(span.name, (span.low + span.high) / 2)
-    return Line(span.name, span.low, span.high, formulas, evaluator.in_order(instance.floats))
+@dataclass(frozen=True)
+class _DriftPoint:
+    node: Node[Family]
+    point: BranchPoint
 
 
-def diagram_of(instance: ModelInstance, line: Line, progress: Callable[[float], None]) -> Diagram:
-    drawing = _StepDrawing(line)
-    with np.errstate(all="ignore"):
-        for family, seed in bump_seeds(line, np.linspace(0, SPAN, _BUMP_SEEDS)):
-            drawing.add(family, seed, -1)
-        progress(0.2)
-        coordinates = np.linspace(0, SPAN, _WAVE_SEEDS)
-        survey = find_waves(line.formulas, line.parameters(coordinates), len(coordinates))
-        for wave, guess, _ in drawing.onsets:
-            drawing.add(wave, guess, 0)
-        seeds = list(wave_seeds(line, coordinates, survey))
-        for count, (wave, seed) in enumerate(seeds):
-            progress(0.5 + 0.5 * count / len(seeds))
-            drawing.add(wave, seed, -1)
-    caveats = [
-        *line.formulas.caveats,
-        *(
-            caveats_of(survey)
-            if survey.medium.is_usable.any()
-            else ["No waves were sought; `astrosym waves` says why."]
-        ),
-        f"Bumps were sought at {_BUMP_SEEDS} values and waves at {_WAVE_SEEDS}. A branch between two may be missed.",
-    ]
-    return drawing.diagram(instance, caveats)
+@dataclass(frozen=True)
+class _Curve:
+    arcs: list[Arc[Family]]
+    # Why it stops, at its first point and at its last.
+    ends: tuple[str, str]
+    examined: Examined
+    # The drift point from which it was started.
+    origin: _DriftPoint | None
+
+    @property
+    def family(self) -> Family:
+        return self.arcs[0].first.problem
 
 
-class _StepDrawing(Drawing):
-    line: Line
+def _follow(start: Node[Family], control: StepControl) -> tuple[list[Arc[Family]], str]:
+    """The arcs from `start` on, and why they end."""
+    arcs, continuation = list[Arc[Family]](), Continuation(start, control)
+    for arc in continuation:
+        if end := arc.last.problem.end_after(arc):
+            return arcs, end
+        if len(arcs) > 2 and start.problem.lies_on(start.point, [arc]):
+            return [*arcs, Arc(arc.first, arc.first.problem.transferred(start))], _CLOSED
+        arcs.append(arc)
+    return arcs, continuation.end
 
-    def __init__(self, line: Line) -> None:
-        super().__init__(line)
-        self.traced: list[tuple[object, list[Node]]] = []
-        # For each drift point: a guess at the wave beside it, and the bump there.
-        self.onsets: list[tuple[WaveFamily, Floats, BranchPoint]] = []
 
-    def _holds(self, family: Family, point: Floats) -> bool:
-        return any(key == family.key and passes_through(family, nodes, point) for key, nodes in self.traced)
+def _curve_through(start: Node[Family], origin: _DriftPoint | None) -> _Curve:
+    """Where the stability changes at no event, a step may have jumped. The curve is then followed in shorter ones."""
+    control = start.problem.control
+    for _ in range(_RETRIES + 1):
+        ahead, last_end = _follow(start, control)
+        behind, first_end = ([], _CLOSED) if last_end == _CLOSED else _follow(start.reversed(), control)
+        arcs = [Arc(arc.last.reversed(), arc.first.reversed()) for arc in reversed(behind)] + ahead
+        examined = examine(arcs := arcs or [Arc(start, start)])
+        if not examined.unexplained:
+            break
+        for arc in (stretch.arc for stretch in examined.unexplained):
+            low, high = sorted(node.parameter for node in arc)
+            control = control._replace(zones=(*control.zones, Zone(low, high, arc.length / _SHORTER)))
+        control = control._replace(accurate_below=np.inf)
+    return _Curve(arcs, (first_end, last_end), examined, origin)
 
-    def add(self, family: Family, guess: Floats, held: int) -> None:
-        """The branch through the root near `guess` that has the same coordinate `held`."""
-        if self._holds(family, guess):
+
+class DiagramBuilder:
+    def __init__(self, parameter_range: ParameterRange) -> None:
+        self.range = parameter_range
+        self.curves: list[_Curve] = []
+        self.drift_points: list[_DriftPoint] = []
+        self.caveats: set[str] = set()
+
+    def build(self, search: SeedSearch, progress: Callable[[float], None]) -> tuple[list[Branch], list[Event]]:
+        """The bumps first, then the waves that leave them at drift points, and then any other waves."""
+        for seed in search.bumps():
+            self._add(seed)
+        progress(0.3)
+        found = (each for curve in self.curves for each in curve.examined.events if each.kind == "drift")
+        self.drift_points = [_DriftPoint(each.node, self._point(each.node, "undecided", "drift")) for each in found]
+        for drift in self.drift_points:
+            if not any(drift in self._joined(curve) for curve in self.curves):
+                self._add(drift.node.problem.wave_beside(drift.node.point), drift)
+        progress(0.6)
+        for seed in search.waves():
+            self._add(seed)
+        described = [self._described(number, curve) for number, curve in enumerate(self.curves)]
+        events = sorted((event for _, own in described for event in own), key=lambda event: event.value)
+        return [branch for branch, _ in described], events
+
+    def _where(self, coordinate: float) -> str:
+        return f"{self.range.name} = {self.range.values(coordinate):.6g}"
+
+    def _holding(self, family: Family, point: np.ndarray, curves: Iterable[_Curve]) -> bool:
+        return any(curve.family.key == family.key and family.lies_on(point, curve.arcs) for curve in curves)
+
+    def _add(self, seed: Seed, origin: _DriftPoint | None = None) -> None:
+        family, guess, axis = seed
+        if origin is None and self._holding(family, guess, self.curves):
             return
-        start = corrected(family, guess, np.eye(len(guess))[held], is_rough=held == 0, is_fine=True)
-        if start is not None and not -1e-9 <= start.point[-1] <= SPAN + 1e-9:
-            return
+        start = correct_along_axis(family, guess, axis, family.control.accurate_below > 0, is_far=origin is not None)
         if start is None:
-            self.caveats.add(f"No branch could be started from a {family.kind} near {self.where(guess[-1])}.")
-        elif not self._holds(family, start.point) and not family.obstacle(start.point):
-            ahead, last = followed(family, start)
-            behind, first = ([start], last) if last == CLOSED else followed(family, _reversed(start))
-            nodes = [*map(_reversed, behind[:0:-1]), *ahead]
-            self.traced.append((family.key, nodes))
-            centre = family.centre(nodes[0].point) if isinstance(family, BumpFamily) else 0.0
-            self.describe(family, examined(family, nodes), [first, last], centre)
+            self.caveats.add(f"No branch could be started from a {family.kind} near {self._where(guess[-1])}.")
+            return
+        if not 0 <= start.parameter <= SPAN or family.obstacle(start.point):
+            return
+        if self._holding(family, start.point, self.curves):
+            return
+        curve = _curve_through(start, origin)
+        # A seed may lie just beyond the place where its branch was given up. The new curve then covers the old one.
+        for number, earlier in enumerate(self.curves):
+            middle = earlier.arcs[len(earlier.arcs) // 2].first
+            if self._holding(middle.problem, middle.point, [curve]):
+                self.curves[number] = curve
+                return
+        self.curves.append(curve)
 
-    def at_drift(self, family: Solutions, event: Found, point: BranchPoint) -> None:
-        self.onsets.append((*wave_beside(self.line, np.array(point.half_widths), event.node.point[-1]), point))
+    def _joined(self, curve: _Curve) -> list[_DriftPoint | None]:
+        """For each end of a curve: the drift point at which it comes to a standstill."""
+        joined: list[_DriftPoint | None] = [None, None]
+        for end in (0, -1):
+            if curve.ends[end] == STANDS:
+                node, widths = curve.examined.marks[end].node, curve.examined.judged[end].point.half_widths
+                near = (each for each in self.drift_points if _is_near(each, node.parameter, widths))
+                joined[end] = curve.origin if curve.origin and end == 0 else next(near, None)
+        return joined
 
-    def joined(self, family: Solutions, node: Node) -> BranchPoint | None:
-        own = (each for each in self.onsets if isinstance(family, Family) and each[0].key == family.key)
-        near = (bump for wave, guess, bump in own if np.abs(node.point - guess)[self._comparable(wave)].max() < 0.05)
-        return next(near, None)
+    def _point(self, node: Node[Family], verdict: str, event: str) -> BranchPoint:
+        value = float(self.range.values(node.parameter))
+        return replace(node.problem.describe(node), value=value, verdict=verdict, event=event)
 
-    @staticmethod
-    def _comparable(wave: WaveFamily) -> list[bool]:
-        """The parameter and the widths. The lags between populations are unknown at a drift point."""
-        return [k % 2 == 1 or k == wave.shape.unknowns for k in range(wave.shape.unknowns + 1)]
+    def _described(self, number: int, curve: _Curve) -> tuple[Branch, list[Event]]:
+        marks, judged, found, is_cut, unexplained = curve.examined
+        if is_cut:
+            self.caveats.add(f"On a branch that is unstable anyway, only {MOST_CROSSINGS} crossings are located.")
+        for stretch in unexplained:
+            self.caveats.add(
+                f"Between {self._where(stretch.first.node.parameter)} and {self._where(stretch.last.node.parameter)} "
+                "a verdict changes at no event that could be located. The branch may have jumped to a neighbour there."
+            )
+        placed = {mark.position: each.point for mark, each in zip(marks, judged, strict=True)}
+        positions, events = list(placed), []
+        for event in found:
+            after = bisect_left(positions, event.position)
+            sides = {each.point.verdict for each in judged[max(after - 1, 0) : after + 1]}
+            point = self._point(event.node, "unstable" if sides == {"unstable"} else "undecided", event.kind)
+            placed[event.position] = point
+            events.append(
+                Event(event.kind, point.value, event.error, number, point.speed, point.half_width, event.frequency)
+            )
+        points, ends, family = [placed[position] for position in sorted(placed)], list(curve.ends), curve.family
+        for end, drift in zip((0, -1), self._joined(curve), strict=True):
+            if drift:
+                points, ends[end] = [*points, drift.point] if end else [drift.point, *points], _JOINS
+            elif ends[end] == STALLED:
+                place = self._where(marks[end].node.parameter)
+                self.caveats.add(f"A branch of {family.kind}s could not be followed beyond {place}.")
+        return Branch(family.kind, points, (ends[0], ends[1]), family.centre(marks[0].node.point)), events
 
 
-def _reversed(node: Node) -> Node:
-    return node._replace(tangent=-node.tangent)
+def _is_near(drift: _DriftPoint, coordinate: float, half_widths: Sequence[float]) -> bool:
+    pairs = zip(half_widths, drift.point.half_widths, strict=True)
+    are_alike = all(abs(own - other) < 0.05 * other for own, other in pairs if own)
+    return are_alike and abs(coordinate - drift.node.parameter) < 0.05

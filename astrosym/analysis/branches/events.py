@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import Node
-from astrosym.analysis.branches.family import Judged, Solutions
-from astrosym.analysis.branches.stretches import ONE, Found, Mark, Stretch, Test
+from astrosym.analysis.branches.family import Family, JudgedPoint
+from astrosym.analysis.branches.stretches import SAME_PLACE, LocatedEvent, Mark, Stretch, TestFunction
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.continuation import Arc, Node
 
 # On a branch that is unstable on both sides, no more crossings than this are located.
 MOST_CROSSINGS = 6
@@ -21,61 +21,65 @@ _OPPOSITE = {"stable", "unstable"}
 class Examined(NamedTuple):
     # The continuation's nodes, and those that were put between them.
     marks: list[Mark]
-    judged: list[Judged]
+    judged: list[JudgedPoint]
     # In their order along the branch.
-    events: list[Found]
+    events: list[LocatedEvent]
     # Whether some crossings were left out.
     is_cut: bool
     # Where the stability changes at no event that could be located.
     unexplained: list[Stretch]
 
 
-def _slope(_: Solutions, node: Node) -> float:
+def _slope(node: Node[Family]) -> float:
+    """The test function of a fold."""
     return float(node.tangent[-1])
 
 
-def _drift_index(family: Solutions, node: Node) -> float:
-    return float(family.drift_indices(node.point[None])[0])
+def _drift_index(node: Node[Family]) -> float:
+    return float(node.problem.drift_indices([node])[0])
 
 
-def _stretches(family: Solutions, nodes: Sequence[Node], marks: Sequence[Mark]) -> list[Stretch]:
-    return [Stretch(family, nodes, *pair) for pair in pairwise(marks)]
+def _stretches(arcs: Sequence[Arc[Family]], marks: Sequence[Mark]) -> list[Stretch]:
+    return [Stretch(arcs[int(first.position)], first, last) for first, last in pairwise(marks)]
 
 
-def _dips(stretches: Sequence[Stretch], test: Test, values: Floats) -> Iterator[Mark]:
-    """Between two close zeros of a test, which show at the nodes only as a dip of its size."""
-    sizes = np.pad(np.abs(values), 1, "reflect") if stretches else np.zeros(0)
+def _between_close_zeros(stretches: Sequence[Stretch], test: TestFunction, values: Floats) -> Iterator[Mark]:
+    """Two zeros of a test function within one step show at the nodes only as a local minimum of its size."""
+    sizes = np.pad(np.abs(values), 1, "reflect")
     for k in np.flatnonzero(sizes[1:-1] <= np.minimum(sizes[2:], sizes[:-2])).tolist():
         if max(1.5 * sizes[k + 1], _CLEAR) < max(sizes[k], sizes[k + 2]):
-            beside = (j for j in (k - 1, k) if 0 <= j < len(stretches) and values[j] * values[j + 1] > 0)
-            usable = (stretches[j] for j in beside if not stretches[j].family.creeps(stretches[j].last.node.point))
+            beside = (stretches[j] for j in (k - 1, k) if 0 <= j < len(stretches) and values[j] * values[j + 1] > 0)
+            usable = (each for each in beside if not each.family.creeps(each.last.node.point))
             yield from filter(None, (each.lowest(test, np.sign(values[k])) for each in usable))
 
 
-def examined(family: Solutions, nodes: Sequence[Node]) -> Examined:
-    """Marks are added until each change of stability has its own event beside it."""
-    marks = [Mark(float(k), node) for k, node in enumerate(nodes)]
-    steps, indices = _stretches(family, nodes, marks), family.drift_indices(np.array([node.point for node in nodes]))
-    slopes = np.array([node.tangent[-1] for node in nodes])
-    marks += [*_dips(steps, _slope, slopes), *_dips(steps, _drift_index, indices)]
+def examine(arcs: Sequence[Arc[Family]]) -> Examined:
+    """Judges the nodes of a branch, and adds points until each change of stability has its own event beside it.
+
+    Events are sought from the signs of test functions, then from the number of growing eigenvalues, and last from the
+    verdicts.
+    """
+    nodes = [*(arc.first for arc in arcs), arcs[-1].last]
+    family, marks = nodes[0].problem, [Mark(float(k), node) for k, node in enumerate(nodes)]
+    steps, indices = _stretches(arcs, marks), dict(zip(marks, family.drift_indices(nodes).tolist(), strict=True))
+    slopes = np.array([_slope(node) for node in nodes])
+    marks += _between_close_zeros(steps, _slope, slopes)
+    marks += _between_close_zeros(steps, _drift_index, np.array(list(indices.values())))
     marks.sort(key=lambda mark: mark.position)
-    # A smooth bump's index takes a solve, so the nodes' are kept.
-    at_nodes = dict(enumerate(indices.tolist()))
-    indices = np.array([at_nodes[int(p)] if p in at_nodes else _drift_index(family, node) for p, node in marks])
-    judged, stretches = family.judged([mark.node for mark in marks]), _stretches(family, nodes, marks)
-    by_sign = list(_by_sign(stretches, indices))
-    added = list(_beside(stretches, judged, by_sign))
-    both = sorted([*zip(marks, judged, strict=True), *added], key=lambda pair: pair[0].position)
+    judged, stretches = family.judge([mark.node for mark in marks]), _stretches(arcs, marks)
+    at_marks = np.array([indices[mark] if mark in indices else _drift_index(mark.node) for mark in marks])
+    by_sign = list(_by_sign(stretches, at_marks))
+    both = [*zip(marks, judged, strict=True), *_beside(stretches, judged, by_sign)]
+    both.sort(key=lambda pair: pair[0].position)
     marks, judged = [mark for mark, _ in both], [each for _, each in both]
-    stretches = _stretches(family, nodes, marks)
+    stretches = _stretches(arcs, marks)
     events, is_cut = _by_count(stretches, judged, by_sign)
     events, unexplained = _by_verdict(stretches, judged, events)
     return Examined(marks, judged, sorted(events, key=lambda event: event.position), is_cut, unexplained)
 
 
-def _by_sign(stretches: Sequence[Stretch], drift_indices: Floats) -> Iterator[Found]:
-    if not stretches:
-        return
+def _by_sign(stretches: Sequence[Stretch], drift_indices: Floats) -> Iterator[LocatedEvent]:
+    """Branch points, folds and drift points."""
     family, nodes = stretches[0].family, [stretches[0].first.node, *(each.last.node for each in stretches)]
     slopes, indices = [node.tangent[-1] for node in nodes], drift_indices.copy()
     # An index that is 0 at an end of the range changes its sign there.
@@ -89,13 +93,13 @@ def _by_sign(stretches: Sequence[Stretch], drift_indices: Floats) -> Iterator[Fo
         yield from filter(None, [turn])
         if np.isfinite(indices[k : k + 2]).all() and (indices[k] > 0) != (indices[k + 1] > 0):
             drift = stretch.root("drift", _drift_index, 1e-12)
-            if drift and not (turn and abs(turn.position - drift.position) < ONE):
+            if drift and not (turn and abs(turn.position - drift.position) < SAME_PLACE):
                 yield drift
 
 
 def _beside(
-    stretches: Sequence[Stretch], judged: Sequence[Judged], events: Sequence[Found]
-) -> Iterator[tuple[Mark, Judged]]:
+    stretches: Sequence[Stretch], judged: Sequence[JudgedPoint], events: Sequence[LocatedEvent]
+) -> Iterator[tuple[Mark, JudgedPoint]]:
     """Points near a fold or a drift point whose verdict neither node foretells: one step may hold a second event."""
     for stretch, sides in zip(stretches, pairwise(judged), strict=True):
         start, length = stretch.first.position, stretch.last.position - stretch.first.position
@@ -109,14 +113,14 @@ def _beside(
                 trials.append((share + 0.1 * (end - share), "stable"))
         for share, foretold in trials:
             if mark := stretch.mark(share):
-                (each,) = stretch.family.judged([mark.node])
+                (each,) = stretch.family.judge([mark.node])
                 if each.point.verdict in _OPPOSITE - {foretold}:
                     yield mark, each
 
 
 def _by_count(
-    stretches: Sequence[Stretch], judged: Sequence[Judged], known: Sequence[Found]
-) -> tuple[list[Found], bool]:
+    stretches: Sequence[Stretch], judged: Sequence[JudgedPoint], known: Sequence[LocatedEvent]
+) -> tuple[list[LocatedEvent], bool]:
     """With an event for each other change in the number of eigenvalues that grow, and whether some were left out."""
     events, spare = list(known), MOST_CROSSINGS
     for first, last in pairwise(k for k, each in enumerate(judged) if each.growing is not None):
@@ -128,15 +132,15 @@ def _by_count(
             spare -= rank > 0
             trials = (each.crossing(rank) for each in stretches[first:last] if spare >= 0 or rank == 0)
             found = next(filter(None, trials), None)
-            if found and (found.frequency or all(abs(found.position - e.position) > 10 * ONE for e in events)):
+            if found and (found.frequency or all(abs(found.position - e.position) > 10 * SAME_PLACE for e in events)):
                 events.append(found)
             rank += 2 if found and found.frequency else 1
     return events, spare < 0
 
 
 def _by_verdict(
-    stretches: Sequence[Stretch], judged: Sequence[Judged], known: Sequence[Found]
-) -> tuple[list[Found], list[Stretch]]:
+    stretches: Sequence[Stretch], judged: Sequence[JudgedPoint], known: Sequence[LocatedEvent]
+) -> tuple[list[LocatedEvent], list[Stretch]]:
     """With an event for each other change of the verdict, and the stretches where it could not be located."""
     events, unexplained = list(known), []
     for stretch, (first, last) in zip(stretches, pairwise(judged), strict=True):

@@ -1,156 +1,121 @@
-"""What `branch` needs to know of one kind of solution, along one parameter."""
+"""What `branch` needs to know of one kind of solution along one parameter."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import SPAN, Node, Residuals, between, crossing
-from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
-from astrosym.runtime.arrays import Floats, Real, stacked
-from astrosym.runtime.formulas import Formulas, Parameters
+from astrosym.analysis.onsets import UNKNOWN, Oscillation
+from astrosym.analysis.reports import BranchPoint
+from astrosym.errors import InputError
+from astrosym.runtime.arrays import Floats, Real
+from astrosym.runtime.continuation import Arc, Node, SteadyProblem, StepControl
 
-# A range with a greater ratio is followed in the parameter's logarithm.
+# The continuation's own parameter runs from 0 to this, whatever the range of the model's.
+SPAN = 8.0
+# Reasons for which a branch ends.
+STANDS, WIDENS = "it comes to a standstill", "its width grows without bound"
+# A range whose ends have a greater ratio is followed in the parameter's logarithm.
 _WIDE = 20
-# Of the longest length.
-_FREE = 5
-# The longest Newton step that may be left at a point that has converged.
-CONVERGED = 1e-6
 
 
 @dataclass(frozen=True)
-class Span:
-    """One parameter runs from `low` to `high` as its coordinate runs from 0 to SPAN."""
-
+class ParameterRange:
     name: str
     low: float
     high: float
 
     def values(self, coordinates: Real) -> Floats:
-        # Newton's method leaves rounding on the ends of the range.
-        shares = coordinates / SPAN
-        shares = np.where(np.abs(shares - np.round(shares)) < 1e-11, np.round(shares), shares)
+        """The model's parameter, at the continuation's."""
+        shares = np.asarray(coordinates) / SPAN
         if self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE:
             return np.sign(self.low) * abs(self.low) ** (1 - shares) * abs(self.high) ** shares
         return (1 - shares) * self.low + shares * self.high
 
-
-@dataclass(frozen=True)
-class Line(Span):
-    """With the formulas of a model whose firing rates are steps."""
-
-    formulas: Formulas
-    fixed: Parameters
-
-    def parameters(self, coordinates: Floats) -> Parameters:
-        named = zip(self.formulas.parameters, self.fixed, strict=True)
-        return tuple(self.values(coordinates) if name == self.name else value for name, value in named)
-
-    def extent(self, point: Floats) -> Floats:
-        """At a point: the domain's half-length, the shortest length, and then the longest and the corners."""
-        return stacked(self.formulas.waves.extent(self.parameters(point[-1:])), (1,))[0]
+    def refusal(self) -> InputError:
+        return InputError(f"the model makes no sense for some {self.name} from {self.low:g} to {self.high:g}")
 
 
-@dataclass(frozen=True)
-class BranchPoint:
-    value: float
-    speed: float
-    # The first population's, and None for a front. Then every population's, with 0 for one that has no pulse.
-    half_width: float | None
-    half_widths: list[float]
-    peak: float
-    verdict: str
-    # Whether the point solves its equations, and stays put on a finer mesh.
-    converged: bool
-    # The kind of event that it is, or empty.
-    event: str = ""
-    # With a smooth firing rate: the relative change of its numbers under the last refinement.
-    error: float | None = None
-
-
-class Judged(NamedTuple):
+class JudgedPoint(NamedTuple):
     point: BranchPoint
     # How many eigenvalues grow. None where that is unknown, or where sign cases leave no such number.
     growing: int | None
 
 
-class Solutions(ABC):
-    """What the events on a branch are found from. The last entry of a node's point and tangent is the parameter's."""
+class Family(SteadyProblem):
+    """Solutions of one kind: their equations, as for any continuation, and their stability."""
 
-    line: Span
+    bounds = (0.0, SPAN)
+    parameter_range: ParameterRange
 
     @property
     @abstractmethod
-    def kind(self) -> str: ...
+    def kind(self) -> str:
+        """ "bump", "pulse" or "front"."""
+
+    @property
+    @abstractmethod
+    def key(self) -> object:
+        """Families with different keys share no solution."""
+
+    @property
+    @abstractmethod
+    def control(self) -> StepControl: ...
 
     @abstractmethod
-    def between(self, first: Node, second: Node, share: float) -> Node | None:
-        """The node at that share of a step."""
+    def end_after(self, arc: Arc[Self]) -> str:
+        """Why the branch is not to be followed beyond this arc, or empty."""
 
     @abstractmethod
-    def judged(self, nodes: Sequence[Node]) -> list[Judged]: ...
+    def lies_on(self, point: Floats, arcs: Sequence[Arc[Self]]) -> bool:
+        """Whether these arcs pass through a solution of this family."""
 
-    def described(self, node: Node) -> BranchPoint:
-        """With a verdict that means nothing: at an event it is not wanted, and would take the finest mesh."""
-        return self.judged([node])[0].point
+    @abstractmethod
+    def judge(self, nodes: Sequence[Node[Self]]) -> list[JudgedPoint]: ...
+
+    def describe(self, node: Node[Self]) -> BranchPoint:
+        """Its verdict may be left out: at an event it is not wanted, and would take the finest mesh."""
+        return self.judge([node])[0].point
 
     @abstractmethod
     def eigenvalues(self, point: Floats) -> list[complex]:
         """Without translation's, with conjugates, and the rightmost first."""
 
+    def centre(self, point: Floats) -> float:
+        return 0.0
+
+    def drift_indices(self, nodes: Sequence[Node[Self]]) -> Floats:
+        return np.full(len(nodes), np.nan)
+
+    def wave_beside(self, point: Floats) -> "Seed":
+        """At a bump's drift point: a guess at the slow wave that branches off."""
+        raise NotImplementedError
+
     def creeps(self, point: Floats) -> bool:
         """Whether it is a wave that has only just left its bump."""
         return False
 
-    def drift_indices(self, points: Floats) -> Floats:
-        return np.full(len(points), np.nan)
-
-    def crossing(self, first: Node, second: Node) -> tuple[Node, Node] | None:
-        """The nodes just beside a point where another branch crosses. Without a Jacobian, only eigenvalues show it."""
-        return None
-
-    def swing(self, node: Node) -> Oscillation:
+    def swing(self, point: Floats) -> Oscillation:
         """The small motions of a bump's edges, where no eigenvalues describe them."""
         return UNKNOWN
 
-    def finer(self) -> "Solutions | None":
-        """The same on a finer mesh, if it has a mesh."""
-        return None
+
+class Seed(NamedTuple):
+    """A guess at a solution. It is corrected with its coordinate `axis` held, which by default is the parameter."""
+
+    family: Family
+    guess: Floats
+    axis: int = -1
 
 
-class Family(Solutions):
-    """A curve for `arclength`. A point has the family's own unknowns first."""
+class SeedSearch(Protocol):
+    """Solutions at many values of the parameter, from which the branches start."""
 
-    line: Line
+    def bumps(self) -> Iterator[Seed]: ...
 
-    @property
-    def blur(self) -> float:
-        return 3e-3 if self.finer() else 10 * CONVERGED
+    def waves(self) -> Iterator[Seed]: ...
 
-    @property
-    @abstractmethod
-    def key(self) -> object:
-        """Equal for families whose points mean the same."""
-
-    @abstractmethod
-    def near(self, point: Floats) -> Residuals: ...
-
-    @abstractmethod
-    def obstacle(self, point: Floats) -> str: ...
-
-    @abstractmethod
-    def widest(self, point: Floats) -> float:
-        """The greatest half-width."""
-
-    def widens_freely(self, node: Node) -> bool:
-        extent = self.line.extent(node.point)
-        here, ahead = self.widest(node.point), self.widest(node.point + 1e-3 * node.tangent)
-        return bool(here > _FREE * extent[2:].max() and ahead > (1 + 5e-4) * here)
-
-    def between(self, first: Node, second: Node, share: float) -> Node | None:
-        return between(self, first, second, share)
-
-    def crossing(self, first: Node, second: Node) -> tuple[Node, Node] | None:
-        return crossing(self, first, second) if first.orientation * second.orientation < 0 else None
+    def caveats(self) -> list[str]:
+        """Afterwards: what was sought, and what may be missing."""
