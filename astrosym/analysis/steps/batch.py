@@ -2,20 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic
 
 import numpy as np
 
-from astrosym.runtime.arrays import Floats, Indices, Members, Number, Numbers, Real, Value, taken
+from astrosym.runtime.arrays import Floats, Indices, Members, Number, Numbers, Real, taken
 from astrosym.runtime.bump_search import all_bumps, outermost_bumps
 from astrosym.runtime.evaluator import Evaluator, edge_signs
 from astrosym.runtime.formulas import Constants, Formulas, PoolFormulas, State, parameters_of
-
-Key = TypeVar("Key")
-
-
-def subset(columns: Mapping[Key, Value], members: Members) -> dict[Key, Value]:
-    return {key: taken(column, members) for key, column in columns.items()}
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import Node, Residuals
-from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
-from astrosym.analysis.onsets import swing_of
+from astrosym.analysis.branches.family import JudgedPoint, Seed
+from astrosym.analysis.onsets import UNKNOWN, Oscillation
+from astrosym.analysis.reports import BranchPoint
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.bumps import peak_of
-from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.edge_family import CONVERGED, EdgeFamily, FormulaRange, Residuals
 from astrosym.analysis.steps.eigenvalues import eigenvalues
 from astrosym.analysis.steps.factors import BlockFactors, factors_of
-from astrosym.analysis.steps.stability import VERDICTS, judge
+from astrosym.analysis.steps.stability import judge, swing_of
+from astrosym.analysis.steps.wave_family import wave_beside
+from astrosym.analysis.verdicts import VERDICTS
 from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.bump_search import all_bumps, bumps_among
+from astrosym.runtime.continuation import Node
 from astrosym.runtime.formulas import Parameters, reported
 
 # As multiples of the kernels' shortest and longest length, and as a share of the ring.
@@ -23,8 +26,8 @@ _NARROWEST, _WIDEST, _FULL = 1e-4, 30, 1 - 1e-4
 
 
 @dataclass(frozen=True)
-class BumpFamily(Family):
-    line: Line
+class BumpFamily(EdgeFamily):
+    parameter_range: FormulaRange
     active: tuple[int, ...]
     is_off_centre: bool
     everywhere: tuple[int, ...] = ()
@@ -38,39 +41,39 @@ class BumpFamily(Family):
         return self.active, self.is_off_centre, self.everywhere
 
     def centre(self, point: Floats) -> float:
-        return self._centre(self.line.parameters(point[-1:])).item()
+        return self._centre(self.parameter_range.parameters(point[-1:])).item()
 
     def half_widths(self, points: Floats) -> tuple[Floats, ...]:
         own = dict(zip(self.active, np.exp(points[:, :-1].T), strict=True))
         if self.everywhere:
-            whole = self.line.formulas.whole_width(self.line.parameters(points[:, -1]))
+            whole = self.parameter_range.formulas.whole_width(self.parameter_range.parameters(points[:, -1]))
             own |= dict.fromkeys(self.everywhere, whole + np.zeros(len(points)))
-        return tuple(own.get(k, np.zeros(len(points))) for k in range(self.line.formulas.populations))
+        return tuple(own.get(k, np.zeros(len(points))) for k in range(self.parameter_range.formulas.populations))
 
     def widest(self, point: Floats) -> float:
         return float(np.exp(point[:-1].max()))
 
     def _centre(self, parameters: Parameters) -> Floats:
-        return np.asarray(self.line.formulas.far_centre(parameters) if self.is_off_centre else 0.0)
+        return np.asarray(self.parameter_range.formulas.far_centre(parameters) if self.is_off_centre else 0.0)
 
     def _gaps(self, points: Floats) -> Floats:
-        parameters = self.line.parameters(points[:, -1])
-        gaps = self.line.formulas.gaps(parameters, self.half_widths(points), self._centre(parameters))
+        parameters = self.parameter_range.parameters(points[:, -1])
+        gaps = self.parameter_range.formulas.gaps(parameters, self.half_widths(points), self._centre(parameters))
         return stacked([gaps[k] for k in self.active], (len(points),))
 
-    def near(self, point: Floats) -> Residuals:
+    def residuals_near(self, point: Floats) -> Residuals:
         return self._gaps
 
     def _bumps(self, points: Floats) -> tuple[Indices, Batch]:
         """Which of the points are bumps, and those bumps."""
-        formulas, parameters = self.line.formulas, self.line.parameters(points[:, -1])
+        formulas, parameters = self.parameter_range.formulas, self.parameter_range.parameters(points[:, -1])
         members, state = bumps_among(
             formulas, parameters, self._centre(parameters), self.active, np.exp(points[:, :-1].T), self.everywhere
         )
         return members, Batch.solved(formulas, state)
 
     def obstacle(self, point: Floats) -> str:
-        extent = self.line.extent(point)
+        extent = self.parameter_range.extent(point)
         widths = np.exp(point[:-1])
         if widths.min() < _NARROWEST * extent[1]:
             return "it shrinks to nothing"
@@ -79,7 +82,7 @@ class BumpFamily(Family):
         is_bump = len(self._bumps(point[None])[0])
         return "" if is_bump else "its profile meets a threshold elsewhere, or a field loses its rest"
 
-    def judged(self, nodes: Sequence[Node]) -> list[Judged]:
+    def judge(self, nodes: Sequence[Node]) -> list[JudgedPoint]:
         points = np.array([node.point for node in nodes])
         members, bumps = self._bumps(points)
         verdicts, peaks = np.full(len(points), "undecided"), np.full(len(points), np.nan)
@@ -92,33 +95,29 @@ class BumpFamily(Family):
                     roots = _roots(factors.take(np.array([position]))) if verdicts[member] == "unstable" else []
                     growing[member] = None if verdicts[member] == "undecided" else sum(root.real > 0 for root in roots)
         gaps, widths = self._gaps(points), reported(np.column_stack(self.half_widths(points))).tolist()
-        errors = [np.abs(np.linalg.pinv(node.jacobian) @ gap).max() for node, gap in zip(nodes, gaps, strict=True)]
-        return [
-            Judged(
-                BranchPoint(
-                    value,
-                    0.0,
-                    widths[k][0],
-                    widths[k],
-                    float(peaks[k]),
-                    str(verdicts[k]),
-                    bool(errors[k] <= CONVERGED),
-                ),
-                growing[k],
-            )
-            for k, value in enumerate(self.line.values(points[:, -1]).tolist())
-        ]
+        judged = []
+        for k, node in enumerate(nodes):
+            assert node.jacobian is not None
+            converged = bool(np.abs(np.linalg.pinv(node.jacobian) @ gaps[k]).max() <= CONVERGED)
+            value, peak = float(self.parameter_range.values(node.parameter)), float(peaks[k])
+            point = BranchPoint(value, 0.0, widths[k][0], widths[k], peak, str(verdicts[k]), converged)
+            judged.append(JudgedPoint(point, growing[k]))
+        return judged
 
     def eigenvalues(self, point: Floats) -> list[complex]:
         members, bump = self._bumps(point[None])
         groups = [factors for _, factors in factors_of(bump)] if len(members) else []
         return [root for each in groups if isinstance(each, BlockFactors) and each.is_linear for root in _roots(each)]
 
-    def swing(self, node: Node) -> Oscillation:
-        members, bump = self._bumps(node.point[None])
+    def swing(self, point: Floats) -> Oscillation:
+        members, bump = self._bumps(point[None])
         return swing_of(bump) if len(members) else UNKNOWN
 
-    def drift_indices(self, points: Floats) -> Floats:
+    def wave_beside(self, point: Floats) -> Seed:
+        return wave_beside(self.parameter_range, np.concatenate(self.half_widths(point[None])), point[-1])
+
+    def drift_indices(self, nodes: Sequence[Node]) -> Floats:
+        points = np.array([node.point for node in nodes])
         indices, (members, bumps) = np.full(len(points), np.nan), self._bumps(points)
         indices[members] = bumps.drift_index()
         return indices
@@ -131,13 +130,13 @@ def _roots(factors: BlockFactors) -> list[complex]:
     return sorted([*upper, *(root.conjugate() for root in upper if root.imag)], key=lambda root: -root.real)
 
 
-def bump_seeds(line: Line, coordinates: Floats) -> Iterator[tuple[BumpFamily, Floats]]:
+def bump_seeds(line: FormulaRange, coordinates: Floats) -> Iterator[Seed]:
     """Every bump at these places."""
     members, bumps = all_bumps(line.formulas, line.parameters(coordinates), len(coordinates))
     rows = zip(members, bumps.centre, np.column_stack(bumps.half_widths), np.column_stack(bumps.gains), strict=True)
     for member, centre, widths, gains in rows:
         active, everywhere = (tuple(np.flatnonzero(each).tolist()) for each in (gains, widths * (gains == 0)))
-        yield (
+        yield Seed(
             BumpFamily(line, active, bool(centre), everywhere),
             np.append(np.log(widths[gains > 0]), coordinates[member]),
         )

@@ -1,22 +1,24 @@
-"""`analyze`: every bump of a model, and its stability."""
+"""Every bump of a model with steps, and its stability."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
-from astrosym.analysis.model_instance import AnyInstance, ModelInstance, SmoothInstance, Source, any_instance
+from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, SolvedBump, StepInstance
+from astrosym.analysis.onsets import UNKNOWN, Oscillation
+from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.steps.batch import Batch, every_bump
-from astrosym.analysis.steps.edges.oscillation import UNKNOWN, Oscillation
+from astrosym.analysis.steps.edge_linearisation import EdgeLinearisation
 from astrosym.analysis.steps.eigenvalues import eigenvalues
 from astrosym.analysis.steps.factors import BlockFactors, Factors, case_name, factors_of
 from astrosym.analysis.steps.poles import LocalPoles
 from astrosym.analysis.steps.roots import complex_roots
-from astrosym.analysis.steps.stability import VERDICTS, Finding, Stability, judge_sign_cases, solve_open
+from astrosym.analysis.steps.stability import Stability, judge_sign_cases, solve_open
+from astrosym.analysis.verdicts import VERDICTS, Finding, oscillation_text
 from astrosym.errors import InputError, NoBump
-from astrosym.model.catalog import DEFAULT
-from astrosym.model.settings import Settings
+from astrosym.runtime.arrays import Floats, Numbers
 from astrosym.runtime.bump_search import scan_grid
 from astrosym.runtime.formulas import reported
 from astrosym.runtime.widest import main_of
@@ -34,101 +36,64 @@ _REASONS = {
     Finding.GROWING_ACTIVITY: "the activity's linear part has a growing mode, so nothing is stable",
     Finding.TIED_EDGES: "two edges coincide, and it matters which is ahead; only a simulation can tell",
 }
-TOTAL_KEPT = (
-    "A total is conserved at each point, so other values of it give a continuum of bumps. "
-    "The verdicts are for disturbances that keep that total."
-)
 _MOTIONS = {"expansion": "expands", "contraction": "contracts", "right-shift": "drifts"}
 
 
 @dataclass(frozen=True)
-class BumpReport:
-    half_width: float
-    mu: float
-    inside: dict[str, float]
-    outside: dict[str, float]
-    drift_index: float
-    # Positive real roots with consistent signs, rising. Left shifts equal right shifts.
-    growth_rates: dict[str, list[float]]
-    # A sign case's complex roots that grow, with positive imaginary part. They are sought if no real root grows.
-    complex_roots: dict[str, list[complex]]
-    verdict: str
-    reason: str
-    # One for each population: 0 if it is silent, and half the domain if it is active everywhere.
-    half_widths: list[float] = field(default_factory=list)
-    centre: float = 0.0
-    # The first field's maximum.
-    peak: float = math.nan
-    # Where there are no sign cases: those with Im >= 0, rightmost first, the neutral one included.
-    eigenvalues: list[complex] | None = None
-    # With `nudge`, for an undecided bump: "grows", "rests" or "unsettled".
-    observed: str | None = None
-    # With a smooth firing rate: the first field's range, and the right end of the continuous spectrum.
-    height: float | None = None
-    continuous: float | None = None
-    # And how far each number moved under the last refinement. Those of `inside` and `outside` are NAME_in and NAME_out.
-    errors: dict[str, float] | None = None
-    eigenvalue_errors: list[float] | None = None
-    # Where the edges' small motions were solved, and swing: the fastest one's rate and frequency, and the rate's error.
-    oscillation: tuple[float, float] | None = None
-    oscillation_error: float | None = None
-    # Whether it is a gap in tissue that fires.
-    dip: bool = False
+class StepBump:
+    instance: StepInstance
+    bump: Batch
+
+    @cached_property
+    def report(self) -> BumpReport:
+        with np.errstate(all="ignore"):
+            return _report(self.bump)
+
+    def linearisation(self) -> Linearisation:
+        return EdgeLinearisation(self.bump)
+
+    def nudged(self, motion: str) -> str | None:
+        from astrosym.analysis.steps.starts import nudged, starting_point
+
+        # A nudge moves only the edges that are there, so it cannot show new ones.
+        if self.report.reason == _REASONS[Finding.ON_THRESHOLD]:
+            return None
+        equations, values = self.instance.model.equations_at(self.instance.values), self.instance.values
+        roots = [root for pairs in self.report.complex_roots.values() for root in pairs]
+        return nudged(*starting_point(equations, values, self.bump), motion, roots)
+
+    @np.errstate(all="ignore")
+    def picture(self) -> BumpPicture:
+        bump, formulas, state, widths = (
+            self.bump,
+            self.bump.formulas,
+            self.bump.state,
+            np.array(self.report.half_widths),
+        )
+        x = np.linspace(-1, 1, 1201) * bump.for_each(formulas.visible_end(state))[0]
+        pairs = zip(formulas.profiles(state, x), formulas.thresholds(state.parameters), strict=True)
+        activities = [(profile + 0 * x, float(np.ravel(threshold)[0])) for profile, threshold in pairs]
+        # Each side is the pattern of the populations that the fields feel.
+        patterns = (np.abs(x)[:, None] < widths) @ (1 << np.arange(len(widths))) & formulas.patterns[0]
+        rests = np.array(state.rests).reshape(len(state.rests), -1)[[formulas.patterns.index(p) for p in patterns]]
+        count = np.count_nonzero(state.gains)
+        cases = ["right-shift", "expansion", "contraction"]
+        if count > 1:
+            cases = list(
+                dict.fromkeys([*self.report.growth_rates, *(a * count + b * count for a, b in ("+-", "++", "--"))])
+            )
+        evans: dict[str, Callable[[Floats], Numbers]] = {case: partial(bump.evans, case=case) for case in cases[:3]}
+        return BumpPicture(x, activities, dict(zip(formulas.fields, rests.T, strict=True)), evans)
 
 
-@dataclass(frozen=True)
-class Analysis:
-    model: str
-    parameters: dict[str, float]
-    bumps: list[BumpReport]
-    # Why there is no bump, if there is none.
-    note: str
-    # How the fields were sorted, and what the search for bumps may miss.
-    sorting: list[str] = field(default_factory=list)
-    caveats: list[str] = field(default_factory=list)
-    # What to run next, if a bump drifts or there is none.
-    hint: str = ""
-
-    @property
-    def widest(self) -> BumpReport | None:
-        heights = [0.0 if bump.dip else 1.0 if bump.height is None else bump.height for bump in self.bumps]
-        return self.bumps[main_of([bump.centre for bump in self.bumps], heights)] if self.bumps else None
-
-
-def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
-    """Every bump, narrowest first, with its growth rates and its verdict. `nudge` simulates each undecided one."""
-    return analysis_of(any_instance(model, parameters), nudge)
-
-
-def analysis_of(instance: AnyInstance, nudge: bool = False) -> Analysis:
-    if isinstance(instance, SmoothInstance):
-        from astrosym.analysis.smooth.bumps import smooth_analysis
-
-        return smooth_analysis(instance, nudge)
+def find_bumps(instance: StepInstance) -> FoundBumps:
     batch, note = searched(instance)
-    with np.errstate(all="ignore"):
-        reports = [_report(batch.only(index)) for index in range(len(batch))] if batch else []
-    for index, report in enumerate(reports):
-        # The nudge moves only the edges that are there, so it cannot show new ones.
-        if nudge and batch and report.verdict == "undecided" and report.reason != _REASONS[Finding.ON_THRESHOLD]:
-            from astrosym.analysis.steps.nudging import observed
-
-            roots = [root for pairs in report.complex_roots.values() for root in pairs]
-            reports[index] = replace(report, observed=observed(instance, batch.only(index), roots))
     formulas = batch.formulas if batch else instance.evaluator.formulas
-    sorting, caveats = list(formulas.sorting), list(formulas.caveats)
-    caveats += [TOTAL_KEPT] * (batch is not None and any(each.startswith("fixed by") for each in sorting))
-    return Analysis(instance.name, instance.floats, reports, note, sorting, caveats, _hint(instance, reports))
-
-
-def _hint(instance: ModelInstance, bumps: Sequence[BumpReport]) -> str:
-    with np.errstate(all="ignore"):
-        if np.any(instance.evaluator.formulas.unevenness(instance.evaluator.in_order(instance.floats))):
-            return ""
-    if not bumps:
-        return "`astrosym waves` looks for travelling pulses and fronts."
-    drifts = any(bump.drift_index < 0 or bump.growth_rates.get("right-shift") for bump in bumps)
-    return "`astrosym waves` finds the travelling waves that a drifting bump may become." * drifts
+    caveats = list(formulas.caveats)
+    if batch and any(line.startswith("fixed by") for line in formulas.sorting):
+        caveats.append(TOTAL_KEPT)
+    bumps: list[SolvedBump] = [StepBump(instance, batch.only(k)) for k in range(len(batch))] if batch else []
+    return FoundBumps(bumps, note, list(formulas.sorting), caveats)
 
 
 def is_left_open(bump: BumpReport) -> bool:
@@ -164,7 +129,7 @@ def _reason(
     leading = complex(swing.rate, swing.frequency) if finding == Finding.GROWING_SWING else (spectrum or [0j])[0]
     may_oscillate = finding in (Finding.REAL_ROOT, Finding.GROWING_EIGENVALUE, Finding.GROWING_SWING)
     if may_oscillate and min(leading.real, leading.imag) > 0:
-        return f"it oscillates with the period {2 * np.pi / leading.imag:.4g}, growing at rate {leading.real:.4g}"
+        return oscillation_text(leading)
     if finding == Finding.DECAYS:
         what = "small motions of its edges die out" if swing.outcome else "every mode decays"
         return what if is_pinned else f"{what}, apart from translation"
@@ -211,7 +176,7 @@ def _report(bump: Batch) -> BumpReport:
 
 
 @np.errstate(all="ignore")
-def searched(instance: ModelInstance) -> tuple[Batch | None, str]:
+def searched(instance: StepInstance) -> tuple[Batch | None, str]:
     """The bumps. Where the search finds none, the one that a raised start settles on; or else why there is none."""
     if batch := every_bump(instance.evaluator, instance.floats):
         return batch, ""
@@ -220,10 +185,12 @@ def searched(instance: ModelInstance) -> tuple[Batch | None, str]:
     from astrosym.runtime.smooth.trial_runs import settles_on
 
     batch, unnamed = settled_bump(instance, medium_at(instance))
-    return batch, "" if batch else why_no_bump(instance) + f". But {settles_on(unnamed)}" * bool(unnamed)
+    if batch:
+        return batch, ""
+    return None, why_no_bump(instance) + (f". But {settles_on(unnamed)}" if unnamed else "")
 
 
-def why_no_bump(instance: ModelInstance) -> str:
+def why_no_bump(instance: StepInstance) -> str:
     """The cause, once a second search has agreed. A model outside the class raises InputError."""
     from astrosym.reference.solver import guesses
 
@@ -256,7 +223,7 @@ def why_no_bump(instance: ModelInstance) -> str:
     )
 
 
-def widest_bump(instance: ModelInstance) -> Batch:
+def widest_bump(instance: StepInstance) -> Batch:
     """For the commands that have no answer without one."""
     batch, note = searched(instance)
     if batch is None:

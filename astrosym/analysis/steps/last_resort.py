@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import root
 
-from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.backend import StepInstance
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.rough_tissue import RunEnd, run_ends
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import bumps_among
-from astrosym.runtime.smooth.trial_runs import RESTLESS, SEVERAL_PEAKS
+from astrosym.runtime.smooth.trial_runs import RESTLESS, SEVERAL_PEAKS, settles_on
 from astrosym.runtime.waves.conditions import WORK, roots_near
 from astrosym.runtime.waves.medium import WaveMedium
 from astrosym.runtime.waves.search import WORK_TOLERANCE
@@ -77,7 +77,7 @@ def _bump_near(medium: WaveMedium, rough: _Intervals) -> Batch | None:
     return Batch.solved(formulas, state) if len(members) else None
 
 
-def settled_bump(instance: ModelInstance, medium: WaveMedium) -> tuple[Batch | None, set[str]]:
+def settled_bump(instance: StepInstance, medium: WaveMedium) -> tuple[Batch | None, set[str]]:
     """The first bump that a run leads to. Or else, in words, what the runs settle on."""
     unnamed = set()
     for end in run_ends(instance, medium, is_moving=False):
@@ -91,7 +91,7 @@ def settled_bump(instance: ModelInstance, medium: WaveMedium) -> tuple[Batch | N
     return None, unnamed
 
 
-def add_settled_waves(instance: ModelInstance, survey: WaveSearch) -> set[str]:
+def add_settled_waves(instance: StepInstance, survey: WaveSearch) -> set[str]:
     """Enters the first wave that a run leads to. Or else says, in words, what the runs settle on."""
     medium, unnamed = survey.medium, set()
     for end in run_ends(instance, medium, is_moving=True):
@@ -110,3 +110,10 @@ def add_settled_waves(instance: ModelInstance, survey: WaveSearch) -> set[str]:
                 return set()
             unnamed |= {_SPREADING} if travels else set()
     return unnamed
+
+
+def why_no_wave(search: WaveSearch, unnamed: set[str]) -> str:
+    if unnamed:
+        return f"no travelling wave was found in the range that was searched, but {settles_on(unnamed)}"
+    start = "no travelling wave was found" if search.doubtful else "there is no travelling wave"
+    return f"{start} in the range that was searched"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.backend import StepInstance
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.numeric_functions import Function
 from astrosym.runtime.arrays import Floats
@@ -69,7 +69,7 @@ class _Cells:
         return np.concatenate([activity + self.inputs[:, None], rates])
 
 
-def run_ends(instance: ModelInstance, medium: WaveMedium, is_moving: bool) -> Iterator[RunEnd]:
+def run_ends(instance: StepInstance, medium: WaveMedium, is_moving: bool) -> Iterator[RunEnd]:
     """Each population is raised in turn. There are no runs where the silent tissue has no rest."""
     dynamics, silent = LocalDynamics(instance.model.equations_at(instance.values), instance.values), medium.uniform()[0]
     if not np.isfinite(silent[0, 0]).all():

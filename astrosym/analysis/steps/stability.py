@@ -1,17 +1,18 @@
 """The verdict on a batch of bumps. `analyze`, `sweep` and `boundary` all take it from `judge`."""
 
 from dataclasses import dataclass, field
-from enum import IntEnum
 
 import numpy as np
 
+from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.edges.margin import CLEARED
-from astrosym.analysis.steps.edges.oscillation import Oscillation, solve_oscillation
-from astrosym.analysis.steps.factors import Factors
+from astrosym.analysis.steps.edges.oscillation import solve_oscillation
+from astrosym.analysis.steps.factors import Factors, factors_of
 from astrosym.analysis.steps.poles import LocalPoles, activity_rates
 from astrosym.analysis.steps.root_counts import Counts, count_roots
 from astrosym.analysis.steps.roots import real_roots, search_range
+from astrosym.analysis.verdicts import VERDICTS, Finding
 from astrosym.runtime.arrays import Floats, Indices, Mask
 
 _NEUTRAL = 1e-13
@@ -20,52 +21,6 @@ _TOUCHING = 1e-14
 # A second scan for real roots is this much denser than the first.
 _DENSER = 4
 
-CONTINUUM = (
-    "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
-    "and a disturbance of that total never decays. Those that keep the total do"
-)
-
-
-class Finding(IntEnum):
-    """Checkpoints store these numbers, so they never change."""
-
-    NO_BUMP = 0
-    DECAYS = 1
-    REAL_ROOT = 2
-    GROWING_BAND = 3
-    COMPLEX_PAIR = 4
-    GROWING_RESOURCES = 5
-    UNRESOLVED = 6
-    FAILED = 7
-    GROWING_EIGENVALUE = 8
-    GROWING_ACTIVITY = 9
-    TIED_EDGES = 10
-    # No sign case grows, but the cheap test does not clear the bump, and nothing solved its edges' motion.
-    MAY_SWING = 11
-    GROWING_SWING = 12
-    ON_THRESHOLD = 13
-    CONTINUUM = 14
-
-
-VERDICTS = np.array(
-    [
-        "no bump",
-        "stable",
-        "unstable",
-        "unstable",
-        "undecided",
-        "undecided",
-        "undecided",
-        "failed",
-        "unstable",
-        "unstable",
-        "undecided",
-        "undecided",
-        "unstable",
-        "undecided",
-        "undecided",
-    ]
-)
 # The findings that the small motions of the edges may settle.
 OPEN = (Finding.MAY_SWING, Finding.COMPLEX_PAIR, Finding.GROWING_RESOURCES)
 
@@ -97,6 +52,14 @@ def judge(factors: Factors) -> Stability:
     stability = judge_sign_cases(factors)
     solve_open(factors, stability)
     return stability
+
+
+def swing_of(bump: Batch) -> Oscillation:
+    """Of one bump. One whose verdict needs no solve has an outcome, and no rate."""
+    ((_, factors),) = factors_of(bump)
+    stability = judge(factors)
+    outcome = {"stable": "decays", "unstable": "grows"}.get(VERDICTS[stability.findings[0]], "")
+    return stability.oscillations.get(0) or UNKNOWN._replace(outcome=outcome)
 
 
 def solve_open(factors: Factors, stability: Stability) -> None:

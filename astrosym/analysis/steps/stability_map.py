@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.steps.batch import subset, widest_bumps
+from astrosym.analysis.steps.batch import widest_bumps
 from astrosym.analysis.steps.eigenvalues import fastest_growth
 from astrosym.analysis.steps.factors import BlockFactors, Factors, factors_of
 from astrosym.analysis.steps.poles import activity_rates
-from astrosym.analysis.steps.stability import VERDICTS, Finding, Stability, judge, judge_sign_cases
-from astrosym.runtime.arrays import Floats, Mask, Real
+from astrosym.analysis.steps.stability import Stability, judge, judge_sign_cases
+from astrosym.analysis.verdicts import VERDICTS, Finding
+from astrosym.runtime.arrays import Floats, Mask, Real, subset
 from astrosym.runtime.bump_search import scan_grid
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.formulas import reported

@@ -1,4 +1,4 @@
-"""Waves of one shape. The unknowns are those of `Shape`, with a unit of speed that is the same all along."""
+"""Waves of one shape. The unknowns are those of `WaveShape`, with a unit of speed that is the same all along."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from astrosym.analysis.branches.arclength import SPAN, STANDS, Node, Residuals
-from astrosym.analysis.branches.family import CONVERGED, BranchPoint, Family, Judged, Line
+from astrosym.analysis.branches.family import SPAN, STANDS, JudgedPoint, Seed
+from astrosym.analysis.reports import BranchPoint
+from astrosym.analysis.steps.edge_family import CONVERGED, STEPS, EdgeFamily, FormulaRange, Residuals
 from astrosym.analysis.steps.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.continuation import Node, StepControl
 from astrosym.runtime.waves.conditions import LADDER, WORK, TrialWave, combined, sampled
 from astrosym.runtime.waves.frame import panel_counts
 from astrosym.runtime.waves.medium import WaveMedium, medium_of
@@ -34,8 +36,8 @@ _RUNGS = tuple(zip((WORK, *LADDER), LEVELS[2:], strict=True))
 
 
 @dataclass(frozen=True)
-class WaveFamily(Family):
-    line: Line
+class WaveFamily(EdgeFamily):
+    parameter_range: FormulaRange
     shape: WaveShape
     unit: float
     rung: int = 0
@@ -43,7 +45,7 @@ class WaveFamily(Family):
     top: float = np.inf
 
     @classmethod
-    def along(cls, line: Line, shape: WaveShape) -> Self:
+    def along(cls, line: FormulaRange, shape: WaveShape) -> Self:
         units = speed_unit(medium_of(line.formulas, line.parameters(np.linspace(0, SPAN, 9)), 9))
         return cls(line, shape, 3 * float(np.nanmedian(units)))
 
@@ -55,18 +57,22 @@ class WaveFamily(Family):
     def key(self) -> object:
         return self.shape
 
+    @property
+    def control(self) -> StepControl:
+        return STEPS._replace(resolution=3e-3)
+
     def _placed(self, points: Floats) -> tuple[WaveMedium, Floats]:
         """The media, and the points in the solver's own coordinates."""
-        medium = medium_of(self.line.formulas, self.line.parameters(points[:, -1]), len(points))
+        medium = medium_of(self.parameter_range.formulas, self.parameter_range.parameters(points[:, -1]), len(points))
         speeds = np.arcsinh(self.unit * np.sinh(np.where(points[:, 0] > 0, points[:, 0], np.nan)) / speed_unit(medium))
         return medium, np.column_stack([speeds, points[:, 1:-1]])
 
     def point_of(self, speed: float, centres: Floats, half_widths: Floats, coordinate: float) -> Floats:
-        medium = medium_of(self.line.formulas, self.line.parameters(np.array([coordinate])), 1)
+        medium = medium_of(self.parameter_range.formulas, self.parameter_range.parameters(np.array([coordinate])), 1)
         own = self.shape.points(medium, np.array([speed]), centres[None], half_widths[None])[0]
         return np.array([np.arcsinh(speed / self.unit), *own[1:], coordinate])
 
-    def near(self, point: Floats) -> Residuals:
+    def residuals_near(self, point: Floats) -> Residuals:
         level, guess, (medium, own) = _RUNGS[self.rung][0], None, self._placed(point[None])
         counts = panel_counts(medium, self.shape, own, level)[0]
 
@@ -111,13 +117,13 @@ class WaveFamily(Family):
             else "its profile meets a threshold elsewhere, or a field leaves its range"
         )
 
-    def described(self, node: Node) -> BranchPoint:
-        return self.judged([node], with_spectra=False)[0].point
+    def describe(self, node: Node) -> BranchPoint:
+        return self.judge([node], with_spectra=False)[0].point
 
-    def judged(self, nodes: Sequence[Node], with_spectra: bool = True) -> list[Judged]:
+    def judge(self, nodes: Sequence[Node], with_spectra: bool = True) -> list[JudgedPoint]:
         """Each point takes a Newton step on each finer mesh, until that no longer moves it."""
         points, errors = np.array([node.point for node in nodes]), np.full(len(nodes), np.inf)
-        inverses, open_ = np.linalg.pinv(np.array([node.jacobian for node in nodes])), np.arange(len(nodes))
+        inverses, open_ = np.linalg.pinv(np.array([node.jacobian for node in nodes], float)), np.arange(len(nodes))
         for level in LADDER:
             medium, own = self._placed(points[open_])
             values = combined(self.shape, self.shape.placed(medium, own)[0], sampled(medium, self.shape, own, level))
@@ -129,13 +135,16 @@ class WaveFamily(Family):
                 break
         medium, own = self._placed(points)
         speeds, _, widths = self.shape.placed(medium, own)
-        values, found = np.clip(self.line.values(points[:, -1]), self.line.low, self.line.high), []
+        values, found = (
+            np.clip(self.parameter_range.values(points[:, -1]), self.parameter_range.low, self.parameter_range.high),
+            [],
+        )
         for k, spectrum in enumerate(spectra(medium, self.shape, own) if with_spectra else [UNKNOWN] * len(own)):
             half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
             converged, speed = bool(errors[k] <= CONVERGED), self.shape.direction * float(speeds[k])
             verdict, peak = spectrum.verdict if converged else "undecided", self._profile(points[k]).peak(0)
             point = BranchPoint(float(values[k]), speed, half_width, widths[k].tolist(), peak, verdict, converged)
-            found.append(Judged(point, None if verdict == "undecided" else spectrum.growing))
+            found.append(JudgedPoint(point, spectrum.growing if converged else None))
         return found
 
     def eigenvalues(self, point: Floats) -> list[complex]:
@@ -150,16 +159,16 @@ class WaveFamily(Family):
         return replace(self, rung=self.rung + 1) if self.rung + 1 < len(_RUNGS) else None
 
 
-def wave_seeds(line: Line, coordinates: Floats, survey: WaveSearch) -> Iterator[tuple[WaveFamily, Floats]]:
+def wave_seeds(line: FormulaRange, coordinates: Floats, survey: WaveSearch) -> Iterator[Seed]:
     for found in survey.waves:
         family = replace(WaveFamily.along(line, found.shape), top=_RUNAWAY * np.abs(found.speeds).max())
         for owner, speed, own in zip(found.owners, np.abs(found.speeds), found.points, strict=True):
-            yield family, np.array([np.arcsinh(speed / family.unit), *own[1:], coordinates[owner]])
+            yield Seed(family, np.array([np.arcsinh(speed / family.unit), *own[1:], coordinates[owner]]))
 
 
-def wave_beside(line: Line, half_widths: Floats, coordinate: float) -> tuple[WaveFamily, Floats]:
+def wave_beside(line: FormulaRange, half_widths: Floats, coordinate: float) -> Seed:
     """A guess at the slowest wave that leaves a bump at its drift point."""
     end = line.extent(np.array([coordinate]))[0]
     parts = (EVERYWHERE if width >= end * (1 - 1e-9) else PULSE if width else SILENT for width in half_widths)
     family = WaveFamily.along(line, WaveShape(tuple(parts)))
-    return family, family.point_of(2 * STILL * family.unit, np.zeros(len(half_widths)), half_widths, coordinate)
+    return Seed(family, family.point_of(2 * STILL * family.unit, 0 * half_widths, half_widths, coordinate), axis=0)

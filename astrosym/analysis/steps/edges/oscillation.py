@@ -1,10 +1,9 @@
 """Whether the small motions of a bump's edges grow: several starts are run, and the liveliest again on finer steps."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from astrosym import limits
+from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.edges.motion import Motions, longest_step
 from astrosym.analysis.steps.edges.setting import BumpEdges
@@ -23,19 +22,6 @@ _AMPLIFIED = 1e4
 _HUGE = 1e200
 # The step is halved until the rate's error is this share of |rate + i frequency|, and the rate's sign is clear.
 _ACCURACY = 5e-3
-
-
-class Oscillation(NamedTuple):
-    """The fastest small motion. Its frequency is 0 if the edges stop turning back. NaN where nothing was measured."""
-
-    rate: float
-    frequency: float
-    error: float
-    # "grows", "decays", or empty if the solve cannot tell.
-    outcome: str
-
-
-UNKNOWN = Oscillation(np.nan, np.nan, np.nan, "")
 
 
 def _starts(count: int) -> Floats:

@@ -7,6 +7,7 @@ Edge e advances by η_e = ℓ ψ(ξ_e)/|U'(ξ_e)|, and [·]_e is what firing cha
 
 import numpy as np
 
+from astrosym.analysis.backend import Mode
 from astrosym.runtime.arrays import Complexes, Floats, Mask
 from astrosym.runtime.linear_algebra import eigenvalues_of, solve_columns
 from astrosym.runtime.waves.conditions import TrialWave
@@ -14,7 +15,7 @@ from astrosym.runtime.waves.fields import fields_driven, linearised
 from astrosym.runtime.waves.synapses import synapses_of
 
 
-class Linearisation:
+class WaveLinearisation:
     """A state has φ at the nodes, and then ψ. Off a cosine series on the ring, the trial has one member."""
 
     def __init__(self, trial: TrialWave) -> None:
@@ -23,6 +24,11 @@ class Linearisation:
         self.jumps = _jumps(trial)
         self.felt_fields = self._felt_fields()
         self.felt = np.concatenate([self.felt_fields, self.synapses.felt()])
+        # In a translation each edge advances by its sign, and ℓ ψ there is |U'| times that.
+        self.signs = np.array([sign for _, sign in self.frame.shape.edges], float)
+        fields, activity = self._responses(0 * self.frame.speed, np.zeros((len(self.felt_fields), 0)))
+        self.translation = (np.concatenate([fields, activity], axis=1) @ self.signs)[:, self.felt]
+        self.steepness = self.signs * (self.synapses.at_edges(activity) @ self.signs)
 
     def _felt_fields(self) -> Mask:
         """On the line with no pool, φ starts at an edge and moves left, so only some of it ever meets a density."""
@@ -59,28 +65,48 @@ class Linearisation:
         activity = self.synapses.response(growth, self.slopes[..., count:, :] @ fields, at_edges)
         return fields.reshape(len(frame), -1, columns), activity
 
-    def eigenvalues(self) -> Complexes:
-        """By member, without translation's. Those too large to be true are -inf, and a failure gives NaN."""
-        frame, medium, edges = self.frame, self.frame.medium, len(self.frame.shape.edges)
-        signs, identity = np.array([sign for _, sign in frame.shape.edges], float), np.eye(len(self.felt_fields))
-        fields, activity = self._responses(0 * frame.speed, identity[:, :0])
-        translation = (np.concatenate([fields, activity], axis=1) @ signs)[:, self.felt]
-        steepness = signs * (self.synapses.at_edges(activity) @ signs)
+    def _edge_readings(self, growth: Floats) -> Floats:
+        """ℓ ψ at each edge, where each edge in turn advances by 1."""
+        return self.synapses.at_edges(self._responses(growth, np.zeros((len(self.felt_fields), 0)))[1])
 
+    def _resolvent(self) -> tuple[Floats, Floats, Floats]:
+        """The shift σ, the matrix (σ - A)⁻¹ on the felt entries, and the edges' advances in each of its columns."""
+        medium, edges = self.frame.medium, len(self.signs)
         shift = 0.7 * np.sqrt(medium.slowest * medium.fastest)
-        fields, activity = self._responses(shift, identity[:, self.felt_fields])
+        fields, activity = self._responses(shift, np.eye(len(self.felt_fields))[:, self.felt_fields])
         free = self.synapses.resolvent(shift)
         activity = np.concatenate([activity, free], axis=2)
         fields = np.concatenate([fields, np.zeros((*fields.shape[:2], free.shape[2]))], axis=2)
         states, readings = np.concatenate([fields, activity], axis=1)[:, self.felt], self.synapses.at_edges(activity)
-        advances = solve_columns(steepness[..., None] * np.eye(edges) - readings[..., :edges], readings[..., edges:])
-        inverse = states[..., edges:] + states[..., :edges] @ advances
+        advances = solve_columns(
+            self.steepness[..., None] * np.eye(edges) - readings[..., :edges], readings[..., edges:]
+        )
+        self.gain = np.abs(readings[..., :edges] / self.steepness[..., None]).max(axis=(1, 2))
+        return shift, states[..., edges:] + states[..., :edges] @ advances, advances
+
+    def eigenvalues(self) -> Complexes:
+        """By member, without translation's. Those too large to be true are -inf, and a failure gives NaN."""
+        medium, (shift, inverse, _), translation = self.frame.medium, self._resolvent(), self.translation
         # Wielandt's deflation moves translation's 1/σ to 0, even where a second eigenvalue is about to meet it.
         dual = translation / (shift * (translation**2).sum(axis=1))[:, None]
         values = shift[:, None] - 1 / (eigenvalues_of(inverse - translation[..., None] * dual[:, None]) + 1e-200)
-        gain = np.abs(readings[..., :edges] / steepness[..., None]).max(axis=(1, 2))
-        bound = 100 * ((1 + gain) * (medium.fastest + shift) + frame.speed / medium.shortest)
+        bound = 100 * ((1 + self.gain) * (medium.fastest + shift) + self.frame.speed / medium.shortest)
         return np.where(np.abs(values) > bound[:, None], -np.inf, values).astype(complex)
+
+    def eigenfunction(self, eigenvalue: complex) -> Mode:
+        """Of the first member, as the wave is shown."""
+        shift, inverse, advances = (each[0] for each in self._resolvent())
+        values, vectors = np.linalg.eig(inverse)
+        at_edges = self.steepness[0] * (advances @ vectors[:, np.abs(values - 1 / (shift - eigenvalue)).argmin()])
+        return Mode(self.frame.shape.direction * self.frame.edges[0], at_edges[None] / max(at_edges, key=abs))
+
+    def adjoint_null_vector(self) -> Mode:
+        """The left null vector l of N(0), over l N'(0) η, where N(λ) η = 0 at the edges and η is the translation."""
+        step, direction = 1e-5 * self.frame.medium.slowest, self.frame.shape.direction
+        before, after = (np.diag(self.steepness[0]) - self._edge_readings(sign * step)[0] for sign in (-1, 1))
+        null = np.linalg.svd(before + after)[0][:, -1]
+        weights = null * 2 * step / (null @ (after - before) @ self.signs)
+        return Mode(direction * self.frame.edges[0], direction * weights[None])
 
 
 def _jumps(trial: TrialWave) -> Floats:

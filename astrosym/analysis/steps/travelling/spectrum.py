@@ -1,11 +1,10 @@
 """A wave's eigenvalues and its verdict, from finer and finer meshes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from astrosym.analysis.steps.travelling.background import background, rightmost
-from astrosym.analysis.steps.travelling.linearisation import Linearisation
+from astrosym.analysis.steps.travelling.linearisation import WaveLinearisation
+from astrosym.analysis.verdicts import MARGIN, Eigenvalue, Finding, Spectrum, judge_spectrum
 from astrosym.runtime.arrays import Complexes, Floats
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.frame import batches
@@ -24,27 +23,13 @@ LEVELS = (
 _MOST_STATES = 2500
 # Of the slowest rate: a real part below this may be rounding.
 _NEUTRAL = 1e-9
-# A real part counts once it is this many times its change between two meshes.
-_MARGIN = 8
 _SAME = 1e-4
 # Of length × rate. For a faster wave, U' is so small that rounding makes false eigenvalues.
 _FASTEST = 1e5
 
 
-@dataclass(frozen=True)
-class Spectrum:
-    verdict: str
-    # The rightmost point apart from translation, and how far its real part moved between the last two meshes.
-    leading: complex
-    error: float
-    # Those that two meshes agree on, with Im >= 0 and the rightmost first.
-    eigenvalues: list[complex]
-    background: complex
-    # How many eigenvalues grow, conjugates included.
-    growing: int
-
-
-UNKNOWN = Spectrum("undecided", complex(np.nan, np.nan), np.inf, [], complex(np.nan, np.nan), 0)
+_NOTHING = Eigenvalue(complex(np.nan, np.nan), np.inf)
+UNKNOWN = Spectrum(Finding.UNRESOLVED, [], _NOTHING, _NOTHING, None)
 
 
 def eigenvalues_at(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level) -> list[Complexes]:
@@ -53,7 +38,7 @@ def eigenvalues_at(medium: WaveMedium, shape: WaveShape, points: Floats, level: 
     copies = 40 if medium.formulas.waves.harmonics else 10**9
     for members in batches(medium, shape, points, level, copies):
         trial = TrialWave.at(medium.take(members), shape, points[members], level)
-        linearisation = Linearisation(trial)
+        linearisation = WaveLinearisation(trial)
         if linearisation.felt.sum() <= _MOST_STATES:
             rows = np.column_stack([background(trial), linearisation.eigenvalues()])
             for member, row in zip(members, rows, strict=True):
@@ -74,20 +59,25 @@ def spectra(medium: WaveMedium, shape: WaveShape, points: Floats, accuracy: floa
             if not np.isnan(values).any() and not np.isnan(earlier[index]).any():
                 results[index] = _compared(earlier[index], values, medium.slowest[index], medium.is_ring)
             result, earlier[index] = results[index], values
-            if result.verdict == "undecided" or result.error > accuracy * abs(result.leading):
+            if result.verdict == "undecided" or result.leading.error > accuracy * abs(result.leading.value):
                 unsettled.append(index)
         open_ = np.array(unsettled, int)
     return results
 
 
 def _compared(coarse: Complexes, fine: Complexes, slowest: float, is_ring: bool) -> Spectrum:
-    before, leading = (complex(rightmost(values[None])[0]) for values in (coarse, fine))
-    error, least = abs(leading.real - before.real), _NEUTRAL * slowest
-    is_clear = abs(leading.real) > _MARGIN * error + least
-    verdict = "undecided" if not is_clear else "stable" if leading.real < 0 else "unstable"
+    """Each array has the background first. The error of the leading point is how far its real part has moved."""
+    before, after = (complex(rightmost(values[None])[0]) for values in (coarse, fine))
+    least = _NEUTRAL * slowest
+    leading = Eigenvalue(after, abs(after.real - before.real) + least / MARGIN)
+    continuous = leading._replace(value=complex(fine[0]))
+    finding = judge_spectrum([] if leading == continuous else [leading], continuous)
     # On the line, what lies left of the essential spectrum belongs to the mesh.
     floor = -np.inf if is_ring else fine[0].real + _SAME * abs(fine[0].real)
     upper = fine[1:][(fine[1:].imag >= 0) & (fine[1:].real > floor)]
-    kept = upper[np.abs(upper[:, None] - coarse[1:]).min(axis=1) <= _SAME * np.abs(upper) + least]
-    listed, growing = sorted(map(complex, kept), key=lambda root: -root.real), int((fine[1:].real > 0).sum())
-    return Spectrum(verdict, leading, error, listed, complex(fine[0]), growing)
+    upper = upper[np.argsort(-upper.real, kind="stable")]
+    moved = np.abs(upper[:, None] - coarse[1:]).min(axis=1)
+    is_kept = moved <= _SAME * np.abs(upper) + least
+    listed = list(map(Eigenvalue, upper[is_kept].tolist(), moved[is_kept].tolist()))
+    growing = None if finding == Finding.UNRESOLVED else int((fine[1:].real > 0).sum())
+    return Spectrum(finding, listed, continuous, leading, growing)

@@ -1,0 +1,77 @@
+"""The backend of a model whose firing rates are steps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from astrosym.analysis.backend import FoundBumps, FoundWaves, MapBlock, StepInstance
+from astrosym.analysis.steps.bumps import find_bumps, widest_bump
+from astrosym.runtime.arrays import Real
+from astrosym.runtime.formulas import Formulas
+
+if TYPE_CHECKING:
+    from astrosym.analysis.boundary_search import ParameterLine
+    from astrosym.analysis.branches.family import ParameterRange, SeedSearch
+    from astrosym.simulate.run import Start
+
+
+class StepBackend(StepInstance):
+    kind, decades, chunk_sizes = "steps", 4, (4096, 625, 20)
+
+    @property
+    def is_pinned(self) -> bool:
+        with np.errstate(all="ignore"):
+            return bool(np.any(self.evaluator.formulas.unevenness(self.evaluator.in_order(self.floats))))
+
+    def bumps(self) -> FoundBumps:
+        return find_bumps(self)
+
+    @np.errstate(all="ignore")
+    def waves(self) -> FoundWaves:
+        from astrosym.analysis.steps.travelling.report import caveats_of, judged_waves, search_of
+        from astrosym.runtime.waves.shapes import half_width_range, speed_range
+
+        search, note = search_of(self), ""
+        if not search.waves:
+            from astrosym.analysis.steps.last_resort import add_settled_waves, why_no_wave
+
+            unnamed = add_settled_waves(self, search)
+            note = "" if search.waves else why_no_wave(search, unnamed)
+        slowest, fastest = speed_range(search.medium)
+        narrowest, widest = half_width_range(search.medium, fastest)
+        searched = {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
+        return FoundWaves([*judged_waves(self, search)], searched, note, caveats_of(search))
+
+    def widest_start(self) -> Start:
+        from astrosym.analysis.steps.starts import bump_start
+
+        return bump_start(self.model.equations_at(self.values), self.values, widest_bump(self))
+
+    def parameter_line(self, name: str, low: float, high: float, fixed: Mapping[str, float], of: str) -> ParameterLine:
+        from astrosym.analysis.steps.verdict_line import StepLine
+
+        return StepLine(self.evaluator, {**self.floats, **fixed}, name, low, high, of)
+
+    def _formulas_at(self, name: str, value: float) -> Formulas | None:
+        variants = self.evaluator.variants(self.evaluator.in_order(self.floats | {name: value}))
+        return variants[0][0] if variants else None
+
+    def changes_model_at(self, name: str, value: float, other: float) -> bool:
+        return self._formulas_at(name, value) is not self._formulas_at(name, other)
+
+    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
+        from astrosym.analysis.steps.edge_family import FormulaRange
+        from astrosym.analysis.steps.seeds import StepSeeds
+
+        name, low, high = parameter_range.name, parameter_range.low, parameter_range.high
+        if (formulas := self._formulas_at(name, (low + high) / 2)) is None:
+            raise parameter_range.refusal()
+        return StepSeeds(FormulaRange(name, low, high, formulas, self.evaluator.in_order(self.floats)))
+
+    def map_block(self, parameters: Mapping[str, Real], size: int) -> MapBlock:
+        from astrosym.analysis.steps.map_block import StepMapBlock
+
+        return StepMapBlock(self, parameters, size)
