@@ -1,28 +1,28 @@
-"""`analyze` for a smooth model."""
+"""Every bump of a smooth model that the search finds, and its stability."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from astrosym.analysis.model_instance import SmoothInstance
+from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, SmoothInstance
+from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.smooth.cusps import drift_index_error
-from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
-from astrosym.analysis.steps.bumps import TOTAL_KEPT, Analysis, BumpReport
+from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
+from astrosym.analysis.smooth.waves import LISTED, caveats_of, sampled, start_of
+from astrosym.analysis.verdicts import MARGIN, Eigenvalue, Spectrum
 from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import BumpSearch, drift_index, in_order, main_bump, search_bumps
-from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.grid import EVEN, ODD
-from astrosym.runtime.smooth.medium import GridState
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape
 from astrosym.runtime.smooth.trial_runs import settles_on
 
-LISTED = 8
-INCOMPLETE = "The list may be incomplete: {} are found by continuation, and only those with one peak above half height."
-
+# The size of a nudge, and how long it is followed.
+_NUDGE, _NUDGE_TIME = 1e-4, 3000.0
 _EVERY_CENTRE = (
     "Only the diffusion varies with x, and the pool is flat, so the same bump stands at every centre. "
     "Its stability depends on the centre, and is given at the centres of symmetry alone."
@@ -30,48 +30,25 @@ _EVERY_CENTRE = (
 
 
 @np.errstate(all="ignore")
-def bumps_of(instance: SmoothInstance) -> tuple[BumpSearch, list[Solution]]:
-    survey = search_bumps(instance.medium)
-    return survey, in_order(survey.collection.solutions(ACCURACY))
-
-
-def widest_solution(instance: SmoothInstance) -> Solution:
-    survey, bumps = bumps_of(instance)
-    if (bump := main_bump(bumps)) is None:
-        raise NoBump(why_none(survey))
-    return bump
-
-
-@np.errstate(all="ignore")
-def why_none(survey: BumpSearch) -> str:
-    if survey.collection.unnamed:
-        return f"no bump was found, but {settles_on(survey.collection.unnamed)}"
-    if survey.collection.has_lost:
+def why_none(search: BumpSearch) -> str:
+    if search.collection.unnamed:
+        return f"no bump was found, but {settles_on(search.collection.unnamed)}"
+    if search.collection.has_lost:
         return "no bump was found that survives a finer grid or a longer line"
-    if survey.collection.has_patterns:
+    if search.collection.has_patterns:
         return "no bump was found, only flat states and patterns that do not have a single peak"
-    name, count = survey.medium.formulas.fields[0], survey.rests.shape[1]
-    levels = ", ".join(f"{name} = {level + 0:.6g}" for level in np.round(survey.rests[0], 12))
+    name, count = search.medium.formulas.fields[0], search.rests.shape[1]
+    levels = ", ".join(f"{name} = {level + 0:.6g}" for level in np.round(search.rests[0], 12))
     if not count:
         return "no bump was found, and no flat state either"
     return f"no bump was found, only the flat state{'s' * (count > 1)} {levels}"
 
 
-def caveats_of(collection: Collection, things: str, has_corners: bool) -> list[str]:
-    notes = {
-        INCOMPLETE.format(things): True,
-        "A candidate did not survive a finer grid or a longer line, and is left out.": collection.has_lost,
-        f"Besides, {settles_on(collection.unnamed)}.": bool(collection.unnamed and collection.found),
-        "The firing rate has corners, so the numbers converge slowly: see their errors.": has_corners,
-    }
-    return [note for note, applies in notes.items() if applies]
-
-
 def signed_drift_index(bump: Solution, spectrum: Spectrum) -> float:
     """Negative where an odd number of odd modes grow, as a determinant would be."""
     index = drift_index(bump.medium, bump.state)
-    odd = [each for each in spectrum.eigenvalues if each.grid.kind == ODD and not each.value.imag]
-    if spectrum.doubt or any(abs(each.value) < 3 * each.error for each in odd):
+    odd = [each for each in spectrum.eigenvalues if each.parity == ODD and not each.value.imag]
+    if spectrum.verdict == "undecided" or any(abs(each.value) < MARGIN * each.error for each in odd):
         return index
     return abs(index) * (-1) ** sum(each.value.real > 0 for each in odd)
 
@@ -83,7 +60,13 @@ def _level(bump: Solution, name: str, is_inside: bool, state: GridState) -> floa
 
 
 def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
-    shape, listed, names = reported_shape(bump.state), spectrum.listed(LISTED), bump.medium.formulas.fields[1:]
+    shape, names, slides = (
+        reported_shape(bump.state),
+        bump.medium.formulas.fields[1:],
+        bump.medium.lets_slide(bump.state),
+    )
+    neutral = [Eigenvalue(0j, 0.0)] * (slides + bump.medium.formulas.totals)
+    listed = sorted([*spectrum.eigenvalues, *neutral], key=lambda each: -each.value.real)[:LISTED]
     measures: dict[str, Callable[[GridState], float]] = {
         "half_width": lambda state: reported_shape(state).half_width,
         "peak": lambda state: reported_shape(state).peak,
@@ -92,7 +75,7 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
     }
     rates = {
         kind: sorted(
-            e.value.real for e in spectrum.eigenvalues if e.grid.kind == kind and not e.value.imag and e.value.real > 0
+            e.value.real for e in spectrum.eigenvalues if e.parity == kind and not e.value.imag and e.value.real > 0
         )
         for kind in (EVEN, ODD)
     }
@@ -105,41 +88,65 @@ def report_of(bump: Solution, spectrum: Spectrum) -> BumpReport:
         growth_rates={"expansion": rates[EVEN], "contraction": rates[EVEN], "right-shift": rates[ODD]},
         complex_roots={},
         verdict=spectrum.verdict,
-        reason=spectrum.reason(not bump.medium.lets_slide(bump.state)),
+        reason=spectrum.reason(not slides),
         half_widths=[shape.half_width],
         centre=bump.medium.centre,
         peak=shape.peak,
-        eigenvalues=[value for value, _ in listed],
+        eigenvalues=[each.value for each in listed],
         height=shape.height,
-        continuous=spectrum.band,
+        continuous=spectrum.continuous.value.real,
         errors={name: bump.error_of(measure) for name, measure in measures.items()}
-        | {"drift_index": drift_index_error(bump), "continuous": spectrum.band_error},
-        eigenvalue_errors=[error for _, error in listed],
+        | {"drift_index": drift_index_error(bump), "continuous": spectrum.continuous.error},
+        eigenvalue_errors=[each.error for each in listed],
         dip=bump.state.marker.is_dip,
     )
 
 
-@np.errstate(all="ignore")
-def smooth_analysis(instance: SmoothInstance, nudge: bool = False) -> Analysis:
-    survey, bumps = bumps_of(instance)
-    reports, formulas = [report_of(bump, spectrum_of(bump)) for bump in bumps], survey.medium.formulas
-    for k, report in enumerate(reports):
-        if nudge and report.verdict == "undecided":
-            from astrosym.analysis.smooth.simulation import observed
+@dataclass(frozen=True)
+class SmoothBump:
+    instance: SmoothInstance
+    solution: Solution
 
-            reports[k] = replace(report, observed=observed(instance, bumps[k]))
-    may_travel = survey.medium.is_uniform and (not bumps or any(each.growth_rates["right-shift"] for each in reports))
-    is_one_of_many = not survey.medium.is_uniform and any(each.medium.lets_slide(each.state) for each in bumps)
-    dips = [f"Bump {k} is a dip: a gap in tissue that fires." for k, each in enumerate(reports, 1) if each.dip]
-    return Analysis(
-        instance.name,
-        instance.floats,
-        reports,
-        "" if bumps else why_none(survey),
-        list(formulas.sorting),
-        dips
-        + caveats_of(survey.collection, "bumps", formulas.has_corners)
-        + [_EVERY_CENTRE] * is_one_of_many
-        + [TOTAL_KEPT] * (bool(bumps) and len(formulas.fields) > formulas.count),
-        "`astrosym waves` looks for travelling pulses and fronts." * may_travel,
-    )
+    @cached_property
+    def report(self) -> BumpReport:
+        with np.errstate(all="ignore"):
+            return report_of(self.solution, spectrum_of(self.solution))
+
+    def linearisation(self) -> Linearisation:
+        return GridLinearisation(self.solution, 0.0)
+
+    def picture(self) -> BumpPicture:
+        profile = sampled(self.solution)
+        return BumpPicture(np.array(profile.positions), [], {k: np.array(v) for k, v in profile.fields.items()}, {})
+
+    def nudged(self, motion: str) -> str:
+        from astrosym.simulate.run import RunSettings, follow
+
+        start = replace(start_of(self.instance.model, self.solution), is_even=motion != "shift")
+        run = follow(start, RunSettings(_NUDGE_TIME, -_NUDGE if motion == "contraction" else _NUDGE))
+        if max(abs(run.drift), float(np.ptp(run.track.half_widths))) > 1000 * _NUDGE * self.report.half_width:
+            return "grows"
+        return "rests" if run.outcome == "rests" else "unsettled"
+
+
+@np.errstate(all="ignore")
+def find_bumps(instance: SmoothInstance, medium: SmoothMedium) -> FoundBumps:
+    search, formulas = search_bumps(medium), medium.formulas
+    bumps = in_order(search.collection.solutions(ACCURACY))
+    dips = [number for number, bump in enumerate(bumps, 1) if bump.state.marker.is_dip]
+    caveats = [f"Bump {number} is a dip: a gap in tissue that fires." for number in dips]
+    caveats += caveats_of(search.collection, "bumps", formulas.has_corners)
+    if not medium.is_uniform and any(bump.medium.lets_slide(bump.state) for bump in bumps):
+        caveats.append(_EVERY_CENTRE)
+    if bumps and len(formulas.fields) > formulas.count:
+        caveats.append(TOTAL_KEPT)
+    note = "" if bumps else why_none(search)
+    return FoundBumps([SmoothBump(instance, bump) for bump in bumps], note, list(formulas.sorting), caveats)
+
+
+@np.errstate(all="ignore")
+def widest_solution(medium: SmoothMedium) -> Solution:
+    search = search_bumps(medium)
+    if (bump := main_bump(search.collection.solutions(ACCURACY))) is None:
+        raise NoBump(why_none(search))
+    return bump

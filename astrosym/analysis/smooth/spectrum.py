@@ -1,33 +1,27 @@
-"""The eigenvalues of a bump or a wave that stand still under refinement, and the verdict."""
+"""The eigenvalues of a bump or a wave that converge as the grid is refined, and the verdict."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from astrosym.analysis.backend import Mode
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
-from astrosym.analysis.steps.stability import CONTINUUM, VERDICTS, Finding
-from astrosym.runtime.arrays import Complexes
+from astrosym.analysis.verdicts import MARGIN, UNRESOLVED, VERDICTS, Eigenvalue, Finding, Spectrum, judge_spectrum
+from astrosym.runtime.arrays import Numbers
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
-from astrosym.runtime.smooth.linearisation import Jacobian
+from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium, stack_rows
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
 
-# An eigenvalue stands still if it moves by less than this share of itself, or of the slowest rate.
-_STILL, _STILL_WITH_CORNERS = 1e-3, 1e-2
-# A real part counts once it is this many times its error.
-_CLEAR = 3
-
-
-class Eigenvalue(NamedTuple):
-    value: complex
-    error: float
-    # The grid's kind says whether it is even or odd.
-    grid: Grid
-    vector: Complexes
+# An eigenvalue has converged if it moves by less than this share of itself, or of the slowest rate.
+_CONVERGENCE, _CONVERGENCE_WITH_CORNERS = 1e-3, 1e-2
+_CONTINUUM = (
+    "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
+    "and a disturbance of that total never decays. Those that keep the total do"
+)
 
 
 class OnGrid(NamedTuple):
@@ -68,50 +62,6 @@ def on_grid(
     return OnGrid(modes, band, float(own_rates(jacobian).min()))
 
 
-@dataclass(frozen=True)
-class Spectrum:
-    finding: Finding
-    # Those that stand still, with Im >= 0 and rightmost first. The neutral ones are only counted.
-    eigenvalues: list[Eigenvalue]
-    neutral: int
-    band: float
-    band_error: float
-    # Why the verdict is undecided, or empty.
-    doubt: str
-
-    @property
-    def verdict(self) -> str:
-        return str(VERDICTS[self.finding])
-
-    @property
-    def leading(self) -> tuple[complex, float]:
-        """The rightmost point of the spectrum apart from the neutral ones, and its error."""
-        points = [(each.value, each.error) for each in self.eigenvalues[:1]] + [(complex(self.band), self.band_error)]
-        return max(points, key=lambda point: point[0].real)
-
-    @property
-    def growing(self) -> int:
-        return sum((each.value.real > 0) * (1 + (each.value.imag > 0)) for each in self.eigenvalues)
-
-    def listed(self, most: int) -> list[tuple[complex, float]]:
-        """Each with its error, the neutral ones included."""
-        pairs = [(each.value, each.error) for each in self.eigenvalues] + [(0j, 0.0)] * self.neutral
-        return sorted(pairs, key=lambda pair: -pair[0].real)[:most]
-
-    def reason(self, is_pinned: bool) -> str:
-        if self.finding == Finding.DECAYS:
-            return "every mode decays" + ", apart from translation" * (not is_pinned)
-        if self.finding == Finding.GROWING_BAND:
-            return f"the tissue itself has modes that grow, at rates up to {self.band:.4g}"
-        if self.doubt:
-            return self.doubt
-        first = self.eigenvalues[0]
-        if (value := first.value).imag:
-            return f"it oscillates with the period {2 * np.pi / value.imag:.4g}, growing at rate {value.real:.4g}"
-        motion = {EVEN: "it expands or contracts", ODD: "it drifts"}.get(first.grid.kind, "a disturbance grows")
-        return f"{motion} at rate {value.real:.4g}"
-
-
 def _tied_to_the_activity(medium: SmoothMedium, state: GridState) -> str:
     """A total that fixes one field from the activity at each point, in words. Such a relation is linear."""
     formulas, marker = medium.formulas, state.marker
@@ -132,42 +82,70 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
         for each in (*solution.rougher[:-1], solution.state)
     ]
     *rougher, fine = first, *others
-    share = _STILL_WITH_CORNERS if medium.formulas.has_corners else _STILL
+    share = _CONVERGENCE_WITH_CORNERS if medium.formulas.has_corners else _CONVERGENCE
     unseen = cusp_errors(solution)[0]
-    standing, risks = [], [modes.unsettled for each in (first, *others) for modes in each.modes.values()]
+    converged, risks = [], [modes.unsettled for each in (first, *others) for modes in each.modes.values()]
     for sector, (grid, modes) in enumerate(fine.modes.items()):
         known = [list(each.modes.values())[sector].values for each in rougher]
-        for value, vector in zip(modes.values.tolist(), modes.vectors, strict=True):
+        for value in modes.values.tolist():
             scale = max(abs(value), fine.slowest)
             error = max(np.abs(values - value).min(initial=np.inf) for values in known) + 10 * accuracy * scale
             if error <= share * scale:
-                standing.append(Eigenvalue(value, float(error) + unseen, grid, vector))
-            # One that does not stand still and lies near the continuous spectrum only samples that.
+                converged.append(Eigenvalue(value, float(error) + unseen, grid.kind if grid.is_half else ""))
+            # One that does not converge and lies near the continuous spectrum only samples that.
             is_sample = error > share * scale and value.real <= fine.band / 2
-            risks.append(value.real + (min(_CLEAR * error, abs(value.real) / 2) if is_sample else _CLEAR * error))
+            risks.append(value.real + (min(MARGIN * error, abs(value.real) / 2) if is_sample else MARGIN * error))
         # One that grows on a rougher grid alone is a risk too.
         risks += [value.real for values in known for value in values]
-    standing.sort(key=lambda each: -each.value.real)
+    converged.sort(key=lambda each: -each.value.real)
     band_error = (
         max(abs(fine.band - each.band) for each in rougher) + 1e-12 * fine.slowest if np.isfinite(fine.band) else 0.0
     )
-    finding, doubt = Finding.UNRESOLVED, ""
+    continuous = Eigenvalue(complex(fine.band), band_error)
+    finding, doubt = judge_spectrum(converged, continuous, max(risks) + MARGIN * unseen), UNRESOLVED
     if not solution.error <= CONVERGED:
-        doubt, standing = f"it does not converge: its error on the finest grid is about {solution.error:.1g}", []
-    elif any(each.value.real > _CLEAR * each.error for each in standing):
-        finding = Finding.GROWING_EIGENVALUE
-    elif fine.band > _CLEAR * band_error:
-        finding = Finding.GROWING_BAND
-    elif max(*risks, fine.band + _CLEAR * band_error) < -_CLEAR * unseen:
-        finding = Finding.DECAYS
-        if tied := _tied_to_the_activity(medium, solution.state):
-            finding, doubt = Finding.CONTINUUM, CONTINUUM.format(tied)
-    else:
-        doubt = "its spectrum comes too near the imaginary axis to place, or does not stand still under refinement"
+        finding, converged = Finding.UNRESOLVED, []
+        doubt = f"it does not converge: its error on the finest grid is about {solution.error:.1g}"
+    elif finding == Finding.DECAYS and (tied := _tied_to_the_activity(medium, solution.state)):
+        finding, doubt = Finding.CONTINUUM, _CONTINUUM.format(tied)
     # Beyond the last that was sought in one parity, the other's list would leave gaps.
     full = (modes.values for modes in fine.modes.values() if np.count_nonzero(modes.values.real <= 0) >= wanted)
     last = max((values[-1].real for values in full), default=-np.inf)
-    neutral = medium.lets_slide(solution.state) + medium.formulas.totals
-    return Spectrum(
-        finding, [each for each in standing if each.value.real >= last], neutral, fine.band, band_error, doubt
-    )
+    listed = [each for each in converged if each.value.real >= last]
+    leading = max([*listed[:1], continuous], key=lambda each: each.value.real)
+    growing = sum(2 if each.value.imag else 1 for each in listed if each.value.real > 0)
+    return Spectrum(finding, listed, continuous, leading, None if VERDICTS[finding] == "undecided" else growing, doubt)
+
+
+class GridLinearisation:
+    """Positions count from the centre of a bump or a pulse, or from the edge of a front."""
+
+    def __init__(self, solution: Solution, origin: float) -> None:
+        self.medium, self.state, self.origin = solution.medium, solution.state, origin
+
+    def _mode(self, kind: str, values: Numbers) -> Mode:
+        x = self.state.grid.positions - self.origin
+        if not self.state.grid.is_half:
+            return Mode(x, values)
+        mirrored = values[:, ::-1] if kind == EVEN else -values[:, ::-1]
+        return Mode(np.append(-x[::-1], x), np.hstack([mirrored, values]))
+
+    def eigenfunction(self, eigenvalue: complex) -> Mode:
+        found = on_grid(self.medium, self.state, 5, 1e-9).modes
+        modes = [
+            (grid.kind, *pair) for grid, each in found.items() for pair in zip(each.values, each.vectors, strict=True)
+        ]
+        if self.medium.lets_slide(self.state):
+            modes.append((ODD, 0j, self.state.grid.slope_of(self.state.values)))
+        kind, _, vector = min(modes, key=lambda mode: abs(mode[1] - eigenvalue))
+        return self._mode(kind, vector / vector.flat[np.abs(vector).argmax()])
+
+    def adjoint_null_vector(self) -> Mode:
+        """Jᵀ φ = 0 and φ·Y' = -1, by a bordered solve."""
+        medium, state, scales = self.medium, self.state, scales_of(self.medium, self.state)
+        kind = ODD if state.grid.is_half else state.grid.kind
+        jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, kind).transposed()
+        shift = state.grid.slope_of(state.values) / scales[:, None]
+        # A half grid holds half of the product.
+        null = BorderedSolver(jacobian, 0.0, [shift], [shift])(0 * shift, [-0.5 if state.grid.is_half else -1.0])[0]
+        return self._mode(kind, null / scales[:, None])

@@ -1,13 +1,16 @@
-"""`waves` for a smooth model."""
+"""Every wave of a smooth model that the search finds, and its stability. Also profiles, which bumps share."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.model_instance import SmoothInstance
-from astrosym.analysis.smooth.bumps import LISTED, caveats_of
-from astrosym.analysis.smooth.spectrum import Spectrum, spectrum_of
-from astrosym.analysis.steps.travelling.report import UNEVEN, WaveProfile, WaveReport, Waves
+from astrosym.analysis.backend import FoundWaves, Linearisation, SmoothInstance
+from astrosym.analysis.reports import UNEVEN, WaveProfile, WaveReport
+from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
+from astrosym.analysis.verdicts import Spectrum
 from astrosym.errors import InputError
 from astrosym.model.smooth.state import SmoothState
 from astrosym.runtime.arrays import Floats
@@ -15,28 +18,36 @@ from astrosym.runtime.smooth.bump_search import search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.flat import are_stable, flat_rates, rests_of
-from astrosym.runtime.smooth.grid import FRONT, PULSE
+from astrosym.runtime.smooth.grid import FRONT, PULSE, Grid
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape, shape_of
 from astrosym.runtime.smooth.trial_runs import settles_on
 from astrosym.runtime.smooth.wave_search import refined_waves, search_waves, wake_of
 
+if TYPE_CHECKING:
+    from astrosym.model.model import SmoothModel
+    from astrosym.simulate.smooth.stepper import SmoothStart
+
+LISTED = 8
+INCOMPLETE = "The list may be incomplete: {} are found by continuation, and only those with one peak above half height."
 _PLACES = 401
 # A tail is shown until it is within this share of the field's range of its end.
 _VISIBLE = 0.01
 
 
-@np.errstate(all="ignore")
-def waves_at(instance: SmoothInstance) -> tuple[Collection, list[Solution]]:
-    if not instance.medium.is_uniform:
-        raise InputError(UNEVEN)
-    collection = search_waves(search_bumps(instance.medium))
-    return collection, refined_waves(collection, ACCURACY)
+def caveats_of(collection: Collection, things: str, has_corners: bool) -> list[str]:
+    notes = {
+        INCOMPLETE.format(things): True,
+        "A candidate did not survive a finer grid or a longer line, and is left out.": collection.has_lost,
+        f"Besides, {settles_on(collection.unnamed)}.": bool(collection.unnamed and collection.found),
+        "The firing rate has corners, so the numbers converge slowly: see their errors.": has_corners,
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
-def kind_of(state: GridState) -> str:
-    return "bump" if state.grid.is_half else "front" if state.grid.kind == FRONT else "pulse"
+def kind_of(grid: Grid) -> str:
+    return "bump" if grid.is_half else "front" if grid.kind == FRONT else "pulse"
 
 
 def origin_of(state: GridState) -> float:
@@ -65,6 +76,15 @@ def as_state(solution: Solution) -> SmoothState:
     return SmoothState(state.speed, medium.centre, half_width, window, profile, state.marker.field, state.marker.sign)
 
 
+def start_of(model: "SmoothModel", solution: Solution) -> "SmoothStart":
+    from astrosym.model.smooth.functions import SmoothDynamics
+    from astrosym.simulate.smooth.stepper import SmoothStart
+
+    values = dict(zip(solution.medium.formulas.parameters, map(float, solution.medium.parameters), strict=True))
+    return SmoothStart(SmoothDynamics(model.equations_at(values), values), as_state(solution))
+
+
+@np.errstate(all="ignore")
 def sampled(solution: Solution) -> WaveProfile:
     medium, start = solution.medium, as_state(solution)
     low, high = (-medium.half_length, medium.half_length) if medium.is_ring else start.window
@@ -84,11 +104,7 @@ def sampled(solution: Solution) -> WaveProfile:
 
 
 def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
-    shape, is_front, (leading, leading_error) = (
-        reported_shape(wave.state),
-        wave.state.grid.kind == FRONT,
-        spectrum.leading,
-    )
+    shape, is_front = reported_shape(wave.state), wave.state.grid.kind == FRONT
     measures: dict[str, Callable[[GridState], float]] = {
         "speed": lambda s: s.speed,
         "peak": lambda s: reported_shape(s).peak,
@@ -96,18 +112,19 @@ def wave_report(wave: Solution, spectrum: Spectrum) -> WaveReport:
     measures |= {} if is_front else {"half_width": lambda state: reported_shape(state).half_width}
     eigenvalues = spectrum.eigenvalues[:LISTED]
     return WaveReport(
-        kind=kind_of(wave.state),
+        kind=kind_of(wave.state.grid),
         speed=wave.state.speed,
         half_width=None if is_front else shape.half_width,
         peak=shape.peak,
         verdict=spectrum.verdict,
-        reason=spectrum.reason(False),
-        leading=leading,
+        reason=spectrum.reason(),
+        leading=spectrum.leading.value,
         eigenvalues=[each.value for each in eigenvalues],
         active=[(-np.inf, 0.0) if is_front else (-shape.half_width, shape.half_width)],
         error=wave.error,
         profile=sampled(wave),
-        errors={name: wave.error_of(measure) for name, measure in measures.items()} | {"leading": leading_error},
+        errors={name: wave.error_of(measure) for name, measure in measures.items()}
+        | {"leading": spectrum.leading.error},
         eigenvalue_errors=[each.error for each in eigenvalues],
     )
 
@@ -128,11 +145,29 @@ def _why_none(medium: SmoothMedium, collection: Collection) -> str:
     return "no travelling wave was found"
 
 
+@dataclass(frozen=True)
+class SmoothWave:
+    instance: SmoothInstance
+    solution: Solution
+
+    @cached_property
+    def report(self) -> WaveReport:
+        with np.errstate(all="ignore"):
+            return wave_report(self.solution, spectrum_of(self.solution, 3, 1e-8))
+
+    def linearisation(self) -> Linearisation:
+        return GridLinearisation(self.solution, origin_of(self.solution.state))
+
+    def start(self) -> "SmoothStart":
+        return start_of(self.instance.model, self.solution)
+
+
 @np.errstate(all="ignore")
-def smooth_waves(instance: SmoothInstance) -> Waves:
-    collection, waves = waves_at(instance)
-    reports = [wave_report(wave, spectrum_of(wave, 3, 1e-8)) for wave in waves]
-    caveats = caveats_of(collection, "waves", instance.medium.formulas.has_corners)
-    return Waves(
-        instance.name, instance.floats, reports, {}, "" if waves else _why_none(instance.medium, collection), caveats
-    )
+def find_waves(instance: SmoothInstance, medium: SmoothMedium) -> FoundWaves:
+    if not medium.is_uniform:
+        raise InputError(UNEVEN)
+    collection = search_waves(search_bumps(medium))
+    waves = refined_waves(collection, ACCURACY)
+    note = "" if waves else _why_none(medium, collection)
+    caveats = caveats_of(collection, "waves", medium.formulas.has_corners)
+    return FoundWaves([SmoothWave(instance, wave) for wave in waves], {}, note, caveats)
