@@ -17,11 +17,11 @@ from astrosym.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from astrosym.analysis.boundaries import boundary
+    from astrosym.analysis.bumps import analyze
     from astrosym.analysis.comparison import diff
     from astrosym.analysis.evans_values import evans
     from astrosym.analysis.simulation import simulate_bump
-    from astrosym.analysis.steps.bumps import analyze
-    from astrosym.analysis.steps.travelling.report import waves
+    from astrosym.analysis.waves import waves
     from astrosym.audit.driver import Audit, verify
     from astrosym.audit.manuscript.driver import audit_manuscript
     from astrosym.checking.results import CheckReport
@@ -61,7 +61,7 @@ __all__ = [
 
 # Imported on first use: SymPy, numba and xarray each take about a second.
 _HOMES = {
-    "analyze": "analysis.steps.bumps",
+    "analyze": "analysis.bumps",
     "audit_manuscript": "audit.manuscript.driver",
     "boundary": "analysis.boundaries",
     "branch": "sweeps.branches",
@@ -75,7 +75,7 @@ _HOMES = {
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
     "verify": "audit.driver",
-    "waves": "analysis.steps.travelling.report",
+    "waves": "analysis.waves",
 }
 
 

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from astrosym.analysis.model_instance import AnyInstance, any_instance
-from astrosym.analysis.steps.bumps import Analysis, analysis_of
+from astrosym.analysis.backend import Backend
+from astrosym.analysis.bumps import analysis_of
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.reports import Analysis
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, parameter_name
 from astrosym.notation import names
 from astrosym.notation.printing import as_text
-from astrosym.pipeline.stages import any_derivation_at
+from astrosym.pipeline.stages import derivation_at
 from astrosym.presentation.derived import any_entries, any_sheet
 from astrosym.presentation.layout import formula_texts
 from astrosym.presentation.text import equation_lines
@@ -38,12 +40,12 @@ def _changes(before: dict[str, str], after: dict[str, str]) -> list[Change]:
     return [Change(name, before.get(name), after.get(name)) for name in every if before.get(name) != after.get(name)]
 
 
-def _instances(first: ModelLike, second: ModelLike, parameters: Settings) -> list[AnyInstance]:
+def _instances(first: ModelLike, second: ModelLike, parameters: Settings) -> list[Backend]:
     models = [load_model(first), load_model(second)]
     for name in parameters:
         parameter_name(name, [known for model in models for known in model.defaults])
     return [
-        any_instance(each, {k: v for k, v in parameters.items() if names.find(k, each.defaults)}) for each in models
+        load_backend(each, {k: v for k, v in parameters.items() if names.find(k, each.defaults)}) for each in models
     ]
 
 
@@ -54,7 +56,7 @@ def printed_changes(
     instances = _instances(first, second, parameters)
     own, other = (each.model.notation for each in instances)
     shared = {name: value for name, value in own.items() if other.get(name) == value}
-    sheets = (any_sheet(e.model, any_derivation_at(e.model, e.values), shared, e.values) for e in instances)
+    sheets = (any_sheet(e.model, derivation_at(e.model, e.values), shared, e.values) for e in instances)
     before, after = (formula_texts(sheet, in_unicode) for sheet in sheets)
     return _changes(before, after), len(before.items() & after.items())
 
@@ -63,11 +65,11 @@ def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None
     """A parameter is set in each model that has it."""
     equations, formulas, analyses = [], [], []
     for instance in _instances(first, second, parameters or {}):
-        derivation = any_derivation_at(instance.model, instance.values)
+        derivation = derivation_at(instance.model, instance.values)
         equations.append(
             {line.split(" = ")[0].partition(" of ")[0]: line for line in equation_lines(derivation.equations)}
         )
         formulas.append({e.name: f"{as_text(e.left)} = {as_text(e.right)}" for e in any_entries(derivation, {})})
-        analyses.append(analysis_of(instance))
+        analyses.append(analysis_of(instance, instance.bumps()))
     unchanged = [name for name, text in formulas[1].items() if formulas[0].get(name) == text]
     return Difference(_changes(*equations), _changes(*formulas), unchanged, *analyses)

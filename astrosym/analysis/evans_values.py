@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from astrosym import limits
-from astrosym.analysis.model_instance import Source, instance_of
+from astrosym.analysis.backend import Source
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.bumps import why_no_bump, widest_bump
 from astrosym.errors import InputError, NoBump, located, require_choice
 from astrosym.model.catalog import DEFAULT
@@ -34,7 +35,7 @@ def evans(
     with located("lambda"):
         points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]
     limits.at_most(len(points), limits.EVANS_POINTS, "values of lambda")
-    instance = instance_of(model, parameters, "an Evans function")
+    instance = load_step_backend(model, parameters, "an Evans function")
     require_case(case, instance.evaluator.formulas.populations)
     if digits is not None:
         from astrosym.reference.solver import precise_evans

@@ -1,32 +1,22 @@
-"""`simulate`: kick the widest bump or a wave, follow it, and estimate the error from a refined run."""
+"""`simulate`: kick the widest bump or a wave, follow it, and estimate the error from a run at another resolution."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, Source, any_instance
-from astrosym.analysis.steps.batch import Batch
-from astrosym.analysis.steps.bumps import widest_bump
-from astrosym.analysis.steps.travelling.report import judged_waves, survey_of
+from astrosym.analysis.backend import Backend, Source
+from astrosym.analysis.loading import load_backend
 from astrosym.errors import InputError, located, require_choice
-from astrosym.model.bump_state import BumpState
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.equations import Equations
-from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.settings import Settings
-from astrosym.model.wave_state import WaveState
-from astrosym.notation.numbers import Exact, number
+from astrosym.notation.numbers import number
 from astrosym.runtime.arrays import Floats
-from astrosym.simulate.cell_field import CellField
-from astrosym.simulate.discrete_field import SCHEMES, DiscreteField
-from astrosym.simulate.run import follow
-from astrosym.simulate.starts import Solution
+from astrosym.simulate.run import SCHEMES, RunSettings, Snapshot, Start, TrackingStepper, follow
+from astrosym.simulate.time_loop import Observer
 from astrosym.simulate.track import SETTLED, Run
 
-Wave = TypeVar("Wave")
 _LARGEST_KICK = 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
 _SAFETY = 3
@@ -34,6 +24,8 @@ _SAFETY = 3
 _STEADY = 1.5e-3
 # Cells times steps, beyond which a finer run is given up.
 _REFINING_BUDGET = 8e9
+# The most positions in a frame.
+_POINTS = 1000
 
 
 @dataclass(frozen=True)
@@ -62,20 +54,6 @@ class Simulation:
     frames: Frames | None = None
 
 
-def starting_point(
-    equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
-) -> tuple[LocalDynamics, BumpState]:
-    """A population that is active everywhere is reversed, and so silent."""
-    state, count = bumps.state, len(equations.fields)
-    rests = np.array([[rest[index] for rest in side[:count]] for side in state.rests], float)
-    half_widths, gains = (np.array([each[index] for each in part]) for part in (state.half_widths, state.gains))
-    everywhere = int(((half_widths > 0) & (gains == 0)) @ (1 << np.arange(len(gains))))
-    start = BumpState(
-        half_widths * (gains > 0), rests[equations.reversed_sides(everywhere)], float(state.centre[index]), everywhere
-    )
-    return LocalDynamics(equations.reversed(everywhere), values), start
-
-
 def read_protocol(time: object, kick: object) -> tuple[float, float]:
     with located("time"):
         if not (duration := float(number(time))) >= 1e-6:
@@ -97,113 +75,86 @@ def simulate_bump(
     frames: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Simulation:
-    """Add kick × U(0) sin x to the widest bump and follow it. With `frames`, keep about that many snapshots.
-
-    `wave` starts instead from the wave of that number in `waves`, counted from 1, with its activity times 1 + kick.
-    """
+    """DOC"""
     require_choice(scheme, SCHEMES, "scheme")
-    duration, size = read_protocol(time, kick)
-    if isinstance(instance := any_instance(model, parameters), SmoothInstance):
-        from astrosym.analysis.smooth.simulation import smooth_simulation
-
-        if scheme != "edge":
-            raise InputError(
-                f"the scheme {scheme} is for a step; a smooth firing rate has one scheme, so leave --scheme out"
-            )
-        return smooth_simulation(instance, duration, size, wave, frames, progress)
-    dynamics, start = _chosen_start(instance, wave)
-    camera = _Camera(duration / frames if frames else 0)
-
-    def observe(discrete: DiscreteField | CellField, now: float) -> None:
-        if frames:
-            camera.look(discrete, now)
-        if progress:
-            progress(now / duration)
-
-    run = follow(dynamics, start, duration, size, scheme, observer=observe, looks=frames)
-    other = follow(dynamics, start, duration, size, refinement=2) if scheme == "edge" else None
-    travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
-    if other and (wave is not None or (travels and np.isinf(dynamics.end))):
-        run, other = _travelled(dynamics, start, duration, size, run, other)
-    return simulation_of(run, other, duration, camera.frames(dynamics) if frames else None)
-
-
-def simulation_of(run: Run, other: Run | None, duration: float, frames: Frames | None) -> Simulation:
-    """`other` is the same at another resolution."""
+    settings = RunSettings(*read_protocol(time, kick), scheme)
+    start, camera = _chosen_start(load_backend(model, parameters), wave), _Camera(settings.time / max(frames, 1))
+    observers: list[Observer[TrackingStepper]] = [camera.look] if frames else []
+    if progress:
+        observers.append(lambda stepper: progress(stepper.time / settings.time))
+    run = follow(start, settings._replace(refinement=start.refinements[0], looks=frames), observers)
+    other = follow(start, settings._replace(refinement=start.refinements[1])) if scheme == "edge" else None
+    if other and start.needs_cells_for_speed(run):
+        run, other = _refined_for_speed(start, settings, run, other)
     # Both runs may stop at the same moment of the same transient, which their difference does not show.
-    unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * duration)
+    unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * settings.time)
+    unseen_drift = float(np.nan_to_num(unseen * settings.time))
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
         outcome=run.outcome,
         velocity_error=_SAFETY * abs(run.velocity - other.velocity) + unseen if other else None,
-        drift_error=_SAFETY * abs(run.drift - other.drift) + float(np.nan_to_num(unseen * duration)) if other else None,
+        drift_error=_SAFETY * abs(run.drift - other.drift) + unseen_drift if other else None,
         refined_outcome=other.outcome if other else None,
         conservation_error=run.conservation_error,
         time_simulated=run.time_simulated,
         cells=run.cells,
         dt=run.dt,
-        frames=frames,
+        frames=camera.frames() if frames else None,
     )
 
 
-def _chosen_start(instance: ModelInstance, wave: int | None) -> tuple[LocalDynamics, Solution]:
-    equations = instance.model.equations_at(instance.values)
+def _chosen_start(backend: Backend, wave: int | None) -> Start:
     if wave is None:
-        return starting_point(equations, instance.values, widest_bump(instance))
-    return LocalDynamics(equations, instance.values), chosen_wave(judged_waves(survey_of(instance)), wave)[1]
-
-
-def chosen_wave(found: Sequence[Wave], wave: int) -> Wave:
+        return backend.widest_start()
+    found = backend.waves().waves
     if wave not in range(1, len(found) + 1):
         raise InputError(f"there is no wave number {wave}: `astrosym waves` finds {len(found)} at these parameters")
-    return found[int(wave) - 1]
+    return found[int(wave) - 1].start()
 
 
-def _travelled(
-    dynamics: LocalDynamics, start: Solution, time: float, kick: float, run: Run, fine: Run
-) -> tuple[Run, Run]:
+def _refined_for_speed(start: Start, settings: RunSettings, run: Run, fine: Run) -> tuple[Run, Run]:
     """A run on cells that are fine enough for its speed, and the coarser one that gives its error."""
 
     def change(first: Run, second: Run) -> float:
         ended = (np.isnan(first.velocity) or first.outcome == "rests") and first.outcome == second.outcome
         return 0.0 if ended else float(np.nan_to_num(abs(first.velocity / (second.velocity + 1e-300) - 1), nan=np.inf))
 
-    is_wave = isinstance(start, WaveState)
-    runs, speed = [run, fine] * is_wave, fine.track.velocity()
+    runs = [run, fine] if start.is_wave else []
+    settings = settings._replace(speed=fine.track.velocity(), budget=_REFINING_BUDGET)
     with suppress(InputError):
         while len(runs) < 2 or change(*runs[-2:]) > _STEADY:
-            runs.append(
-                follow(dynamics, start, time, kick, "edge", 2 ** len(runs), speed=speed, budget=_REFINING_BUDGET)
-            )
+            runs.append(follow(start, settings._replace(refinement=2 ** len(runs))))
     # The scheme for bumps is the better one for what only creeps.
-    is_better = len(runs) > 1 and (is_wave or change(*runs[-2:]) <= max(_STEADY, change(run, fine)))
+    is_better = len(runs) > 1 and (start.is_wave or change(*runs[-2:]) <= max(_STEADY, change(run, fine)))
     return (runs[-1], runs[-2]) if is_better else (run, fine)
 
 
 class _Camera:
-    _POINTS = 1000
+    """An observer that keeps a snapshot at about every `interval`."""
 
     def __init__(self, interval: float) -> None:
         self.interval = interval
-        self.shots: list[tuple[float, Floats, Floats]] = []
+        self.shots: dict[float, Snapshot] = {}
 
-    def look(self, discrete: DiscreteField | CellField, now: float) -> None:
-        if now == 0:
+    def look(self, stepper: TrackingStepper) -> None:
+        if stepper.time == 0:
             # A run that blew up starts again.
             self.shots.clear()
-        if not self.shots or now >= self.shots[-1][0] + self.interval / 2:
-            every = slice(None, None, 1 + len(discrete.positions) // self._POINTS)
-            places, self.threshold = discrete.positions, discrete.threshold
-            if not self.shots:
-                self.positions = places[every].copy()
-            # On the line the cells may move with the bump. Beyond them the tissue is at rest.
-            columns = [np.interp(self.positions, places, each) for each in (discrete.activity(), *discrete.fields().T)]
-            self.shots.append((now, columns[0], np.reshape(columns[1:], (-1, len(self.positions))).T))
+        elif stepper.time < next(reversed(self.shots)) + self.interval / 2:
+            return
+        positions, fields, threshold = stepper.snapshot()
+        every = slice(None, None, 1 + len(positions) // _POINTS)
+        thinned = {name: values[every].copy() for name, values in fields.items()}
+        self.shots[stepper.time] = Snapshot(positions[every].copy(), thinned, threshold)
 
-    def frames(self, dynamics: LocalDynamics) -> Frames:
-        times, activity, states = map(np.array, zip(*self.shots, strict=True))
-        rules = dynamics.functions.eliminated(*np.moveaxis(states, -1, 0), *dynamics.parameters)
-        columns = [*np.moveaxis(states, -1, 0), *(rule + 0 * activity for rule in rules)]
-        names = [field.name + "_" * (field.name == "u") for field in dynamics.equations.all_fields]
-        return Frames(times, self.positions, {"u": activity, **dict(zip(names, columns, strict=True))}, self.threshold)
+    def frames(self) -> Frames:
+        """On the line the cells may move with the solution. The frames then cover all that it passed."""
+        shots = list(self.shots.values())
+        x, threshold = shots[0].positions, shots[0].threshold
+        if not all(np.array_equal(x, shot.positions) for shot in shots):
+            x = np.linspace(min(s.positions[0] for s in shots), max(s.positions[-1] for s in shots), _POINTS)
+        fields = {
+            name: np.array([np.interp(x, s.positions, s.fields[name]) for s in shots]) for name in shots[0].fields
+        }
+        return Frames(np.array(list(self.shots)), x, fields, threshold)

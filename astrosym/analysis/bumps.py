@@ -1,0 +1,47 @@
+"""`analyze`: every bump of a model, and its stability."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from astrosym.analysis.backend import Backend, FoundBumps, SolvedBump, Source
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.reports import Analysis, BumpReport
+from astrosym.errors import InputError
+from astrosym.model.catalog import DEFAULT
+from astrosym.model.settings import Settings
+
+
+def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
+    """DOC"""
+    backend = load_backend(model, parameters)
+    return analysis_of(backend, backend.bumps(), nudge)
+
+
+def analysis_of(backend: Backend, found: FoundBumps, nudge: bool = False) -> Analysis:
+    reports = [
+        replace(bump.report, observed=_observed(bump)) if nudge and bump.report.verdict == "undecided" else bump.report
+        for bump in found.bumps
+    ]
+    hint = "" if backend.is_pinned else _hint(reports)
+    return Analysis(backend.name, backend.floats, reports, found.note, found.sorting, found.caveats, hint)
+
+
+def _observed(bump: SolvedBump) -> str | None:
+    """ "grows" if a shift, an expansion or a contraction does, "rests" if all come to rest, and else "unsettled"."""
+    outcomes = []
+    for motion in ("shift", "expansion", "contraction"):
+        try:
+            outcomes.append(bump.nudged(motion))
+        except InputError:
+            outcomes.append("unsettled")
+        if outcomes[-1] in ("grows", None):
+            return outcomes[-1]
+    return "rests" if set(outcomes) == {"rests"} else "unsettled"
+
+
+def _hint(bumps: Sequence[BumpReport]) -> str:
+    if not bumps:
+        return "`astrosym waves` looks for travelling pulses and fronts."
+    if any(bump.drift_index < 0 or bump.growth_rates.get("right-shift") for bump in bumps):
+        return "`astrosym waves` finds the travelling waves that a drifting bump may become."
+    return ""
