@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.reports import BumpReport
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.analysis.steps.batch import every_bump
-from astrosym.analysis.steps.bumps import BumpReport
+from astrosym.analysis.steps.starts import starting_point
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.runtime.evaluator import edge_signs
@@ -62,7 +62,7 @@ def _judged(number: int, bump: BumpReport, responses: dict[str, Response]) -> tu
 
 
 @np.errstate(all="ignore")
-def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
+def compare(instance: StepBackend, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     batch = every_bump(instance.evaluator, instance.floats)
     equations, checks = instance.model.equations_at(instance.values), list[Check]()

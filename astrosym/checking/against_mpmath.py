@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -41,11 +41,10 @@ def spread(model: Model, base: Mapping[str, Exact], draws: int) -> Iterator[dict
 
 @np.errstate(all="ignore")
 def compare_at(
-    tally: Tally, model: Model, evaluator: Evaluator, values: Mapping[str, Exact], label: str
-) -> list[PreciseSpectrum]:
-    """Returns the mpmath solver's bumps. Raises InputError if the model is outside the class at these values."""
-    floats = {name: float(value) for name, value in model.values(values).items()}
-    references = spectra(model, values, DIGITS)
+    tally: Tally, evaluator: Evaluator, values: Mapping[str, Exact], references: Sequence[PreciseSpectrum], label: str
+) -> None:
+    """`references` are the mpmath solver's bumps."""
+    floats = {name: float(value) for name, value in values.items()}
     bumps, batch = evaluator.bumps(floats), every_bump(evaluator, floats)
     tally.add("number of bumps", abs(len(bumps) - len(references)), label)
     for index, (bump, reference) in enumerate(zip(bumps, references, strict=False)):
@@ -76,7 +75,6 @@ def compare_at(
             and 0 < reference.dynamics.diffusion < math.inf
         ):
             _pool_modes(tally, batch.only(index), reference, place)
-    return references
 
 
 def label_of(values: Mapping[str, Exact], base: Mapping[str, Exact]) -> str:
@@ -226,7 +224,10 @@ def compare_nearby(tally: Tally, model: Model, evaluator: Evaluator, base: Mappi
         try:
             if model.equations_at(values) != model.equations and not evaluator.no_diffusion:
                 tally.skip("the model without diffusion, which has no derivation", label)
-            elif values != base and not compare_at(tally, model, evaluator, values, label):
-                tally.skip("all but the number of bumps, which is 0", label)
+            elif values != base:
+                references = spectra(model, model.values(values), DIGITS)
+                compare_at(tally, evaluator, values, references, label)
+                if not references:
+                    tally.skip("all but the number of bumps, which is 0", label)
         except InputError as reason:
             tally.skip(f"parameters that were refused ({reason})", label)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from astrosym.analysis.steps.bumps import BumpReport, is_left_open
+from astrosym.analysis.reports import BumpReport
+from astrosym.analysis.steps.bumps import is_left_open
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState

@@ -7,11 +7,12 @@ from itertools import islice
 
 import numpy as np
 
-from astrosym.analysis.simulation import starting_point
 from astrosym.analysis.steps.batch import Batch, every_bump, widest_bumps
 from astrosym.analysis.steps.bumps import growth_rates
 from astrosym.analysis.steps.factors import factors_of
-from astrosym.analysis.steps.stability import Finding, judge, judge_sign_cases
+from astrosym.analysis.steps.stability import judge, judge_sign_cases
+from astrosym.analysis.steps.starts import starting_point
+from astrosym.analysis.verdicts import Finding
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import Model

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance
-from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.reports import BumpReport
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.analysis.steps.batch import every_bump
-from astrosym.analysis.steps.bumps import BumpReport
+from astrosym.analysis.steps.starts import starting_point
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.simulate.graded_kick import graded_kick
@@ -16,7 +16,7 @@ _FADING = 1.0
 
 
 @np.errstate(all="ignore")
-def compare(instance: ModelInstance, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
+def compare(instance: StepBackend, bumps: list[BumpReport]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     if not any(bump.oscillation for bump in bumps):
         return [], []

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from astrosym.analysis.model_instance import ModelInstance
+from astrosym.analysis.reports import WaveReport
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.analysis.steps.travelling.closed_forms import ClosedWave, section_of
-from astrosym.analysis.steps.travelling.report import WaveReport, judged_waves, medium_at, survey_of, why_not_sought
+from astrosym.analysis.steps.travelling.report import judged_waves, medium_at, search_of, why_not_sought
 from astrosym.checking.measuring import Measured, measured
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
@@ -16,11 +17,12 @@ from astrosym.model.precision import mp
 from astrosym.model.wave_state import WaveState
 from astrosym.reference.wave_residual import edge_residuals
 from astrosym.simulate.cell_resolution import moving_resolution
-from astrosym.simulate.run import follow
+from astrosym.simulate.edge_stepper import EdgeStart
+from astrosym.simulate.run import RunSettings, follow
 from astrosym.simulate.wave_kick import wave_kick
 from astrosym.symbolic.derivation import Derivation
 
-Judged = Sequence[tuple[WaveReport, WaveState]]
+JudgedWaves = Sequence[tuple[WaveReport, WaveState]]
 RESIDUAL, SPEED, GROWTH = 1e-9, 0.002, 0.02
 # `waves` refines the leading eigenvalue to a tenth of this.
 _PRINTED = 1e-5
@@ -29,8 +31,10 @@ _KICK, _E_FOLDS, _MOST_WAVES = 1e-3, 5, 6
 _BUDGET = 3e9
 
 
-def waves_at(instance: ModelInstance) -> Judged:
-    return [] if why_not_sought(medium_at(instance)) else judged_waves(survey_of(instance))
+def waves_at(instance: StepBackend) -> JudgedWaves:
+    if why_not_sought(medium_at(instance)):
+        return []
+    return [(wave.report, wave.state) for wave in judged_waves(instance, search_of(instance))]
 
 
 def _is_leading(root: complex, report: WaveReport) -> bool:
@@ -46,7 +50,7 @@ def simulated_speed(dynamics: LocalDynamics, report: WaveReport, wave: WaveState
         raise InputError("it is too slow to cross enough cells in the time")
 
     def measure(refinement: int) -> complex:
-        run = follow(dynamics, wave, time, _KICK, refinement=refinement, budget=_BUDGET)
+        run = follow(EdgeStart(dynamics, wave), RunSettings(time, _KICK, refinement=refinement, budget=_BUDGET))
         return np.nan_to_num(run.velocity)
 
     return measured(measure, lambda a, b: abs((a - b) / wave.speed), wave.speed, SPEED)
@@ -77,7 +81,7 @@ def _simulated(name: str, dynamics: LocalDynamics, report: WaveReport, wave: Wav
     return Check(f"simulated growth rate of {name}", found.error, GROWTH, f"simulated {simulated}, eigenvalue {solved}")
 
 
-def printed_check(name: str, derivation: Derivation, instance: ModelInstance, report: WaveReport) -> Check:
+def printed_check(name: str, derivation: Derivation, instance: StepBackend, report: WaveReport) -> Check:
     """The roots of what `derive` prints, against the speed, the width, translation's 0 and the eigenvalues."""
     kind, solved = section_of(report.speed, report.kind == "front"), [report.speed, report.half_width or 0.0]
     roots, errors = [root for root in report.eigenvalues[:1] if _is_leading(root, report)], [np.inf]
@@ -95,7 +99,7 @@ def printed_check(name: str, derivation: Derivation, instance: ModelInstance, re
 
 
 @np.errstate(all="ignore")
-def compare(instance: ModelInstance, waves: Judged, derivation: Derivation | None) -> tuple[list[Check], list[str]]:
+def compare(instance: StepBackend, waves: JudgedWaves, derivation: Derivation | None) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     equations, checks = instance.model.equations_at(instance.values), list[Check]()
     dynamics = LocalDynamics(equations, instance.values)

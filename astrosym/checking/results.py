@@ -1,6 +1,7 @@
 """What `check` reports."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -55,3 +56,21 @@ class Tally:
             Check(name, max(errors)[0], tolerance, f"{len(errors)} values; worst at {max(errors)[1]}")
             for name, errors in self.errors.items()
         ]
+
+
+# Some checks, and what could not be checked.
+Findings = tuple[list[Check], list[str]]
+
+
+@dataclass(frozen=True)
+class CheckPlan:
+    """What a kind of model supplies to `check`."""
+
+    # That there is a solution to compare.
+    existence: Check
+    # The errors of the generated formulas, to which any stage may add.
+    tally: Tally
+    # By name, in the order in which they run.
+    stages: dict[str, Callable[[], Findings]]
+    # What is never checked.
+    left_out: list[str]

@@ -1,7 +1,7 @@
 import pytest
 
 import astrosym
-from astrosym.checking import driver
+from astrosym.pipeline import stages
 from tests.support import DATA, FAULTS, SMOOTH_MODELS
 
 
@@ -38,8 +38,9 @@ def test_with_no_bump_it_does_not_pass(cli):
 
 
 def test_stale_shipped_code_exits_1(cli, monkeypatch):
-    fresh = driver.shipped_files
-    monkeypatch.setattr(driver, "shipped_files", lambda *given: fresh(*given) | {"formulas.py": "changed"})
+    engine = stages.ENGINES["steps"]
+    stale = engine._replace(shipped_files=lambda *given: engine.shipped_files(*given) | {"formulas.py": "changed"})
+    monkeypatch.setitem(stages.ENGINES, "steps", stale)
     reply = cli("check", "amari")
     assert reply.status == 1
     assert "FAIL" in reply.out

@@ -8,22 +8,18 @@ import pytest
 import sympy as sp
 
 import astrosym
-from astrosym.checking import against_c, against_simulation, driver
+from astrosym.checking import against_c, against_simulation
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.pipeline.stages import derivation_of, evaluator_from
 from astrosym.presentation.entries import TITLES
 from astrosym.symbolic.steps import Define, Root, Settle, needed
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
+from tests.checking.plans import failures
 from tests.support import DATA, FAULTS, needs
 
 # All that anything is derived for, apart from the bounds on where to search.
 RESULTS = """gap threshold U E E_shift E_expansion E_contraction E_inf drift_index D_critical g_plus g_minus
 modes_even modes_odd uptake_in uptake_out"""
-
-
-def failures(model, derivation=None):
-    report = driver.check_derivation(model, derivation or derivation_of(model), model.values())
-    return [check.name for check in report.checks if not check.passed]
 
 
 def damaged(step):
@@ -45,7 +41,7 @@ def damaged(step):
 
 
 def escapes(model, chosen):
-    derivation, missed = derivation_of(model), []
+    derivation, missed = derivation_of(model, with_waves=False), []
     steps = [step for step in derivation.steps if chosen(step, derivation.sections[step.outputs[0]])]
     assert steps
     for step in steps:
@@ -59,7 +55,7 @@ def escapes(model, chosen):
 @pytest.mark.parametrize("section", [*(section for section in TITLES if section not in WAVE_KINDS), "checks"])
 def test_a_fault_in_any_derived_step_fails_the_check(section):
     model = astrosym.load_model()
-    derivation = derivation_of(model)
+    derivation = derivation_of(model, with_waves=False)
     results = [symbol for symbol in derivation.sections if symbol.name in RESULTS.split()]
     used = needed(derivation.steps, [*results, *derivation.rests])
     assert escapes(model, lambda step, its_section: its_section == section and step in used) == []
@@ -76,7 +72,7 @@ def test_a_fault_in_an_implicit_step_fails_the_check(model):
 
 def test_a_fault_in_a_printed_formula_alone_fails_the_check():
     model = astrosym.load_model()
-    derivation = derivation_of(model)
+    derivation = derivation_of(model, with_waves=False)
     steps = tuple(replace(s, value=s.value * 2) if s.outputs[0].name == "I_sin1" else s for s in derivation.steps)
     assert failures(model, replace(derivation, steps=steps)) == ["the printed formulas equal the coded ones"]
 
@@ -125,7 +121,7 @@ def test_a_fault_in_the_c_code_fails_the_check(monkeypatch):
 def flipped(function, name):
     """The paper's evaluator, with the first + or - in one assignment turned round."""
     model = astrosym.load_model()
-    sources = formula_modules(derivation_of(model))
+    sources = formula_modules(derivation_of(model, with_waves=False))
     pattern = rf"(def {function}\(.*?\n    {name} = [^\n]*? )([+-])( )"
     sources["formulas"], count = re.subn(
         pattern, lambda m: m[1] + "+-"[m[2] == "+"] + m[3], sources["formulas"], count=1, flags=re.S
@@ -150,7 +146,7 @@ def flipped(function, name):
 )
 def test_one_flipped_sign_fails_the_check(function, name):
     model, evaluator = flipped(function, name)
-    assert not driver.check_evaluator(model, evaluator, model.values()).passed
+    assert failures(model, evaluator=evaluator)
 
 
 def test_the_simulator_alone_catches_a_flipped_sign():

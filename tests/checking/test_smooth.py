@@ -4,7 +4,8 @@ import pytest
 
 import astrosym
 from astrosym.analysis.smooth import spectrum
-from astrosym.checking.smooth import against_step, driver
+from astrosym.checking import smooth_plan
+from astrosym.checking.smooth import against_step
 from astrosym.model.model_file import parse_model
 from astrosym.runtime.smooth import medium
 from tests.support import LOGISTIC, SMOOTH_MODELS, SMOOTH_RING, edited, typed
@@ -33,9 +34,11 @@ def test_the_model_for_the_faults_passes_without_them():
     [("(s_1 - u,", "(1.01*s_1 - u,", "generated rates"), ("f_1_u = gain", "f_1_u = 1.01*gain", "generated Jacobian")],
 )
 def test_a_fault_in_generated_code(monkeypatch, old, new, caught):
-    modules = driver.smooth_modules
+    modules = smooth_plan.smooth_modules
     monkeypatch.setattr(
-        driver, "smooth_modules", lambda each: {name: edited(old, new, text=t) for name, t in modules(each).items()}
+        smooth_plan,
+        "smooth_modules",
+        lambda each: {name: edited(old, new, text=t) for name, t in modules(each).items()},
     )
     assert caught in failures(SMOOTH_RING)
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.checking import against_waves
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model_file import parse_model
@@ -39,7 +39,7 @@ MODELS = {
 
 @cache
 def solved(name):
-    instance = instance_of(parse_model(MODELS[name], "model"), {})
+    instance = load_step_backend(parse_model(MODELS[name], "model"), {})
     return instance, against_waves.waves_at(instance)
 
 
@@ -64,7 +64,7 @@ def test_a_model_with_waves_and_no_bump_passes(cli):
 
 @pytest.mark.parametrize("values", [{"D": 0.3}, {"D": "inf"}])
 def test_the_residual_sees_a_small_error_with_a_pool(values):
-    instance = instance_of("astrocyte", values)
+    instance = load_step_backend("astrocyte", values)
     _, wave = against_waves.waves_at(instance)[-1]
     right, wrong = (
         max(map(abs, edge_residuals(instance.model.equations, instance.values, each)))
@@ -102,7 +102,7 @@ def test_a_wrong_verdict_fails():
 
 
 def test_the_simulator_finds_the_oscillation_of_the_papers_wave():
-    instance = instance_of("astrocyte", {"D": 0.001})
+    instance = load_step_backend("astrocyte", {"D": 0.001})
     _, wave = against_waves.waves_at(instance)[-1]
     found = wave_kick(LocalDynamics(instance.model.equations, instance.values), wave, 0.01, 1, 3e9)
     assert found == pytest.approx(0.00044 + 0.00821j, abs=2e-5)

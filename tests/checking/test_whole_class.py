@@ -7,11 +7,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import astrosym
-from astrosym.checking import against_mpmath, driver
 from astrosym.codegen.numpy_package import formula_modules
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import derivation_of, evaluator_from
 from benchmarks.typed_models import random_model
+from tests.checking.plans import failures
 from tests.support import DATA, typed
 
 SHARED_POOL = typed(
@@ -24,13 +24,8 @@ SHARED_POOL = typed(
 )
 
 
-@pytest.fixture(autouse=True)
-def _only_the_given_values(monkeypatch):
-    monkeypatch.setattr(against_mpmath, "compare_nearby", lambda *_: None)
-
-
-def failures(report):
-    return [check.name for check in report.checks if not check.passed]
+def failures_as_given(model, values=None):
+    return failures(model, without=["other parameters"], values=values)
 
 
 @pytest.mark.slow
@@ -39,12 +34,12 @@ def failures(report):
 def test_a_random_model_passes(seed):
     model, thresholds = random_model(seed)
     assume(astrosym.analyze(model, thresholds).bumps)
-    assert failures(astrosym.check(model, thresholds)) == []
+    assert failures_as_given(model, thresholds) == []
 
 
 @pytest.mark.slow
 def test_two_populations_that_share_a_pool_pass():
-    assert failures(astrosym.check(parse_model(SHARED_POOL))) == []
+    assert failures_as_given(parse_model(SHARED_POOL)) == []
 
 
 @pytest.mark.parametrize(
@@ -63,12 +58,10 @@ def test_one_flipped_sign_fails(model, function, name):
     sources, pattern = formula_modules(derivation_of(model)), rf"(def {function}\(.*?\n    {name} = [^\n]*? )([+-])( )"
     flipped = re.sub(pattern, lambda m: m[1] + "+-"[m[2] == "+"] + m[3], sources["formulas"], count=1, flags=re.S)
     assert flipped != sources["formulas"]
-    assert failures(
-        driver.check_evaluator(model, evaluator_from(model, sources | {"formulas": flipped}), model.values())
-    )
+    assert failures(model, evaluator=evaluator_from(model, sources | {"formulas": flipped}))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((DATA / "published").glob("*.toml")), ids=lambda path: path.stem)
 def test_a_published_model_passes(path):
-    assert failures(astrosym.check(path)) == []
+    assert failures_as_given(astrosym.load_model(path)) == []

@@ -3,8 +3,9 @@
 import numpy as np
 
 from astrosym.analysis.smooth.krylov import own_rates
-from astrosym.analysis.smooth.spectrum import Spectrum
+from astrosym.analysis.smooth.spectrum import GridLinearisation
 from astrosym.analysis.smooth.waves import as_state, origin_of
+from astrosym.analysis.verdicts import Spectrum
 from astrosym.checking.measuring import measured
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
@@ -29,7 +30,7 @@ def _rates(solution: Solution) -> Floats:
 def moves_as_solved(name: str, dynamics: SmoothDynamics, solution: Solution, spectrum: Spectrum) -> Check:
     """A wave keeps its speed, and a bump its shape."""
     start, rates = as_state(solution), _rates(solution)
-    duration = 1 / max(spectrum.leading[0].real, rates.max() / _LONGEST)
+    duration = 1 / max(spectrum.leading.value.real, rates.max() / _LONGEST)
     if solution.state.grid.is_half:
         found = measured(lambda finer: motion(dynamics, start, duration, finer)[1], lambda a, b: abs(a - b), 0, SHAPE)
         return Check(f"simulated rest of {name}", found.error, SHAPE, f"the change of its fields by t = {duration:.3g}")
@@ -49,8 +50,9 @@ def grows_as_solved(name: str, dynamics: SmoothDynamics, solution: Solution, spe
     """The leading eigenvalue must show, and nothing that grows faster."""
     if spectrum.verdict == "undecided":
         raise InputError("its verdict is undecided")
-    start, origin, leading = as_state(solution), origin_of(solution.state), spectrum.leading[0]
-    mode = next((each for each in spectrum.eigenvalues[:1] if each.value == leading), None)
+    start, origin, leading = as_state(solution), origin_of(solution.state), spectrum.leading.value
+    is_eigenvalue = spectrum.leading != spectrum.continuous
+    mode = GridLinearisation(solution, origin).eigenfunction(leading) if is_eigenvalue else None
     if mode is None and leading.real > 0:
         raise InputError("what grows is the tissue itself, not one mode")
     fastest = _rates(solution).max()
@@ -60,9 +62,8 @@ def grows_as_solved(name: str, dynamics: SmoothDynamics, solution: Solution, spe
     def kick(x: Floats) -> Floats:
         if mode is None:
             return np.gradient(np.gradient(start.profile(x), axis=1), axis=1)
-        places = x + origin
-        inside = dynamics.equations.is_ring | ((start.window[0] < x) & (x < start.window[1]))
-        return inside * mode.grid.interpolated(mode.vector, places).real
+        period = 2 * dynamics.end if dynamics.equations.is_ring else None
+        return np.array([np.interp(x, mode.positions, row, 0, 0, period) for row in mode.values.real])
 
     def measure(refinement: int) -> complex:
         rates = [complex(z.real, abs(z.imag)) for z in growth_rates(dynamics, start, duration, refinement, kick)]

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from astrosym.analysis.model_instance import ModelInstance, SmoothInstance, instance_of
+from astrosym.analysis.loading import load_step_backend
+from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.waves import kind_of
-from astrosym.analysis.steps.bumps import analysis_of
-from astrosym.analysis.steps.travelling.report import waves_of
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.checking.results import Check
 from astrosym.errors import InputError
 from astrosym.model.model import SmoothModel
@@ -22,7 +22,7 @@ from astrosym.model.terms import Convolution, Step
 from astrosym.notation.numbers import shown
 from astrosym.notation.overflow_guards import Logistic
 from astrosym.notation.printing import as_text
-from astrosym.pipeline.stages import smooth_evaluator_of
+from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.smooth.fitting import SEARCH_CELLS, fitted_grid
 from astrosym.runtime.smooth.many_points import Found, carried_to
 from astrosym.runtime.smooth.newton import solve_on_fitted_grid
@@ -70,25 +70,25 @@ def _step_text(model: SmoothModel) -> str:
 
 
 class StepLimit:
-    def __init__(self, instance: SmoothInstance) -> None:
+    def __init__(self, instance: SmoothBackend) -> None:
         self.instance = instance
 
     @cached_property
-    def step(self) -> ModelInstance:
+    def step(self) -> StepBackend:
         text = _step_text(self.instance.model)
         try:
-            return instance_of(parse_model(text, "the step"), self.instance.values)
+            return load_step_backend(parse_model(text, "the step"), self.instance.values)
         except InputError as reason:
             raise InputError(f"with a step the model is refused ({str(reason).split('. ')[0][:160]})") from None
 
     @cached_property
-    def steeper(self) -> SmoothInstance:
+    def steeper(self) -> SmoothBackend:
         model = self.instance.model
         equations = _with_sigmoids(model.equations, lambda each: each.func(_STEEPNESS * each.args[0]))
         equations = replace(equations, parameters=(*equations.parameters, _STEEPNESS))
         values = {**self.instance.values, _STEEPNESS.name: Fraction(1)}
-        return SmoothInstance(
-            model.name, model, smooth_evaluator_of(replace(model, equations=equations, defaults=values)), values
+        return SmoothBackend(
+            model.name, model, evaluator_of(replace(model, equations=equations, defaults=values)), values
         )
 
     def _limit(self, solution: Solution, measure: Callable[[Found], float], scale: float) -> tuple[float, int]:
@@ -116,13 +116,15 @@ class StepLimit:
         raise InputError("it has not settled at the highest gain that the grid resolves")
 
     def compared(self, name: str, solution: Solution) -> Check:
-        kind, state = kind_of(solution.state), solution.state
+        kind, state = kind_of(solution.state.grid), solution.state
         if kind == "bump":
             exact = [
-                each.peak for each in analysis_of(self.step).bumps if np.isclose(each.centre, solution.medium.centre)
+                each.peak
+                for each in (bump.report for bump in self.step.bumps().bumps)
+                if np.isclose(each.centre, solution.medium.centre)
             ]
         else:
-            exact = [each.speed for each in waves_of(self.step).waves if each.kind == kind]
+            exact = [each.report.speed for each in self.step.waves().waves if each.report.kind == kind]
         if not exact:
             raise InputError(f"with a step there is no such {kind}")
         what, scale = (
