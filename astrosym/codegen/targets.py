@@ -6,7 +6,7 @@ from astrosym.codegen.c_library import c_files
 from astrosym.codegen.latex_document import latex_files, smooth_latex_files
 from astrosym.codegen.matlab_folder import matlab_files
 from astrosym.codegen.numpy_package import numpy_files
-from astrosym.codegen.routines import Extra
+from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.smooth_package import smooth_files
 from astrosym.errors import InputError, require_choice
 from astrosym.model.model import Model, SmoothModel
@@ -21,9 +21,11 @@ def require_targets(targets: Sequence[str]) -> None:
         require_choice(target, ["numpy", *_WITHOUT_EXTRAS], "target")
 
 
-def target_files(target: str, model: Model, derivation: Derivation, extras: Sequence[Extra]) -> dict[str, str]:
+def target_files(target: str, model: Model, derivation: Derivation, extras_of: ExtrasOf) -> dict[str, str]:
     """Each file's text, by its path within the model's folder."""
-    return numpy_files(model, derivation, extras) if target == "numpy" else _WITHOUT_EXTRAS[target](model, derivation)
+    if target == "numpy":
+        return numpy_files(model, derivation, extras_of(derivation))
+    return _WITHOUT_EXTRAS[target](model, derivation)
 
 
 def smooth_target_files(target: str, model: SmoothModel, derivation: SmoothDerivation) -> dict[str, str]:

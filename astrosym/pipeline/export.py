@@ -7,13 +7,12 @@ from pathlib import Path
 
 from astrosym.codegen.earlier_output import earlier_output
 from astrosym.codegen.routines import ExtrasOf
-from astrosym.codegen.targets import require_targets, smooth_target_files, target_files
+from astrosym.codegen.targets import require_targets
 from astrosym.errors import InputError
 from astrosym.files import guarding_inputs, sealed, write_files
-from astrosym.model.model import Model
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings
-from astrosym.pipeline.stages import any_derivation_at, derivation_of, smooth_derivation_of
+from astrosym.pipeline.stages import ENGINES, derivation_at, derivation_of
 
 
 @guarding_inputs()
@@ -29,17 +28,15 @@ def write_targets(
     require_targets(targets)
     loaded = load_model(model)
     loaded = replace(loaded, defaults=loaded.values(parameters))
-    any_derivation_at(loaded, loaded.defaults)
+    derivation_at(loaded, loaded.defaults, with_waves=False)
     folder, files = Path(out) / loaded.name, dict[Path, str]()
     try:
         earlier = earlier_output(loaded.name, folder)
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     for target in dict.fromkeys([*targets, *earlier]):
-        if isinstance(loaded, Model):
-            texts = target_files(target, loaded, derivation := derivation_of(loaded), extras_of(derivation))
-        else:
-            texts = smooth_target_files(target, loaded, smooth_derivation_of(loaded))
+        derivation = derivation_of(loaded, with_waves=target == "latex")
+        texts = ENGINES[loaded.kind].target_files(target, loaded, derivation, extras_of)
         files |= {folder / name: sealed(text, "% {}") if target == "latex" else text for name, text in texts.items()}
     # Where letter case does not tell files apart, one that differs only in case is replaced.
     twins = {str(path).lower(): path for path in files if path.exists()}

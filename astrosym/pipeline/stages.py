@@ -1,103 +1,131 @@
 """The pipeline: Model -> Derivation -> source files -> a live evaluator."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.smooth_package import smooth_files, smooth_modules
+from astrosym.codegen.targets import smooth_target_files, target_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.rest_states import find_rest_states
 from astrosym.model.settings import Settings, read_settings
+from astrosym.model.symbols import OwnSymbol
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import Derived, require_known_notation
 from astrosym.runtime.evaluator import Evaluator
-from astrosym.symbolic.derivation import Derivation, derive_equations
+from astrosym.symbolic.derivation import Derivation, add_waves, derive_equations
 from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
 
 if TYPE_CHECKING:
     from astrosym.runtime.smooth.evaluator import SmoothEvaluator
 
+AnyDerivation = Derivation | SmoothDerivation
 
-def derivation_of(model: Model, fresh: bool = False) -> Derivation:
+
+def _smooth_evaluator(defaults: Mapping[str, float], **tables: Any) -> "SmoothEvaluator":
+    # Late, since it needs SciPy.
+    from astrosym.runtime.smooth.evaluator import SmoothEvaluator
+
+    return SmoothEvaluator(defaults, **tables)
+
+
+class Engine(NamedTuple):
+    """The stages of one kind of model."""
+
+    derive: Callable[[Any], Any]
+    add_waves: Callable[[Any], Any]
+    # Of the equations and the values: raises InputError if they are outside the class in a way that the file's
+    # checks cannot see.
+    require_class: Callable[[Any, Mapping[str, Exact]], object]
+    modules: Callable[[Any], dict[str, str]]
+    evaluator: Callable[..., Any]
+    # Of the model, the derivation and the extras: its package in generated/. And with a target first, a user's files.
+    shipped_files: Callable[[Any, Any, ExtrasOf], dict[str, str]]
+    target_files: Callable[[str, Any, Any, ExtrasOf], dict[str, str]]
+
+
+ENGINES = {
+    "steps": Engine(
+        derive=derive_equations,
+        add_waves=add_waves,
+        require_class=lambda equations, values: find_rest_states(LocalDynamics(equations, values)),
+        modules=formula_modules,
+        evaluator=Evaluator,
+        shipped_files=lambda model, derivation, extras: numpy_files(model, derivation, extras(derivation), False),
+        target_files=target_files,
+    ),
+    "smooth": Engine(
+        derive=derive_smooth,
+        add_waves=lambda derivation: derivation,
+        require_class=lambda equations, values: None,
+        modules=smooth_modules,
+        evaluator=_smooth_evaluator,
+        shipped_files=lambda model, derivation, extras: smooth_files(model, derivation, False),
+        target_files=lambda target, model, derivation, extras: smooth_target_files(target, model, derivation),
+    ),
+}
+
+
+@overload
+def derivation_of(model: Model, fresh: bool = False, with_waves: bool = True) -> Derivation: ...
+@overload
+def derivation_of(model: SmoothModel, fresh: bool = False, with_waves: bool = True) -> SmoothDerivation: ...
+def derivation_of(model: AnyModel, fresh: bool = False, with_waves: bool = True) -> AnyDerivation:
+    """From the cache, unless it is `fresh`. The formulas of waves are a stage of their own, as no code needs them."""
+    engine = ENGINES[model.kind]
+
+    def stage(name: str, work: Callable[[], AnyDerivation]) -> AnyDerivation:
+        return work() if fresh else cached(name, model.equations.fingerprint, work, lambda done: not done.unfinished)
+
+    def without_waves() -> AnyDerivation:
+        return stage("derivation", lambda: engine.derive(model.equations))
+
     with model.located():
-        if fresh:
-            return derive_equations(model.equations)
-        return cached(
-            "derivation",
-            model.equations.fingerprint,
-            lambda: derive_equations(model.equations),
-            lambda derivation: not derivation.unfinished,
-        )
+        return stage("waves", lambda: engine.add_waves(without_waves())) if with_waves else without_waves()
 
 
-def derivation_at(model: Model, values: Mapping[str, Exact]) -> Derivation:
+@overload
+def derivation_at(model: Model, values: Mapping[str, Exact], with_waves: bool = True) -> Derivation: ...
+@overload
+def derivation_at(model: SmoothModel, values: Mapping[str, Exact], with_waves: bool = True) -> SmoothDerivation: ...
+def derivation_at(model: AnyModel, values: Mapping[str, Exact], with_waves: bool = True) -> AnyDerivation:
     """The derivation that holds at these values. A model that is outside the class there is refused."""
     # Each command starts here, so each tries once more what ran out of time before.
     forget_provisional()
-    derivation, equations = derivation_of(model), model.equations_at(values)
+    # [notation] may name any derived quantity, a wave's too.
+    with_waves = with_waves or any(type(value) is OwnSymbol for value in model.notation.values())
+    derivation: Any = derivation_of(model, with_waves=with_waves)
+    equations = model.equations_at(values)
     with model.located():
         require_known_notation(derivation, model.notation)
-        find_rest_states(LocalDynamics(equations, values))
+        ENGINES[model.kind].require_class(equations, values)
         return derivation.variant(equations)
 
 
-def smooth_derivation_of(model: SmoothModel, fresh: bool = False) -> SmoothDerivation:
-    with model.located():
-        if fresh:
-            return derive_smooth(model.equations)
-        fingerprint = model.equations.fingerprint
-        return cached("derivation", fingerprint, lambda: derive_smooth(model.equations), lambda d: not d.unfinished)
-
-
-def any_derivation_at(model: AnyModel, values: Mapping[str, Exact]) -> Derivation | SmoothDerivation:
-    if isinstance(model, Model):
-        return derivation_at(model, values)
-    forget_provisional()
-    with model.located():
-        require_known_notation(smooth_derivation_of(model), model.notation)
-    return smooth_derivation_of(model).variant(model.equations_at(values))
-
-
-def shipped_files(model: AnyModel, derivation: Derivation | SmoothDerivation, extras_of: ExtrasOf) -> dict[str, str]:
-    """The model's package as it stands in generated/."""
-    if isinstance(model, Model) and isinstance(derivation, Derivation):
-        return numpy_files(model, derivation, extras_of(derivation), standalone=False)
-    assert isinstance(model, SmoothModel) and isinstance(derivation, SmoothDerivation)
-    return smooth_files(model, derivation, standalone=False)
-
-
-def smooth_evaluator_of(model: SmoothModel) -> "SmoothEvaluator":
-    sources = cached("formulas", model.equations.fingerprint, lambda: smooth_modules(smooth_derivation_of(model)))
-    return smooth_evaluator_from(model, sources)
-
-
-def smooth_evaluator_from(model: SmoothModel, sources: Mapping[str, str]) -> "SmoothEvaluator":
-    from astrosym.runtime.smooth.evaluator import SmoothEvaluator
-
-    tables = {name.removeprefix("formulas_"): _loaded(name, source) for name, source in sources.items()}
-    return SmoothEvaluator({name: float(value) for name, value in model.defaults.items()}, **tables)
-
-
-def evaluator_of(model: Model) -> Evaluator:
+@overload
+def evaluator_of(model: Model) -> Evaluator: ...
+@overload
+def evaluator_of(model: SmoothModel) -> "SmoothEvaluator": ...
+def evaluator_of(model: AnyModel) -> Any:
     sources = cached(
         "formulas",
         model.equations.fingerprint,
-        lambda: formula_modules(derivation_of(model)),
-        lambda _: not derivation_of(model).unfinished,
+        lambda: ENGINES[model.kind].modules(derivation_of(model, with_waves=False)),
+        lambda _: not derivation_of(model, with_waves=False).unfinished,
     )
     return evaluator_from(model, sources)
 
 
-def evaluator_from(model: Model, sources: Mapping[str, str]) -> Evaluator:
-    defaults = {name: float(value) for name, value in model.defaults.items()}
-    return Evaluator(defaults, *(_loaded(name, source) for name, source in sources.items()))
+def evaluator_from(model: AnyModel, sources: Mapping[str, str]) -> Any:
+    tables = {name.removeprefix("formulas_"): _loaded(name, source) for name, source in sources.items()}
+    return ENGINES[model.kind].evaluator({name: float(value) for name, value in model.defaults.items()}, **tables)
 
 
 @lru_cache(maxsize=64)
@@ -114,4 +142,4 @@ def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> De
     The drift index and the critical diffusion are reduced if a parameter that shortens them is set to 1.
     """
     values = (loaded := load_model(model)).values(parameters)
-    return Derived(loaded, any_derivation_at(loaded, values), values, read_settings(parameters or {}, values))
+    return Derived(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values))

@@ -38,7 +38,7 @@ class Derivation:
     orders: tuple[int, ...]
     # The populations whose edges may act in one way as they advance, and in another as they recede.
     signed: tuple[int, ...]
-    # Why the travelling waves have no closed form. Empty if they have one.
+    # Why the travelling waves have no closed form. Empty if they have one, or before `add_waves`.
     numeric_waves: str = ""
     # The model at D = 0, or the reason why the method does not cover it.
     no_diffusion: "Derivation | str | None" = None
@@ -98,15 +98,22 @@ def _evans(
     derive_matrices(builder, equations, stationary, layers, spectrum, feedback)
 
 
-def _waves(builder: DerivationBuilder, equations: Equations) -> tuple[str, bool]:
-    """Why waves have no closed form, and whether time ran out. Nothing else needs one, so that ends no derivation."""
-    draft = builder.scratch()
+def add_waves(derivation: Derivation) -> Derivation:
+    """With the closed forms of its waves, or else the reason why there are none. That ends no derivation."""
+    builder = DerivationBuilder()
+    builder.taken = {symbol.name for symbol in derivation.sections}
     try:
-        in_time("deriving it", lambda: derive_waves(draft, equations))
+        in_time("deriving it", lambda: derive_waves(builder, derivation.equations))
     except (NoClosedForm, InputError) as reason:
-        return str(reason), isinstance(reason, OutOfTime)
-    builder.adopt(draft)
-    return "", False
+        whole = replace(derivation, numeric_waves=str(reason))
+        whole = replace(whole, unfinished=True) if isinstance(reason, OutOfTime) else whole
+    else:
+        steps, sections = (*derivation.steps, *builder.steps), derivation.sections | builder.sections
+        whole = replace(derivation, steps=steps, sections=sections, lists=derivation.lists | builder.lists)
+    if isinstance(whole.no_diffusion, Derivation):
+        still = add_waves(whole.no_diffusion)
+        return replace(whole, no_diffusion=still, unfinished=whole.unfinished or still.unfinished)
+    return whole
 
 
 def derive_equations(equations: Equations) -> Derivation:
@@ -131,7 +138,6 @@ def derive_equations(equations: Equations) -> Derivation:
     if feedback:
         feedback.greens.derive_poles()
     pole_blocks = derive_pole_blocks(builder, equations)
-    numeric_waves, unfinished = _waves(builder, equations)
     derivation = Derivation(
         equations,
         tuple(builder.steps),
@@ -140,13 +146,10 @@ def derive_equations(equations: Equations) -> Derivation:
         builder.lists,
         tuple(response.order for response in stationary.responses),
         tuple(j for j in edges.populations if layers.advancing[j] != layers.receding[j]),
-        numeric_waves,
-        unfinished=unfinished,
     )
     if pool is None or equations.diffusion.is_number:
         return derivation
     try:
-        still = derive_equations(equations.without_diffusion())
-        return replace(derivation, no_diffusion=still, unfinished=still.unfinished)
+        return replace(derivation, no_diffusion=derive_equations(equations.without_diffusion()))
     except InputError as reason:
         return replace(derivation, no_diffusion=str(reason), unfinished=isinstance(reason, OutOfTime))
