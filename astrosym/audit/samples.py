@@ -9,7 +9,6 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from astrosym.analysis.steps.batch import subset
 from astrosym.audit import random_values
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.vocabulary import Vocabulary
@@ -18,7 +17,7 @@ from astrosym.model.numeric_functions import functions_of
 from astrosym.model.symbols import CENTRE, POSITION
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import evaluator_of
-from astrosym.runtime.arrays import Floats, Indices, Members
+from astrosym.runtime.arrays import Floats, Indices, Members, subset
 from astrosym.runtime.bump_search import all_bumps, scan_grid
 from astrosym.runtime.evaluator import CASES
 from astrosym.runtime.formulas import Parameters, parameters_of

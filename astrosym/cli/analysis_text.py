@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from astrosym.cli.output import print_parameters, print_table
 
 if TYPE_CHECKING:
-    from astrosym.analysis.steps.bumps import Analysis, BumpReport
+    from astrosym.analysis.reports import Analysis, BumpReport
 
 _COLUMNS = 4
 _OBSERVED = {"grows": "grows", "rests": "comes to rest", "unsettled": "neither grows nor comes to rest in the time"}

@@ -12,7 +12,7 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
-    from astrosym.analysis.boundaries import Boundary
+    from astrosym.analysis.reports import Boundary
     from astrosym.analysis.simulation import Simulation
 
 _OUTCOMES = {
@@ -58,16 +58,17 @@ def analyze(
     nudge: Annotated[bool, typer.Option("--nudge", help="Simulate a tiny disturbance of each undecided bump.")] = False,
 ) -> None:
     """Every bump, narrowest first, and its stability."""
-    from astrosym.analysis.model_instance import any_instance
-    from astrosym.analysis.steps.bumps import analysis_of
+    from astrosym.analysis.bumps import analysis_of
+    from astrosym.analysis.loading import load_backend
 
     require_picture(plot, force)
-    instance = any_instance(model, assignments(settings))
-    analysis = analysis_of(instance, nudge)
+    backend = load_backend(model, assignments(settings))
+    found = backend.bumps()
+    analysis = analysis_of(backend, found, nudge)
     if plot:
         from astrosym.plots.bumps import analysis_figure
 
-        save(analysis_figure(instance, analysis), plot, force)
+        save(analysis_figure(backend.name, found.bumps), plot, force)
     if as_json:
         # A key that does not apply to a bump is left out.
         bumps = [{key: value for key, value in vars(bump).items() if value is not None} for bump in analysis.bumps]

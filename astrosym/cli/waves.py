@@ -13,18 +13,17 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
-    from astrosym.analysis.branches.drawing import Diagram
-    from astrosym.analysis.steps.travelling.report import WaveReport, Waves
+    from astrosym.analysis.reports import Diagram, WaveReport, Waves
 
 
 def waves(
     model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = None, force: Force = False, as_json: Json = False
 ) -> None:
     """Every travelling pulse and front, slowest first, and its stability."""
-    from astrosym.analysis.steps.travelling import report
+    import astrosym
 
     require_picture(plot, force)
-    found = report.waves(model, assignments(settings))
+    found = astrosym.waves(model, assignments(settings))
     if plot:
         from astrosym.plots.waves import waves_figure
 

@@ -6,12 +6,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from astrosym.analysis.model_instance import ModelInstance, instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.simulation import Frames, simulate_bump
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.analysis.steps.batch import every_bump
-from astrosym.analysis.steps.bumps import analysis_of, widest_bump
+from astrosym.analysis.steps.bumps import StepBump, widest_bump
 from astrosym.analysis.steps.factors import factors_of
-from astrosym.analysis.steps.stability import Finding, judge
+from astrosym.analysis.steps.stability import judge
+from astrosym.analysis.verdicts import Finding
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.plots.bumps import draw_profile
@@ -21,8 +23,9 @@ from astrosym.plots.style import BLUE, GREEN, PURPLE, VERMILION, panels, titled
 
 def stationary(changed: Settings) -> Figure:
     figure, ((left, right),) = panels(1, 2, 4.6, 3.7)
-    instance = instance_of(DEFAULT, {"beta": "0.1", "theta": "0.03", **changed})
-    draw_profile(left, widest_bump(instance), analysis_of(instance).bumps[-1])
+    instance = load_step_backend(DEFAULT, {"beta": "0.1", "theta": "0.03", **changed})
+    widest = StepBump(instance, widest_bump(instance))
+    draw_profile(left, widest.picture(), widest.report)
     titled(left, rf"$\beta$ = {instance.floats['beta']:g}, $\theta$ = {instance.floats['theta']:g}", "A")
     for threshold in (0.03, 0.3, 0.5):
         _draw_branches(right, instance, threshold)
@@ -36,7 +39,7 @@ def stationary(changed: Settings) -> Figure:
     return figure
 
 
-def _draw_branches(axes: Axes, instance: ModelInstance, threshold: float) -> None:
+def _draw_branches(axes: Axes, instance: StepBackend, threshold: float) -> None:
     betas = np.linspace(0.0002, 0.1, 160)
     widths, stable = np.full((2, len(betas)), np.nan), np.zeros((2, len(betas)), bool)
     with np.errstate(all="ignore"):
@@ -57,7 +60,7 @@ def _draw_branches(axes: Axes, instance: ModelInstance, threshold: float) -> Non
 
 def perturbations(changed: Settings) -> Figure:
     figure, (row,) = panels(1, 4, 2.9, 2.9)
-    instance = instance_of(DEFAULT, changed)
+    instance = load_step_backend(DEFAULT, changed)
     bump, threshold = widest_bump(instance), instance.floats["theta"]
     x = np.linspace(-np.pi, np.pi, 1500)
     profile = np.asarray(bump.formulas.profiles(bump.state, x)[0])

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.steps.bumps import analyze, widest_bump
-from astrosym.analysis.steps.stability import VERDICTS, Finding
+from astrosym.analysis.bumps import analyze
+from astrosym.analysis.loading import load_step_backend
+from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.analysis.steps.stability_map import stability_map
+from astrosym.analysis.verdicts import VERDICTS, Finding
 from astrosym.audit.claim import Judgement
 from astrosym.audit.driver import Evidence
 from astrosym.generated import astrocyte
@@ -29,7 +30,7 @@ def _judged(holds: bool, evidence: str) -> Judgement:
 
 def _verdicts(parameters: dict[str, Real], solves: bool = True) -> dict[str, NDArray]:
     """The widest bump at each entry of some arrays, with the arrays themselves."""
-    instance, arrays = instance_of(DEFAULT), np.broadcast_arrays(*parameters.values())
+    instance, arrays = load_step_backend(DEFAULT), np.broadcast_arrays(*parameters.values())
     flat = {name: array.ravel() for name, array in zip(parameters, arrays, strict=True)}
     found = stability_map(instance.evaluator, instance.floats | flat, arrays[0].size, solves)
     return {name: values.reshape(arrays[0].shape) for name, values in (found | flat).items()}
@@ -60,7 +61,7 @@ def total_resource() -> Judgement:
 def two_bumps() -> Judgement:
     """No level is crossed more than twice if c0(Δ) sin 2Δ has a single peak."""
     beta, widths = np.logspace(-8, 8, 161), np.linspace(0, np.pi / 2, 2002)[1:-1, None]
-    instance = instance_of(DEFAULT)
+    instance = load_step_backend(DEFAULT)
     parameters = instance.evaluator.in_order({**instance.floats, "beta": beta, "gamma": 1.0, "theta": 0.0})
     with np.errstate(all="ignore"):
         gaps = instance.evaluator.formulas.gaps(parameters, (widths,), np.zeros(()))[0]
@@ -75,7 +76,7 @@ def two_bumps() -> Judgement:
 
 def essential_spectrum() -> Judgement:
     """Where tissue relaxes by itself at a rate r, a perturbation of any shape there decays at r."""
-    instance = instance_of(DEFAULT)
+    instance = load_step_backend(DEFAULT)
     dynamics, bump = LocalDynamics(instance.model.equations, instance.values), astrocyte.bump()
     outside, inside = (
         dynamics.slopes(np.array([*rest.values()]), active)[0, 0]
@@ -92,7 +93,7 @@ def essential_spectrum() -> Judgement:
 
 def invertible() -> Judgement:
     """The operator is singular where its matching conditions have a nonzero solution."""
-    instance = instance_of(DEFAULT)
+    instance = load_step_backend(DEFAULT)
     bump, grid = widest_bump(instance), -np.linspace(0.001, 0.2, 400)
 
     def odd_mode(lam: Numbers) -> Floats:

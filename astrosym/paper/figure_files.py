@@ -4,7 +4,7 @@ from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.errors import InputError, NoBump, require_choice
 from astrosym.files import write_files
 from astrosym.model.catalog import DEFAULT
@@ -28,7 +28,7 @@ def figures(
     suffix = "." + require_choice(format.lower(), ("png", "pdf", "svg"), "format")
     if not 2 <= points <= _MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {_MOST_POINTS}")
-    changed = dict(read_settings(parameters or {}, instance_of(DEFAULT, parameters).values))
+    changed = dict(read_settings(parameters or {}, load_step_backend(DEFAULT, parameters).values))
     makers = {
         2: lambda: bump_figures.stationary(changed),
         3: lambda: bump_figures.perturbations(changed),

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from astrosym.analysis.branches.diagram import Diagram
+from astrosym.analysis.reports import Diagram
 from astrosym.plots.branches import draw_diagram, legend_of
 from astrosym.plots.style import VERMILION, panels, titled
 

@@ -4,18 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.boundaries import Boundary
-from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
-from astrosym.analysis.steps.verdict_line import VerdictLine
+from astrosym.analysis.backend import Source
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.reports import Boundary
 from astrosym.model.settings import Settings
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
-from astrosym.runtime.arrays import Real
 
-_CURVES = {
-    "drift": ("drift_index", "drift index (negative: drift)"),
-    "stability": ("growth_rate", "growth rate (0: stable)"),
-}
+_LABELS = {"drift": "drift index (negative: drift)", "stability": "growth rate (0: stable)"}
 
 
 def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Figure:
@@ -23,27 +19,16 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
     if found.over:
         _draw_curve(axes, found)
     else:
-        instance, (low, high) = any_instance(model, parameters), found.between
-        zeros = [crossing.value for crossing in found.lines[0].crossings]
+        (low, high), zeros = found.between, [crossing.value for crossing in found.lines[0].crossings]
         logarithmic = low > 0 and high > 30 * low
         if logarithmic and zeros:
             low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
-        x = (np.geomspace if logarithmic else np.linspace)(
-            low, high, 60 if isinstance(instance, SmoothInstance) else 400
+        line, label = (
+            load_backend(model, parameters).parameter_line(found.vary, low, high, {}, found.of),
+            _LABELS[found.of],
         )
-        values: dict[str, Real] = {**instance.floats, found.vary: x}
-        if isinstance(instance, SmoothInstance):
-            from astrosym.analysis.smooth.maps import media_of, smooth_map
-
-            results = smooth_map(media_of(instance.evaluator, values, len(x)))[0]
-        else:
-            # A solve of the edges' motion is dear, so only some of the points that need one get it.
-            line = VerdictLine(instance.evaluator, instance.floats, found.vary)
-            x = np.asarray(line.affordable(x), float) if found.of == "stability" else x
-            results = line.map_at(x, solves=found.of == "stability")
-        column, label = _CURVES[found.of]
         axes.axhline(0, color="0.5", linewidth=0.8)
-        axes.plot(x, results[column], color=BLUE)
+        axes.plot(*line.curve(), color=BLUE)
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
         axes.set(xlabel=symbol(found.vary), ylabel=label, xscale="log" if logarithmic else "linear")

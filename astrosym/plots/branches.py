@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from astrosym.analysis.branches.drawing import Diagram
-from astrosym.analysis.branches.family import BranchPoint
+from astrosym.analysis.reports import BranchPoint, Diagram
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol
 
 _COLOURS = {"bump": "black", "pulse": BLUE, "front": VERMILION}

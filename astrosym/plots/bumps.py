@@ -1,50 +1,38 @@
 """A bump's profile, and its Evans functions with their roots."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.model_instance import AnyInstance, SmoothInstance
-from astrosym.analysis.steps.batch import Batch
-from astrosym.analysis.steps.bumps import Analysis, BumpReport, searched
+from astrosym.analysis.backend import BumpPicture, SolvedBump
+from astrosym.analysis.reports import BumpReport
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
-from astrosym.plots.waves import draw_fields
+from astrosym.runtime.arrays import Floats, Numbers
 
 
-def draw_profile(axes: Axes, bump: Batch, report: BumpReport) -> None:
-    formulas, widths = bump.formulas, np.array(report.half_widths)
-    reach = bump.for_each(formulas.visible_end(bump.state))[0]
-    x = np.linspace(-reach, reach, 1201)
-    curves = zip(formulas.profiles(bump.state, x), formulas.thresholds(bump.state.parameters), widths, strict=True)
-    for k, (profile, threshold, width) in enumerate(curves):
-        colour, own = ("black", *COLOURS[::-1])[k], f"_{k + 1}" * (len(widths) > 1)
-        axes.axvspan(-min(width, reach), min(width, reach), color="black", alpha=0.08, linewidth=0)
-        axes.plot(x, profile + 0 * x, color=colour, label=f"activity $U{own}$" + ", silent" * (not width))
+def draw_profile(axes: Axes, picture: BumpPicture, report: BumpReport) -> None:
+    x, is_single = picture.positions, len(picture.activities) == 1
+    for k, (profile, threshold) in enumerate(picture.activities):
+        colour, own, width = ("black", *COLOURS[::-1])[k], "" if is_single else f"_{k + 1}", report.half_widths[k]
+        axes.axvspan(-min(width, x[-1]), min(width, x[-1]), color="black", alpha=0.08, linewidth=0)
+        axes.plot(x, profile, color=colour, label=f"activity $U{own}$" + ("" if width else ", silent"))
         label = f"threshold {own[1:]}".strip()
-        axes.axhline(
-            float(np.ravel(threshold)[0]), linestyle=":", linewidth=1, color=colour if own else "0.4", label=label
-        )
-    # Each side is the pattern of the populations that the fields feel.
-    patterns = (np.abs(x)[:, None] < widths) @ (1 << np.arange(len(widths))) & formulas.patterns[0]
-    sides = [formulas.patterns.index(pattern) for pattern in patterns]
-    for index, name in enumerate(report.inside):
-        levels = np.array([side[index][0] for side in bump.state.rests])[sides]
-        axes.plot(x, levels, color=COLOURS[index % len(COLOURS)], linestyle=DASHES[index % 3], label=symbol(name))
-    axes.set(
-        xlabel="position $x$" + ", from the centre" * bool(report.centre),
-        ylabel="stationary value",
-        xlim=(-reach, reach),
-    )
-    axes.legend(fontsize=8 if len(widths) == 1 else 6, loc="best", ncols=2)
+        axes.axhline(threshold, linestyle=":", linewidth=1, color="0.4" if is_single else colour, label=label)
+    colours = COLOURS if picture.activities else ("black", *COLOURS)
+    for index, (name, values) in enumerate(picture.fields.items()):
+        axes.plot(x, values, color=colours[index % len(colours)], linestyle=DASHES[index % 3], label=symbol(name))
+    where = ", from the centre" if report.centre else ""
+    axes.set(xlabel=f"position $x${where}", ylabel="stationary value", xlim=(x[0], x[-1]))
+    axes.legend(fontsize=6 if len(picture.activities) > 1 else 8, loc="best", ncols=2)
 
 
-def _draw_evans(axes: Axes, bump: Batch, case: str, roots: list[float]) -> None:
+def _draw_evans(axes: Axes, evans: Callable[[Floats], Numbers], case: str, roots: list[float]) -> None:
     end = 1.5 * max(roots) if roots else 0.5
     lam = np.linspace(0, end, 600)
     axes.axhline(0, color="0.5", linewidth=0.8)
-    axes.plot(lam, bump.evans(lam[:, None], case), color=BLUE)
+    axes.plot(lam, evans(lam[:, None]), color=BLUE)
     if roots:
         axes.plot(roots, np.zeros(len(roots)), "o", color=VERMILION, label="root with consistent signs")
         axes.legend(fontsize=8)
@@ -69,44 +57,20 @@ def _title(report: BumpReport) -> str:
     return rf"$\Delta$ = {widths}" + f" at {report.centre:.3g}" * bool(report.centre) + f", {report.verdict}"
 
 
-def _smooth_figure(instance: SmoothInstance, analysis: Analysis) -> Figure:
-    from astrosym.analysis.smooth.bumps import bumps_of
-    from astrosym.analysis.smooth.waves import sampled
-
-    figure, grid = panels(len(analysis.bumps), 2, 4.4)
-    for (left, right), bump, report in zip(grid, bumps_of(instance)[1], analysis.bumps, strict=True):
-        draw_fields(left, sampled(bump))
-        left.set(xlabel="position $x$" + ", from the centre" * bool(report.centre), ylabel="stationary value")
-        left.legend(fontsize=8, ncols=2)
-        titled(left, _title(report))
-        _draw_spectrum(right, report)
-    return figure
-
-
-def analysis_figure(instance: AnyInstance, analysis: Analysis) -> Figure:
-    """One row for each bump."""
-    if not analysis.bumps:
+@np.errstate(all="ignore")
+def analysis_figure(model: str, bumps: Sequence[SolvedBump]) -> Figure:
+    """One row for each bump: its profile, its spectrum, and any Evans functions."""
+    if not bumps:
         figure, grid = panels(1, 1, 5, 1)
         grid[0, 0].set_axis_off()
-        figure.text(0.5, 0.5, f"{analysis.model} has no bump at these parameters", ha="center")
+        figure.text(0.5, 0.5, f"{model} has no bump at these parameters", ha="center")
         return figure
-    if isinstance(instance, SmoothInstance):
-        return _smooth_figure(instance, analysis)
-    with np.errstate(all="ignore"):
-        bumps, _ = searched(instance)
-        assert bumps
-        figure, grid = panels(len(bumps), 5, 3.3, 2.9)
-        for index, (row, report) in enumerate(zip(grid, analysis.bumps, strict=True)):
-            draw_profile(row[0], bumps.only(index), report)
-            titled(row[0], _title(report))
-            _draw_spectrum(row[1], report)
-            count = np.count_nonzero(bumps.only(index).state.gains)
-            usual = (
-                ["right-shift", "expansion", "contraction"]
-                if count == 1
-                else [a * count + b * count for a, b in ("+-", "++", "--")]
-            )
-            cases = usual if count == 1 else list(dict.fromkeys([*report.growth_rates, *usual]))
-            for axes, case in zip(row[2:], cases, strict=False):
-                _draw_evans(axes, bumps.only(index), case, report.growth_rates.get(case, []))
+    pictures = [bump.picture() for bump in bumps]
+    figure, grid = panels(len(bumps), 5, 3.3, 2.9) if pictures[0].evans else panels(len(bumps), 2, 4.4)
+    for row, bump, picture in zip(grid, bumps, pictures, strict=True):
+        draw_profile(row[0], picture, bump.report)
+        titled(row[0], _title(bump.report))
+        _draw_spectrum(row[1], bump.report)
+        for axes, (case, evans) in zip(row[2:], picture.evans.items(), strict=True):
+            _draw_evans(axes, evans, case, bump.report.growth_rates.get(case, []))
     return figure

@@ -103,7 +103,8 @@ def sweep_figure(dataset: xr.Dataset) -> Figure:
         draw_result(axes, columns[name], name)
     index = columns["drift_index"]
     x, y = (index[name].values for name in index.dims)
-    x, y, values = (x, y, index.values) if "smooth" in dataset.attrs else drift_index_on(dataset)
+    # An index that comes with an error was solved on a grid, and is too dear to compute again on finer axes.
+    x, y, values = (x, y, index.values) if result_of(dataset, "error") is not None else drift_index_on(dataset)
     lines = [draw_zero_line(axes, x, y, values, label="drift index = 0") for axes in row]
     figure.legend(handles=[*handles, lines[0]], loc="outside lower center", ncols=6, frameon=False)
     return figure

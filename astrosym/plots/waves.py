@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.steps.travelling.report import WaveProfile, WaveReport, Waves
+from astrosym.analysis.reports import WaveProfile, WaveReport, Waves
 from astrosym.plots.style import COLOURS, DASHES, draw_roots, panels, symbol, titled
 
 
-def draw_fields(axes: Axes, profile: WaveProfile) -> None:
+def _draw_fields(axes: Axes, profile: WaveProfile) -> None:
     for index, (name, values) in enumerate(profile.fields.items()):
         colour = ("black", *COLOURS)[index % (len(COLOURS) + 1)]
         axes.plot(profile.positions, values, color=colour, linestyle=DASHES[index % len(DASHES)], label=symbol(name))
@@ -18,7 +18,7 @@ def _draw_profile(axes: Axes, wave: WaveReport) -> None:
     places = wave.profile.positions
     for interval in filter(None, wave.active):
         axes.axvspan(*np.clip(interval, places[0], places[-1]), color="black", alpha=0.08, linewidth=0)
-    draw_fields(axes, wave.profile)
+    _draw_fields(axes, wave.profile)
     axes.set(xlabel=r"position $\xi = x - ct$", ylabel="value", xlim=(places[0], places[-1]))
     axes.legend(fontsize=8, ncols=2)
     titled(axes, f"{wave.verdict} {wave.kind}, $c$ = {wave.speed:.5g}")

@@ -9,15 +9,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from astrosym.analysis.branches.diagram import diagram_of, line_of
-from astrosym.analysis.branches.drawing import Diagram
-from astrosym.analysis.model_instance import SmoothInstance, Source, any_instance
+from astrosym.analysis.axes import checked_axis, read_interval
+from astrosym.analysis.backend import Source
+from astrosym.analysis.branches.diagram import DiagramBuilder
+from astrosym.analysis.branches.family import ParameterRange
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.reports import Diagram
+from astrosym.errors import located
 from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# Of the range: how near the diagram comes to a low end at which the model is another, as at a diffusion of 0.
+_MARGIN = 1e-3
 
 
 @guarding_inputs()
@@ -36,20 +43,25 @@ def branch(
         from astrosym.sweeps import storage
 
         storage.require_sweep_file(Path(out), force)
-    instance, report = any_instance(model, parameters), progress or (lambda _: None)
-    with threadpool_limits(1, "blas"):
-        if isinstance(instance, SmoothInstance):
-            from astrosym.analysis.smooth.branches import smooth_diagram
-
-            diagram = smooth_diagram(instance, vary, between, report)
-        else:
-            diagram = diagram_of(instance, line_of(instance, vary, between), report)
+    backend = load_backend(model, parameters)
+    with located(vary):
+        ends = read_interval(between)
+    name, (low, high) = checked_axis(backend, vary, ends, 2)
+    if backend.changes_model_at(name, low, (low + high) / 2):
+        low += _MARGIN * (high - low)
+    parameter_range = ParameterRange(name, float(low), float(high))
+    with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+        search, builder = backend.seeds(parameter_range), DiagramBuilder(parameter_range)
+        branches, events = builder.build(search, progress or (lambda _: None))
+        caveats = [*search.caveats(), *sorted(builder.caveats)]
+    fixed = {other: value for other, value in backend.floats.items() if other != name}
+    diagram = Diagram(backend.name, fixed, name, (float(low), float(high)), branches, events, caveats)
     if out is not None:
-        storage.save(_as_dataset(diagram, instance.model.text, isinstance(instance, SmoothInstance)), Path(out), force)
+        storage.save(_as_dataset(diagram, backend.model.text, backend.has_errors), Path(out), force)
     return diagram
 
 
-def _as_dataset(diagram: Diagram, model_file: str, is_smooth: bool) -> "xr.Dataset":
+def _as_dataset(diagram: Diagram, model_file: str, has_errors: bool) -> "xr.Dataset":
     """A row for each point. An empty diagram has one row that says so."""
     from astrosym.sweeps.columns import BRANCH_COLUMNS, free_name
     from astrosym.sweeps.storage import signed_dataset
@@ -64,10 +76,10 @@ def _as_dataset(diagram: Diagram, model_file: str, is_smooth: bool) -> "xr.Datas
         free_name("point", taken),
         {diagram.vary: float} | {free_name(k, taken): v for k, v in (BRANCH_COLUMNS | {"error": float}).items()},
     )
-    columns = list(zip(kinds.items(), zip(*rows, strict=True), strict=True))[: None if is_smooth else -1]
+    columns = list(zip(kinds.items(), zip(*rows, strict=True), strict=True))[: None if has_errors else -1]
     about = {"model": diagram.model, "parameters": json.dumps(diagram.parameters), "vary": diagram.vary}
     return signed_dataset(
         {name: ([axis], np.array(cells, kind)) for (name, kind), cells in columns},
         {axis: np.arange(len(rows), dtype=float)},
-        about | ({"smooth": 1} if is_smooth else {}) | {"model_file": model_file},
+        about | ({"smooth": 1} if has_errors else {}) | {"model_file": model_file},
     )

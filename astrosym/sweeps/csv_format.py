@@ -13,12 +13,11 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from astrosym.analysis.steps.stability import VERDICTS
-from astrosym.analysis.steps.travelling.speed_map import WAVE_VERDICTS
+from astrosym.analysis.maps import OUTCOMES
+from astrosym.analysis.verdicts import VERDICTS, WAVE_VERDICTS
 from astrosym.errors import InputError
 from astrosym.model.toml_file import decode
 from astrosym.runtime.arrays import Floats, Indices
-from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import BRANCH_COLUMNS, BRANCH_WORDS, axes_of, free_name
 
 _ANALYSED = ("half_width", "drift_index", "growth_rate", "verdict")

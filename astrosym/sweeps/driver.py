@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
@@ -16,15 +15,16 @@ from threadpoolctl import threadpool_limits
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
-from astrosym.analysis.model_instance import Source, any_instance
+from astrosym.analysis.backend import Backend, Source
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.simulation import read_protocol
 from astrosym.errors import InputError
 from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
-from astrosym.model.model import SmoothModel
 from astrosym.model.settings import Settings
 from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved
-from astrosym.sweeps.chunks import compute, renew
+from astrosym.sweeps.chunks import compute
 from astrosym.sweeps.plan import Plan
 from astrosym.sweeps.processes import worker_processes
 
@@ -53,7 +53,8 @@ def sweep(
     """
     if out is not None:
         storage.require_sweep_file(Path(out), force)
-    plan = replace(_plan(model, parameters, over, (time, kick) if simulate else None), waves=bool(waves))
+    backend = load_backend(model, parameters)
+    plan = _plan(backend, over, (time, kick) if simulate else None, bool(waves))
     checkpoints = None if out is None else Checkpoints(Path(out), plan.fingerprint)
     results: dict[str, NDArray] = {}
 
@@ -71,8 +72,7 @@ def sweep(
             collect(start, saved.results)
         else:
             missing[start] = saved
-    # A smooth model's work holds Python's lock nearly all the time.
-    processes = len(missing) * isinstance(plan.model, SmoothModel)
+    processes = len(missing) if backend.holds_the_gil else 0
     with _executor(workers, scheduler, processes) as (executor, require_workers):
         for count, (start, chunk) in enumerate(_finished(executor, plan, missing, require_workers), 1):
             if checkpoints:
@@ -87,21 +87,17 @@ def sweep(
     return dataset
 
 
-def _plan(
-    model: Source, parameters: Settings | None, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None
-) -> Plan:
-    instance = any_instance(model, parameters)
+def _plan(backend: Backend, over: Mapping[str, AxisLike], protocol: tuple[object, object] | None, waves: bool) -> Plan:
     limits.at_most(len(over), limits.SWEEP_AXES, "axes")
-    axes = dict(checked_axis(instance, *item, limits.SWEEP_POINTS) for item in over.items())
+    axes = dict(checked_axis(backend, *item, limits.SWEEP_POINTS) for item in over.items())
     if not axes or len(axes) < len(over):
         raise InputError("a sweep needs at least one axis, and one axis for each parameter")
     limits.at_most(math.prod(map(len, axes.values())), limits.SWEEP_POINTS, "points in the sweep")
-    fixed = {name: value for name, value in instance.floats.items() if name not in axes}
+    fixed = {name: value for name, value in backend.floats.items() if name not in axes}
+    analysed, with_waves, simulated = backend.chunk_sizes
     if protocol is None:
-        return Plan(instance.model, fixed, axes, None)
-    from astrosym.analysis.simulation import read_protocol
-
-    return Plan(instance.model, fixed, axes, read_protocol(*protocol))
+        return Plan(backend.model, fixed, axes, None, waves, with_waves if waves else analysed)
+    return Plan(backend.model, fixed, axes, read_protocol(*protocol), waves, simulated)
 
 
 def _finished(
@@ -112,7 +108,7 @@ def _finished(
     while waiting or running:
         while waiting and len(running) < _IN_FLIGHT:
             chunk, saved = plan.chunk(start := waiting.pop()), missing[start]
-            running[executor.submit(renew, chunk, saved.results) if saved else executor.submit(compute, chunk)] = start
+            running[executor.submit(compute, chunk, saved.results if saved else None)] = start
         require_workers()
         # A wait with no timeout would not hear Ctrl-C.
         for future in wait(running, 0.2, FIRST_COMPLETED).done:

@@ -8,14 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from astrosym.model.model import AnyModel, SmoothModel
+from astrosym.model.model import AnyModel
 from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
-
-# Checkpoints depend on these.
-_ANALYSED, _WITH_WAVES, _SIMULATED = 4096, 625, 20
-# A smooth model's points follow from their neighbours, so its chunks are never small.
-_SMOOTH, _SMOOTH_SIMULATED = 450, 100
 
 
 @dataclass(frozen=True)
@@ -24,7 +19,8 @@ class Plan:
     fixed: dict[str, float]
     axes: dict[str, Floats]
     protocol: tuple[float, float] | None
-    waves: bool = False
+    waves: bool
+    chunk_size: int
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -36,12 +32,10 @@ class Plan:
 
     @property
     def starts(self) -> range:
-        if isinstance(self.model, SmoothModel):
-            return range(0, self.size, _SMOOTH_SIMULATED if self.protocol else _SMOOTH)
-        return range(0, self.size, _SIMULATED if self.protocol else _WITH_WAVES if self.waves else _ANALYSED)
+        return range(0, self.size, self.chunk_size)
 
     def chunk(self, start: int) -> Chunk:
-        points = np.arange(start, min(self.size, start + self.starts.step))
+        points = np.arange(start, min(self.size, start + self.chunk_size))
         places = zip(self.axes.items(), np.unravel_index(points, self.shape), strict=True)
         return Chunk(
             self.model.text,

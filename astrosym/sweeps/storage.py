@@ -11,12 +11,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from astrosym.analysis.steps.stability import VERDICTS
-from astrosym.analysis.steps.travelling.speed_map import WAVE_VERDICTS
+from astrosym.analysis.maps import OUTCOMES
+from astrosym.analysis.verdicts import VERDICTS, WAVE_VERDICTS
 from astrosym.errors import InputError, located
 from astrosym.files import MARK, require_writable, write_files
 from astrosym.model.toml_file import require_format
-from astrosym.sweeps.chunks import OUTCOMES
 from astrosym.sweeps.columns import free_name
 from astrosym.sweeps.csv_format import as_csv, from_csv
 from astrosym.sweeps.plan import Plan

@@ -32,7 +32,7 @@ from astrosym.notation.manuscript.symbols import Lexicon, header_of
 from astrosym.notation.manuscript.tree import source
 from astrosym.notation.operations import symbol
 from astrosym.notation.statement import Relations
-from astrosym.pipeline.stages import any_derivation_at
+from astrosym.pipeline.stages import derivation_at
 from astrosym.presentation.model_equations import fields_of
 
 
@@ -213,7 +213,7 @@ def audit_manuscript(
     path, loaded = Path(manuscript), load_model(DEFAULT if model is None else model)
     passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
     pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
-    any_derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
+    derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
     audit, history = _audited(path, passages, ModelNames(loaded, speaks_of_waves(passages)), Setting(pinned), progress)
     # What ran out of time may have been one of the model's equations.
     is_open = any(claim.out_of_time for claim in audit.claims)
