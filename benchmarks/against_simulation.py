@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 import astrosym
-from astrosym.analysis.model_instance import AnyInstance, SmoothInstance, any_instance
-from astrosym.analysis.smooth.bumps import bumps_of
-from astrosym.analysis.smooth.spectrum import spectrum_of
-from astrosym.analysis.smooth.waves import sampled
+from astrosym.analysis.backend import Backend
+from astrosym.analysis.loading import load_backend
 from astrosym.model.model_file import parse_model
 from benchmarks.measuring import Row, at_least, at_most, tally_of, verdicts_in
 from benchmarks.plain_simulation import Floats, PlainTissue, Track, Typed
@@ -40,22 +38,20 @@ def _tissue(typed: Typed, fineness: int = 1) -> tuple[PlainTissue, Floats]:
     return tissue, rest
 
 
-def _bumps(instance: AnyInstance, tissue: PlainTissue, rest: Floats) -> Iterator[Listed]:
+def _bumps(instance: Backend, tissue: PlainTissue, rest: Floats) -> Iterator[Listed]:
     """With steps, the fields settle while the tissue is made to fire on the bump's interval."""
-    if isinstance(instance, SmoothInstance):
-        for bump in bumps_of(instance)[1]:
-            profile = sampled(bump)
-            fields = {name: np.array(values) for name, values in profile.fields.items()}
-            yield Listed(tissue.laid(np.array(profile.positions), fields), 0.0, spectrum_of(bump).verdict)
-        return
-    for report in astrosym.analyze(instance.model, instance.values).bumps:
+    for bump in instance.bumps().bumps:
+        if not (picture := bump.picture()).activities:
+            yield Listed(tissue.laid(picture.positions, picture.fields), 0.0, bump.report.verdict)
+            continue
+        report = bump.report
         distances = np.abs((tissue.x - report.centre + tissue.end) % (2 * tissue.end) - tissue.end)
         tissue.held = np.clip(0.5 + (report.half_width - distances) / tissue.spacing, 0, 1)
         values, tissue.held = tissue.advanced(rest, _DURATION), None
         yield Listed(values[:, 0], 0.0, report.verdict, report.oscillation is not None)
 
 
-def _pulses(instance: AnyInstance, tissue: PlainTissue) -> Iterator[Listed]:
+def _pulses(instance: Backend, tissue: PlainTissue) -> Iterator[Listed]:
     for wave in astrosym.waves(instance.model, instance.values).waves:
         fields = {name: np.array(values) for name, values in wave.profile.fields.items()}
         if wave.kind == "pulse" and (wave.half_width or 0) < tissue.end * (1 if tissue.typed.is_ring else 0.3):
@@ -108,7 +104,7 @@ def _settled(tissue: PlainTissue, track: Track) -> Iterator[tuple[float, float]]
 
 @np.errstate(all="ignore")
 def findings(typed: Typed, fineness: int = 1) -> Counter[str]:
-    instance = any_instance(parse_model(model_text(typed, with_values=False)), typed.parameters)
+    instance = load_backend(parse_model(model_text(typed, with_values=False)), typed.parameters)
     tissue, rest = _tissue(typed, fineness)
     ends = list(_settled(tissue, tissue.followed(_raised(tissue, rest), _DURATION, rest)))
     listed, tally = list(_bumps(instance, tissue, rest)), Counter[str]()

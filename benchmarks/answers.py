@@ -143,7 +143,7 @@ def along_parameters() -> Answers:
             yield f"boundary {Path(model).stem} {vary} {kind}", found
     for model, over in MAPS:
         yield f"map {model}", astrosym.sweep(model, over=over, waves=True).to_dict()["data_vars"]
-    for model in ("astrocyte", "depression_waves", "recovery_pulses", "astrocyte_adaptation", "two_populations"):
+    for model in ("astrocyte", "depression_waves", "recovery_pulses", "astrocyte_adaptation"):
         yield f"waves {model}", [vars(wave) | {"profile": None} for wave in astrosym.waves(model).waves]
     for model, wave in (("astrocyte_sigmoid", None), ("depression_sigmoid", 1), ("recovery_pulses", 2)):
         yield f"run {model}", astrosym.simulate_bump(model, time=100, wave=wave)

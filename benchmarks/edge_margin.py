@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.batch import widest_bumps
 from astrosym.analysis.steps.edges.margin import CLEARED
 from astrosym.analysis.steps.edges.oscillation import solve_oscillation
 from astrosym.analysis.steps.factors import factors_of
-from astrosym.analysis.steps.stability import Finding, judge_sign_cases
+from astrosym.analysis.steps.stability import judge_sign_cases
+from astrosym.analysis.verdicts import Finding
 from astrosym.model.model_file import parse_model
 from benchmarks.measuring import Row, at_least, at_most, seconds
 
@@ -100,7 +101,7 @@ def risks_and_outcomes(number: int, seed: int, solves: int = SOLVES) -> list[tup
     family, generator = FAMILIES[number], np.random.default_rng([number, seed])
     values = {name: low * (high / low) ** generator.random(DRAWS) for name, (low, high) in family.ranges.items()}
     found = list[tuple[float, str]]()
-    for _, batch in widest_bumps(instance_of(parse_model(model_text(family))).evaluator, values, DRAWS):
+    for _, batch in widest_bumps(load_step_backend(parse_model(model_text(family))).evaluator, values, DRAWS):
         for _, factors in factors_of(batch):
             stability = judge_sign_cases(factors)
             is_quiet = np.isin(stability.findings, (Finding.DECAYS, Finding.MAY_SWING))

@@ -6,11 +6,10 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.steps.bumps import widest_bump
+from astrosym.analysis.loading import load_step_backend
 from astrosym.model.settings import Settings
-from astrosym.simulate.run import Run, follow
+from astrosym.simulate.run import RunSettings, follow
+from astrosym.simulate.track import Run
 from benchmarks.evaluators import scaling
 from benchmarks.measuring import Row, at_least, at_most, require_agreement, seconds
 
@@ -20,9 +19,8 @@ _LONG_TIME = 50_000
 def _run(
     scheme: str = "edge", refinement: float = 1, time: float = 500, looks: int = 0, parameters: Settings | None = None
 ) -> Run:
-    instance = instance_of("astrocyte", parameters)
-    start = starting_point(instance.model.equations, instance.values, widest_bump(instance))
-    return follow(*start, time, 0.05, scheme, refinement, looks=looks)
+    start = load_step_backend("astrocyte", parameters).widest_start()
+    return follow(start, RunSettings(time, 0.05, scheme, refinement, looks))
 
 
 def schemes() -> Iterator[Row]:

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from astrosym.analysis.model_instance import SmoothInstance, any_instance
+from astrosym.analysis.loading import load_backend
+from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.bumps import widest_solution
 from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
 from astrosym.runtime.smooth.fitting import cell_count
@@ -25,9 +26,9 @@ Answer = tuple[float, float]
 
 
 def _widest(name: str, **settings: float) -> Solution:
-    instance = any_instance(name, settings)
-    assert isinstance(instance, SmoothInstance)
-    return widest_solution(instance)
+    instance = load_backend(name, settings)
+    assert isinstance(instance, SmoothBackend)
+    return widest_solution(instance.medium)
 
 
 def _guess(gain: float, points: int) -> GridState:
@@ -56,7 +57,7 @@ def _fewest(route: Callable[[int], Answer], exact: Answer) -> int:
 
 def _against_dense(gain: float) -> Iterator[Row]:
     bump = _widest("astrocyte_sigmoid", gain=gain)
-    exact = shape_of(bump.state).peak, spectrum_of(bump).leading[0].real
+    exact = shape_of(bump.state).peak, spectrum_of(bump).leading.value.real
 
     def ours(points: int) -> Answer:
         return _on_one_grid(bump.medium, _guess(gain, points))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import astrosym
-from astrosym.analysis.steps.bumps import BumpReport
+from astrosym.analysis.reports import BumpReport
 from astrosym.model.bump_state import BumpState
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model_file import parse_model, with_steps

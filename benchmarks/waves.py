@@ -6,10 +6,8 @@ from itertools import count, islice
 import numpy as np
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.simulation import starting_point
-from astrosym.analysis.steps.bumps import widest_bump
-from astrosym.simulate.run import follow
+from astrosym.analysis.loading import load_step_backend
+from astrosym.simulate.run import RunSettings, follow
 from benchmarks.measuring import Row, at_most
 
 _SETS, _TIME = 10, 20_000
@@ -37,9 +35,7 @@ def _simulated(model: str, values: dict[str, float], number: int) -> float:
     """The paper's model starts from its kicked bump, and so is told nothing of the wave."""
     if model != "astrocyte":
         return astrosym.simulate_bump(model, values, wave=number, time=_TIME, kick=0.01).velocity
-    instance = instance_of(model, values)
-    dynamics, start = starting_point(instance.model.equations, instance.values, widest_bump(instance))
-    return abs(follow(dynamics, start, _TIME, 0.05, refinement=4).velocity)
+    return abs(follow(load_step_backend(model, values).widest_start(), RunSettings(_TIME, 0.05, refinement=4)).velocity)
 
 
 def _errors(model: str, kind: str, sign: int, ranges: dict[str, tuple[float, float]]) -> Iterator[float]:

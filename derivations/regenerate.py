@@ -5,10 +5,9 @@ from pathlib import Path
 from astrosym.codegen.header import STAMP
 from astrosym.files import is_ours, write_files
 from astrosym.model.catalog import shipped_names
-from astrosym.model.model import Model
 from astrosym.model.model_file import load_model
 from astrosym.paper.extras import paper_extras
-from astrosym.pipeline.stages import derivation_of, shipped_files, smooth_derivation_of
+from astrosym.pipeline.stages import ENGINES, derivation_of
 
 FOLDER = Path(__file__).parent.parent / "generated"
 
@@ -16,8 +15,7 @@ FOLDER = Path(__file__).parent.parent / "generated"
 def generated_files() -> dict[str, str]:
     files = {"__init__.py": f'"""{STAMP}\n\nOne package for each shipped model: {", ".join(shipped_names())}.\n"""\n'}
     for model in map(load_model, shipped_names()):
-        derivation = derivation_of(model, True) if isinstance(model, Model) else smooth_derivation_of(model, True)
-        package = shipped_files(model, derivation, paper_extras)
+        package = ENGINES[model.kind].shipped_files(model, derivation_of(model, True, with_waves=False), paper_extras)
         files |= {f"{model.name}/{name}": source for name, source in package.items()}
     return files
 

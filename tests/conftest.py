@@ -22,16 +22,10 @@ def _own_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shared_work():
-    # Only the workers need all that this imports.
-    from tests.sharing import share
-
-    # The collector would walk every imported module and every kept result again and again.
+def _rare_collections():
+    """The collector would walk every imported module and every cached result again and again."""
     gc.freeze()
     gc.set_threshold(100_000, 50, 100)
-    with pytest.MonkeyPatch.context() as patch:
-        share(patch)
-        yield
 
 
 @dataclass

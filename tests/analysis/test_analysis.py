@@ -4,7 +4,7 @@ import pytest
 from astrosym.generated import amari, astrocyte
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.analysis.steps.factors import factors_of
 from astrosym.analysis.steps.poles import LocalPoles
@@ -38,7 +38,7 @@ def test_a_positive_index_is_not_a_verdict():
 @pytest.mark.parametrize("theta", [0.288, 0.285, 0.280])
 def test_root_counts_against_cxroots(theta):
     bump, solved = (
-        widest_bump(instance_of("astrocyte", STRONG | {"theta": theta})),
+        widest_bump(load_step_backend("astrocyte", STRONG | {"theta": theta})),
         astrocyte.bump(theta=theta, **STRONG),
     )
     poles = LocalPoles.of(bump)

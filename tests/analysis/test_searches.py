@@ -128,7 +128,7 @@ def test_such_a_bump_is_plotted(cli, monkeypatch, tmp_path):
 
 def test_a_raised_start_finds_the_pulse_that_a_scan_has_missed(monkeypatch):
     fastest = astrosym.waves("recovery_pulses").waves[-1].speed
-    monkeypatch.setattr(step_waves, "survey_of", lambda instance: WaveSearch(step_waves.medium_at(instance)))
+    monkeypatch.setattr(step_waves, "search_of", lambda instance: WaveSearch(step_waves.medium_at(instance)))
     assert [wave.speed for wave in astrosym.waves("recovery_pulses").waves] == pytest.approx([fastest])
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import astrosym
-from astrosym.analysis.model_instance import any_instance
+from astrosym.analysis.loading import load_backend
 from astrosym.model.model_file import parse_model
 from astrosym.runtime.smooth.bump_search import search_bumps
 from astrosym.runtime.smooth.wave_search import search_waves
@@ -166,7 +166,7 @@ def test_a_pulse_that_takes_all_the_cells_of_a_search(rate, values, speed):
     rates = "u_t = -u + conv(w, q*r)", "q_t = (1 - q)/alpha - beta*q*r", "5*a_t = gamma*r - a", "r = f(u - a - theta)"
     model = parse_model(typed(*rates, f"f(z) = {rate}", domain="line", kernel="exp(-abs(x))/2", **values))
     with np.errstate(all="ignore"):
-        found = search_waves(search_bumps(any_instance(model, {}).medium)).found
+        found = search_waves(search_bumps(load_backend(model, {}).medium)).found
     assert max(state.speed for _, state, _ in found) == pytest.approx(speed, rel=2e-3)
 
 

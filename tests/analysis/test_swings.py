@@ -7,7 +7,7 @@ import pytest
 
 import astrosym
 from astrosym import limits
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps import stability
 from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.analysis.steps.edges.oscillation import solve_oscillation
@@ -45,7 +45,7 @@ def test_the_rate_of_a_swing(model, parameters, rate):
 def test_the_solve_gives_the_eigenvalue_of_a_model_that_has_one():
     """With linear adaptation and an input I cos x, a shift obeys λ² + (1 + α - g)λ + α(1 + b - g) = 0."""
     lines = "u_t = -u - b*v + conv(w, (1 + 1e-9*q)*H(u - 0.2)) + 0.5*cos(x)", "v_t = (u - v)/10"
-    instance = instance_of(parse_model(typed(*lines, "q_t = H(u - 0.2) - q", b=0.6)))
+    instance = load_step_backend(parse_model(typed(*lines, "q_t = H(u - 0.2) - q", b=0.6)))
     bump = widest_bump(instance)
     sine = math.sin(bump.state.half_width.item())
     gain = 1.6 * 2 * sine / (2 * sine + 0.5)
@@ -89,7 +89,7 @@ def test_a_branch_has_a_hopf_point_there():
 
 @pytest.mark.slow
 def test_the_check_of_a_swing_fails_on_a_planted_fault():
-    instance, bumps = instance_of(PINNED), astrosym.analyze(PINNED).bumps
+    instance, bumps = load_step_backend(PINNED), astrosym.analyze(PINNED).bumps
     assert [each.passed for each in against_swings.compare(instance, bumps)[0]] == [True]
     wrong = [replace(b, oscillation=b.oscillation and (0.7 * b.oscillation[0], b.oscillation[1])) for b in bumps]
     assert [each.passed for each in against_swings.compare(instance, wrong)[0]] == [False]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.travelling.report import medium_at
 from astrosym.model.model_file import parse_model
 from astrosym.runtime.waves.conditions import LADDER, TrialWave, sampled
@@ -72,7 +72,7 @@ def test_a_front_too_fast_for_its_spectrum_is_undecided():
 
 
 def test_a_plateau_on_the_threshold_is_no_wave():
-    medium = medium_at(instance_of(parse_model(depressing("H(1 - abs(x))/2"), "box"), {"beta": 0.4464}))
+    medium = medium_at(load_step_backend(parse_model(depressing("H(1 - abs(x))/2"), "box"), {"beta": 0.4464}))
     shape, guess = WaveShape((PULSE,)), (np.array([0.0147]), np.zeros((1, 1)), np.array([[0.2477]]))
     width = brentq(
         lambda w: sampled(medium, shape, shape.points(medium, *guess[:2], w + guess[1]), LADDER[1])[0, 0], 0.2, 0.3

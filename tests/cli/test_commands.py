@@ -155,7 +155,7 @@ def test_a_users_text_is_never_run(cli, tmp_path):
 
 def test_our_own_fault_exits_70(cli, monkeypatch):
     monkeypatch.delenv("ASTROSYM_DEBUG")
-    monkeypatch.setattr("astrosym.analysis.steps.bumps.analysis_of", lambda _: 1 / 0)
+    monkeypatch.setattr("astrosym.analysis.bumps.analysis_of", lambda *_: 1 / 0)
     reply = cli("analyze")
     assert (reply.status, "a fault of ours" in reply.err, "Traceback" in reply.err) == (70, True, False)
 

@@ -16,8 +16,9 @@ def derivations(tmp_path, monkeypatch):
     """An empty cache, and the list of equations that get derived."""
     monkeypatch.setenv("ASTROSYM_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(cache, "_in_memory", {})
-    derived, derive = [], derivation.derive_equations
-    monkeypatch.setattr(stages, "derive_equations", lambda equations: derived.append(equations) or derive(equations))
+    derived, engine = [], stages.ENGINES["steps"]
+    counted = engine._replace(derive=lambda equations: derived.append(equations) or engine.derive(equations))
+    monkeypatch.setitem(stages.ENGINES, "steps", counted)
     return derived
 
 

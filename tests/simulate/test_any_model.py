@@ -1,19 +1,21 @@
 """The schemes for any model, against the compiled ones and against known motion."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 import astrosym
+from astrosym.analysis.loading import load_backend
 from astrosym.model.model_file import parse_model
-from astrosym.simulate import run
+from astrosym.simulate.run import RunSettings, follow
 from tests.support import typed
 
 
-def test_the_cells_agree_with_the_fourier_modes_on_the_papers_model(monkeypatch):
+def test_the_cells_agree_with_the_fourier_modes_on_the_papers_model():
     compiled = astrosym.simulate_bump(parameters={"D": 0.1}, time=300)
-    monkeypatch.setattr(run, "has_embedding", lambda _: False)
-    cells = astrosym.simulate_bump(parameters={"D": 0.1}, time=300)
+    start = replace(load_backend("astrocyte", {"D": 0.1}).widest_start(), may_compile=False)
+    cells = follow(start, RunSettings(300, 0.05))
     assert (cells.outcome, cells.velocity) == ("drifts", pytest.approx(compiled.velocity, rel=2e-3))
     assert cells.conservation_error < 1e-12
 
@@ -30,7 +32,8 @@ def test_on_the_line_the_cells_follow_the_bump():
     )
     result = astrosym.simulate_bump(parse_model(text), time=250, frames=10)
     assert result.outcome == "drifts"
-    assert abs(result.drift) > result.frames.positions.max()
+    first, last = result.frames.positions[result.frames.fields["u"][[0, -1]].argmax(axis=1)]
+    assert abs(result.drift) > 20 and last - first == pytest.approx(result.drift, abs=1.5)
 
 
 @pytest.mark.parametrize(("strength", "outcome"), [(3, "oscillates"), (6, "rests")])

@@ -2,17 +2,18 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.simulation import starting_point
+from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.bumps import widest_bump
+from astrosym.analysis.steps.starts import starting_point
 from astrosym.model.model_file import parse_model
-from astrosym.simulate.run import follow
+from astrosym.simulate.edge_stepper import EdgeStart
+from astrosym.simulate.run import RunSettings, follow
 from astrosym.simulate.small_kick import small_kick
 from tests.support import PAPER_MODEL, REFERENCE, row_name, small_model
 
 
 def start(model="astrocyte", **parameters):
-    instance = instance_of(model, parameters)
+    instance = load_step_backend(model, parameters)
     return starting_point(instance.model.equations_at(instance.values), instance.values, widest_bump(instance))
 
 
@@ -26,7 +27,11 @@ def test_the_edge_scheme_meets_the_converged_values(diffusion, velocity, drift, 
     assert run.velocity == pytest.approx(velocity, rel=0.01, abs=1e-6)
     assert run.drift == pytest.approx(drift, rel=0.02)
     assert run.conservation_error < 1e-12
-    assert abs(run.drift - follow(*start(D=diffusion), 500, 0.05, refinement=8).drift) < run.drift_error < 0.03 * drift
+    assert (
+        abs(run.drift - follow(EdgeStart(*start(D=diffusion)), RunSettings(500, 0.05, refinement=8)).drift)
+        < run.drift_error
+        < 0.03 * drift
+    )
 
 
 @pytest.mark.parametrize(
@@ -39,12 +44,14 @@ def test_the_papers_scheme(diffusion, key, value):
 
 
 def test_second_order_convergence():
-    drifts = [follow(*start(), 100, 0.05, refinement=refinement, looks=1).drift for refinement in (1, 2, 4)]
+    drifts = [
+        follow(EdgeStart(*start()), RunSettings(100, 0.05, "edge", refinement, 1)).drift for refinement in (1, 2, 4)
+    ]
     assert np.log2((drifts[0] - drifts[1]) / (drifts[1] - drifts[2])) == pytest.approx(2, abs=0.25)
 
 
 def test_stopping_early_changes_little():
-    early, whole = (follow(*start(), 1000, 0.05, looks=looks) for looks in (0, 1))
+    early, whole = (follow(EdgeStart(*start()), RunSettings(1000, 0.05, looks=looks)) for looks in (0, 1))
     assert early.time_simulated < whole.time_simulated / 2
     assert early.drift == pytest.approx(whole.drift, rel=5e-4)
 

@@ -3,11 +3,9 @@
 import pytest
 
 import astrosym
-from astrosym.analysis.model_instance import instance_of
-from astrosym.analysis.steps.travelling.report import judged_waves, survey_of
-from astrosym.model.local_dynamics import LocalDynamics
+from astrosym.analysis.loading import load_step_backend
 from astrosym.model.model_file import parse_model
-from astrosym.simulate.run import follow
+from astrosym.simulate.run import RunSettings, follow
 from tests.support import PLAIN_FRONT
 
 
@@ -38,8 +36,7 @@ def test_a_wave_that_is_not_there_is_named(cli):
 
 def test_a_very_wide_pulse_keeps_room_ahead_of_it():
     values = {"theta": 0.06, "epsilon": 0.04}
-    instance = instance_of("recovery_pulses", values)
-    report, wave = judged_waves(survey_of(instance))[-1]
-    run = follow(LocalDynamics(instance.model.equations, instance.values), wave, 20, 0.0)
+    wave = load_step_backend("recovery_pulses", values).waves().waves[-1]
+    report, run = wave.report, follow(wave.start(), RunSettings(20, 0.0))
     assert report.half_width > 150
     assert run.track.centres[-1] == pytest.approx(20 * report.speed, rel=0.002)

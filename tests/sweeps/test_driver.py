@@ -81,7 +81,7 @@ def test_a_csv_is_plain(cli, tmp_path):
 @pytest.fixture
 def computed(monkeypatch):
     calls = []
-    monkeypatch.setattr(driver, "compute", lambda chunk: calls.append(chunk) or chunks.compute(chunk))
+    monkeypatch.setattr(driver, "compute", lambda chunk, saved: calls.append(chunk) or chunks.compute(chunk, saved))
     return calls
 
 

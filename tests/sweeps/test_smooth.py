@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.sweeps import plan
+from astrosym.analysis.smooth.backend import SmoothBackend
 from tests.support import DATA
 
 FOLDER = DATA / "format1_smooth"
@@ -21,7 +21,7 @@ def test_a_map_with_waves_and_simulations(cli):
 
 
 def test_processes_share_the_chunks(monkeypatch):
-    monkeypatch.setattr(plan, "_SMOOTH", 3)
+    monkeypatch.setattr(SmoothBackend, "chunk_sizes", (3, 3, 3))
     result = astrosym.sweep(FOLDER / "model.toml", over={"theta": [0.3, 9], "beta": BETA}, workers=2)
     assert result.growth_rate.values[0] == pytest.approx(np.maximum(BETA - 0.1, 0), abs=1e-6)
     assert (result.verdict.values[1] == "no bump").all() and (result.growth_rate_error.values[0] < 1e-4).all()

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import astrosym
+from astrosym.analysis.steps.backend import StepBackend
 from astrosym.model.model_file import parse_model
-from astrosym.sweeps import plan
 from tests.support import ADAPTING_RING
 from tests.sweeps.test_driver import interrupt_after
 
@@ -33,7 +33,7 @@ def test_the_papers_model_has_no_speed_where_its_wave_is_unstable():
 
 @pytest.mark.parametrize("name", ["m.nc", "m.csv"])
 def test_it_resumes_and_opens(whole, tmp_path, monkeypatch, name):
-    monkeypatch.setattr(plan, "_WITH_WAVES", 12)
+    monkeypatch.setattr(StepBackend, "chunk_sizes", (4096, 12, 20))
     options, done = {"over": GRID, "out": tmp_path / name, "workers": 1}, []
     with pytest.raises(KeyboardInterrupt):
         astrosym.sweep(MODEL, **options, waves=True, progress=interrupt_after(2))

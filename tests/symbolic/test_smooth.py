@@ -7,7 +7,7 @@ import sympy as sp
 
 import astrosym
 from astrosym.model.model_file import load_model
-from astrosym.pipeline.stages import smooth_derivation_of
+from astrosym.pipeline.stages import derivation_of
 from tests.support import needs
 
 
@@ -19,7 +19,7 @@ def by_name(formula):
     ("model", "field", "value"), [("astrocyte_sigmoid", "q", "a*g/(a*g + b*f_1)"), ("normalised", "v", "m*u")]
 )
 def test_a_local_field_is_eliminated(model, field, value):
-    rests = {each.name: by_name(rest) for each, rest in smooth_derivation_of(load_model(model)).rests.items()}
+    rests = {each.name: by_name(rest) for each, rest in derivation_of(load_model(model)).rests.items()}
     expected = sp.sympify(value).subs({"g": sp.Symbol("gamma"), "b": sp.Symbol("beta")})
     assert sp.simplify(rests[field] - expected) == 0
 
