@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from astrosym.errors import InputError
+from astrosym.model.declarations import Declarations
 from astrosym.model.domain import DOMAINS, Domain, Ring, domain_named
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
@@ -67,7 +68,7 @@ def read_equations(
     with at_line(None):
         is_escaped = bool(opening and '"' in opening[0].partition("=")[2])
         rows = rows_of(with_cases_as_steps(restore_backslashes(block, parameters) if is_escaped else block))
-        reader = SystemReader(rows, parameters, domain, at_line)
+        reader = SystemReader(Declarations(rows, parameters, domain, at_line))
         system = reader.system()
         arguments = system, tuple(parameters.values()), domain, at_line
         try:
@@ -75,8 +76,8 @@ def read_equations(
         except InputError:
             if has_jump(system, defaults):
                 raise
-            return SmoothSorter(*arguments).equations(), reader.functions()
-    return _with_usable_ranges(equations.guarded(), set(system.ranges), defaults), reader.functions()
+            return SmoothSorter(*arguments).equations(), reader.terms.functions()
+    return _with_usable_ranges(equations.guarded(), set(system.ranges), defaults), reader.terms.functions()
 
 
 def _domain(document: Document, entries: Mapping[str, Any], parameters: Mapping[str, sp.Symbol]) -> Domain:
