@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from astrosym.cli.output import print_parameters, print_table
+from astrosym.cli.output import print_parameters, print_table, table_text, terminal_width
 
 if TYPE_CHECKING:
     from astrosym.analysis.reports import Analysis, BumpReport
 
-_COLUMNS = 4
+# Of a table in a pipe.
+_WIDTH = 80
 _OBSERVED = {"grows": "grows", "rests": "comes to rest", "unsettled": "neither grows nor comes to rest in the time"}
 
 
@@ -80,14 +81,31 @@ def _rows(bumps: "list[BumpReport]") -> list[list[object]]:
     return rows
 
 
+def _print_bumps(bumps: "list[BumpReport]") -> None:
+    """As many side by side as fit into the terminal without a broken line."""
+    rows = _smooth_rows if any(bump.errors for bump in bumps) else _rows
+
+    def table(first: int, count: int) -> tuple[list[str], list[list[object]]]:
+        return ["", *(f"bump {first + k + 1}" for k in range(count))], rows(bumps[first : first + count])
+
+    def fits(first: int, count: int) -> bool:
+        lines = table_text(*table(first, count), width=10_000, is_plain=True).splitlines()
+        return max(map(len, lines)) <= terminal_width(_WIDTH)
+
+    first = 0
+    while first < len(bumps):
+        count = 1
+        while first + count < len(bumps) and fits(first, count + 1):
+            count += 1
+        print_table(*table(first, count), _WIDTH)
+        print()
+        first += count
+
+
 def print_analysis(analysis: "Analysis") -> None:
     print_parameters(analysis.model, analysis.parameters)
     print("; ".join(analysis.sorting), end="\n\n")
-    columns, rows = (_COLUMNS // 2, _smooth_rows) if any(bump.errors for bump in analysis.bumps) else (_COLUMNS, _rows)
-    for first in range(0, len(analysis.bumps), columns):
-        some = analysis.bumps[first : first + columns]
-        print_table(["", *(f"bump {first + number}" for number in range(1, len(some) + 1))], rows(some))
-        print()
+    _print_bumps(analysis.bumps)
     if not analysis.bumps:
         print(analysis.note[0].upper() + analysis.note[1:] + ".")
     for number, bump in enumerate(analysis.bumps, 1):

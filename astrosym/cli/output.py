@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -68,8 +69,13 @@ def can_show(text: str) -> bool:
     return True
 
 
-def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Cells are plain text: nothing in them is markup, and none is cut short."""
+def terminal_width(otherwise: int) -> int:
+    """COLUMNS has the first word. `otherwise` holds in a pipe."""
+    return shutil.get_terminal_size((otherwise, 24)).columns
+
+
+def table_text(headings: Sequence[str], rows: Sequence[Sequence[object]], width: int, is_plain: bool = False) -> str:
+    """Cells are plain text: nothing in them is markup, and none is cut short. Long ones are wrapped."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -81,10 +87,14 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
     for row in rows:
         cells = (f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row)
         table.add_row(*(Text("".join(c if c.isprintable() or c == "\n" else " " for c in cell)) for cell in cells))
-    console = Console(width=None if sys.stdout.isatty() else 160)
+    console = Console(width=width, force_terminal=False if is_plain else None)
     with console.capture() as captured:
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()), file=_unshielded(sys.stdout))
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]], width: int = 160) -> None:
+    print(table_text(headings, rows, terminal_width(width)), file=_unshielded(sys.stdout))
 
 
 def print_parameters(model: str, parameters: Mapping[str, float]) -> None:
