@@ -88,9 +88,27 @@ def write_code(
     targets: Sequence[str] = ("numpy",),
     force: bool = False,
 ) -> list[Path]:
-    """Write to out/<name>/, and return the files. `parameters` become the code's defaults.
+    """Generate code for a model.
 
     Any other target that astrosym wrote there is written again too, so that the folder holds one model.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    out : path
+        The files go into out/<name>/.
+    targets : sequence of str, optional
+        Any of "numpy", "c", "matlab" and "latex".
+    force : bool, optional
+        Overwrite a file that astrosym did not write, or that was edited.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
     """
     from astrosym.paper.extras import paper_extras
     from astrosym.pipeline.export import write_targets
@@ -101,7 +119,22 @@ def write_code(
 def check(
     model: ModelLike = DEFAULT, parameters: Settings | None = None, *, progress: Callable[[float], None] | None = None
 ) -> CheckReport:
-    """Compare freshly generated code with the mpmath solver and the simulator."""
+    """Derive afresh, and compare the generated code with independent solvers and a simulator.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    CheckReport
+        Whether it `passed`, each of the `checks` with its error, and what was `skipped`.
+    """
     from astrosym.checking.driver import check_model
     from astrosym.paper.extras import paper_extras
 
@@ -114,7 +147,22 @@ def audit_claims(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> Audit:
-    """Judge every claim in a file; by default, the paper's. `parameters` are pinned in each formula."""
+    """Judge every claim in a file.
+
+    Parameters
+    ----------
+    claims : path, optional
+        A file of claims. By default, those of the paper.
+    parameters : mapping, optional
+        Values to hold fixed in each formula.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    Audit
+        The `claims`, each with its verdict and evidence.
+    """
     from astrosym.audit.driver import audit_file
     from astrosym.paper.evidence import CLAIMS, EVIDENCE
 

@@ -23,7 +23,28 @@ def boundary(
     over: Mapping[str, AxisLike] | None = None,
     of: str = "drift",
 ) -> Boundary:
-    """DOC"""
+    """Find where the widest bump starts to drift, or where its verdict changes.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    vary : str
+        The parameter to solve for.
+    between : str or pair of float, optional
+        Its range, such as "0.1:2". By default, some decades around the model's value.
+    over : mapping, optional
+        One other parameter and its values, such as {"beta": "0.01:0.1:20"}. Each gets a search.
+    of : {"drift", "stability"}, optional
+        Zeros of the drift index, or changes of the verdict.
+
+    Returns
+    -------
+    Boundary
+        The crossings as `values`, and with their sides and errors as `lines`.
+    """
     require_choice(of, ("drift", "stability"), "kind of boundary")
     backend = load_backend(model, parameters)
     name = parameter_name(vary, backend.values)

@@ -12,7 +12,22 @@ from astrosym.model.settings import Settings
 
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
-    """DOC"""
+    """Find the stationary bumps of a model, and judge their stability.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    nudge : bool, optional
+        Simulate a tiny shift, expansion and contraction of each undecided bump.
+
+    Returns
+    -------
+    Analysis
+        Its `bumps` come narrowest first, each with a `verdict` and a `reason`. If there is none, `note` says why.
+    """
     backend = load_backend(model, parameters)
     return analysis_of(backend, backend.bumps(), nudge)
 

@@ -62,7 +62,20 @@ def printed_changes(
 
 
 def diff(first: ModelLike, second: ModelLike, parameters: Settings | None = None) -> Difference:
-    """A parameter is set in each model that has it."""
+    """Compare the equations, the formulas and the widest bumps of two models.
+
+    Parameters
+    ----------
+    first, second : str, path or model
+        Model files, or shipped models' names.
+    parameters : mapping, optional
+        Each is set in the models that have it.
+
+    Returns
+    -------
+    Difference
+        The `equations` and `formulas` that differ, and the results `before` and `after`.
+    """
     equations, formulas, analyses = [], [], []
     for instance in _instances(first, second, parameters or {}):
         derivation = derivation_at(instance.model, instance.values)

@@ -31,7 +31,31 @@ def evans(
     case: str = "right-shift",
     digits: int | None = None,
 ) -> list[Any]:
-    """Floats or complex numbers from the generated code; with `digits`, mpmath numbers from the solver."""
+    """Evaluate the Evans function of the widest bump.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    at : iterable
+        Real or complex values of λ. Strings keep all their digits.
+    case : str, optional
+        "right-shift", "left-shift", "expansion", "contraction", or a sign for each edge.
+    digits : int, optional
+        Use the mpmath solver, to this many digits.
+
+    Returns
+    -------
+    list
+        Floats or complex numbers; with `digits`, mpmath numbers.
+
+    Raises
+    ------
+    NoBump
+        If there is no bump at these parameters.
+    """
     with located("lambda"):
         points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]
     limits.at_most(len(points), limits.EVANS_POINTS, "values of lambda")

@@ -65,7 +65,8 @@ def _run_columns(block: MapBlock, bumps: Columns, settings: "RunSettings", earli
     columns["outcome"] = outcomes.astype(np.int8)
     is_wanted = ~np.isin(findings, (Finding.NO_BUMP, Finding.FAILED))
     if earlier:
-        is_same = np.isclose(bumps["half_width"], earlier["half_width"], rtol=1e-7, atol=0)
+        shape = bumps.keys() & earlier.keys() & {"half_width", "peak"}
+        is_same = np.all([np.isclose(bumps[name], earlier[name], rtol=1e-7, atol=0) for name in shape], axis=0)
         columns = {name: np.where(is_same, earlier[name], values) for name, values in columns.items()}
         is_wanted &= ~is_same
     for point, start in block.starts(np.flatnonzero(is_wanted)):

@@ -75,7 +75,37 @@ def simulate_bump(
     frames: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Simulation:
-    """DOC"""
+    """Kick the widest bump or a wave, and follow it in time.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    time : float, optional
+        How long to simulate.
+    kick : float, optional
+        A bump is shifted by a disturbance of this share of its height. A wave is scaled by 1 + kick.
+    scheme : {"edge", "paper"}, optional
+        The paper's scheme has a fixed resolution, and gives no errors.
+    wave : int, optional
+        Start from this wave of `waves`, counted from 1.
+    frames : int, optional
+        About how many snapshots to keep.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    Simulation
+        The `outcome`, the final `velocity` and the total `drift`, with errors from a run at another resolution.
+
+    Raises
+    ------
+    NoBump
+        If there is no bump at these parameters.
+    """
     require_choice(scheme, SCHEMES, "scheme")
     settings = RunSettings(*read_protocol(time, kick), scheme)
     start, camera = _chosen_start(load_backend(model, parameters), wave), _Camera(settings.time / max(frames, 1))

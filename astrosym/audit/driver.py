@@ -61,7 +61,26 @@ def verify(
     case: str = "right-shift",
     branch: str = "all",
 ) -> Judgement:
-    """Judge an equation, an inequality or an equivalence on the model's bumps. `parameters` are pinned."""
+    """Judge an equation, an inequality or an equivalence on the model's bumps or waves.
+
+    Parameters
+    ----------
+    statement : str
+        In plain text or LaTeX.
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values to hold fixed. The other parameters range freely.
+    case : str, optional
+        The motion of the edges that E(λ) stands for, as in `evans`.
+    branch : {"all", "wide", "narrow"}, optional
+        The bumps on which it must hold.
+
+    Returns
+    -------
+    Judgement
+        The `verdict` and its `evidence`, with a counterexample or a mended formula where there is one.
+    """
     require_choice(case, CASE_CHOICES, "case")
     require_choice(branch, BRANCH_CHOICES, "branch")
     vocabulary, domain = domain_of(with_steps(load_model(model), JUDGING), parameters or {})

@@ -14,7 +14,13 @@ def shipped_names() -> list[str]:
 
 
 def shipped_models() -> dict[str, str]:
-    """Each shipped model's name, with the comment on its first line."""
+    """List the models that come with astrosym.
+
+    Returns
+    -------
+    dict
+        Each name, with the comment on the first line of its file.
+    """
     return {name: (FOLDER / f"{name}.toml").read_text("utf-8").split("\n")[0].lstrip("# ") for name in shipped_names()}
 
 

@@ -40,7 +40,18 @@ ModelLike = AnyModel | str | PathLike[str]
 
 
 def load_model(model: ModelLike = DEFAULT) -> AnyModel:
-    """The model in a file, or the shipped model of that name."""
+    """Read and validate a model.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+
+    Returns
+    -------
+    Model or SmoothModel
+        Every other function takes it in place of a file.
+    """
     if isinstance(model, AnyModel):
         return model
     path = model_path(model)

@@ -104,7 +104,24 @@ def new_model(
     *,
     force: bool = False,
 ) -> Path:
-    """Write NAME.toml. It is then the user's own file, which astrosym does not overwrite."""
+    """Write a model file to edit. It is then the user's own, and astrosym does not overwrite it.
+
+    Parameters
+    ----------
+    name : str or path
+        The file is NAME.toml.
+    based_on : str, path or model, optional
+        The model to copy.
+    parameters : mapping, optional
+        The defaults of the new model.
+    force : bool, optional
+        Overwrite a file that astrosym did not write, or that was edited.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     path = Path(name)
     if not path.stem.strip(". "):
         raise InputError("the new model needs a name")

@@ -24,7 +24,27 @@ def figures(
     force: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> list[Path]:
-    """Write figure2 to figure7 into the folder. `parameters` override what a figure holds fixed."""
+    """Redraw the paper's figures 2 to 7.
+
+    Parameters
+    ----------
+    out : path
+        The folder to write to.
+    parameters : mapping, optional
+        Values that replace those that a figure holds fixed.
+    format : {"png", "pdf", "svg"}, optional
+    points : int, optional
+        The points along each axis of the simulated diagrams.
+    force : bool, optional
+        Overwrite a file that astrosym did not write, or that was edited.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+    """
     suffix = "." + require_choice(format.lower(), ("png", "pdf", "svg"), "format")
     if not 2 <= points <= _MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {_MOST_POINTS}")

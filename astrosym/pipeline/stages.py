@@ -137,9 +137,19 @@ def _loaded(name: str, source: str) -> Any:
 
 
 def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
-    """The model's formulas. Parameters stay symbolic, but a zero diffusion makes another model.
+    """Derive the formulas of a model.
 
-    The drift index and the critical diffusion are reduced if a parameter that shortens them is set to 1.
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Parameters stay symbolic, but a zero diffusion makes another model, and a 1 may shorten the drift index.
+
+    Returns
+    -------
+    Derived
+        The formulas. It prints as text, and shows as LaTeX in Jupyter.
     """
     values = (loaded := load_model(model)).values(parameters)
     return Derived(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values))

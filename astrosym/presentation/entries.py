@@ -40,11 +40,6 @@ class Entry:
     kind: str
     section: str
 
-    @property
-    def is_root(self) -> bool:
-        """Whether it reads 0 = ..., and is solved for `name`. A wave's condition is named after itself."""
-        return self.left == 0 and self.kind == IMPLICIT and self.section not in WAVE_KINDS
-
 
 def display_symbols(derivation: Derivation, notation: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
     """A plain symbol for each of the engine's own. One whose name the user has taken gets `_bump` added."""

@@ -38,7 +38,30 @@ def branch(
     force: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Diagram:
-    """The bumps and waves along `vary`, with their folds, drift points and Hopf points. `out` is .nc or .csv."""
+    """Follow the bumps and waves along a parameter, by pseudo-arclength continuation.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    vary : str
+        The parameter.
+    between : str or pair of float
+        Its range, such as "0.1:2".
+    out : path, optional
+        Save the points, as .nc or .csv.
+    force : bool, optional
+        Overwrite a file that astrosym did not write, or that was edited.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    Diagram
+        The `branches`, and their folds, drift points and Hopf points as `events`.
+    """
     if out is not None:
         from astrosym.sweeps import storage
 

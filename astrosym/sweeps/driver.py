@@ -47,9 +47,35 @@ def sweep(
     force: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """The widest bump over a grid, and with `waves` the fastest stable wave.
+    """Judge the widest bump at each point of a grid of parameters.
 
-    With `out`, the result is saved, and an interrupted sweep resumes.
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    parameters : mapping, optional
+        Values that replace the model's defaults.
+    over : mapping
+        Each axis, as "LO:HI:N", "LO:HI:N:log" or its values.
+    simulate, waves : bool, optional
+        Also kick the bump, or solve for the fastest stable wave.
+    time, kick : float, optional
+        As in `simulate_bump`.
+    out : path, optional
+        Save the result, as .nc or .csv. An interrupted sweep then resumes.
+    workers : int, optional
+        How many cores to use. By default, all.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    force : bool, optional
+        Overwrite a file that astrosym did not write, or that was edited.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    xarray.Dataset
+        One variable for each result, over the axes.
     """
     if out is not None:
         storage.require_sweep_file(Path(out), force)

@@ -115,7 +115,18 @@ def _from_netcdf(path: Path) -> xr.Dataset:
 
 
 def open_sweep(path: str | PathLike[str]) -> xr.Dataset:
-    """Read a sweep that was saved as netCDF or CSV."""
+    """Read a saved sweep.
+
+    Parameters
+    ----------
+    path : path
+        A netCDF or CSV file.
+
+    Returns
+    -------
+    xarray.Dataset
+        As `sweep` returned it.
+    """
     path = Path(path)
     with located(str(path)):
         try:

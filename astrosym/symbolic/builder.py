@@ -35,12 +35,6 @@ class DerivationBuilder:
         draft.taken = set(self.taken)
         return draft
 
-    def adopt(self, draft: "DerivationBuilder") -> None:
-        self.steps += draft.steps
-        self.sections |= draft.sections
-        self.taken |= draft.taken
-        self.lists |= draft.lists
-
     def fresh(self, name: str) -> sp.Symbol:
         while name in self.taken:
             name += "_"

@@ -80,8 +80,15 @@ def test_a_csv_is_plain(cli, tmp_path):
 
 @pytest.fixture
 def computed(monkeypatch):
+    """Lists the chunks that are computed from nothing."""
     calls = []
-    monkeypatch.setattr(driver, "compute", lambda chunk, saved: calls.append(chunk) or chunks.compute(chunk, saved))
+
+    def compute(chunk, saved):
+        if saved is None:
+            calls.append(chunk)
+        return chunks.compute(chunk, saved)
+
+    monkeypatch.setattr(driver, "compute", compute)
     return calls
 
 

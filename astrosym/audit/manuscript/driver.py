@@ -206,9 +206,23 @@ def audit_manuscript(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> ManuscriptAudit:
-    """Judge each displayed equation of a LaTeX file against the model. `parameters` are pinned in each.
+    """Judge each displayed equation of a LaTeX file against a model.
 
-    With no model, the default one counts only if the text gives its equations.
+    Parameters
+    ----------
+    manuscript : path
+        The LaTeX file.
+    model : str, path or model, optional
+        A model file, or a shipped model's name. The default model counts only if the text gives its equations.
+    parameters : mapping, optional
+        Values to hold fixed. The other parameters range freely.
+    progress : callable, optional
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    ManuscriptAudit
+        The `claims`, each with its line and verdict, and whether the manuscript `passed`.
     """
     path, loaded = Path(manuscript), load_model(DEFAULT if model is None else model)
     passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
