@@ -143,10 +143,10 @@ def along_parameters() -> Answers:
             yield f"boundary {Path(model).stem} {vary} {kind}", found
     for model, over in MAPS:
         yield f"map {model}", astrosym.sweep(model, over=over, waves=True).to_dict()["data_vars"]
-    for model in ("astrocyte", "depression_waves", "recovery_pulses", "astrocyte_adaptation"):
+    for model in ("astrocyte", "depression_waves", "recovery_pulses", "two_populations"):
         yield f"waves {model}", [vars(wave) | {"profile": None} for wave in astrosym.waves(model).waves]
     for model, wave in (("astrocyte_sigmoid", None), ("depression_sigmoid", 1), ("recovery_pulses", 2)):
-        yield f"run {model}", astrosym.simulate_bump(model, time=100, wave=wave)
+        yield f"run {model}", attempt(astrosym.simulate_bump, model, time=100, wave=wave)
 
 
 def commands() -> Answers:
@@ -161,11 +161,11 @@ def commands() -> Answers:
 
 
 def package_answers(package: Any) -> Answers:
-    """Each function on its default bump, on a solved one, and on an array of thresholds."""
+    """Each function on its default bump, on a solved one, and on arrays of thresholds."""
     x, rates = np.array([-2, 0.1, 1.7])[:, None], np.array(RATES)[:, None]
     leading: dict[str, list[Any]] = {"evans": [rates], "matrices": [rates.real], "profile": [x], "greens": [x, 0.3]}
     leading |= {"evans_strong_diffusion": [rates]}
-    spread = {"theta": package.DEFAULTS["theta"] * np.array([0.5, 1.1, 90])}
+    spread = {name: value * np.array([0.5, 1.1, 90]) for name, value in package.DEFAULTS.items() if "theta" in name}
     for name in sorted(set(package.__all__) - {"Bump", "DEFAULTS"}):
         call = partial(attempt, getattr(package, name), *leading.get(name, []))
         options = [{}, {"bump": package.bump(branch="narrow")}, spread, {"D": 0}, {"case": "expansion"}]

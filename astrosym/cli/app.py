@@ -1,5 +1,6 @@
 """The application, its exit statuses, and Ctrl-C."""
 
+import gc
 import io
 import os
 import sys
@@ -83,6 +84,7 @@ def main() -> None:
     sys.unraisablehook = _unless_a_deadline
     # The matrices are small, and BLAS's threads only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)
     statuses, finished = [], threading.Event()
 
     def work() -> None:
@@ -112,4 +114,6 @@ def main() -> None:
             print("astrosym: interrupted", file=sys.stderr, flush=True)
         finally:
             os._exit(_INTERRUPTED)
+    # Collecting SymPy's objects on the way out would only take time.
+    gc.freeze()
     sys.exit(statuses[0] if statuses else _OUR_FAULT)

@@ -42,7 +42,7 @@ def derive(
         parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols")}
         return print_json({"model": derived.name, "files": files, **parts})
     _print_formulas("\n  ".join([f"The fields of {derived.name}", *derived.sorting]))
-    print(f"\n{derived:u}" if can_show(f"{derived:u}") else f"\n{derived}")
+    print("\n" + (pretty if can_show(pretty := f"{derived:u}") else str(derived)))
     if derived.wave_note:
         print(f"\n{derived.wave_note}")
     if derived.no_diffusion is not None:

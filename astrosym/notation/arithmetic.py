@@ -1,5 +1,6 @@
 """Building SymPy expressions from users' formulas without ever starting a huge computation."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
@@ -177,10 +178,10 @@ def expanded_size(value: sp.Expr) -> int:
     if value.is_Add:
         size = sum(sizes)
     elif value.is_Mul:
-        size = sp.prod(sizes)
+        size = math.prod(sizes)
     elif value.is_Pow and value.exp.is_Rational:
         degree = int(abs(value.exp)) or 1
-        size = sp.binomial(sizes[0] + degree - 1, degree)
+        size = math.comb(sizes[0] + degree - 1, degree)
     else:
         size = max(sizes, default=1)
     return int(min(size, limits.EXPANDED_TERMS + 1))

@@ -10,7 +10,7 @@ import sympy as sp
 from astrosym.model.symbols import RestValue, quantity
 from astrosym.notation.overflow_guards import as_typed
 from astrosym.notation.setting import factors_of
-from astrosym.notation.shortening import is_small
+from astrosym.notation.shortening import factored, is_small
 from astrosym.presentation.entries import CLOSED, Entry
 from astrosym.presentation.reduction import polished, size
 from astrosym.presentation.stationary_points import Point, value_at
@@ -144,7 +144,7 @@ def _with_decay_rates(entries: Sequence[Entry]) -> list[Entry]:
 
 def _with_short_roots(formula: sp.Expr) -> sp.Expr:
     def short(root: sp.Expr) -> sp.Expr:
-        forms = [root.base, sp.expand(root.base), sp.factor(root.base)] if is_small(root.base) else [root.base]
+        forms = [root.base, sp.expand(root.base), factored(root.base)] if is_small(root.base) else [root.base]
         return sp.Pow(min(forms, key=size), root.exp)
 
     return formula.replace(lambda part: part.is_Pow and part.exp == sp.S.Half and part.base.is_Add, short)

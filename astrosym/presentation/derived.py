@@ -69,10 +69,14 @@ class Derived(Mapping[str, sp.Expr]):
         """`chosen` are the values that the caller set."""
         self.name, self._model, self._values, self._chosen = model.name, model, values, chosen
         self._derivation, self._notation = derivation, model.notation
-        self._entries = {entry.name: entry for entry in any_entries(derivation, model.notation)}
-        for line in self._headlines if 1 in chosen.values() else ():
-            if line.where and set(line.where) <= set(chosen.items()):
-                self._entries[line.name] = replace(self._entries[line.name], right=line.right)
+
+    @cached_property
+    def _entries(self) -> dict[str, Entry]:
+        entries = {entry.name: entry for entry in any_entries(self._derivation, self._notation)}
+        for line in self._headlines if 1 in self._chosen.values() else ():
+            if line.where and set(line.where) <= set(self._chosen.items()):
+                entries[line.name] = replace(entries[line.name], right=line.right)
+        return entries
 
     @cached_property
     def _headlines(self) -> list[SheetLine]:

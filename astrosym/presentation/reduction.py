@@ -17,7 +17,7 @@ from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.equations import Equations
 from astrosym.notation.overflow_guards import as_typed
 from astrosym.notation.setting import factors_of
-from astrosym.notation.shortening import is_small
+from astrosym.notation.shortening import factored, is_small
 from astrosym.presentation.entries import IMPLICIT, Entry
 from astrosym.presentation.stationary_points import Point, value_at
 from astrosym.symbolic.steps import ordered
@@ -67,17 +67,18 @@ def _eliminations(conditions: list[sp.Expr], fixed: set[sp.Symbol], point: Point
     first, *others = conditions
     numerator = sp.numer(sp.together(first))
     # Unlike `factor_list`, this takes powers with a symbol in the exponent.
-    factors = sp.Mul.make_args(sp.factor(numerator)) if is_small(numerator, _TERMS) else ()
+    factors = sp.Mul.make_args(factored(numerator)) if is_small(numerator, _TERMS) else ()
     factors = [each.base if each.is_Pow and each.exp.is_Integer else each for each in factors]
     for factor in [each for each in factors if abs(value_at(each, point)) < _AGREEMENT][:1]:
         for each in ordered(factor.free_symbols - fixed):
             if not (slope := factor.diff(each)).has(each) and abs(value_at(slope, point)) > _AGREEMENT:
-                rule = {each: sp.factor(-factor.xreplace({each: sp.S.Zero}) / slope)}
+                rule = {each: factored(-factor.xreplace({each: sp.S.Zero}) / slope)}
                 for later in _eliminations([other.xreplace(rule) for other in others], fixed, point):
                     yield {each: rule[each].xreplace(later), **later}
     yield from _eliminations(others, fixed, point)
 
 
+@lru_cache(maxsize=4096)
 def _factored(formula: sp.Expr) -> sp.Expr:
     """Within functions too, with ln(1/z) as -ln z."""
 
@@ -88,9 +89,10 @@ def _factored(formula: sp.Expr) -> sp.Expr:
         return call.func(*arguments)
 
     formula = formula.xreplace({each: inner(each) for each in formula.atoms(sp.log)})
-    return sp.factor(formula) if is_small(formula, _TERMS) else formula
+    return factored(formula) if is_small(formula, _TERMS) else formula
 
 
+@lru_cache(maxsize=4096)
 def _with_tangents(term: sp.Expr) -> sp.Expr:
     powers = term.as_powers_dict()
     for sine in (each for each in list(powers) if each.func == sp.sin and sp.cos(*each.args) in powers):
@@ -101,6 +103,7 @@ def _with_tangents(term: sp.Expr) -> sp.Expr:
     return term
 
 
+@lru_cache(maxsize=4096)
 def polished(formula: sp.Expr, margin: float = 0.5) -> sp.Expr:
     """A factor moves into a sum, or out of it, wherever that is shorter: (sin Δ - Δ cos Δ)/sin Δ is 1 - Δ cot Δ."""
     if formula.is_Add:
@@ -114,9 +117,10 @@ def polished(formula: sp.Expr, margin: float = 0.5) -> sp.Expr:
         movable += [sp.Mul(*plain), 1 / sp.denom(sp.Mul(*plain))]
         options = [formula, _with_tangents(formula)]
         for base, power in ((base, power) for base, power in powers.items() if base.is_Add and power in (1, -1)):
-            for factor in movable:
+            others = formula / base**power
+            for factor in dict.fromkeys(movable):
                 moved = sp.Add(*(_with_tangents(term * factor**power) for term in base.args))
-                options.append(formula / base**power / factor * moved**power)
+                options.append(others / factor * moved**power)
         if (best := min(options, key=size)) == formula:
             break
         formula = best
@@ -145,7 +149,6 @@ def oriented(formula: sp.Expr, point: Point) -> sp.Expr:
 class Reducer:
     def __init__(self, conditions: Sequence[sp.Expr], fixed: set[sp.Symbol], points: Sequence[Point]) -> None:
         self.conditions, self.fixed, self.points = [each for each in conditions if each != 0], fixed, points
-        self._factors: dict[sp.Expr, sp.Expr] = {}
 
     @cached_property
     def eliminations(self) -> list[Rules]:
@@ -153,13 +156,9 @@ class Reducer:
 
     def _shortest_term(self, term: sp.Expr) -> sp.Expr:
         # Each factor is factorised alone, which is quick, and common factors cancel in the product.
-        options, known = [term], self._factors
+        options, powers = [term], [each.as_base_exp() for each in sp.Mul.make_args(term)]
         for rules in self.eliminations:
-            parts = [
-                (base.xreplace(rules), power) for base, power in (each.as_base_exp() for each in sp.Mul.make_args(term))
-            ]
-            known |= {base: _factored(base) for base, _ in parts if base not in known}
-            options.append(sp.Mul(*(known[base] ** power for base, power in parts)))
+            options.append(sp.Mul(*(_factored(base.xreplace(rules)) ** power for base, power in powers)))
         shortest = sorted(dict.fromkeys(options), key=size)[:_FACTORED]
         return min((polished(each) for each in shortest if not each.has(sp.nan, sp.zoo)), key=size, default=term)
 
@@ -172,8 +171,8 @@ class Reducer:
         whole = [self._shortest_term(each) for each in options if each.is_Add and size(each) < 40]
         options += [each for each in whole if size(each) < min(map(size, options)) - _CLEAR_GAIN]
         options = sorted((polished(each, _CLEAR_GAIN) for each in options), key=size)
-        best = next((each for each in options if self.agree(each, forms[0])), forms[0])
-        return min(forms[0], best, key=size).xreplace({mask: each for each, mask in masks.items()})
+        shorter = (each for each in options if size(each) < size(forms[0]) and self.agree(each, forms[0]))
+        return next(shorter, forms[0]).xreplace({mask: each for each, mask in masks.items()})
 
     def agree(self, first: sp.Expr, second: sp.Expr) -> bool:
         """At every point where the second has a value. Any other symbol is given an arbitrary one."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.symbols import HALF_WIDTH, OwnSymbol
-from astrosym.notation.shortening import is_small, tidy
+from astrosym.notation.shortening import factored, is_small, tidy
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.steps import Root, ordered
 
@@ -70,7 +70,7 @@ def closed_form_zero(
 
 def _factors_in(polynomial: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
     """c and the pairs (f, n) in c Π f^n, where c is free of the symbol."""
-    constant, rest = sp.factor(polynomial).as_independent(symbol, as_Add=False)
+    constant, rest = factored(polynomial).as_independent(symbol, as_Add=False)
     parts = [part.as_base_exp() for part in sp.Mul.make_args(rest) if part != 1]
     return constant, [(base, int(power)) for base, power in parts]
 
