@@ -1,6 +1,7 @@
 """Filling a map: a full search at a few points, and natural-parameter continuation from neighbour to neighbour."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -39,7 +40,7 @@ def grid_places(columns: Sequence[Floats], size: int) -> Indices:
 
 class MapFiller(Generic[Solution]):
     def __init__(self, problem: MapProblem[Solution], places: Indices) -> None:
-        self.problem, self.places = problem, places
+        self.problem, self.places, self._neighbours = problem, np.asfortranarray(places), cache(self._nearest)
         # The points that were searched; those that a neighbour's solution could not reach; and those neighbours.
         self.searched, self.unreached, self.last_reached = np.zeros((3, len(places)), bool)
         self._steps_to_search, self._failures = np.full(len(places), np.inf), np.zeros(len(places), int)
@@ -61,15 +62,16 @@ class MapFiller(Generic[Solution]):
             offers = self._carry(offers)
         return bool(fresh)
 
+    def _nearest(self, point: int) -> list[int]:
+        squares = ((self.places.T - self.places[point, :, None]) ** 2).sum(axis=0)
+        near = np.flatnonzero(squares <= 1.44 * max(1, np.partition(squares, min(2, len(squares) - 1))[:3].max()))
+        return [
+            int(each) for each in near[np.argsort(squares[near], kind="stable")][: _NEIGHBOURS + 1] if each != point
+        ]
+
     def _offers(self, fresh: Sequence[tuple[Solution, int]]) -> list[tuple[Solution, int, int]]:
         """Each solution with its point, once for each neighbour of that."""
-        offers = []
-        for solution, point in fresh:
-            distances = np.linalg.norm(self.places - self.places[point], axis=1)
-            nearest = np.argsort(distances, kind="stable")[: _NEIGHBOURS + 1]
-            near = nearest[distances[nearest] <= 1.2 * max(1, distances[nearest[:3]].max())]
-            offers += [(solution, point, target) for target in near.tolist() if target != point]
-        return offers
+        return [(solution, point, target) for solution, point in fresh for target in self._neighbours(point)]
 
     def _carry(self, offers: Sequence[tuple[Solution, int, int]]) -> list[tuple[Solution, int, int]]:
         """One batch of moves. Returns the offers that follow from it, and those that waited for a twin's result."""

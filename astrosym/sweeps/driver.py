@@ -98,7 +98,7 @@ def sweep(
             collect(start, saved.results)
         else:
             missing[start] = saved
-    processes = len(missing) if backend.holds_the_gil else 0
+    processes = len(missing) if backend.holds_the_gil or (plan.waves and not plan.protocol) else 0
     with _executor(workers, scheduler, processes) as (executor, require_workers):
         for count, (start, chunk) in enumerate(_finished(executor, plan, missing, require_workers), 1):
             if checkpoints:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class StepBackend(StepInstance):
-    kind, decades, chunk_sizes = "steps", 4, (4096, 625, 20)
+    kind, decades, chunk_sizes = "steps", 4, (4096, 1250, 20)
 
     @property
     def is_pinned(self) -> bool:

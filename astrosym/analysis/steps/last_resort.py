@@ -11,9 +11,8 @@ from astrosym.analysis.steps.rough_tissue import RunEnd, run_ends
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.bump_search import bumps_among
 from astrosym.runtime.smooth.trial_runs import RESTLESS, SEVERAL_PEAKS, settles_on
-from astrosym.runtime.waves.conditions import WORK, roots_near
+from astrosym.runtime.waves.conditions import FULL, roots_near
 from astrosym.runtime.waves.medium import WaveMedium
-from astrosym.runtime.waves.search import WORK_TOLERANCE
 from astrosym.runtime.waves.shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, SILENT, WaveShape
 from astrosym.runtime.waves.survey import Roots, WaveSearch
 
@@ -105,7 +104,7 @@ def add_settled_waves(instance: StepInstance, survey: WaveSearch) -> set[str]:
         elif (shape := WaveShape(tuple(rough.parts))).edges:
             centres = np.array([rough.centres]) - rough.centres[shape.edges[0][0]]
             start = shape.points(medium, np.array([end.speed]), centres, np.array([rough.widths]))
-            points = roots_near(medium, shape, start, WORK, WORK_TOLERANCE)
+            points = roots_near(medium, shape, start, FULL.level, FULL.tolerance)
             if np.isfinite(points).all() and len(survey.confirm(Roots(shape, np.zeros(1, int), points))):
                 return set()
             unnamed |= {_SPREADING} if travels else set()

@@ -10,11 +10,12 @@ from astrosym.analysis.steps.batch import Batch, widest_bumps
 from astrosym.analysis.steps.factors import factors_of
 from astrosym.analysis.steps.stability import judge
 from astrosym.analysis.steps.stability_map import stability_map
-from astrosym.analysis.steps.travelling.spectrum import spectra
+from astrosym.analysis.steps.travelling.spectrum import MAP_LEVELS, spectra
 from astrosym.analysis.verdicts import FAILED_WAVE, NO_WAVE, STABLE_WAVE, UNDECIDED_WAVE, WAVE_VERDICTS, Finding
 from astrosym.runtime.arrays import Floats, Indices, Mask, Real, subset
 from astrosym.runtime.bump_search import all_bumps
 from astrosym.runtime.formulas import Formulas, Parameters, parameters_of
+from astrosym.runtime.waves.conditions import FOR_MAPS
 from astrosym.runtime.waves.survey import Roots, WaveSearch, find_wave_roots
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class StepMapBlock:
         speeds, verdicts = np.full(self.size, np.nan), np.full(self.size, FAILED_WAVE, np.int8)
         drifting = np.where(self.widest["drift_index"] < 0, self.widest["half_width"], np.nan)
         for points, formulas, parameters in self._variants(np.arange(self.size)):
-            search = find_wave_roots(formulas, parameters, len(points), drifting[points])
+            search = find_wave_roots(formulas, parameters, len(points), drifting[points], precision=FOR_MAPS)
             speeds[points], verdicts[points] = _fastest_stable(search)
         return {"wave_speed": speeds, "wave_verdict": verdicts}
 
@@ -81,7 +82,7 @@ def _fastest_stable(survey: WaveSearch) -> tuple[Floats, Indices]:
             chosen = open_ == fastest[roots.owners]
             some = survey.confirm(Roots(roots.shape, roots.owners[chosen], roots.points[chosen]))
             judged = np.array(
-                [WAVE_VERDICTS.index(s.verdict) for s in spectra(some.medium, some.shape, some.points)], int
+                [WAVE_VERDICTS.index(s.verdict) for s in spectra(some.medium, some.shape, some.points, MAP_LEVELS)], int
             )
             np.maximum.at(verdicts, some.owners, judged)
             speeds[some.owners[judged == STABLE_WAVE]] = some.speeds[judged == STABLE_WAVE]

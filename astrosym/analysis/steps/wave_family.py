@@ -1,7 +1,7 @@
 """Waves of one shape. The unknowns are those of `WaveShape`, with a unit of speed that is the same all along."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from astrosym.analysis.branches.family import SPAN, STANDS, JudgedPoint, Seed
 from astrosym.analysis.reports import BranchPoint
 from astrosym.analysis.steps.edge_family import CONVERGED, STEPS, EdgeFamily, FormulaRange, Residuals
-from astrosym.analysis.steps.travelling.spectrum import LEVELS, UNKNOWN, eigenvalues_at, spectra
-from astrosym.runtime.arrays import Floats
+from astrosym.analysis.steps.travelling.spectrum import BRANCH_LEVELS, LEVELS, UNKNOWN, eigenvalues_at, spectra
+from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.continuation import Node, StepControl
 from astrosym.runtime.waves.conditions import LADDER, WORK, TrialWave, combined, sampled
 from astrosym.runtime.waves.frame import panel_counts
 from astrosym.runtime.waves.medium import WaveMedium, medium_of
-from astrosym.runtime.waves.profile import NodalProfile
+from astrosym.runtime.waves.profile import NodalProfile, profiles
 from astrosym.runtime.waves.shapes import (
     EVERYWHERE,
     PULSE,
@@ -31,8 +31,9 @@ from astrosym.runtime.waves.survey import WaveSearch
 STILL = 2e-3
 # A speed has run away at this many times both length × rate and the fastest seed.
 _RUNAWAY = 4
+_NEARBY = 0.3
 # On each rung: the mesh for the wave, and the one for its eigenvalues.
-_RUNGS = tuple(zip((WORK, *LADDER), LEVELS[2:], strict=True))
+_RUNGS = tuple(zip((WORK, *LADDER), LEVELS[1:], strict=True))
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class WaveFamily(EdgeFamily):
     rung: int = 0
     # The speed at which it is given up.
     top: float = np.inf
+    # For each mesh: the last point that was solved on it, and its fields. They are the first guess for a point nearby.
+    last_solved: dict[tuple[int, ...], tuple[Floats, Floats]] = field(default_factory=dict, compare=False)
 
     @classmethod
     def along(cls, line: FormulaRange, shape: WaveShape) -> Self:
@@ -72,19 +75,25 @@ class WaveFamily(EdgeFamily):
         own = self.shape.points(medium, np.array([speed]), centres[None], half_widths[None])[0]
         return np.array([np.arcsinh(speed / self.unit), *own[1:], coordinate])
 
+    def _trial(self, points: Floats, medium: WaveMedium, own: Floats, counts: Indices | None = None) -> TrialWave:
+        """At points that lie close together."""
+        level = _RUNGS[self.rung][0]
+        counts = panel_counts(medium, self.shape, own, level)[0] if counts is None else counts
+        known, fields = self.last_solved.get(mesh := (self.rung, *counts.tolist()), (np.inf, own))
+        if not (np.abs(known - points[0]).max() < _NEARBY and np.isfinite(fields).all()):
+            fields = TrialWave.at(medium.take(slice(1)), self.shape, own[:1], level, counts).fields
+        guess = fields if len(fields) == len(own) else fields[:1].repeat(len(own), 0)
+        trial = TrialWave.at(medium, self.shape, own, level, counts, guess)
+        self.last_solved[mesh] = points[0], trial.fields
+        return trial
+
     def residuals_near(self, point: Floats) -> Residuals:
-        level, guess, (medium, own) = _RUNGS[self.rung][0], None, self._placed(point[None])
-        counts = panel_counts(medium, self.shape, own, level)[0]
+        counts = None
 
         def residuals(points: Floats) -> Floats:
-            nonlocal guess
-            medium, own = self._placed(points)
-            if guess is None:
-                guess = TrialWave.at(medium.take(slice(1)), self.shape, own[:1], level, counts).fields.repeat(
-                    len(own), 0
-                )
-            trial = TrialWave.at(medium, self.shape, own, level, counts, guess)
-            guess = trial.fields
+            nonlocal counts
+            trial = self._trial(points, *self._placed(points), counts)
+            counts = trial.frame.counts
             return trial.conditions()
 
         return residuals
@@ -92,10 +101,6 @@ class WaveFamily(EdgeFamily):
     def widest(self, point: Floats) -> float:
         medium, own = self._placed(point[None])
         return float(self.shape.placed(medium, own)[2].max())
-
-    def _profile(self, point: Floats) -> NodalProfile:
-        medium, own = self._placed(point[None])
-        return NodalProfile.of(TrialWave.at(medium, self.shape, own, _RUNGS[self.rung][0]))
 
     def obstacle(self, point: Floats) -> str:
         if point[0] < STILL:
@@ -111,11 +116,9 @@ class WaveFamily(EdgeFamily):
             return "it fills the domain"
         if speed[0] > min(speed_range(medium)[1][0], max(self.top, _RUNAWAY * medium.fastest[0] * medium.longest[0])):
             return "its speed runs away"
-        return (
-            ""
-            if self._profile(point).is_wave(0)
-            else "its profile meets a threshold elsewhere, or a field leaves its range"
-        )
+        if not NodalProfile.of(self._trial(point[None], medium, own)).is_wave(0):
+            return "its profile meets a threshold elsewhere, or a field leaves its range"
+        return ""
 
     def describe(self, node: Node) -> BranchPoint:
         return self.judge([node], with_spectra=False)[0].point
@@ -135,14 +138,18 @@ class WaveFamily(EdgeFamily):
                 break
         medium, own = self._placed(points)
         speeds, _, widths = self.shape.placed(medium, own)
-        values, found = (
-            np.clip(self.parameter_range.values(points[:, -1]), self.parameter_range.low, self.parameter_range.high),
-            [],
+        values = np.clip(
+            self.parameter_range.values(points[:, -1]), self.parameter_range.low, self.parameter_range.high
         )
-        for k, spectrum in enumerate(spectra(medium, self.shape, own) if with_spectra else [UNKNOWN] * len(own)):
+        peaks, found = np.empty(len(own)), []
+        for members, profile in profiles(medium, self.shape, own, _RUNGS[self.rung][0]):
+            peaks[members] = [profile.peak(k) for k in range(len(members))]
+        for k, spectrum in enumerate(
+            spectra(medium, self.shape, own, BRANCH_LEVELS) if with_spectra else [UNKNOWN] * len(own)
+        ):
             half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
             converged, speed = bool(errors[k] <= CONVERGED), self.shape.direction * float(speeds[k])
-            verdict, peak = spectrum.verdict if converged else "undecided", self._profile(points[k]).peak(0)
+            verdict, peak = spectrum.verdict if converged else "undecided", float(peaks[k])
             point = BranchPoint(float(values[k]), speed, half_width, widths[k].tolist(), peak, verdict, converged)
             found.append(JudgedPoint(point, spectrum.growing if converged else None))
         return found

@@ -14,15 +14,30 @@ from .panels import Level
 from .shapes import LEAST_SPEED, PULSE, WaveShape
 from .synapses import synapses_of
 
-SCAN, WORK = Level(4, 1.6), Level(8, 1.2)
+# The meshes on which roots are bracketed, carried across a map, and solved.
+SCAN, ROUGH, WORK = Level(5, 2.2, last_step=6e-2), Level(6, 2.3, last_step=2e-3), Level(8, 1.2)
 # The finer meshes that a root must survive.
 LADDER = (Level(12, 1.0), Level(14, 0.7, 0.1), Level(16, 0.5, 1e-3))
-PROBE = 1e-5
 _ATTEMPTS, _LONGEST_MOVE = 24, 0.7
 # A step that is this short, and no longer shrinks, is rounding noise.
 _NOISE = 1e-5
 # A Jacobian serves on while the steps are this short.
 _NEAR = 1e-3
+
+
+class Precision(NamedTuple):
+    # The mesh on which roots are continued, Newton's tolerance there, and the distance within which two are one.
+    level: Level
+    tolerance: float
+    same_root: float
+    # A root is confirmed on the first of these meshes that moves it by less than `agreement`.
+    ladder: tuple[Level, ...]
+    agreement: float
+
+
+FULL = Precision(WORK, 1e-9, 1e-4, LADDER, 1e-8)
+# One rung lower. The confirmed root is still good to about 1e-7.
+FOR_MAPS = Precision(ROUGH, 1e-5, 2e-3, (Level(8, 1.5), *LADDER), 1e-4)
 
 
 class TrialWave(NamedTuple):
@@ -37,7 +52,7 @@ class TrialWave(NamedTuple):
         counts: Indices | None = None, guess: Floats | None = None,
     ) -> "TrialWave":  # fmt: skip
         frame = frame_of(medium, shape, points, level, counts)
-        return cls(frame, solved_fields(frame, guess))
+        return cls(frame, solved_fields(frame, level.last_step, guess))
 
     def densities(self) -> Floats:
         return linearised(self.frame, self.fields)[0][..., self.fields.shape[-1] :]
@@ -70,25 +85,29 @@ def sampled(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level) 
     return result
 
 
-def roots_near(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, tolerance: float) -> Floats:
+def roots_near(
+    medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, tolerance: float, max_stalls: int = 5
+) -> Floats:
     """NaN where Newton's method finds none. It runs again where a root needs more panels than its start did."""
     result, open_ = points.copy(), np.flatnonzero(np.isfinite(points).all(axis=1))
+    settings = NewtonSettings(tolerance, _ATTEMPTS, max_stalls=max_stalls, noise=_NOISE)
     for _ in range(2):
         used, here = np.zeros(len(open_)), medium.take(open_)
         for members in batches(here, shape, result[open_], level, 1 + shape.unknowns):
             starts, part = result[open_[members]], here.take(members)
             counts = panel_counts(part, shape, starts, level).max(axis=0)
-            result[open_[members]] = roots = _solve_on_mesh(part, shape, starts, level, counts, tolerance)
+            result[open_[members]] = roots = _solve_on_mesh(part, shape, starts, level, counts, settings)
             used[members] = (panel_counts(part, shape, roots, level) / (counts + 1)).max(axis=1)
         open_ = open_[used > 1.2]
     return result
 
 
 def _solve_on_mesh(
-    medium: WaveMedium, shape: WaveShape, starts: Floats, level: Level, counts: Indices, tolerance: float
+    medium: WaveMedium, shape: WaveShape, starts: Floats, level: Level, counts: Indices, settings: NewtonSettings
 ) -> Floats:
     """Newton's method with a Jacobian from differences, kept while the steps shrink fast (the chord method)."""
-    count = shape.unknowns
+    # The fields at a probe then take one Newton step.
+    count, probe = shape.unknowns, level.last_step / 3
     jacobians, is_stale = np.empty((len(starts), count, count)), np.ones(len(starts), bool)
     last_sizes, fields = np.full(len(starts), np.inf), dict[int, Floats]()
 
@@ -100,21 +119,23 @@ def _solve_on_mesh(
         values, is_fresh = trial.conditions(), is_stale[members]
         if (renewed := np.flatnonzero(is_fresh & np.isfinite(values).all(axis=1))).size:
             copies = np.repeat(renewed, count)
-            probes = points[copies] + PROBE * np.tile(np.eye(count), (len(renewed), 1))
+            probes = points[copies] + probe * np.tile(np.eye(count), (len(renewed), 1))
             moved = TrialWave.at(here.take(copies), shape, probes, level, counts, trial.fields[copies]).conditions()
-            jacobians[members[renewed]] = (moved - values[copies]).reshape(-1, count, count).swapaxes(1, 2) / PROBE
+            jacobians[members[renewed]] = (moved - values[copies]).reshape(-1, count, count).swapaxes(1, 2) / probe
         steps = -solve_vectors(jacobians[members], values)
         sizes = np.abs(steps).max(axis=1)
-        # A fresh Jacobian leaves about the square of a step, and its own error of PROBE.
-        remaining = sizes * np.where(is_fresh, 30 * (sizes + PROBE), sizes / last_sizes[members])
+        # A fresh Jacobian leaves about the square of a step, and its own error, which is about the probe.
+        remaining = sizes * np.where(is_fresh, 30 * (sizes + probe), sizes / last_sizes[members])
         is_stale[members], last_sizes[members] = (sizes > _NEAR) | (sizes > last_sizes[members] / 10), sizes
         steps /= np.maximum(1, sizes / _LONGEST_MOVE)[:, None]
         # The speed stays positive: one step may take away nine tenths of it.
         is_cut = steps[:, 0] < -0.9 * points[:, 0]
         steps[is_cut, 0] = -0.9 * points[is_cut, 0]
-        sizes = np.where(is_cut, np.maximum(sizes, 2 * _NOISE), np.where(remaining <= tolerance, remaining, sizes))
+        sizes = np.where(
+            is_cut, np.maximum(sizes, 2 * _NOISE), np.where(remaining <= settings.tolerance, remaining, sizes)
+        )
         has_escaped = (points[:, 0] + steps[:, 0] <= LEAST_SPEED) | (np.abs(points + steps).max(axis=1) >= 60)
         return steps, np.where(has_escaped, np.nan, sizes)
 
-    roots, converged = newton_batch(steps_at, starts, NewtonSettings(tolerance, _ATTEMPTS, max_stalls=5, noise=_NOISE))
+    roots, converged = newton_batch(steps_at, starts, settings)
     return np.where(converged[:, None], roots, np.nan)

@@ -11,18 +11,18 @@ from .panels import panel_of
 from .shapes import EVERYWHERE
 from .transport import Balance, transported
 
-# Convergence is quadratic, so after a step this small the error is about its square.
-_LAST_STEP = 3e-5
-_NEWTON_STEPS, _EULER_STEPS, _FEW_NODES = 10, 60, 4
+_NEWTON_STEPS, _EULER_STEPS = 10, 60
+# The nodes in a panel for a first guess, and the last step there.
+_FEW_NODES, _ROUGH_STEP = 4, 5e-2
 
 
 def linearised(frame: MovingFrame, values: Floats) -> tuple[Floats, Floats]:
     """The rates and the densities, and their slopes. Beyond a field's range they are continued linearly."""
     medium = frame.medium
-    inside = np.clip(values, medium.lows[:, None, None], medium.highs[:, None, None])
+    inside = np.minimum(np.maximum(values, medium.lows[:, None, None]), medium.highs[:, None, None])
     firing = frame.firing[:, :, None]
-    slopes = medium.tissue_slopes(inside, firing)
-    return medium.tissue(inside, firing) + _applied(slopes, values - inside), slopes
+    outputs, slopes = medium.tissue(inside, firing), medium.tissue_slopes(inside, firing)
+    return outputs if (inside == values).all() else outputs + _applied(slopes, values - inside), slopes
 
 
 def _applied(matrices: Floats, vectors: Floats) -> Floats:
@@ -59,17 +59,17 @@ def _first_guess(frame: MovingFrame) -> Floats:
     if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
         return _at_rest(frame)
     rough = replace(frame, mesh=replace(frame.mesh, panel=panel_of(_FEW_NODES)))
-    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough))
+    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough), _ROUGH_STEP)
 
 
-def solved_fields(frame: MovingFrame, guess: Floats | None = None) -> Floats:
+def solved_fields(frame: MovingFrame, last_step: float, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
-    values = _by_newton(frame, _first_guess(frame) if guess is None else guess)
+    values = _by_newton(frame, _first_guess(frame) if guess is None else guess, last_step)
     failed = np.flatnonzero(np.isnan(values).any(axis=(1, 2, 3)) & np.isfinite(frame.mesh.joints).all(axis=1))
     if len(failed):
-        values[failed] = _by_pseudo_transient(frame.take(failed))
+        values[failed] = _by_pseudo_transient(frame.take(failed), last_step)
     return values
 
 
@@ -80,24 +80,29 @@ def _euler_steps(frame: MovingFrame, values: Floats, damping: Floats) -> tuple[F
     jacobian = slopes[..., :count, :] - damping[:, None, None, None, None] * np.eye(count)
     source = outputs[..., :count] - _applied(jacobian, values)
     steps = fields_driven(frame, jacobian, source[..., None])[..., 0] - values
-    scales = np.abs(values).max(axis=(1, 2))
+    scales, changes = (_largest(each) for each in (values, steps))
     scales += 1e-6 * scales.max(axis=1, keepdims=True) + 1e-30
-    return steps, (np.abs(steps).max(axis=(1, 2)) / scales).max(axis=1)
+    return steps, (changes / scales).max(axis=1)
 
 
-def _by_newton(frame: MovingFrame, guess: Floats) -> Floats:
+def _largest(values: Floats) -> Floats:
+    """By member and field. NumPy reduces a last axis much faster."""
+    return np.abs(np.moveaxis(values, -1, 1), order="C").max(axis=(2, 3))
+
+
+def _by_newton(frame: MovingFrame, guess: Floats, last_step: float) -> Floats:
     def steps_at(values: Floats, members: Indices) -> tuple[Floats, Floats]:
         part = frame if len(members) == len(frame) else frame.take(members)
         return _euler_steps(part, values, np.zeros(len(members)))
 
     # With affine rates, the first step is exact.
-    tolerance = np.inf if frame.medium.formulas.waves.is_affine else _LAST_STEP
+    tolerance = np.inf if frame.medium.formulas.waves.is_affine else last_step
     values, converged = newton_batch(steps_at, guess, NewtonSettings(tolerance, _NEWTON_STEPS))
     values[~converged] = np.nan
     return values
 
 
-def _by_pseudo_transient(frame: MovingFrame) -> Floats:
+def _by_pseudo_transient(frame: MovingFrame, last_step: float) -> Floats:
     def euler_steps(values: Floats, members: Indices, time_steps: Floats) -> tuple[Floats, Floats, Mask]:
         part = frame.take(members)
         damping = part.medium.fastest / time_steps
@@ -105,6 +110,6 @@ def _by_pseudo_transient(frame: MovingFrame) -> Floats:
         steps, sizes = _euler_steps(part, values, damping)
         return steps, np.where((damping == 0) & np.isfinite(sizes), sizes, np.inf), sizes <= 1
 
-    values, converged = pseudo_transient_batch(euler_steps, _at_rest(frame), NewtonSettings(_LAST_STEP, _EULER_STEPS))
+    values, converged = pseudo_transient_batch(euler_steps, _at_rest(frame), NewtonSettings(last_step, _EULER_STEPS))
     values[~converged] = np.nan
     return values

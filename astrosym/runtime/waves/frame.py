@@ -16,6 +16,8 @@ _DECAYS = 34
 _MOST_PANELS = 400
 # The numbers that the largest arrays of one batch hold together.
 _BUDGET = 6_000_000
+# A further batch costs as much as this many panels.
+_PANELS_IN_A_CALL = 100
 
 
 @dataclass(frozen=True)
@@ -92,10 +94,9 @@ def batches(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, 
     costs = copies * (panels * per_panel + 2 * (medium.formulas.pool is not None) * (panels * (fields + 1)) ** 2)
     order = np.argsort(panels, kind="stable")
     while len(order):
-        fits = np.arange(1, len(order) + 1) * costs[order] <= _BUDGET
-        size = max(
-            1, np.count_nonzero(fits & ((panels[order] <= 1.3 * panels[order[0]]) | (np.arange(len(order)) < 8)))
-        )
+        counts, needed = np.arange(1, len(order) + 1), np.cumsum(panels[order])
+        is_worth_it = counts * panels[order] <= 1.15 * needed + _PANELS_IN_A_CALL
+        size = max(1, np.count_nonzero(np.logical_and.accumulate(is_worth_it & (counts * costs[order] <= _BUDGET))))
         yield order[:size]
         order = order[size:]
 

@@ -18,6 +18,8 @@ class Level(NamedTuple):
     stride: float
     # The first panel's share of the thinnest layer.
     depth: float = 1.0
+    # Newton's method for the fields ends with a step of this relative size, which leaves about its square.
+    last_step: float = 3e-5
 
 
 class Panel:

@@ -1,12 +1,16 @@
 """A wave's activity at every node, and the test that each U has its sign everywhere."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from .conditions import TrialWave
-from .frame import MovingFrame
+from .frame import MovingFrame, batches
+from .medium import WaveMedium
+from .panels import Level
+from .shapes import WaveShape
 from .synapses import synapses_of
 
 # Of the size of U's terms.
@@ -67,3 +71,11 @@ class NodalProfile(NamedTuple):
         medium, fields = self.frame.medium, self.fields[member]
         slack = 1e-6 * np.abs(fields).max(initial=0)
         return bool(((fields >= medium.lows[member] - slack) & (fields <= medium.highs[member] + slack)).all())
+
+
+def profiles(
+    medium: WaveMedium, shape: WaveShape, points: Floats, level: Level
+) -> Iterator[tuple[Indices, NodalProfile]]:
+    """In batches, each with its members. A convolution on the mesh is a dense matrix, so that few of those fit."""
+    for members in batches(medium, shape, points, level, 1 if medium.formulas.waves.harmonics else 50):
+        yield members, NodalProfile.of(TrialWave.at(medium.take(members), shape, points[members], level))

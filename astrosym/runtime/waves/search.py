@@ -8,17 +8,20 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Indices, Mask
-from .conditions import SCAN, WORK, combined, roots_near, sampled
+from .conditions import FULL, ROUGH, SCAN, WORK, Precision, combined, roots_near, sampled
 from .medium import WaveMedium
+from .panels import Level
 from .shapes import WaveShape, half_width_range, speed_range, speed_unit
 
 # Cells for each factor of e in speed or in width.
 _DENSITY = 2.2
 _HALVINGS, _MARGIN, _MOST_CELLS, _MOST_STARTS = 2, 0.35, 400, 120
 _SCATTERED, _HOPEFUL = 500, 40
-WORK_TOLERANCE, SAME_ROOT = 1e-9, 1e-5
+_SAME_ROOT = 1e-5
+_CRUDE = Level(4, 2.2, last_step=0.15)
 
 
 class Scanned(NamedTuple):
@@ -27,10 +30,10 @@ class Scanned(NamedTuple):
     unsolved: float
 
 
-def every_root(medium: WaveMedium, shape: WaveShape) -> Scanned:
+def every_root(medium: WaveMedium, shape: WaveShape, precision: Precision = FULL) -> Scanned:
     """The medium has one member."""
     starts, unsolved = _from_grid(medium, shape) if shape.unknowns <= 2 else _scattered(medium, shape)
-    roots = roots_near(copies_of(medium, len(starts)), shape, starts, WORK, WORK_TOLERANCE)
+    roots = roots_near(copies_of(medium, len(starts)), shape, starts, precision.level, precision.tolerance)
     return Scanned(roots[distinct(np.zeros(len(roots), int), roots)], unsolved)
 
 
@@ -38,7 +41,7 @@ def copies_of(medium: WaveMedium, count: int) -> WaveMedium:
     return medium.take(np.zeros(count, int))
 
 
-def distinct(members: Indices, points: Floats, within: float = SAME_ROOT) -> Indices:
+def distinct(members: Indices, points: Floats, within: float = _SAME_ROOT) -> Indices:
     """The first of each group of equal roots of one member, leaving out NaN."""
     kept: dict[int, list[int]] = {}
     for index in np.flatnonzero(np.isfinite(points).all(axis=1)):
@@ -48,10 +51,10 @@ def distinct(members: Indices, points: Floats, within: float = SAME_ROOT) -> Ind
     return np.array(sorted(index for each in kept.values() for index in each), int)
 
 
-def _values(medium: WaveMedium, shape: WaveShape, cube: Floats) -> Floats:
+def _values(medium: WaveMedium, shape: WaveShape, cube: Floats, level: Level = SCAN) -> Floats:
     """The conditions, then U at each edge. All of them vanish at a root."""
     points = shape.spread(medium, cube)
-    at_edges = sampled(copies_of(medium, len(cube)), shape, points, SCAN if shape.unknowns > 1 else WORK)
+    at_edges = sampled(copies_of(medium, len(cube)), shape, points, level if shape.unknowns > 1 else WORK)
     return np.concatenate([combined(shape, speed_unit(medium) * np.sinh(points[:, 0]), at_edges), at_edges], axis=1)
 
 
@@ -64,26 +67,43 @@ def _cell_counts(medium: WaveMedium, shape: WaveShape) -> Indices:
     return np.ceil([4 * speeds] if shape.unknowns == 1 else [speeds, widths]).astype(int)
 
 
-def _may_hold_root(corners: Floats) -> Mask:
+def _may_hold_root(corners: Floats, margin: float = _MARGIN) -> Mask:
     """By cell, corner and condition. The range of each condition, widened a little, must hold 0."""
     low, high = np.fmin.reduce(corners, axis=1), np.fmax.reduce(corners, axis=1)
-    return (np.abs(low + high) <= (1 + 2 * _MARGIN) * (high - low)).all(axis=1)
+    return (np.abs(low + high) <= (1 + 2 * margin) * (high - low)).all(axis=1)
+
+
+def _near_a_root(medium: WaveMedium, shape: WaveShape, counts: Indices) -> Mask:
+    """For each block of 2×2 cells, from the corners of the nine blocks around it, which show its curvature too."""
+    axes = [np.minimum(np.arange(0, count + 2, 2) / count, 1) for count in counts]
+    values = _values(medium, shape, np.array(list(product(*axes))), _CRUDE).reshape(*map(len, axes), -1)
+    windows = sliding_window_view(np.pad(values, [(1, 1), (1, 1), (0, 0)], "edge"), (4, 4), (0, 1))
+    around = windows.reshape(-1, values.shape[-1], 16).swapaxes(1, 2)
+    return (_may_hold_root(around, _MARGIN / 2) | np.isnan(around).any(axis=(1, 2))).reshape(windows.shape[:2])
 
 
 def _from_grid(medium: WaveMedium, shape: WaveShape) -> tuple[Floats, float]:
-    counts, unsolved = _cell_counts(medium, shape), 0.0
+    counts, unsolved, known = _cell_counts(medium, shape), 0.0, dict[tuple[int, ...], Floats]()
     offsets = np.array(list(product((0, 1), repeat=shape.unknowns)))
     cells = np.array(list(product(*map(range, counts))))
+    if shape.unknowns == 2:
+        cells = cells[_near_a_root(medium, shape, counts)[tuple(cells.T // 2)]]
     for halving in range(_HALVINGS + 1):
+        if len(cells) == 0:
+            return np.empty((0, shape.unknowns)), unsolved
         if halving:
             cells, counts = (2 * cells[:, None] + offsets).reshape(-1, shape.unknowns), 2 * counts
         nodes, corners = np.unique((cells[:, None] + offsets).reshape(-1, shape.unknowns), axis=0, return_inverse=True)
-        values = _values(medium, shape, nodes / counts)
+        # The nodes of the coarser cells have their values already.
+        keys = list(map(tuple, (nodes << (_HALVINGS - halving)).tolist()))
+        fresh = [k for k, key in enumerate(keys) if key not in known]
+        known.update(zip((keys[k] for k in fresh), _values(medium, shape, nodes[fresh] / counts), strict=True))
+        values = np.array([known[key] for key in keys])
         unsolved = unsolved if halving else float(np.isnan(values).any(axis=1).mean())
         around = values[corners.reshape(len(cells), -1)]
         hopeful = _may_hold_root(around) | _may_turn(nodes, values, cells)
         cells, around = cells[hopeful], around[hopeful]
-        if not 0 < len(cells) <= _MOST_CELLS:
+        if len(cells) > _MOST_CELLS:
             break
     # Cells in which every condition changes its sign come first, and the others are thinned evenly.
     changes = ((np.fmin.reduce(around, axis=1) <= 0) & (np.fmax.reduce(around, axis=1) >= 0)).all(axis=1)
@@ -112,7 +132,7 @@ def _scattered(medium: WaveMedium, shape: WaveShape) -> tuple[Floats, float]:
     ranked = np.lexsort((score, bands))
     best = np.concatenate([ranked[bands[ranked] == band][: _HOPEFUL * count // 20] for band in range(10)])
     starts = shape.spread(medium, cube[np.union1d(best, np.argsort(score)[: _HOPEFUL * count // 2])])
-    roots = roots_near(copies_of(medium, len(starts)), shape, starts, SCAN, 1e-4)
+    roots = roots_near(copies_of(medium, len(starts)), shape, starts, ROUGH, 1e-4)
     many = copies_of(medium, len(roots))
     roots = shape.points(many, *shape.placed(many, roots))
     return roots[distinct(np.zeros(len(roots), int), roots, 1e-2)], float(np.isnan(values).any(axis=1).mean())

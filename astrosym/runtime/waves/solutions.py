@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Members
-from .conditions import LADDER, TrialWave, roots_near
-from .frame import batches
+from .conditions import Precision, TrialWave, roots_near
 from .medium import WaveMedium
 from .panels import Level
-from .profile import NodalProfile
+from .profile import NodalProfile, profiles
 from .search import distinct
 from .shapes import AHEAD, BEHIND, EVERYWHERE, SILENT, WaveShape
 
-# Two meshes agree if a root moves less than this. On the finest, the second bound still passes, with its error.
-_AGREEMENT, _LOOSEST = 1e-8, 1e-4
+# On the finest mesh, a root that moves by this much still passes, with its error.
+_LOOSEST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,11 @@ class ConfirmedWaves:
     # Which set of parameters each belongs to.
     owners: Indices
     points: Floats
-    # The relative change between the last two meshes, and the index of the finer one in LADDER.
+    # The relative change between the last two meshes, and the index of the finer one in `ladder`.
     errors: Floats
     rungs: Indices
     peaks: Floats
+    ladder: tuple[Level, ...]
 
     def __len__(self) -> int:
         return len(self.owners)
@@ -63,38 +63,32 @@ class ConfirmedWaves:
 
     def profile(self, index: int, level: Level | None = None) -> NodalProfile:
         here = slice(index, index + 1)
-        level = level or LADDER[self.rungs[index]]
+        level = level or self.ladder[self.rungs[index]]
         return NodalProfile.of(TrialWave.at(self.medium.take(here), self.shape, self.points[here], level))
 
 
 def confirm_roots(
-    medium: WaveMedium, shape: WaveShape, owners: Indices, roots: Floats
+    medium: WaveMedium, shape: WaveShape, owners: Indices, roots: Floats, precision: Precision
 ) -> tuple[ConfirmedWaves, Indices]:
     """The waves among the roots. Also the owners of roots that look like waves, but never stood still."""
     points, errors, rungs = roots.copy(), np.full(len(roots), np.inf), np.zeros(len(roots), int)
     open_ = np.arange(len(roots))
-    for rung, level in enumerate(LADDER):
+    for rung, level in enumerate(precision.ladder):
         here = medium.take(open_)
-        finer = roots_near(here, shape, points[open_], level, _AGREEMENT / 100)
+        finer = roots_near(here, shape, points[open_], level, min(precision.agreement / 100, 1e-8))
         change = np.abs(finer - points[open_])
         change[:, 0] /= np.tanh(finer[:, 0])
         points[open_], errors[open_], rungs[open_] = finer, change.max(axis=1), rung
-        open_ = open_[errors[open_] > _AGREEMENT]
+        open_ = open_[errors[open_] > precision.agreement]
     # Another shift by a whole period is the same wave.
     points = shape.points(medium, *shape.placed(medium, points))
-    found = ConfirmedWaves(medium, shape, owners, points, errors, rungs, np.full(len(roots), np.nan))
+    found = ConfirmedWaves(medium, shape, owners, points, errors, rungs, np.full(len(roots), np.nan), precision.ladder)
     found = found.take(distinct(owners, points))
-    for rung, level in enumerate(LADDER):
+    for rung, level in enumerate(precision.ladder):
         chosen = np.flatnonzero(found.rungs == rung)
-        for members in batches(found.medium.take(chosen), shape, found.points[chosen], level, _profile_cost(medium)):
-            part = found.take(chosen[members])
-            profile = NodalProfile.of(TrialWave.at(part.medium, shape, part.points, level))
-            found.peaks[chosen[members]] = [profile.peak(i) if profile.is_wave(i) else np.nan for i in range(len(part))]
+        for members, profile in profiles(found.medium.take(chosen), shape, found.points[chosen], level):
+            peaks = [profile.peak(k) if profile.is_wave(k) else np.nan for k in range(len(members))]
+            found.peaks[chosen[members]] = peaks
     # Close to c = 0, rounding limits the speed's absolute error, not its relative one.
     is_wave, settled = np.isfinite(found.peaks), found.errors * np.tanh(found.points[:, 0]) <= _LOOSEST
     return found.take(is_wave & settled & (found.errors < 0.1)), found.owners[is_wave & ~settled]
-
-
-def _profile_cost(medium: WaveMedium) -> int:
-    """A convolution on the mesh is a dense matrix."""
-    return 1 if medium.formulas.waves.harmonics else 50

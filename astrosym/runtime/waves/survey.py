@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..formulas import Formulas, Parameters
 from ..neighbours import MapFiller, grid_places
-from .conditions import WORK, roots_near
+from .conditions import FULL, Precision, roots_near
 from .medium import WaveMedium, medium_of
-from .search import SAME_ROOT, WORK_TOLERANCE, every_root
+from .search import every_root
 from .shapes import PULSE, WaveShape, shapes_of
 from .solutions import ConfirmedWaves, confirm_roots
 
@@ -32,6 +32,7 @@ class Roots(NamedTuple):
 @dataclass
 class WaveSearch:
     medium: WaveMedium
+    precision: Precision = FULL
     roots: list[Roots] = field(default_factory=list)
     waves: list[ConfirmedWaves] = field(default_factory=list)
     # The points at which some root could be neither confirmed nor rejected, or part of the range not searched.
@@ -43,7 +44,7 @@ class WaveSearch:
         return any(each.shape.unknowns > 2 for each in self.roots)
 
     def confirm(self, roots: Roots) -> ConfirmedWaves:
-        waves, unsettled = confirm_roots(self.medium.take(roots.owners), *roots)
+        waves, unsettled = confirm_roots(self.medium.take(roots.owners), *roots, self.precision)
         self.waves += [waves] * (len(waves) > 0)
         self.doubtful |= set(unsettled.tolist())
         return waves
@@ -51,16 +52,16 @@ class WaveSearch:
 
 def find_wave_roots(
     formulas: Formulas, parameters: Parameters, size: int, drifting: Floats | None = None,
-    wanted: Callable[[WaveShape], bool] | None = None,
+    wanted: Callable[[WaveShape], bool] | None = None, precision: Precision = FULL,
 ) -> WaveSearch:  # fmt: skip
     """With no root confirmed yet. `drifting` has the half-widths of bumps that drift, or NaN."""
     medium = medium_of(formulas, parameters, size)
-    search, places = WaveSearch(medium), grid_places(parameters, size)
+    search, places = WaveSearch(medium, precision), grid_places(parameters, size)
     drifting = np.full(size, np.nan) if drifting is None else drifting
     for shape in filter(wanted, shapes_of(medium)):
         if len(allowed := np.flatnonzero(shape.may_exist(medium))):
-            roots = _RootsOfShape(medium.take(allowed), shape)
-            roots.fill(places[allowed], drifting[allowed])
+            roots = _RootsOfShape(medium.take(allowed), shape, places[allowed], precision)
+            roots.fill(drifting[allowed])
             owners = np.repeat(allowed, [len(own) for own in roots.solutions])
             points = np.reshape([root.point for own in roots.solutions for root in own], (-1, shape.unknowns))
             search.roots.append(Roots(shape, owners, points))
@@ -84,6 +85,9 @@ class _Root(NamedTuple):
     speed: float
     centres: Floats
     half_widths: Floats
+    # Its point of the map, and how far the last move to there changed the place and the root.
+    place: Indices
+    last_move: tuple[Indices, Floats] | None = None
 
     def distance(self, other: "_Root") -> float:
         widths = np.abs(self.half_widths - other.half_widths) / (self.half_widths + other.half_widths + 1e-300)
@@ -93,25 +97,37 @@ class _Root(NamedTuple):
 class _RootsOfShape:
     """Every root of one shape's edge conditions, at each point."""
 
-    def __init__(self, medium: WaveMedium, shape: WaveShape) -> None:
-        self.medium, self.shape = medium, shape
+    def __init__(self, medium: WaveMedium, shape: WaveShape, places: Indices, precision: Precision) -> None:
+        self.medium, self.shape, self.places, self.precision = medium, shape, places, precision
         self.solutions: list[list[_Root]] = [[] for _ in range(len(medium))]
         # The points at which part of the range could not be searched.
         self.unsolved = np.zeros(len(medium), bool)
 
-    def _as_roots(self, medium: WaveMedium, points: Floats) -> list[_Root]:
-        return list(map(_Root, points, *self.shape.placed(medium, points)))
+    def _as_roots(self, owners: Indices, points: Floats) -> list[_Root]:
+        return list(map(_Root, points, *self.shape.placed(self.medium.take(owners), points), self.places[owners]))
 
     def search(self, point: int) -> list[_Root]:
-        scanned = every_root(self.medium.take(np.array([point])), self.shape)
+        scanned = every_root(self.medium.take(np.array([point])), self.shape, self.precision)
         self.unsolved[point] = scanned.unsolved > 0
-        return self._as_roots(self.medium.take(np.full(len(scanned.roots), point)), scanned.roots)
+        return self._as_roots(np.full(len(scanned.roots), point), scanned.roots)
 
     def carry(self, moves: Sequence[tuple[_Root, int]]) -> list[_Root | None]:
-        medium = self.medium.take(np.array([point for _, point in moves]))
-        _, *places = map(np.array, zip(*(root for root, _ in moves), strict=True))
-        points = roots_near(medium, self.shape, self.shape.points(medium, *places), WORK, WORK_TOLERANCE)
-        return [root if np.isfinite(root.point).all() else None for root in self._as_roots(medium, points)]
+        """A root that moves on in a straight line gets a secant predictor."""
+        roots, targets = [root for root, _ in moves], np.array([target for _, target in moves])
+        medium, offsets = self.medium.take(targets), self.places[targets] - [root.place for root in roots]
+        plain = self.shape.points(medium, *map(np.array, zip(*(root[1:4] for root in roots), strict=True)))
+        guesses = plain.copy()
+        for guess, root, offset in zip(guesses, roots, offsets, strict=True):
+            if root.last_move and (root.last_move[0] == offset).all():
+                change = root.last_move[1]
+                guess += change * (np.abs(change).max() < 0.3 * min(1, guess[0]))
+        points = roots_near(medium, self.shape, guesses, self.precision.level, self.precision.tolerance, max_stalls=1)
+        return [
+            root._replace(last_move=move) if np.isfinite(root.point).all() else None
+            for root, move in zip(
+                self._as_roots(targets, points), zip(offsets, points - plain, strict=True), strict=True
+            )
+        ]
 
     def has_twin(self, solution: _Root, point: int, others: Sequence[_Root]) -> bool:
         """Whether one of the others is more like this root than like any other of its point."""
@@ -119,7 +135,9 @@ class _RootsOfShape:
         return any(len(own) == 1 or min(own, key=other.distance) is solution for other in others)
 
     def enter(self, solution: _Root, point: int) -> bool:
-        if any(np.abs(solution.point - known.point).max() <= 10 * SAME_ROOT for known in self.solutions[point]):
+        if any(
+            np.abs(solution.point - known.point).max() <= self.precision.same_root for known in self.solutions[point]
+        ):
             return False
         self.solutions[point].append(solution)
         return True
@@ -130,19 +148,20 @@ class _RootsOfShape:
         have = [any(abs(root.half_widths[0] / half - 1) < 0.25 for root in own) for own, half in pairs]
         return ~np.array(have) & np.isfinite(half_widths) & (self.shape.parts[0] == PULSE)
 
-    def fill(self, places: Indices, drifting: Floats) -> None:
+    def fill(self, drifting: Floats) -> None:
         """Searches at points that are spread evenly, and then wherever a root may be missing, while that finds any.
 
         There are three such places. Where a root stops at a fold, its partner is near. Where a root was lost, it may
         only have moved too far for Newton's method. Where a bump drifts, a wave as wide has branched off.
         """
-        filler, size = MapFiller(self, places), len(places)
+        filler, size = MapFiller(self, self.places), len(self.places)
         count = size // (_SPACING_WITH_POOL if self.medium.formulas.pool else _SPACING)
         count = max(count, _FEW if size <= _SPACING_WITH_POOL else 2)
+        further = count // 2 if count <= _FEW else count // 3
         filler.search(np.ones(size, bool), count)
         while (
-            filler.search(filler.last_reached, count // 2)
-            or filler.search(filler.unreached, count // 2)
+            filler.search(filler.last_reached, further)
+            or filler.search(filler.unreached, further)
             or filler.search(self.lack(drifting), 2)
         ):
             pass

@@ -5,13 +5,15 @@ with integrals alone, so a panel may be as short as it likes. Fields have the ax
 column; the columns are problems that share J.
 """
 
+from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..linear_algebra import solve_columns
-from .panels import Mesh
+from .panels import Mesh, Panel
 
 
 class Balance(NamedTuple):
@@ -26,54 +28,84 @@ def transported(
     diffusion: Floats | None = None, balance: Balance | None = None,
 ) -> Floats:  # fmt: skip
     """On the line, y is `ahead` at the right end, or 0, and the pool is level at the left end."""
-    columns = source.shape[-1]
-    values, slopes = _panel_responses(mesh, speed, jacobian, source, diffusion)
-    members, panels, nodes, count, _ = values.shape
-    leaving = (mesh.panel.left @ values.reshape(members, panels, nodes, -1)).reshape(members, panels, count, -1)
+    (members, panels, nodes, count, columns), has_pool = source.shape, diffusion is not None
+    matrices = _panel_matrices(mesh.panel, count, has_pool)
+    unknowns = _panel_responses(mesh, matrices, speed, jacobian, source, diffusion)
+    leaving = matrices.to_leaving @ unknowns
     start = np.zeros((members, count, columns)) if ahead is None else ahead
-    if slopes is None:
+    if not has_pool:
         entering = _carried(leaving, start, mesh.is_ring)
     else:
-        leaving = np.concatenate([leaving, (mesh.panel.right @ slopes)[:, :, None]], axis=2)
-        entering = _coupled(leaving, start, _balance_row(mesh, values, balance, columns) if balance else None)
-    flat = values.reshape(members, panels, nodes * count, -1)
-    return (flat[..., :columns] + flat[..., columns:] @ entering).reshape(members, panels, nodes, count, columns)
+        # The unknowns hold only the pool's rise from its level at the right end.
+        leaving[:, :, -2, -2] += 1
+        leaving[:, :, -1] /= mesh.halves[..., None]
+        entering = _coupled(leaving, start, _balance_row(mesh, matrices, unknowns, balance) if balance else None)
+    values = matrices.to_values @ (unknowns[..., :columns] + unknowns[..., columns:] @ entering)
+    values = values.reshape(members, panels, nodes, count, columns)
+    if has_pool:
+        values[:, :, :, -1] += entering[:, :, None, -2]
+    return values
+
+
+class _PanelMatrices(NamedTuple):
+    """With k half the panel's length, the unknowns are each local field v at the nodes, and t = k a' for the pool:
+
+    v = v_right - (k/c) ∫ (J y + f),      t = k a'_left - (k/D) ∫ (c t + k (J y + f)),      a = a_right + ∫ t.
+    """
+
+    # For each field: the ∫ of its equation, and the linear map from its coefficients to its rows of the system.
+    integrals: Sequence[Floats]
+    assembly: Sequence[Floats]
+    # From the unknowns: the fields by node, and the fields at the left end followed by t at the right end.
+    to_values: Floats
+    to_leaving: Floats
+
+
+@cache
+def _panel_matrices(panel: Panel, count: int, has_pool: bool) -> _PanelMatrices:
+    nodes, size = len(panel.nodes), count * len(panel.nodes)
+    unknowns = np.eye(size).reshape(count, nodes, size)
+    integrals, values = [panel.from_right] * count, unknowns.copy()
+    if has_pool:
+        integrals[-1], values[-1] = panel.from_left, panel.from_right @ unknowns[-1]
+    assembly = []
+    for i, integral in enumerate(integrals):
+        # The coefficients are the scaled row of J at each node, then k c/D, and last 1. The columns are the
+        # unknowns, and then what enters.
+        terms = np.zeros((size + 2, nodes, size + count + has_pool))
+        terms[:size, :, :size] = np.einsum("am,jmu->mjau", integral, values).reshape(size, nodes, size)
+        is_pool = has_pool and i == count - 1
+        terms[-1, :, :size], terms[-1, :, size + i + is_pool] = unknowns[i], 1
+        if has_pool:
+            terms[count - 1 : size : count, :, -2] = -integral.T
+            terms[-2, :, :size] = is_pool * integral @ unknowns[i]
+        assembly.append(terms.reshape(size + 2, -1))
+    to_leaving = np.vstack([panel.left @ values, *[panel.right @ unknowns[-1]] * has_pool])
+    return _PanelMatrices(integrals, assembly, values.swapaxes(0, 1).reshape(size, size), to_leaving)
 
 
 def _panel_responses(
-    mesh: Mesh, speed: Floats, jacobian: Floats, source: Floats, diffusion: Floats | None
-) -> tuple[Floats, Floats | None]:
-    """The fields and the pool's slope, for each column of the source and then for each thing that enters.
-
-    With k half the panel's length, v = v_right - (k/c) ∫ (J y + f), and for the pool's slope s,
-    s = s_left - (k/D) ∫ (c s + J y + f) and a = a_right + k ∫ s.
-    """
-    panel, halves = mesh.panel, mesh.halves[..., None, None]
-    members, panels, nodes, count, columns = source.shape
-    has_pool, speed = diffusion is not None, speed[:, None, None, None]
-    integrals = [halves / speed * panel.from_right] * (count - has_pool)
+    mesh: Mesh, matrices: _PanelMatrices, speed: Floats, jacobian: Floats, source: Floats, diffusion: Floats | None
+) -> Floats:
+    """The unknowns, for each column of the source and then for each thing that enters."""
+    (members, panels, nodes, count, columns), halves = source.shape, mesh.halves
+    size, scales = count * nodes, [halves / speed[:, None]] * count
+    coefficients = np.ones((members, panels, size + 2))
     if diffusion is not None:
-        integrals.append(halves / diffusion[:, None, None, None] * panel.from_left)
-    matrix = np.empty((members, panels, count, nodes, count, nodes))
-    given = np.zeros((members, panels, count, nodes, columns + count + has_pool))
-    rise = halves * panel.from_right
-    for i, integral in enumerate(integrals):
-        given[:, :, i, :, :columns] = -(integral @ source[:, :, :, i])
-        given[:, :, i, :, columns + i + (has_pool and i == count - 1)] = 1
-        for j in range(count):
-            block = integral * jacobian[:, :, None, :, i, j]
-            if has_pool and j == count - 1:
-                given[:, :, i, :, columns + j] = -block.sum(axis=-1)
-                block = block @ rise + (speed * integral if i == j else 0)
-            matrix[:, :, i, :, j] = block + np.eye(nodes) if i == j else block
-    size = count * nodes
-    found = solve_columns(matrix.reshape(members, panels, size, size), given.reshape(members, panels, size, -1))
-    found, slopes = found.reshape(given.shape), None
-    if has_pool:
-        slopes = found[:, :, -1].copy()
-        found[:, :, -1] = rise @ slopes
-        found[:, :, -1, :, columns + count - 1] += 1
-    return np.ascontiguousarray(found.swapaxes(2, 3)), slopes
+        scales[-1], coefficients[..., -2] = halves**2 / diffusion[:, None], halves * (speed / diffusion)[:, None]
+    jacobian = np.broadcast_to(jacobian, (members, panels, nodes, count, count))
+    system = np.empty((members * panels, count, matrices.assembly[0].shape[1]))
+    given = np.empty((members, panels, size, columns + len(matrices.to_leaving)))
+    for i, scale in enumerate(scales):
+        coefficients[..., :size] = scale[..., None] * jacobian[..., i, :].reshape(members, panels, size)
+        np.matmul(coefficients.reshape(-1, size + 2), matrices.assembly[i], out=system[:, i])
+        rows = slice(i * nodes, (i + 1) * nodes)
+        given[:, :, rows, :columns] = -scale[..., None, None] * (matrices.integrals[i] @ source[:, :, :, i])
+    system = system.reshape(members, panels, size, size + len(matrices.to_leaving))
+    given[..., columns:] = system[..., size:]
+    if diffusion is not None:
+        given[..., -1] *= halves[..., None]
+    return solve_columns(system[..., :size], given)
 
 
 def _carried(leaving: Floats, start: Floats, is_ring: bool) -> Floats:
@@ -92,11 +124,11 @@ def _carried(leaving: Floats, start: Floats, is_ring: bool) -> Floats:
     return entering[..., :columns] + entering[..., columns:] @ at_seam[:, None]
 
 
-def _balance_row(mesh: Mesh, values: Floats, balance: Balance, columns: int) -> Floats:
-    members, panels, nodes, count, width = values.shape
-    weights = (mesh.weights[..., None] * balance.weights).reshape(members, panels, 1, nodes * count)
-    row = (weights @ values.reshape(members, panels, nodes * count, width))[:, :, 0]
-    row[..., :columns] += (mesh.weights[..., None] * balance.constant).sum(axis=2)
+def _balance_row(mesh: Mesh, matrices: _PanelMatrices, unknowns: Floats, balance: Balance) -> Floats:
+    weights, (members, panels, size, _) = mesh.weights[..., None] * balance.weights, unknowns.shape
+    row = ((weights.reshape(-1, size) @ matrices.to_values).reshape(members, panels, 1, size) @ unknowns)[:, :, 0]
+    row[..., : -len(matrices.to_leaving)] += np.einsum("bpn,bpnc->bpc", mesh.weights, balance.constant)
+    row[..., -2] += np.einsum("bpn->bp", weights[..., -1])
     return row
 
 

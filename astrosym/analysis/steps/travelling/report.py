@@ -45,7 +45,7 @@ class StepWave:
         return WaveState(float(wave.speeds[0]), tuple(wave.intervals(0)), along)
 
     def linearisation(self) -> Linearisation:
-        return WaveLinearisation(TrialWave.at(self.wave.medium, self.wave.shape, self.wave.points, LEVELS[3]))
+        return WaveLinearisation(TrialWave.at(self.wave.medium, self.wave.shape, self.wave.points, LEVELS[2]))
 
     def start(self) -> "Start":
         from astrosym.model.local_dynamics import LocalDynamics
@@ -60,7 +60,7 @@ def judged_waves(instance: StepInstance, search: WaveSearch) -> list[StepWave]:
     """By rising speed, and then width."""
     waves = []
     for found in search.waves:
-        for index, spectrum in enumerate(spectra(found.medium, found.shape, found.points, _ACCURACY)):
+        for index, spectrum in enumerate(spectra(found.medium, found.shape, found.points, LEVELS, _ACCURACY)):
             wave = found.take(np.array([index]))
             profile = wave.profile(0)
             waves.append(StepWave(instance, wave, profile, _report(wave, profile, spectrum)))

@@ -1,5 +1,7 @@
 """A wave's eigenvalues and its verdict, from finer and finer meshes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from astrosym.analysis.steps.travelling.background import background, rightmost
@@ -12,14 +14,10 @@ from astrosym.runtime.waves.medium import WaveMedium
 from astrosym.runtime.waves.panels import Level
 from astrosym.runtime.waves.shapes import WaveShape
 
-LEVELS = (
-    Level(4, 1.5),
-    Level(5, 1.3),
-    Level(7, 1.2, 0.5),
-    Level(9, 1.0, 0.2),
-    Level(11, 0.7, 0.05),
-    Level(12, 0.45, 0.01),
-)
+LEVELS = (Level(5, 1.3), Level(7, 1.2, 0.5), Level(9, 1.0, 0.2), Level(11, 0.7, 0.05), Level(12, 0.45, 0.01))
+# Where only a verdict is wanted, coarser meshes come first. A branch also counts the modes that grow.
+BRANCH_LEVELS = (Level(4, 1.8, last_step=2e-2), Level(5, 1.6, last_step=3e-3), *LEVELS[1:])
+MAP_LEVELS = (Level(3, 2.3, last_step=5e-2), *BRANCH_LEVELS)
 _MOST_STATES = 2500
 # Of the slowest rate: a real part below this may be rounding.
 _NEUTRAL = 1e-9
@@ -46,12 +44,13 @@ def eigenvalues_at(medium: WaveMedium, shape: WaveShape, points: Floats, level: 
     return found
 
 
-def spectra(medium: WaveMedium, shape: WaveShape, points: Floats, accuracy: float = np.inf) -> list[Spectrum]:
+def spectra(
+    medium: WaveMedium, shape: WaveShape, points: Floats, meshes: Sequence[Level], accuracy: float = np.inf
+) -> list[Spectrum]:
     """Meshes are refined until the verdict is clear, and the leading eigenvalue is steady to this relative accuracy."""
     results = [UNKNOWN] * len(points)
     open_ = np.flatnonzero(shape.placed(medium, points)[0] < _FASTEST * medium.fastest * medium.longest)
-    # Where digits are wanted, the coarsest mesh would be wasted.
-    first, *levels = LEVELS[np.isfinite(accuracy) * 1 :]
+    first, *levels = meshes
     earlier = eigenvalues_at(medium, shape, points, first)
     for level in levels:
         unsettled = []
