@@ -9,14 +9,14 @@ from astrosym.analysis.backend import Backend, Source
 from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.steps.backend import StepBackend
 from astrosym.errors import needs_steps
-from astrosym.model.catalog import shipped_names
+from astrosym.model.catalog import model_path, shipped_names
 from astrosym.model.settings import Settings, read_settings
 from astrosym.notation.numbers import Exact
 
 _BACKENDS: dict[str, type[Backend]] = {"steps": StepBackend, "smooth": SmoothBackend}
 
 
-def backend_from(name: str, source: Source, evaluator: Any, values: dict[str, Exact]) -> Backend:
+def _backend(name: str, source: Source, evaluator: Any, values: dict[str, Exact]) -> Backend:
     return _BACKENDS[evaluator.kind](name, source, evaluator, values)
 
 
@@ -27,14 +27,26 @@ def load_backend(source: Source, settings: Settings | None = None) -> Backend:
         given = read_settings(settings or {}, evaluator.defaults)
         if all(0 < value < math.inf for value in given.values()):
             defaults: dict[str, Exact] = {name: Fraction(repr(value)) for name, value in evaluator.defaults.items()}
-            return backend_from(source, source, evaluator, defaults | given)
+            return _backend(source, source, evaluator, defaults | given)
     from astrosym.model.model_file import load_model
     from astrosym.pipeline.stages import derivation_at, evaluator_of
 
     model = load_model(source)
     values = model.values(settings)
     derivation_at(model, values, with_waves=False)
-    return backend_from(model.name, model, evaluator_of(model), values)
+    return _backend(model.name, model, evaluator_of(model), values)
+
+
+def backend_of_text(text: str, needs_equations: bool) -> Backend:
+    """For a worker, which has a model file's text and sets the parameters itself."""
+    shipped = (name for name in shipped_names() if model_path(name).read_text("utf-8") == text)
+    if not needs_equations and (name := next(shipped, None)):
+        return load_backend(name)
+    from astrosym.model.model_file import parse_model
+    from astrosym.pipeline.stages import evaluator_of
+
+    model = parse_model(text)
+    return _backend(model.name, model, evaluator_of(model), dict(model.defaults))
 
 
 def load_step_backend(source: Source, settings: Settings | None = None, job: str = "this") -> StepBackend:

@@ -4,11 +4,9 @@ import threading
 from dataclasses import dataclass
 
 from astrosym.analysis.backend import Columns
-from astrosym.analysis.loading import backend_from
+from astrosym.analysis.loading import backend_of_text
 from astrosym.analysis.maps import fill_map
 from astrosym.errors import InputError
-from astrosym.model.model_file import parse_model
-from astrosym.pipeline.stages import evaluator_of
 from astrosym.runtime.arrays import Real
 from astrosym.simulate.run import RunSettings
 from astrosym.version import VERSION
@@ -33,7 +31,6 @@ def compute(chunk: Chunk, earlier: Columns | None = None) -> Columns:
     if chunk.version != VERSION:
         raise InputError(f"a worker has astrosym {VERSION}, and this sweep needs {chunk.version}")
     with _deriving:
-        model = parse_model(chunk.model_text)
-        backend = backend_from(model.name, model, evaluator_of(model), dict(model.defaults))
+        backend = backend_of_text(chunk.model_text, needs_equations=chunk.protocol is not None)
     run = RunSettings(*chunk.protocol) if chunk.protocol else None
     return fill_map(backend, chunk.parameters, chunk.size, chunk.waves, run, earlier)

@@ -95,15 +95,16 @@ class Stretch(NamedTuple):
                 raise _Lost
             return value
 
+        known = cache(tested)
+
         with suppress(_Lost):
             # A root at a node may fall to either side of it.
-            low, high = tested(-SAME_PLACE), tested(1 + SAME_PLACE)
+            low, high = known(-SAME_PLACE), known(1 + SAME_PLACE)
             if low * high > 0:
                 return None
-            ends = {-SAME_PLACE: low, 1 + SAME_PLACE: high}
-            share = brentq(lambda share: ends.get(share) or tested(share), *ends, xtol=sharpness, disp=False)
+            share = brentq(known, -SAME_PLACE, 1 + SAME_PLACE, xtol=sharpness, disp=False)
             beside = share + (1e-3 if share < 0.5 else -1e-3)
-            slope = (tested(beside) - (left := tested(share))) / (beside - share)
+            slope = (known(beside) - (left := tested(share))) / (beside - share)
             if slope == 0 or not abs(left) < 1e-3 * max(abs(low), abs(high)):
                 return None
             found = self._event(kind, share, self._node(share), self._node(share - left / slope))

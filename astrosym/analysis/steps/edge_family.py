@@ -79,7 +79,8 @@ def passes_through(arcs: Sequence[Arc], point: Floats, resolution: float) -> boo
     distances = np.linalg.norm(starts + np.clip(shares, 0, 1)[:, None] * chords - point, axis=1)
     # An arc strays from its chord by at most an eighth of its turn times its length.
     for k in np.flatnonzero(distances <= STEPS.turn / 4 * lengths + STEPS.shortest).tolist():
-        if (node := between(arcs[k], shares[k])) is None:
+        bulge = np.linalg.norm(arcs[k].last.tangent - arcs[k].first.tangent) * lengths[k] / 4
+        if distances[k] + bulge <= resolution / 2 or (node := between(arcs[k], shares[k])) is None:
             return True
         along = (point - node.point) @ node.tangent
         if np.abs(point - node.point - along * node.tangent).max() <= resolution + along**2 / lengths[k]:

@@ -1,6 +1,8 @@
 """Where the branches of a model with steps start."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from astrosym.analysis.steps.bump_family import bump_seeds
 from astrosym.analysis.steps.edge_family import FormulaRange
 from astrosym.analysis.steps.travelling.report import caveats_of
 from astrosym.analysis.steps.wave_family import wave_seeds
+from astrosym.runtime.waves.conditions import FOR_MAPS
 from astrosym.runtime.waves.survey import find_waves
 
 _BUMP_SEEDS, _WAVE_SEEDS = 65, 17
@@ -19,12 +22,17 @@ class StepSeeds:
         self.range = parameter_range
 
     def bumps(self) -> Iterator[Seed]:
+        """The search for waves starts too, on another core. Much of its time is LAPACK's, outside Python's lock."""
+        self._coordinates, pool = np.linspace(0, SPAN, _WAVE_SEEDS), ThreadPoolExecutor(1)
+        formulas, parameters = self.range.formulas, self.range.parameters(self._coordinates)
+        search = partial(find_waves, formulas, parameters, _WAVE_SEEDS, precision=FOR_MAPS)
+        self._searching = pool.submit(np.errstate(all="ignore")(search))
+        pool.shutdown(wait=False)
         return bump_seeds(self.range, np.linspace(0, SPAN, _BUMP_SEEDS))
 
     def waves(self) -> Iterator[Seed]:
-        coordinates = np.linspace(0, SPAN, _WAVE_SEEDS)
-        self.search = find_waves(self.range.formulas, self.range.parameters(coordinates), len(coordinates))
-        return wave_seeds(self.range, coordinates, self.search)
+        self.search = self._searching.result()
+        return wave_seeds(self.range, self._coordinates, self.search)
 
     def caveats(self) -> list[str]:
         were_sought = self.search.medium.is_usable.any()

@@ -70,10 +70,11 @@ def find_wave_roots(
 
 
 def find_waves(
-    formulas: Formulas, parameters: Parameters, size: int, wanted: Callable[[WaveShape], bool] | None = None
-) -> WaveSearch:
+    formulas: Formulas, parameters: Parameters, size: int, wanted: Callable[[WaveShape], bool] | None = None,
+    precision: Precision = FULL,
+) -> WaveSearch:  # fmt: skip
     """Each parameter is a scalar, or has `size` entries."""
-    survey = find_wave_roots(formulas, parameters, size, wanted=wanted)
+    survey = find_wave_roots(formulas, parameters, size, wanted=wanted, precision=precision)
     for roots in survey.roots:
         survey.confirm(roots)
     return survey

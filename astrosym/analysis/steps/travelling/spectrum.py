@@ -17,7 +17,7 @@ from astrosym.runtime.waves.shapes import WaveShape
 LEVELS = (Level(5, 1.3), Level(7, 1.2, 0.5), Level(9, 1.0, 0.2), Level(11, 0.7, 0.05), Level(12, 0.45, 0.01))
 # Where only a verdict is wanted, coarser meshes come first. A branch also counts the modes that grow.
 BRANCH_LEVELS = (Level(4, 1.8, last_step=2e-2), Level(5, 1.6, last_step=3e-3), *LEVELS[1:])
-MAP_LEVELS = (Level(3, 2.3, last_step=5e-2), *BRANCH_LEVELS)
+MAP_LEVELS = (Level(3, 2.6, last_step=5e-2), Level(4, 2.1, last_step=2e-2), *BRANCH_LEVELS[1:])
 _MOST_STATES = 2500
 # Of the slowest rate: a real part below this may be rounding.
 _NEUTRAL = 1e-9
