@@ -9,6 +9,7 @@ import numpy as np
 from astrosym.analysis.loading import load_backend
 from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.bumps import widest_solution
+from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
 from astrosym.runtime.smooth.fitting import cell_count
 from astrosym.runtime.smooth.grid import EVEN, Grid
@@ -39,7 +40,7 @@ def _guess(gain: float, points: int) -> GridState:
 def _on_one_grid(medium: SmoothMedium, guess: GridState) -> Answer:
     state = solve_steady_state(medium, guess)
     assert state
-    return shape_of(state).peak, on_grid(medium, state, 2, _ACCURACY).values[0].real
+    return shape_of(state).peak, on_grid(medium, state, 2, Accuracy(_ACCURACY)).values[0].real
 
 
 def _dense(gain: float, points: int) -> Answer:

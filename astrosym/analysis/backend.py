@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeA
 from numpy.typing import NDArray
 
 from astrosym.analysis.reports import BumpReport, WaveReport
+from astrosym.model.catalog import model_path, shipped_names
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
 
@@ -152,6 +153,12 @@ class Backend(ABC, Generic[Kind, Numerics]):
         from astrosym.model.model_file import load_model
 
         return cast(Kind, load_model(self.source))
+
+    @property
+    def text(self) -> str:
+        """Of the model file. A shipped one needs no SymPy for this."""
+        is_shipped = isinstance(self.source, str) and self.source in shipped_names()
+        return model_path(self.name).read_text("utf-8") if is_shipped else self.model.text
 
     @property
     def floats(self) -> dict[str, float]:

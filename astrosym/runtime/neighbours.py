@@ -1,6 +1,7 @@
 """Filling a map: a full search at a few points, and natural-parameter continuation from neighbour to neighbour."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Generic, Protocol, TypeVar
 
@@ -14,6 +15,17 @@ _NEIGHBOURS = 6
 _ATTEMPTS = 2
 
 
+@dataclass(frozen=True)
+class Move(Generic[Solution]):
+    """A solution at one point, to be continued to a neighbour."""
+
+    solution: Solution
+    point: int
+    target: int
+    # The solution that it came from, if the three points lie in a straight line. It allows a secant predictor.
+    previous: Solution | None = None
+
+
 class MapProblem(Protocol[Solution]):
     """The solutions at each of the points, which are numbered."""
 
@@ -22,8 +34,8 @@ class MapProblem(Protocol[Solution]):
     def search(self, point: int) -> list[Solution]:
         """With no guess. This is dear."""
 
-    def carry(self, moves: Sequence[tuple[Solution, int]]) -> Sequence[Solution | None]:
-        """For each solution and each point: the solution there that continues it."""
+    def carry(self, moves: Sequence[Move[Solution]]) -> Sequence[Solution | None]:
+        """For each move: the solution at its target."""
 
     def has_twin(self, solution: Solution, point: int, others: Sequence[Solution]) -> bool:
         """Whether, beside a neighbour's solutions, carrying this point's solution there would bring nothing new."""
@@ -50,17 +62,18 @@ class MapFiller(Generic[Solution]):
 
         What is found is then carried as far as it goes. Returns whether anything new was found.
         """
-        fresh, count = list[tuple[Solution, int]](), 0
+        offers, count = list[Move[Solution]](), 0
         while count < most and (steps := np.where(among, self._steps_to_search, 0)).max(initial=0) > reach:
             point, count = int(steps.argmax()), count + 1
             self.searched[point] = True
             distances = np.abs(self.places - self.places[point]).max(axis=1)
             self._steps_to_search = np.minimum(self._steps_to_search, distances)
-            fresh += [(each, point) for each in self.problem.search(point) if self.problem.enter(each, point)]
-        offers = self._offers(fresh)
+            for solution in self.problem.search(point):
+                offers += self._offers(solution, point) if self.problem.enter(solution, point) else []
+        is_new = bool(offers)
         while offers:
             offers = self._carry(offers)
-        return bool(fresh)
+        return is_new
 
     def _nearest(self, point: int) -> list[int]:
         squares = ((self.places.T - self.places[point, :, None]) ** 2).sum(axis=0)
@@ -69,29 +82,32 @@ class MapFiller(Generic[Solution]):
             int(each) for each in near[np.argsort(squares[near], kind="stable")][: _NEIGHBOURS + 1] if each != point
         ]
 
-    def _offers(self, fresh: Sequence[tuple[Solution, int]]) -> list[tuple[Solution, int, int]]:
-        """Each solution with its point, once for each neighbour of that."""
-        return [(solution, point, target) for solution, point in fresh for target in self._neighbours(point)]
+    def _offers(self, solution: Solution, point: int, arrival: Move[Solution] | None = None) -> list[Move[Solution]]:
+        """A move to each neighbour."""
+        moves = []
+        for target in self._neighbours(point):
+            is_straight = arrival and (self.places[arrival.point] + self.places[target] == 2 * self.places[point]).all()
+            moves.append(Move(solution, point, target, arrival.solution if arrival and is_straight else None))
+        return moves
 
-    def _carry(self, offers: Sequence[tuple[Solution, int, int]]) -> list[tuple[Solution, int, int]]:
+    def _carry(self, offers: Sequence[Move[Solution]]) -> list[Move[Solution]]:
         """One batch of moves. Returns the offers that follow from it, and those that waited for a twin's result."""
-        problem, moves, waiting = self.problem, [], []
+        problem, moves, later = self.problem, [], []
         under_way: dict[int, list[Solution]] = {}
-        for solution, point, target in offers:
-            is_given_up = self._failures[target] >= _ATTEMPTS * len(problem.solutions[point])
-            if is_given_up or problem.has_twin(solution, point, problem.solutions[target]):
+        for move in offers:
+            is_given_up = self._failures[move.target] >= _ATTEMPTS * len(problem.solutions[move.point])
+            if is_given_up or problem.has_twin(move.solution, move.point, problem.solutions[move.target]):
                 continue
-            if problem.has_twin(solution, point, under_way.get(target, [])):
-                waiting.append((solution, point, target))
+            if problem.has_twin(move.solution, move.point, under_way.get(move.target, [])):
+                later.append(move)
             else:
-                under_way.setdefault(target, []).append(solution)
-                moves.append((solution, point, target))
-        fresh, results = [], problem.carry([(solution, target) for solution, _, target in moves]) if moves else []
+                under_way.setdefault(move.target, []).append(move.solution)
+                moves.append(move)
         self.unreached[list(under_way)] = False
-        for (_, point, target), found in zip(moves, results, strict=True):
-            if found is not None and problem.enter(found, target):
-                fresh.append((found, target))
+        for move, found in zip(moves, problem.carry(moves) if moves else [], strict=True):
+            if found is not None and problem.enter(found, move.target):
+                later += self._offers(found, move.target, move)
             else:
-                self._failures[target] += 1
-                self.unreached[target] = self.last_reached[point] = True
-        return waiting + self._offers(fresh)
+                self._failures[move.target] += 1
+                self.unreached[move.target] = self.last_reached[move.point] = True
+        return later

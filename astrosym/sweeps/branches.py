@@ -80,7 +80,7 @@ def branch(
     fixed = {other: value for other, value in backend.floats.items() if other != name}
     diagram = Diagram(backend.name, fixed, name, (float(low), float(high)), branches, events, caveats)
     if out is not None:
-        storage.save(_as_dataset(diagram, backend.model.text, backend.has_errors), Path(out), force)
+        storage.save(_as_dataset(diagram, backend.text, backend.has_errors), Path(out), force)
     return diagram
 
 

@@ -122,8 +122,8 @@ def _plan(backend: Backend, over: Mapping[str, AxisLike], protocol: tuple[object
     fixed = {name: value for name, value in backend.floats.items() if name not in axes}
     analysed, with_waves, simulated = backend.chunk_sizes
     if protocol is None:
-        return Plan(backend.model, fixed, axes, None, waves, with_waves if waves else analysed)
-    return Plan(backend.model, fixed, axes, read_protocol(*protocol), waves, simulated)
+        return Plan(backend.name, backend.text, fixed, axes, None, waves, with_waves if waves else analysed)
+    return Plan(backend.name, backend.text, fixed, axes, read_protocol(*protocol), waves, simulated)
 
 
 def _finished(

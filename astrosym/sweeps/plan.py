@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from astrosym.model.model import AnyModel
 from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.chunks import Chunk
 
 
 @dataclass(frozen=True)
 class Plan:
-    model: AnyModel
+    name: str
+    model_text: str
     fixed: dict[str, float]
     axes: dict[str, Floats]
     protocol: tuple[float, float] | None
@@ -38,7 +38,7 @@ class Plan:
         points = np.arange(start, min(self.size, start + self.chunk_size))
         places = zip(self.axes.items(), np.unravel_index(points, self.shape), strict=True)
         return Chunk(
-            self.model.text,
+            self.model_text,
             self.fixed | {name: axis[place] for (name, axis), place in places},
             len(points),
             self.protocol,
@@ -48,7 +48,7 @@ class Plan:
     @cached_property
     def fingerprint(self) -> str:
         digest = hashlib.sha256(
-            json.dumps([self.model.text, self.fixed, list(self.axes), self.shape, self.protocol]).encode()
+            json.dumps([self.model_text, self.fixed, list(self.axes), self.shape, self.protocol]).encode()
         )
         for axis in self.axes.values():
             digest.update(axis.astype("<f8").tobytes())

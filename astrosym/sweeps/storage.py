@@ -33,15 +33,15 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
         columns["wave_speed"] = columns.pop("wave_speed")
         columns["wave_verdict"] = np.array(WAVE_VERDICTS, object)[columns.pop("wave_verdict")]
     about = {
-        "model": plan.model.name,
+        "model": plan.name,
         "parameters": json.dumps(plan.fixed),
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
         **({"waves": 1} if plan.waves else {}),
         **({"smooth": 1} if "error" in columns else {}),
-        "model_file": plan.model.text,
+        "model_file": plan.model_text,
     }
     variables = {
-        free_name(name, plan.model.defaults): (list(plan.axes), values.reshape(plan.shape))
+        free_name(name, [*plan.fixed, *plan.axes]): (list(plan.axes), values.reshape(plan.shape))
         for name, values in columns.items()
     }
     return signed_dataset(variables, plan.axes, about)

@@ -6,6 +6,7 @@ import numpy as np
 
 from astrosym.analysis.boundary_search import ANOTHER, NOT_FOUND, ParameterLine, VerdictChange
 from astrosym.analysis.smooth.cusps import drift_index_error
+from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.maps import judge_quickly
 from astrosym.analysis.smooth.spectrum import on_grid, spectrum_of
 from astrosym.runtime.arrays import Floats
@@ -99,7 +100,7 @@ class SmoothLine(ParameterLine):
 
 def _is_about_to_end(bump: Found) -> bool:
     """A bump that folds, fades or spreads without end has an even mode that becomes neutral."""
-    spectrum = on_grid(*bump, 3, 1e-6)
+    spectrum = on_grid(*bump, 3, Accuracy(1e-6))
     even = next(iter(spectrum.modes.values())).values
     return bool(min(np.abs(even).min(initial=np.inf), abs(spectrum.band)) < 0.2 * spectrum.slowest)
 

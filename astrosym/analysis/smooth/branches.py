@@ -8,6 +8,7 @@ import numpy as np
 
 from astrosym.analysis.branches.family import SPAN, STANDS, WIDENS, Family, JudgedPoint, ParameterRange, Seed
 from astrosym.analysis.reports import BranchPoint
+from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.maps import MAP_ACCURACY, judge_quickly
 from astrosym.analysis.smooth.spectrum import on_grid
 from astrosym.analysis.smooth.waves import INCOMPLETE, kind_of
@@ -93,7 +94,7 @@ class SmoothFamily(GridProblem, Family):
         return self._point(node, state_of(node), "", None)
 
     def eigenvalues(self, point: Floats) -> list[complex]:
-        return on_grid(*self.at(point), 2, 1e-9).values
+        return on_grid(*self.at(point), 2, Accuracy(1e-9)).values
 
     def drift_indices(self, nodes: Sequence[Node[Self]]) -> Floats:
         if self.kind != "bump":

@@ -13,7 +13,19 @@ from astrosym.runtime.arrays import Complexes, Floats, Numbers
 from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 from astrosym.runtime.smooth.medium import PULL
 
-_LADDER, _PER_SHIFT, _LARGEST, _ROUNDS, _MOST_GROWING = 8.0, 7, 260, 40, 10
+# The ratio between one shift and the next, the vectors from each, and the most in all.
+_SHIFT_RATIO, _PER_SHIFT, _LARGEST = 8.0, 7, 260
+_ROUNDS, _MOST_GROWING = 40, 10
+
+
+class Accuracy(NamedTuple):
+    """Relative. If `is_frugal`, a mode that decays gets only the digits that show this."""
+
+    usual: float
+    is_frugal: bool = False
+
+    def of(self, value: complex, scale: float) -> float:
+        return max(self.usual, -value.real / scale / 500) if self.is_frugal else self.usual
 
 
 class Modes(NamedTuple):
@@ -43,13 +55,14 @@ class _Space:
 
     def add(self, vector: Numbers) -> Floats:
         """Returns the newest row."""
-        for part in (vector.real, vector.imag)[: 1 + np.iscomplexobj(vector)]:
+        for part in (vector.real, vector.imag) if vector.dtype.kind == "c" else (vector.real,):
             new, known = part.ravel(), self.rows[: self.count]
-            size = np.linalg.norm(new)
+            square = new.dot(new)
+            # Gram-Schmidt, twice.
             for _ in range(2):
-                new = new - (known @ new) @ known
-            if self.count < len(self.rows) and (left := np.linalg.norm(new)) > 1e-11 * size:
-                self.rows[self.count] = new / left
+                new = new - known.dot(new).dot(known)
+            if self.count < len(self.rows) and (left := new.dot(new)) > 1e-22 * square:
+                self.rows[self.count] = new * left**-0.5
                 self.count += 1
         return self.rows[max(self.count - 1, 0)].reshape(self.jacobian.shape)
 
@@ -64,7 +77,8 @@ class _Space:
             [self.images, images - images @ self.rows[: self.first].T @ self.rows[: self.first]]
         )
         values, weights = np.linalg.eig(self.basis @ self.images.T)
-        order = [k for k in np.argsort(-values.real) if values[k].imag >= 0 and abs(values[k] + PULL) > 1e-2]
+        order = np.argsort(-values.real)
+        order = order[((values.imag >= 0) & (np.abs(values + PULL) > 1e-2))[order]]
         return values[order] + 0j, weights.T[order] + 0j
 
     @property
@@ -81,7 +95,7 @@ def _explore(space: _Space, slowest: float) -> None:
         if (image := jacobian.coupled(driven)).any():
             driven = space.add(image)
     top = 3 * own_rates(jacobian).max()
-    count = 1 + int(np.ceil(np.log(top / slowest) / np.log(_LADDER)))
+    count = 1 + int(np.ceil(np.log(top / slowest) / np.log(_SHIFT_RATIO)))
     is_moving = not jacobian.grid.is_half
     for shift in np.geomspace(top, slowest, min(count, 8)):
         solver = space.solver(float(shift))
@@ -91,7 +105,7 @@ def _explore(space: _Space, slowest: float) -> None:
 
 
 def rightmost(
-    jacobian: Jacobian, neutral: Floats | None, cut: float, wanted: int, accuracy: float,
+    jacobian: Jacobian, neutral: Floats | None, cut: float, wanted: int, accuracy: Accuracy,
     starts: Sequence[Numbers] | None = None,
 ) -> Modes:  # fmt: skip
     """Those that grow and `wanted` more, if they lie right of `cut`. With `starts`, only what lies near those."""
@@ -110,14 +124,13 @@ def rightmost(
         vectors, images = weights[:count] @ space.basis, weights[:count] @ space.images
         for k, value in enumerate(values[:count].tolist()):
             scale, residual = max(abs(value), slowest), images[k] - value * vectors[k]
-            if np.linalg.norm(residual) <= accuracy * scale or any(
-                abs(value - c) <= accuracy * scale for c in converged
-            ):
+            tolerance = accuracy.of(value, scale)
+            if min([np.linalg.norm(residual), *(abs(value - each) for each in converged)]) <= tolerance * scale:
                 continue
             gap = np.abs(np.delete(values, k) - value).min(initial=scale)
             solver = space.solver((value if value.imag else value.real) + 0.02 * max(gap, 1e-3 * scale))
             correction = solver(residual if value.imag else residual.real, accuracy=1e-4)[0]
-            if np.linalg.norm(correction) <= accuracy:
+            if np.linalg.norm(correction) <= tolerance:
                 converged.append(value)
                 continue
             pending.append(k)

@@ -8,6 +8,7 @@ import numpy as np
 
 from astrosym.analysis.backend import Columns, SmoothInstance
 from astrosym.analysis.smooth.bumps import signed_drift_index
+from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.analysis.smooth.waves import start_of
 from astrosym.analysis.verdicts import FAILED_WAVE, NO_WAVE, STABLE_WAVE, WAVE_VERDICTS, Finding, Spectrum
@@ -17,7 +18,7 @@ from astrosym.runtime.smooth.evaluator import is_wider, widest_of
 from astrosym.runtime.smooth.grid import PULSE
 from astrosym.runtime.smooth.many_points import Found, best_at_each
 from astrosym.runtime.smooth.medium import SmoothMedium
-from astrosym.runtime.smooth.refinement import Solution, refine_solution
+from astrosym.runtime.smooth.refinement import Solution, against_coarser_cells, refine_solution
 from astrosym.runtime.smooth.shape import reported_shape
 from astrosym.runtime.smooth.wave_search import search_waves, wake_of, wave_from
 
@@ -30,7 +31,16 @@ MAP_ACCURACY = 1e-5
 def judge_quickly(found: Found) -> tuple[Solution, Spectrum] | None:
     """To the accuracy of a map. None if it does not survive refinement."""
     solution = refine_solution(*found, MAP_ACCURACY)
-    return solution and (solution, spectrum_of(solution, 1, 1e-7, is_quick=True))
+    return solution and (solution, spectrum_of(solution, 1, Accuracy(1e-7), is_quick=True))
+
+
+def _judge_cheaply(found: Found) -> tuple[Solution, Spectrum] | None:
+    """First on fewer cells, and with few digits of the modes that decay, which a map does not show."""
+    if solution := against_coarser_cells(*found, MAP_ACCURACY):
+        spectrum = spectrum_of(solution, 1, Accuracy(1e-7, is_frugal=True), is_quick=True)
+        if spectrum.verdict != "undecided":
+            return solution, spectrum
+    return judge_quickly(found)
 
 
 class SmoothMapBlock:
@@ -56,7 +66,7 @@ class SmoothMapBlock:
         self.findings = np.array([Finding.NO_BUMP if medium else Finding.FAILED for medium in self.media], np.int8)
         table = np.full((len(self.bump_columns), len(self.media)), np.nan)
         for point, found in enumerate(self.widest):
-            if found and (judged := judge_quickly(found)):
+            if found and (judged := _judge_cheaply(found)):
                 (bump, spectrum), shape = judged, reported_shape(judged[0].state)
                 index, growth = signed_drift_index(bump, spectrum), max(spectrum.leading.value.real, 0)
                 table[:, point] = shape.half_width, index, growth, shape.peak, bump.error, spectrum.leading.error

@@ -7,7 +7,7 @@ import numpy as np
 from astrosym.analysis.backend import Mode
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
-from astrosym.analysis.smooth.krylov import Modes, own_rates, rightmost
+from astrosym.analysis.smooth.krylov import Accuracy, Modes, own_rates, rightmost
 from astrosym.analysis.verdicts import MARGIN, UNRESOLVED, VERDICTS, Eigenvalue, Finding, Spectrum, judge_spectrum
 from astrosym.runtime.arrays import Numbers
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
@@ -18,6 +18,7 @@ from astrosym.runtime.smooth.shape import scales_of
 
 # An eigenvalue has converged if it moves by less than this share of itself, or of the slowest rate.
 _CONVERGENCE, _CONVERGENCE_WITH_CORNERS = 1e-3, 1e-2
+PRECISE = Accuracy(1e-9)
 _CONTINUUM = (
     "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
     "and a disturbance of that total never decays. Those that keep the total do"
@@ -39,7 +40,12 @@ class OnGrid(NamedTuple):
 
 
 def on_grid(
-    medium: SmoothMedium, state: GridState, wanted: int, accuracy: float, near: OnGrid | None = None, fineness: int = 1
+    medium: SmoothMedium,
+    state: GridState,
+    wanted: int,
+    accuracy: Accuracy,
+    near: OnGrid | None = None,
+    fineness: int = 1,
 ) -> OnGrid:
     """With `near`, only the modes that another grid has."""
     sums, scales = medium.residual(state).sums, scales_of(medium, state)
@@ -74,7 +80,7 @@ def _tied_to_the_activity(medium: SmoothMedium, state: GridState) -> str:
     return ""
 
 
-def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_quick: bool = False) -> Spectrum:
+def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECISE, is_quick: bool = False) -> Spectrum:
     """Each grid is searched by itself. With `is_quick` only one is, and the others follow its modes."""
     medium, first = solution.medium, on_grid(solution.medium, solution.rougher[-1], wanted, accuracy)
     others = [
@@ -89,7 +95,10 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: float = 1e-9, is_
         known = [list(each.modes.values())[sector].values for each in rougher]
         for value in modes.values.tolist():
             scale = max(abs(value), fine.slowest)
-            error = max(np.abs(values - value).min(initial=np.inf) for values in known) + 10 * accuracy * scale
+            error = (
+                max(np.abs(values - value).min(initial=np.inf) for values in known)
+                + 10 * accuracy.of(value, scale) * scale
+            )
             if error <= share * scale:
                 converged.append(Eigenvalue(value, float(error) + unseen, grid.kind if grid.is_half else ""))
             # One that does not converge and lies near the continuous spectrum only samples that.
@@ -131,7 +140,7 @@ class GridLinearisation:
         return Mode(np.append(-x[::-1], x), np.hstack([mirrored, values]))
 
     def eigenfunction(self, eigenvalue: complex) -> Mode:
-        found = on_grid(self.medium, self.state, 5, 1e-9).modes
+        found = on_grid(self.medium, self.state, 5, PRECISE).modes
         modes = [
             (grid.kind, *pair) for grid, each in found.items() for pair in zip(each.values, each.vectors, strict=True)
         ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from astrosym.analysis.backend import FoundWaves, Linearisation, SmoothInstance
 from astrosym.analysis.reports import UNEVEN, WaveProfile, WaveReport
+from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
 from astrosym.analysis.verdicts import Spectrum
 from astrosym.errors import InputError
@@ -153,7 +154,7 @@ class SmoothWave:
     @cached_property
     def report(self) -> WaveReport:
         with np.errstate(all="ignore"):
-            return wave_report(self.solution, spectrum_of(self.solution, 3, 1e-8))
+            return wave_report(self.solution, spectrum_of(self.solution, 3, Accuracy(1e-8)))
 
     def linearisation(self) -> Linearisation:
         return GridLinearisation(self.solution, origin_of(self.solution.state))

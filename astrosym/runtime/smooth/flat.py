@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..linear_algebra import solve_vectors
+from ..linear_algebra import eigenvalues_of, solve_vectors
 from ..newton import NewtonSettings, newton_batch
 from .medium import Evaluation, SmoothMedium, exact_gate, stack_rows
 
@@ -46,7 +46,8 @@ def flat_jacobian(medium: SmoothMedium, values: Floats, weights: Floats) -> Floa
 
 
 def growth_of(matrices: Floats) -> Floats:
-    return np.linalg.eigvals(np.nan_to_num(matrices)).real.max(axis=-1)
+    """The largest real part of each matrix's eigenvalues."""
+    return eigenvalues_of(np.nan_to_num(matrices)).real.max(axis=-1)
 
 
 def is_sound(medium: SmoothMedium, x: Floats, values: Floats, sums: Floats) -> Mask:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg.lapack import dgbtrf, dgbtrs, zgbtrf, zgbtrs
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -83,7 +83,7 @@ class Jacobian:
     @cached_property
     def rates(self) -> Floats:
         """How fast each field moves by itself. One that hardly does is given the fastest pace."""
-        own = np.array([np.abs(self.slopes.get((k, k), 0.0)).mean() for k in range(self.count)])
+        own = np.array([np.abs(self.slopes.get((k, k), 0.0)).sum() for k in range(self.count)]) / self.grid.cells
         return np.where(own > 1e-8 * own.max(), own, own.max() or 1.0)
 
     def coupled(self, change: Numbers, few_only: bool = False) -> Numbers:
@@ -118,16 +118,23 @@ class Jacobian:
         return cells * self.count + np.arange(self.count)[:, None]
 
     @cached_property
+    def unknowns(self) -> Indices:
+        """The unknown at each place in the band."""
+        return np.argsort(self.order.ravel())
+
+    @cached_property
     def band(self) -> Floats:
         """-A, as LAPACK stores a band."""
         width = self.count * (7 + 7 * (self.grid.kind == RING)) if self.transport else self.count - 1
-        band, order = np.zeros((3 * width + 1, self.order.size), order="F"), self.order
+        entries, order = np.zeros((3 * width + 1) * self.order.size), self.order
+        # The entry in row r and column c is at 2 width + r + 3 width c.
+        starts = 2 * width + 3 * width * order
         for (i, j), slope in self.slopes.items():
             if max(i, j) < self.count:
-                band[2 * width + i - j, order[j]] -= slope
+                entries[starts[j] + order[i]] = -slope
         for k, factor, matrix in self.transport:
-            rows, columns = np.repeat(order[k], np.diff(matrix.indptr)), order[k][matrix.indices]
-            band[2 * width + rows - columns, columns] -= factor * matrix.data
+            entries[starts[k][matrix.indices] + np.repeat(order[k], np.diff(matrix.indptr))] -= factor * matrix.data
+        band = entries.reshape(3 * width + 1, -1, order="F")
         band[2 * width, order[self.leaking, 0]] += self._leak
         return band
 
@@ -169,11 +176,11 @@ class BorderedSolver:
     ) -> None:  # fmt: skip
         """`shift` may have an entry for each field. Raises LinAlgError if the system is singular."""
         self.jacobian, self.borders = jacobian, len(columns)
-        band = jacobian.band.astype(complex if np.iscomplexobj(shift) else float, order="F")
+        is_complex = isinstance(shift, complex)
+        band = jacobian.band.astype(complex if is_complex else float, order="F")
         self.width, self.places = len(band) // 3, jacobian.order.ravel()
-        self.unknowns = np.argsort(self.places)
         band[2 * self.width, jacobian.order] += (shift + _REGULARISING * jacobian.rates)[:, None]
-        factorise, self._substitute = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
+        factorise, self._substitute = (zgbtrf, zgbtrs) if is_complex else (dgbtrf, dgbtrs)
         self.factors, self.pivots, failed = factorise(band, self.width, self.width, overwrite_ab=True)
         if failed:
             raise np.linalg.LinAlgError("singular")
@@ -188,19 +195,22 @@ class BorderedSolver:
     def _banded(self, sides: Numbers) -> Numbers:
         if not len(sides):
             return sides.astype(self.factors.dtype)
-        ordered = sides[:, self.unknowns].T
-        return self._substitute(self.factors, self.width, self.width, ordered, self.pivots)[0].T[:, self.places]
+        ordered = sides.take(self.jacobian.unknowns, 1).T
+        return self._substitute(self.factors, self.width, self.width, ordered, self.pivots)[0].T.take(self.places, 1)
 
     def _direct(self, side: Numbers, ends: Sequence[float]) -> Numbers:
         plain = self._banded(side.reshape(1, -1))[0]
-        gaps = -(self.rows @ plain)
-        gaps[: len(ends)] += ends
-        weights = self.inverse @ gaps
-        return np.concatenate([plain - weights @ self.responses, weights[: self.borders]])
+        gaps = self.rows.dot(plain)
+        if len(ends):
+            gaps[: len(ends)] -= ends
+        weights = self.inverse.dot(gaps)
+        return np.concatenate([plain + weights.dot(self.responses), -weights[: self.borders]])
 
     def __call__(self, side: Numbers, ends: Sequence[float] = (), accuracy: float = 1e-8) -> tuple[Numbers, Numbers]:
         """t and α. Both are NaN if GMRES does not converge."""
         jacobian, size, found = self.jacobian, len(self.places), self._direct(side, ends)
+        if jacobian.is_direct or not np.isfinite(found).all():
+            return found[:size].reshape(jacobian.shape), found[size:]
         has_few = any(each.modes is not None for each in jacobian.convolutions)
 
         def preconditioned(vector: Numbers) -> Numbers:
@@ -208,8 +218,7 @@ class BorderedSolver:
             rest = jacobian.coupled(change) - (jacobian.coupled(change, few_only=True) if has_few else 0)
             return vector - self._direct(rest, ())
 
-        if not jacobian.is_direct and np.isfinite(found).all():
-            operator = LinearOperator((len(found),) * 2, preconditioned, dtype=found.dtype)
-            found, failed = gmres(operator, found, rtol=accuracy, restart=_RESTART, maxiter=_CYCLES)
-            found = found * np.nan if failed else found
+        operator = LinearOperator((len(found),) * 2, preconditioned, dtype=found.dtype)
+        found, failed = gmres(operator, found, rtol=accuracy, restart=_RESTART, maxiter=_CYCLES)
+        found = found * np.nan if failed else found
         return found[:size].reshape(jacobian.shape), found[size:]

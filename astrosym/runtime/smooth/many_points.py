@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from ..neighbours import MapFiller, grid_places
+from ..neighbours import MapFiller, Move, grid_places
 from .fitting import fitted_grid
 from .medium import GridState, SmoothMedium
 from .newton import relax_to_equilibrium, solve_on_fitted_grid
-from .shape import distance, is_flat, is_single, rough_half_width
+from .shape import distance, is_flat, is_single, rough_half_width, scales_of
 
 # No point lies more steps of the grid than this from a search; in a large map, the second once it has a solution.
 _NEAR, _FAR, _LARGE = 4, 10, 100
@@ -42,9 +42,15 @@ def _is_like(medium: SmoothMedium, state: GridState, source: GridState) -> bool:
     return 0.6 < ratio < 1.7 and keeps_moving and not is_flat(medium, state) and is_single(medium, state)
 
 
-def _reached(medium: SmoothMedium, source: Found) -> Found | None:
+def _reached(medium: SmoothMedium, source: Found, previous: Found | None) -> Found | None:
+    """By Newton's method; failing that by pseudo-transient continuation, and last in two steps."""
     old, state = source
-    found = carried_to(medium, (old, state.on(fitted_grid(old, state))), 0)
+    guess = state
+    if previous and (before := previous[1]).grid == state.grid and before.marker == state.marker:
+        change = state.values - before.values
+        if (np.abs(change).max(axis=1) < 0.2 * scales_of(old, state)).all():
+            guess = state._replace(values=state.values + change)
+    found = carried_to(medium, (old, guess.on(fitted_grid(old, state))), 0)
     if found is None and state.grid.is_half:
         medium = replace(medium, unit=old.unit, centre=old.centre)
         other = relax_to_equilibrium(
@@ -65,13 +71,14 @@ class _BestSolutions:
     def search(self, point: int) -> list[Found]:
         return list(filter(None, [self.best_in(self.media[point])]))
 
-    def carry(self, moves: Sequence[tuple[Found, int]]) -> list[Found | None]:
+    def carry(self, moves: Sequence[Move[Found]]) -> list[Found | None]:
         """Where the equations are others, as at a diffusion of 0, a search takes the place of the continuation."""
-        pairs = ((self.media[point], source) for source, point in moves)
-        return [
-            _reached(medium, each) if each[0].formulas is medium.formulas else self.best_in(medium)
-            for medium, each in pairs
-        ]
+        found = []
+        for move in moves:
+            medium = self.media[move.target]
+            is_alike = move.solution[0].formulas is medium.formulas
+            found.append(_reached(medium, move.solution, move.previous) if is_alike else self.best_in(medium))
+        return found
 
     def _adds_nothing(self, solution: Found, others: Sequence[Found], likeness: float) -> bool:
         return any(distance(*solution, other[1]) <= likeness or not self.beats(solution, other) for other in others)

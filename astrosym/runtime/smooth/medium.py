@@ -147,7 +147,7 @@ class SmoothMedium:
     def place(self, positions: Floats) -> Floats:
         """x, within the ring's one period."""
         x, end = self.centre + positions, self.half_length
-        return (x + end) % (2 * end) - end if self.is_ring else x
+        return (x + end) % (2 * end) - end if self.is_ring and self.formulas.holds_x else x
 
     def fitting(self, state: GridState) -> GridState:
         """Stretched to the ring, whose period may be a parameter."""
@@ -157,12 +157,20 @@ class SmoothMedium:
         return state._replace(grid=replace(grid, spacing=spacing, start=grid.start * spacing / grid.spacing))
 
     def convolutions(self, grid: Grid) -> tuple[Convolution, ...]:
-        return _convolutions(self.formulas, self._for_kernels, replace(grid, start=0.0), self.extent.far)
+        from_zero = Grid(grid.kind, grid.cells, grid.spacing)
+        return _convolutions(self.formulas, self._for_kernels, from_zero, self.extent.far)
 
     def diffusions(self, grid: Grid) -> dict[int, Real]:
         """Of each field that diffuses: one number, or its value at each face."""
-        parts = self.formulas.diffusions(self.parameters, self.place(grid.faces))
+        return self._diffusions_at(self.place(grid.faces)) if self.formulas.holds_x else self._even_diffusions
+
+    def _diffusions_at(self, x: Floats) -> dict[int, Real]:
+        parts = self.formulas.diffusions(self.parameters, x)
         return {k: self.stirring * part for k, part in enumerate(parts) if np.count_nonzero(part)}
+
+    @cached_property
+    def _even_diffusions(self) -> dict[int, Real]:
+        return self._diffusions_at(np.zeros(1))
 
     def speeds(self, state: GridState) -> list[float]:
         return [state.speed + self.lead * (k == state.marker.driven) for k in range(self.formulas.count)]

@@ -46,6 +46,17 @@ def _long_enough(medium: SmoothMedium, state: GridState, accuracy: float) -> Gri
     return compared
 
 
+def against_coarser_cells(medium: SmoothMedium, state: GridState, accuracy: float) -> Solution | None:
+    """A solution on the ring as it is, if half its cells give the same. That costs far less than twice its cells."""
+    if not medium.is_ring or medium.formulas.has_corners or state.grid.cells < 64:
+        return None
+    coarse = solve_steady_state(medium, state.on(state.grid.with_cells(state.grid.cells // 2)), accuracy / 10)
+    if coarse is None or not (error := distance(medium, state, coarse)) <= accuracy:
+        return None
+    is_sound = roughness(medium, coarse) <= _UNRESOLVED and is_single(medium, state)
+    return Solution(medium, state, [coarse], error) if is_sound else None
+
+
 def refine_solution(medium: SmoothMedium, guess: GridState, accuracy: float = ACCURACY) -> Solution | None:
     """None if it does not survive."""
     state = solve_steady_state(medium, guess, accuracy / 100)

@@ -35,7 +35,8 @@ def scales_of(medium: SmoothMedium, state: GridState, least: float = 1e-3) -> Fl
 
     One that vanishes, as the rate of change of another one does, is measured as the marker's field is.
     """
-    sizes = np.maximum(np.ptp(state.values, axis=1), 0.1 * np.abs(state.values).max(axis=1))
+    low, high = state.values.min(axis=1), state.values.max(axis=1)
+    sizes = np.maximum(high - low, 0.1 * np.maximum(high, -low))
     own = sizes[state.marker.field]
     return np.maximum(np.where(sizes < 1e-9 * own, own, sizes), least * medium.unit)
 
@@ -168,7 +169,7 @@ def shape_of(state: GridState) -> Outline:
     return _shape(state.grid, state.profile.tobytes())
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _shape(grid: Grid, field: bytes) -> Outline:
     state = GridState(grid, np.frombuffer(field)[None])
     peak, trough = _extreme(state, 1), _extreme(state, -1)

@@ -1,6 +1,6 @@
 """The waves at many sets of parameters: a full search at some, and continuation from neighbour to neighbour."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..formulas import Formulas, Parameters
-from ..neighbours import MapFiller, grid_places
+from ..neighbours import MapFiller, Move, grid_places
 from .conditions import FULL, Precision, roots_near
 from .medium import WaveMedium, medium_of
 from .search import every_root
@@ -60,8 +60,8 @@ def find_wave_roots(
     drifting = np.full(size, np.nan) if drifting is None else drifting
     for shape in filter(wanted, shapes_of(medium)):
         if len(allowed := np.flatnonzero(shape.may_exist(medium))):
-            roots = _RootsOfShape(medium.take(allowed), shape, places[allowed], precision)
-            roots.fill(drifting[allowed])
+            roots = _RootsOfShape(medium.take(allowed), shape, precision)
+            roots.fill(places[allowed], drifting[allowed])
             owners = np.repeat(allowed, [len(own) for own in roots.solutions])
             points = np.reshape([root.point for own in roots.solutions for root in own], (-1, shape.unknowns))
             search.roots.append(Roots(shape, owners, points))
@@ -86,9 +86,6 @@ class _Root(NamedTuple):
     speed: float
     centres: Floats
     half_widths: Floats
-    # Its point of the map, and how far the last move to there changed the place and the root.
-    place: Indices
-    last_move: tuple[Indices, Floats] | None = None
 
     def distance(self, other: "_Root") -> float:
         widths = np.abs(self.half_widths - other.half_widths) / (self.half_widths + other.half_widths + 1e-300)
@@ -98,37 +95,31 @@ class _Root(NamedTuple):
 class _RootsOfShape:
     """Every root of one shape's edge conditions, at each point."""
 
-    def __init__(self, medium: WaveMedium, shape: WaveShape, places: Indices, precision: Precision) -> None:
-        self.medium, self.shape, self.places, self.precision = medium, shape, places, precision
+    def __init__(self, medium: WaveMedium, shape: WaveShape, precision: Precision) -> None:
+        self.medium, self.shape, self.precision = medium, shape, precision
         self.solutions: list[list[_Root]] = [[] for _ in range(len(medium))]
         # The points at which part of the range could not be searched.
         self.unsolved = np.zeros(len(medium), bool)
 
     def _as_roots(self, owners: Indices, points: Floats) -> list[_Root]:
-        return list(map(_Root, points, *self.shape.placed(self.medium.take(owners), points), self.places[owners]))
+        return list(map(_Root, points, *self.shape.placed(self.medium.take(owners), points)))
 
     def search(self, point: int) -> list[_Root]:
         scanned = every_root(self.medium.take(np.array([point])), self.shape, self.precision)
         self.unsolved[point] = scanned.unsolved > 0
         return self._as_roots(np.full(len(scanned.roots), point), scanned.roots)
 
-    def carry(self, moves: Sequence[tuple[_Root, int]]) -> list[_Root | None]:
-        """A root that moves on in a straight line gets a secant predictor."""
-        roots, targets = [root for root, _ in moves], np.array([target for _, target in moves])
-        medium, offsets = self.medium.take(targets), self.places[targets] - [root.place for root in roots]
-        plain = self.shape.points(medium, *map(np.array, zip(*(root[1:4] for root in roots), strict=True)))
-        guesses = plain.copy()
-        for guess, root, offset in zip(guesses, roots, offsets, strict=True):
-            if root.last_move and (root.last_move[0] == offset).all():
-                change = root.last_move[1]
-                guess += change * (np.abs(change).max() < 0.3 * min(1, guess[0]))
+    def carry(self, moves: Sequence[Move[_Root]]) -> list[_Root | None]:
+        medium = self.medium.take(targets := np.array([move.target for move in moves]))
+
+        def coordinates(roots: Iterable[_Root]) -> Floats:
+            return self.shape.points(medium, *map(np.array, zip(*(root[1:] for root in roots), strict=True)))
+
+        guesses = coordinates(move.solution for move in moves)
+        changes = guesses - coordinates(move.previous or move.solution for move in moves)
+        guesses += changes * (np.abs(changes).max(axis=1) < 0.3 * np.minimum(1, guesses[:, 0]))[:, None]
         points = roots_near(medium, self.shape, guesses, self.precision.level, self.precision.tolerance, max_stalls=1)
-        return [
-            root._replace(last_move=move) if np.isfinite(root.point).all() else None
-            for root, move in zip(
-                self._as_roots(targets, points), zip(offsets, points - plain, strict=True), strict=True
-            )
-        ]
+        return [root if np.isfinite(root.point).all() else None for root in self._as_roots(targets, points)]
 
     def has_twin(self, solution: _Root, point: int, others: Sequence[_Root]) -> bool:
         """Whether one of the others is more like this root than like any other of its point."""
@@ -149,13 +140,13 @@ class _RootsOfShape:
         have = [any(abs(root.half_widths[0] / half - 1) < 0.25 for root in own) for own, half in pairs]
         return ~np.array(have) & np.isfinite(half_widths) & (self.shape.parts[0] == PULSE)
 
-    def fill(self, drifting: Floats) -> None:
+    def fill(self, places: Indices, drifting: Floats) -> None:
         """Searches at points that are spread evenly, and then wherever a root may be missing, while that finds any.
 
         There are three such places. Where a root stops at a fold, its partner is near. Where a root was lost, it may
         only have moved too far for Newton's method. Where a bump drifts, a wave as wide has branched off.
         """
-        filler, size = MapFiller(self, self.places), len(self.places)
+        filler, size = MapFiller(self, places), len(places)
         count = size // (_SPACING_WITH_POOL if self.medium.formulas.pool else _SPACING)
         count = max(count, _FEW if size <= _SPACING_WITH_POOL else 2)
         further = count // 2 if count <= _FEW else count // 3
