@@ -158,7 +158,7 @@ class Backend(ABC, Generic[Kind, Numerics]):
     def text(self) -> str:
         """Of the model file. A shipped one needs no SymPy for this."""
         is_shipped = isinstance(self.source, str) and self.source in shipped_names()
-        return model_path(self.name).read_text("utf-8") if is_shipped else self.model.text
+        return model_path(self.name).read_text("utf-8") if is_shipped else cast("AnyModel", self.model).text
 
     @property
     def floats(self) -> dict[str, float]:

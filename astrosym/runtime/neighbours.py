@@ -55,7 +55,9 @@ class MapFiller(Generic[Solution]):
         self.problem, self.places, self._neighbours = problem, np.asfortranarray(places), cache(self._nearest)
         # The points that were searched; those that a neighbour's solution could not reach; and those neighbours.
         self.searched, self.unreached, self.last_reached = np.zeros((3, len(places)), bool)
-        self._steps_to_search, self._failures = np.full(len(places), np.inf), np.zeros(len(places), int)
+        # To the nearest search: the steps along any one axis, and the straight distance.
+        self._steps_to_search, self._distance_to_search = np.full((2, len(places)), np.inf)
+        self._failures = np.zeros(len(places), int)
 
     def search(self, among: Mask, most: float = np.inf, reach: int = 0) -> bool:
         """At up to `most` of those points, farthest first, until each is within `reach` steps of a search.
@@ -63,11 +65,11 @@ class MapFiller(Generic[Solution]):
         What is found is then carried as far as it goes. Returns whether anything new was found.
         """
         offers, count = list[Move[Solution]](), 0
-        while count < most and (steps := np.where(among, self._steps_to_search, 0)).max(initial=0) > reach:
-            point, count = int(steps.argmax()), count + 1
-            self.searched[point] = True
-            distances = np.abs(self.places - self.places[point]).max(axis=1)
-            self._steps_to_search = np.minimum(self._steps_to_search, distances)
+        while count < most and (is_far := among & (self._steps_to_search > reach)).any():
+            point, count = int(np.where(is_far, self._distance_to_search, 0).argmax()), count + 1
+            self.searched[point], offsets = True, np.abs(self.places - self.places[point])
+            self._steps_to_search = np.minimum(self._steps_to_search, offsets.max(axis=1))
+            self._distance_to_search = np.minimum(self._distance_to_search, np.linalg.norm(offsets, axis=1))
             for solution in self.problem.search(point):
                 offers += self._offers(solution, point) if self.problem.enter(solution, point) else []
         is_new = bool(offers)

@@ -4,6 +4,7 @@ Each is fed through a pipe, and leaves once that closes. The pools of multiproce
 kill -9 their workers live on, and their helpers write to the terminal.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -26,6 +27,7 @@ def serve() -> None:
     """In a worker. A thread reads the tasks, so that the pipe's end is noticed in the middle of one."""
     tasks, answers = queue.SimpleQueue[bytes](), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    gc.set_threshold(50_000)
 
     def read() -> None:
         try:

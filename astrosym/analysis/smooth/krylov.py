@@ -48,10 +48,10 @@ class _Space:
 
     def __init__(self, jacobian: Jacobian, neutral: Floats | None) -> None:
         self.jacobian, self.borders = jacobian, [] if neutral is None else [neutral / np.linalg.norm(neutral)]
-        self.rows = np.empty((_LARGEST + 1, jacobian.order.size))
+        self.rows = np.empty((_LARGEST + 1, jacobian.size))
         self.first = self.count = len(self.borders)
-        self.rows[: self.first] = np.reshape(self.borders, (self.first, jacobian.order.size))
-        self.images = np.empty((0, jacobian.order.size))
+        self.rows[: self.first] = np.reshape(self.borders, (self.first, jacobian.size))
+        self.images = np.empty((0, jacobian.size))
 
     def add(self, vector: Numbers) -> Floats:
         """Returns the newest row."""

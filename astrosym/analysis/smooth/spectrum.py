@@ -49,7 +49,8 @@ def on_grid(
 ) -> OnGrid:
     """With `near`, only the modes that another grid has."""
     sums, scales = medium.residual(state).sums, scales_of(medium, state)
-    band, modes = band_edge(medium, state, sums, fineness), {}
+    is_clear = near and accuracy.is_frugal and near.band < -0.1 * near.slowest
+    band, modes = near.band if near and is_clear else band_edge(medium, state, sums, fineness), {}
     for kind in (EVEN, ODD) if state.grid.is_half else (state.grid.kind,):
         jacobian = Jacobian(medium, state, sums, scales, kind)
         slides = kind != EVEN and medium.lets_slide(state)

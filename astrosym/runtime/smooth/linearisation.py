@@ -10,11 +10,11 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs, zgbtrf, zgbtrs
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from ..arrays import Floats, Indices, Numbers, Real
+from ..arrays import Floats, Numbers, Real
+from .banded import BandedSolver, Entries
 from .grid import RING
 from .medium import GridState, SmoothMedium, exact_gate, stack_rows
 from .shape import scales_of
@@ -41,6 +41,7 @@ class Jacobian:
         """`kind` is that of the disturbance, where it is not the state's."""
         formulas, self.grid = medium.formulas, replace(state.grid, kind=kind or state.grid.kind)
         self.count, self.shape, self.integrals = formulas.count, state.values.shape, formulas.integrals
+        self.size = state.values.size
         x = medium.place(state.grid.positions)
         slopes = stack_rows(formulas.slopes(medium.parameters, medium.pull, x, state.values, sums, cell_gate), len(x))
         units = np.concatenate([scales, np.ones(len(sums))])
@@ -56,8 +57,7 @@ class Jacobian:
 
     def transposed(self) -> "Jacobian":
         other = copy.copy(self)
-        for cached in ("band", "harmonics"):
-            vars(other).pop(cached, None)
+        vars(other).pop("harmonics", None)
         other.slopes = {(j, i): slope for (i, j), slope in self.slopes.items()}
         other.transport = [(k, factor, csr_array(matrix.T)) for k, factor, matrix in self.transport]
         other.is_transposed = not self.is_transposed
@@ -109,34 +109,14 @@ class Jacobian:
             result[..., k, :] += factor * (matrix @ change[..., k, :].T).T
         return result
 
-    @cached_property
-    def order(self) -> Indices:
-        """Each unknown's place in the band. On a ring the cells come from both ends in turn."""
-        cells = np.arange(self.grid.cells)
-        if self.grid.kind == RING and self.transport:
-            cells = np.minimum(2 * cells, 2 * (len(cells) - cells) - 1)
-        return cells * self.count + np.arange(self.count)[:, None]
-
-    @cached_property
-    def unknowns(self) -> Indices:
-        """The unknown at each place in the band."""
-        return np.argsort(self.order.ravel())
-
-    @cached_property
-    def band(self) -> Floats:
-        """-A, as LAPACK stores a band."""
-        width = self.count * (7 + 7 * (self.grid.kind == RING)) if self.transport else self.count - 1
-        entries, order = np.zeros((3 * width + 1) * self.order.size), self.order
-        # The entry in row r and column c is at 2 width + r + 3 width c.
-        starts = 2 * width + 3 * width * order
-        for (i, j), slope in self.slopes.items():
-            if max(i, j) < self.count:
-                entries[starts[j] + order[i]] = -slope
-        for k, factor, matrix in self.transport:
-            entries[starts[k][matrix.indices] + np.repeat(order[k], np.diff(matrix.indptr))] -= factor * matrix.data
-        band = entries.reshape(3 * width + 1, -1, order="F")
-        band[2 * width, order[self.leaking, 0]] += self._leak
-        return band
+    def local_entries(self, shifts: Numbers) -> Entries:
+        """Of shift - A, without the derivatives in x."""
+        entries: Entries = {(i, j): -slope for (i, j), slope in self.slopes.items() if max(i, j) < self.count}
+        for k, shift in enumerate(shifts):
+            entries[k, k] = entries.get((k, k), np.zeros(self.grid.cells)) + shift
+        for k in self.leaking:
+            entries[k, k][0] += self._leak
+        return entries
 
     @property
     def _leak(self) -> float:
@@ -159,7 +139,7 @@ class Jacobian:
                 rows[own[i], j] = -slope * few[i].weighted
             elif i in few and j in few:
                 corner[own[i], own[j]] = -(few[i].weighted * slope) @ np.transpose(few[j].modes)  # type: ignore[arg-type]
-        return columns.reshape(-1, self.order.size), rows.reshape(-1, self.order.size), corner
+        return columns.reshape(-1, self.size), rows.reshape(-1, self.size), corner
 
 
 def jacobian_at(medium: SmoothMedium, state: GridState) -> Jacobian:
@@ -176,27 +156,15 @@ class BorderedSolver:
     ) -> None:  # fmt: skip
         """`shift` may have an entry for each field. Raises LinAlgError if the system is singular."""
         self.jacobian, self.borders = jacobian, len(columns)
-        is_complex = isinstance(shift, complex)
-        band = jacobian.band.astype(complex if is_complex else float, order="F")
-        self.width, self.places = len(band) // 3, jacobian.order.ravel()
-        band[2 * self.width, jacobian.order] += (shift + _REGULARISING * jacobian.rates)[:, None]
-        factorise, self._substitute = (zgbtrf, zgbtrs) if is_complex else (dgbtrf, dgbtrs)
-        self.factors, self.pivots, failed = factorise(band, self.width, self.width, overwrite_ab=True)
-        if failed:
-            raise np.linalg.LinAlgError("singular")
+        entries = jacobian.local_entries(shift + _REGULARISING * jacobian.rates)
+        self._banded = BandedSolver(entries, jacobian.transport, jacobian.rates, jacobian.grid.kind == RING)
         own_columns, own_rows, own_corner = jacobian.harmonics
-        self.rows = np.concatenate([np.reshape(rows, (-1, len(self.places))), own_rows])
-        self.responses = self._banded(np.concatenate([np.reshape(columns, (-1, len(self.places))), own_columns]))
+        self.rows = np.concatenate([np.reshape(rows, (-1, jacobian.size)), own_rows])
+        self.responses = self._banded(np.concatenate([np.reshape(columns, (-1, jacobian.size)), own_columns]))
         schur = -self.rows @ self.responses.T
         schur[self.borders :, self.borders :] += own_corner
         schur[: self.borders, : self.borders] += 0 if corner is None else corner
         self.inverse = np.linalg.inv(schur)
-
-    def _banded(self, sides: Numbers) -> Numbers:
-        if not len(sides):
-            return sides.astype(self.factors.dtype)
-        ordered = sides.take(self.jacobian.unknowns, 1).T
-        return self._substitute(self.factors, self.width, self.width, ordered, self.pivots)[0].T.take(self.places, 1)
 
     def _direct(self, side: Numbers, ends: Sequence[float]) -> Numbers:
         plain = self._banded(side.reshape(1, -1))[0]
@@ -208,7 +176,7 @@ class BorderedSolver:
 
     def __call__(self, side: Numbers, ends: Sequence[float] = (), accuracy: float = 1e-8) -> tuple[Numbers, Numbers]:
         """t and α. Both are NaN if GMRES does not converge."""
-        jacobian, size, found = self.jacobian, len(self.places), self._direct(side, ends)
+        jacobian, size, found = self.jacobian, self.jacobian.size, self._direct(side, ends)
         if jacobian.is_direct or not np.isfinite(found).all():
             return found[:size].reshape(jacobian.shape), found[size:]
         has_few = any(each.modes is not None for each in jacobian.convolutions)
