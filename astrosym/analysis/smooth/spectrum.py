@@ -9,7 +9,7 @@ from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Accuracy, Modes, own_rates, rightmost
 from astrosym.analysis.verdicts import MARGIN, UNRESOLVED, VERDICTS, Eigenvalue, Finding, Spectrum, judge_spectrum
-from astrosym.runtime.arrays import Numbers
+from astrosym.runtime.arrays import Floats, Numbers
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
 from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium, stack_rows
@@ -132,6 +132,7 @@ class GridLinearisation:
 
     def __init__(self, solution: Solution, origin: float) -> None:
         self.medium, self.state, self.origin = solution.medium, solution.state, origin
+        self.scales = scales_of(self.medium, self.state)
 
     def _mode(self, kind: str, values: Numbers) -> Mode:
         x = self.state.grid.positions - self.origin
@@ -140,22 +141,32 @@ class GridLinearisation:
         mirrored = values[:, ::-1] if kind == EVEN else -values[:, ::-1]
         return Mode(np.append(-x[::-1], x), np.hstack([mirrored, values]))
 
+    def _jacobian(self, kind: str) -> tuple[Jacobian, Floats]:
+        """And the translation, both in the fields' scales."""
+        medium, state = self.medium, self.state
+        jacobian = Jacobian(medium, state, medium.residual(state).sums, self.scales, kind)
+        return jacobian, state.grid.slope_of(state.values) / self.scales[:, None]
+
     def eigenfunction(self, eigenvalue: complex) -> Mode:
-        found = on_grid(self.medium, self.state, 5, PRECISE).modes
-        modes = [
-            (grid.kind, *pair) for grid, each in found.items() for pair in zip(each.values, each.vectors, strict=True)
-        ]
-        if self.medium.lets_slide(self.state):
-            modes.append((ODD, 0j, self.state.grid.slope_of(self.state.values)))
-        kind, _, vector = min(modes, key=lambda mode: abs(mode[1] - eigenvalue))
+        """The search tells its parity. Inverse iteration then restores the part along the translation."""
+        found, grid = on_grid(self.medium, self.state, 5, PRECISE).modes, self.state.grid
+        known = [(own.kind, value) for own, modes in found.items() for value in modes.values.tolist()]
+        known += [(ODD if grid.is_half else grid.kind, 0j)] * self.medium.lets_slide(self.state)
+        kind, value = min(known, key=lambda pair: abs(pair[1] - eigenvalue))
+        jacobian = self._jacobian(kind)[0]
+        solver = BorderedSolver(jacobian, value + 1e-5 * own_rates(jacobian).min())
+        vector: Numbers = np.random.default_rng(0).random(jacobian.shape)
+        for _ in range(3):
+            vector = solver(vector / np.abs(vector).max() + 0j)[0]
+        vector = vector * self.scales[:, None]
         return self._mode(kind, vector / vector.flat[np.abs(vector).argmax()])
 
     def adjoint_null_vector(self) -> Mode:
         """Jᵀ φ = 0 and φ·Y' = -1, by a bordered solve."""
-        medium, state, scales = self.medium, self.state, scales_of(self.medium, self.state)
-        kind = ODD if state.grid.is_half else state.grid.kind
-        jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, kind).transposed()
-        shift = state.grid.slope_of(state.values) / scales[:, None]
+        grid = self.state.grid
+        jacobian, shift = self._jacobian(kind := ODD if grid.is_half else grid.kind)
         # A half grid holds half of the product.
-        null = BorderedSolver(jacobian, 0.0, [shift], [shift])(0 * shift, [-0.5 if state.grid.is_half else -1.0])[0]
-        return self._mode(kind, null / scales[:, None])
+        null = BorderedSolver(jacobian.transposed(), 0.0, [shift], [shift])(0 * shift, [-0.5 if grid.is_half else -1])[
+            0
+        ]
+        return self._mode(kind, null / self.scales[:, None])

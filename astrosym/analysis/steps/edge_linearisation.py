@@ -27,6 +27,7 @@ class EdgeLinearisation:
         blocks = blocks_of(self.bump.factors(np.array([lam])), (1,))
         return [Blocks._make(map(self._of_active, each)) for each in blocks]
 
+    @np.errstate(all="ignore")
     def eigenfunction(self, eigenvalue: complex) -> Mode:
         """The null vector of the sign case whose matrix is singular there."""
         lam = eigenvalue if eigenvalue.imag else eigenvalue.real
@@ -37,6 +38,7 @@ class EdgeLinearisation:
         values = np.append(even + odd, even - odd) / np.tile(self.gains, 2)
         return Mode(self.edges, values[None] / values[np.abs(values).argmax()])
 
+    @np.errstate(all="ignore")
     def adjoint_null_vector(self) -> Mode:
         """From the residue of the odd block's inverse at λ = 0. In a shift, one edge advances and one recedes."""
         formulas, null = self.bump.formulas, np.linalg.svd(self.still)[0][:, -1]
