@@ -40,7 +40,7 @@ VERDICTS = np.array([_DECIDED.get(finding, "undecided") for finding in Finding])
 
 # The best wave at a point of a map, in rising merit. Checkpoints store these positions, so they never change.
 WAVE_VERDICTS = ("no wave", "unstable", "undecided", "stable", "failed")
-NO_WAVE, UNSTABLE_WAVE, UNDECIDED_WAVE, STABLE_WAVE, FAILED_WAVE = range(5)
+NO_WAVE, _, UNDECIDED_WAVE, STABLE_WAVE, FAILED_WAVE = range(5)
 UNRESOLVED = "its spectrum comes too near the imaginary axis to place, or does not converge as the mesh is refined"
 
 

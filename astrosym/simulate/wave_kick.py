@@ -12,6 +12,7 @@ from astrosym import limits
 from astrosym.model.arrays import Floats
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.wave_state import WaveState
+from astrosym.simulate.arnoldi import multipliers
 from astrosym.simulate.cell_field import CellField
 from astrosym.simulate.cell_resolution import moving_resolution
 from astrosym.simulate.resolution import even_faces
@@ -44,20 +45,14 @@ def wave_kick(dynamics: LocalDynamics, wave: WaveState, pace: float, refinement:
 
     first = (start - start[:, -1:]) / sizes * (1 + np.sin(faces[:-1] * 2 * np.pi / resolution.length))
     first[len(cells.z) :] = 0
-    basis, unkicked = [first.ravel() / np.linalg.norm(first)], after(0 * first)
-    hessenberg = np.zeros((_MOST_KICKS + 1, _MOST_KICKS))
-    for count in range(1, _MOST_KICKS + 1):
-        limits.at_most(resolution.work(faces) * steps * max(count, 6), budget, "cells times steps")
-        if not np.isfinite(difference := after(basis[-1]) - unkicked).all():
-            break
-        for row, earlier in enumerate(basis):
-            hessenberg[row, count - 1] = earlier @ difference
-            difference -= hessenberg[row, count - 1] * earlier
-        hessenberg[count, count - 1] = left = np.linalg.norm(difference)
-        multipliers, modes = np.linalg.eig(hessenberg[:count, :count])
-        best = np.abs(multipliers).argmax()
-        if count > 3 and left * abs(modes[-1, best]) < _SETTLED * abs(multipliers[best]) * pace * time:
-            exponent = np.log(complex(multipliers[best])) / time
+    unkicked, work = after(0 * first), resolution.work(faces) * steps
+    limits.at_most(6 * work, budget, "cells times steps")
+    for count, (values, residuals) in enumerate(
+        multipliers(lambda kick: after(kick) - unkicked, first, _MOST_KICKS), 1
+    ):
+        best = np.abs(values).argmax()
+        if count > 3 and residuals[best] < _SETTLED * abs(values[best]) * pace * time:
+            exponent = np.log(values[best]) / time
             return complex(exponent.real, abs(exponent.imag))
-        basis.append(difference / left)
+        limits.at_most((count + 1) * work, budget, "cells times steps")
     return complex(np.nan)

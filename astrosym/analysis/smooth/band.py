@@ -1,9 +1,9 @@
 """The right end of the continuous spectrum, from the local Jacobians."""
 
 import numpy as np
-from scipy.linalg import expm
 from scipy.ndimage import minimum_filter1d
 
+from astrosym.analysis.floquet import floquet_exponent
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.smooth.flat import coupled_jacobian, growth_of, slope_table
 from astrosym.runtime.smooth.grid import FRONT
@@ -33,20 +33,6 @@ def _at_rest(medium: SmoothMedium, table: Floats, x: float, fineness: int) -> fl
     return _top(growth_of(matrices - numbers[:, None, None] ** 2 * np.diag(diffusions)))
 
 
-def _along_a_lap(blocks: Floats, time_in_cell: float) -> float:
-    """The Floquet exponent of tissue that a wave passes again and again."""
-    growths = growth_of(blocks)
-    if blocks.shape[1] == 1:
-        return float(growths.mean())
-    maps, logarithm = expm((blocks - growths[:, None, None] * np.eye(blocks.shape[1]))[::-1] * time_in_cell), 0.0
-    while len(maps) > 1:
-        maps = np.concatenate([maps[1::2] @ maps[: len(maps) - 1 : 2], maps[len(maps) // 2 * 2 :]])
-        sizes = np.abs(maps).max(axis=(1, 2)) + 1e-300
-        maps, logarithm = maps / sizes[:, None, None], logarithm + np.log(sizes).sum()
-    logarithm += np.log(np.abs(np.linalg.eigvals(np.nan_to_num(maps[0]))).max() + 1e-300)
-    return float(growths.mean() + logarithm / (time_in_cell * len(blocks)))
-
-
 def _short_waves(medium: SmoothMedium, state: GridState, blocks: Floats) -> float:
     """The greatest growth of J - k² D, for waves too short to feel a kernel or the change of the tissue along x.
 
@@ -68,7 +54,7 @@ def _short_waves(medium: SmoothMedium, state: GridState, blocks: Floats) -> floa
     places = slice(None, None, stride) if grid.is_half or medium.is_ring else [0, -1] if grid.kind == FRONT else [-1]
     matrices = blocks[places] - np.multiply.outer(numbers**2, diffusions[places, :, None] * np.eye(len(state.values)))
     if not grid.is_half and medium.is_ring:
-        return _top(np.array([_along_a_lap(each, stride * grid.spacing / state.speed) for each in matrices]))
+        return _top(floquet_exponent(matrices, np.full(matrices.shape[:2], stride * grid.spacing / state.speed)))
     growths = growth_of(matrices)
     if grid.is_half:
         # A wave needs room for two of its lengths.
@@ -88,7 +74,7 @@ def band_edge(medium: SmoothMedium, state: GridState, sums: Floats, fineness: in
     if still and grid.is_half:
         edges.append(_top(growth_of(blocks)))
     elif still and medium.is_ring:
-        edges.append(_along_a_lap(blocks, grid.spacing / state.speed))
+        edges.append(floquet_exponent(blocks[None], np.full((1, grid.cells), grid.spacing / state.speed))[0])
     elif still:
         edges.append(growth_of(blocks[[0, -1] if grid.kind == FRONT else [-1]]).max())
     # Where a wave in x runs on for ever there is no rest, and only the grid's own eigenvalues tell.

@@ -9,6 +9,7 @@ from astrosym import limits
 from astrosym.model.arrays import Floats
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
+from astrosym.simulate.arnoldi import multipliers
 from astrosym.simulate.smooth.tissue import SmoothTissue, sizes_of
 
 # The tolerance only sets the first time step. Whoever measures refines until the result stands still.
@@ -75,23 +76,16 @@ def growth_rates(
     noise = (generator.standard_normal((len(sizes), 12)).view(complex) @ harmonics).real
     noise *= 1 if tissue.is_ring else np.exp(-((tissue.x / (dynamics.lengths.max() + (start.half_width or 0))) ** 2))
     given = kick(tissue.x) / sizes
-    vector = given / np.linalg.norm(given) + 0.01 * noise / np.linalg.norm(noise)
-    basis, hessenberg = [vector.ravel() / np.linalg.norm(vector)], np.zeros((_RUNS + 1, _RUNS))
-    for k in range(_RUNS):
-        size = (_KICK_WITH_CORNERS / refinement**0.5 if has_corners else _KICK) / np.abs(basis[k]).max()
-        change = size * sizes * basis[k].reshape(vector.shape)
+    first = given / np.linalg.norm(given) + 0.01 * noise / np.linalg.norm(noise)
+
+    def after(kick: Floats) -> Floats:
+        size = (_KICK_WITH_CORNERS / refinement**0.5 if has_corners else _KICK) / np.abs(kick).max()
+        change = size * sizes * kick.reshape(first.shape)
         run = tissue.advanced(tissue.values + change, duration, steps)
-        response = (
-            (run - tissue.advanced(tissue.values - change, duration, steps)) / 2 if has_corners else run - undisturbed
-        )
-        image = (tissue.shifted(response, cells) / sizes / size).ravel()
-        for j in (*range(k + 1), *range(k + 1)):
-            hessenberg[j, k] += (overlap := basis[j] @ image)
-            image -= overlap * basis[j]
-        hessenberg[k + 1, k] = np.linalg.norm(image)
-        basis.append(image / hessenberg[k + 1, k])
-    if not np.isfinite(hessenberg).all():
+        other = tissue.advanced(tissue.values - change, duration, steps) if has_corners else undisturbed
+        return (tissue.shifted(run - other, cells) / sizes / size / (1 + has_corners)).ravel()
+
+    if len(found := list(multipliers(after, first, _RUNS))) < _RUNS:
         return []
-    factors, weights = np.linalg.eig(hessenberg[:-1])
-    has_converged = hessenberg[-1, -1] * np.abs(weights[-1]) < 1e-2 * np.abs(factors)
-    return (np.log(factors[has_converged] + 0j) / duration).tolist()
+    values, residuals = found[-1]
+    return (np.log(values[residuals < 1e-2 * np.abs(values)]) / duration).tolist()

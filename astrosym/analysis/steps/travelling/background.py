@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from astrosym.runtime.arrays import Complexes, Floats
+from astrosym.analysis.floquet import floquet_exponent
+from astrosym.runtime.arrays import Complexes
 from astrosym.runtime.linear_algebra import eigenvalues_of
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import linearised
@@ -20,7 +21,9 @@ def background(trial: TrialWave) -> Complexes:
     medium, count = trial.frame.medium, trial.fields.shape[-1]
     parts, local = [eigenvalues_of(medium.linear)], count - (medium.formulas.pool is not None)
     if medium.is_ring and local:
-        parts.append(_ripples(trial, linearised(*trial)[1][..., :local, :local])[:, None])
+        times = trial.frame.mesh.weights.reshape(len(medium), -1) / trial.frame.speed[:, None]
+        jacobians = linearised(*trial)[1][..., :local, :local].reshape(*times.shape, local, local)
+        parts.append(floquet_exponent(jacobians, times)[:, None])
     elif count and not medium.is_ring:
         jacobians = medium.tissue_slopes(*medium.uniform())[:, list(trial.frame.shape.far_patterns), None, :count]
         if local < count:
@@ -34,23 +37,3 @@ def rightmost(values: Complexes) -> Complexes:
     """In each row, with Im >= 0. NaN wins."""
     best = np.take_along_axis(values, values.real.argmax(axis=1)[:, None], axis=1)[:, 0]
     return best.real + 1j * np.abs(best.imag)
-
-
-def _ripples(trial: TrialWave, jacobians: Floats) -> Floats:
-    """The largest Floquet exponent of y_t = J(-ct) y."""
-    weights = trial.frame.mesh.weights.reshape(len(jacobians), -1)
-    jacobians = np.nan_to_num(jacobians).reshape(*weights.shape, *jacobians.shape[-2:])
-    rates = eigenvalues_of(jacobians).real.max(axis=-1)
-    mean = (weights * rates).sum(axis=1) / weights.sum(axis=1)
-    if jacobians.shape[-1] == 1:
-        return mean
-    from scipy.linalg import expm
-
-    times, identity = weights / trial.frame.speed[:, None], np.eye(jacobians.shape[-1])
-    factors = expm((jacobians - rates[..., None, None] * identity) * times[..., None, None])
-    product, logarithm = identity, np.zeros(len(weights))
-    for factor in factors.swapaxes(0, 1):
-        product = product @ factor
-        size = np.abs(product).max(axis=(1, 2)) + 1e-300
-        product, logarithm = product / size[:, None, None], logarithm + np.log(size)
-    return mean + (logarithm + np.log(np.abs(eigenvalues_of(product)).max(axis=1) + 1e-300)) / times.sum(axis=1)
