@@ -1,11 +1,13 @@
 """python -m benchmarks [GROUP...] prints a Markdown table. It stops if two routes disagree."""
 
 import sys
+from collections.abc import Callable, Iterable
 
 from benchmarks import (
     against_simulation,
     commands,
     edge_margin,
+    eigensolvers,
     evaluators,
     manuscripts,
     simulations,
@@ -13,14 +15,17 @@ from benchmarks import (
     verdicts,
     waves,
 )
+from benchmarks.measuring import Row
 
-GROUPS = {
+GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "evans": evaluators.values_of_evans,
     "c": evaluators.single_calls,
     "maps": evaluators.maps,
     "schemes": simulations.schemes,
     "diagrams": simulations.diagrams,
     "commands": commands.commands,
+    "core": commands.core,
+    "eigensolvers": eigensolvers.eigensolvers,
     "manuscripts": manuscripts.manuscripts,
     "waves": waves.speeds,
     "smooth": smooth.smooth,

@@ -55,7 +55,6 @@ def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         derivations = {name: timed(folder, "derive", name) for name in astrosym.shipped_models()}
         slowest = max(derivations, key=derivations.__getitem__)
-        yield command_row("derive the paper's model", derivations["astrocyte"], 20)
         yield command_row(f"derive the slowest shipped model, {slowest}", derivations[slowest], 20)
         yield command_row("check", timed(folder, "check"), 30)
         yield command_row("analyze", timed(folder, "analyze"), 1)
@@ -77,11 +76,27 @@ def commands() -> Iterator[Row]:
             measured = timed(folder, "verify", statement, "--model", "mine.toml")
             yield command_row(f"verify {kind}, with a nonlinear layer", measured, 10)
         yield command_row("audit the paper", timed(folder, "audit"), 45)
-        axes = ("--over", "beta=0.001:0.1:50", "--over", "D=0.001:0.6:50")
-        yield command_row(
-            "sweep --simulate, 50x50 to T = 500", timed(folder, "sweep", *axes, "--simulate", "--out", "map.nc"), 30
-        )
         yield command_row("waves", timed(folder, "waves"), 3)
-        yield command_row("branch over D", timed(folder, "branch", "--vary", "D=0.001:0.6"), 20)
-        yield command_row("sweep --waves, 50x50", timed(folder, "sweep", *axes, "--waves", "--out", "speeds.nc"), 60)
         yield command_row("figures", timed(folder, "figures", "--out", "figures"), 300)
+
+
+def core() -> Iterator[Row]:
+    """The commands take turns three times, and each keeps its best time. Only `derive` gets an empty cache each time."""
+
+    def sweep(model: str, points: int, *flags: str) -> tuple[str, ...]:
+        axes = "--over", f"beta=0.001:0.1:{points}", "--over", f"D=0.001:0.6:{points}"
+        return "sweep", model, *axes, *flags, "--out", "map.nc"
+
+    jobs = [sweep("astrocyte", 50, "--simulate"), sweep("astrocyte", 50, "--waves"), sweep("astrocyte_sigmoid", 30)]
+    jobs.append(("branch", "--vary", "D=0.001:0.6"))
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [
+            [*(timed(folder, *job) for job in jobs), timed(tempfile.mkdtemp(dir=folder), "derive")] for _ in range(3)
+        ]
+    simulated, speeds, smooth, branch, derive = map(min, zip(*rounds, strict=True))
+    yield command_row("sweep --simulate, 50x50 to T = 500", simulated, 30)
+    detail = f"{speeds[0]:.3g} s, {speeds[1]:.0f} MB"
+    yield at_most("sweep --waves, 50x50: times the simulated one", speeds[0] / simulated[0], 1, "", detail)
+    yield command_row("branch over D", branch, 6)
+    yield command_row("30x30 map of astrocyte_sigmoid", smooth, 15)
+    yield command_row("derive the paper's model, from an empty cache", derive, 3)

@@ -93,5 +93,3 @@ def smooth() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         timed(folder, "analyze", "astrocyte_sigmoid")
         yield command_row("analyze astrocyte_sigmoid", timed(folder, "analyze", "astrocyte_sigmoid"), 3)
-        axes = ("--over", "beta=0.001:0.1:30", "--over", "D=0.001:0.6:30")
-        yield command_row("its 30x30 map", timed(folder, "sweep", "astrocyte_sigmoid", *axes, "--out", "map.nc"), 60)
