@@ -1,5 +1,6 @@
 import re
 import tomllib
+from collections import Counter
 
 import pytest
 
@@ -51,3 +52,9 @@ def test_the_files_that_the_architecture_names_exist():
 def test_each_package_has_its_folder_of_tests():
     packages = {path.parent.name for path in (ROOT / "astrosym").glob("*/__init__.py")}
     assert {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")} == packages | {"generated"}
+
+
+def test_each_class_name_has_one_meaning():
+    sources = (path.read_text("utf-8") for path in (ROOT / "astrosym").rglob("*.py"))
+    names = Counter(name for source in sources for name in re.findall(r"^class ([A-Z]\w*)", source, re.MULTILINE))
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
