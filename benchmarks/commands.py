@@ -81,7 +81,7 @@ def commands() -> Iterator[Row]:
 
 
 def core() -> Iterator[Row]:
-    """The commands take turns three times, and each keeps its best time. Only `derive` gets an empty cache each time."""
+    """The commands take turns three times, and each keeps its best. Only `derive` always gets an empty cache."""
 
     def sweep(model: str, points: int, *flags: str) -> tuple[str, ...]:
         axes = "--over", f"beta=0.001:0.1:{points}", "--over", f"D=0.001:0.6:{points}"

@@ -1,6 +1,8 @@
 """Every example in the README and in docs/ runs, in the order of its page."""
 
+import doctest
 import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -8,6 +10,7 @@ import subprocess
 
 import pytest
 
+import astrosym
 from tests.support import ROOT, written
 
 PAGES = [ROOT / "README.md", *sorted(set((ROOT / "docs").glob("*.md")) - {ROOT / "docs" / "paper-audit.md"})]
@@ -56,3 +59,12 @@ def test_examples_and_links(page, cli, tmp_path, monkeypatch):
             run_program(language, name, body, tmp_path)
         else:
             assert name or language in NOT_EXAMPLES
+
+
+@pytest.mark.parametrize("name", [name for name in astrosym.__all__ if inspect.isfunction(getattr(astrosym, name))])
+def test_each_public_function_describes_its_parameters_and_its_examples_run(name):
+    text = inspect.getdoc(function := getattr(astrosym, name))
+    described = re.findall(r"^([\w, ]+) : ", text.partition("Returns\n-------")[0], re.MULTILINE)
+    assert [each for line in described for each in line.split(", ")] == list(inspect.signature(function).parameters)
+    examples = doctest.DocTestParser().get_doctest(text, {"astrosym": astrosym}, name, None, 0)
+    assert "Returns\n-------" in text and not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed

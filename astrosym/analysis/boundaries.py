@@ -44,6 +44,11 @@ def boundary(
     -------
     Boundary
         The crossings as `values`, and with their sides and errors as `lines`.
+
+    Examples
+    --------
+    >>> astrosym.boundary("astrocyte", vary="D").values
+    [0.45209357...]
     """
     require_choice(of, ("drift", "stability"), "kind of boundary")
     backend = load_backend(model, parameters)

@@ -27,6 +27,11 @@ def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudg
     -------
     Analysis
         Its `bumps` come narrowest first, each with a `verdict` and a `reason`. If there is none, `note` says why.
+
+    Examples
+    --------
+    >>> astrosym.analyze("astrocyte", {"D": 0.7}).widest.verdict
+    'stable'
     """
     backend = load_backend(model, parameters)
     return analysis_of(backend, backend.bumps(), nudge)

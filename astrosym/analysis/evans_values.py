@@ -55,6 +55,11 @@ def evans(
     ------
     NoBump
         If there is no bump at these parameters.
+
+    Examples
+    --------
+    >>> astrosym.evans("astrocyte", at=[0.3])
+    [0.26776834...]
     """
     with located("lambda"):
         points = [complex_number(value) for value in ([at] if isinstance(at, str) or np.isscalar(at) else at)]

@@ -105,6 +105,11 @@ def simulate_bump(
     ------
     NoBump
         If there is no bump at these parameters.
+
+    Examples
+    --------
+    >>> astrosym.simulate_bump("astrocyte", {"D": 0.7}).outcome
+    'rests'
     """
     require_choice(scheme, SCHEMES, "scheme")
     settings = RunSettings(*read_protocol(time, kick), scheme)

@@ -21,6 +21,11 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     -------
     Waves
         Its `waves` come slowest first. `searched` and `caveats` say what the search covered.
+
+    Examples
+    --------
+    >>> [wave.verdict for wave in astrosym.waves("recovery_pulses").waves]
+    ['unstable', 'stable']
     """
     backend = load_backend(model, parameters)
     found, searched, note, caveats = backend.waves()

@@ -80,6 +80,11 @@ def verify(
     -------
     Judgement
         The `verdict` and its `evidence`, with a counterexample or a mended formula where there is one.
+
+    Examples
+    --------
+    >>> astrosym.verify("theta = c0 sin(2 Delta)").verdict
+    'confirmed'
     """
     require_choice(case, CASE_CHOICES, "case")
     require_choice(branch, BRANCH_CHOICES, "branch")

@@ -150,6 +150,11 @@ def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> De
     -------
     Derived
         The formulas. It prints as text, and shows as LaTeX in Jupyter.
+
+    Examples
+    --------
+    >>> astrosym.derive("amari").kind("mu")
+    'closed form'
     """
     values = (loaded := load_model(model)).values(parameters)
     return Derived(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values))

@@ -120,7 +120,9 @@ def polished(formula: sp.Expr, margin: float = 0.5) -> sp.Expr:
             others = formula / base**power
             for factor in dict.fromkeys(movable):
                 moved = sp.Add(*(_with_tangents(term * factor**power) for term in base.args))
-                options.append(others / factor * moved**power)
+                # What the sum gains in length, the product must lose.
+                if size(moved) <= size(base) + 2 * size(factor) + 2 or moved in powers:
+                    options.append(others / factor * moved**power)
         if (best := min(options, key=size)) == formula:
             break
         formula = best

@@ -61,6 +61,11 @@ def branch(
     -------
     Diagram
         The `branches`, and their folds, drift points and Hopf points as `events`.
+
+    Examples
+    --------
+    >>> [event.kind for event in astrosym.branch("amari", vary="theta", between="0.3:0.4").events]
+    ['fold']
     """
     if out is not None:
         from astrosym.sweeps import storage

@@ -76,6 +76,11 @@ def sweep(
     -------
     xarray.Dataset
         One variable for each result, over the axes.
+
+    Examples
+    --------
+    >>> astrosym.sweep("astrocyte", over={"D": [0.3, 0.7]})["verdict"].values.tolist()
+    ['unstable', 'stable']
     """
     if out is not None:
         storage.require_sweep_file(Path(out), force)

@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from astrosym.analysis.loading import load_backend
 from astrosym.analysis.verdicts import VERDICTS, Eigenvalue, judge_spectrum
+from astrosym.model.model_file import parse_model
+from tests.support import typed
 
 FAR_LEFT = -1, 0
 
@@ -30,3 +33,10 @@ FAR_LEFT = -1, 0
 def test_the_rule(eigenvalues, continuous, unresolved, verdict):
     finding = judge_spectrum([Eigenvalue(*each) for each in eigenvalues], Eigenvalue(*continuous), unresolved)
     assert VERDICTS[finding] == verdict
+
+
+@pytest.mark.parametrize("rate", ["H(u - 0.9)", "1/(1 + exp(9 - 10*u))"])
+def test_each_kind_of_bump_can_be_nudged_in_each_way(rate):
+    narrow, wide = load_backend(parse_model(typed(f"u_t = -u + 1.2*conv(w, {rate})"), "m")).bumps().bumps
+    assert [narrow.nudged(motion) for motion in ("expansion", "contraction")] == ["grows"] * 2
+    assert [wide.nudged(motion) for motion in ("expansion", "contraction")] == ["rests"] * 2

@@ -177,3 +177,11 @@ def test_control_characters_do_not_reach_the_terminal(cli, tmp_path):
     ]
     assert [reply.status for reply in replies] == [1, 2, 2, 2, 2, 2, 0, 0]
     assert all((reply.out + reply.err).replace("\n", "").isprintable() for reply in replies)
+
+
+@pytest.mark.parametrize(("columns", "tables"), [(50, 2), (70, 1)])
+def test_the_tables_of_analyze_fit_the_terminal(cli, monkeypatch, columns, tables):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    blocks = [block for block in cli("analyze").out.split("\n\n") if "half-width" in block]
+    assert len(blocks) == tables and max(len(line) for block in blocks for line in block.splitlines()) <= columns
+    assert "0.105874, 0.105874" in blocks[-1]

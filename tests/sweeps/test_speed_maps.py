@@ -7,7 +7,7 @@ import xarray as xr
 import astrosym
 from astrosym.analysis.steps.backend import StepBackend
 from astrosym.model.model_file import parse_model
-from tests.support import ADAPTING_RING
+from tests.support import ADAPTING_RING, typed
 from tests.sweeps.test_driver import interrupt_after
 
 MODEL, GRID = parse_model(ADAPTING_RING, "ring"), {"beta": "0.03:0.4:12", "theta": [0.2, 0.5, 0.95]}
@@ -48,3 +48,11 @@ def test_it_runs_on_a_cluster(whole):
     with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
         result = astrosym.sweep(MODEL, over=GRID, waves=True, scheduler=cluster.scheduler_address)
     xr.testing.assert_allclose(result, whole)
+
+
+@pytest.mark.parametrize("rate", ["H(u - 0.5)", "1/(1 + exp(5 - 10*u))"])
+def test_the_speed_is_0_if_any_bump_is_stable(rate):
+    """The widest bump is the one at 0, where this input repels it. The one opposite is stable."""
+    model = parse_model(typed(f"u_t = -u + conv(w, {rate}) - I0*cos(x)", I0=0.1), "pinned")
+    result = astrosym.sweep(model, over={"I0": [0.1]}, waves=True)
+    assert (result["verdict"].item(), result["wave_speed"].item()) == ("unstable", 0)
