@@ -2,6 +2,7 @@
 
 import _thread
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from astrosym import limits
 from astrosym.errors import InputError
 
 Result = TypeVar("Result")
-_REPEAT_SECONDS = 0.2
+_REPEAT_SECONDS, _SYMPY = 0.2, "sympy.core.parameters"
 _per_thread = threading.local()
 
 
@@ -65,6 +66,8 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
                     raise_in_thread(thread, Expired)
             wait = max(left, _REPEAT_SECONDS / 20) if left > 0 else _REPEAT_SECONDS
 
+    # The exception may land while SymPy restores a setting such as `distribute`, which would change all later formulas.
+    settings = dict(vars(sys.modules[_SYMPY].global_parameters)) if _SYMPY in sys.modules else {}
     running.acquire()
     try:
         try:
@@ -81,6 +84,8 @@ def in_time(step: str, work: Callable[[], Result], seconds: float | None = None)
             with firing:
                 running.release()
     except Expired:
+        for name, value in settings.items():
+            setattr(sys.modules[_SYMPY].global_parameters, name, value)
         raise OutOfTime(f"{step} took more than the limit of {allowed:g} s") from None
     except RecursionError:
         raise InputError(f"{step}: the formulas are nested too deeply") from None

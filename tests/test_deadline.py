@@ -5,6 +5,9 @@ import sys
 import time
 from contextlib import suppress
 
+import pytest
+from sympy.core.parameters import global_parameters
+
 from astrosym.deadline import OutOfTime, in_time
 
 
@@ -30,3 +33,14 @@ def test_a_deadline_that_falls_as_the_work_ends_stays_inside(restless_threads, m
 
 def test_waiting_is_not_counted():
     assert in_time("waiting", lambda: [time.sleep(0.02) for _ in range(20)], 0.1) == [None] * 20
+
+
+def test_it_leaves_sympy_as_it_was():
+    def interrupted_before_it_can_restore():
+        global_parameters.distribute = False
+        while True:
+            pass
+
+    with pytest.raises(OutOfTime):
+        in_time("this", interrupted_before_it_can_restore, 0.01)
+    assert global_parameters.distribute
