@@ -18,6 +18,8 @@ from astrosym.runtime.smooth.shape import scales_of
 
 # An eigenvalue has converged if it moves by less than this share of itself, or of the slowest rate.
 _CONVERGENCE, _CONVERGENCE_WITH_CORNERS = 1e-3, 1e-2
+# The error at a cusp is already a generous estimate, and so gets a smaller margin than a change under refinement.
+_CUSP_MARGIN = 3
 PRECISE = Accuracy(1e-9)
 _CONTINUUM = (
     "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
@@ -101,7 +103,9 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECIS
                 + 10 * accuracy.of(value, scale) * scale
             )
             if error <= share * scale:
-                converged.append(Eigenvalue(value, float(error) + unseen, grid.kind if grid.is_half else ""))
+                converged.append(
+                    Eigenvalue(value, float(error) + unseen * _CUSP_MARGIN / MARGIN, grid.kind if grid.is_half else "")
+                )
             # One that does not converge and lies near the continuous spectrum only samples that.
             is_sample = error > share * scale and value.real <= fine.band / 2
             risks.append(value.real + (min(MARGIN * error, abs(value.real) / 2) if is_sample else MARGIN * error))
@@ -112,7 +116,7 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECIS
         max(abs(fine.band - each.band) for each in rougher) + 1e-12 * fine.slowest if np.isfinite(fine.band) else 0.0
     )
     continuous = Eigenvalue(complex(fine.band), band_error)
-    finding, doubt = judge_spectrum(converged, continuous, max(risks) + MARGIN * unseen), UNRESOLVED
+    finding, doubt = judge_spectrum(converged, continuous, max(risks) + _CUSP_MARGIN * unseen), UNRESOLVED
     if not solution.error <= CONVERGED:
         finding, converged = Finding.UNRESOLVED, []
         doubt = f"it does not converge: its error on the finest grid is about {solution.error:.1g}"
@@ -121,7 +125,8 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECIS
     # Beyond the last that was sought in one parity, the other's list would leave gaps.
     full = (modes.values for modes in fine.modes.values() if np.count_nonzero(modes.values.real <= 0) >= wanted)
     last = max((values[-1].real for values in full), default=-np.inf)
-    listed = [each for each in converged if each.value.real >= last]
+    rest = unseen * (1 - _CUSP_MARGIN / MARGIN)
+    listed = [each._replace(error=each.error + rest) for each in converged if each.value.real >= last]
     leading = max([*listed[:1], continuous], key=lambda each: each.value.real)
     growing = sum(2 if each.value.imag else 1 for each in listed if each.value.real > 0)
     return Spectrum(finding, listed, continuous, leading, None if VERDICTS[finding] == "undecided" else growing, doubt)
