@@ -32,7 +32,19 @@ _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
 
 
 def bump(*, branch="wide", **parameters):
-    """The widest bump, or with "narrow" the narrowest: half_width, mu, half_widths, centre, and the rests."""
+    """Solve for a stationary bump.
+
+    Parameters
+    ----------
+    branch : {"wide", "narrow"}
+    **parameters : array_like
+        Values that replace those in DEFAULTS.
+
+    Returns
+    -------
+    Bump
+        Its half_width, mu, half_widths and centre, and the fields' rests inside and outside.
+    """
     return _evaluator.bump(parameters, branch)
 
 
@@ -55,7 +67,22 @@ def waves(**parameters):
 
 
 def evans(lam, case="right-shift", *, bump=None, **parameters):
-    """The Evans function, for real or complex lambda."""
+    """Evaluate the Evans function.
+
+    Parameters
+    ----------
+    lam : array_like
+        Real or complex growth rates.
+    case : str
+        Which edges advance.
+    bump : Bump, optional
+        One that is already solved. By default, the widest at the parameters.
+
+    Returns
+    -------
+    ndarray
+        E(lambda), which is real for real lambda.
+    """
     return _evaluator.evans(lam, case, bump, parameters)
 
 

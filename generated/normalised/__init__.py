@@ -69,7 +69,22 @@ def residual(x, fields, *, speed=0.0, **parameters):
 
 
 def jacobian(x, fields, *, speed=0.0, **parameters):
-    """The residual's exact derivative, as a SciPy LinearOperator on the fields joined end to end."""
+    """Differentiate the residual exactly.
+
+    Parameters
+    ----------
+    x : array_like
+        Evenly spaced positions.
+    fields : mapping
+        Each field's values there, by name.
+    speed : float
+        Of the frame.
+
+    Returns
+    -------
+    scipy.sparse.linalg.LinearOperator
+        It acts on the fields joined end to end. Its rmatvec is the exact transpose.
+    """
     return _evaluator.jacobian(x, fields, speed, parameters)
 
 
