@@ -48,6 +48,7 @@ print(json.dumps(replies))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
 def test_every_limit_refuses(tmp_path):
     written(tmp_path / "thin.toml", small_model(kernel="cos(x) - 0.9999999"))

@@ -41,6 +41,7 @@ def run_program(language, name, text, folder):
         subprocess.run([tool, "--no-gui", "--no-history", "-q", "--eval", text], check=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_examples_and_links(page, cli, tmp_path, monkeypatch):
     text, namespace = page.read_text("utf-8"), {}

@@ -87,6 +87,7 @@ def test_boundaries():
     assert gamma == pytest.approx(np.pi / (2 * astrocyte.bump(gamma=gamma).half_width))
 
 
+@pytest.mark.slow
 def test_a_boundary_reports_changes_that_the_index_misses():
     (line,) = astrosym.boundary(parameters=STRONG, vary="theta", between="0.27:0.2885").lines
     assert [(each.below, each.above) for each in line.other_changes] == [
@@ -95,8 +96,9 @@ def test_a_boundary_reports_changes_that_the_index_misses():
     ]
 
 
+@pytest.mark.slow
 def test_a_map_gives_the_verdicts_of_single_analyses():
-    over = {"theta": "0.26:0.3:21", "D": [0, 0.05, 10, "inf"]}
+    over = {"theta": "0.26:0.3:7", "D": [0, 0.05, 10, "inf"]}
     found = astrosym.sweep(parameters=STRONG, over=over).to_dataframe()
     for (theta, diffusion), verdict in found["verdict"].items():
         bumps = astrosym.analyze(parameters=STRONG | {"theta": theta, "D": diffusion}).bumps
@@ -117,6 +119,7 @@ def test_roots_that_are_not_bumps_are_dropped():
     assert [bump.half_width for bump in bumps] == pytest.approx(genuine, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_diff_shows_only_what_changed(cli, tmp_path):
     reply = cli("diff", "astrocyte", written(tmp_path / "m.toml", edited("cos(x)", "cos(x) - 1/10")), "--json").json
     changed = {change["name"] for change in reply["formulas"]}

@@ -30,6 +30,7 @@ def test_the_hopf_point_of_the_breather():
     assert max(values_of(diagram, "hopf")) == pytest.approx(4.577279190141, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_wave_leaves_each_bump_at_its_drift_point():
     diagram = astrosym.branch(parse_model(ADAPTING_RING, "ring"), vary="beta", between=(0.02, 0.3))
     assert values_of(diagram, "drift") == pytest.approx([0.1, 0.1], rel=1e-9)
@@ -41,6 +42,7 @@ def test_a_wave_leaves_each_bump_at_its_drift_point():
         assert (speed.min(), beta.max()) == (0, 0.3)
 
 
+@pytest.mark.slow
 def test_the_lag_between_two_populations_is_found_at_a_drift_point():
     diagram = astrosym.branch(
         parse_model(MODELS["two populations"].replace("4*v_t", "tau*v_t") + "tau = 1", "pair"),
@@ -52,6 +54,7 @@ def test_the_lag_between_two_populations_is_found_at_a_drift_point():
     assert not any("could" in caveat for caveat in diagram.caveats)
 
 
+@pytest.mark.slow
 def test_a_front_whose_speed_runs_away_has_no_false_events():
     diagram = astrosym.branch(parse_model(PLAIN_FRONT, "front"), vary="theta", between=(0.6, 1.2))
     (branch,) = diagram.branches

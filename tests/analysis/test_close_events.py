@@ -39,6 +39,7 @@ def test_a_gap_is_not_jumped(h, fold):
     )
 
 
+@pytest.mark.slow
 def test_two_close_folds():
     diagram = astrosym.branch(ANSWERS / "near_cusp.toml", vary="theta", between=(0.05, 0.5))
     assert [event.value for event in diagram.events] == pytest.approx([0.2636656612, 0.2636789061], abs=1e-10)
@@ -53,6 +54,7 @@ def test_drift_at_the_end_of_the_range(between):
     assert [(event.kind, event.value) for event in events] == [("drift", pytest.approx(0.1, abs=1e-9))] * 2
 
 
+@pytest.mark.slow
 def test_smooth_branches_that_come_near_stay_apart():
     """The bumps fold at the threshold 0.9914274."""
     rate = "f(u) = 1/(1 + exp(-20*(u - 0.9914 + p^2)))"

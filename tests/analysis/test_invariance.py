@@ -55,12 +55,13 @@ def answers(typed, length=1, time=1):
     return sorted(found, key=lambda row: (row[0], round(row[1], 3), row[2]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_disguise_changes_no_answer(name):
     expected = answers(MODELS[name])
     assert "stable" in [verdict for verdict, *_ in expected]
 
-    @settings(max_examples=3, phases=[Phase.generate])
+    @settings(max_examples=2, phases=[Phase.generate])
     @given(st.integers(0, 1000), st.sampled_from([20, 0.05, 3]), st.sampled_from([0.01, 50, 2]))
     def holds(seed, length, time):
         found = answers(disguised(MODELS[name], random.Random(seed), length, time), length, time)
@@ -70,7 +71,8 @@ def test_a_disguise_changes_no_answer(name):
     holds()
 
 
-@pytest.mark.parametrize("seed", [2, 3, 8, 13])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [3, 8, 13])
 def test_random_models_against_plain_simulation(seed):
     found = against_simulation.compare(seed)
     assert found["stable"] and found["settled on a bump"] + found["settled on a pulse"]

@@ -107,6 +107,7 @@ def test_the_adjoint_foretells_how_a_weak_input_pins_a_bump(tmp_path, rate):
     assert min(astrosym.analyze(model).widest.eigenvalues, key=abs) == pytest.approx(foretold, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["front", "recovery_pulses", "astrocyte", "astrocyte_sigmoid"])
 def test_the_adjoint_foretells_how_the_speed_changes_with_the_threshold(tmp_path, model):
     """To raise the threshold by h is to add -h to the step's argument, or to u' in these models."""

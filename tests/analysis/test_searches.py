@@ -24,6 +24,7 @@ def analysed(name, **parameters):
     return astrosym.analyze(ANSWERS / f"{name}.toml", parameters)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "field", "peak", "digits"),
     [
@@ -42,18 +43,23 @@ def test_a_stable_smooth_bump_is_found(name, field, peak, digits):
         assert bump.eigenvalues == pytest.approx([0, -0.926], abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "speed"), [("alpha_wave", 0.111803), ("missed_pulse", 0.285580)])
 def test_a_stable_pulse_is_found(name, speed):
     stable = [wave.speed for wave in astrosym.waves(ANSWERS / f"{name}.toml").waves if wave.verdict == "stable"]
     assert stable == pytest.approx([speed], abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("name", "vary", "between"),
-    [pytest.param("deep_flanks", "B", (0.62, 0.72), marks=pytest.mark.slow), ("inhibition_everywhere", "tv", (0.8, 2))],
-)
-def test_no_false_boundary(name, vary, between):
-    (line,) = astrosym.boundary(ANSWERS / f"{name}.toml", vary=vary, between=between, of="stability").lines
+@pytest.mark.slow
+def test_a_bump_with_deep_flanks_is_not_lost_along_a_parameter():
+    verdicts = astrosym.sweep(ANSWERS / "deep_flanks.toml", over={"B": "0.62:0.72:3"})["verdict"].values
+    assert verdicts.tolist() == ["stable"] * 3
+
+
+@pytest.mark.slow
+def test_no_false_boundary():
+    model = ANSWERS / "inhibition_everywhere.toml"
+    (line,) = astrosym.boundary(model, vary="tv", between=(0.8, 2), of="stability").lines
     assert line.crossings == []
     assert all(change.above == "another bump" or change.below == "another bump" for change in line.other_changes)
 
@@ -100,6 +106,7 @@ def test_waves_shorter_than_the_grid_grow():
     assert (bump.verdict, bump.continuous) == ("unstable", pytest.approx(0.636, abs=5e-4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "says"), [("rest_on_threshold", "on the threshold"), ("pointwise_total", "continuum")]
 )

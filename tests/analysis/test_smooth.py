@@ -37,6 +37,7 @@ def test_the_reference_rows(cli, model, peak, eigenvalues, verdict):
     assert bump["verdict"] == verdict and len(bump["eigenvalue_errors"]) == len(bump["eigenvalues"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uptake", [0, 0.5])
 def test_rates_and_a_diffusion_that_vary_with_x(uptake):
     # An odd number of points leaves no shortest wave, which a slope cannot see.
@@ -63,6 +64,7 @@ def test_rates_and_a_diffusion_that_vary_with_x(uptake):
     assert any("every centre" in note for note in analysis.caveats) == (uptake == 0)
 
 
+@pytest.mark.slow
 def test_an_oscillation_and_its_boundary():
     x = dense_route.ring(128)
     summed, model = dense_route.convolution(np.cos(x)), parse_model(ADAPTING)
@@ -101,6 +103,7 @@ def test_the_errors_cover_a_cusp(p, beta, verdict):
     assert bump.verdict == verdict
 
 
+@pytest.mark.slow
 def test_a_rate_that_falls_between_the_cells_is_undecided():
     bump = astrosym.analyze(parse_model(ADAPTING), {"gain": 1e7}).widest
     assert (bump.verdict, "does not converge" in bump.reason) == ("undecided", True)
@@ -147,6 +150,7 @@ def test_a_command_with_no_meaning_names_the_one_to_use(cli, command):
     assert (reply.status, "smooth firing rate" in reply.err, "astrosym analyze" in reply.err) == (2, True, True)
 
 
+@pytest.mark.slow
 def test_the_published_pulse():
     slow, fast = astrosym.waves("depression_sigmoid").waves
     assert fast.speed == pytest.approx(0.24718262765, abs=1e-8) and fast.errors["speed"] < 1e-7
@@ -176,6 +180,7 @@ def test_a_front_stands_still_where_its_rests_balance():
     assert (front.kind, front.speed, front.verdict) == ("front", pytest.approx(0, abs=1e-8), "stable")
 
 
+@pytest.mark.slow
 def test_a_branch_folds_where_the_amplitude_equation_does(cli, tmp_path):
     x = dense_route.ring(512)
 
@@ -191,6 +196,7 @@ def test_a_branch_folds_where_the_amplitude_equation_does(cli, tmp_path):
     assert set(astrosym.open_sweep("b.csv").verdict.values) >= {"stable", "unstable"}
 
 
+@pytest.mark.slow
 def test_a_simulated_bump_takes_the_speed_of_the_wave():
     model = parse_model(ADAPTING)
     (wave,) = [each for each in astrosym.waves(model).waves if each.verdict == "stable"]

@@ -19,6 +19,7 @@ from tests.support import ANSWERS, typed
 SLOSHING, PINNED = ANSWERS / "sloshing.toml", ANSWERS / "pinned_sloshing.toml"
 
 
+@pytest.mark.slow
 def test_a_bump_that_sloshes_is_unstable(cli):
     wide = cli("analyze", SLOSHING, "--json").json["bumps"][-1]
     assert not any(wide["growth_rates"].values())
@@ -26,6 +27,7 @@ def test_a_bump_that_sloshes_is_unstable(cli):
     assert wide["oscillation"] == pytest.approx([0.0118, 2 * math.pi / 105.6], rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "parameters", "rate"),
     [

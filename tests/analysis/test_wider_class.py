@@ -122,6 +122,7 @@ def test_a_map_gives_a_complex_eigenvalues_growth():
     assert rates == pytest.approx([0.16345425465, 0])
 
 
+@pytest.mark.slow
 def test_the_keys_of_a_bump(cli):
     reply = cli("analyze", "ring_input", "--json", "--plot", "bumps.png").json
     wide, far = reply["bumps"][1], reply["bumps"][3]
@@ -199,6 +200,7 @@ def test_a_case_needs_a_sign_for_each_edge(cli):
     assert cli("evans", "astrocyte", "--at", "1", "--case", "++--").status == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "model", "verdict"),
     [

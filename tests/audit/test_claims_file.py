@@ -26,6 +26,7 @@ formula = "c0 > 0.8"
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_users_own_claims(cli, tmp_path, encoding):
     written(tmp_path / "mes données" / "mon modèle.toml", edited())

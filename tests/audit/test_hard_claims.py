@@ -10,17 +10,20 @@ from tests.support import FAULTS, written
 STATEMENTS = tomllib.loads((FAULTS / "statements.toml").read_text("utf-8"))["statement"]
 
 
+@pytest.mark.slow
 def test_true_claims_are_confirmed(cli):
     reply = cli("audit", FAULTS / "claims.toml", "--json")
     assert [claim["verdict"] for claim in reply.json["claims"]] == ["confirmed"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement["text"])
 def test_statements(cli, statement):
     reply = cli("verify", statement["text"], *statement.get("options", []), "--json")
     assert ("refused" if reply.status == 2 else reply.json["verdict"]) in statement["right"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "verdict"),
     [
@@ -68,6 +71,7 @@ def test_what_holds_only_as_it_may_have_been_meant_is_not_refuted(text):
         astrosym.verify(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("integrand", "value", "verdict"),
     [

@@ -12,6 +12,7 @@ from tests.support import DATA, written
 NOTE = DATA / "manuscript" / "note.tex"
 
 
+@pytest.mark.slow
 def test_a_manuscript_as_it_stands():
     audit = astrosym.audit_manuscript(NOTE)
     claims = {claim.id: claim for claim in audit.claims}
@@ -39,6 +40,7 @@ def audit_of(tmp_path, text, model="amari", **parameters):
 
 
 # The model `amari` has w(x) = (1 - |x|) exp(-|x|), whose integral from 0 to x is x exp(-x).
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "verdict"),
     [
@@ -78,6 +80,7 @@ def test_a_comment_holds_to_the_end_of_its_section(tmp_path):
     assert [claim.verdict == "confirmed" for claim in audit.claims] == [True, False]
 
 
+@pytest.mark.slow
 def test_findings_print_for_an_editor_and_the_skipped_suggest_a_comment(cli, tmp_path):
     lines = [r"\[ U(\Delta) = \theta + Z \]", r"\[ \theta = 2\Delta e^{2\Delta} \label{eq:width} \]"]
     written(tmp_path / "m.tex", "\n".join(lines))
@@ -100,6 +103,7 @@ class Page(HTMLParser):
         self.attributes |= {name for name, value in attributes if not (name == "href" and value.startswith("#"))}
 
 
+@pytest.mark.slow
 def test_the_reports_keep_the_manuscript_as_text(cli, tmp_path):
     lines = [
         r"\[ \theta = \frac{2\Delta}{e^{-2\Delta}} \label{<img src=x onerror=y>} \]",

@@ -16,6 +16,7 @@ def test_stray_words_excuse_nothing():
     assert [claim.verdict for claim in audit.claims] == ["misprint"] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "lead",
     [

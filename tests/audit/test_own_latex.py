@@ -23,7 +23,8 @@ def with_a_slip(display, turn):
 
 
 # The three that are skipped are the differential equations of the edge layers.
-@pytest.mark.parametrize(("model", "skipped"), [("breather", 0), pytest.param("astrocyte", 3, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("model", "skipped"), [("breather", 0), ("astrocyte", 3)])
 def test_our_latex_is_confirmed(tmp_path, model, skipped):
     audit = astrosym.audit_manuscript(own_latex(tmp_path, model), model)
     assert {claim.verdict for claim in audit.claims} <= {"confirmed", "skipped"}

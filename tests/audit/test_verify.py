@@ -30,6 +30,7 @@ RETYPED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("true", "damaged", "pinned"), RETYPED)
 def test_retyped_formulas(true, damaged, pinned):
     assert astrosym.verify(true, parameters=pinned).verdict == "confirmed"
@@ -84,12 +85,14 @@ def test_what_cannot_be_sampled_is_undecided(formula, pinned):
     assert astrosym.verify(formula, parameters=pinned).verdict == "undecided"
 
 
+@pytest.mark.slow
 def test_cases_and_variables():
     assert astrosym.verify("A12 = 0", case="expansion").verdict == "confirmed"
     assert astrosym.verify("A12 = 0").verdict != "confirmed"
     assert astrosym.verify("E = 0", parameters={"lambda": 0}).verdict == "confirmed"
 
 
+@pytest.mark.slow
 def test_inequalities_and_equivalences():
     assert astrosym.verify("0 < c0 < 1").verdict == "confirmed"
     assert astrosym.verify("c0 < 0.9999").verdict == "refuted"
@@ -98,6 +101,7 @@ def test_inequalities_and_equivalences():
     assert astrosym.verify(exact.format("1.0001"), branch="wide").verdict == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "true", "damaged"),
     [
@@ -112,6 +116,7 @@ def test_other_models(model, true, damaged):
     assert [astrosym.verify(text, model).verdict for text in (true, damaged)] == ["confirmed", "misprint"]
 
 
+@pytest.mark.slow
 def test_a_nonlinear_layer_against_its_conservation_law():
     """The pool gains what the synapses lose, so S = -L[dq/dt] = 1 - c0 at λ = 0."""
     assert astrosym.verify("S_adv = 1 - q_in", "facilitation", {"lambda": 0, "tau_r": 3}).verdict == "confirmed"

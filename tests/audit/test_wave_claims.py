@@ -10,6 +10,7 @@ QUADRATIC = "2*theta*(c + 1)*(c*tau_q + 1 + beta) = c*tau_q + 1"
 PINNED = {"theta": 0.1, "beta": 4, "tau_q": 20}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "statement", "verdict"),
     [
@@ -27,6 +28,7 @@ def test_verdicts(model, statement, verdict):
     assert astrosym.verify(statement, parse_model(model, "model")).verdict == verdict
 
 
+@pytest.mark.slow
 def test_what_holds_on_one_kind_of_wave_is_not_refuted_by_another():
     judgement = astrosym.verify(QUADRATIC, "depression_waves", PINNED)
     assert judgement.verdict == "undecided" and "write c_front" in judgement.evidence

@@ -1,28 +1,40 @@
+from pathlib import Path
+
 import pytest
 
 import astrosym
 from astrosym.pipeline import stages
+from tests.checking.plans import checked
 from tests.support import DATA, FAULTS, SMOOTH_MODELS
+
+WHOLE = ["astrocyte", "depression_line", "ring_heterogeneous", "two_populations", FAULTS / "resonant.toml"]
+QUICK = ["amari", "breather", "ring_input", FAULTS / "steep.toml"]
+# Two have only waves, and those and the smooth ones have files of their own. The last is `astrocyte` again.
+ELSEWHERE = {"depression_waves", "recovery_pulses", *SMOOTH_MODELS, "astrocyte_equations"}
+OTHERS = [*sorted(set(astrosym.shipped_models()) - {*WHOLE, *QUICK, *ELSEWHERE}), *sorted(DATA.glob("models/*.toml"))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", OTHERS, ids=lambda model: Path(model).stem)
+def test_every_other_model_passes_at_its_own_values(model):
+    report = checked(astrosym.load_model(model), without=["other parameters", "the waves"])
+    assert [check for check in report.checks if not check.passed] == []
+    assert any("simulated growth rate" in check.name for check in report.checks)
 
 
 @pytest.mark.parametrize(
     "model",
-    [
-        # These two have only waves, and the smooth ones have a file of their own.
-        *sorted(set(astrosym.shipped_models()) - {"depression_waves", "recovery_pulses", *SMOOTH_MODELS}),
-        *(pytest.param(path, marks=pytest.mark.slow) for path in sorted((DATA / "models").glob("*.toml"))),
-        pytest.param(FAULTS / "resonant.toml", marks=pytest.mark.slow),
-        FAULTS / "steep.toml",
-    ],
-    ids=str,
+    [*QUICK, *(pytest.param(each, marks=pytest.mark.slow) for each in WHOLE)],
+    ids=lambda model: Path(model).stem,
 )
-def test_every_model_passes(cli, model):
+def test_the_whole_check_passes(cli, model):
     reply = cli("check", model, "--json")
     assert [check for check in reply.json["checks"] if not check["error"] <= check["tolerance"]] == []
     assert (reply.status, reply.json["passed"]) == (0, True)
     assert any("simulated growth rate" in each["name"] and "wave" not in each["name"] for each in reply.json["checks"])
 
 
+@pytest.mark.slow
 def test_it_says_all_that_it_did_and_did_not(cli, monkeypatch):
     monkeypatch.setenv("PATH", "")
     reply = cli("check", "depression_line", "--json").json

@@ -52,6 +52,7 @@ def escapes(model, chosen):
     return missed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", [*(section for section in TITLES if section not in WAVE_KINDS), "checks"])
 def test_a_fault_in_any_derived_step_fails_the_check(section):
     model = astrosym.load_model()
@@ -61,6 +62,7 @@ def test_a_fault_in_any_derived_step_fails_the_check(section):
     assert escapes(model, lambda step, its_section: its_section == section and step in used) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [DATA / "models" / f"{name}.toml" for name in ("adenosine_loop", "logarithmic_supply")] + ["astrocyte_local"],

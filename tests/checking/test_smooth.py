@@ -17,6 +17,7 @@ def failures(text):
     return " | ".join(check.name for check in astrosym.check(parse_model(text)).checks if not check.passed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", SMOOTH_MODELS)
 def test_the_shipped_models_pass(cli, model):
     reply = cli("check", model, "--json")
@@ -52,6 +53,7 @@ def test_a_fault_in_the_convolution(monkeypatch):
     assert "simulated rest" in failed and "the step's limit" in failed
 
 
+@pytest.mark.slow
 def test_a_fault_in_the_speed(monkeypatch):
     speeds = medium.SmoothMedium.speeds
     monkeypatch.setattr(medium.SmoothMedium, "speeds", lambda *given: [1.01 * each for each in speeds(*given)])

@@ -51,6 +51,7 @@ def failures(name, change=lambda report, wave: (report, wave), index=None):
     return [check.name for check in checks if not check.passed]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_the_routes_agree(name):
     assert failures(name) == []
@@ -90,6 +91,7 @@ def test_a_wrong_eigenvalue_fails():
     ]
 
 
+@pytest.mark.slow
 def test_a_wrong_verdict_fails():
     def stable(report, wave):
         return replace(report, verdict="stable", leading=-0.1), wave
@@ -101,6 +103,7 @@ def test_a_wrong_verdict_fails():
     assert "simulated growth rate of wave 1" in failures("adaptation", unstable, 1)
 
 
+@pytest.mark.slow
 def test_the_simulator_finds_the_oscillation_of_the_papers_wave():
     instance = load_step_backend("astrocyte", {"D": 0.001})
     _, wave = against_waves.waves_at(instance)[-1]
@@ -108,6 +111,7 @@ def test_the_simulator_finds_the_oscillation_of_the_papers_wave():
     assert found == pytest.approx(0.00044 + 0.00821j, abs=2e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "index"), list(zip(WAVE_KINDS, (2, 1, 0), strict=True)))
 def test_a_fault_in_any_derived_step_fails(kind, index):
     instance, waves = solved("fronts")

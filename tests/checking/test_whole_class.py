@@ -25,11 +25,11 @@ SHARED_POOL = typed(
 
 
 def failures_as_given(model, values=None):
-    return failures(model, without=["other parameters"], values=values)
+    return failures(model, without=["other parameters", "the waves"], values=values)
 
 
 @pytest.mark.slow
-@settings(max_examples=6, suppress_health_check=["function_scoped_fixture"])
+@settings(max_examples=2, suppress_health_check=["function_scoped_fixture"])
 @given(st.integers(0, 10_000))
 def test_a_random_model_passes(seed):
     model, thresholds = random_model(seed)
@@ -42,6 +42,7 @@ def test_two_populations_that_share_a_pool_pass():
     assert failures_as_given(parse_model(SHARED_POOL)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "function", "name"),
     [

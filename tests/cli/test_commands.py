@@ -121,6 +121,7 @@ def test_a_failed_write_leaves_the_earlier_output_whole(tmp_path, monkeypatch, f
     assert contents() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["derive"], ["analyze"], ["verify", "γ = β"], ["analyze", "β.toml"]])
 def test_output_survives_a_windows_console(arguments):
     done = subprocess.run([*COMMAND, *arguments], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
@@ -129,6 +130,7 @@ def test_output_survives_a_windows_console(arguments):
     assert done.returncode == {"verify": 1}.get(arguments[0], 2 * ("β.toml" in arguments))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends SIGINT")
 def test_ctrl_c_stops_a_compiled_run(tmp_path):
     command = [*COMMAND, "simulate", "--scheme", "paper", "--time", "20000"]

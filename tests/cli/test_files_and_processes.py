@@ -30,6 +30,7 @@ def test_no_input_is_written_over(cli, tmp_path):
     assert {path: path.read_bytes() for path in before} == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["report.md", "report.html", "report.txt", "amari/amari.tex"])
 def test_an_edited_report_or_latex_file_is_protected(cli, tmp_path, name):
     command = ["audit", written(tmp_path / "m.tex", TEXT), "--model", "amari", "--report", name]
@@ -45,6 +46,7 @@ def test_an_edited_report_or_latex_file_is_protected(cli, tmp_path, name):
     assert cli(*command, "--force").status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -77,12 +79,14 @@ def _wait_for(condition):
     pytest.fail("it never happened")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="there is no /proc")
-@pytest.mark.parametrize("is_at_work", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("is_at_work", [False, True])
 @pytest.mark.parametrize("stop", ["Ctrl-C", "kill -9"])
 def test_no_worker_and_no_traceback_is_left(tmp_path, stop, is_at_work):
     over = ["--over", "theta=0.2:0.4:40", "--over", "g=10:12:40"]
-    over += ["--set", "tau=1"]
+    # Simulated chunks are the smallest, so the first is soon done.
+    over += ["--set", "tau=1", "--simulate", "--time", "0.01"]
     command = [*COMMAND, "sweep", ANSWERS / "smooth_sweep.toml", *over, "--workers", "2", "--out", "s.nc"]
     # A job in the background would pass on its deafness to Ctrl-C.
     hears = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)

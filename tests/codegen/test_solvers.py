@@ -148,6 +148,7 @@ def answers(language):
         return dict(zip(CASES, language(Path(folder)), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize(
     "language", [in_numpy, pytest.param(in_c, marks=needs("cc")), pytest.param(in_matlab, marks=needs("octave"))]

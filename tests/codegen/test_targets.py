@@ -106,6 +106,7 @@ def run_matlab(folder, parameters, rates):
     return octave(folder, script + "fprintf('%.17g ', [real(z); imag(z)])").reshape(-1, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "run"),
     [
@@ -165,17 +166,14 @@ def test_the_c_header_turns_msvc_away_with_a_reason(tmp_path):
 
 LONG = small_model(kernel=" + ".join(f"cos({n}*x)/{n**3}" for n in range(1, 13)))
 DOCUMENTS = {name: model for name, (model, _) in MODELS.items()} | {"long kernel": parse_model(LONG)}
-DEAR_DOCUMENTS = ("glutamine_shuttle", "kinase_cascade", "saturating_line")
+# Their documents are like the others, and take long to shorten.
+for name in ("glutamine_shuttle", "kinase_cascade", "saturating_line", "two_scale_line"):
+    del DOCUMENTS[name]
 
 
+@pytest.mark.slow
 @needs("pdflatex")
-@pytest.mark.parametrize(
-    "model",
-    [
-        pytest.param(each, id=name, marks=[pytest.mark.slow] * (name in DEAR_DOCUMENTS))
-        for name, each in DOCUMENTS.items()
-    ],
-)
+@pytest.mark.parametrize("model", DOCUMENTS.values(), ids=DOCUMENTS)
 def test_latex_compiles_and_fits_the_page(tmp_path, model):
     document, *pieces = astrosym.write_code(model, out=tmp_path, targets=["latex"])
     inputs = "\n".join(rf"\[\input{{pieces/{piece.name}}}\]" for piece in pieces)

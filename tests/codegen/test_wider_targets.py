@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import astrosym
-from astrosym.model.catalog import shipped_names
 from astrosym.model.model_file import load_model, parse_model
 from astrosym.pipeline.stages import evaluator_of
 from tests.checking.test_whole_class import SHARED_POOL
@@ -23,6 +22,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @needs("octave")
 @pytest.mark.parametrize("name", MODELS)
 def test_matlab_agrees_with_numpy(name, tmp_path):
@@ -45,11 +45,12 @@ def test_matlab_agrees_with_numpy(name, tmp_path):
     assert list(map(float, done.stdout.split())) == pytest.approx(expected, rel=1e-9, nan_ok=True), done.stderr
 
 
-# Other tests compile these.
-COMPILED = {"astrocyte", "facilitation", "depression_line", "amari", "astrocyte_sigmoid", "normalised"}
-SHIPPED = [pytest.param(name, marks=pytest.mark.slow) for name in shipped_names() if name not in COMPILED]
+# Other tests compile the classical ones.
+SHIPPED = ["astrocyte_adaptation", "breather", "depression_sigmoid", "depression_waves", "gaussians"]
+SHIPPED += ["recovery_pulses", "ring_heterogeneous", "two_populations"]
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 @pytest.mark.parametrize("name", ["shared_pool", "far_centre", *SHIPPED])
 def test_the_latex_compiles_and_fits_the_page(name, tmp_path):

@@ -22,13 +22,11 @@ print(sorted(name for name in committed | fresh if committed.get(name) != fresh.
 """
 
 
-def test_generated_code_is_current(capsys):
-    exec(STALE, {})
-    assert capsys.readouterr().out == "[]\n", "run: python -m derivations"
-
-
+@pytest.mark.slow
 def test_generated_code_is_current_under_another_hash_seed():
-    assert python(STALE, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": "271828"}) == "[]\n"
+    assert python(STALE, cwd=ROOT, env=os.environ | {"PYTHONHASHSEED": "271828"}) == "[]\n", (
+        "run: python -m derivations"
+    )
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=row_name)
@@ -81,6 +79,7 @@ def test_the_other_reference_values():
     assert astrocyte.fourier_truncation()["critical_D"] == pytest.approx(0.48099138712608513, rel=1e-13)
 
 
+@pytest.mark.slow
 @given(st.floats(0.001, 0.5), st.floats(1.3, 9), st.floats(0.01, 50), st.floats(0.01, 0.25))
 def test_closed_forms(beta, gamma, diffusion, theta):
     at = {"beta": beta, "gamma": gamma, "theta": theta}

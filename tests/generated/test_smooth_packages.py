@@ -30,6 +30,7 @@ def test_the_normalised_bump_is_its_gaussian():
     assert bumps.half_width == pytest.approx(np.sqrt(np.log(2)), rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("epsilon", "speed"), [(0.02, 0.31231557101), (0.01, 0.33151630734)])
 def test_the_published_speeds(epsilon, speed):
     assert depression_sigmoid.wave(epsilon=epsilon).speed == pytest.approx(speed, abs=1e-8)

@@ -43,6 +43,11 @@ def test_every_part_is_in_the_fingerprint():
     assert len({each.fingerprint for each in models}) == len(models)
 
 
+def by_quadrature(integral):
+    ((variable, low, high),) = integral.limits
+    return quad(sp.lambdify(variable, integral.function), float(low), float(high), epsabs=1e-14, epsrel=1e-13)[0]
+
+
 @pytest.mark.parametrize(
     ("domain", "formula"),
     [
@@ -64,7 +69,8 @@ def test_each_kind_of_kernel_against_quadrature(domain, formula):
         ([even], w(0) + w(2 * width)),
         (odd, w(0) - w(2 * width)),
     ):
-        values = [closed_forms(as_typed(form)).subs({HALF_WIDTH: width, POSITION: x}).evalf() for form in forms]
+        values = [closed_forms(as_typed(form)).subs({HALF_WIDTH: width, POSITION: x}) for form in forms]
+        values = [each.replace(lambda part: isinstance(part, sp.Integral), by_quadrature) for each in values]
         assert list(map(float, values)) == pytest.approx([expected] * len(forms), rel=1e-12)
     if kernel.terms:
         y = np.linspace(x, 3, 2001)

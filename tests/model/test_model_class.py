@@ -36,6 +36,7 @@ def test_a_range_picks_one_of_several_rests():
         assert astrosym.analyze(model).bumps[-1].outside["q"] == pytest.approx(rest)
 
 
+@pytest.mark.slow
 def test_rests_at_an_empty_pool_do_not_matter():
     narrow, wide = astrosym.analyze(FAULTS / "two_stage.toml").bumps
     assert [narrow.half_width, wide.half_width] == pytest.approx([0.26677031, 1.48489555], abs=1e-8)

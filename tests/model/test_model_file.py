@@ -65,6 +65,7 @@ def test_settings_take_the_same_forms(cli, setting):
     assert cli("analyze", "--set", setting, "--json").json["parameters"]["beta"] == 0.05
 
 
+@pytest.mark.slow
 def test_a_new_file_is_the_model_it_came_from(tmp_path):
     for name in astrosym.shipped_models():
         first = next(iter(load_model(name).defaults))

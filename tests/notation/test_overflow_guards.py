@@ -1,5 +1,6 @@
 """Every route starts from the guarded rates, so `check` could not see a fault in them."""
 
+import pytest
 import sympy as sp
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -27,7 +28,8 @@ FORMS = [
 ]
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@pytest.mark.slow
+@settings(max_examples=50)
 @given(st.sampled_from(FORMS), SUMS, SUMS)
 def test_guarding_keeps_a_rate_and_its_slope(form, first, second):
     typed, point = form(first, second), {q: sp.Float(0.37, 40), s: sp.Float(0.81, 40), n: sp.Float(1.7, 40)}

@@ -79,6 +79,7 @@ def _grown(parts):
 LEAVES = st.sampled_from([*SCOPE.values(), sp.pi, sp.S(2), sp.S(12), sp.Rational(3, 4)])
 
 
+@pytest.mark.slow
 @given(st.recursive(LEAVES, _grown, max_leaves=8))
 def test_what_we_print_reads_back(formula):
     assume(not formula.has(sp.zoo, sp.nan, sp.I, sp.re, sp.im, sp.arg))
@@ -91,6 +92,7 @@ def test_what_we_print_reads_back(formula):
 WORDS = [*"()[]{}|^_+-*/=.,\\ 0129e²√", *SCOPE, "sin", "exp", "log", r"\frac", r"\sqrt", r"\left", r"\beta", "99"]
 
 
+@pytest.mark.slow
 @given(st.one_of(st.text(max_size=30), st.lists(st.sampled_from(WORDS), max_size=14).map("".join)))
 def test_any_text_gives_a_value_or_a_refusal(text):
     with suppress(InputError):

@@ -15,6 +15,7 @@ from tests.notation import spellings
 SCOPE = {name: sp.Symbol(name, real=True) for name in spellings.POINT}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("latex", [False, True], ids=["plain", "latex"])
 def test_any_spelling_reads_back_equal_or_is_refused(latex):
     generator, tried, refused = random.Random(latex), 0, []

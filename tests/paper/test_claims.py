@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pytest
 import sympy as sp
 
 from astrosym.audit.claims_file import read_claims
@@ -18,6 +19,7 @@ FINDINGS = {
 }
 
 
+@pytest.mark.slow
 def test_the_papers_audit_and_its_committed_report(cli, tmp_path):
     reply = cli("audit", "--json", "--report", "report.md")
     claims = reply.json["claims"]
@@ -30,6 +32,7 @@ def test_the_papers_audit_and_its_committed_report(cli, tmp_path):
     assert fresh == committed, "run: astrosym audit --report docs/paper-audit.md"
 
 
+@pytest.mark.slow
 def test_mending_a_misprint_confirms_it(tmp_path):
     text = edited(
         r"2\pi\gamma \Delta-\sqrt", r"2\gamma \Delta-\sqrt",
@@ -43,6 +46,7 @@ def test_mending_a_misprint_confirms_it(tmp_path):
     assert verdicts == ["confirmed"] * 4
 
 
+@pytest.mark.slow
 def test_damaging_any_equation_turns_it_away():
     solved, damaged = {}, 0
     for listed in read_claims(CLAIMS, {}, FUNCTIONS).claims:

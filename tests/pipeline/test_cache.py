@@ -56,6 +56,7 @@ def test_a_cache_that_cannot_be_written_does_no_harm(derivations, tmp_path, monk
     assert width() == expected
 
 
+@pytest.mark.slow
 def test_two_runs_at_once(tmp_path):
     command = [*COMMAND, "analyze", written(tmp_path / "m.toml", edited()), "--json"]
     environment = os.environ | {"ASTROSYM_CACHE": str(tmp_path / "cache")}

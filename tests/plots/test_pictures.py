@@ -6,6 +6,7 @@ from astrosym.plots.maps import sweep_figure
 from tests.plots.pictures import is_a_picture
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

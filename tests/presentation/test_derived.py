@@ -50,6 +50,7 @@ def test_the_papers_results_come_out_as_short_as_by_hand():
         assert sp.count_ops(printed) <= sp.count_ops(short)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["astrocyte", "two_harmonics", "leaky_pool", "depression_line"])
 def test_reduced_results_are_shorter_and_true(model):
     derived = astrosym.derive(model)

@@ -44,6 +44,7 @@ def test_fifty_digits_against_the_closed_form_of_the_slope():
         assert abs(value / (mp.mpf("1e-70") * index * even) - 1) < 1e-50
 
 
+@pytest.mark.slow
 def test_thirty_digits_through_a_nonlinear_layer():
     """The Riccati layer is separable, so its transform is one integral over q."""
     (value,) = astrosym.evans("astrocyte_local", at=["0.3"], case="expansion", digits=30)
@@ -63,6 +64,7 @@ def test_digits_come_as_strings_and_translation_is_neutral(cli):
     assert float(values[2]) == pytest.approx(0.009506978034950483, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_threads_keep_their_own_digits(restless_threads):
     def value(digits):
         return astrosym.evans(at=["0.3"], digits=digits)[0]

@@ -26,6 +26,7 @@ def test_a_solved_bump_is_not_used_for_other_parameters():
         astrocyte.bump(gama=1)
 
 
+@pytest.mark.slow
 def test_memory_is_the_output_plus_a_constant():
     extra = []
     for size in (3 * 10**6, 9 * 10**6):

@@ -34,6 +34,7 @@ def test_the_edge_scheme_meets_the_converged_values(diffusion, velocity, drift, 
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("diffusion", "key", "value"), [(0.05, "velocity", 0.03406), (0.3, "velocity", 0.02909), (0.7, "drift", 0.252)]
 )
@@ -100,6 +101,7 @@ range = [0.5, 1.5]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("outcome", "text", "parameters", "kick", "time"),
     [

@@ -9,6 +9,7 @@ from astrosym.simulate.run import RunSettings, follow
 from tests.support import PLAIN_FRONT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("theta", "speed"), [(0.2, 1.5), (0.75, -1)])
 def test_a_front_runs_for_as_long_as_asked(theta, speed):
     run = astrosym.simulate_bump(parse_model(PLAIN_FRONT, "front"), {"theta": theta}, wave=1, time=1e5)
@@ -17,11 +18,13 @@ def test_a_front_runs_for_as_long_as_asked(theta, speed):
     assert abs(run.velocity - speed) < run.velocity_error
 
 
+@pytest.mark.slow
 def test_a_kicked_bump_reaches_the_speed_of_its_wave():
     run = astrosym.simulate_bump("depression_line", {"beta": 0.05}, time=2000)
     assert run.velocity == pytest.approx(astrosym.waves("depression_line", {"beta": 0.05}).waves[-1].speed, rel=0.002)
 
 
+@pytest.mark.slow
 def test_the_window_grows_with_a_slow_pulse_that_becomes_the_fast_one():
     run = astrosym.simulate_bump("recovery_pulses", {"epsilon": 0.06}, wave=1, time=300, kick=0.05)
     fast = astrosym.waves("recovery_pulses", {"epsilon": 0.06}).waves[1]

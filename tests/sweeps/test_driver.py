@@ -108,6 +108,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, whole, computed):
     assert list(theirs.parent.iterdir()) == [theirs]
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes(tmp_path):
     command = [*COMMAND, "sweep", "--over", "beta=0.02:0.1:20", "--over", "D=0.1:1:30", "--simulate", "--out", "m.nc"]
     command += ["--time", "50"]
@@ -129,6 +130,7 @@ def test_failing_points_are_marked():
     assert too_stiff["outcome"].values.tolist() == [["drifts", "no bump"], ["failed", "no bump"]]
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker(whole, tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -146,6 +148,7 @@ def test_a_cluster_survives_a_killed_worker(whole, tmp_path):
     xr.testing.assert_identical(result, whole)
 
 
+@pytest.mark.slow
 def test_stored_files_of_format_1_still_open(tmp_path, computed):
     stored = DATA / "format1"
     for name in ("sweep.nc", "sweep.csv"):

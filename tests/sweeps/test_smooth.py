@@ -20,6 +20,7 @@ def test_a_map_with_waves_and_simulations(cli):
     assert np.abs(result.velocity.values) == pytest.approx(result.wave_speed.values, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_processes_share_the_chunks(monkeypatch):
     monkeypatch.setattr(SmoothBackend, "chunk_sizes", (3, 3, 3))
     result = astrosym.sweep(FOLDER / "model.toml", over={"theta": [0.3, 9], "beta": BETA}, workers=2)

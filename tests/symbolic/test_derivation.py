@@ -12,6 +12,7 @@ from astrosym.checking import against_mpmath
 from astrosym.checking.results import Tally
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline.stages import evaluator_of
+from astrosym.reference.solver import spectra
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.derivation import derive_equations
 from tests.support import DATA, PAPER_MODEL
@@ -22,7 +23,8 @@ from tests.symbolic.random_models import random_model
 @given(st.integers(0, 10**6))
 def test_random_models_agree_with_mpmath(seed):
     model, tally = parse_model(random_model(random.Random(seed))), Tally()
-    against_mpmath.compare_at(tally, model, evaluator_of(model), model.values(), "the defaults")
+    references = spectra(model, model.values(), against_mpmath.DIGITS)
+    against_mpmath.compare_at(tally, evaluator_of(model), model.values(), references, "the defaults")
     assert len(tally.errors) > 5
     assert [check for check in tally.checks(1e-10) if not check.passed] == []
 

@@ -9,6 +9,7 @@ from tests.support import FAULTS, edited
 STEEP = (FAULTS / "steep.toml").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "switch",
     [
