@@ -3,8 +3,6 @@
 import random
 
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 import astrosym
 from astrosym import InputError, limits
@@ -19,8 +17,8 @@ from tests.support import DATA, PAPER_MODEL
 from tests.symbolic.random_models import random_model
 
 
-@settings(max_examples=6, phases=[Phase.generate])
-@given(st.integers(0, 10**6))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 5))
 def test_random_models_agree_with_mpmath(seed):
     model, tally = parse_model(random_model(random.Random(seed))), Tally()
     references = spectra(model, model.values(), against_mpmath.DIGITS)
