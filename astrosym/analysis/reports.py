@@ -116,7 +116,7 @@ class Crossing:
     bracket: tuple[float, float]
     below: str
     above: str
-    # With a smooth firing rate, or where the edges start to swing: how far the value may be off.
+    # How far the value may be off, unless it is known to rounding.
     error: float | None = None
 
 
