@@ -56,3 +56,9 @@ def test_the_speed_is_0_if_any_bump_is_stable(rate):
     model = parse_model(typed(f"u_t = -u + conv(w, {rate}) - I0*cos(x)", I0=0.1), "pinned")
     result = astrosym.sweep(model, over={"I0": [0.1]}, waves=True)
     assert (result["verdict"].item(), result["wave_speed"].item()) == ("unstable", 0)
+
+
+def test_a_pulse_whose_wake_fires_again_is_no_wave():
+    """Beyond about epsilon = 0.65, the wake of the fast pulse overshoots the threshold."""
+    result = astrosym.sweep("recovery_pulses", {"theta": 0.05}, over={"epsilon": [0.6, 0.7, 0.8]}, waves=True)
+    assert result["wave_verdict"].values.tolist() == ["stable", "unstable", "unstable"]

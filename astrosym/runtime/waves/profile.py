@@ -47,15 +47,17 @@ class NodalProfile(NamedTuple):
         """Of the first field."""
         return self.frame.mesh.panel.highest(self.activity[member, ..., 0], -np.inf)
 
+    def noise(self, member: int) -> Floats:
+        """What the mesh leaves out of each U, by panel and population: the last coefficients of its series."""
+        return 3 * np.abs(self.frame.mesh.panel.to_series[-2:] @ self.excess(member)).sum(axis=1)
+
     def is_wave(self, member: int) -> bool:
         """Whether U > θ exactly where the shape says. The polynomials are bounded between their nodes too."""
         frame, excess = self.frame, self.excess(member)
         panel, wrong = frame.mesh.panel, excess * (1 - 2 * frame.firing[member, :, None])
         if not np.isfinite(excess).all():
             return False
-        for k in range(excess.shape[-1]):
-            # The last coefficients of a series measure what the mesh leaves out.
-            noise = 3 * np.abs(excess[..., k] @ panel.to_series[-2:].T).sum(axis=1)
+        for k, noise in enumerate(self.noise(member).T):
             noise = np.maximum(noise, np.maximum(np.roll(noise, 1), np.roll(noise, -1)))
             own = [frame.beside[member, e] for e, (j, _) in enumerate(frame.shape.edges) if j == k]
             allowed = 10 * np.abs(excess[own, :, k] @ panel.left).max(initial=0)

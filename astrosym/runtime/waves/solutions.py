@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Members
-from .conditions import Precision, TrialWave, roots_near
+from .conditions import LADDER, Precision, TrialWave, roots_near
 from .medium import WaveMedium
 from .panels import Level
 from .profile import NodalProfile, profiles
@@ -14,6 +14,8 @@ from .shapes import AHEAD, BEHIND, EVERYWHERE, SILENT, WaveShape
 
 # On the finest mesh, a root that moves by this much still passes, with its error.
 _LOOSEST = 1e-4
+# Of the size of U: a profile with more noise than this is not resolved.
+_QUIET = 3e-4
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,10 @@ def confirm_roots(
         for members, profile in profiles(found.medium.take(chosen), shape, found.points[chosen], level):
             peaks = [profile.peak(k) if profile.is_wave(k) else np.nan for k in range(len(members))]
             found.peaks[chosen[members]] = peaks
+            # The test allows for the mesh's noise, in which a second crossing could hide. So a finer mesh repeats it.
+            if level not in LADDER:
+                sizes = [np.abs(profile.excess(k)).max() for k in range(len(members))]
+                found.rungs[chosen[members]] += [profile.noise(k).max() > _QUIET * size for k, size in enumerate(sizes)]
     # Close to c = 0, rounding limits the speed's absolute error, not its relative one.
     is_wave, settled = np.isfinite(found.peaks), found.errors * np.tanh(found.points[:, 0]) <= _LOOSEST
     return found.take(is_wave & settled & (found.errors < 0.1)), found.owners[is_wave & ~settled]
