@@ -114,3 +114,9 @@ def test_a_standalone_package_finds_waves(tmp_path):
     speed = float(python("import box; print(box.wave().speed)", cwd=tmp_path))
     # θ = ∫_0^∞ exp(-s) ∫_{cs}^∞ w ds.
     assert (1 - speed * (1 - np.exp(-1 / speed))) / 2 == pytest.approx(0.2, rel=1e-8)
+
+
+def test_waves_are_found_where_the_rest_is_a_double_root():
+    """Newton's method for the fields then converges slowly, so a short step does not mean a small error."""
+    speeds = [wave.speed for wave in astrosym.waves("astrocyte_local").waves]
+    assert speeds == pytest.approx([0.000879378863, 0.0183085388], rel=1e-7)

@@ -12,6 +12,8 @@ from .shapes import EVERYWHERE
 from .transport import Balance, transported
 
 _NEWTON_STEPS, _EULER_STEPS = 10, 60
+# Convergence is fast if a step is this many times shorter than the last. A tiny step needs no such proof.
+_FAST, _TINY_STEP = 6, 3e-5
 # The nodes in a panel for a first guess, and the last step there.
 _FEW_NODES, _ROUGH_STEP = 4, 5e-2
 
@@ -59,17 +61,18 @@ def _first_guess(frame: MovingFrame) -> Floats:
     if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
         return _at_rest(frame)
     rough = replace(frame, mesh=replace(frame.mesh, panel=panel_of(_FEW_NODES)))
-    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough), _ROUGH_STEP)
+    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough), _ROUGH_STEP, is_near=False)
 
 
 def solved_fields(frame: MovingFrame, last_step: float, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
-    values = _by_newton(frame, _first_guess(frame) if guess is None else guess, last_step)
+    is_near = guess is not None or len(frame.mesh.panel.nodes) > _FEW_NODES + 2
+    values = _by_newton(frame, _first_guess(frame) if guess is None else guess, last_step, is_near)
     failed = np.flatnonzero(np.isnan(values).any(axis=(1, 2, 3)) & np.isfinite(frame.mesh.joints).all(axis=1))
     if len(failed):
-        values[failed] = _by_pseudo_transient(frame.take(failed), last_step)
+        values[failed] = _by_pseudo_transient(frame.take(failed))
     return values
 
 
@@ -90,10 +93,16 @@ def _largest(values: Floats) -> Floats:
     return np.abs(np.moveaxis(values, -1, 1), order="C").max(axis=(2, 3))
 
 
-def _by_newton(frame: MovingFrame, guess: Floats, last_step: float) -> Floats:
+def _by_newton(frame: MovingFrame, guess: Floats, last_step: float, is_near: bool) -> Floats:
+    """A step ends it only if the convergence is seen to be fast, or if it is the first from a guess that is near."""
+    previous = np.full(len(frame), np.inf if is_near else 0.0)
+
     def steps_at(values: Floats, members: Indices) -> tuple[Floats, Floats]:
         part = frame if len(members) == len(frame) else frame.take(members)
-        return _euler_steps(part, values, np.zeros(len(members)))
+        steps, sizes = _euler_steps(part, values, np.zeros(len(members)))
+        is_slow = sizes > np.maximum(previous[members] / _FAST, _TINY_STEP)
+        previous[members] = sizes
+        return steps, np.where(is_slow, np.inf, sizes)
 
     # With affine rates, the first step is exact.
     tolerance = np.inf if frame.medium.formulas.waves.is_affine else last_step
@@ -102,7 +111,7 @@ def _by_newton(frame: MovingFrame, guess: Floats, last_step: float) -> Floats:
     return values
 
 
-def _by_pseudo_transient(frame: MovingFrame, last_step: float) -> Floats:
+def _by_pseudo_transient(frame: MovingFrame) -> Floats:
     def euler_steps(values: Floats, members: Indices, time_steps: Floats) -> tuple[Floats, Floats, Mask]:
         part = frame.take(members)
         damping = part.medium.fastest / time_steps
@@ -110,6 +119,6 @@ def _by_pseudo_transient(frame: MovingFrame, last_step: float) -> Floats:
         steps, sizes = _euler_steps(part, values, damping)
         return steps, np.where((damping == 0) & np.isfinite(sizes), sizes, np.inf), sizes <= 1
 
-    values, converged = pseudo_transient_batch(euler_steps, _at_rest(frame), NewtonSettings(last_step, _EULER_STEPS))
+    values, converged = pseudo_transient_batch(euler_steps, _at_rest(frame), NewtonSettings(_TINY_STEP, _EULER_STEPS))
     values[~converged] = np.nan
     return values
