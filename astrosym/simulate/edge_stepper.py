@@ -71,6 +71,9 @@ class EdgeStepper:
         work = resolution.work(faces)
         limits.at_most(work * time / dt, budget if bump or looks else _FAR_BEYOND * budget, "cells times steps")
         rows = max(looks, min(_MOST_ROWS, max(32, round(time))), math.ceil(work * time / dt / _CHUNK_WORK))
+        if speed and math.isfinite(dynamics.end):
+            # Half a lap between two rows could not be told from a move backwards.
+            rows = max(rows, math.ceil(4 * abs(speed) * time / resolution.length))
         self.row_time, self.stride = time / rows, max(1, math.ceil(time / rows / dt - 1e-9))
         self.dt, self.cells, self.spacing = self.row_time / self.stride, len(faces) - 1, faces[1] - faces[0]
         self.field: DiscreteField | CellField

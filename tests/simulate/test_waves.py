@@ -6,7 +6,7 @@ import astrosym
 from astrosym.analysis.loading import load_step_backend
 from astrosym.model.model_file import parse_model
 from astrosym.simulate.run import RunSettings, follow
-from tests.support import PLAIN_FRONT
+from tests.support import PLAIN_FRONT, typed
 
 
 @pytest.mark.slow
@@ -43,3 +43,10 @@ def test_a_very_wide_pulse_keeps_room_ahead_of_it():
     report, run = wave.report, follow(wave.start(), RunSettings(20, 0.0))
     assert report.half_width > 150
     assert run.track.centres[-1] == pytest.approx(20 * report.speed, rel=0.002)
+
+
+def test_a_wave_that_laps_the_ring_in_a_moment_keeps_its_speed():
+    """With adaptation the speed is sqrt(alpha (beta - alpha)), in units of the time constant."""
+    rates = "u_t = 40*(-u - 0.3*v + conv(w, H(u - 0.5)))", "v_t = 4*(u - v)"
+    run = astrosym.simulate_bump(parse_model(typed(*rates), "fast"), wave=2, time=32, kick=0.001)
+    assert run.velocity == pytest.approx(40 * 0.02**0.5, rel=5e-3)
