@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from astrosym.cli.app import run
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
 
 

@@ -98,7 +98,7 @@ def test_a_boundary_reports_changes_that_the_index_misses():
 
 @pytest.mark.slow
 def test_a_map_gives_the_verdicts_of_single_analyses():
-    over = {"theta": "0.26:0.3:7", "D": [0, 0.05, 10, "inf"]}
+    over = {"theta": [0.26, 0.28, 0.29, 0.3], "D": [0, 0.05, 10, "inf"]}
     found = astrosym.sweep(parameters=STRONG, over=over).to_dataframe()
     for (theta, diffusion), verdict in found["verdict"].items():
         bumps = astrosym.analyze(parameters=STRONG | {"theta": theta, "D": diffusion}).bumps

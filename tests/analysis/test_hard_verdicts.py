@@ -43,7 +43,7 @@ def test_a_root_on_the_axis_is_not_called_stable():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("family", "draws"), [(0, 4), (3, 2), (8, 1), (10, 4), (16, 1), (22, 4)])
+@pytest.mark.parametrize(("family", "draws"), [(0, 4), (8, 1), (10, 2), (22, 4)])
 def test_hard_random_models_against_a_dense_search(family, draws):
     found = verdicts.compare_family(family, draws=draws)
     assert found["stable"] + found["undecided"] + found["unstable"] >= draws

@@ -73,14 +73,19 @@ def test_a_sweep_agrees_with_analyze():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("model", "name", "between", "onset"), [(SLOSHING, "beta", (0.3, 0.4), 0.329), (PINNED, "I0", (0.7, 0.9), 0.806)]
-)
-def test_the_boundary_is_the_onset(model, name, between, onset):
-    (line,) = astrosym.boundary(model, vary=name, between=between, of="stability").lines
+def test_sloshing_sets_in_at_its_known_value():
+    below, above = (astrosym.analyze(SLOSHING, {"beta": 0.329 + step}).widest for step in (-3e-3, 3e-3))
+    assert {below.verdict, above.verdict} == {"stable", "unstable"}
+    share = below.oscillation[0] / (below.oscillation[0] - above.oscillation[0])
+    assert 0.326 + 0.006 * share == pytest.approx(0.329, abs=1.5e-3)
+
+
+@pytest.mark.slow
+def test_the_boundary_is_the_onset():
+    (line,) = astrosym.boundary(PINNED, vary="I0", between=(0.7, 0.9), of="stability").lines
     (crossing,) = line.crossings
     assert {crossing.below, crossing.above} == {"stable", "unstable"}
-    assert crossing.value == pytest.approx(onset, abs=1.5e-3)
+    assert crossing.value == pytest.approx(0.806, abs=1.5e-3)
 
 
 @pytest.mark.slow

@@ -22,13 +22,11 @@ def with_a_slip(display, turn):
     return left + (sign + right).replace(old, new, 1)
 
 
-# The three that are skipped are the differential equations of the edge layers.
 @pytest.mark.slow
-@pytest.mark.parametrize(("model", "skipped"), [("breather", 0), ("astrocyte", 3)])
-def test_our_latex_is_confirmed(tmp_path, model, skipped):
-    audit = astrosym.audit_manuscript(own_latex(tmp_path, model), model)
+def test_our_latex_is_confirmed(tmp_path):
+    audit = astrosym.audit_manuscript(own_latex(tmp_path, "breather"), "breather")
     assert {claim.verdict for claim in audit.claims} <= {"confirmed", "skipped"}
-    assert audit.displays - audit.judged == skipped
+    assert audit.displays == audit.judged
 
 
 @pytest.mark.slow

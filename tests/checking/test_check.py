@@ -7,11 +7,12 @@ from astrosym.pipeline import stages
 from tests.checking.plans import checked
 from tests.support import DATA, FAULTS, SMOOTH_MODELS
 
-WHOLE = ["astrocyte", "depression_line", "ring_heterogeneous", "two_populations", FAULTS / "resonant.toml"]
+WHOLE = ["astrocyte", "depression_line", "ring_heterogeneous"]
 QUICK = ["amari", "breather", "ring_input", FAULTS / "steep.toml"]
-# Two have only waves, and those and the smooth ones have files of their own. The last is `astrocyte` again.
-ELSEWHERE = {"depression_waves", "recovery_pulses", *SMOOTH_MODELS, "astrocyte_equations"}
-OTHERS = [*sorted(set(astrosym.shipped_models()) - {*WHOLE, *QUICK, *ELSEWHERE}), *sorted(DATA.glob("models/*.toml"))]
+# Waves, smooth rates and shared pools have files of their own, and one model is `astrocyte` again.
+ELSEWHERE = {"depression_waves", "recovery_pulses", *SMOOTH_MODELS, "astrocyte_two_populations", "astrocyte_equations"}
+OTHERS = sorted(set(astrosym.shipped_models()) - {*WHOLE, *QUICK, *ELSEWHERE})
+OTHERS += [FAULTS / "resonant.toml", DATA / "models" / "adenosine_loop.toml"]
 
 
 @pytest.mark.slow

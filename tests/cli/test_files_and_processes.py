@@ -84,10 +84,9 @@ def _wait_for(condition):
 @pytest.mark.parametrize("is_at_work", [False, True])
 @pytest.mark.parametrize("stop", ["Ctrl-C", "kill -9"])
 def test_no_worker_and_no_traceback_is_left(tmp_path, stop, is_at_work):
-    over = ["--over", "theta=0.2:0.4:40", "--over", "g=10:12:40"]
-    # Simulated chunks are the smallest, so the first is soon done.
-    over += ["--set", "tau=1", "--simulate", "--time", "0.01"]
-    command = [*COMMAND, "sweep", ANSWERS / "smooth_sweep.toml", *over, "--workers", "2", "--out", "s.nc"]
+    # A map of waves runs in processes. With an input there are none to seek, so the first chunk is soon done.
+    over = ["--over", "theta=0.1:0.3:1000", "--over", "I0=0.1:0.2:1000"]
+    command = [*COMMAND, "sweep", "ring_input", *over, "--waves", "--workers", "2", "--out", "s.nc"]
     # A job in the background would pass on its deafness to Ctrl-C.
     hears = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     process = subprocess.Popen(

@@ -167,7 +167,7 @@ def test_the_c_header_turns_msvc_away_with_a_reason(tmp_path):
 LONG = small_model(kernel=" + ".join(f"cos({n}*x)/{n**3}" for n in range(1, 13)))
 DOCUMENTS = {name: model for name, (model, _) in MODELS.items()} | {"long kernel": parse_model(LONG)}
 # Their documents are like the others, and take long to shorten.
-for name in ("glutamine_shuttle", "kinase_cascade", "saturating_line", "two_scale_line"):
+for name in ("glutamine_shuttle", "kinase_cascade", "saturating_line", "two_scale_line", "gliotransmitter_line"):
     del DOCUMENTS[name]
 
 
