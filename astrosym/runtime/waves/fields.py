@@ -55,21 +55,21 @@ def _at_rest(frame: MovingFrame) -> Floats:
     return np.repeat(values[:, :, None], len(frame.mesh.panel.nodes), axis=2)
 
 
-def _first_guess(frame: MovingFrame) -> Floats:
-    """On the same panels with few nodes, Newton's early steps cost little."""
+def _first_guess(frame: MovingFrame) -> tuple[Floats, bool]:
+    """A guess, and whether it is near. On the same panels with few nodes, Newton's early steps cost little."""
     nodes = frame.mesh.panel.nodes
     if len(nodes) <= _FEW_NODES + 2 or frame.medium.formulas.waves.is_affine:
-        return _at_rest(frame)
+        return _at_rest(frame), False
     rough = replace(frame, mesh=replace(frame.mesh, panel=panel_of(_FEW_NODES)))
-    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough), _ROUGH_STEP, is_near=False)
+    return rough.mesh.panel.basis(nodes) @ _by_newton(rough, _at_rest(rough), _ROUGH_STEP, is_near=False), True
 
 
 def solved_fields(frame: MovingFrame, last_step: float, guess: Floats | None = None) -> Floats:
     """By member, panel, node and field."""
     if frame.medium.lows.shape[1] == 0:
         return np.empty((*frame.mesh.nodes.shape, 0))
-    is_near = guess is not None or len(frame.mesh.panel.nodes) > _FEW_NODES + 2
-    values = _by_newton(frame, _first_guess(frame) if guess is None else guess, last_step, is_near)
+    guess, is_near = _first_guess(frame) if guess is None else (guess, True)
+    values = _by_newton(frame, guess, last_step, is_near)
     failed = np.flatnonzero(np.isnan(values).any(axis=(1, 2, 3)) & np.isfinite(frame.mesh.joints).all(axis=1))
     if len(failed):
         values[failed] = _by_pseudo_transient(frame.take(failed))
