@@ -15,6 +15,7 @@ from astrosym.runtime.waves.conditions import FOR_MAPS
 from astrosym.runtime.waves.survey import find_waves
 
 _BUMP_SEEDS, _WAVE_SEEDS = 65, 17
+_WAVE_COORDINATES = np.linspace(0, SPAN, _WAVE_SEEDS)
 
 
 class StepSeeds:
@@ -23,8 +24,8 @@ class StepSeeds:
 
     def bumps(self) -> Iterator[Seed]:
         """The search for waves starts too, on another core. Much of its time is LAPACK's, outside Python's lock."""
-        self._coordinates, pool = np.linspace(0, SPAN, _WAVE_SEEDS), ThreadPoolExecutor(1)
-        formulas, parameters = self.range.formulas, self.range.parameters(self._coordinates)
+        pool = ThreadPoolExecutor(1)
+        formulas, parameters = self.range.formulas, self.range.parameters(_WAVE_COORDINATES)
         search = partial(find_waves, formulas, parameters, _WAVE_SEEDS, precision=FOR_MAPS)
         self._searching = pool.submit(np.errstate(all="ignore")(search))
         pool.shutdown(wait=False)
@@ -32,7 +33,7 @@ class StepSeeds:
 
     def waves(self) -> Iterator[Seed]:
         self.search = self._searching.result()
-        return wave_seeds(self.range, self._coordinates, self.search)
+        return wave_seeds(self.range, _WAVE_COORDINATES, self.search)
 
     def caveats(self) -> list[str]:
         were_sought = self.search.medium.is_usable.any()
