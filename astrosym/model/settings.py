@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from astrosym import limits
 from astrosym.errors import InputError, located, unknown
 from astrosym.notation import names
 from astrosym.notation.numbers import Exact, number
@@ -28,3 +29,11 @@ def read_settings(settings: Settings, known: Iterable[str]) -> dict[str, Exact]:
         if values.setdefault(name, exact) != exact:
             raise InputError(f"{name} is set twice, to different values")
     return values
+
+
+def whole_number(value: object, name: str, least: int, most: float) -> int:
+    with located(name):
+        if (exact := number(value)) != int(exact) or exact < least:
+            raise InputError(f"it must be a whole number, and at least {least}")
+    limits.at_most(int(exact), most, name)
+    return int(exact)

@@ -15,6 +15,8 @@ from astrosym.model.terms import (
     TIME,
     At,
     Convolution,
+    Coupling,
+    Slope,
     Step,
     at_position,
     convolution,
@@ -39,6 +41,10 @@ class Mean(sp.Function):
     pass
 
 
+class Delta(sp.Function):
+    """δ(x), in a correlation."""
+
+
 class TermReader:
     def __init__(self, declared: Declarations) -> None:
         self.declared = declared
@@ -46,7 +52,10 @@ class TermReader:
         self.steps: list[sp.Expr] = []
         self._bodies: dict[str, _Body | None] = {}
 
-    def read(self, text: str, row: Row, formals: Mapping[str, sp.Symbol] | None = None) -> sp.Expr:
+    def read(
+        self, text: str, row: Row, formals: Mapping[str, sp.Symbol] | None = None, further_calls: Sequence[str] = ()
+    ) -> sp.Expr:
+        operators = (*STEPS, *OPERATORS, *further_calls)
         is_latex = bool(re.search(r"\\|[_^]\{", row.text))
         if found := re.search(r"\\iint|∬|\\(?:mathbf|vec|bm|boldsymbol)\s*\{?\s*[xr]\b\}?", text):
             raise InputError(f"{found[0]} {REFUSED_DERIVATIVES['yy']}")
@@ -55,6 +64,7 @@ class TermReader:
             *self.declared.fields,
             *self.declared.definitions,
             *self.declared.derivatives,
+            *self.declared.noises,
         ]
         text = calculus.with_derivative_names(
             calculus.with_flux_calls(text, self.declared.position), self.declared.position
@@ -66,13 +76,16 @@ class TermReader:
             else text
         )
         text, variables = calculus.with_integral_calls(text, known)
+        # In conv(w(x, y), ...) the kernel's name says as much.
+        text = re.sub(r"(conv\s*\(\s*\w+)\s*\(\s*x\s*,\s*y\s*\)\s*,", r"\1,", text)
         text = re.sub(r"\\(?:langle)(.*?)\\rangle", r" mean(\1)", text)
         text += r" \relax" * (is_latex and not re.search(r"\\|[_^]\{", text))
         own = {self.declared.position: POSITION, "t": TIME, "infinity": INFINITY}
-        own |= {name: sp.Symbol(name) for name in (*STEPS, *OPERATORS)}
+        own |= {name: sp.Symbol(name) for name in operators}
         scope = {name: symbol for name, symbol in own.items() if not names.find(name, known)}
-        calls = {name for name in scope if name in (*STEPS, *OPERATORS)}
+        calls = {name for name in scope if name in operators}
         scope |= {**self.declared.parameters, **self.declared.fields, **self.declared.derivatives}
+        scope |= self.declared.noises
         scope |= {name: sp.Symbol(name) for name in self.declared.definitions}
         local = {**(formals or {}), **{name: sp.Dummy(name, real=True) for name in variables}}
         scope = {name: symbol for name, symbol in scope.items() if not names.find(name, local)} | local
@@ -108,7 +121,7 @@ class TermReader:
             name: sp.Lambda(body.formals, body.value)
             for name, body in bodies.items()
             if body.value.free_symbols <= {*body.formals, *self.declared.parameters.values(), POSITION}
-            and not body.value.has(Convolution)
+            and not body.value.has(Convolution, Coupling, Slope)
         }
 
 
@@ -116,18 +129,16 @@ class _Meanings(Meanings):
     def __init__(self, reader: TermReader, calls: set[str], local: Mapping[str, sp.Symbol]) -> None:
         self.reader, self.calls, self.local = reader, calls - set(local), local
         self.declared = reader.declared
-        self.fields = list(self.declared.fields.values())
+        # All that has a value at each place and time.
+        self.placed = self.declared.fields | self.declared.derivatives | self.declared.noises
+        self.fields = list(self.placed.values())
 
     def role(self, name: str) -> Role:
         if name in self.local:
             return Role.CONSTANT
         if name in self.calls or (name in self.declared.definitions and not self._is_abbreviation(name)):
             return Role.CALL
-        return (
-            Role.FIELD
-            if name in (*self.declared.fields, *self.declared.derivatives, *self.declared.definitions)
-            else Role.CONSTANT
-        )
+        return Role.FIELD if name in (*self.placed, *self.declared.definitions) else Role.CONSTANT
 
     def _is_abbreviation(self, name: str) -> bool:
         return self.declared.definitions[name].formals in ((), (self.declared.position, "t"))
@@ -160,6 +171,8 @@ class _Meanings(Meanings):
         return checked(body.value.xreplace(given))
 
     def value(self, name: str, arguments: Sequence[sp.Expr], primes: int) -> sp.Expr:
+        if name == "conv" and name in self.calls and (coupled := self._against_two_places(arguments)) is not None:
+            return coupled
         arguments = [self.resolved(argument) for argument in arguments]
         if primes:
             raise InputError(f"write out the derivative of {name}")
@@ -171,21 +184,34 @@ class _Meanings(Meanings):
                 raise InputError(f"{name} takes {len(body.formals)} argument(s), and has {len(arguments)} here")
             return self._applied(body, arguments)
         arguments = [each.xreplace(self._formal_time) for each in arguments]
+        if name in self.declared.fields and arguments == [POSITION, 0]:
+            return At(self.placed[name], POSITION, sp.S.Zero)
         times = [each for each in arguments if each.has(TIME)] or [TIME]
         places = [each for each in arguments if not each.has(TIME)] or [POSITION]
         if len(places) > 1 or len(times) > 1:
             raise outside(sp.Function(name)(*arguments), REFUSED_DERIVATIVES["yy"])
         if name not in self.declared.definitions:
-            return At((self.declared.fields | self.declared.derivatives)[name], places[0], times[0])
+            return At(self.placed[name], places[0], times[0])
         body = self.reader.body(name)
         if body.formals:
             return self._applied(body, [places[0], times[0]])
         moved = {POSITION: places[0], **{each: At(each, places[0], times[0]) for each in self.fields}}
         value = self._applied(body, []).replace(At, _plain_here)
         inner = hidden_integrals(value)
-        if places[0] != POSITION and value.xreplace(inner).has(Convolution):
+        if places[0] != POSITION and value.xreplace(inner).has(Convolution, Coupling):
             raise InputError(f"{name} holds a convolution, so it cannot stand inside an integral; use conv(w, {name})")
         return value if (places[0], times[0]) == (POSITION, TIME) else value.xreplace(moved | {k: k for k in inner})
+
+    def _against_two_places(self, arguments: Sequence[sp.Expr]) -> sp.Expr | None:
+        """conv(w, density) for a w(x, y). None for any other call."""
+        name = arguments[0].name if len(arguments) == 2 and arguments[0].is_Symbol else ""
+        formals = self.declared.definitions[name].formals if name in self.declared.definitions else ()
+        if len(formals) != 2 or self._is_abbreviation(name) or set(formals) & set(self.placed):
+            return None
+        source, density = sp.Dummy("y", real=True), sp.Dummy(real=True)
+        kernel = self._applied(self.reader.body(name), [POSITION, source])
+        typed = self._at_x(self.resolved(arguments[1]))
+        return convolution(kernel * density, source, [*self.fields, density]).xreplace({density: typed})
 
     def _call(self, name: str, arguments: list[sp.Expr]) -> sp.Expr:
         if len(arguments) not in {"conv": (2,), "integral": (1, 2, 4)}.get(name, (1,)):
@@ -195,13 +221,17 @@ class _Meanings(Meanings):
             return self.reader.steps[-1]
         if name == calculus.SLOPE:
             return self._slope(self._at_x(arguments[0]))
+        if name == "delta":
+            return Delta(arguments[0])
         if name == "mean":
             return Mean(arguments[0])
         if name == "conv" or len(arguments) == 1:
             kernel, density = (self._at_x(each) for each in [sp.S.One, *arguments][-2:])
             if kernel.has(*self.fields):
                 raise outside(Convolution(kernel, density), "must be a kernel in x, and then a density")
-            return Convolution(kernel, density)
+            # A gain that changes with time leaves the kernel's shape as it is.
+            gain = sp.Mul(*(each for each in sp.Mul.make_args(kernel) if each.has(TIME) and not each.has(POSITION)))
+            return gain * Convolution(kernel / gain, density)
         integrand, variable, *ends = arguments
         if ends:
             self._require_whole_domain(*(end.xreplace({INFINITY: sp.oo}) for end in ends))
@@ -215,8 +245,8 @@ class _Meanings(Meanings):
         slopes = {
             known[f"{n}_x"]: known[f"{n}_xx"] for n in self.declared.fields if {f"{n}_x", f"{n}_xx"} <= set(known)
         }
-        if flux.has(*self.fields, Convolution):
-            raise outside(flux, "is no flux that the method covers. That is a function of x times a slope: D(x)*a_x")
+        if flux.has(*self.declared.fields.values(), *self.declared.noises.values(), Convolution, Coupling):
+            return Slope(flux)
         flux = flux.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
         return smooth_slope(flux, POSITION) + sp.Add(*(flux.diff(slope) * bend for slope, bend in slopes.items()))
 

@@ -1,14 +1,20 @@
 """The parts of typed equations that are not plain algebra, and the refusals of what the method does not cover."""
 
+from collections.abc import Callable, Sequence
+
 import sympy as sp
 
 from astrosym.errors import InputError
-from astrosym.model.symbols import POSITION, quantity
+from astrosym.model.symbols import POSITION, SOURCE, quantity
 from astrosym.notation.printing import as_text
 
 TIME = quantity("t")
 # H(argument), and conv(kernel in x, density in the fields and x).
 Step, Convolution = sp.Function("H", real=True), sp.Function("conv", real=True)
+# ∫ kernel × density dy, for a kernel in x, y and their distance LAG = x - y, which on the ring is the shorter way.
+Coupling, LAG = sp.Function("integral", real=True), quantity("(x - y)")
+# The derivative in x of a flux that holds a field.
+Slope = sp.Function("ddx", real=True)
 _QUOTED = 120
 
 
@@ -32,6 +38,31 @@ def term_with(formula: sp.Expr, *parts: object) -> sp.Expr:
     return next(term for term in sp.Add.make_args(formula) if term.has(*parts))
 
 
+def with_parts(formula: sp.Expr, variables: Sequence[sp.Symbol], change: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+    """With `change` applied to each largest part that holds none of the variables: the inputs and the coefficients.
+
+    The terms of a sum count singly, and the factors of a product together.
+    """
+    if not (formula.is_Add or formula.has(*variables, Convolution, Coupling)):
+        return change(formula)
+    if formula.is_Mul:
+        moving, fixed = sp.sift(formula.args, lambda factor: factor.has(*variables, Convolution, Coupling), binary=True)
+        return sp.Mul(change(sp.Mul(*fixed)), *(with_parts(factor, variables, change) for factor in moving))
+    return formula.func(*(with_parts(part, variables, change) for part in formula.args)) if formula.args else formula
+
+
+def field_free_parts(formula: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The parts that `with_parts` would change."""
+    parts: list[sp.Expr] = []
+
+    def noted(part: sp.Expr) -> sp.Expr:
+        parts.append(part)
+        return part
+
+    with_parts(formula, variables, noted)
+    return parts
+
+
 def at_position(formula: sp.Expr, position: sp.Symbol) -> sp.Expr:
     """With plain fields, all of which must be taken at this position, and now."""
     for value in sorted(formula.atoms(At), key=sp.default_sort_key):
@@ -50,36 +81,53 @@ def hidden_integrals(formula: sp.Expr) -> dict[sp.Expr, sp.Symbol]:
 
 
 def convolution(integrand: sp.Expr, variable: sp.Symbol, fields: list[sp.Symbol]) -> sp.Expr:
-    """∫ integrand d(variable), as a sum of convolutions. Each factor must be of x - y, or of y alone."""
+    """∫ integrand d(variable), as a sum of convolutions and couplings. No factor may hold both x and a field."""
     distance, typed = sp.Dummy("r", real=True), integrand
     inner = hidden_integrals(integrand)
     integrand, fields = integrand.xreplace(inner), [*fields, *inner.values()]
-    if integrand.has(Convolution):
-        raise outside(
-            term_with(integrand, Convolution), "is a convolution inside an integral. Write it as conv(w, f(conv(...)))"
-        )
+    if integrand.has(Convolution, Coupling):
+        term = term_with(integrand, Convolution, Coupling)
+        raise outside(term, "is a convolution inside an integral. Write it as conv(w, f(conv(...)))")
+
+    def of_distance(part: sp.Expr) -> sp.Expr | None:
+        moved = part.xreplace({POSITION: distance + variable})
+        is_free = not (moved.has(variable, *fields) and (moved := sp.expand_mul(moved)).has(variable, *fields))
+        return moved if is_free else None
+
+    def with_lags(part: sp.Expr) -> sp.Expr:
+        if not (part.has(POSITION) and part.has(variable)):
+            return part
+        if (moved := of_distance(part)) is not None:
+            return moved
+        if part.is_Add and (pair := sp.Add(*part.as_independent(POSITION, variable, as_Add=True)[1:])) != part:
+            return part - pair + with_lags(pair)
+        return part.func(*map(with_lags, part.args))
 
     def split(product: sp.Expr) -> sp.Expr:
-        kernel, density = sp.S.One, sp.S.One
+        before, kernel, density = sp.S.One, sp.S.One, sp.S.One
         for index, factor in enumerate(factors := sp.Mul.make_args(product)):
-            moved = factor.xreplace({POSITION: distance + variable})
             if not factor.has(POSITION):
-                kernel, density = (
-                    (kernel, density * factor) if factor.has(variable, *fields) else (kernel * factor, density)
-                )
-            elif not (moved.has(variable, *fields) and (moved := sp.expand_mul(moved)).has(variable, *fields)):
+                is_density = factor.has(variable, TIME, *fields)
+                kernel, density = (kernel, density * factor) if is_density else (kernel * factor, density)
+            elif not factor.has(variable, *fields):
+                before *= factor
+            elif (moved := of_distance(factor)) is not None:
                 kernel *= moved
             elif factor.is_Add:
                 others = sp.Mul(*factors[:index], *factors[index + 1 :])
                 return sp.Add(*(split(others * term) for term in factor.args))
+            elif not factor.has(*fields):
+                kernel *= with_lags(factor)
             else:
                 raise outside(
                     factor,
-                    f"in the integral of {as_text(typed)[:_QUOTED]} depends on x "
-                    f"other than through x - {variable.name}. "
-                    f"An integrand is a kernel w(x - {variable.name}) times a density at {variable.name}",
+                    f"in the integral of {as_text(typed)[:_QUOTED]} holds both x and a field. "
+                    f"An integrand is a kernel in x and {variable.name}, times a density at {variable.name}",
                 )
-        return Convolution(kernel.xreplace({distance: POSITION}), density.xreplace({variable: POSITION}))
+        density = density.xreplace({variable: POSITION})
+        if kernel.has(POSITION, variable):
+            return before * Coupling(kernel.xreplace({distance: LAG, variable: SOURCE}), density)
+        return before * Convolution(kernel.xreplace({distance: POSITION}), density)
 
     shown = {dummy: each.replace(At, lambda field, *_: field) for each, dummy in inner.items()}
     return split(at_position(integrand, variable)).xreplace(shown)

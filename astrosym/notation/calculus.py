@@ -15,6 +15,7 @@ _HEAD = rf"(?:\\(?:var)?(?:{_GREEK})(?![A-Za-z])|[{_LETTER}]+[0-9]*)"
 _SUBSCRIPT = r"(?:_\{(?:[^{}]|\{[^{}]*\})*\}|_[A-Za-z0-9]+)"
 NAME = rf"{_HEAD}{_SUBSCRIPT}*"
 _D = r"(?:\\partial|∂|\\(?:mathrm|text|operatorname)\s*\{\s*d\s*\}|\{\\rm\s+d\}|\\dd?(?![A-Za-z])|d)"
+DIFFERENTIAL = _D
 _PARTIAL, _FRACTION = r"(?:\\partial|∂)", r"\\[dt]?frac\s*"
 _SQUARED = r"\s*(?:\^\s*(?:2|\{\s*2\s*\})|²)"
 _ARGUMENTS = r"(?P<arguments>\s*(?:\\left)?\([^()]*\))?"
