@@ -21,6 +21,7 @@ import sympy as sp
 from astrosym.model import shapes
 from astrosym.model.domain import Domain
 from astrosym.model.kernels.kernel import DISTANCE, Kernel
+from astrosym.model.noise import Noise
 from astrosym.model.symbols import ACTIVE, ACTIVITY, CENTRE, EDGE_GAIN, HALF_WIDTH, POSITION, RestValue, numbered
 from astrosym.notation.overflow_guards import guarded
 
@@ -95,6 +96,8 @@ class Equations:
     surplus: sp.Expr | None = None
     # Fields that a total conserved at each point fixes, each with its value in the other fields.
     eliminated: tuple[tuple[Field, sp.Expr], ...] = ()
+    # Only the wandering depends on these. Their amplitudes are in the fields, the H_k and x.
+    noises: tuple[Noise, ...] = ()
 
     @classmethod
     def of_one_population(
@@ -292,6 +295,7 @@ class Equations:
             self,
             local=tuple(field for field in self.local if field != gone),
             eliminated=(*((field, without(rule)) for field, rule in self.eliminated), (gone, value)),
+            noises=tuple(noise.eliminating(gone.symbol, surplus) for noise in self.noises),
         ).rewritten(without)
 
     def reversed(self, pattern: int) -> "Equations":
@@ -325,12 +329,13 @@ class Equations:
         return self.rewritten(lambda formula: guarded(formula, [field.symbol for field in self.fields]))
 
     def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Equations":
-        """With each density and each field's rate changed."""
+        """With each density, each field's rate and each noise's amplitude changed."""
         return replace(
             self,
             sums=tuple(replace(each, density=change(each.density)) for each in self.sums),
             local=tuple(replace(field, rate=change(field.rate)) for field in self.local),
             pool=self.pool and replace(self.pool, rate=change(self.pool.rate)),
+            noises=tuple(noise.rewritten(change) for noise in self.noises),
         )
 
 

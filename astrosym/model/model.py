@@ -1,11 +1,16 @@
-"""A validated model: its equations, with a name, defaults and the user's notation."""
+"""A validated model: its equations, with a name, defaults and the user's notation.
+
+Every model can be run. The analysis of steady states covers those that are a `Model` or a `SmoothModel`.
+"""
+
+from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 import sympy as sp
 
@@ -15,10 +20,16 @@ from astrosym.model.equations import Equations, Pool
 from astrosym.model.settings import Settings, read_settings
 from astrosym.model.smooth.admissibility import limit_at
 from astrosym.model.smooth.equations import SmoothEquations
+from astrosym.model.terms import Step
 from astrosym.notation.numbers import Exact, shown
 from astrosym.notation.printing import as_text
 
+if TYPE_CHECKING:
+    from astrosym.model.equations_file import EquationsFile
+
 Kind = TypeVar("Kind", Equations, SmoothEquations)
+RUN_IT = "`astrosym simulate` runs the equations as typed"
+SMOOTH_IT = "and --gain G replaces each step by a logistic, for which the analysis covers more"
 _IN_FORMAT_2 = {
     "in [conserved]": "as in mean(q + a) = R",
     "within `range`": "within its range, which is from 0 up unless a line such as -1 <= q <= 1 gives another,",
@@ -28,6 +39,56 @@ _IN_FORMAT_2 = {
 
 def to_sympy(value: Exact) -> sp.Expr:
     return sp.oo * int(math.copysign(1, value)) if math.isinf(value) else sp.Rational(value)
+
+
+def _read_values(
+    defaults: Mapping[str, Exact], settings: Settings | None, may_be_infinite: Sequence[str]
+) -> dict[str, Exact]:
+    values = {**defaults, **read_settings(settings or {}, defaults)}
+    for name, value in values.items():
+        if math.isinf(value) and name not in may_be_infinite:
+            raise InputError(f"{name} must be finite; only a diffusion coefficient may be inf")
+    return values
+
+
+def with_advice(refusal: str, file: EquationsFile | None) -> str:
+    """A refusal of the analysis, and what can be done instead."""
+    has_steps = file is None or any(step.has(*file.system.fields) for step in file.system.terms.atoms(Step))
+    return refusal if RUN_IT in refusal else f"{refusal}.\n{RUN_IT}" + f", {SMOOTH_IT}" * has_steps
+
+
+@dataclass(frozen=True)
+class TypedModel:
+    """A model as it was typed, which is all that a run needs."""
+
+    name: str
+    file: EquationsFile
+    text: str
+    origin: str
+    # Why the analysis of steady states does not cover it. Empty if it does.
+    refusal: str = ""
+
+    kind: ClassVar[str] = "typed"
+    assumptions: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def defaults(self) -> Mapping[str, Exact]:
+        return self.file.defaults
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no initial value, noise or t."""
+        system = self.file.system
+        return not (system.initial or system.noises or system.has_time)
+
+    def values(self, settings: Settings | None = None) -> dict[str, Exact]:
+        """All parameter values, with `settings` over the defaults."""
+        system = self.file.system
+        others = system.terms.xreplace(dict.fromkeys(system.curvatures.values(), sp.S.Zero))
+        spreading = [each.name for each in system.parameters if system.terms.has(each) and not others.has(each)]
+        values = _read_values(self.defaults, settings, spreading)
+        self.file.require_correlations(values)
+        return values
 
 
 @dataclass(frozen=True)
@@ -42,6 +103,13 @@ class NamedModel(Generic[Kind]):
     format: int = 1
     # The kernels, inputs and firing rates that its equations name, and its abbreviations of parameters.
     functions: Mapping[str, sp.Lambda] = field(default_factory=dict)
+    # None for format 1.
+    file: EquationsFile | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """How the equations of its steady states differ from those that were typed."""
+        return self.file.assumptions if self.file else ()
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -57,13 +125,20 @@ class NamedModel(Generic[Kind]):
                 message = message.replace(old, new)
             raise type(error)(f"{self.origin}: {message}") from None
 
+    @contextmanager
+    def advising(self) -> Iterator[None]:
+        """Say in any refusal of the analysis what can be done instead."""
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(with_advice(str(error), self.file)) from None
+
     def values(self, settings: Settings | None = None) -> dict[str, Exact]:
         """All parameter values, with `settings` over the defaults, once they are known to make sense."""
-        values = {**self.defaults, **read_settings(settings or {}, self.defaults)}
-        equations = self.equations
-        for name, value in values.items():
-            if math.isinf(value) and name not in self.diffusion_parameters:
-                raise InputError(f"{name} must be finite; only a diffusion coefficient may be inf")
+        values, equations = _read_values(self.defaults, settings, self.diffusion_parameters), self.equations
+        if self.file:
+            self.file.require_correlations(values)
+            self.file.require_same_limits(values)
         self._require_signs(values)
         for formula in equations.formulas:
             if self.at(formula, values).has(sp.zoo, sp.nan, sp.I):
@@ -71,7 +146,8 @@ class NamedModel(Generic[Kind]):
                 raise InputError(f"{as_text(formula)} is undefined at {', '.join(culprits)}")
         if not self.at(equations.domain.half_length, values).is_extended_positive:
             raise InputError(f"the period {as_text(2 * equations.domain.half_length)} must be positive")
-        self._require_in_class(values)
+        with self.advising():
+            self._require_in_class(values)
         return values
 
     def _require_signs(self, values: Mapping[str, Exact]) -> None:

@@ -1,4 +1,4 @@
-"""Read a model file, and refuse any model that the method does not cover."""
+"""Read a model file, and sort its equations if the analysis of steady states covers them."""
 
 import math
 import re
@@ -17,9 +17,10 @@ from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.conservation import with_total
 from astrosym.model.domain import domain_named
 from astrosym.model.equations import Equations, Field, Pool
-from astrosym.model.equations_file import read_equations, with_literal_latex
-from astrosym.model.model import AnyModel, Model, SmoothModel, to_sympy
+from astrosym.model.equations_file import EquationsFile, with_literal_latex
+from astrosym.model.model import AnyModel, Model, SmoothModel, TypedModel, to_sympy, with_advice
 from astrosym.model.smooth.equations import SmoothEquations
+from astrosym.model.steady_system import require_conserved
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, SIDES, quantity
 from astrosym.model.toml_file import Document, read_text
 from astrosym.notation import names
@@ -32,30 +33,35 @@ from astrosym.notation.spellings import FUNCTIONS
 FORMAT = 2
 RESERVED = {"H": "the firing rate", "pi": "the number pi"} | dict.fromkeys(FUNCTIONS, "a function")
 _SHARED = ("format", "name", "parameters", "notation")
-_SECTIONS = {1: (*_SHARED, "activity", "fields", "conserved"), 2: (*_SHARED, "domain", "period", "equations")}
+_SECTIONS = {
+    1: (*_SHARED, "activity", "fields", "conserved"),
+    2: (*_SHARED, "domain", "period", "calculus", "equations", "variant"),
+}
 # Names that a formula may not use, but that are worth a better message than "unknown".
 _CONTEXT = {"x": POSITION, "u": ACTIVITY, "t": quantity("t"), "H": ACTIVE}
 
-ModelLike = AnyModel | str | PathLike[str]
+ModelLike = AnyModel | TypedModel | str | PathLike[str]
 
 
-def load_model(model: ModelLike = DEFAULT) -> AnyModel:
-    """Read and validate a model.
-
-    Parameters
-    ----------
-    model : str, path or model, optional
-        A model file, or a shipped model's name.
-
-    Returns
-    -------
-    Model or SmoothModel
-        Every other function takes it in place of a file.
-    """
+def read_model(model: ModelLike = DEFAULT) -> AnyModel | TypedModel:
+    """Any model that can be read."""
+    if isinstance(model, TypedModel):
+        return parse_any_model(model.text, model.origin, model.name)
     if isinstance(model, AnyModel):
         return model
     path = model_path(model)
-    return parse_model(read_text(path), str(model), path.stem)
+    return parse_any_model(read_text(path), str(model), path.stem)
+
+
+def load_model(model: ModelLike = DEFAULT) -> AnyModel:
+    """A model for the analysis of steady states. Any other is refused, with the term that is to blame."""
+    if isinstance(found := read_model(model), TypedModel):
+        raise InputError(with_advice(found.refusal, found.file))
+    return found
+
+
+def parse_model(text: str, origin: str = "model", default_name: str = "model") -> AnyModel:
+    return load_model(parse_any_model(text, origin, default_name))
 
 
 def with_steps(model: AnyModel, job: str) -> Model:
@@ -66,17 +72,19 @@ def with_steps(model: AnyModel, job: str) -> Model:
 
 
 @lru_cache(maxsize=32)
-def parse_model(text: str, origin: str = "model", default_name: str = "model") -> AnyModel:
+def _loader(text: str, origin: str, default_name: str) -> "_Loader":
     document = Document.parse(with_literal_latex(text), origin)
     document.require_format(FORMAT)
+    return _Loader(document, default_name)
 
-    def read() -> AnyModel:
-        model = _Loader(document).model(default_name)
-        with document.at("parameters"):
-            model.values()
-        return model
 
-    return in_time(f"reading {origin}", read)
+def parse_any_model(text: str, origin: str = "model", default_name: str = "model") -> AnyModel | TypedModel:
+    return in_time(f"reading {origin}", _loader(text, origin, default_name).model)
+
+
+def parse_unsorted(text: str, origin: str = "model", default_name: str = "model") -> Model | TypedModel:
+    """For a run, which saves the time of sorting equations. Format 1 has no other form than the sorted one."""
+    return in_time(f"reading {origin}", _loader(text, origin, default_name).unsorted)
 
 
 def as_typed_in_format_1(model: AnyModel) -> tuple[Equations, tuple[sp.Expr, sp.Expr] | None] | None:
@@ -122,8 +130,10 @@ class _Names(Meanings):
 
 
 class _Loader:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+    def __init__(self, document: Document, default_name: str = "model") -> None:
+        self.document, self.default_name = document, default_name
+        self._unsorted: Model | TypedModel | None = None
+        self._model: AnyModel | TypedModel | None = None
         self.format = format_of(document)
         self.sections = document.entries(document.content, _SECTIONS[self.format])
         self.parameters = document.named(
@@ -135,20 +145,53 @@ class _Loader:
         self.field_symbols = {name: sp.Symbol(name, real=True) for name in self.fields}
         self.names = _Names([*_CONTEXT.values(), *self.field_symbols.values()])
 
-    def model(self, default_name: str) -> AnyModel:
-        with self.document.at("name"):
-            if not isinstance(name := self.sections.get("name", default_name), str):
-                raise InputError("the name must be text in quotes")
+    def unsorted(self) -> Model | TypedModel:
+        self._unsorted = self._unsorted or self._read()
+        return self._unsorted
+
+    def model(self) -> AnyModel | TypedModel:
+        if self._model is None:
+            read = self.unsorted()
+            self._model = self._sorted(read) if isinstance(read, TypedModel) else read
+        return self._model
+
+    def _read(self) -> Model | TypedModel:
         document = self.document
-        equations, functions = (
-            (self.with_conserved(self.with_fields(self.activity())).guarded(), {})
-            if self.format == 1
-            else read_equations(document, self.sections, self.parameter_symbols, self.defaults())
+        with document.at("name"):
+            if not isinstance(name := self.sections.get("name", self.default_name), str):
+                raise InputError("the name must be text in quotes")
+        model: Model | TypedModel
+        if self.format == 1:
+            equations = self.with_conserved(self.with_fields(self.activity())).guarded()
+            about = self.defaults(), self.notation(equations), document.text, document.origin
+            model = Model(names.package_name(name), equations, *about)
+        else:
+            file = EquationsFile(document, self.sections, self.parameter_symbols, self.defaults())
+            model = TypedModel(names.package_name(name), file, document.text, document.origin)
+            file.require_correlations(file.defaults)
+        with document.at("parameters"):
+            model.values()
+        return model
+
+    def _sorted(self, typed: TypedModel) -> AnyModel | TypedModel:
+        file = typed.file
+        try:
+            equations = file.sorted()
+        except InputError as refusal:
+            require_conserved(file.system, file.at_line)
+            return replace(typed, refusal=str(refusal))
+        about = file.defaults, self.notation(equations), typed.text, typed.origin, self.format, file.functions, file
+        model = (
+            Model(typed.name, equations, *about)
+            if isinstance(equations, Equations)
+            else SmoothModel(typed.name, equations, *about)
         )
-        about = self.defaults(), self.notation(equations), document.text, document.origin, self.format, functions
-        if isinstance(equations, Equations):
-            return Model(names.package_name(name), equations, *about)
-        return SmoothModel(names.package_name(name), equations, *about)
+        try:
+            with self.document.at("parameters"):
+                model.values()
+        except InputError as refusal:
+            return replace(typed, refusal=str(refusal))
+        return model
 
     def defaults(self) -> dict[str, Exact]:
         defaults = {}

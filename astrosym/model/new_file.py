@@ -11,8 +11,8 @@ from astrosym.errors import InputError
 from astrosym.files import guarding_inputs, write_files
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.equations import Equations
-from astrosym.model.model import AnyModel
-from astrosym.model.model_file import FORMAT, ModelLike, as_typed_in_format_1, load_model, parse_model
+from astrosym.model.model import AnyModel, TypedModel
+from astrosym.model.model_file import FORMAT, ModelLike, as_typed_in_format_1, parse_model, read_model
 from astrosym.model.settings import Settings
 from astrosym.model.symbols import ACTIVE
 from astrosym.notation import names
@@ -28,6 +28,8 @@ _GUIDE = """\
 #     a_t = ... + D*a_xx                                        with a step, at most one field diffuses
 #     mean(q + a) = R_tot                                       a conserved total
 #     0 <= q <= 1                                               a range, which picks one of several rests
+#     u(x, 0) = cos(x)                                          an initial value; an input may hold t
+#     corr(xi) = cos(x)                                         a noise, for a term such as sqrt(eps)*xi
 #
 # The domain is "ring" or "line". Edit it, and then run `astrosym check` on it.
 """
@@ -59,10 +61,10 @@ def _statements(equations: Equations, conserved: tuple[sp.Expr, sp.Expr] | None,
     return lines + [f"{as_text(f.low)} <= {f.name} <= {as_text(f.high)}".replace("-oo", "-inf") for f in bounded]
 
 
-def _as_equations(model: AnyModel) -> tuple[AnyModel, int]:
-    """The same model in format 2, and its format. One with a name that only format 1 allows stays as it is."""
+def in_format_2(model: AnyModel) -> AnyModel:
+    """The same model as equations. One with a name that only format 1 allows stays as it is."""
     if (typed := as_typed_in_format_1(model)) is None:
-        return model, FORMAT
+        return model
     summary = re.findall(r"\A#.*\n", model.text.replace(_GUIDE, ""))
     tables = ["[parameters]", *(_setting(*item) for item in model.defaults.items())]
     tables += ["", "[notation]"] * bool(model.notation) + [
@@ -80,11 +82,11 @@ def _as_equations(model: AnyModel) -> tuple[AnyModel, int]:
             converted = parse_model("".join(summary) + "\n".join([*block, *tables, ""]), model.origin)
             ranges = [[(f.name, f.low, f.high) for f in each.equations.all_fields] for each in (model, converted)]
             if ranges[0] == ranges[1] and getattr(converted.equations, "is_classical", False):
-                return converted, FORMAT
-    return model, 1
+                return converted
+    return model
 
 
-def _with_defaults(model: AnyModel, parameters: Settings) -> str:
+def _with_defaults(model: AnyModel | TypedModel, parameters: Settings) -> str:
     values, lines = model.values(parameters), model.text.split("\n")
     for name in (name for name, value in values.items() if value != model.defaults[name]):
         places = [
@@ -128,7 +130,9 @@ def new_model(
     path = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
     if os.path.lexists(path) and not force:
         raise InputError(f"{path} exists; choose another name, or pass --force")
-    model, version = _as_equations(load_model(based_on))
+    model = read_model(based_on)
+    model = model if isinstance(model, TypedModel) else in_format_2(model)
+    version = FORMAT if model.file else 1
     text = _with_defaults(model, parameters or {}).replace(_GUIDE, "")
     first_section = re.search(r"""^\s*\[[\w\s."']+\]\s*(#.*)?$""", text, re.MULTILINE)
     start = first_section.start() if first_section else len(text)

@@ -14,8 +14,9 @@ from astrosym.model.conservation import with_total
 from astrosym.model.domain import Domain
 from astrosym.model.equations import Activity, Equations, Field, Pool, Population, SynapticSum
 from astrosym.model.kernels.kernel import DISTANCE
+from astrosym.model.noise import renamed
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, numbered
-from astrosym.model.terms import Convolution, Step, outside, term_with
+from astrosym.model.terms import Convolution, Coupling, Slope, Step, outside, term_with
 from astrosym.model.typed_system import TypedSystem
 from astrosym.notation.numbers import Exact
 
@@ -32,8 +33,16 @@ _MIXED = (
 
 
 def with_fixed_steps(formula: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
-    """A step in x or in the parameters alone is no population."""
-    return formula.replace(Step, lambda inner: Step(inner) if inner.has(*fields) else (1 + sp.sign(inner)) / 2)
+    """A step in x or in the parameters alone is no population. Of a number, H(0) is 0, as in a run."""
+
+    def fixed(inner: sp.Expr) -> sp.Expr:
+        return sp.S.Zero if inner == 0 else (1 + sp.sign(inner)) / 2
+
+    return formula.replace(Step, lambda inner: Step(inner) if inner.has(*fields) else fixed(inner))
+
+
+def holds_operators(formula: sp.Expr, system: TypedSystem) -> bool:
+    return bool(formula.has(Convolution, Coupling, Slope, *system.slopes.values(), *system.curvatures.values()))
 
 
 def _linear_parts(formula: sp.Expr, unknowns: Sequence[sp.Symbol]) -> tuple[list[sp.Expr], sp.Expr]:
@@ -123,7 +132,11 @@ class Sorter:
         # The usual name is one symbol in both formats, so that the same model has the same equations.
         symbols = tuple(ACTIVITY if field.name == ACTIVITY.name else field for field in self.activity)
         activity = Activity(symbols, sp.ImmutableMatrix(linear), coupling, sp.ImmutableMatrix(inputs))
-        equations = Equations(self.parameters, self.domain, activity, populations, tuple(self.sums))
+        own = dict(zip(self.activity, symbols, strict=True))
+        noises = tuple(
+            renamed(noise.rewritten(lambda g: self._amplitude(g, firing)), own) for noise in self.system.noises
+        )
+        equations = Equations(self.parameters, self.domain, activity, populations, tuple(self.sums), noises=noises)
         for field in self.others:
             with self.at(field):
                 equations = self._with_field(equations, field, firing)
@@ -137,6 +150,11 @@ class Sorter:
                     raise outside(total, "holds the activity. A conserved total is of local fields and the pool")
                 equations = with_total(equations, total, mean)
         return equations
+
+    def _amplitude(self, typed: sp.Expr, firing: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+        """Of a noise. NaN if it holds more than the fields, their populations and x."""
+        amplitude = with_fixed_steps(typed, self.fields).xreplace(firing)
+        return sp.nan if amplitude.has(Step) or holds_operators(amplitude, self.system) else amplitude
 
     def _populations(self) -> tuple[tuple[Population, ...], dict[sp.Expr, sp.Expr]]:
         """The populations, and each step in terms of their firing. H(θ - u) is 1 - H(u - θ)."""

@@ -101,10 +101,12 @@ def derivation_at(model: AnyModel, values: Mapping[str, Exact], with_waves: bool
     forget_provisional()
     # [notation] may name any derived quantity, a wave's too.
     with_waves = with_waves or any(type(value) is OwnSymbol for value in model.notation.values())
-    derivation: Any = derivation_of(model, with_waves=with_waves)
-    equations = model.equations_at(values)
+    with model.advising():
+        derivation: Any = derivation_of(model, with_waves=with_waves)
+        equations = model.equations_at(values)
     with model.located():
         require_known_notation(derivation, model.notation)
+    with model.advising(), model.located():
         ENGINES[model.kind].require_class(equations, values)
         return derivation.variant(equations)
 

@@ -16,6 +16,7 @@ from astrosym.model import shapes
 from astrosym.model.domain import Domain
 from astrosym.model.equations import Field, Pool, fingerprint_of
 from astrosym.model.kernels.kernel import DISTANCE
+from astrosym.model.noise import Noise
 from astrosym.model.symbols import POSITION, quantity
 from astrosym.model.terms import Step
 
@@ -45,6 +46,8 @@ class SmoothEquations:
     surpluses: tuple[sp.Expr, ...] = ()
     # Fields that a total conserved at each point fixes, each with its value in the other fields.
     eliminated: tuple[tuple[Field, sp.Expr], ...] = ()
+    # Only the wandering depends on these.
+    noises: tuple[Noise, ...] = ()
 
     @property
     def symbols(self) -> list[sp.Symbol]:
@@ -123,11 +126,12 @@ class SmoothEquations:
         return fingerprint_of(self)
 
     def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "SmoothEquations":
-        """With each rate and each density changed."""
+        """With each rate, each density and each noise's amplitude changed."""
         return replace(
             self,
             fields=tuple(replace(field, rate=change(field.rate)) for field in self.fields),
             sums=tuple(replace(each, density=change(each.density)) for each in self.sums),
+            noises=tuple(noise.rewritten(change) for noise in self.noises),
         )
 
     def eliminating(self, surplus: sp.Expr) -> "SmoothEquations":
@@ -139,6 +143,7 @@ class SmoothEquations:
             fields=tuple(field for field in self.fields if field != gone),
             surpluses=tuple(each.xreplace(rule) for each in self.surpluses),
             eliminated=(*((f, value.xreplace(rule)) for f, value in self.eliminated), (gone, rule[gone.symbol])),
+            noises=tuple(noise.eliminating(gone.symbol, surplus) for noise in self.noises),
         ).rewritten(lambda formula: formula.xreplace(rule))
 
     def without_diffusion(self) -> "SmoothEquations":
@@ -161,7 +166,8 @@ class SmoothEquations:
         widened, rate = self._with_mean(pool.rate)
         widened, level = widened._with_mean(pool.symbol)
         flat = replace(pool, rate=rate - PULL * (pool.symbol - level), diffusion=sp.S.Zero)
-        return widened._with_fields({pool.symbol: flat})
+        noises = tuple(noise.without(pool.symbol) for noise in self.noises)
+        return replace(widened._with_fields({pool.symbol: flat}), noises=noises)
 
     def with_totals_held(self) -> "SmoothEquations":
         """With mean(surplus)_t = -pull mean(surplus), so that a stationary state has the right totals."""

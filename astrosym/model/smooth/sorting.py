@@ -14,7 +14,7 @@ from astrosym.model.domain import Domain
 from astrosym.model.equations import Pool
 from astrosym.model.smooth.equations import SmoothEquations, Sum
 from astrosym.model.smooth.functions import as_function
-from astrosym.model.sorting import require_convolution, require_even, with_fixed_steps
+from astrosym.model.sorting import holds_operators, require_convolution, require_even, with_fixed_steps
 from astrosym.model.symbols import POSITION, quantity
 from astrosym.model.terms import Convolution, Step, outside, term_with
 from astrosym.model.typed_system import TypedSystem
@@ -90,6 +90,7 @@ class SmoothSorter:
                 fields.append(self._field(symbol))
         limits.at_most(len(self.sums), limits.SYNAPTIC_SUMS, "synaptic sums")
         equations = SmoothEquations(self.parameters, self.domain, self._activity_first(fields), (*self.sums.values(),))
+        equations = replace(equations, noises=tuple(noise.rewritten(self._amplitude) for noise in self.system.noises))
         variables = equations.variables
         if not any(part.diff(each).has(*variables) for part in equations.outputs for each in variables):
             raise InputError("there is no firing: the equations are linear. Give a rate such as H(u - theta) or f(u)")
@@ -112,6 +113,10 @@ class SmoothSorter:
         require_even(diffusion, "A diffusion coefficient")
         low, high = map(sp.sympify, self.system.ranges.get(symbol, (-sp.oo, sp.oo))[:2])
         return Pool(symbol, self._even(rate.replace(Convolution, self._sum)), low, high, diffusion)
+
+    def _amplitude(self, typed: sp.Expr) -> sp.Expr:
+        """Of a noise. NaN if it holds more than the fields and x."""
+        return sp.nan if holds_operators(typed, self.system) else _with_steps(typed, self.symbols)
 
     def _even(self, formula: sp.Expr) -> sp.Expr:
         # Steps have no numeric value, and those that are left hold a field.

@@ -1,0 +1,46 @@
+"""`load_model`: a model of any kind, with --gain and --at-time, and any model in the form that a run needs."""
+
+from astrosym.errors import InputError
+from astrosym.model.catalog import DEFAULT, model_path
+from astrosym.model.model import AnyModel, TypedModel
+from astrosym.model.model_file import ModelLike, parse_any_model, parse_unsorted, read_model
+from astrosym.model.new_file import in_format_2
+from astrosym.model.toml_file import read_text
+from astrosym.model.variant import with_variant
+
+
+def load_model(model: ModelLike = DEFAULT, *, gain: object = None, at_time: object = None) -> AnyModel | TypedModel:
+    """Read and validate a model.
+
+    Parameters
+    ----------
+    model : str, path or model, optional
+        A model file, or a shipped model's name.
+    gain : float, optional
+        Replace each step in a field by a logistic with this gain.
+    at_time : float, optional
+        For steady states, take the inputs as they are at this time, and not as they are for large t.
+
+    Returns
+    -------
+    Model, SmoothModel or TypedModel
+        Every other function takes it in place of a file. A `TypedModel` can only be run, and its `refusal` says why.
+    """
+    if gain is None and at_time is None:
+        return read_model(model)
+    typed = as_typed(model)
+    return parse_any_model(with_variant(typed.text, gain, at_time), typed.origin, typed.name)
+
+
+def as_typed(model: ModelLike) -> TypedModel:
+    if not isinstance(model, AnyModel | TypedModel):
+        path = model_path(model)
+        model = parse_unsorted(read_text(path), str(model), path.stem)
+    if isinstance(model, TypedModel):
+        return model
+    converted = in_format_2(model)
+    if converted.file is None:
+        raise InputError(
+            f"{model.origin}: this needs the model as equations, in format 2, and its names do not fit those"
+        )
+    return TypedModel(model.name, converted.file, converted.text, model.origin)
