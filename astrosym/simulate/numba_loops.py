@@ -24,6 +24,11 @@ compiling = threading.Lock()
 # Only compiled code calls a helper. Its wrappers for Python would take longer to compile than it does.
 HELPER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 helper = numba.njit(**HELPER_OPTIONS)
+# One that allocates nothing need not count references to arrays, which on few cells costs more than its arithmetic.
+lean_helper = numba.njit(**HELPER_OPTIONS, _nrt=False)
+# The same, for sums whose order does not matter, and for the extremes of values that are known to be finite.
+summing_helper = numba.njit(**(HELPER_OPTIONS | {"fastmath": {"contract", "reassoc"}}), _nrt=False)
+finite_helper = numba.njit(**(HELPER_OPTIONS | {"fastmath": True}), _nrt=False)
 
 
 class Scheme:
@@ -46,6 +51,26 @@ class Scheme:
         except Exception:
             self.dispatcher = numba.njit(signature, **OPTIONS)(self.function)
         return self.dispatcher.get_overload(signature)
+
+
+class Subroutine:
+    """A large helper that schemes are handed as a pointer. numba would else optimise it again inside each caller."""
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        self.function = function
+        self.compiled: Any = None
+
+    def pointer(self, *examples: object) -> Any:
+        """For arguments of the types of these."""
+        with compiling:
+            if self.compiled is None:
+                signature = numba.void(*map(numba.typeof, examples))
+                options = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+                try:
+                    self.compiled = numba.cfunc(signature, cache=True, **options)(self.function)
+                except Exception:
+                    self.compiled = numba.cfunc(signature, **options)(self.function)
+        return self.compiled
 
 
 class _Printer(PythonCodePrinter):
