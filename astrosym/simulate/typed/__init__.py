@@ -1,0 +1,1 @@
+"""Runs of any model, from its equations as they were typed."""
