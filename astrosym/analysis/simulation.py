@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from os import PathLike
 
 import numpy as np
 
 from astrosym.analysis.backend import Backend, Source
-from astrosym.analysis.loading import load_backend
 from astrosym.errors import InputError, located, require_choice
-from astrosym.model.catalog import DEFAULT
+from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import number
 from astrosym.runtime.arrays import Floats
+from astrosym.simulate.oscillation import Cycle, cycle_of
 from astrosym.simulate.run import SCHEMES, RunSettings, Snapshot, Start, TrackingStepper, follow
 from astrosym.simulate.time_loop import Observer
 from astrosym.simulate.track import SETTLED, Run
 
-_LARGEST_KICK = 100
+DEFAULT_KICK, _LARGEST_KICK = 0.05, 100
 # This many times the change under refinement covers convergence as slow as the order 0.6.
 _SAFETY = 3
 # On the line, the cells of what travels are halved until its speed changes by less than this share.
@@ -52,6 +53,13 @@ class Simulation:
     cells: int
     dt: float
     frames: Frames | None = None
+    # Of the first step at the end, rising, and how far those and the drift may be off.
+    edges: tuple[float, ...] = ()
+    error: float | None = None
+    # If it oscillates: half the range of "position" and of "half_width", if they swing, and the first of those.
+    period: float | None = None
+    amplitude: float | None = None
+    amplitudes: dict[str, float] = field(default_factory=dict)
 
 
 def read_protocol(time: object, kick: object) -> tuple[float, float]:
@@ -62,6 +70,20 @@ def read_protocol(time: object, kick: object) -> tuple[float, float]:
         if abs(size := float(number(kick))) > _LARGEST_KICK:
             raise InputError(f"it is a share of the bump's height, and the limit is {_LARGEST_KICK}")
     return duration, size
+
+
+def has_kicked_run(model: Source) -> bool:
+    """Whether the analysis covers it, and it has no initial value, noise or t. Its usual run is then a kicked bump."""
+    from astrosym.model.loading import as_typed
+    from astrosym.model.model import TypedModel
+    from astrosym.model.model_file import parse_unsorted, read_model
+    from astrosym.model.toml_file import read_text
+
+    if isinstance(model, str | PathLike):
+        model = parse_unsorted(read_text(path := model_path(model)), str(model), path.stem)
+    if isinstance(model, TypedModel) or model.file:
+        return as_typed(model).is_plain and not isinstance(read_model(model), TypedModel)
+    return True
 
 
 def simulate_bump(
@@ -111,9 +133,11 @@ def simulate_bump(
     >>> astrosym.simulate_bump("astrocyte", {"D": 0.7}).outcome
     'rests'
     """
+    from astrosym.analysis.loading import load_backend
+
     require_choice(scheme, SCHEMES, "scheme")
     settings = RunSettings(*read_protocol(time, kick), scheme)
-    start, camera = _chosen_start(load_backend(model, parameters), wave), _Camera(settings.time / max(frames, 1))
+    start, camera = chosen_start(load_backend(model, parameters), wave), _Camera(settings.time / max(frames, 1))
     observers: list[Observer[TrackingStepper]] = [camera.look] if frames else []
     if progress:
         observers.append(lambda stepper: progress(stepper.time / settings.time))
@@ -124,22 +148,36 @@ def simulate_bump(
     # Both runs may stop at the same moment of the same transient, which their difference does not show.
     unseen = SETTLED * abs(run.velocity) * (run.time_simulated < 0.999 * settings.time)
     unseen_drift = float(np.nan_to_num(unseen * settings.time))
+    drift_error = _SAFETY * abs(run.drift - other.drift) + unseen_drift if other else None
+    widening = _SAFETY * abs(run.track.half_widths[-1] - other.track.half_widths[-1]) if other else 0.0
+    cycle, end = _cycle(run), start.half_length
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
         outcome=run.outcome,
         velocity_error=_SAFETY * abs(run.velocity - other.velocity) + unseen if other else None,
-        drift_error=_SAFETY * abs(run.drift - other.drift) + unseen_drift if other else None,
+        drift_error=drift_error,
         refined_outcome=other.outcome if other else None,
         conservation_error=run.conservation_error,
         time_simulated=run.time_simulated,
         cells=run.cells,
         dt=run.dt,
         frames=camera.frames() if frames else None,
+        edges=tuple(np.sort((run.edges + end) % (2 * end) - end if np.isfinite(end) else run.edges).tolist()),
+        error=None if drift_error is None else drift_error + float(widening),
+        period=cycle.period if cycle else None,
+        amplitude=cycle.amplitude if cycle else None,
+        amplitudes=cycle.amplitudes if cycle else {},
     )
 
 
-def _chosen_start(backend: Backend, wave: int | None) -> Start:
+def _cycle(run: Run) -> Cycle | None:
+    track, least = run.track, 1e-3 * run.track.spacing
+    series = {"position": (track.centres, least), "half_width": (track.half_widths, least)}
+    return cycle_of(track.interval * np.arange(len(track.centres)), series) if run.outcome == "oscillates" else None
+
+
+def chosen_start(backend: Backend, wave: int | None) -> Start:
     if wave is None:
         return backend.widest_start()
     found = backend.waves().waves

@@ -109,6 +109,13 @@ class CellField:
             self.centre += (left + self.half_width - self.centre + length / 2) % length - length / 2
         return self.centre - self.half_width, self.centre + self.half_width
 
+    def first_edges(self) -> Floats:
+        """Where the first population's argument changes its sign."""
+        excess = self._excess()[0]
+        following = self._following(excess)
+        cells = np.flatnonzero((excess > 0) != (following > 0))
+        return self.positions[cells] + self.spacing * excess[cells] / (excess[cells] - following[cells])
+
     def _fills(self, above: Mask) -> bool:
         """Whether it has taken most of the room that it had around it."""
         return bool(np.count_nonzero(~above) * self.spacing < self.room / 4)

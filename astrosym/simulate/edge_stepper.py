@@ -16,8 +16,8 @@ from astrosym.simulate.discrete_field import DiscreteField
 from astrosym.simulate.grid import BLOWS_UP, COLLAPSES, FILLS, SPLITS
 from astrosym.simulate.resolution import PAPER_CELLS, PAPER_STEP, choose_resolution, even_faces
 from astrosym.simulate.rings import has_embedding
-from astrosym.simulate.run import BlowUp, RunSettings, Snapshot
-from astrosym.simulate.starts import Solution, followed_in
+from astrosym.simulate.run import BlowUp, RunSettings, Snapshot, SolutionProfile
+from astrosym.simulate.starts import Solution, followed_in, profile_of
 from astrosym.simulate.track import Run, Track
 
 _FATES = {COLLAPSES: "collapses", FILLS: "fills", SPLITS: "splits"}
@@ -40,8 +40,15 @@ class EdgeStart:
     def is_wave(self) -> bool:
         return isinstance(self.solution, WaveState)
 
+    @property
+    def half_length(self) -> float:
+        return self.dynamics.end
+
     def stepper(self, settings: RunSettings, caution: int) -> "EdgeStepper":
         return EdgeStepper(self, settings, caution)
+
+    def profile(self) -> SolutionProfile:
+        return profile_of(self.dynamics, self.solution)
 
     def needs_cells_for_speed(self, run: Run) -> bool:
         travels = run.outcome == "drifts" or (run.outcome != "rests" and run.track.moves_on)
@@ -108,6 +115,11 @@ class EdgeStepper:
 
     def totals(self) -> Floats:
         return np.array([] if self.dynamics.equations.surplus is None else [self.field.surplus()])
+
+    def step_edges(self) -> Floats:
+        if isinstance(self.field, CellField):
+            return self.field.first_edges()
+        return np.zeros(0) if self.fate else self.centres[-1] + np.array([-1, 1]) * self.half_widths[-1]
 
     def snapshot(self) -> Snapshot:
         dynamics, activity, fields = self.dynamics, self.field.activity(), self.field.fields().T

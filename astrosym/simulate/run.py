@@ -1,8 +1,8 @@
 """Kick a bump or a wave, follow it in time, and say what became of it."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -37,6 +37,28 @@ class Snapshot(NamedTuple):
     threshold: float
 
 
+class SolutionProfile(NamedTuple):
+    """A bump or a wave, for a run of the equations as they were typed. Positions count from its centre."""
+
+    centre: float
+    # Each field by its name, in the cells of that size about those points.
+    fields: Callable[[Floats, float], dict[str, Floats]]
+    # The stretch that holds it, and a cell size that shows it.
+    window: tuple[float, float]
+    spacing: float
+    # A formula in which it stands out: above 0 if it `has_level`, and else above half its height.
+    activity: Any
+    has_level: bool
+
+
+def kicked(field: Floats, x: Floats, end: float, kick: float) -> Floats:
+    """Plus kick × peak × sin x on the ring, and on the line plus its own slope at that height."""
+    if math.isfinite(end):
+        return field + kick * min(abs(field.max()) or np.inf, np.ptp(field)) * np.sin(np.pi * x / end)
+    slope = np.gradient(field)
+    return field - kick * np.ptp(field) * slope / (np.abs(slope).max() or 1.0)
+
+
 class BlowUp(ArithmeticError):
     """The fields are no longer finite. A shorter time step may help."""
 
@@ -60,6 +82,9 @@ class TrackingStepper(Stepper, Protocol):
 
     def snapshot(self) -> Snapshot: ...
 
+    def step_edges(self) -> Floats:
+        """Those of the first step, if the model has one."""
+
 
 class Start(Protocol):
     """A bump or a wave with its equations, ready to be laid on cells."""
@@ -70,8 +95,14 @@ class Start(Protocol):
     @property
     def is_wave(self) -> bool: ...
 
+    @property
+    def half_length(self) -> float:
+        """Of the domain."""
+
     def stepper(self, settings: RunSettings, caution: int) -> TrackingStepper:
         """Kicked, and with a time step that is `caution` times shorter than usual."""
+
+    def profile(self) -> SolutionProfile: ...
 
     def needs_cells_for_speed(self, run: Run) -> bool:
         """Whether the speed of this run is to be refined, on cells that are made for it."""
@@ -103,4 +134,5 @@ def _run(stepper: TrackingStepper, settings: RunSettings, observers: Sequence[Ob
         drift += velocity * (settings.time - track.duration)
     change = float(np.abs(stepper.totals() - totals).max()) if len(totals) else None
     outcome = outcome or stepper.fate or track.outcome()
-    return Run(velocity, drift, outcome, track.duration, stepper.cells, stepper.dt, change, track)
+    edges = stepper.step_edges() + drift - track.centres[-1]
+    return Run(velocity, drift, outcome, track.duration, stepper.cells, stepper.dt, change, track, edges)

@@ -7,8 +7,10 @@ import numpy as np
 
 from astrosym.model.arrays import Floats
 from astrosym.model.bump_state import BumpState
+from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.stationary_field import StationaryField
 from astrosym.model.wave_state import WaveState
+from astrosym.simulate.run import SolutionProfile
 
 Solution = BumpState | WaveState
 
@@ -56,6 +58,31 @@ def laid_out(field: StationaryField, start: Solution, faces: Floats, kick: float
     rest = start.profile(far)
     pattern = int(start.pattern_at(far, field.dynamics.end)[0])
     return Layout(z + kick * (z - rest[:count]), fields, rest[count:, 0], pattern)
+
+
+def profile_of(dynamics: LocalDynamics, start: Solution) -> SolutionProfile:
+    """A cell that holds an edge of a bump has the mean of the rests on its two sides."""
+    equations, reach = dynamics.equations, 8 * float(dynamics.lengths.max())
+    centre, followed = start.centre if isinstance(start, BumpState) else 0.0, followed_in(start, reach)
+    field, population = StationaryField(dynamics, centre), equations.populations[followed.population]
+
+    def fields(x: Floats, spacing: float) -> dict[str, Floats]:
+        if isinstance(start, BumpState):
+            z, edges = field.activity(x, start.half_widths, start.rests).T, np.outer([-1, 1], start.half_widths)
+            cuts = np.concatenate(
+                [[min(x.min(), edges.min()) - spacing], np.unique(edges), [max(x.max(), edges.max()) + spacing]]
+            )
+            shares = np.diff(cuts.clip(x[:, None] - spacing / 2, x[:, None] + spacing / 2)) / spacing
+            local = resting_fields(field, start, cuts) @ shares.T
+        else:
+            z, local = np.split(np.asarray(start.profile(x), float), [len(field.linear)])
+        names = [*(each.name for each in equations.activity.fields), *(each.name for each in equations.all_fields)]
+        values = [*z, *local, *dynamics.functions.eliminated(*local, *dynamics.parameters)]
+        return dict(zip(names, values, strict=True))
+
+    ends = followed.centre - followed.half_width - reach, followed.centre + followed.half_width + reach
+    argument = population.readout.dot(equations.activity.fields) + population.bias
+    return SolutionProfile(centre, fields, ends, followed.half_width / 4, argument, True)
 
 
 def _kick(field: StationaryField, start: BumpState, x: Floats, kick: float) -> Floats:

@@ -124,3 +124,5 @@ class Run:
     # The change of the conserved total's mean; None if nothing is conserved.
     conservation_error: float | None
     track: Track = field(repr=False)
+    # Of the first step, at the end. They are not wrapped.
+    edges: Floats = field(repr=False)

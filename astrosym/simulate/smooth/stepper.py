@@ -10,7 +10,7 @@ from astrosym.errors import InputError
 from astrosym.model.arrays import Floats
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.model.smooth.state import SmoothState
-from astrosym.simulate.run import RunSettings, Snapshot
+from astrosym.simulate.run import RunSettings, Snapshot, SolutionProfile, kicked
 from astrosym.simulate.smooth.tissue import SmoothTissue
 from astrosym.simulate.track import Run, Track
 
@@ -20,18 +20,12 @@ _COLLAPSED, _FILLED = 0.02, 4
 
 
 def _kick(tissue: SmoothTissue, start: SmoothState, kick: float, is_even: bool) -> None:
-    """A bump gets kick × peak × sin x on the ring, and on the line its own slope at that height.
-
-    A wave, or a bump whose kick `is_even`, is scaled by 1 + kick.
-    """
+    """A bump is shifted. A wave, or a bump whose kick `is_even`, is scaled by 1 + kick."""
     field = tissue.activity
     if is_even or start.speed or start.half_width is None:
         field += kick * (field - (field.min() if tissue.is_ring else field[-1]))
-    elif tissue.is_ring:
-        field += kick * min(abs(field.max()) or np.inf, np.ptp(field)) * np.sin(np.pi * tissue.x / tissue.dynamics.end)
     else:
-        slope = np.gradient(field)
-        field -= kick * np.ptp(field) * slope / np.abs(slope).max()
+        field = kicked(field, tissue.x, tissue.dynamics.end, kick)
     tissue.values[start.field] = start.sign * field
 
 
@@ -107,11 +101,28 @@ class SmoothStart:
     def is_wave(self) -> bool:
         return bool(self.solution.speed)
 
+    @property
+    def half_length(self) -> float:
+        return self.dynamics.end
+
     def stepper(self, settings: RunSettings, caution: int) -> "SmoothStepper":
         if settings.scheme != "edge":
             advice = "a smooth firing rate has one scheme, so leave --scheme out"
             raise InputError(f"the scheme {settings.scheme} is for a step; {advice}")
         return SmoothStepper(self, settings)
+
+    def profile(self) -> SolutionProfile:
+        equations, state = self.dynamics.equations, self.solution
+        eliminated = self.dynamics.of([rule for _, rule in equations.eliminated], equations.symbols)
+
+        def fields(x: Floats, spacing: float) -> dict[str, Floats]:
+            values = state.profile(x.clip(*state.window))
+            return dict(zip((f.name for f in equations.all_fields), [*values, *eliminated(x, *values)], strict=True))
+
+        spacing = (state.half_width or math.inf) / 4
+        return SolutionProfile(
+            state.centre, fields, state.window, spacing, state.sign * equations.symbols[state.field], False
+        )
 
     def needs_cells_for_speed(self, run: Run) -> bool:
         return False
@@ -168,6 +179,9 @@ class SmoothStepper:
 
     def totals(self) -> Floats:
         return self.tissue.surpluses()
+
+    def step_edges(self) -> Floats:
+        return np.zeros(0)
 
     def snapshot(self) -> Snapshot:
         tissue, equations = self.tissue, self.tissue.dynamics.equations
