@@ -1,4 +1,4 @@
-"""Finished chunks, kept in OUT.checkpoint/ until the sweep's own file is written."""
+"""Finished chunks, kept in OUT.checkpoint/ until the sweep's or the ensemble's own file is written."""
 
 import io
 import re

@@ -1,9 +1,13 @@
 """The names of a sweep's axes and results."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Container
+from typing import TYPE_CHECKING
 
-import xarray as xr
+if TYPE_CHECKING:
+    import xarray as xr
 
 # What `branch` saves, after the parameter that it varied.
 BRANCH_COLUMNS: dict[str, type] = {"branch": float, "kind": object, "speed": float, "half_width": float, "peak": float}
