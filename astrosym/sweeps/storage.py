@@ -32,11 +32,14 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
     if plan.waves:
         columns["wave_speed"] = columns.pop("wave_speed")
         columns["wave_verdict"] = np.array(WAVE_VERDICTS, object)[columns.pop("wave_verdict")]
+    if plan.wander:
+        columns["wandering"] = columns.pop("wandering")
     about = {
         "model": plan.name,
         "parameters": json.dumps(plan.fixed),
         **(dict(zip(("time", "kick"), plan.protocol, strict=True)) if plan.protocol else {}),
         **({"waves": 1} if plan.waves else {}),
+        **({"wander": 1} if plan.wander else {}),
         **({"smooth": 1} if "error" in columns else {}),
         "model_file": plan.model_text,
     }
@@ -47,8 +50,10 @@ def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:
     return signed_dataset(variables, plan.axes, about)
 
 
-def signed_dataset(variables: Mapping[str, Any], axes: Mapping[str, NDArray], about: Mapping[str, Any]) -> xr.Dataset:
-    dataset = xr.Dataset(variables, axes, {"source": f"{MARK} {VERSION}", "format_version": FORMAT, **about})
+def signed_dataset(
+    variables: Mapping[str, Any], axes: Mapping[str, NDArray], about: Mapping[str, Any], version: int = FORMAT
+) -> xr.Dataset:
+    dataset = xr.Dataset(variables, axes, {"source": f"{MARK} {VERSION}", "format_version": version, **about})
     return dataset.assign_attrs(checksum=_checksum(dataset))
 
 
@@ -98,10 +103,6 @@ def save(dataset: xr.Dataset, path: Path, force: bool) -> None:
     write_files({path: content}, force)
 
 
-def _require_known_format(attributes: dict[Any, Any]) -> None:
-    require_format(attributes["format_version"], FORMAT)
-
-
 def _from_netcdf(path: Path) -> xr.Dataset:
     """astrosym writes netCDF-3. xarray saves it again as netCDF-4, which is HDF5, if it can."""
     with path.open("rb") as stream:
@@ -110,7 +111,6 @@ def _from_netcdf(path: Path) -> xr.Dataset:
         dataset = xr.load_dataset(path, engine="scipy" if is_classic else "h5netcdf")
     except OSError as error:
         raise error if error.errno else ValueError() from None
-    _require_known_format(dataset.attrs)
     return dataset.assign({name: part.astype(object) for name, part in dataset.items() if part.dtype.kind in "UT"})
 
 
@@ -127,14 +127,22 @@ def open_sweep(path: str | PathLike[str]) -> xr.Dataset:
     xarray.Dataset
         As `sweep` returned it.
     """
-    path = Path(path)
+    return open_result(Path(path), "sweep", FORMAT)
+
+
+def open_result(path: Path, kind: str, newest: int) -> xr.Dataset:
+    def require_known_format(attributes: dict[Any, Any]) -> None:
+        require_format(attributes["format_version"], newest)
+
     with located(str(path)):
         try:
-            is_csv = path.suffix.lower() == ".csv"
-            return from_csv(path.read_bytes(), _require_known_format) if is_csv else _from_netcdf(path)
+            if path.suffix.lower() == ".csv":
+                return from_csv(path.read_bytes(), require_known_format)
+            require_known_format((dataset := _from_netcdf(path)).attrs)
+            return dataset
         except InputError:
             raise
         except OSError as error:
             raise InputError(error.strerror or "it cannot be read") from None
         except (ValueError, TypeError, LookupError, AttributeError):
-            raise InputError("this is not a whole sweep that astrosym wrote") from None
+            raise InputError(f"this is not a whole {kind} that astrosym wrote") from None
