@@ -161,7 +161,7 @@ def _without_renames(entries: Sequence[Entry], named: set[sp.Symbol]) -> list[En
             if (
                 not left.is_Symbol
                 or entry.kind != CLOSED
-                or re.fullmatch(r"[ABC]\d\d|E|drift_index|index_inf", entry.name)
+                or re.fullmatch(r"[ABC]\d\d|E|drift_index|index_inf|wandering|push\w*", entry.name)
             ):
                 continue
             is_alike = re.match("E_|even|odd", entry.name) and not right.is_Atom
@@ -200,6 +200,12 @@ def _paired_columns(determinant: sp.Expr) -> sp.Expr:
     return sp.Determinant(sp.ImmutableMatrix(paired)) / 2**half if is_shorter else determinant
 
 
+def _where_free(wandering: Entry) -> Entry:
+    """Without the 0 of a bump that is pinned."""
+    right = wandering.right
+    return replace(wandering, right=right.args[-1].expr if isinstance(right, sp.Piecewise) else right)
+
+
 def cleaned(
     entries: Sequence[Entry], derivation: Derivation, points: Sequence[Point], signs: dict[sp.Symbol, sp.Expr],
     named: set[sp.Symbol],
@@ -208,6 +214,7 @@ def cleaned(
     widths = derivation.equations.half_widths
     entries = _with_rests_chosen(_everywhere(entries, as_typed), points, signs)
     entries = _everywhere(entries, lambda right: _without_signs(_in_the_usual_case(right, widths)))
+    entries = [_where_free(entry) if entry.name == "wandering" else entry for entry in entries]
     pool, outside = derivation.equations.pool, quantity("s_out") / sp.sqrt(quantity("inv_D"))
     entries = [replace(entry, right=outside) if entry.name == "root_out" else entry for entry in entries]
     flat = {pool.rest(side) for side in derivation.equations.sides if side != "in"} - named if pool else set()

@@ -109,6 +109,11 @@ class Derived(Mapping[str, sp.Expr]):
         ]
 
     @property
+    def motion(self) -> dict[str, str]:
+        """A bump's equation of motion under a weak push. Without a noise of its own, also the wandering under any."""
+        return {line.name: f"{typeset(line.left)} = {typeset(line.right)}" for line in self._sheet.laws}
+
+    @property
     def symbols(self) -> dict[str, str]:
         """What each printed symbol means."""
         return {unstyled(each.name): each.meaning.replace("$", "") for each in self._sheet.symbols}
@@ -190,5 +195,6 @@ class Derived(Mapping[str, sp.Expr]):
         return f"<derivation of {self.name}: {', '.join(self)}>"
 
     def _repr_latex_(self) -> str:
-        rows = (f"{typeset(e.left, True)} &= {typeset(e.right, True)}" for e in self._sheet.lines if not e.where)
+        lines = (*self._sheet.lines, *self._sheet.laws)
+        rows = (f"{typeset(e.left, True)} &= {typeset(e.right, True)}" for e in lines if not e.where)
         return "$$\\begin{aligned}" + " \\\\\n".join(rows) + "\\end{aligned}$$"

@@ -22,6 +22,7 @@ TITLES = {
     "drift": "Drift index",
     "strong diffusion": "Strong diffusion",
     "matrices": "The matrices A, B and C",
+    "wandering": "Motion under a weak push, and wandering",
     "pulse": "Travelling pulse, which moves right",
     "front": "Advancing front, which is active on its left",
     "retreat": "Retreating front, whose speed is negative",

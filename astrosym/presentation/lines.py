@@ -32,3 +32,5 @@ class Sheet:
     symbols: list[Printed]
     titles: Mapping[str, str]
     remarks: tuple[str, ...] = ()
+    # Lines that hold arbitrary functions, and so cannot be tested.
+    laws: tuple[SheetLine, ...] = ()

@@ -18,6 +18,7 @@ from astrosym.presentation.cleaning import cleaned, tidied
 from astrosym.presentation.entries import IMPLICIT, TITLES, own_entries
 from astrosym.presentation.lines import Printed, Sheet, SheetLine
 from astrosym.presentation.matrix_forms import MATRICES, with_matrices
+from astrosym.presentation.motion import laws_of_motion
 from astrosym.presentation.reduction import HEADLINES, oriented, reduced_results, size, stationary_conditions
 from astrosym.presentation.stationary_points import Point, stationary_points
 from astrosym.presentation.symbols import printed_symbols
@@ -117,6 +118,8 @@ def _note(line: SheetLine, derivation: Derivation, table: Mapping[sp.Symbol, Pri
         return f"it fixes ${solved}$, which has no closed form"
     if line.name == "drift_index" and equations.varying and not line.where:
         return "where nothing pins the bump"
+    if line.name == "wandering" and equations.varying:
+        return "where nothing pins the bump"
     return line.note if line.note.startswith("the stable root") else ""
 
 
@@ -153,9 +156,9 @@ def sheet_of(derivation: Derivation, notation: Mapping[str, sp.Expr], values: Ma
     lines = [replace(line, where=line.where + unpinned) if line.name == "drift_index" else line for line in lines]
     point = points[0] if points else {}
     lines = [replace(e, right=oriented(e.right if e.name in HEADLINES else tidied(e.right), point)) for e in lines]
-    return replace(
-        _in_printed_symbols(list(with_matrices(lines, derivation.steps, named)), table, derivation), remarks=remarks
-    )
+    sheet = _in_printed_symbols(list(with_matrices(lines, derivation.steps, named)), table, derivation)
+    laws, meanings = laws_of_motion(derivation, table, [*values, *notation], [line.left for line in lines])
+    return replace(sheet, symbols=[*sheet.symbols, *meanings], remarks=remarks, laws=tuple(laws))
 
 
 def headline_results(

@@ -41,8 +41,11 @@ class DerivationBuilder:
         self.taken.add(name)
         return quantity(name)
 
+    def numbered_name(self, stem: str) -> str:
+        return next(name for n in count(1) if (name := f"{stem}_{n}") not in self.taken)
+
     def numbered(self, stem: str) -> sp.Symbol:
-        return self.fresh(next(name for n in count(1) if (name := f"{stem}_{n}") not in self.taken))
+        return self.fresh(self.numbered_name(stem))
 
     @property
     def last(self) -> sp.Symbol:

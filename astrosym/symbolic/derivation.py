@@ -15,12 +15,13 @@ from astrosym.symbolic.feedback import Feedback
 from astrosym.symbolic.greens import Greens
 from astrosym.symbolic.layers import Layers, derive_layers
 from astrosym.symbolic.matrices import derive_matrices
-from astrosym.symbolic.rests import derive_rests
+from astrosym.symbolic.rests import Rests, derive_rests
 from astrosym.symbolic.scales import derive_pole_blocks, derive_scales, derive_ties
 from astrosym.symbolic.search import derive_search
 from astrosym.symbolic.spectrum import EvansFormulas
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Step
+from astrosym.symbolic.wandering import derive_wandering
 from astrosym.symbolic.waves.conditions import WAVE_KINDS, derive_waves
 from astrosym.symbolic.waves.relaxation import NoClosedForm
 
@@ -81,13 +82,15 @@ class Derivation:
 
 
 def _evans(
-    builder: DerivationBuilder, equations: Equations, edges: Edges, stationary: Stationary, layers: Layers,
-    feedback: Feedback | None,
+    builder: DerivationBuilder, equations: Equations, edges: Edges, rests: Rests, stationary: Stationary,
+    layers: Layers, feedback: Feedback | None,
 ) -> None:  # fmt: skip
     builder.section = "evans"
     spectrum = EvansFormulas(builder, equations, edges, stationary, layers, feedback)
     builder.section = "drift"
     derive_drift(builder, equations, layers, spectrum, feedback)
+    builder.section = "wandering"
+    derive_wandering(builder, equations, edges, rests, stationary, spectrum.still, quantity("drift_index"))
     if not equations.is_classical:
         return
     if feedback:
@@ -131,7 +134,9 @@ def derive_equations(equations: Equations) -> Derivation:
     if pool:
         greens = in_time("deriving the Green's functions", lambda: Greens(builder, equations, pool, edges, rests))
         feedback = Feedback(builder, equations, edges, stationary, greens)
-    in_time("deriving the Evans function", lambda: _evans(builder, equations, edges, stationary, layers, feedback))
+    in_time(
+        "deriving the Evans function", lambda: _evans(builder, equations, edges, rests, stationary, layers, feedback)
+    )
     builder.section = "checks"
     in_time(stage, lambda: derive_scales(builder, equations, edges, rests, stationary))
     derive_ties(builder, edges, stationary, layers)

@@ -44,6 +44,8 @@ class TransferFunction:
     settled: tuple[sp.Expr, ...]
     # -ℓ M⁻¹ I.
     input: sp.Expr
+    # ℓ adj(λ - M), for each field: χ times the answer to a push on that field.
+    answers: tuple[Polynomial, ...]
 
     @property
     def order(self) -> int:
@@ -112,6 +114,10 @@ def derive_response(builder: DerivationBuilder, activity: Activity, readout: sp.
         numerators,
         tuple(_shortened(each.at_zero / denominator.at_zero) for each in numerators),
         sp.Add(*(_weighted(c / denominator.at_zero, activity.input[i]) for c, i in zip(rows[-1], seen, strict=True))),
+        tuple(
+            Polynomial(tuple(row[seen.index(i)] if i in seen else sp.S.Zero for row in rows))
+            for i in range(len(activity.fields))
+        ),
     )
 
 

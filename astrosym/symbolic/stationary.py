@@ -26,7 +26,7 @@ class Stationary:
 
     def __init__(self, builder: DerivationBuilder, equations: Equations, edges: Edges, rests: Rests) -> None:
         self._builder, self._equations, self._edges, self._rests = builder, equations, edges, rests
-        self.spreads = Spreads(equations)
+        self.spreads, self._field_responses = Spreads(equations), dict[int, TransferFunction]()
         self.responses = [
             derive_response(builder, equations.activity, each.readout, edges.name("p", k))
             for k, each in enumerate(equations.populations)
@@ -93,6 +93,15 @@ class Stationary:
         sums, drive = self._equations.sums, self.spreads.at(drive, x)
         parts = [(weight, self._spread(sums[m], x, width)) for m, weight, width in self._stretches(response)]
         return Forms._make(sp.Add(drive, *(weight * forms[form] for weight, forms in parts)) for form in (0, 1))
+
+    def field_profile(self, index: int, x: sp.Expr) -> sp.Expr:
+        """Of one of the activity's fields."""
+        activity = self._equations.activity
+        if index not in self._field_responses:
+            readout, stem = sp.eye(len(activity.fields)).row(index), f"p_{activity.fields[index].name}"
+            self._field_responses[index] = derive_response(self._builder, activity, readout, stem)
+        response = self._field_responses[index]
+        return self._define(self._builder.numbered_name("Z_field"), self._activity(response, response.input, x), "")
 
     def _derive_gaps(self) -> None:
         gaps = self._builder.lists["gaps"] = []
