@@ -33,7 +33,7 @@ _MACRO_FAMILIES = re.compile(
     r"(M_(PI|E|L|SQRT|[12]_)|FP_|HUGE_|MATH_|DBL_|FLT_|INT_|EXIT_|SEEK_|RAND_|ASTROSYM_).*(?<!_)"
 )
 _MOTIONS = ("evans_shift", "evans_expansion", "evans_contraction")
-_PLAIN = (*SEARCH_ROUTINES, "constants", "drift_index")
+_PLAIN = (*SEARCH_ROUTINES, "constants", "drift_index", "wandering")
 
 
 def is_reserved(name: str) -> bool:

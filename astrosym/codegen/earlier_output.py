@@ -5,6 +5,7 @@ from pathlib import Path
 
 import astrosym.runtime
 from astrosym.codegen.header import TEMPLATES
+from astrosym.codegen.matlab_folder import JOBS
 from astrosym.files import MARK
 
 _HEAD = 2000
@@ -19,7 +20,7 @@ def _places(name: str, folder: Path) -> dict[str, list[Path]]:
     names = {
         "numpy": ["__init__.py", "formulas.py", "formulas_no_diffusion.py", "formulas_strong_diffusion.py", *runtime],
         "c": [f"{name}.c", f"{name}.h"],
-        "matlab": [*(f"{name}_{job}.m" for job in ("bump", "evans", "drift_index")), "private/formulas.m", *helpers],
+        "matlab": [*(f"{name}_{job}.m" for job in JOBS), "private/formulas.m", *helpers],
         "latex": [f"{name}.tex", *pieces],
     }
     return {target: [folder / each for each in sorted(files)] for target, files in names.items()}

@@ -44,6 +44,8 @@ _INTRODUCTIONS = {
     "drift": "The drift index is the slope of the shift's Evans function at zero, over the even eigenvalue there.",
     "strong diffusion": "The limit of infinite diffusion.",
     "matrices": "The matrices depend on which of the edges advance. They act on the disturbance's {basis}.",
+    "wandering": "A weak push on the activity moves the bump at a rate that is weighted by the adjoint's null vector, "
+    "which lies at the edges. Where advancing and receding edges differ, this takes their mean, and is not exact.",
     "pulse": "A root of the two conditions is a pulse only if the activity is above its threshold exactly between the "
     "edges. The first edge leads.",
     "front": "A root of the condition is a front only if the activity is above its threshold exactly on the left.",
@@ -73,6 +75,12 @@ def _displays(lines: list[SheetLine], setter: Setter, pieces: dict[str, str], pr
         yield lead + _display("".join(_FOR_AUDIT.format(f"set {name}={value}") for name, value in line.where) + formula)
 
 
+def _law(line: SheetLine, setter: Setter) -> str:
+    """It holds an arbitrary function, so it is no display that an audit could judge."""
+    lead = f"\n\\noindent\\emph{{{_in_words(line.remark, setter)}:}}" * bool(line.remark)
+    return f"{lead}\n\\begin{{center}}$\\displaystyle {setter.aligned(line.left, line.right).strip()}$\\end{{center}}"
+
+
 def _symbol_table(symbols: list[Printed], setter: Setter) -> str:
     row = r"\hangindent=24mm \makebox[24mm][l]{{${}$}}{}.\par"
     return "\n".join(row.format(setter.printer.name(each.name), _in_words(each.meaning, setter)) for each in symbols)
@@ -86,6 +94,7 @@ def _sections(sheet: Sheet, setter: Setter, pieces: dict[str, str], prefix: str,
             yield f"\\subsection*{{{title}}}" if prefix else f"\\section{{{title}}}\n{introduction}"
             yield _FOR_AUDIT.format(f"wave {section}").rstrip() * (section in WAVE_KINDS)
             yield from _displays(chosen, setter, pieces, prefix)
+            yield from (_law(line, setter) for line in sheet.laws if line.section == section and not prefix)
 
 
 def _setter(model: AnyModel) -> Setter:

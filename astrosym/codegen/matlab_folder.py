@@ -12,6 +12,8 @@ from astrosym.model.model import Model
 from astrosym.runtime.layer import collocation_tables
 from astrosym.symbolic.derivation import Derivation
 
+# Each is a public function, in a file of its own.
+JOBS = ("bump", "evans", "drift_index", "wandering")
 _SOLVERS = (
     "into_range",
     "falling_root",
@@ -64,8 +66,6 @@ def matlab_helpers(with_solvers: bool) -> dict[str, str]:
 
 def matlab_files(model: Model, derivation: Derivation) -> dict[str, str]:
     values = {"name": model.name, "header": commented(header_lines(model), "%"), **filled_constants(as_matrix)}
-    files = {
-        f"{model.name}_{job}.m": filled(f"matlab/{job}.m.in", **values) for job in ("bump", "evans", "drift_index")
-    }
+    files = {f"{model.name}_{job}.m": filled(f"matlab/{job}.m.in", **values) for job in JOBS}
     private = {"formulas.m": _formulas(model, derivation), **matlab_helpers(needs_solvers(derivation))}
     return files | {f"private/{name}": text for name, text in private.items()}

@@ -25,7 +25,7 @@ asin acos atan exp expm1 log log1p sqrt sign"""
 _RESERVED = {*_KEYWORDS.split(), *_OURS.split(), *_NAMES.values()}
 # MATLAB leaves the real numbers where NumPy and C give NaN.
 _MAY_BE_COMPLEX = ("sqrt", "log", "asin", "acos")
-_WITH_RESULT = ("drift_index", "evans_shift", "evans_expansion", "evans_contraction")
+_WITH_RESULT = ("drift_index", "wandering", "evans_shift", "evans_expansion", "evans_contraction")
 _ROUTINES = (*SEARCH_ROUTINES, "constants", *_WITH_RESULT)
 
 

@@ -25,7 +25,7 @@ _FIXED: dict[object, str] = {GROWTH: "lam"} | {
     )
 }
 # The drivers in C and MATLAB read these results by name too.
-DRIVER_NAMES = ("diffusion", "scan_point", "far_end", "far_centre", "whole_width", "drift_index")
+DRIVER_NAMES = ("diffusion", "scan_point", "far_end", "far_centre", "whole_width", "drift_index", "wandering")
 # MATLAB keeps only 63 characters of a name.
 _LONGEST = 56
 # The members of a bump that hold the rests.

@@ -21,6 +21,7 @@ RUNTIME = {
     "formulas": [
         "Formulas",
         "HeterogeneousFormulas",
+        "NoiseFormulas",
         "Parameters",
         "PoolFormulas",
         "Reals",
@@ -126,6 +127,11 @@ class NumpyWriter:
         return [f"{targets} = {solver}({', '.join([routine.name, *leading, *self.naming.all(arguments)])}){note}"]
 
 
+def _import_line(module: str, names: Sequence[str]) -> str:
+    line = f"from {module} import {', '.join(names)}"
+    return line if len(line) <= 120 else f"from {module} import (\n" + "".join(f"    {name},\n" for name in names) + ")"
+
+
 def imports_for(code: str, runtime: str) -> str:
     """`runtime` is the import path of the runtime package."""
     words = set(re.findall(r"\w+", re.sub(r'"""(.*)"""|#.*|"[^"\n]*"', "", code)))
@@ -133,6 +139,6 @@ def imports_for(code: str, runtime: str) -> str:
     groups = [
         "from typing import NamedTuple" * ("NamedTuple" in words),
         "import numpy as np" * ("np" in words),
-        "\n".join(f"from {runtime}.{module} import {', '.join(names)}" for module, names in used.items() if names),
+        "\n".join(_import_line(f"{runtime}.{module}", names) for module, names in used.items() if names),
     ]
     return "\n\n".join(filter(None, groups))

@@ -14,10 +14,11 @@ from astrosym.codegen.wave_routines import heterogeneous_routines, wave_facts, w
 from astrosym.model.symbols import CENTRE
 from astrosym.presentation.sorting import caveats, sorting_lines
 from astrosym.presentation.text import equation_lines
-from astrosym.runtime.formulas import Formulas, HeterogeneousFormulas, PoolFormulas, WaveFormulas
+from astrosym.runtime.formulas import Formulas, HeterogeneousFormulas, NoiseFormulas, PoolFormulas, WaveFormulas
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Trajectory, ordered
+from astrosym.symbolic.wandering import acts_on_tissue
 
 _TYPES = {
     "parameters": "Parameters", "bump": "State", "known": "Constants", "signs": "Signs",
@@ -45,6 +46,10 @@ _SIGNATURES = {
     "visible_end": ("bump", "Real"),
     "spans": ("bump", "Reals"),
     "drift_index": ("bump", "Real"),
+    "wandering": ("bump", "Real"),
+    "amplitudes": ("bump x", "Reals"),
+    "correlations": ("bump x", "Reals"),
+    "answers": ("bump lam", "tuple[Number, ...]"),
     "critical_diffusion": ("bump", "Real"),
     "rates": ("bump", "Reals"),
     "pole_blocks": ("bump", "tuple[tuple[Real, ...], ...]"),
@@ -156,6 +161,9 @@ class _Module:
         entries["waves"] = as_call("WaveFormulas", waves, "    ")
         if "strengths" in self.routines:
             entries["heterogeneous"] = as_call("HeterogeneousFormulas", self._offered(HeterogeneousFormulas), "    ")
+        if equations.noises:
+            noise = self._offered(NoiseFormulas) | {"acts_on_tissue": as_literal(acts_on_tissue(equations))}
+            entries["noise"] = as_call("NoiseFormulas", noise, "    ")
         entries["extras"] = f"({' '.join(f'{name},' for name in self.routines if name not in _SIGNATURES)})"
         return f"FORMULAS: Formulas[Constants] = {as_call('Formulas', entries)}"
 

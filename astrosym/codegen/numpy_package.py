@@ -89,6 +89,7 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         "waves",
         "evans",
         "drift_index",
+        "wandering",
         "profile",
         "matrices" if equations.is_classical else "profiles",
     ]

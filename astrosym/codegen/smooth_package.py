@@ -83,6 +83,11 @@ class _Module:
             ("slopes", "The entries of the Jacobian.", "parameters pull x fields sums gate", slopes),
         ):  # fmt: skip
             self._function(name, summary, arguments, results)
+        if equations.noises:
+            amplitudes = [with_gates(noise.amplitude(s)) for noise in equations.noises for s in equations.symbols]
+            parts = [part for noise in equations.noises for part in (guarded(noise.correlation, []), noise.white)]
+            self._function("amplitudes", "Of each noise, on each field.", "parameters x fields gate", amplitudes)
+            self._function("correlations", "Of each noise, and the weight of its delta.", "parameters x", parts)
         facts = {
             "parameters": tuple(symbol.name for symbol in equations.parameters),
             "fields": tuple(field.name for field in equations.all_fields),
@@ -103,7 +108,7 @@ class _Module:
 
 def _module(derivation: SmoothDerivation, runtime: str) -> str:
     code = _Module(derivation).code()
-    special = re.findall(r".*\.special import.*", imports_for(code, runtime))
+    special = re.findall(r".*\.special import (?:\([^)]*\)|.*)", imports_for(code, runtime))
     imports = [
         f"from {runtime}.arrays import Floats",
         f"from {runtime}.smooth.contract import Gate, Reals, SmoothFormulas, Summed, Values",

@@ -15,6 +15,7 @@ from .bump_search import all_bumps, outermost_bumps
 from .formulas import Extra, Formulas, Parameters, Signs, State, reported
 from .keywords import Keywords, as_array, with_keywords
 from .solver_constants import WHOLE_LINE
+from .wandering import wandering
 
 CASES: dict[str, Signs] = {"right-shift": (1, -1), "left-shift": (-1, 1), "expansion": (1, 1), "contraction": (-1, -1)}
 _BLOCK = 8192
@@ -99,6 +100,9 @@ class Evaluator:
 
     def drift_index(self, bump: Bump | None, keywords: Keywords) -> Floats:
         return self._evaluate(lambda f, state: lambda x, lam: [f.drift_index(state)], 1, bump, keywords)[0].real
+
+    def wandering(self, bump: Bump | None, keywords: Keywords) -> Floats:
+        return self._evaluate(lambda f, state: lambda x, lam: [wandering(f, state)], 1, bump, keywords)[0].real
 
     def profile(self, x: ArrayLike, bump: Bump | None, keywords: Keywords) -> Floats:
         return self.profiles(x, bump, keywords)[0]

@@ -169,6 +169,18 @@ class HeterogeneousFormulas:
 
 
 @dataclass(frozen=True)
+class NoiseFormulas:
+    # Whether a noise enters a local field or the pool, so that the wandering has no closed form.
+    acts_on_tissue: bool
+    # Of x, from the centre. By noise: its amplitude on each of the activity's fields, and then on each other field.
+    amplitudes: Callable[[State, Floats], Reals]
+    # Of a distance. By noise: C without its delta, and the weight of that.
+    correlations: Callable[[State, Floats], Reals]
+    # By population: ℓ adj(λ - M).
+    answers: Callable[[State, Numbers], tuple[Number, ...]]
+
+
+@dataclass(frozen=True)
 class Formulas(Generic[Constants]):
     parameters: tuple[str, ...]
     fields: tuple[str, ...]
@@ -211,6 +223,8 @@ class Formulas(Generic[Constants]):
     far_end: Callable[[State], Real]
     visible_end: Callable[[State], Real]
     drift_index: Callable[[State], Real]
+    # NaN if a noise acts on the tissue.
+    wandering: Callable[[State], Real]
     # The slowest and the fastest.
     rates: Callable[[State], Reals]
     # Square matrices, row by row, whose eigenvalues are poles of T. M comes first.
@@ -241,6 +255,7 @@ class Formulas(Generic[Constants]):
     waves: WaveFormulas
     extras: tuple[Extra, ...]
     heterogeneous: HeterogeneousFormulas | None = None
+    noise: NoiseFormulas | None = None
 
     @property
     def plain_tissue(self) -> Tissue:

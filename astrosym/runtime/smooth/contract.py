@@ -44,3 +44,6 @@ class SmoothFormulas:
     # Of the parameters, the pull on conserved totals, x and the fields.
     rates: Callable[[Values, float, Floats, Floats, Summed, Gate], Reals]
     slopes: Callable[[Values, float, Floats, Floats, Floats, Gate], Reals]
+    # By noise: its amplitude on each field; and C without its delta at a distance, then the weight of that.
+    amplitudes: Callable[[Values, Floats, Floats, Gate], Reals] | None = None
+    correlations: Callable[[Values, Floats], Reals] | None = None

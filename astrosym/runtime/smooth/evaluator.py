@@ -19,6 +19,7 @@ from .many_points import Found, best_at_each
 from .medium import GridState, SmoothMedium, stack_rows
 from .refinement import ACCURACY, Solution, refine_solution
 from .shape import reported_shape
+from .wandering import wandering
 from .wave_search import refined_waves, search_waves
 
 # While solutions are only told apart.
@@ -130,6 +131,11 @@ class SmoothEvaluator:
     def drift_index(self, keywords: Keywords) -> Floats:
         arrays, media = self._media(keywords)
         return _gathered(arrays, self._bumps(media, "wide"), lambda each: drift_index(each.medium, each.state))
+
+    @np.errstate(all="ignore")
+    def wandering(self, keywords: Keywords) -> Floats:
+        arrays, media = self._media(keywords)
+        return _gathered(arrays, self._bumps(media, "wide"), lambda each: wandering(each.medium, each.state))
 
     def profile(self, x: ArrayLike, keywords: Keywords) -> Floats:
         places, (bump,) = np.asarray(x, float), self._bumps([self._one(keywords, "profile")[1]], "wide")
