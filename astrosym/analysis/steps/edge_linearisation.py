@@ -1,4 +1,4 @@
-"""The modes of a bump with steps. Its linearisation is the matrix χ(λ)(I - T(λ)), which acts on the edges' moves."""
+"""The modes of a bump with steps. Its linearisation is the matrix χ(λ)(I - T(λ)), which acts on ψ at the edges."""
 
 from itertools import product
 
@@ -35,7 +35,7 @@ class EdgeLinearisation:
         sides = [advancing.where(np.array(each), receding) for each in product((True, False), repeat=len(self.active))]
         _, sizes, vectors = np.linalg.svd([both_sides(right, left) for right, left in product(sides, repeat=2)])
         even, odd = np.split(vectors[np.argmin(sizes[:, -1] / sizes[:, 0]), -1].conj(), 2)
-        values = np.append(even + odd, even - odd) / np.tile(self.gains, 2)
+        values = np.append(even + odd, even - odd)
         return Mode(self.edges, values[None] / values[np.abs(values).argmax()])
 
     @np.errstate(all="ignore")
@@ -44,5 +44,5 @@ class EdgeLinearisation:
         formulas, null = self.bump.formulas, np.linalg.svd(self.still)[0][:, -1]
         chi = (stacked(formulas.typical_rates(self.bump.state), (1,))[0] ** formulas.orders)[self.active]
         slope = np.mean([each.odd for each in self._blocks(0.0)], axis=0)
-        weights = null * chi * self.gains / (2 * (null @ slope).sum())
+        weights = null * chi / (2 * null @ slope @ (1 / self.gains))
         return Mode(self.edges, np.append(weights, -weights)[None])
