@@ -21,12 +21,12 @@ from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
 if TYPE_CHECKING:
     from astrosym.analysis.boundary_search import ParameterLine
     from astrosym.analysis.branches.family import ParameterRange, SeedSearch
-    from astrosym.model.model import AnyModel, Model, SmoothModel
+    from astrosym.model.model import AnyModel, Model, SmoothModel, TypedModel
     from astrosym.runtime.evaluator import Evaluator
     from astrosym.runtime.smooth.evaluator import SmoothEvaluator
     from astrosym.simulate.run import Start
 
-Source: TypeAlias = "AnyModel | str | PathLike[str]"
+Source: TypeAlias = "AnyModel | TypedModel | str | PathLike[str]"
 # The results at the points of a map, by name.
 Columns = dict[str, NDArray]
 Kind = TypeVar("Kind")
@@ -66,6 +66,18 @@ class BumpPicture(NamedTuple):
     evans: dict[str, Callable[[Floats], Numbers]]
 
 
+class NoiseResponse(NamedTuple):
+    """What the linear theory says of a bump's position under the model's noise."""
+
+    wandering: float
+    is_pinned: bool
+    # The position's spectral density at a frequency, and the time in which the activity itself relaxes.
+    spectrum: Callable[[float], float]
+    own_time: float
+    # Whether its edges act in one way as they advance, and in another as they recede.
+    has_sign_cases: bool = False
+
+
 class SolvedBump(Protocol):
     @property
     def report(self) -> BumpReport: ...
@@ -73,6 +85,12 @@ class SolvedBump(Protocol):
     def linearisation(self) -> Linearisation: ...
 
     def picture(self) -> BumpPicture: ...
+
+    def noise_response(self) -> NoiseResponse:
+        """For a model that has a noise."""
+
+    def start(self) -> Start:
+        """As the simulator is handed it."""
 
     def nudged(self, motion: str) -> str | None:
         """What a tiny "shift", "expansion" or "contraction" does in a simulation: "grows", "rests" or "unsettled".
@@ -120,6 +138,9 @@ class MapBlock(Protocol):
 
     def waves(self) -> Columns:
         """The fastest stable wave's numbers, and the best "wave_verdict" of any wave."""
+
+    def wandering(self, points: Indices) -> Floats:
+        """Of the widest bump of each of these points, which must have one."""
 
     def have_stable_bump(self, points: Indices) -> Mask:
         """Whether any bump is stable there."""

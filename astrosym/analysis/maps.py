@@ -20,9 +20,10 @@ OUTCOMES = ("no bump", "failed", "rests", "drifts", "oscillates", "collapses", "
 @np.errstate(all="ignore")
 def fill_map(
     backend: Backend, parameters: Mapping[str, Real], size: int, waves: bool = False,
-    run: "RunSettings | None" = None, earlier: Columns | None = None,
+    run: "RunSettings | None" = None, earlier: Columns | None = None, wander: bool = False,
 ) -> Columns:  # fmt: skip
-    """The widest bump at each point; with `waves` the fastest stable wave, and with `run` a simulation.
+    """The widest bump at each point; with `waves` the fastest stable wave, with `run` a simulation, and with
+    `wander` the wandering of each of those bumps that is stable.
 
     The simulations in `earlier` are kept wherever they began from the same bump. A point that raises an error is found
     by bisection, and marked as failed.
@@ -31,15 +32,24 @@ def fill_map(
     try:
         columns = block.bumps()
         columns |= _wave_columns(block, columns) if waves else {}
+        if wander:
+            stable, columns["wandering"] = (
+                np.flatnonzero(VERDICTS[columns["finding"]] == "stable"),
+                np.full(size, np.nan),
+            )
+            columns["wandering"][stable] = block.wandering(stable) if len(stable) else []
     except (ArithmeticError, ValueError):
         if size > 1:
             parts = [(slice(size // 2), size // 2), (slice(size // 2, size), size - size // 2)]
             first, second = (
-                fill_map(backend, subset(parameters, part), count, waves, run, earlier and subset(earlier, part))
+                fill_map(
+                    backend, subset(parameters, part), count, waves, run, earlier and subset(earlier, part), wander
+                )
                 for part, count in parts
             )
             return {name: np.concatenate([first[name], second[name]]) for name in first}
         columns = {name: np.full(1, np.nan) for name in block.bump_columns + (block.wave_columns if waves else ())}
+        columns |= {"wandering": np.full(1, np.nan)} if wander else {}
         columns["finding"] = np.full(1, Finding.FAILED, np.int8)
         columns |= {"wave_verdict": np.full(1, FAILED_WAVE, np.int8)} if waves else {}
     return columns | _run_columns(block, columns, run, earlier) if run else columns

@@ -9,6 +9,7 @@ from astrosym.checking import (
     against_equations,
     against_graded_cells,
     against_mpmath,
+    against_noise,
     against_roots,
     against_simulation,
     against_swings,
@@ -57,6 +58,7 @@ def plan_for(
         "other parameters": nearby,
         "the simulations": simulations,
         "the oscillations": lambda: against_swings.compare(backend, bumps()),
+        **({"the wandering": lambda: against_noise.compare(backend)} if model.equations.noises else {}),
     }
     found = f"the mpmath solver finds {len(exact)}" if exact else "there is no bump, so nothing can be compared"
     existence = Check("a bump exists at the given values", float(not exact), 0, found)

@@ -23,6 +23,7 @@ class Chunk:
     # The time and the kick, if the points are simulated.
     protocol: tuple[float, float] | None
     waves: bool = False
+    wander: bool = False
     version: str = VERSION
 
 
@@ -33,4 +34,4 @@ def compute(chunk: Chunk, earlier: Columns | None = None) -> Columns:
     with _deriving:
         backend = backend_of_text(chunk.model_text, needs_equations=chunk.protocol is not None)
     run = RunSettings(*chunk.protocol) if chunk.protocol else None
-    return fill_map(backend, chunk.parameters, chunk.size, chunk.waves, run, earlier)
+    return fill_map(backend, chunk.parameters, chunk.size, chunk.waves, run, earlier, chunk.wander)

@@ -30,6 +30,7 @@ _COLUMNS: dict[str, set[str]] = {
     "verdict": set(),
     "outcome": {"time"},
     **dict.fromkeys(("wave_speed", "wave_verdict"), {"waves"}),
+    "wandering": {"wander"},
 }
 _WORDS = ("verdict", "outcome", "wave_verdict")
 _HEADER = re.compile(r"""^(?=.*[,;\t|]).*(?:^|[,;\t|])[ "]*about_*[ "]*(?:[,;\t|].*)?$""", re.IGNORECASE | re.MULTILINE)

@@ -1,23 +1,21 @@
-"""Run a sweep's chunks on this machine's cores, or on a Dask cluster."""
+"""`sweep`: plan its chunks, compute those that no checkpoint has, and save the result."""
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from time import monotonic
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis
 from astrosym.analysis.backend import Backend, Source
 from astrosym.analysis.loading import load_backend
 from astrosym.analysis.simulation import read_protocol
+from astrosym.analysis.wandering import require_noise
 from astrosym.errors import InputError
 from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
@@ -25,10 +23,8 @@ from astrosym.model.settings import Settings
 from astrosym.sweeps import storage
 from astrosym.sweeps.checkpoints import Checkpoints, Saved
 from astrosym.sweeps.chunks import compute
+from astrosym.sweeps.executors import computing
 from astrosym.sweeps.plan import Plan
-from astrosym.sweeps.processes import worker_processes
-
-_IN_FLIGHT = 2048
 
 
 @guarding_inputs()
@@ -39,6 +35,7 @@ def sweep(
     over: Mapping[str, AxisLike],
     simulate: bool = False,
     waves: bool = False,
+    wander: bool = False,
     time: object = 500,
     kick: object = 0.05,
     out: str | os.PathLike[str] | None = None,
@@ -59,6 +56,8 @@ def sweep(
         Each axis, as "LO:HI:N", "LO:HI:N:log" or its values.
     simulate, waves : bool, optional
         Also kick the bump, or solve for the fastest stable wave.
+    wander : bool, optional
+        Also give the `wandering` under the model's noise. It is NaN where the widest bump is not stable.
     time, kick : float, optional
         As in `simulate_bump`.
     out : path, optional
@@ -86,6 +85,9 @@ def sweep(
         storage.require_sweep_file(Path(out), force)
     backend = load_backend(model, parameters)
     plan = _plan(backend, over, (time, kick) if simulate else None, bool(waves))
+    if wander:
+        require_noise(backend.model, plan.fixed, plan.axes)
+        plan = replace(plan, wander=True)
     checkpoints = None if out is None else Checkpoints(Path(out), plan.fingerprint)
     results: dict[str, NDArray] = {}
 
@@ -104,8 +106,9 @@ def sweep(
         else:
             missing[start] = saved
     processes = len(missing) if backend.holds_the_gil or (plan.waves and not plan.protocol) else 0
-    with _executor(workers, scheduler, processes) as (executor, require_workers):
-        for count, (start, chunk) in enumerate(_finished(executor, plan, missing, require_workers), 1):
+    tasks = ((start, (plan.chunk(start), saved.results if saved else None)) for start, saved in missing.items())
+    with computing(compute, tasks, workers, scheduler, processes) as finished:
+        for count, (start, chunk) in enumerate(finished, 1):
             if checkpoints:
                 checkpoints.save(start, chunk)
             collect(start, chunk)
@@ -129,70 +132,3 @@ def _plan(backend: Backend, over: Mapping[str, AxisLike], protocol: tuple[object
     if protocol is None:
         return Plan(backend.name, backend.text, fixed, axes, None, waves, with_waves if waves else analysed)
     return Plan(backend.name, backend.text, fixed, axes, read_protocol(*protocol), waves, simulated)
-
-
-def _finished(
-    executor: Executor, plan: Plan, missing: Mapping[int, Saved | None], require_workers: Callable[[], None]
-) -> Iterator[tuple[int, dict[str, NDArray]]]:
-    """Each executor drops what is left as it shuts down."""
-    waiting, running = list(missing)[::-1], dict[Future[dict[str, NDArray]], int]()
-    while waiting or running:
-        while waiting and len(running) < _IN_FLIGHT:
-            chunk, saved = plan.chunk(start := waiting.pop()), missing[start]
-            running[executor.submit(compute, chunk, saved.results if saved else None)] = start
-        require_workers()
-        # A wait with no timeout would not hear Ctrl-C.
-        for future in wait(running, 0.2, FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
-
-
-@contextmanager
-def _executor(
-    workers: int | None, scheduler: str | None, processes: int = 0
-) -> Iterator[tuple[Executor, Callable[[], None]]]:
-    """With it comes a function that raises once nobody has been there to do the work for a while.
-
-    `processes` is how many would be of use in place of threads.
-    """
-    if workers is not None and not 1 <= workers <= limits.WORKERS:
-        raise InputError(f"the number of workers must be from 1 to {limits.WORKERS}")
-    if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        if (count := min(processes, workers or cores or 1)) > 1:
-            with worker_processes(count) as executor:
-                yield executor, lambda: None
-            return
-        pool = ThreadPoolExecutor(workers or cores)
-        try:
-            # Each core has a chunk already, and the matrices are small.
-            with threadpool_limits(1, "blas"):
-                yield pool, lambda: None
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-        return
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError('--scheduler needs Dask: in a clone of astrosym, run pip install ".[cluster]"') from None
-    try:
-        client = Client(scheduler, timeout=limits.CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {str(error)[:120]}") from None
-    last_seen = monotonic()
-
-    def require_workers() -> None:
-        nonlocal last_seen
-        # The work has been submitted, so a cluster that scales on demand has its chance.
-        if monotonic() - last_seen > 1 and client.nthreads():
-            last_seen = monotonic()
-        elif monotonic() - last_seen > limits.WORKER_SECONDS:
-            raise InputError(
-                f"the Dask cluster at {scheduler[:80]} has had no workers for {limits.WORKER_SECONDS:g} s; "
-                "start some, and run the same command to resume"
-            )
-
-    with client:
-        try:
-            yield client.get_executor(pure=False), require_workers
-        except (CancelledError, KilledWorker) as error:
-            raise InputError(f"the cluster failed ({type(error).__name__}); run the same command to resume") from None

@@ -21,6 +21,7 @@ class Plan:
     protocol: tuple[float, float] | None
     waves: bool
     chunk_size: int
+    wander: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -43,6 +44,7 @@ class Plan:
             len(points),
             self.protocol,
             self.waves,
+            self.wander,
         )
 
     @cached_property
@@ -52,5 +54,5 @@ class Plan:
         )
         for axis in self.axes.values():
             digest.update(axis.astype("<f8").tobytes())
-        digest.update(b"waves" * self.waves)
+        digest.update(b"waves" * self.waves + b"wander" * self.wander)
         return digest.hexdigest()

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, SmoothInstance
+from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, NoiseResponse, SmoothInstance
 from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
@@ -16,10 +17,15 @@ from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import BumpSearch, drift_index, in_order, main_bump, search_bumps
 from astrosym.runtime.smooth.evaluator import with_eliminated
 from astrosym.runtime.smooth.grid import EVEN, ODD
+from astrosym.runtime.smooth.linearisation import jacobian_at
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape
 from astrosym.runtime.smooth.trial_runs import settles_on
+from astrosym.runtime.smooth.wandering import position_spectrum, wandering
+
+if TYPE_CHECKING:
+    from astrosym.simulate.run import Start
 
 # The size of a nudge, and how long it is followed.
 _NUDGE, _NUDGE_TIME = 1e-4, 3000.0
@@ -118,6 +124,16 @@ class SmoothBump:
     def picture(self) -> BumpPicture:
         profile = sampled(self.solution)
         return BumpPicture(np.array(profile.positions), [], {k: np.array(v) for k, v in profile.fields.items()}, {})
+
+    @np.errstate(all="ignore")
+    def noise_response(self) -> NoiseResponse:
+        medium, state = self.solution.medium, self.solution.state
+        rate = jacobian_at(medium, state).rates[state.marker.field]
+        spectrum = np.errstate(all="ignore")(lambda frequency: position_spectrum(medium, state, 1j * frequency))
+        return NoiseResponse(wandering(medium, state), not medium.lets_slide(state), spectrum, float(1 / rate))
+
+    def start(self) -> "Start":
+        return start_of(self.instance.model, self.solution)
 
     def nudged(self, motion: str) -> str:
         from astrosym.simulate.run import RunSettings, follow

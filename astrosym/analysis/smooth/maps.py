@@ -12,7 +12,7 @@ from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.analysis.smooth.waves import start_of
 from astrosym.analysis.verdicts import FAILED_WAVE, NO_WAVE, STABLE_WAVE, WAVE_VERDICTS, Finding, Spectrum
-from astrosym.runtime.arrays import Indices, Mask, Real
+from astrosym.runtime.arrays import Floats, Indices, Mask, Real
 from astrosym.runtime.smooth.bump_search import drift_index, search_bumps
 from astrosym.runtime.smooth.evaluator import is_wider, widest_of
 from astrosym.runtime.smooth.grid import PULSE
@@ -20,6 +20,7 @@ from astrosym.runtime.smooth.many_points import Found, best_at_each
 from astrosym.runtime.smooth.medium import SmoothMedium
 from astrosym.runtime.smooth.refinement import Solution, against_coarser_cells, refine_solution
 from astrosym.runtime.smooth.shape import reported_shape
+from astrosym.runtime.smooth.wandering import wandering
 from astrosym.runtime.smooth.wave_search import search_waves, wake_of, wave_from
 
 if TYPE_CHECKING:
@@ -99,6 +100,10 @@ class SmoothMapBlock:
                 if verdicts[point] == STABLE_WAVE:
                     speeds[point], errors[point] = judged[0].state.speed, judged[0].error_of(lambda state: state.speed)
         return {"wave_speed_error": errors, "wave_speed": speeds, "wave_verdict": verdicts}
+
+    def wandering(self, points: Indices) -> Floats:
+        bumps = (found and refine_solution(*found, MAP_ACCURACY) for found in map(self.widest.__getitem__, points))
+        return np.array([wandering(bump.medium, bump.state) if bump else np.nan for bump in bumps])
 
     def _is_stable(self, bump: Found | None) -> bool:
         judged = bump and self._judge(bump)

@@ -15,6 +15,7 @@ from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium, stack_rows
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
+from astrosym.runtime.smooth.wandering import adjoint_null_vector
 
 # An eigenvalue has converged if it moves by less than this share of itself, or of the slowest rate.
 _CONVERGENCE, _CONVERGENCE_WITH_CORNERS = 1e-3, 1e-2
@@ -167,11 +168,5 @@ class GridLinearisation:
         return self._mode(kind, vector / vector.flat[np.abs(vector).argmax()])
 
     def adjoint_null_vector(self) -> Mode:
-        """Jᵀ φ = 0 and φ·Y' = -1, by a bordered solve."""
         grid = self.state.grid
-        jacobian, shift = self._jacobian(kind := ODD if grid.is_half else grid.kind)
-        # A half grid holds half of the product.
-        null = BorderedSolver(jacobian.transposed(), 0.0, [shift], [shift])(0 * shift, [-0.5 if grid.is_half else -1])[
-            0
-        ]
-        return self._mode(kind, null / self.scales[:, None])
+        return self._mode(ODD if grid.is_half else grid.kind, adjoint_null_vector(self.medium, self.state))

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, SolvedBump, StepInstance
+from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, NoiseResponse, SolvedBump, StepInstance
 from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.steps.batch import Batch, every_bump
@@ -21,7 +22,11 @@ from astrosym.errors import InputError, NoBump
 from astrosym.runtime.arrays import Floats, Numbers
 from astrosym.runtime.bump_search import scan_grid
 from astrosym.runtime.formulas import reported
+from astrosym.runtime.wandering import PositionSpectrum, wandering
 from astrosym.runtime.widest import main_of
+
+if TYPE_CHECKING:
+    from astrosym.simulate.run import Start
 
 _NOT_SOLVED = "the small motions of the edges could not be shown to grow or to die; only a simulation can tell"
 _REASONS = {
@@ -51,6 +56,22 @@ class StepBump:
 
     def linearisation(self) -> Linearisation:
         return EdgeLinearisation(self.bump)
+
+    @np.errstate(all="ignore")
+    def noise_response(self) -> NoiseResponse:
+        formulas, state = self.bump.formulas, self.bump.state
+        assert formulas.noise
+        spectrum, is_pinned = PositionSpectrum(formulas, formulas.noise, state), bool(np.any(formulas.pinning(state)))
+        rate = min(np.ravel(formulas.typical_rates(state)[k])[0] for k in spectrum.active)
+        own = float(np.ravel(wandering(formulas, state))[0])
+        return NoiseResponse(
+            own, is_pinned, lambda w: spectrum.at(1j * w), float(1 / rate), self.report.eigenvalues is None
+        )
+
+    def start(self) -> "Start":
+        from astrosym.analysis.steps.starts import bump_start
+
+        return bump_start(self.instance.model.equations_at(self.instance.values), self.instance.values, self.bump)
 
     def nudged(self, motion: str) -> str | None:
         from astrosym.analysis.steps.starts import nudged, starting_point

@@ -15,6 +15,7 @@ from astrosym.analysis.verdicts import FAILED_WAVE, NO_WAVE, STABLE_WAVE, UNDECI
 from astrosym.runtime.arrays import Floats, Indices, Mask, Real, subset
 from astrosym.runtime.bump_search import all_bumps
 from astrosym.runtime.formulas import Formulas, Parameters, parameters_of
+from astrosym.runtime.wandering import wandering
 from astrosym.runtime.waves.conditions import FOR_MAPS
 from astrosym.runtime.waves.survey import Roots, WaveSearch, find_wave_roots
 
@@ -47,6 +48,12 @@ class StepMapBlock:
             search = find_wave_roots(formulas, parameters, len(points), drifting[points], precision=FOR_MAPS)
             speeds[points], verdicts[points] = _fastest_stable(search)
         return {"wave_speed": speeds, "wave_verdict": verdicts}
+
+    def wandering(self, points: Indices) -> Floats:
+        values = np.full(len(points), np.nan)
+        for members, bumps in widest_bumps(self.evaluator, subset(self.parameters, points), len(points)):
+            values[members] = wandering(bumps.formulas, bumps.state)
+        return values
 
     def have_stable_bump(self, points: Indices) -> Mask:
         found = np.zeros(self.size, bool)
