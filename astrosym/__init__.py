@@ -25,14 +25,18 @@ if TYPE_CHECKING:
     from astrosym.audit.driver import Audit, verify
     from astrosym.audit.manuscript.driver import audit_manuscript
     from astrosym.checking.results import CheckReport
-    from astrosym.model.model_file import ModelLike, load_model
+    from astrosym.model.loading import load_model
+    from astrosym.model.model_file import ModelLike
     from astrosym.model.new_file import new_model
     from astrosym.model.settings import Settings
     from astrosym.paper.figure_files import figures
     from astrosym.pipeline.stages import derive
     from astrosym.sweeps.branches import branch
     from astrosym.sweeps.driver import sweep
+    from astrosym.sweeps.run_files import open_run
+    from astrosym.sweeps.runs import run
     from astrosym.sweeps.storage import open_sweep
+    from astrosym.sweeps.wandering import wander
 
 __all__ = [
     "InputError",
@@ -50,11 +54,14 @@ __all__ = [
     "figures",
     "load_model",
     "new_model",
+    "open_run",
     "open_sweep",
+    "run",
     "shipped_models",
     "simulate_bump",
     "sweep",
     "verify",
+    "wander",
     "waves",
     "write_code",
 ]
@@ -69,12 +76,15 @@ _HOMES = {
     "diff": "analysis.comparison",
     "evans": "analysis.evans_values",
     "figures": "paper.figure_files",
-    "load_model": "model.model_file",
+    "load_model": "model.loading",
     "new_model": "model.new_file",
+    "open_run": "sweeps.run_files",
     "open_sweep": "sweeps.storage",
+    "run": "sweeps.runs",
     "simulate_bump": "analysis.simulation",
     "sweep": "sweeps.driver",
     "verify": "audit.driver",
+    "wander": "sweeps.wandering",
     "waves": "analysis.waves",
 }
 

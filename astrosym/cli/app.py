@@ -12,8 +12,9 @@ from typing import Annotated
 
 import typer
 
-from astrosym.cli import bumps, claims, formulas, sweeps, waves
+from astrosym.cli import bumps, claims, formulas, runs, sweeps, waves
 from astrosym.cli.output import Shield
+from astrosym.cli.variants import with_variants
 from astrosym.deadline import Expiry, raise_in_thread
 from astrosym.errors import InputError, printable
 from astrosym.files import guarding_inputs
@@ -21,12 +22,12 @@ from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 _COMMANDS: list[Callable[..., None]] = [bumps.check, formulas.derive, bumps.analyze, bumps.evans]
-_COMMANDS += [bumps.boundary, waves.waves, waves.branch, bumps.simulate, sweeps.sweep, sweeps.figures]
+_COMMANDS += [bumps.boundary, waves.waves, waves.branch, runs.simulate, runs.wander, sweeps.sweep, sweeps.figures]
 _COMMANDS += [formulas.diff, formulas.new, formulas.models, claims.audit]
 for command in _COMMANDS:
-    app.command()(command)
+    app.command()(with_variants(command, is_steady=command not in (runs.simulate, runs.wander, formulas.new)))
 # An equation may start with a minus sign.
-app.command(context_settings={"ignore_unknown_options": True})(claims.verify)
+app.command(context_settings={"ignore_unknown_options": True})(with_variants(claims.verify, is_steady=True))
 
 _BAD_INPUT, _OUR_FAULT, _INTERRUPTED = 2, 70, 130
 _CLEAN_UP_SECONDS = 1.0

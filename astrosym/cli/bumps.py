@@ -1,11 +1,11 @@
-"""check, analyze, evans, boundary and simulate."""
+"""check, analyze, evans and boundary."""
 
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from astrosym.cli.analysis_text import print_analysis, with_error
-from astrosym.cli.options import Case, Force, Json, Kick, ModelArgument, Over, Plot, Set, Time, assignments
+from astrosym.cli.options import Case, Force, Json, ModelArgument, Over, Plot, Set, assignments
 from astrosym.cli.output import print_json, print_table, progress_bar
 from astrosym.errors import NoBump
 from astrosym.model.catalog import DEFAULT
@@ -13,17 +13,6 @@ from astrosym.plots.saving import require_picture, save
 
 if TYPE_CHECKING:
     from astrosym.analysis.reports import Boundary
-    from astrosym.analysis.simulation import Simulation
-
-_OUTCOMES = {
-    "rests": "The bump comes to rest.",
-    "drifts": "The bump keeps drifting.",
-    "oscillates": "The bump oscillates.",
-    "collapses": "The bump collapses.",
-    "splits": "The bump splits, or activity starts elsewhere.",
-    "fills": "The activity fills the domain.",
-    "unsettled": "The run has not settled; try a longer --time.",
-}
 
 
 def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = False) -> None:
@@ -166,52 +155,3 @@ def _print_boundary(found: "Boundary") -> None:
             [other, heading], [(value, "\n".join(lines)) for value, lines in zip(values, descriptions, strict=True)]
         )
     print(f"{heading}:", *descriptions[0], sep="\n  ")
-
-
-def simulate(
-    model: ModelArgument = DEFAULT,
-    time: Time = "500",
-    kick: Kick = "0.05",
-    scheme: Annotated[str, typer.Option("--scheme", metavar="edge|paper", help="The numerical scheme.")] = "edge",
-    wave: Annotated[int | None, typer.Option("--wave", metavar="N", help="Start from this wave of `waves`.")] = None,
-    settings: Set = None,
-    plot: Plot = None,
-    force: Force = False,
-    as_json: Json = False,
-) -> None:
-    """Kick the widest bump, or a wave, and follow it."""
-    from astrosym.analysis.simulation import simulate_bump
-
-    require_picture(plot, force)
-    try:
-        with progress_bar("simulating") as progress:
-            frames = 400 if plot else 0
-            run = simulate_bump(
-                model, assignments(settings), time=time, kick=kick, scheme=scheme, wave=wave, frames=frames,
-                progress=progress,
-            )  # fmt: skip
-    except NoBump as reason:
-        if as_json:
-            return print_json({"velocity": None, "drift": None, "outcome": "no bump", "note": str(reason)})
-        return print(f"Nothing to simulate: {reason}. If `astrosym waves` finds a wave, --wave starts from that.")
-    if plot and run.frames:
-        from astrosym.plots.runs import run_figure
-
-        save(run_figure(run.frames), plot, force)
-    if as_json:
-        return print_json({key: value for key, value in vars(run).items() if key != "frames"})
-    _print_run(run)
-
-
-def _print_run(run: "Simulation") -> None:
-    rows = [
-        ("outcome", run.outcome),
-        ("final velocity", with_error(run.velocity, run.velocity_error)),
-        ("total drift", with_error(run.drift, run.drift_error)),
-        ("resolution", f"{run.cells} cells, dt = {run.dt:.3g}, run to t = {run.time_simulated:g}"),
-    ]
-    if run.conservation_error is not None:
-        rows.append(("change of the total", f"{run.conservation_error:.1e}"))
-    print("\n".join(f"{label:21}{text}" for label, text in rows), f"\n\n{_OUTCOMES[run.outcome]}")
-    if run.refined_outcome not in (None, run.outcome):
-        print(f"At another resolution the outcome is '{run.refined_outcome}', so do not rely on it.")

@@ -39,7 +39,7 @@ def derive(
     derived = stages.derive(model, parameters)
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
-        parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols")}
+        parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols", "motion")}
         return print_json({"model": derived.name, "files": files, **parts})
     _print_formulas("\n  ".join([f"The fields of {derived.name}", *derived.sorting]))
     print("\n" + (pretty if can_show(pretty := f"{derived:u}") else str(derived)))

@@ -7,10 +7,13 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, cast
 
 from astrosym.errors import printable
+
+_further_entries = ContextVar[Mapping[str, object] | None]("further_entries", default=None)
 
 
 class Shield:
@@ -57,8 +60,19 @@ def _plain(value: object) -> object:
     return str(value) if isinstance(value, Path) else value
 
 
+@contextmanager
+def adding_to_json(entries: Mapping[str, object]) -> Iterator[None]:
+    """Within it, the JSON that a command prints has these entries too."""
+    token = _further_entries.set(entries)
+    try:
+        yield
+    finally:
+        _further_entries.reset(token)
+
+
 def print_json(value: object) -> None:
-    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+    entries = vars(value) if dataclasses.is_dataclass(value) else cast(Mapping[str, object], value)
+    print(json.dumps(_plain({**entries, **(_further_entries.get() or {})}), indent=2, allow_nan=False))
 
 
 def can_show(text: str) -> bool:

@@ -6,13 +6,23 @@ from typing import Annotated
 
 import typer
 
-from astrosym.cli.options import Force, Json, Kick, ModelArgument, Over, Plot, Set, Time, assignments
+from astrosym.cli.options import (
+    Force,
+    Json,
+    Kick,
+    ModelArgument,
+    Over,
+    Plot,
+    Scheduler,
+    Set,
+    Time,
+    Workers,
+    assignments,
+)
 from astrosym.cli.output import print_json, progress_bar
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.plots.saving import require_picture, save
-
-Workers = Annotated[int | None, typer.Option("--workers", help="How many cores to use. All by default.")]
 
 
 def sweep(
@@ -21,12 +31,11 @@ def sweep(
     over: Over = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Also kick the bump at each point.")] = False,
     waves: Annotated[bool, typer.Option("--waves", help="Also solve for the fastest stable wave.")] = False,
+    wander: Annotated[bool, typer.Option("--wander", help="Also give how fast a stable bump wanders.")] = False,
     time: Time = "500",
     kick: Kick = "0.05",
     workers: Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     settings: Set = None,
     plot: Plot = None,
     force: Force = False,
@@ -42,8 +51,8 @@ def sweep(
         raise InputError("--plot draws one or two axes")
     with progress_bar("sweeping") as progress:
         dataset = driver.sweep(
-            model, assignments(settings), over=axes, simulate=simulate, waves=waves, time=time, kick=kick,
-            out=out, workers=workers, scheduler=scheduler, force=force, progress=progress,
+            model, assignments(settings), over=axes, simulate=simulate, waves=waves, wander=wander, time=time,
+            kick=kick, out=out, workers=workers, scheduler=scheduler, force=force, progress=progress,
         )  # fmt: skip
     if plot:
         from astrosym.plots.maps import sweep_figure

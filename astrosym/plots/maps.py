@@ -26,6 +26,7 @@ _LABELS = {
     "growth_rate": "growth rate",
     "velocity": "final velocity",
     "drift": "total drift",
+    "wandering": "wandering",
     "wave_speed": "speed of the stable wave",
 }
 
@@ -90,6 +91,8 @@ def sweep_figure(dataset: xr.Dataset) -> Figure:
     names = ["verdict", *(("velocity", "drift") if simulated else ("growth_rate", "half_width"))]
     if result_of(dataset, "wave_speed") is not None:
         names[2] = "wave_speed"
+    if result_of(dataset, "wandering") is not None:
+        names[1] = "wandering"
     columns = {
         name: column.squeeze(single)
         for name in [*names, "drift_index"]
