@@ -28,7 +28,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas, formulas_no_diffusion
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "fourier_truncation", "greens", "matrices", "no_diffusion_polynomials", "profile", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "fourier_truncation", "greens", "matrices", "no_diffusion_polynomials", "profile", "wandering", "wave", "waves"]
 
 DEFAULTS = {"beta": 0.06, "gamma": 2.0, "D": 0.3, "theta": 0.1, "R_tot": 1.0}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
@@ -92,6 +92,14 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
     return _evaluator.drift_index(bump, parameters)
+
+
+def wandering(*, bump=None, **parameters):
+    """The rate at which the variance of a stable bump's position grows under the model's noise, if that is weak.
+
+    It is 0 if the bump is pinned or there is no noise, and NaN for a noise that the theory does not cover.
+    """
+    return _evaluator.wandering(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):

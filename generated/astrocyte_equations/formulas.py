@@ -385,6 +385,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
     beta, gamma, _, _, _ = bump.parameters
@@ -680,6 +686,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -720,4 +727,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(fourier_truncation,),
     heterogeneous=None,
+    noise=None,
 )

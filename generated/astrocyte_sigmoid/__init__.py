@@ -25,7 +25,7 @@ from astrosym.runtime.smooth.evaluator import Profile, SmoothEvaluator
 
 from . import formulas, formulas_no_diffusion, formulas_strong_diffusion
 
-__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wave", "waves"]
+__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wandering", "wave", "waves"]
 
 DEFAULTS = {"gain": 10.0, "beta": 0.06, "gamma": 2.0, "D": 0.3, "theta": 0.1, "R_tot": 1.0}
 _evaluator = SmoothEvaluator(DEFAULTS, formulas.FORMULAS, no_diffusion=formulas_no_diffusion.FORMULAS, strong_diffusion=formulas_strong_diffusion.FORMULAS)
@@ -57,6 +57,14 @@ def waves(**parameters):
 def drift_index(**parameters):
     """Of the widest bump. It passes 0 where the bump starts to drift. Parameters broadcast."""
     return _evaluator.drift_index(parameters)
+
+
+def wandering(**parameters):
+    """The rate at which the variance of the widest bump's position grows under the model's noise, if that is weak.
+
+    It holds for a stable bump, and is 0 if the bump is pinned or there is no noise. Parameters broadcast.
+    """
+    return _evaluator.wandering(parameters)
 
 
 def profile(x, **parameters):

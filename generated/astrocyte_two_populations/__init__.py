@@ -32,7 +32,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas, formulas_no_diffusion
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wandering", "wave", "waves"]
 
 DEFAULTS = {"J_ee": 1.0, "J_ei": 0.5, "J_ie": 0.5, "theta_u": 0.5, "theta_v": 0.7, "tau": 0.2, "beta": 0.06, "gamma": 2.0, "D": 0.3, "R_tot": 1.0}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
@@ -96,6 +96,14 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
     return _evaluator.drift_index(bump, parameters)
+
+
+def wandering(*, bump=None, **parameters):
+    """The rate at which the variance of a stable bump's position grows under the model's noise, if that is weak.
+
+    It is 0 if the bump is pinned or there is no noise, and NaN for a noise that the theory does not cover.
+    """
+    return _evaluator.wandering(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):

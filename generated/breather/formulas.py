@@ -240,6 +240,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def rates(bump: State) -> Reals:
     """The slowest and the fastest rate in the problem."""
     beta, alpha, _, _, _ = bump.parameters
@@ -369,6 +375,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -402,4 +409,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(),
     heterogeneous=None,
+    noise=None,
 )

@@ -420,6 +420,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
     beta, gamma, _, _, phi, r_max, tau_r = bump.parameters
@@ -689,6 +695,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -729,4 +736,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(),
     heterogeneous=None,
+    noise=None,
 )

@@ -25,7 +25,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wandering", "wave", "waves"]
 
 DEFAULTS = {"tau": 1.0, "h": -0.5, "A_e": 3.0, "s_e": 1.5, "A_i": 1.4, "s_i": 3.0, "g": 0.2}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
@@ -89,6 +89,14 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
     return _evaluator.drift_index(bump, parameters)
+
+
+def wandering(*, bump=None, **parameters):
+    """The rate at which the variance of a stable bump's position grows under the model's noise, if that is weak.
+
+    It is 0 if the bump is pinned or there is no noise, and NaN for a noise that the theory does not cover.
+    """
+    return _evaluator.wandering(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):

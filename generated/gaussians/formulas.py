@@ -226,6 +226,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def rates(bump: State) -> Reals:
     """The slowest and the fastest rate in the problem."""
     tau, _, A_e, s_e, A_i, s_i, g = bump.parameters
@@ -343,6 +349,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -376,4 +383,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(),
     heterogeneous=None,
+    noise=None,
 )

@@ -24,7 +24,7 @@ from astrosym.runtime.smooth.evaluator import Profile, SmoothEvaluator
 
 from . import formulas
 
-__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wave", "waves"]
+__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wandering", "wave", "waves"]
 
 DEFAULTS = {"k": 0.5, "s": 0.5, "m": 0.01, "tau_v": 50.0}
 _evaluator = SmoothEvaluator(DEFAULTS, formulas.FORMULAS)
@@ -56,6 +56,14 @@ def waves(**parameters):
 def drift_index(**parameters):
     """Of the widest bump. It passes 0 where the bump starts to drift. Parameters broadcast."""
     return _evaluator.drift_index(parameters)
+
+
+def wandering(**parameters):
+    """The rate at which the variance of the widest bump's position grows under the model's noise, if that is weak.
+
+    It holds for a stable bump, and is 0 if the bump is pinned or there is no noise. Parameters broadcast.
+    """
+    return _evaluator.wandering(parameters)
 
 
 def profile(x, **parameters):

@@ -180,6 +180,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def rates(bump: State) -> Reals:
     """The slowest and the fastest rate in the problem."""
     _, sigma = bump.parameters
@@ -319,6 +325,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -356,4 +363,5 @@ FORMULAS: Formulas[Constants] = Formulas(
         plain_tissue=plain_tissue,
         plain_slopes=plain_slopes,
     ),
+    noise=None,
 )

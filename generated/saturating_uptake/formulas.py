@@ -405,6 +405,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def critical_diffusion(bump: State) -> Real:
     """The diffusion coefficient at which the drift index is 0."""
     beta, gamma, K, _, _ = bump.parameters
@@ -653,6 +659,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -693,4 +700,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(),
     heterogeneous=None,
+    noise=None,
 )

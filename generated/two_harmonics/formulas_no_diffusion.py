@@ -217,6 +217,12 @@ def drift_index(bump: State) -> Real:
     return drift_index
 
 
+def wandering(bump: State) -> Real:
+    """The rate at which the position's variance grows, if all noise is on the activity."""
+    wandering = 0
+    return wandering
+
+
 def rates(bump: State) -> Reals:
     """The slowest and the fastest rate in the problem."""
     beta, gamma, _, _, J0, J2 = bump.parameters
@@ -370,6 +376,7 @@ FORMULAS: Formulas[Constants] = Formulas(
     far_end=far_end,
     visible_end=visible_end,
     drift_index=drift_index,
+    wandering=wandering,
     rates=rates,
     pole_blocks=pole_blocks,
     typical_rates=typical_rates,
@@ -403,4 +410,5 @@ FORMULAS: Formulas[Constants] = Formulas(
     ),
     extras=(),
     heterogeneous=None,
+    noise=None,
 )

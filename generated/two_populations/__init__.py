@@ -30,7 +30,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wandering", "wave", "waves"]
 
 DEFAULTS = {"theta_u": 0.4, "theta_v": 0.35, "tau": 1.0, "A_ee": 0.5, "A_ei": 0.15, "A_ie": 0.15, "A_ii": 0.01}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
@@ -94,6 +94,14 @@ def evans(lam, case="right-shift", *, bump=None, **parameters):
 def drift_index(*, bump=None, **parameters):
     """E'(0)/m for a shift. Negative means drift; positive does not yet mean stable."""
     return _evaluator.drift_index(bump, parameters)
+
+
+def wandering(*, bump=None, **parameters):
+    """The rate at which the variance of a stable bump's position grows under the model's noise, if that is weak.
+
+    It is 0 if the bump is pinned or there is no noise, and NaN for a noise that the theory does not cover.
+    """
+    return _evaluator.wandering(bump, parameters)
 
 
 def profile(x, *, bump=None, **parameters):
