@@ -16,12 +16,18 @@ DATA = ROOT / "tests" / "data"
 FAULTS = DATA / "faults"
 ANSWERS = FAULTS / "answers"
 REFERENCE = json.loads((DATA / "values.json").read_text())
+TRIALS = json.loads((DATA / "trials.json").read_text())
 PAPER_MODEL = (FOLDER / "astrocyte.toml").read_text()
 COMMAND = [sys.executable, "-m", "astrosym"]
 
 
 def row_name(row):
     return "-".join([row["model"], *(f"{name}={value}" for name, value in row["set"].items())])
+
+
+def trial_model(name):
+    """The manual's few are shipped."""
+    return path if (path := DATA / "trials" / f"{name}.toml").exists() else name
 
 
 def edited(*replacements, text=PAPER_MODEL):
