@@ -11,6 +11,8 @@ WHOLE = ["astrocyte", "depression_line", "ring_heterogeneous"]
 QUICK = ["amari", "breather", "ring_input", FAULTS / "steep.toml"]
 # Waves, smooth rates and shared pools have files of their own, and one model is `astrocyte` again.
 ELSEWHERE = {"depression_waves", "recovery_pulses", *SMOOTH_MODELS, "astrocyte_two_populations", "astrocyte_equations"}
+# Without their noise and their inputs, these two are `astrocyte` again.
+ELSEWHERE |= {"astrocyte_noise", "distractor"}
 OTHERS = sorted(set(astrosym.shipped_models()) - {*WHOLE, *QUICK, *ELSEWHERE})
 OTHERS += [FAULTS / "resonant.toml", DATA / "models" / "adenosine_loop.toml"]
 

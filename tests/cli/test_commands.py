@@ -42,7 +42,7 @@ def test_the_keys_of_a_bump(cli):
 
 
 def test_models_and_version(cli):
-    assert len(cli("models", "--json").json["models"]) == 21
+    assert len(cli("models", "--json").json["models"]) == 24
     assert cli("--version").out == f"astrosym {astrosym.__version__}\n"
 
 

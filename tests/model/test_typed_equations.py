@@ -44,10 +44,10 @@ USUAL = "u_t = -u + conv(w, H(u - theta))"
 OUTSIDE = {
     "delay": ([r"u_t = -u + \int w(x-y) H(u(y, t - 2) - \theta) dy"], "t - 2", "delay"),
     "second dimension": ([USUAL + " + u_yy"], "u_yy", "ring or the line"),
-    "noise": ([USUAL + " + 0.1*xi"], "xi", "deterministic"),
+    "noise": ([USUAL + " + 0.1*xi"], "xi", "corr(xi)"),
     "odd kernel": ([USUAL, "w(x) = cos(x) + sin(x)/5"], "sin(x)/5", "Any even kernel"),
     "odd input": ([USUAL + " + sin(x)"], "sin(x)", "centre it at 0"),
-    "moving input": ([USUAL + " + cos(x - t)"], "cos(", "x alone"),
+    "moving input": ([USUAL + " + cos(x - t)"], "cos(", "--at-time"),
     "pool that is not flat": (
         ["u_t = -u + conv(w, a*H(u - theta))", "a_t = 1 + H(u - theta) - a + a_xx"], "a_t = H - a + 1", "one level",
     ),

@@ -31,7 +31,7 @@ def test_nothing_of_the_solver_is_printed(model):
     assert re.findall(r"radical|inv_|_per_|_fits|\bnan\b|\d{7}|Piecewise|= -[^\s(]+ \+ ", text) == []
     assert re.findall(r"^  (\w+) = (\w+)$", text, re.MULTILINE) in ([], [("q_out", "1")])
     defined = set(re.findall(r"^  ([^\W\d]\w*)(?:\(\w+\))? = ", text, re.MULTILINE))
-    assert defined - set(derived.symbols) <= {"theta", "theta_u", "theta_v", "v"}
+    assert defined - set(derived.symbols) <= {"theta", "theta_u", "theta_v", "v", "X_t"}
 
 
 def test_the_papers_results_come_out_as_short_as_by_hand():
