@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# `make test SLOW=1` adds the tests that are marked slow.
+# `make test SLOW=1` adds the tests that are marked slow, and SLOW=all those of tests/repeats.txt too.
 SLOW ?=
 
 .PHONY: run test lint
@@ -10,7 +10,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q astrosym generated
-	$(BIN)/python -m pytest -n auto --dist worksteal $(if $(SLOW),,-m "not slow")
+	$(BIN)/python -m pytest -n auto --dist worksteal $(if $(filter all,$(SLOW)),,-m "not $(if $(SLOW),repeat,slow)")
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

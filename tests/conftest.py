@@ -3,6 +3,7 @@ import json
 import os
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -11,6 +12,14 @@ from astrosym.cli.app import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    repeats = set(Path(__file__).with_name("repeats.txt").read_text().splitlines())
+    for item in (each for each in items if each.nodeid in repeats):
+        item.add_marker("slow")
+        item.add_marker("repeat")
 
 
 @pytest.fixture(scope="session", autouse=True)
