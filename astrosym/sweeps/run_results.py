@@ -120,11 +120,6 @@ def summarised(
             *notes,
             "The run did not reach its tolerance within its budget of work. A smaller --tolerance raises that.",
         ]
-    if any(each.white != 0 for each in driver.known.system.noises):
-        notes = [
-            *notes,
-            "The noise is white in space. A field that does not diffuse gets rougher with every finer mesh.",
-        ]
     cycle, own = motion.cycle, run.discretisation
     summary = RunSummary(
         outcome=motion.outcome,

@@ -159,6 +159,14 @@ def test_lost_trials_are_counted_and_not_averaged():
     assert found.attrs["variance"] == pytest.approx(float(found["position"][found["fate"] == "kept", -1].var(ddof=1)))
 
 
+def test_activity_that_starts_elsewhere_loses_a_trial(run):
+    statements = "u_t = -u + conv(w, H(u - 0.25)) + 0.13*xi", "corr(xi) = exp(-x^2)"
+    options = {"domain": "line", "kernel": "(1 - abs(x))*exp(-abs(x))", "tolerance": 0.2}
+    found = run(*statements, time=4, trials=32, keep="fields", **options)
+    spans = found["edges"].max("edge") - found["edges"].min("edge")
+    assert (found["fate"] == "splits").any() and (spans[found["fate"] == "kept"] < 5).all()
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_model_against_a_plain_simulation(run, seed):
     """A step beside a smooth rate, an uneven kernel, D(x) and a moving input, by Euler's method on fine cells."""

@@ -140,6 +140,12 @@ class Driver:
                 "Without the noise there is no bump at the end, so a trial's last moment alone is judged."
             )
         level, is_rough = self.noiseless.level, any(noise.white != 0 for noise in self.known.system.noises)
+        still = [each for k, each in enumerate(self.known.system.fields) if k not in self.problem.pools]
+        has_no_limit = any(n.white != 0 and n.amplitude(each) != 0 for n in self.known.system.noises for each in still)
+        if has_no_limit:
+            self.notes.append(
+                "A noise is white in space, in a field that does not diffuse. The result belongs to these cells."
+            )
         are_rough = [each or is_rough for each in self.are_rough]
         comparer = Comparer(self.survey.length, are_rough, self.tolerance * (_NOISY if trials == 1 else 1))
         budget = self.budget / 4 if trials == 1 else self.budget * GROUP * _TRIAL_BUDGET / _BUDGET
@@ -149,6 +155,11 @@ class Driver:
             return self._record(own, 1, frames) if trials == 1 else self._record(own, GROUP, _PILOT_FRAMES)
 
         def compare(fine: Record, coarse: Record) -> RunChange:
+            change = changes(fine, coarse)
+            # Finer cells would only make such a field rougher.
+            return change._replace(excess=0.0) if has_no_limit and fine.mesh != coarse.mesh else change
+
+        def changes(fine: Record, coarse: Record) -> RunChange:
             if trials == 1:
                 return comparer.of_one_trial(fine, coarse)
             are_kept = (self.expectation.fates(fine) == KEPT) & (self.expectation.fates(coarse) == KEPT)

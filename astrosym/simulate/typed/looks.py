@@ -13,8 +13,7 @@ from astrosym.simulate.typed.instructions import dot, shares
 
 # The columns of a look. INTERVALS is 0 if nothing is active, and -1 if all is. PEAK is the first field's maximum.
 POSITION, HALF_WIDTH, INTERVALS, HEIGHT, PEAK, FIRST_EDGE, LAST_EDGE = COLUMNS = range(7)
-# An interval or a gap counts once it is this share as high as the highest, or as deep as the deepest. A rough noise
-# crosses the level many times at each edge.
+# A gap counts once it is this share as deep as the deepest, since a rough noise crosses the level often at an edge.
 _CLEAR = 0.15
 
 
@@ -27,17 +26,16 @@ def _extremes(row: Floats) -> tuple[float, float]:
 
 
 @lean_helper
-def _intervals(row: Floats, level: float, low: float, high: float, is_ring: bool) -> int:
+def _intervals(row: Floats, level: float, low: float, is_ring: bool) -> int:
     # The usual case shows in a count that is vectorised.
     rises, following = int(row[0] > level and not (is_ring and row[len(row) - 1] > level)), row[1:]
     for j in range(len(following)):
         rises += (following[j] > level) & (row[j] <= level)
     if rises == 1:
         return 1
-    above, below = level + _CLEAR * (high - level), level + _CLEAR * (low - level)
-    count, first, state = 0, 0, 0
+    below, count, first, state = level + _CLEAR * (low - level), 0, 0, 0
     for value in row:
-        side = 1 if value > above else -1 if value <= below else state
+        side = 1 if value > level else -1 if value <= below else state
         count += side == 1 and state != 1
         first, state = first or side, side
     return count - (is_ring and first == 1 and state == 1)
@@ -53,7 +51,7 @@ def look(row: Floats, first_field: Floats, has_level: bool, period: float, place
     if high <= level or low > level or not (has_level or high - low > 1e-9 * max(abs(low), abs(high))):
         result[INTERVALS] = -1 if low > level else 0
         return
-    result[INTERVALS] = _intervals(row, level, low, high, is_ring)
+    result[INTERVALS] = _intervals(row, level, low, is_ring)
     for j in range(len(row)):
         row[j] -= level
     shares(row, is_ring, weights)
