@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from astrosym.analysis.backend import Backend, FoundBumps, SolvedBump, Source
-from astrosym.analysis.loading import load_backend
+from astrosym.analysis.loading import assumptions_of, load_backend
 from astrosym.analysis.reports import Analysis, BumpReport
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
@@ -43,7 +43,8 @@ def analysis_of(backend: Backend, found: FoundBumps, nudge: bool = False) -> Ana
         for bump in found.bumps
     ]
     hint = "" if backend.is_pinned else _hint(reports)
-    return Analysis(backend.name, backend.floats, reports, found.note, found.sorting, found.caveats, hint)
+    remarks = found.note, found.sorting, found.caveats, hint, list(assumptions_of(backend.source))
+    return Analysis(backend.name, backend.floats, reports, *remarks)
 
 
 def _observed(bump: SolvedBump) -> str | None:

@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -35,6 +36,16 @@ def load_backend(source: Source, settings: Settings | None = None) -> Backend:
     values = model.values(settings)
     derivation_at(model, values, with_waves=False)
     return _backend(model.name, model, evaluator_of(model), values)
+
+
+def assumptions_of(source: Source) -> tuple[str, ...]:
+    """What its steady states leave out. For a shipped model with no noise and no t, that takes no SymPy."""
+    is_shipped = isinstance(source, str) and source in shipped_names()
+    if is_shipped and not re.search(r"corr\(|\bt\b", model_path(str(source)).read_text("utf-8")):
+        return ()
+    from astrosym.model.model_file import read_model
+
+    return read_model(source).assumptions
 
 
 def backend_of_text(text: str, needs_equations: bool) -> Backend:

@@ -59,6 +59,8 @@ class Analysis:
     caveats: list[str] = field(default_factory=list)
     # What to run next, if a bump drifts or there is none.
     hint: str = ""
+    # That the noise is left out, or at what time the inputs are taken.
+    assumptions: list[str] = field(default_factory=list)
 
     @property
     def widest(self) -> BumpReport | None:

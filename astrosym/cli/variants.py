@@ -1,7 +1,6 @@
 """--gain and --at-time for every command that takes a model, and the notice of what its steady states leave out."""
 
 import inspect
-import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -10,7 +9,7 @@ import typer
 
 from astrosym.cli.output import adding_to_json
 from astrosym.errors import InputError
-from astrosym.model.catalog import DEFAULT, model_path, shipped_names
+from astrosym.model.catalog import DEFAULT
 
 _OPTIONS = {
     "gain": typer.Option("--gain", metavar="G", help="Replace each step in a field by a logistic with this gain."),
@@ -20,15 +19,6 @@ _OPTIONS = {
 }
 # The arguments that name a model.
 _MODELS = ("model", "first", "second", "based_on")
-
-
-def _assumptions(model: Any) -> tuple[str, ...]:
-    """A shipped model with no noise and no t has none, and finding that out must not take SymPy."""
-    if model in shipped_names() and not re.search(r"corr\(|\bt\b", model_path(model).read_text("utf-8")):
-        return ()
-    from astrosym.model.model_file import read_model
-
-    return read_model(model).assumptions
 
 
 def with_variants(command: Callable[..., None], is_steady: bool) -> Callable[..., None]:
@@ -50,8 +40,7 @@ def with_variants(command: Callable[..., None], is_steady: bool) -> Callable[...
                 raise InputError("--gain and --at-time change a model, and none is named here")
             for name in names:
                 arguments[name] = load_model(arguments[name] or DEFAULT, gain=gain, at_time=at_time)
-        models = (arguments[name] for name in names if is_steady and arguments[name] is not None)
-        notices = list(dict.fromkeys(notice for model in models for notice in _assumptions(model)))
+        notices = _notices([arguments[name] for name in names if is_steady and arguments[name] is not None])
         with adding_to_json({"assumptions": notices} if notices else {}):
             try:
                 command(**arguments)
@@ -67,6 +56,14 @@ def with_variants(command: Callable[..., None], is_steady: bool) -> Callable[...
     wrapped.__signature__ = signature.replace(parameters=[*signature.parameters.values(), *added])  # type: ignore[attr-defined]
     wrapped.__annotations__ = command.__annotations__ | {each.name: each.annotation for each in added}
     return wrapped
+
+
+def _notices(models: list[Any]) -> list[str]:
+    if not models:
+        return []
+    from astrosym.analysis.loading import assumptions_of
+
+    return list(dict.fromkeys(notice for model in models for notice in assumptions_of(model)))
 
 
 def _announce(notices: list[str], arguments: dict[str, Any]) -> None:

@@ -66,15 +66,15 @@ class EquationsFile:
                 raise InputError("the equations are missing: write them between ''' and ''', above [parameters]")
         opening = re.search(r"""(?im)^[^#\n]*?\bequations["']?\s*=\s*(?:'''|\"\"\"|\[)?\n?""", document.text)
         self.first_line = 1 + document.text.count("\n", 0, opening.end() if opening else 0)
-        calculus, (gain, self.frozen_at) = _calculus(document, entries), read_variant(document, entries)
+        calculus, (self.gain, self.frozen_at) = _calculus(document, entries), read_variant(document, entries)
         with self.at_line(None):
             is_escaped = bool(opening and '"' in opening[0].partition("=")[2])
             rows = rows_of(with_cases_as_steps(restore_backslashes(block, parameters) if is_escaped else block))
             self.reader = SystemReader(Declarations(rows, parameters, domain, self.at_line), calculus)
             self.system, self.functions = self.reader.system(), self.reader.terms.functions()
             self.system.initial_values()
-        if gain is not None:
-            self.system = with_gain(self.system, gain)
+        if self.gain is not None:
+            self.system = with_gain(self.system, self.gain)
             self.functions = {name: each for name, each in self.functions.items() if not each.has(Step, sp.sign)}
 
     @contextmanager

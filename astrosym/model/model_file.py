@@ -180,7 +180,9 @@ class _Loader:
         except InputError as refusal:
             require_conserved(file.system, file.at_line)
             return replace(typed, refusal=str(refusal))
-        about = file.defaults, self.notation(equations), typed.text, typed.origin, self.format, file.functions, file
+        # The names that it gives are those of the step's quantities.
+        notation = self.notation(equations) if file.gain is None else {}
+        about = file.defaults, notation, typed.text, typed.origin, self.format, file.functions, file
         model = (
             Model(typed.name, equations, *about)
             if isinstance(equations, Equations)

@@ -94,4 +94,5 @@ def test_a_gain_and_a_frozen_time_make_the_model_that_could_be_typed(cli, tmp_pa
     assert cli("sweep", "amari", "--gain", 200, "--over", "theta=0.2:0.3:2", "--out", "map.nc").status == 0
     found, step = astrosym.open_sweep("map.nc"), astrosym.sweep("amari", over={"theta": "0.2:0.3:2"})
     assert parse_model(found.model_file).kind == "smooth" and (found["verdict"] == step["verdict"]).all()
+    assert astrosym.derive(astrosym.load_model("astrocyte", gain=20)).formulas
     assert cli("analyze", "amari", "--gain", 0).status == 2
