@@ -12,6 +12,7 @@ from benchmarks import (
     manuscripts,
     simulations,
     smooth,
+    trials,
     verdicts,
     waves,
 )
@@ -23,6 +24,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "maps": evaluators.maps,
     "schemes": simulations.schemes,
     "diagrams": simulations.diagrams,
+    "trials": trials.trials,
     "commands": commands.commands,
     "core": commands.core,
     "eigensolvers": eigensolvers.eigensolvers,
