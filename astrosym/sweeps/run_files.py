@@ -140,4 +140,5 @@ def stored_state(dataset: xr.Dataset, known: AtValues) -> InitialState:
     if not np.isfinite(fields).all():
         raise InputError("its last frame has gaps, as where a trial blew up")
     middle, half = (x[0] + x[-1]) / 2, known.end if is_ring else len(x) * spacing / 2
-    return stored_start(float(last["t"]), EvenMesh(middle - half, middle + half, len(x), is_ring), fields)
+    positions = np.ravel(np.asarray(last.get(free_name("position", names), 0.0), float))
+    return stored_start(float(last["t"]), EvenMesh(middle - half, middle + half, len(x), is_ring), fields, positions)

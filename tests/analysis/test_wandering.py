@@ -46,6 +46,15 @@ def test_a_pinned_bump_has_a_limit(cli):
     )
 
 
+def test_a_bump_that_is_pinned_at_the_ends_of_the_ring():
+    model = parse_model(typed("u_t = -u + conv(w, H(u - 0.5)) - cos(x)/2 + 0.03*xi", "corr(xi) = cos(x)"))
+    found = astrosym.wander(model, trials=32)
+    assert (
+        found.measured == pytest.approx(found.variance_limit, abs=3 * found.measured_error, rel=0)
+        and found.measured < 0.01
+    )
+
+
 def test_what_has_no_wandering_says_so(cli):
     assert "has no noise" in cli("wander", "amari").err
     assert cli("wander", "astrocyte_noise", "--set", "D=0.1", "--json").json["wandering"] is None

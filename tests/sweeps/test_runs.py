@@ -67,6 +67,14 @@ def test_a_run_goes_on_from_its_file(cli):
     assert "is an input" in cli("simulate", "--from", "a.nc", "--out", "a.nc").err
 
 
+def test_the_position_counts_on_over_laps(tmp_path):
+    model = written(
+        tmp_path / "model.toml", typed("u_t = -u + conv(w, u)", "u(x, 0) = cos(x)", kernel="(cos(x) + sin(x))/pi")
+    )
+    later = astrosym.run(start=astrosym.run(model, time=10), time=5)
+    assert later["position"][[0, -1]].values == pytest.approx([10, 15], abs=0.01)
+
+
 def test_the_stored_samples_open_and_go_on(tmp_path):
     single, several = (astrosym.open_run(SAMPLES / name) for name in ("run.nc", "ensemble.nc"))
     assert (single["u"].dims, several["u"].dims) == (("t", "x"), ("trial", "t", "x"))

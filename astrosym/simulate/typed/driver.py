@@ -78,7 +78,7 @@ class Driver:
         fields = self.start.on(own.mesh)
         fields = fields[np.arange(trials) % len(fields)]
         key, intervals = stream_key(self.seed, self.start.time, 0), frame_count(frames, fields.size)
-        return record(own, fields, key, intervals, [report, guard] if guard else [report])
+        return record(own, fields, key, intervals, [report, guard] if guard else [report], anchors=self.start.anchors)
 
     @cached_property
     def noiseless(self) -> Refined:
@@ -178,4 +178,5 @@ class Driver:
         """The trials from `first` on. `fields` is the start on that mesh."""
         fields = fields[(first + np.arange(count)) % len(fields)] if len(fields) > 1 else fields
         key = stream_key(self.seed, self.start.time, first // GROUP)
-        return Group(own, fields, count, key, self.expectation, self.frame_times)
+        anchors = tuple(self.start.anchors[(first + k) % len(self.start.anchors)] for k in range(count))
+        return Group(own, fields, count, key, self.expectation, self.frame_times, anchors)

@@ -19,14 +19,17 @@ class Motion(NamedTuple):
 
 
 def _rests(run: Record, tolerance: float) -> bool:
-    """Whether the fields' change dies geometrically, with less than the tolerance still to come."""
-    frames = run.frames[0, np.rint(np.array([5, 6, 7, 8]) / 8 * (len(run.times) - 1)).astype(int)]
-    sizes = np.ptp(run.frames[0], axis=(0, 2)) + 1e-9 * np.abs(run.frames[0]).max() + 1e-300
-    first, second, third = (np.abs(np.diff(frames, axis=0)).mean(axis=2) / sizes).max(axis=1)
+    """Whether the fields' change dies geometrically, and would stay below the tolerance in another such run."""
+    if len(run.times) < 9:
+        return False
+    last, frames = np.rint(np.array([5, 6, 7, 8]) / 8 * (len(run.times) - 1)).astype(int), run.frames[0]
+    # Means over the cells, on both sides, so that the length of a window does not matter.
+    sizes = np.abs(frames - frames[-1, :, :1]).mean(axis=2).max(axis=0) + 1e-9 * np.abs(frames).max() + 1e-300
+    first, second, third = (np.abs(np.diff(frames[last], axis=0)).mean(axis=2) / sizes).max(axis=1)
     ratio = max(second / (first + 1e-300), third / (second + 1e-300))
     # Edges that stand within cells may creep, by far less than the tolerance.
     creeps = third < tolerance / 100 and ratio < 1.05
-    return bool(third < 1e-9 or creeps or (ratio < 1 and third * max(1, ratio / (1 - ratio)) < tolerance))
+    return bool(third < 1e-9 or creeps or (ratio < 1 and third * max(8, ratio / (1 - ratio)) < tolerance))
 
 
 def _velocity(times: Floats, positions: Floats, eighth: int) -> float:

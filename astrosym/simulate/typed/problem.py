@@ -41,6 +41,8 @@ class InitialState:
     # Of a bump: its centre, and the row that it stands out in.
     centre: float | None = None
     tracked: Tracked | None = None
+    # Roughly where each trial is, so that its position on the ring counts on from there. One stands for all.
+    anchors: tuple[float, ...] = (0.0,)
 
 
 def tracked_by_default(system: TypedSystem) -> Tracked:

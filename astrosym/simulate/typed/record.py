@@ -35,6 +35,8 @@ class Record:
     work: float
     # What an observer ended it with.
     ending: str | None
+    # Each trial's first position is the image nearest to this.
+    anchors: Floats
 
     @property
     def mesh(self) -> EvenMesh:
@@ -56,7 +58,8 @@ class Record:
             np.where(is_known, np.arange(raw.shape[1]), is_known.argmax(axis=1)[:, None]), axis=1
         )
         filled = np.nan_to_num(np.take_along_axis(raw, latest, axis=1))
-        return np.where(is_known, np.unwrap(filled, period=self.mesh.length), np.nan)
+        laps = np.round((self.anchors[:, None] - filled[:, :1]) / self.mesh.length)
+        return np.where(is_known, np.unwrap(filled, period=self.mesh.length) + laps * self.mesh.length, np.nan)
 
     def looks_at(self, times: Floats) -> Indices:
         """The index of the look that is nearest to each time."""
@@ -83,7 +86,7 @@ def _padded(edges: Sequence[Sequence[Floats]]) -> Floats:
 
 def record(
     discretisation: Discretisation, fields: Floats, key: tuple[int, ...], intervals: int,
-    observers: Sequence[Observer[TypedStepper]] = (), cells: int | None = None,
+    observers: Sequence[Observer[TypedStepper]] = (), cells: int | None = None, anchors: Sequence[float] = (0.0,),
 ) -> Record:  # fmt: skip
     """With a frame at the start, and after each of that many equal intervals. It may have fewer cells, as means."""
     stepper, times = TypedStepper(discretisation, fields, key), list[float]()
@@ -111,5 +114,5 @@ def record(
     look_times, looks = np.concatenate(stepper.look_times), np.concatenate(stepper.look_blocks, axis=1)
     return Record(
         discretisation, np.array(times), frames[:, : len(times)], _padded(edges), look_times, looks,
-        stepper.trials.blow_ups, stepper.work, ending,
+        stepper.trials.blow_ups, stepper.work, ending, np.resize(anchors, len(fields)),
     )  # fmt: skip

@@ -57,10 +57,10 @@ def bump_start(known: AtValues, profile: SolutionProfile) -> InitialState:
     own = {each: symbols[each.name] for each in profile.activity.free_symbols if each.name in symbols}
     window = profile.centre + profile.window[0], profile.centre + profile.window[1]
     tracked = Tracked(profile.activity.xreplace(own), profile.has_level)
-    return InitialState(on, 0.0, (), window, profile.spacing, profile.centre, tracked)
+    return InitialState(on, 0.0, (), window, profile.spacing, profile.centre, tracked, (profile.centre,))
 
 
-def stored_start(time: float, stored: EvenMesh, fields: Floats) -> InitialState:
+def stored_start(time: float, stored: EvenMesh, fields: Floats, positions: Floats) -> InitialState:
     """`fields` has the axes (trial, field, cell). A coarser cell gets their mean, which keeps the totals."""
 
     def on(mesh: EvenMesh) -> Floats:
@@ -68,7 +68,8 @@ def stored_start(time: float, stored: EvenMesh, fields: Floats) -> InitialState:
         x = mesh.points[:, None] + mesh.spacing * (np.arange(parts) - (parts - 1) / 2) / parts
         return stored.resampled(fields, x).mean(axis=-1)
 
-    return InitialState(lru_cache(maxsize=4)(on), time, (), (stored.low, stored.high), 2 * stored.spacing)
+    window, anchors = (stored.low, stored.high), tuple(np.nan_to_num(positions).tolist())
+    return InitialState(lru_cache(maxsize=4)(on), time, (), window, 2 * stored.spacing, anchors=anchors)
 
 
 def with_kick(known: AtValues, start: InitialState, kick: float) -> InitialState:

@@ -23,6 +23,7 @@ class Group:
     expectation: Expectation
     # At which the positions are wanted.
     times: Floats
+    anchors: tuple[float, ...]
     # The intervals between the frames that are kept, and their cells. No fields are kept if that is 0.
     intervals: int = 1
     cells: int = 0
@@ -34,7 +35,9 @@ def run_group(group: Group) -> dict[str, NDArray]:
     if group.version != VERSION:
         raise InputError(f"a worker has astrosym {VERSION}, and this run needs {group.version}")
     fields = np.broadcast_to(group.fields, (group.count, *group.fields.shape[1:]))
-    run = record(group.discretisation, fields, group.key, group.intervals, cells=group.cells or None)
+    run = record(
+        group.discretisation, fields, group.key, group.intervals, cells=group.cells or None, anchors=group.anchors
+    )
     positions = np.where(
         group.times <= run.look_times[-1], group.expectation.positions(run)[:, run.looks_at(group.times)], np.nan
     )
