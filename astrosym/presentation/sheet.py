@@ -106,6 +106,10 @@ def _left_side(line: SheetLine, table: Mapping[sp.Symbol, Printed]) -> sp.Expr:
     return sp.Function(table[line.left].name)(GROWTH) if re.fullmatch(r"E(_[a-z]+)?", line.name) else line.left
 
 
+def _needs_a_free_bump(line: SheetLine) -> bool:
+    return line.name == "drift_index" or bool(re.fullmatch(r"wandering|push(_\w+)?", line.name))
+
+
 def _note(line: SheetLine, derivation: Derivation, table: Mapping[sp.Symbol, Printed]) -> str:
     """Only what the table of symbols does not say."""
     equations = derivation.equations
@@ -116,9 +120,7 @@ def _note(line: SheetLine, derivation: Derivation, table: Mapping[sp.Symbol, Pri
     if line.kind == IMPLICIT:
         solved = next(each.name for own, each in table.items() if own.name == line.name)
         return f"it fixes ${solved}$, which has no closed form"
-    if line.name == "drift_index" and equations.varying and not line.where:
-        return "where nothing pins the bump"
-    if line.name == "wandering" and equations.varying:
+    if _needs_a_free_bump(line) and equations.varying and not line.where:
         return "where nothing pins the bump"
     return line.note if line.note.startswith("the stable root") else ""
 
@@ -153,7 +155,7 @@ def sheet_of(derivation: Derivation, notation: Mapping[str, sp.Expr], values: Ma
         each.name for each in equations.parameters if equations.varying and equations.unevenness.subs(each, 0) == 0
     ]
     unpinned = tuple((name, Fraction(0)) for name in flattening[:1])
-    lines = [replace(line, where=line.where + unpinned) if line.name == "drift_index" else line for line in lines]
+    lines = [replace(line, where=line.where + unpinned) if _needs_a_free_bump(line) else line for line in lines]
     point = points[0] if points else {}
     lines = [replace(e, right=oriented(e.right if e.name in HEADLINES else tidied(e.right), point)) for e in lines]
     sheet = _in_printed_symbols(list(with_matrices(lines, derivation.steps, named)), table, derivation)

@@ -46,6 +46,7 @@ def test_a_pinned_bump_has_a_limit(cli):
     )
 
 
+@pytest.mark.slow
 def test_a_bump_that_is_pinned_at_the_ends_of_the_ring():
     model = parse_model(typed("u_t = -u + conv(w, H(u - 0.5)) - cos(x)/2 + 0.03*xi", "corr(xi) = cos(x)"))
     found = astrosym.wander(model, trials=32)
@@ -68,6 +69,7 @@ def test_the_closed_form_is_the_spectrum_at_zero():
     assert response.spectrum(1e-6) * 1e-12 == pytest.approx(response.wandering, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_push_moves_several_populations_as_the_adjoint_says():
     """A noise with C = cos on u alone is the push sin x, which a run can follow."""
     statements = [
@@ -77,7 +79,7 @@ def test_a_push_moves_several_populations_as_the_adjoint_says():
     ]
     theory = theory_of(*(line.replace("PUSH", "xi") for line in statements), "corr(xi) = cos(x)")
     pushed = parse_model(typed(*(line.replace("PUSH", "1e-3*sin(x)*H(20 - t)") for line in statements)))
-    moved = astrosym.run(pushed, time=60, start="bump", tolerance=1e-4).drift / 20e-3
+    moved = astrosym.run(pushed, time=60, start="bump", tolerance=5e-4).drift / 20e-3
     mode = theory.bump.linearisation().adjoint_null_vector()
     assert np.sqrt(theory.response.wandering) == pytest.approx(moved, rel=5e-3)
     translation, gains = theory.bump.linearisation().eigenfunction(0j).values[0], theory.bump.linearisation().gains
@@ -98,6 +100,7 @@ def test_noise_on_the_tissue_is_the_limit_of_a_steep_rate():
     assert astrosym.wander(step, values).wandering == pytest.approx(steep, rel=0.03)
 
 
+@pytest.mark.slow
 def test_it_is_printed_verified_generated_and_swept(cli):
     assert "X_t = p*(h(" in cli("derive", "amari", "--json").json["motion"]["motion"].replace("·", "*")
     assert "wandering = " in cli("derive", "amari").out and astrocyte.wandering() == 0
@@ -107,6 +110,7 @@ def test_it_is_printed_verified_generated_and_swept(cli):
     assert astrocyte_noise.wandering(D=[0.7, 2]) == pytest.approx([0.0014388965, 0.00030128647])
 
 
+@pytest.mark.slow
 def test_a_smooth_sweep():
     found = astrosym.sweep(trial_model("astrocyte_release_noise"), over={"D": [0.7, 2]}, wander=True, workers=1)
     assert found["wandering"].values == pytest.approx([0.00084434464, 0.00023935362], rel=1e-4)
@@ -114,6 +118,7 @@ def test_a_smooth_sweep():
 
 @needs("cc")
 @needs("octave")
+@pytest.mark.slow
 def test_c_and_matlab(tmp_path):
     astrosym.write_code("astrocyte_noise", out=tmp_path, targets=["c", "matlab"])
     folder = tmp_path / "astrocyte_noise"

@@ -53,8 +53,9 @@ def escapes(model, chosen):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("section", [*(section for section in TITLES if section not in WAVE_KINDS), "checks"])
+@pytest.mark.parametrize("section", [*(each for each in TITLES if each not in (*WAVE_KINDS, "wandering")), "checks"])
 def test_a_fault_in_any_derived_step_fails_the_check(section):
+    """The paper's model has no noise. The tests of the wandering plant their own fault."""
     model = astrosym.load_model()
     derivation = derivation_of(model, with_waves=False)
     results = [symbol for symbol in derivation.sections if symbol.name in RESULTS.split()]

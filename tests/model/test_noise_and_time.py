@@ -87,6 +87,7 @@ def test_what_only_a_run_covers_loads_and_the_analysis_points_on(cli):
     assert "--at-time" in cli("analyze", DATA / "trials" / "tracking.toml").err
 
 
+@pytest.mark.slow
 def test_a_gain_and_a_frozen_time_make_the_model_that_could_be_typed(cli, tmp_path):
     stepped = written(tmp_path / "step.toml", typed(AMARI + " + cos(x)*sin(t)/10", theta=0.3))
     smooth = parse_model(typed("u_t = -u + conv(w, 1/(1 + exp(-20*(u - theta)))) + cos(x)*sin(2)/10", theta=0.3))

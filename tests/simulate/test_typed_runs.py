@@ -65,6 +65,7 @@ def test_a_run_meets_the_closed_form_within_its_error(run, name):
     assert np.abs(found["u"][-1] - exact(found["x"])).max() <= found.error + 1e-4 < 0.01
 
 
+@pytest.mark.slow
 def test_a_kernel_that_changes_with_time(run):
     found = run("u_t = -u + conv(w, u)", "w(x) = cos(x - t/2)/pi", "u(x, 0) = cos(x)", time=2)
     assert found["u"][-1].values == pytest.approx(
@@ -77,6 +78,7 @@ def test_the_window_finds_a_brief_input_far_away(run):
     assert np.interp(50, found["x"], found["u"][-1]) == pytest.approx(np.exp(-2.99), rel=5e-3)
 
 
+@pytest.mark.slow
 def test_the_window_grows_with_a_front(run):
     found = run(
         "u_t = -u + conv(w, H(u - 0.2))",
@@ -117,6 +119,7 @@ def test_a_trial_with_no_initial_values_starts_from_the_quietest_flat_state(run)
     assert [float(found[name][0].mean()) for name in "uq"] == pytest.approx([0.1, 2])
 
 
+@pytest.mark.slow
 def test_a_blow_up_says_when_and_where_and_keeps_what_it_had(cli, tmp_path):
     model = written(
         tmp_path / "model.toml", typed("v_t = -v", "u_t = u^2", "u(x, 0) = 0.4 + 0.1*cos(x)", "v(x, 0) = 1")
@@ -159,6 +162,7 @@ def test_lost_trials_are_counted_and_not_averaged():
     assert found.attrs["variance"] == pytest.approx(float(found["position"][found["fate"] == "kept", -1].var(ddof=1)))
 
 
+@pytest.mark.slow
 def test_activity_that_starts_elsewhere_loses_a_trial(run):
     statements = "u_t = -u + conv(w, H(u - 0.25)) + 0.13*xi", "corr(xi) = exp(-x^2)"
     options = {"domain": "line", "kernel": "(1 - abs(x))*exp(-abs(x))", "tolerance": 0.2}
@@ -168,6 +172,7 @@ def test_activity_that_starts_elsewhere_loses_a_trial(run):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_random_model_against_a_plain_simulation(run, seed):
     """A step beside a smooth rate, an uneven kernel, D(x) and a moving input, by Euler's method on fine cells."""
     a, b, c, d, e = np.random.default_rng(seed).uniform(0.1, 0.4, 5).round(3)

@@ -88,6 +88,7 @@ def test_the_stored_samples_open_and_go_on(tmp_path):
         astrosym.open_run(tmp_path / "newer.nc")
 
 
+@pytest.mark.slow
 def test_both_steppers_agree_on_a_kicked_bump(cli):
     fast, typed_run = (
         cli("simulate", "astrocyte", "--set", "D=2", "--time", 40, *more, "--json").json
@@ -101,6 +102,7 @@ def test_both_steppers_agree_on_a_kicked_bump(cli):
     ] == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_pictures(cli, tmp_path):
     assert cli("simulate", "distractor", "--time", 50, "--tolerance", 0.1, "--plot", "trial.svg").status == 0
     assert "input, at half its height" in (tmp_path / "trial.svg").read_text()

@@ -19,7 +19,7 @@ class Motion(NamedTuple):
 
 
 def _rests(run: Record, tolerance: float) -> bool:
-    """Whether the fields' change dies geometrically, and would stay below the tolerance in another such run."""
+    """Whether the fields' change, if it went on as of late, would stay below the tolerance in another such run."""
     if len(run.times) < 9:
         return False
     last, frames = np.rint(np.array([5, 6, 7, 8]) / 8 * (len(run.times) - 1)).astype(int), run.frames[0]
@@ -27,9 +27,8 @@ def _rests(run: Record, tolerance: float) -> bool:
     sizes = np.abs(frames - frames[-1, :, :1]).mean(axis=2).max(axis=0) + 1e-9 * np.abs(frames).max() + 1e-300
     first, second, third = (np.abs(np.diff(frames[last], axis=0)).mean(axis=2) / sizes).max(axis=1)
     ratio = max(second / (first + 1e-300), third / (second + 1e-300))
-    # Edges that stand within cells may creep, by far less than the tolerance.
-    creeps = third < tolerance / 100 and ratio < 1.05
-    return bool(third < 1e-9 or creeps or (ratio < 1 and third * max(8, ratio / (1 - ratio)) < tolerance))
+    eighths = max(8, (min(ratio, 100) ** np.arange(1, 9)).sum())
+    return bool(third < 1e-9 or third * eighths < tolerance)
 
 
 def _velocity(times: Floats, positions: Floats, eighth: int) -> float:
