@@ -49,6 +49,7 @@ def test_two_close_folds():
 
 
 @pytest.mark.parametrize("between", [(0.1, 0.3), (0.02, 0.1)])
+@pytest.mark.slow
 def test_drift_at_the_end_of_the_range(between):
     events = astrosym.branch(ANSWERS / "drift_edge.toml", vary="beta", between=between).events
     assert [(event.kind, event.value) for event in events] == [("drift", pytest.approx(0.1, abs=1e-9))] * 2

@@ -95,6 +95,7 @@ def test_a_rectifier_converges_slowly_and_its_error_shows_it():
 @pytest.mark.parametrize(
     ("p", "beta", "verdict"), [(0.3, 0.1064594, "undecided"), (0.5, 0.02, "stable"), (0.8, 0.11, "unstable")]
 )
+@pytest.mark.slow
 def test_the_errors_cover_a_cusp(p, beta, verdict):
     """Whatever the rate, the drift index is 1 - beta/alpha. Each grid alone calls the first bump stable."""
     rates = "u_t = -u - beta*v + conv(w, max(u - 0.11260353672, 0)^p)", "v_t = (u - v)/10"

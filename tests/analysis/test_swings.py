@@ -103,6 +103,7 @@ def test_the_check_of_a_swing_fails_on_a_planted_fault():
 
 
 @pytest.mark.parametrize("family", [3, 7])
+@pytest.mark.slow
 def test_no_bump_within_the_margin_grows(family):
     found = edge_margin.risks_and_outcomes(family, seed=11, solves=10)
     cleared = [outcome for risk, outcome in found if risk < edge_margin.CLEARED]

@@ -241,6 +241,7 @@ def test_a_cue_to_a_silent_population_pins_nothing():
     assert (widest.half_widths[2], widest.verdict, widest.eigenvalues[0]) == (0, "stable", 0)
 
 
+@pytest.mark.slow
 def test_a_pin_below_rounding_is_not_called_unstable():
     for theta in (0.3, 0.4, 0.5, 0.6):
         layers = (

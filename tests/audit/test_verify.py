@@ -51,6 +51,7 @@ def test_retyped_formulas(true, damaged, pinned):
         ("drift_index = 1 - pi/(2 gamma Delta) - (1 - c0)(pi - Delta)(1 - Delta cot(Delta))/(Delta D)", "R_tot = 1"),
     ],
 )
+@pytest.mark.slow
 def test_subtle_errors_are_found(formula, remark):
     judgement = astrosym.verify(formula)
     assert judgement.verdict == "refuted"

@@ -52,6 +52,7 @@ def test_with_no_bump_it_does_not_pass(cli):
     assert (reply.status, "there is no bump" in reply.out, "checks passed" in reply.out) == (1, True, False)
 
 
+@pytest.mark.slow
 def test_stale_shipped_code_exits_1(cli, monkeypatch):
     engine = stages.ENGINES["steps"]
     stale = engine._replace(shipped_files=lambda *given: engine.shipped_files(*given) | {"formulas.py": "changed"})

@@ -61,6 +61,7 @@ def test_a_fault_in_the_speed(monkeypatch):
 
 
 @pytest.mark.parametrize("fault", ["off by 3%", "missed"])
+@pytest.mark.slow
 def test_a_fault_in_the_eigenvalues(monkeypatch, fault):
     rightmost = spectrum.rightmost
 

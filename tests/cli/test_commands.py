@@ -96,6 +96,7 @@ def test_bad_input_exits_2_with_the_cause(cli, arguments, cause):
         *((["boundary", "--vary", "D", "--plot", f"p.{kind}"], f"p.{kind}") for kind in ("png", "pdf", "svg")),
     ],
 )
+@pytest.mark.slow
 def test_only_our_own_files_are_overwritten(cli, tmp_path, arguments, path):
     theirs = written(tmp_path / path, "years of work")
     assert "astrosym did not write it" in cli(*arguments).err

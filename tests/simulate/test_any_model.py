@@ -37,5 +37,6 @@ def test_on_the_line_the_cells_follow_the_bump():
 
 
 @pytest.mark.parametrize(("strength", "outcome"), [(3, "oscillates"), (6, "rests")])
+@pytest.mark.slow
 def test_the_breather_breathes_below_its_hopf_point(strength, outcome):
     assert astrosym.simulate_bump("breather", {"I0": strength}, time=200).outcome == outcome

@@ -45,6 +45,7 @@ def test_a_very_wide_pulse_keeps_room_ahead_of_it():
     assert run.track.centres[-1] == pytest.approx(20 * report.speed, rel=0.002)
 
 
+@pytest.mark.slow
 def test_a_wave_that_laps_the_ring_in_a_moment_keeps_its_speed():
     """With adaptation the speed is sqrt(alpha (beta - alpha)), in units of the time constant."""
     rates = "u_t = 40*(-u - 0.3*v + conv(w, H(u - 0.5)))", "v_t = 4*(u - v)"

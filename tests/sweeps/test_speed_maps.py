@@ -32,6 +32,7 @@ def test_the_papers_model_has_no_speed_where_its_wave_is_unstable():
 
 
 @pytest.mark.parametrize("name", ["m.nc", "m.csv"])
+@pytest.mark.slow
 def test_it_resumes_and_opens(whole, tmp_path, monkeypatch, name):
     monkeypatch.setattr(StepBackend, "chunk_sizes", (4096, 12, 20))
     options, done = {"over": GRID, "out": tmp_path / name, "workers": 1}, []
@@ -43,6 +44,7 @@ def test_it_resumes_and_opens(whole, tmp_path, monkeypatch, name):
     xr.testing.assert_allclose(astrosym.open_sweep(tmp_path / name), whole)
 
 
+@pytest.mark.slow
 def test_it_runs_on_a_cluster(whole):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:

@@ -10,6 +10,7 @@ from astrosym.symbolic import derivation
 from tests.support import PAPER_MODEL, typed
 
 
+@pytest.mark.slow
 def test_two_fields_that_drive_each_other_on_the_ring():
     text = typed(
         "u_t = -u + conv(w, q*H(u - 0.2))",
