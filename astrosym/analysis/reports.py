@@ -47,6 +47,12 @@ class BumpReport:
     dip: bool = False
 
 
+def index_of_widest(bumps: list[BumpReport]) -> int:
+    """Of bumps in the order of `analyze`."""
+    heights = [0.0 if bump.dip else 1.0 if bump.height is None else bump.height for bump in bumps]
+    return main_of([bump.centre for bump in bumps], heights)
+
+
 @dataclass(frozen=True)
 class Analysis:
     model: str
@@ -64,8 +70,7 @@ class Analysis:
 
     @property
     def widest(self) -> BumpReport | None:
-        heights = [0.0 if bump.dip else 1.0 if bump.height is None else bump.height for bump in self.bumps]
-        return self.bumps[main_of([bump.centre for bump in self.bumps], heights)] if self.bumps else None
+        return self.bumps[index_of_widest(self.bumps)] if self.bumps else None
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from os import PathLike
 
 import numpy as np
 
 from astrosym.analysis.backend import Backend, Source
 from astrosym.errors import InputError, located, require_choice
-from astrosym.model.catalog import DEFAULT, model_path
+from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import number
 from astrosym.runtime.arrays import Floats
@@ -74,13 +73,11 @@ def read_protocol(time: object, kick: object) -> tuple[float, float]:
 
 def has_kicked_run(model: Source) -> bool:
     """Whether the analysis covers it, and it has no initial value, noise or t. Its usual run is then a kicked bump."""
-    from astrosym.model.loading import as_typed
+    from astrosym.model.loading import as_typed, read_unsorted
     from astrosym.model.model import TypedModel
-    from astrosym.model.model_file import parse_unsorted, read_model
-    from astrosym.model.toml_file import read_text
+    from astrosym.model.model_file import read_model
 
-    if isinstance(model, str | PathLike):
-        model = parse_unsorted(read_text(path := model_path(model)), str(model), path.stem)
+    model = read_unsorted(model)
     if isinstance(model, TypedModel) or model.file:
         return as_typed(model).is_plain and not isinstance(read_model(model), TypedModel)
     return True

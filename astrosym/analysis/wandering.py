@@ -17,9 +17,9 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.analysis.backend import Backend, NoiseResponse, SolvedBump
+from astrosym.analysis.reports import index_of_widest
 from astrosym.errors import InputError, NoBump
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.widest import main_of
 
 if TYPE_CHECKING:
     from astrosym.model.model import AnyModel
@@ -62,8 +62,7 @@ def widest_stable_bump(backend: Backend) -> SolvedBump:
             f"{bump.report.verdict} at the half-width {bump.report.half_width:.4g}" for bump in found.bumps
         )
         raise NoBump(f"no bump is known to be stable ({verdicts})")
-    heights = [0.0 if bump.report.dip else bump.report.height or 1.0 for bump in stable]
-    return stable[main_of([bump.report.centre for bump in stable], heights)]
+    return stable[index_of_widest([bump.report for bump in stable])]
 
 
 @dataclass(frozen=True)
@@ -131,14 +130,16 @@ class WanderingTheory:
         frequencies, values = self._velocity_spectrum
         if not len(values):
             return times * np.nan
-        phases = np.union1d(np.geomspace(1e-6, 1, 200), np.linspace(1, 200, 4000))
         logs = np.log(np.maximum(values, 1e-300))
-        spectra = np.exp(np.interp(np.log(phases / np.maximum(times, 1e-300)[:, None]), np.log(frequencies), logs))
+
+        def spectrum(phases: Floats) -> Floats:
+            return np.exp(np.interp(np.log(phases / np.maximum(times, 1e-300)[:, None]), np.log(frequencies), logs))
+
+        phases = np.union1d(np.geomspace(1e-6, 1, 200), np.linspace(1, 200, 4000))
         # Beyond the last phase, the cosine averages out.
         tails = np.geomspace(200, 1e8, 200)
-        beyond = np.exp(np.interp(np.log(tails / np.maximum(times, 1e-300)[:, None]), np.log(frequencies), logs))
-        near = np.trapezoid(spectra * 2 * np.sin(phases / 2) ** 2 / phases**2, phases)
-        return 2 * times / np.pi * (near + np.trapezoid(beyond / tails, np.log(tails)))
+        near = np.trapezoid(spectrum(phases) * 2 * np.sin(phases / 2) ** 2 / phases**2, phases)
+        return 2 * times / np.pi * (near + np.trapezoid(spectrum(tails) / tails, np.log(tails)))
 
     @cached_property
     def settling_time(self) -> float:

@@ -49,9 +49,9 @@ class AtValues:
             return float(formula) if formula.is_Number else self.values[formula.name]
         return float(self.function(formula, ())())
 
-    def lengths(self, formula: sp.Expr, variable: sp.Symbol = POSITION) -> list[float]:
+    def lengths(self, formula: sp.Expr) -> list[float]:
         """The distances over which it changes, as far as its form shows them."""
-        plain = formula.replace(Step, sp.sign).xreplace({variable: DISTANCE})
+        plain = formula.replace(Step, sp.sign).xreplace({POSITION: DISTANCE})
         known = {*self.system.parameters}
         found = (self.number(each) for each in shapes.lengths_of(plain, DISTANCE) if each.free_symbols <= known)
         return sorted(length for length in found if 0 < length < np.inf)

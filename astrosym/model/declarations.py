@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.errors import InputError
+from astrosym.errors import InputError, unknown
 from astrosym.model.domain import Domain
 from astrosym.notation import calculus, differentials, names
 from astrosym.notation.spellings import FUNCTIONS
@@ -74,6 +74,11 @@ class Declarations:
             left = differentials.with_rate_on_the_left(left, others[0], self.parameters)
             others = [differentials.with_named_differentials(others[0], self._wiener_processes())]
         return [calculus.with_primes_as_rates(left, self.position), *others]
+
+    def field_named(self, typed: str) -> sp.Symbol:
+        if (name := names.find(typed, self.fields)) is None:
+            raise InputError(unknown(typed, self.fields, "field"))
+        return self.fields[name]
 
     def is_differential(self, row: Row) -> bool:
         """Whether it is written as du = ... dt."""

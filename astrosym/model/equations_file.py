@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from astrosym.errors import InputError, require_choice, unknown
+from astrosym.errors import InputError, require_choice
 from astrosym.model.at_values import AtValues
 from astrosym.model.correlations import require_positive_definite
 from astrosym.model.declarations import Declarations
@@ -26,7 +26,6 @@ from astrosym.model.terms import TIME, Step, outside
 from astrosym.model.toml_file import Document
 from astrosym.model.typed_system import CALCULI, TypedSystem
 from astrosym.model.variant import read_variant, with_gain
-from astrosym.notation import names
 from astrosym.notation.calculus import plain_name
 from astrosym.notation.numbers import Exact
 from astrosym.notation.piecewise import with_cases_as_steps
@@ -113,9 +112,7 @@ class EquationsFile:
             raise InputError("an initial value is one statement, such as u = cos(x)")
         left, right = declared.sides(rows[0])
         typed = plain_name(re.sub(r"\(\s*\w+\s*(,\s*0\s*)?\)\s*$", "", left))
-        if (name := names.find(typed, declared.fields)) is None:
-            raise InputError(unknown(typed, declared.fields, "field"))
-        return declared.fields[name], self.reader.initial_value(right, rows[0])
+        return declared.field_named(typed), self.reader.initial_value(right, rows[0])
 
     def require_same_limits(self, values: Mapping[str, Exact]) -> None:
         """The inputs' limits were taken for the signs that the parameters have by default."""

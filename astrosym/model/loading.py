@@ -32,11 +32,16 @@ def load_model(model: ModelLike = DEFAULT, *, gain: object = None, at_time: obje
     return parse_any_model(with_variant(typed.text, gain, at_time), typed.origin, typed.name)
 
 
-def as_typed(model: ModelLike) -> TypedModel:
-    if not isinstance(model, AnyModel | TypedModel):
-        path = model_path(model)
-        model = parse_unsorted(read_text(path), str(model), path.stem)
-    if isinstance(model, TypedModel):
+def read_unsorted(model: ModelLike) -> AnyModel | TypedModel:
+    """A model that is already loaded stays as it is."""
+    if isinstance(model, AnyModel | TypedModel):
+        return model
+    path = model_path(model)
+    return parse_unsorted(read_text(path), str(model), path.stem)
+
+
+def as_typed(source: ModelLike) -> TypedModel:
+    if isinstance(model := read_unsorted(source), TypedModel):
         return model
     converted = in_format_2(model)
     if converted.file is None:

@@ -5,14 +5,25 @@ from dataclasses import replace
 
 import sympy as sp
 
-from astrosym.errors import InputError, unknown
+from astrosym.errors import InputError
 from astrosym.model import shapes
 from astrosym.model.declarations import INFINITY, REFUSED_DERIVATIVES, Declarations
 from astrosym.model.equations import smooth_slope
 from astrosym.model.noise import Noise
 from astrosym.model.symbols import POSITION
 from astrosym.model.term_reader import Delta, Mean, TermReader
-from astrosym.model.terms import TIME, At, Convolution, Coupling, Slope, Step, at_position, outside, term_with
+from astrosym.model.terms import (
+    TIME,
+    At,
+    Convolution,
+    Coupling,
+    Slope,
+    Step,
+    at_position,
+    outside,
+    term_with,
+    with_signs,
+)
 from astrosym.model.typed_system import CALCULI, TypedSystem
 from astrosym.notation import names
 from astrosym.notation.differentials import TIME_STEP
@@ -102,8 +113,7 @@ class SystemReader:
             return balance
         if coefficient.has(*self.declared.fields.values(), Convolution, Coupling, Slope):
             return balance
-        plain = coefficient.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
-        if not shapes.agree(balance.diff(slope), smooth_slope(plain, POSITION), POSITION):
+        if not shapes.agree(balance.diff(slope), smooth_slope(with_signs(coefficient), POSITION), POSITION):
             return balance
         system.fluxes[field] = -coefficient
         return balance.xreplace({slope: sp.S.Zero})
@@ -112,8 +122,7 @@ class SystemReader:
         """Papers write C(x - y) for C(x)."""
         source, symbol = sp.Dummy("y", real=True), self.declared.noises[self.declared.correlations[row]]
         formals = {} if names.find("y", self.declared.parameters) else {"y": source}
-        typed = self.terms.read(self.declared.sides(row)[1], row, formals, ["delta"])
-        typed = typed.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
+        typed = with_signs(self.terms.read(self.declared.sides(row)[1], row, formals, ["delta"]))
         whole, spike = typed.xreplace({source: sp.S.Zero}), sp.Dummy()
         # To compare the two, any function will do in place of δ.
         own, shifted = (each.replace(Delta, sp.cos) for each in (typed, whole.xreplace({POSITION: POSITION - source})))
@@ -138,10 +147,8 @@ class SystemReader:
                 raise outside(amplitude * noise.symbol, "has no meaning for Stratonovich noise that is white in space")
 
     def _enter_initial(self, row: Row, system: TypedSystem) -> None:
-        if (name := names.find(self.declared.initials[row], self.declared.fields)) is None:
-            raise InputError(unknown(self.declared.initials[row], self.declared.fields, "field"))
-        if (field := self.declared.fields[name]) in system.initial:
-            raise InputError(f"{name} has two initial values")
+        if (field := self.declared.field_named(self.declared.initials[row])) in system.initial:
+            raise InputError(f"{field} has two initial values")
         system.initial[field] = self.initial_value(self.declared.sides(row)[1], row)
 
     def initial_value(self, text: str, row: Row) -> sp.Expr:

@@ -22,6 +22,7 @@ from astrosym.model.terms import (
     convolution,
     hidden_integrals,
     outside,
+    with_signs,
 )
 from astrosym.notation import calculus, names
 from astrosym.notation.arithmetic import checked, expanded_size
@@ -247,7 +248,7 @@ class _Meanings(Meanings):
         }
         if flux.has(*self.declared.fields.values(), *self.declared.noises.values(), Convolution, Coupling):
             return Slope(flux)
-        flux = flux.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
+        flux = with_signs(flux)
         return smooth_slope(flux, POSITION) + sp.Add(*(flux.diff(slope) * bend for slope, bend in slopes.items()))
 
     @property

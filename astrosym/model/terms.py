@@ -34,6 +34,11 @@ def outside(term: sp.Basic, cause: str) -> InputError:
     return InputError(f"{text[:_QUOTED]}{'...' * (len(text) > _QUOTED)} {cause}")
 
 
+def with_signs(formula: sp.Expr) -> sp.Expr:
+    """With (1 + sign z)/2 for each H(z), which SymPy can differentiate and evaluate."""
+    return formula.replace(Step, lambda inner: (1 + sp.sign(inner)) / 2)
+
+
 def term_with(formula: sp.Expr, *parts: object) -> sp.Expr:
     return next(term for term in sp.Add.make_args(formula) if term.has(*parts))
 

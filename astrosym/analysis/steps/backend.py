@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from astrosym.analysis.backend import FoundBumps, FoundWaves, MapBlock, StepInstance
-from astrosym.analysis.steps.bumps import find_bumps, widest_bump
+from astrosym.analysis.steps.bumps import StepBump, find_bumps, widest_bump
 from astrosym.runtime.arrays import Real
 from astrosym.runtime.formulas import Formulas
 
@@ -46,9 +46,7 @@ class StepBackend(StepInstance):
         return FoundWaves([*judged_waves(self, search)], searched, note, caveats_of(search))
 
     def widest_start(self) -> Start:
-        from astrosym.analysis.steps.starts import bump_start
-
-        return bump_start(self.model.equations_at(self.values), self.values, widest_bump(self))
+        return StepBump(self, widest_bump(self)).start()
 
     def parameter_line(self, name: str, low: float, high: float, fixed: Mapping[str, float], of: str) -> ParameterLine:
         from astrosym.analysis.steps.verdict_line import StepLine
