@@ -72,9 +72,10 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
     equations = model.equations
     ours = own_names(model, ("lam", "bump", "branch", "kind", "parameters"))
     parts = ["package.py.in", "package_classical.py.in" if equations.is_classical else "package_profiles.py.in"]
-    if "E_inf" in derivation:
+    has_greens, has_onset = (equations.is_classical and name in derivation for name in ("E_inf", "D_critical"))
+    if has_greens:
         parts.append("package_pool.py.in")
-    if "D_critical" in derivation:
+    if has_onset:
         parts.append("package_conserved.py.in")
     from_runtime = f"from {runtime}.evaluator import Bump, Evaluator\n"
     from_runtime += f"from {runtime}.waves.listing import Wave, every_wave, outermost_wave"
@@ -93,8 +94,8 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         "profile",
         "matrices" if equations.is_classical else "profiles",
     ]
-    names += ["greens", "evans_strong_diffusion"] * ("E_inf" in derivation)
-    names += ["critical_diffusion"] * ("D_critical" in derivation) + [extra.name for extra in extras]
+    names += ["greens", "evans_strong_diffusion"] * has_greens
+    names += ["critical_diffusion"] * has_onset + [extra.name for extra in extras]
     values = {
         "header": "\n".join(header_lines(model)),
         "import_line": f"import {model.name}"

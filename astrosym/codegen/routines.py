@@ -107,6 +107,8 @@ _ON_A_BUMP = {
     "matrices": ("The entries of A, B and C.", " ".join(m + ij for m in "ABC" for ij in ("11", "12", "21", "22"))),
     "greens": ("The pool's responses g+(x) and g-(x).", "g_plus g_minus"),
 }
+# Any model with a pool has these formulas, but only a classical one has them as functions.
+_CLASSICAL_ONLY = ("E_inf", "D_critical")
 # The cells in the scan of any threshold equation, on the ring and on the line, and those for each harmonic.
 _RING_CELLS, _LINE_CELLS, _PER_HARMONIC, _FINE_CELLS = 256, 400, 32, 20
 
@@ -126,6 +128,8 @@ def build_program(derivation: Derivation, extras: Iterable[Extra] = ()) -> Progr
         return Routine(name, summary, (*leading, *ordered(inputs - set(leading))), tuple(body), tuple(outputs))
 
     def results(word: str) -> list[sp.Expr]:
+        if word in _CLASSICAL_ONLY and not equations.is_classical:
+            return []
         return derivation.lists.get(word) or ([derivation[word]] if word in derivation else [])
 
     def table(entries: dict[str, tuple[str, str]]) -> list[tuple[str, str, list[sp.Expr]]]:

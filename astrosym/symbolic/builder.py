@@ -8,6 +8,8 @@ import sympy as sp
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import OwnSymbol, quantity
 from astrosym.notation.shortening import tidy
+from astrosym.symbolic.appearances import Shown, appearance_of, shown_as, value_of
+from astrosym.symbolic.special_functions import LayerTransform
 from astrosym.symbolic.steps import Define, Step, dependents, needed
 
 _INLINE_OPERATIONS = 14
@@ -27,7 +29,11 @@ class DerivationBuilder:
         self.taken: set[str] = set()
         # Results that come one for each population, entry or region.
         self.lists: dict[str, list[sp.Expr]] = {}
+        # For each rest that is a root of one rate: that rate.
+        self.rest_rates: dict[sp.Symbol, sp.Expr] = {}
         self._quadratures: dict[sp.Expr, sp.Symbol] = {}
+        # For each suffix of `specialised`: what the names have become.
+        self._special: dict[str, dict[sp.Symbol, sp.Expr]] = {}
 
     def scratch(self) -> "DerivationBuilder":
         """A builder for a draft, in which new names stay distinct from these."""
@@ -59,11 +65,13 @@ class DerivationBuilder:
     def define(self, name: str | sp.Symbol, value: sp.Expr, note: str = "", coded: sp.Expr | None = None) -> sp.Expr:
         """Name a value and return the name; but a number, a parameter or a rest stays itself, so zeros spread."""
         symbol = self.fresh(name) if isinstance(name, str) else name
-        value = sp.sympify(value)
+        value, shown = sp.sympify(value), None
+        if value.has(Shown):
+            value, shown = value_of(value), appearance_of(value)
         if not isinstance(value, Quadrature):
             value = self._with_named_quadratures(value, symbol)
-        coded = None if coded is None else self._with_named_quadratures(coded, symbol)
-        self.add(Define(symbol, value, note, coded))
+        coded = None if coded is None else self._with_named_quadratures(value_of(coded), symbol)
+        self.add(Define(symbol, value, note, coded, shown))
         return value if value.is_Atom and type(value) is not OwnSymbol and coded is None else symbol
 
     def _with_named_quadratures(self, value: sp.Expr, owner: sp.Symbol) -> sp.Expr:
@@ -102,12 +110,13 @@ class DerivationBuilder:
         """
         exact = exact or {}
         varying = dependents(self.steps, values)
-        known = dict(values)
+        known = self._special.setdefault(suffix, dict(values))
         for step in needed(list(self.steps), formulas, given=values):
-            if not isinstance(step, Define) or step.symbol not in varying:
+            if not isinstance(step, Define) or step.symbol not in varying or step.symbol in known:
                 continue
+            shown = None if step.shown is None else step.shown.xreplace(known)
             if isinstance(step.value, Quadrature):
-                known[step.symbol] = self.named(step.symbol.name + suffix, step.value.xreplace(known))
+                known[step.symbol] = self.named(step.symbol.name + suffix, shown_as(shown, step.value.xreplace(known)))
                 continue
             value = tidy(step.value.xreplace(known))
             coded = None if step.coded is None else step.coded.xreplace(known)
@@ -115,8 +124,16 @@ class DerivationBuilder:
                 value, coded = tidy(coded), None
             elif coded is not None and value.has(sp.nan, sp.zoo):
                 value = coded
+            is_short = coded is None and sp.count_ops(value) <= _INLINE_OPERATIONS
+            is_an_integral = value.has(LayerTransform)
             if step.symbol in exact:
                 value, coded = exact[step.symbol], value
-            short = coded is None and sp.count_ops(value) <= _INLINE_OPERATIONS
-            known[step.symbol] = value if short else self.define(step.symbol.name + suffix, value, coded=coded)
+            else:
+                value = shown_as(shown, value)
+            if is_short and not (is_an_integral or value.has(Shown)):
+                known[step.symbol] = value
+                continue
+            known[step.symbol] = self.define(step.symbol.name + suffix, value, coded=coded)
+            if is_short and is_an_integral and not value.has(sp.log):
+                self.lists.setdefault("layer_integrals", []).append(self.last)
         return [formula.xreplace(known) for formula in formulas]

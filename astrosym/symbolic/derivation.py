@@ -13,7 +13,7 @@ from astrosym.symbolic.drift import derive_drift
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.feedback import Feedback
 from astrosym.symbolic.greens import Greens
-from astrosym.symbolic.layers import Layers, derive_layers
+from astrosym.symbolic.layers import Layers, derive_layers, derive_weights
 from astrosym.symbolic.matrices import derive_matrices
 from astrosym.symbolic.rests import Rests, derive_rests
 from astrosym.symbolic.scales import derive_pole_blocks, derive_scales, derive_ties
@@ -39,6 +39,8 @@ class Derivation:
     orders: tuple[int, ...]
     # The populations whose edges may act in one way as they advance, and in another as they recede.
     signed: tuple[int, ...]
+    # The rate that vanishes at each rest, but for those of a linear system and those that a total fixes.
+    rest_rates: dict[sp.Symbol, sp.Expr]
     # Why the travelling waves have no closed form. Empty if they have one, or before `add_waves`.
     numeric_waves: str = ""
     # The model at D = 0, or the reason why the method does not cover it.
@@ -91,14 +93,13 @@ def _evans(
     derive_drift(builder, equations, layers, spectrum, feedback)
     builder.section = "wandering"
     derive_wandering(builder, equations, edges, rests, stationary, spectrum.still, quantity("drift_index"))
-    if not equations.is_classical:
-        return
     if feedback:
         builder.section = "strong diffusion"
         (limit,) = builder.specialised([spectrum.shift], {feedback.greens.inverse_diffusion: sp.S.Zero}, "_inf")
         builder.define("E_inf", limit, "shifts; diffusion flattens the pool at once")
-    builder.section = "matrices"
-    derive_matrices(builder, equations, stationary, layers, spectrum, feedback)
+    if equations.is_classical:
+        builder.section = "matrices"
+        derive_matrices(builder, equations, stationary, layers, spectrum, feedback)
 
 
 def add_waves(derivation: Derivation) -> Derivation:
@@ -129,6 +130,7 @@ def derive_equations(equations: Equations) -> Derivation:
     in_time(stage, lambda: derive_search(builder, equations, edges, stationary))
     builder.section = "layers"
     layers = in_time("deriving the edge layers", lambda: derive_layers(builder, equations, edges, rests))
+    derive_weights(builder, edges, stationary.jumps, layers)
     builder.section = "greens"
     feedback = None
     if pool:
@@ -151,6 +153,7 @@ def derive_equations(equations: Equations) -> Derivation:
         builder.lists,
         tuple(response.order for response in stationary.responses),
         tuple(j for j in edges.populations if layers.advancing[j] != layers.receding[j]),
+        builder.rest_rates,
     )
     if pool is None or equations.diffusion.is_number:
         return derivation

@@ -38,6 +38,7 @@ def flag(condition: sp.Basic) -> sp.Expr:
 
 def stable_zero(builder: DerivationBuilder, symbol: sp.Symbol, rate: sp.Expr, interval: Interval, note: str) -> sp.Expr:
     """The v in the interval with rate(v) = 0 and rate' < 0: a closed form, or else a Root step."""
+    builder.rest_rates[symbol] = rate
     value = closed_form_zero(builder, symbol, rate, interval, note)
     if value is None:
         builder.add(Root(symbol, rate, interval.low, interval.high, note=note))

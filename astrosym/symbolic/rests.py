@@ -96,6 +96,7 @@ def _solve_block(
         margins = [margin for interval, value in bound for margin in interval.margins(value)]
         margin = sp.Min(*linear_systems.hurwitz(coefficients), *margins, evaluate=False)
         lows, highs = zip(*((field.low, field.high) for field in fields), strict=True)
+        builder.rest_rates |= dict(zip(unknowns, rates, strict=True))
         builder.add(Settle(tuple(unknowns), tuple(rates), tuple(matrix), margin, lows, highs, note))
         values = unknowns
     return {field.symbol: value for field, value in zip(fields, values, strict=True)}
@@ -149,7 +150,7 @@ def _pool_level(builder: DerivationBuilder, equations: Equations, pool: Field, e
         shares = (width / equations.domain.half_length for width in edges.widths)
         balance = surplus(0) + sp.Add(*(share * edges.jump(j, surplus) for j, share in enumerate(shares)))
         rate, note = -balance / equations.surplus.diff(pool.symbol), "pool level that conserves the total"
-    inner = needed(draft.steps, [rate])
+    builder.rest_rates[level], inner = rate, needed(draft.steps, [rate])
     interval = Interval(pool.low, pool.high)
     if _all_rational(inner):
         builder.positive += [inlined(draft.steps, formula) for formula in draft.positive]
@@ -190,21 +191,11 @@ def _leak(equations: Equations, pool: Field, rests: Rests, steps: Sequence[Step]
 def _without_exchange(equations: Equations, pool: Field, pattern: int) -> sp.Expr:
     """G + Σ c_i F_i, which equals G at rest, with the c_i that remove the local fields if any do."""
     local = [field.symbol for field in equations.local]
-    weights = [sp.Dummy() for _ in local]
     rate, *rates = (equations.switched(field.rate, pattern) for field in (pool, *equations.local))
     if not local:
         return rate
-    groups: dict[sp.Expr, sp.Expr] = {}
-    for weight, formula in zip([sp.S.One, *weights], [rate, *rates], strict=True):
-        for term in sp.Add.make_args(sp.expand_mul(formula, deep=False)):
-            for part in sp.Add.make_args(sp.expand_mul(term, deep=False)):
-                coefficient, shape = part.as_independent(*local, as_Add=False)
-                groups[shape] = groups.get(shape, 0) + weight * coefficient
-    remainder = groups.pop(sp.S.One, sp.S.Zero)
-    for solution in sp.linsolve(list(groups.values()), weights) if groups else ():
-        unused = dict.fromkeys(weights, sp.S.Zero)
-        return tidy(remainder.xreplace(dict(zip(weights, solution, strict=True))).xreplace(unused))
-    return rate
+    found = linear_systems.cancelling(rate, rates, local)
+    return rate if found is None else found[1]
 
 
 def _require_flat(builder: DerivationBuilder, equations: Equations, pool: Field, rests: Rests, pattern: int) -> None:

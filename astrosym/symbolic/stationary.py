@@ -18,7 +18,7 @@ from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.response import TransferFunction, derive_response
 from astrosym.symbolic.rests import Rests
-from astrosym.symbolic.spreads import Spreads, edge_sums
+from astrosym.symbolic.spreads import Spreads
 
 
 class Stationary:
@@ -114,7 +114,8 @@ class Stationary:
     def edge_sums(self, m: int, k: int, j: int) -> tuple[sp.Expr, sp.Expr]:
         if (m, k, j) not in self.known_edge_sums:
             each, here, there = self._equations.sums[m], self._edges.widths[k], self._edges.widths[j]
-            (even, odd), strength = edge_sums(each.kernel, here, there), self.spreads.at(each.heterogeneity, there)
+            even, odd = self.spreads.edge_sums(each.kernel, here, there)
+            strength = self.spreads.at(each.heterogeneity, there)
             near, far = ("0", f"2 {here}") if k == j else (f"{here} - {there}", f"{here} + {there}")
             note = f"w({near}) {{}} w({far})" + f", times h({there})" * (strength != 1)
             names = [self._edges.name(stem, k, j, of_sum=m) for stem in ("w_even", "w_odd")]

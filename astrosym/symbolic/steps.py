@@ -25,12 +25,13 @@ def ordered(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
 
 @dataclass(frozen=True)
 class Define:
-    """symbol = value. `coded` is the same value in a form that keeps its digits in floating point."""
+    """symbol = value. `coded` is the same in a form that keeps its digits in floating point, and `shown` in print."""
 
     symbol: sp.Symbol
     value: sp.Expr
     note: str = ""
     coded: sp.Expr | None = None
+    shown: sp.Expr | None = None
 
     @property
     def outputs(self) -> tuple[sp.Symbol, ...]:
@@ -106,6 +107,8 @@ class Trajectory:
     # Whose edge it is and whether that advances, and the model's own formulas that the integrands follow.
     edge: tuple[int, bool]
     formulas: tuple[sp.Expr, ...]
+    # The position of each variable's field among the local ones.
+    fields: tuple[int, ...]
     note: str = ""
 
     @property
@@ -164,6 +167,14 @@ def for_floats(steps: Sequence[Step]) -> tuple[Step, ...]:
         return step
 
     return tuple(map(coded, steps))
+
+
+def for_print(steps: Sequence[Step]) -> list[Step]:
+    """The steps with each formula in its `shown` form."""
+    return [
+        replace(step, value=step.shown, shown=None) if isinstance(step, Define) and step.shown is not None else step
+        for step in steps
+    ]
 
 
 def inlined(steps: Sequence[Step], formula: sp.Expr, keep: Iterable[sp.Symbol] = ()) -> sp.Expr:
