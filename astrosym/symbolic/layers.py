@@ -14,13 +14,14 @@ from functools import partial
 import sympy as sp
 
 from astrosym.model.equations import Equations, derivative
-from astrosym.model.symbols import quantity
+from astrosym.model.symbols import OwnSymbol, quantity
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
+from astrosym.symbolic.appearances import shown_as
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.rests import Point, Rests
-from astrosym.symbolic.special_functions import GROWTH, LayerTransform
+from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform
 from astrosym.symbolic.steps import Trajectory
 
 Monomial = tuple[int, ...]
@@ -69,6 +70,26 @@ def derive_layers(builder: DerivationBuilder, equations: Equations, edges: Edges
             found.append(EdgeLayer(tuple(parts[: len(equations.sums)]), parts[-1] if equations.pool else sp.S.Zero))
             layers.at_zero.update(layer.at_zero)
     return layers
+
+
+def derive_weights(builder: DerivationBuilder, edges: Edges, jumps: list[list[sp.Expr]], layers: Layers) -> None:
+    """W for each sum and edge, advancing and then receding, and S/λ likewise: the linear problem has them."""
+    weights = builder.lists["edge_weights"] = []
+    for m, row in enumerate(jumps):
+        for j, jump in enumerate(row):
+            ahead, behind = (jump + GROWTH * kind[j].densities[m] for kind in (layers.advancing, layers.receding))
+            note = "the synaptic density that the edge's motion adds"
+            if ahead != behind:
+                for stem, value in (("W_adv", ahead), ("W_rec", behind)):
+                    builder.define(edges.name(stem, j, of_sum=m), value, note)
+                    weights.append(builder.last)
+            elif jump.atoms(OwnSymbol):
+                builder.define(edges.name("W_edge", j, of_sum=m), jump, note)
+                weights += [builder.last] * 2
+            else:
+                weights += [jump] * 2
+    pairs = zip(layers.advancing, layers.receding, strict=True)
+    builder.lists["edge_sources"] = [each.source for pair in pairs for each in pair]
 
 
 def _where_felt(edges: Edges, edge: int, advances: bool, formula: sp.Expr, transform: sp.Expr) -> sp.Expr:
@@ -129,6 +150,8 @@ class _Layer:
         self.jumps = [start[symbol] - end[symbol] for symbol in self.symbols]
         self.at_zero: dict[sp.Symbol, sp.Expr] = {}
         self.is_followed = False
+        # The y of each field that a quadrature follows, by its position.
+        self.deviations: dict[int, sp.Symbol] = {}
 
     def switched(self, formula: sp.Expr) -> sp.Expr:
         return formula.xreplace(self.firings)
@@ -154,7 +177,24 @@ class _Layer:
             results.append(self.builder.define(name, values[name], note))
             if name not in rational and (exact := self.scalar_integral(formulas[name])) is not None:
                 self.at_zero[results[-1]] = exact
+            if name not in rational and (found := self.by_parts(formulas[name])):
+                self.at_zero[results[-1]] = found[0]
         return results
+
+    def by_parts(self, formula: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+        """Where f + Σ c_i F_i is constant, f̂ = Σ c_i y_i(0) - λ ∫ Σ c_i y_i e^{-λτ} dτ. Returns the two sums."""
+        involved = self.involved([formula])
+        found = linear_systems.cancelling(formula, [self.rates[i] for i in involved], self.symbols)
+        if found is None:
+            return None
+        weights = sp.Matrix(found[0]).xreplace(self.end)
+        return tidy(weights.dot([self.jumps[i] for i in involved])), weights.dot([self.deviations[i] for i in involved])
+
+    def in_print(self, formula: sp.Expr, transform: sp.Expr) -> sp.Expr:
+        if (found := self.by_parts(formula)) is None:
+            return transform
+        start, along = found
+        return shown_as(start - GROWTH * sp.Integral(along * sp.exp(-GROWTH * TIME), (TIME, 0, sp.oo)), transform)
 
     def taylor(self, formula: sp.Expr) -> dict[Monomial, sp.Expr] | None:
         """The terms of f - f(∞) in y, if f is a polynomial in the local fields."""
@@ -230,6 +270,7 @@ class _Layer:
         involved = self.involved(list(formulas.values()))
         symbols, rates = [self.symbols[i] for i in involved], [self.rates[i] for i in involved]
         deviations = [builder.fresh(f"d{symbol.name}_{label}") for symbol in symbols]
+        self.deviations = dict(zip(involved, deviations, strict=True))
         moved = self.end | {symbol: self.end[symbol] + y for symbol, y in zip(symbols, deviations, strict=True)}
         matrix = linear_systems.jacobian(rates, symbols)
         slopes = {
@@ -252,6 +293,7 @@ class _Layer:
             sizes=(*map(abs, rest), *sizes),
             edge=self.edge,
             formulas=unswitched,
+            fields=tuple(involved),
             note="nonlinear layer: no elementary closed form, so a quadrature",
         )
         builder.add(trajectory)
@@ -260,9 +302,12 @@ class _Layer:
             builder, matrix.xreplace(self.end), trajectory.ends, [f"{y.name}_tail" for y in deviations]
         )
         return {
-            name: LayerTransform(trajectory.table, index, GROWTH)
-            + sp.exp(-GROWTH * trajectory.duration) * sp.Matrix(slopes[name]).dot(tail)
-            for index, name in enumerate(formulas)
+            name: self.in_print(
+                formula,
+                LayerTransform(trajectory.table, index, GROWTH)
+                + sp.exp(-GROWTH * trajectory.duration) * sp.Matrix(slopes[name]).dot(tail),
+            )
+            for index, (name, formula) in enumerate(formulas.items())
         }
 
     def scalar_integral(self, formula: sp.Expr) -> sp.Expr | None:

@@ -53,6 +53,23 @@ def hurwitz(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
     return [*coefficients[1:], *(masks.det().xreplace(entries) for masks, entries in minors)]
 
 
+def cancelling(
+    formula: sp.Expr, others: Sequence[sp.Expr], variables: Sequence[sp.Symbol]
+) -> tuple[list[sp.Expr], sp.Expr] | None:
+    """Weights c_i for which f + Σ c_i F_i is free of the variables, and that sum. None if the terms show none."""
+    weights, groups = [sp.Dummy() for _ in others], dict[sp.Expr, sp.Expr]()
+    for weight, summed in zip([sp.S.One, *weights], [formula, *others], strict=True):
+        for term in sp.Add.make_args(sp.expand_mul(summed, deep=False)):
+            for part in sp.Add.make_args(sp.expand_mul(term, deep=False)):
+                coefficient, shape = part.as_independent(*variables, as_Add=False)
+                groups[shape] = groups.get(shape, 0) + weight * coefficient
+    remainder, unused = groups.pop(sp.S.One, sp.S.Zero), dict.fromkeys(weights, sp.S.Zero)
+    for solution in sp.linsolve(list(groups.values()), weights) if groups else ():
+        values = [each.xreplace(unused) for each in solution]
+        return values, tidy(remainder.xreplace(dict(zip(weights, values, strict=True))))
+    return None
+
+
 def resolvent(
     builder: DerivationBuilder, matrix: sp.Matrix, source: Sequence[sp.Expr], names: Sequence[str]
 ) -> list[sp.Expr]:

@@ -414,8 +414,9 @@ def drift_index(bump: State) -> Real:
     layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     inv_D = 1/D  # 0 in the limit of strong diffusion
     W_hat_0 = dr_adv_end*q_in/(phi + 1/tau_r) + r_in*(dq_adv_end - dr_adv_end*q_in*beta/(phi + 1/tau_r))/(a_in*gamma + r_in*beta) + layer_transform(layer_adv, 0, 0)
+    S_adv_0 = dq_adv_end + layer_transform(layer_adv, 1, 0)
     index_inf = -W_hat_0/(2*g_in) + 1  # the drift index as D -> inf
-    index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(dq_adv_end - q_in + layer_transform(layer_adv, 1, 0) + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
+    index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(S_adv_0 - q_in + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
     drift_index = index_inf - index_pool*inv_D  # E'(0)/m; negative means drift
     return drift_index
 
@@ -435,8 +436,9 @@ def critical_diffusion(bump: State) -> Real:
     g_in = q_in*r_in  # efficacy inside
     layer_adv, T_adv, (dq_adv_end, dr_adv_end) = trajectory(layer_adv_rate, (1 - q_in, 1 - r_in), (np.abs(q_in), np.abs(r_in), 3*np.abs(q_in*r_in), np.abs(q_in*(a_in*gamma + r_in*beta)) + np.abs(q_in*r_in*beta) + np.abs(-a_in*gamma*(1 - q_in) + q_in*r_in*beta)), a_in, beta, gamma, phi, q_in, r_in, r_max, tau_r)  # nonlinear layer: no elementary closed form, so a quadrature
     W_hat_0 = dr_adv_end*q_in/(phi + 1/tau_r) + r_in*(dq_adv_end - dr_adv_end*q_in*beta/(phi + 1/tau_r))/(a_in*gamma + r_in*beta) + layer_transform(layer_adv, 0, 0)
+    S_adv_0 = dq_adv_end + layer_transform(layer_adv, 1, 0)
     index_inf = -W_hat_0/(2*g_in) + 1  # the drift index as D -> inf
-    index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(dq_adv_end - q_in + layer_transform(layer_adv, 1, 0) + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
+    index_pool = mu*r_in*gamma*(1 - q_in)*(Delta - np.pi)*(Delta*np.cos(Delta) - np.sin(Delta))*(S_adv_0 - q_in + 1)*np.sin(Delta)/(np.pi*(a_in*gamma + r_in*beta))
     D_critical = index_pool/index_inf  # the diffusion at which the drift index is 0
     return D_critical
 

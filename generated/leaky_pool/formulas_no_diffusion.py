@@ -225,7 +225,8 @@ def drift_index(bump: State) -> Real:
     dq_adv_tail_p1 = a_in*gamma + beta + gamma*(1 - q_in) + leak
     dq_adv_tail_p2 = leak*(a_in*gamma + beta)
     dq_adv_tail_c1 = da_adv_end*gamma*(1 - q_in) + dq_adv_end*dq_adv_tail_p1 + dq_adv_end*(-a_in*gamma - beta)
-    drift_index = 1 - (dq_adv_tail_c1/dq_adv_tail_p2 + layer_transform(layer_adv, 0, 0))/(2*q_in)  # E'(0)/m; negative means drift
+    W_hat_0 = dq_adv_tail_c1/dq_adv_tail_p2 + layer_transform(layer_adv, 0, 0)
+    drift_index = -W_hat_0/(2*q_in) + 1  # E'(0)/m; negative means drift
     return drift_index
 
 

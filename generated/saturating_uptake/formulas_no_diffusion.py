@@ -230,7 +230,8 @@ def drift_index(bump: State) -> Real:
     q_in, _ = bump.rests[0]
     layer_adv, T_adv, (dq_adv_end,) = trajectory(layer_adv_rate, (1 - q_in,), (np.abs(q_in), 2*np.abs(q_in)), K, beta, gamma, q_in)  # nonlinear layer: no elementary closed form, so a quadrature
     dq_adv_tail_0 = dq_adv_end/(beta - gamma*(1 - q_in)**2/(-q_in + K + 1)**2 - gamma*(2*q_in - 2)/(-q_in + K + 1))
-    drift_index = 1 - (dq_adv_tail_0 + layer_transform(layer_adv, 0, 0))/(2*q_in)  # E'(0)/m; negative means drift
+    W_hat_0 = dq_adv_tail_0 + layer_transform(layer_adv, 0, 0)
+    drift_index = -W_hat_0/(2*q_in) + 1  # E'(0)/m; negative means drift
     return drift_index
 
 
