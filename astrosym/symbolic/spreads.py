@@ -10,9 +10,10 @@ from astrosym.model.kernels.kernel import DISTANCE, Forms, Kernel, OtherKind
 from astrosym.model.quadrature import Quadrature, to_infinity
 from astrosym.model.symbols import CENTRE, HALF_WIDTH, POSITION, SOURCE
 from astrosym.notation.overflow_guards import guarded
+from astrosym.symbolic.appearances import KernelValue, has_a_name, shown_as
 
 
-def edge_sums(kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, Forms]:
+def _edge_sums(kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, Forms]:
     """w(x - y) + w(x + y) and w(x - y) - w(x + y), for x, y >= 0."""
     if here == there:
         even, odd = kernel.edge_sums()
@@ -30,9 +31,24 @@ def edge_sums(kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, F
 class Spreads:
     def __init__(self, equations: Equations) -> None:
         self.domain = equations.domain
+        kernels = [each.kernel for each in equations.sums]
+        self._numbers = {kernel: kernels.index(kernel) for kernel in kernels if has_a_name(kernel)}
         strengths = (each.heterogeneity.xreplace({POSITION: DISTANCE}) for each in equations.sums)
         self.peaks = [abs(peak - CENTRE) for each in strengths for peak in shapes.peaks_of(each, DISTANCE)]
         self.longest = shapes.extreme_lengths(equations.lengths)[1]
+
+    def _in_print(self, kernel: Kernel, x: sp.Expr) -> sp.Expr:
+        """w(x), for an x of either sign."""
+        if kernel in self._numbers:
+            return KernelValue(self._numbers[kernel], x)
+        return kernel.formula.xreplace({POSITION: x})
+
+    def edge_sums(self, kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, Forms]:
+        even, odd = _edge_sums(kernel, here, there)
+        if kernel not in self._numbers:
+            return even, odd
+        near, far = self._in_print(kernel, here - there), self._in_print(kernel, here + there)
+        return shown_as(near + far, even), Forms._make(shown_as(near - far, form) for form in odd)
 
     def _waves(self, formula: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]] | None:
         """The weights and wave numbers of a cosine series that fits the ring."""
@@ -70,10 +86,13 @@ class Spreads:
                 return to_infinity(weight * factor, low, self.longest, corners)
             return Quadrature(weight * factor, low, high, *corners)
 
-        even, odd = edge_sums(kernel, x, SOURCE)
-        if not is_odd or isinstance(kernel, CosineSeries):
-            return integral(odd.printed if is_odd else even)
-        return integral(kernel.at(abs(x - SOURCE))) - integral(kernel.at(x + SOURCE))
+        even, odd = _edge_sums(kernel, x, SOURCE)
+        if isinstance(kernel, CosineSeries):
+            value = integral(weight := odd.printed if is_odd else even)
+        else:
+            value = integral(kernel.at(abs(x - SOURCE))) - integral(kernel.at(x + SOURCE)) if is_odd else integral(even)
+            weight = self._in_print(kernel, x - SOURCE) + (-1) ** is_odd * self._in_print(kernel, x + SOURCE)
+        return shown_as(sp.Integral(weight * factor, (SOURCE, low, high)) if weight != 0 else weight, value)
 
     def _modes(self, each: SynapticSum, width: sp.Expr, is_slope: bool, x: sp.Expr) -> sp.Expr | None:
         """Where w and h are both cosine series: 2 cos ny cos by = cos (n - b)y + cos (n + b)y, and so for sines."""
@@ -94,6 +113,19 @@ class Spreads:
             if value is None:
                 value = self.against(each.kernel, abs(x), False, self.at(each.heterogeneity, SOURCE), sp.S.Zero, width)
             return Forms(value, value)
+        forms, kernel = self._of_even_tissue(each, x, width), each.kernel
+        if not kernel.formula.has(POSITION):
+            appearance = 2 * width * kernel.formula
+        elif kernel in self._numbers or forms.printed.has(Quadrature):
+            is_whole = width == self.domain.half_length
+            ends = (0, 2 * width) if x == width and not is_whole else (-width, width)
+            place = SOURCE if is_whole or x == width else x - SOURCE
+            appearance = sp.Integral(self._in_print(kernel, place), (SOURCE, *ends))
+        else:
+            return forms
+        return Forms._make(shown_as(appearance, form) for form in forms)
+
+    def _of_even_tissue(self, each: SynapticSum, x: sp.Expr, width: sp.Expr) -> Forms:
         if width == self.domain.half_length:
             return Forms(each.kernel.total(), each.kernel.total())
         if x == width:
