@@ -88,3 +88,17 @@ def _moments(context: object, precision: int, order: int, count: int) -> Vector:
         return Fraction(0) if (k + order) % 2 else sum(parts, Fraction(0)) / 2**order
 
     return [exact(moment(k)) for k in range(count)]
+
+
+class ChebyshevSum:
+    """Σ c_k T_k(t), by Clenshaw's recurrence in long integers."""
+
+    def __init__(self, series: Sequence[Number], bits: int) -> None:
+        self._bits, self._shift = bits, bits - (mp.mag(largest(series)) if any(series) else 0)
+        self._series = [int(mp.ldexp(each, self._shift)) for each in series]
+
+    def __call__(self, t: Number) -> Number:
+        place, later, last = int(mp.ldexp(t, self._bits)), 0, 0
+        for coefficient in reversed(self._series[1:]):
+            later, last = last, (place * last >> self._bits - 1) - later + coefficient
+        return mp.ldexp((place * last >> self._bits) - later + self._series[0], -self._shift)

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
@@ -15,7 +15,7 @@ from astrosym.errors import InputError
 from astrosym.model.arrays import Floats
 from astrosym.model.equations import Equations
 from astrosym.model.precision import mp
-from astrosym.reference.chebyshev import against_exponential, grid_of
+from astrosym.reference.chebyshev import ChebyshevSum, against_exponential, grid_of
 from astrosym.reference.linear_algebra import Matrix, Number, Vector, largest, resolvent
 from astrosym.reference.stationary import PreciseBump, PreciseDynamics
 
@@ -31,7 +31,12 @@ class _Panel:
     start: Number
     width: Number
     series: list[Vector]
-    end: Vector
+    # y at the nodes.
+    path: Matrix
+
+    @property
+    def end(self) -> Vector:
+        return self.path[-1]
 
 
 def involved_fields(equations: Equations, active: int) -> tuple[list[int], bool]:
@@ -77,6 +82,8 @@ class PreciseLayer:
         self.matrix = self._slopes([0] * len(self.fields), self.fields)
         self.degree, self.bits = 12 + digits, 7 * digits + 40
         self.panels: dict[float, Iterator[_Panel]] = {}
+        self._paths: dict[Number, list[ChebyshevSum]] = {}
+        self._latest = mp.mpf(0), self.start
 
     def _state(self, deviation: Vector) -> Vector:
         state = list(self.rest)
@@ -111,6 +118,42 @@ class PreciseLayer:
         # What is left of the layer is linear.
         tail, slopes = resolvent(self.matrix, lam, end), self._slopes([0] * len(end), self.outputs)
         return [total + mp.exp(-lam * time) * mp.fdot(row, tail) for total, row in zip(totals, slopes, strict=True)]
+
+    def at(self, time: Number) -> Vector:
+        """y at a time >= 0."""
+        if self._latest[0] != time:
+            self._latest = time, self._interpolated(time)
+        return self._latest[1]
+
+    def _interpolated(self, time: Number) -> Vector:
+        if time < 0:
+            raise ValueError("the layer starts at 0")
+        last, end = mp.mpf(0), self.start
+        for panel in self._panels(0.0) if any(self.start) else ():
+            last, end = panel.start + panel.width, panel.end
+            if time <= last:
+                if panel.start not in self._paths:
+                    series = map(grid_of(self.degree, self.bits).coefficients, zip(*panel.path, strict=True))
+                    self._paths[panel.start] = [ChebyshevSum(each, self.bits) for each in series]
+                return [each(2 * (time - panel.start) / panel.width - 1) for each in self._paths[panel.start]]
+        # What is left of the layer is linear.
+        rates, modes, inverse = self._modes
+        weights = [
+            each * mp.exp(rate * (time - last)) for each, rate in zip(inverse * mp.matrix(end), rates, strict=True)
+        ]
+        return [mp.re(each) for each in modes * mp.matrix(weights)]
+
+    @cached_property
+    def _modes(self) -> tuple[Vector, Number, Number]:
+        """F_y's eigenvalues, its eigenvectors and their inverse. A change that no digit shows parts equal rates."""
+        shifts = mp.diag([k * self.tolerance for k in range(len(self.fields))])
+        rates, modes = mp.eig(mp.matrix(self.matrix) - shifts)[:2]
+        return rates, modes, modes**-1
+
+    def joints(self) -> Iterator[Number]:
+        """The times between which `at` is smooth."""
+        yield mp.mpf(0)
+        yield from (panel.start + panel.width for panel in (self._panels(0.0) if any(self.start) else ()))
 
     def _weight(self, lam: Number) -> float:
         """How fast errors may grow under e^{-λτ}, rounded up so that many λ share one trajectory."""
@@ -203,6 +246,6 @@ class PreciseLayer:
         error = max(largest(grid.coefficients(column)[-3:]) for column in zip(*path, strict=True))
         for part in filter(any, series):
             error = max(error, largest(part[-3:]) / largest(part) * largest([y for point in path for y in point]))
-        panel, worst = _Panel(time, width, series, path[-1]), max(error, size) / allowed
+        panel, worst = _Panel(time, width, series, path), max(error, size) / allowed
         # What Newton's method left over says nothing about the width, and must not keep the next panel short.
         return panel, worst * 1e-10 if worst < 1e-2 and error < 10 * size else worst

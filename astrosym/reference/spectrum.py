@@ -5,6 +5,7 @@ T_rs = μ_k Σ_m R_km(λ) [W_ms h_m(x_s) w_m(x_r - x_s) + S_s ∫ K_m(y) h_m(y) 
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -65,13 +66,28 @@ class PreciseSpectrum:
         other._responses, other._overlapping = {}, {}
         return other
 
+    def following(self, lam: Number, pattern: int) -> Vector:
+        """How each field follows the pool: (λ - F_v)⁻¹ F_a, and 1."""
+        local = self.dynamics.local
+        rows = self.dynamics.slopes(self.bump.rests[pattern], pattern)[:local]
+        return [*resolvent([row[:local] for row in rows], lam, [row[local] for row in rows]), 1]
+
+    def edge_effects(self, lam: Number, edge: int, advances: bool) -> tuple[Vector, list[tuple[Piece, int, Vector]]]:
+        """Of an edge that moves outwards by 1: each W, and by region the pool's change, the pattern and each K."""
+        weights, source = self._layer(lam, self.guess.edges[edge][0], int(advances))
+        if self.dynamics.equations.pool is None:
+            return weights, []
+        scale = source / self.diffusion
+        pieces = (replace(p, near=scale * p.near, far=scale * p.far) for p in self._greens(lam, edge))
+        patterns = [pattern for _, _, pattern in self._regions]
+        return weights, [(piece, p, self._response(lam, p)[1]) for piece, p in zip(pieces, patterns, strict=True)]
+
     def _response(self, lam: Number, pattern: int) -> tuple[Number, Vector]:
         """s = √((λ - G_a - G_v (λ - F_v)⁻¹ F_a)/D), and each K = ρ_a + ρ_v (λ - F_v)⁻¹ F_a."""
         if (lam, pattern) in self._responses:
             return self._responses[lam, pattern]
         local, slopes = self.dynamics.local, self.dynamics.slopes(self.bump.rests[pattern], pattern)
-        rows = slopes[:local]
-        following = [*resolvent([row[:local] for row in rows], lam, [row[local] for row in rows]), 1]
+        following = self.following(lam, pattern)
         s = mp.sqrt((lam - mp.fdot(slopes[local], following)) / self.diffusion)
         self._responses[lam, pattern] = s or self.tiny, [mp.fdot(row, following) for row in slopes[local + 1 : -2]]
         return self._responses[lam, pattern]
