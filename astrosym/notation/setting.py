@@ -30,6 +30,8 @@ _SPELLINGS = {
 }
 _IN_TEX = re.compile(r"(arc)?(sin|cos|tan)|(sin|cos|tan|cot)h|cot|sec|csc|ln|max|min|det|exp")
 _LEADING = ("lambda", "x")
+# In front of a name, it makes that of the quantity's disturbance. No user can type it.
+DISTURBED = "~"
 Det = sp.Function("det ")
 
 
@@ -104,6 +106,8 @@ def terms_of(formula: sp.Expr) -> list[sp.Expr]:
 def _factor_rank(factor: sp.Expr) -> tuple[object, ...]:
     """Numbers, then letters, sums, roots and functions, and last what is tall."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+    if base.is_Symbol and base.name.startswith(DISTURBED):
+        return 4.5, False, 0, base.name
     if base.is_Symbol:
         head = base.name.partition("_")[0]
         is_plain = head == base.name and head.isalpha()
@@ -284,6 +288,8 @@ class Latex(Text):
         self.e_is_a_name = e_is_a_name
 
     def name(self, name: str) -> str:
+        if name.startswith(DISTURBED):
+            return re.sub(r"^[^_^]+", lambda head: rf"\check{{{head[0]}}}", latex_symbol(name[1:]))
         return r"\infty" if name == "inf" else latex_symbol(name)
 
     def word(self, text: str) -> str:
@@ -297,7 +303,8 @@ class Latex(Text):
         if not below:
             return self.product(above)
         # What is tall stands beside the fraction.
-        tall = [each for each in above if each.has(operations.Integral, sp.Integral, sp.Piecewise) or each.is_Matrix]
+        kinds = (operations.Integral, sp.Integral, sp.Piecewise, sp.Determinant)
+        tall = [each for each in above if each.has(*kinds) or each.is_Matrix]
         top, bottom = (
             self(side[0]) if len(side) == 1 and not side[0].is_Integer else self.product(side)
             for side in ([each for each in above if each not in tall], below)

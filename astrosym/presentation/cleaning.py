@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from astrosym.model.symbols import RestValue, quantity
+from astrosym.model.symbols import SOURCE, RestValue, quantity
 from astrosym.notation.overflow_guards import as_typed
 from astrosym.notation.setting import factors_of
 from astrosym.notation.shortening import factored, is_small
@@ -18,6 +18,8 @@ from astrosym.presentation.symbols import decay_rate
 from astrosym.symbolic.derivation import Derivation
 
 _WRITTEN_OUT = re.compile(r"inv_D|root_out|\w+_radical|\w+_zero\d+|\w+_fits\d+")
+# These keep their lines, however short.
+_KEPT = re.compile(r"[ABC]\d\d|E|drift_index|index_inf|wandering|push\w*|[WS]_(adv|rec|edge)(_[1-9]\d*)*")
 _SLACK = 10**9
 
 
@@ -123,6 +125,15 @@ def _without_signs(formula: sp.Expr) -> sp.Expr:
     return formula.replace(lambda part: part.is_Mul and part.has(sp.sign), merged)
 
 
+def _with_constants_outside(formula: sp.Expr) -> sp.Expr:
+    def moved(integral: sp.Integral) -> sp.Expr:
+        constant, varying = integral.function.as_independent(*integral.variables, as_Add=False)
+        (_, low, high), *_ = integral.limits
+        return constant * (high - low if varying == 1 else sp.Integral(varying, *integral.limits))
+
+    return formula.replace(lambda part: isinstance(part, sp.Integral) and part.variables == [SOURCE], moved)
+
+
 def _with_decay_rates(entries: Sequence[Entry]) -> list[Entry]:
     """s for √z. The odd shape is a quotient of sinh, which the engine builds from bounded factors."""
     rates = {entry.left: rate for entry in entries if entry.left.is_Symbol and (rate := decay_rate(entry.left))}
@@ -130,11 +141,15 @@ def _with_decay_rates(entries: Sequence[Entry]) -> list[Entry]:
     reaches = {entry.left: entry.right for entry in entries if re.fullmatch(r"l_(in|out)", entry.name)}
 
     def converted(entry: Entry) -> Entry:
-        right = entry.right.xreplace(reaches) if entry.name.startswith("shape_") else entry.right
+        has_shapes = entry.name.startswith("shape_") or any(
+            each.has(sp.tanh) for each in entry.right.atoms(sp.Integral)
+        )
+        has_shapes &= entry.section in ("greens", "evans")
+        right = entry.right.xreplace(reaches) if has_shapes and not entry.name.startswith("J_") else entry.right
         right = right.xreplace({square: each**2 for square, each in positive.items()})
-        if entry.name.startswith("shape_"):
+        if has_shapes:
             right = right.replace(sp.tanh, lambda z: sp.sinh(z) / sp.cosh(z))
-        right = right.xreplace({each: rates[square] for square, each in positive.items()})
+        right = _with_constants_outside(right).xreplace({each: rates[square] for square, each in positive.items()})
         if entry.left in rates:
             return replace(entry, left=rates[entry.left], right=sp.Pow(right, sp.S.Half, evaluate=False))
         return replace(entry, right=right)
@@ -158,11 +173,7 @@ def _without_renames(entries: Sequence[Entry], named: set[sp.Symbol]) -> list[En
         defined = {entry.left: entry for entry in entries if entry.left.is_Symbol}
         for index, entry in enumerate(entries):
             left, right = entry.left, entry.right
-            if (
-                not left.is_Symbol
-                or entry.kind != CLOSED
-                or re.fullmatch(r"[ABC]\d\d|E|drift_index|index_inf|wandering|push\w*", entry.name)
-            ):
+            if not left.is_Symbol or entry.kind != CLOSED or _KEPT.fullmatch(entry.name):
                 continue
             is_alike = re.match("E_|even|odd", entry.name) and not right.is_Atom
             twin = first.setdefault((entry.section, right), left) if is_alike else left

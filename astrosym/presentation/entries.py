@@ -11,7 +11,7 @@ from astrosym.notation import names
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform, closed_forms
-from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, needed, ordered
+from astrosym.symbolic.steps import Define, Root, Settle, Step, Trajectory, for_print, needed, ordered
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 TITLES = {
@@ -70,7 +70,7 @@ def _flattened(steps: Sequence[Step]) -> Iterator[Step]:
         yield step
 
 
-def _with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
+def with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
     """A quadrature and its linear tail are one integral to a reader, which leaves nothing at the quadrature's end."""
     layers = {step.table: step for step in steps if isinstance(step, Trajectory)}
     nothing = {end: sp.S.Zero for layer in layers.values() for end in layer.ends}
@@ -81,15 +81,15 @@ def _with_whole_integrals(steps: Sequence[Step]) -> list[Step]:
     result: list[Step] = []
     for step in steps:
         if isinstance(step, Define) and step.value.has(LayerTransform, *nothing):
-            step = Define(step.symbol, step.value.xreplace(nothing).replace(LayerTransform, whole), step.note)
+            step = replace(step, value=step.value.xreplace(nothing).replace(LayerTransform, whole), coded=None)
             nothing |= {step.symbol: sp.S.Zero} if step.value == 0 else {}
         result.append(step)
     return result
 
 
-def own_entries(derivation: Derivation) -> list[Entry]:
-    """In the engine's own symbols and names."""
-    steps = _with_whole_integrals(derivation.steps)
+def own_entries(derivation: Derivation, in_print: bool = False) -> list[Entry]:
+    """In the engine's own symbols and names. `in_print`, a long kernel keeps its name."""
+    steps = with_whole_integrals(for_print(derivation.steps) if in_print else derivation.steps)
     headline = [s.outputs[0] for s in steps if s.note or s.outputs[0].name.startswith(("E_", "g_minus"))]
     shown = needed(steps, headline)
     return [

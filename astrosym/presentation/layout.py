@@ -84,7 +84,7 @@ def _in_words(text: str, style: Text) -> str:
 
 def _lines(sheet: Sheet, style: Text) -> Iterator[str]:
     for section, title in sheet.titles.items():
-        chosen = [line for line in (*sheet.lines, *sheet.laws) if line.section == section]
+        chosen = [line for line in (*sheet.kernels, *sheet.lines, *sheet.laws) if line.section == section]
         chosen.sort(key=lambda line: line.name == "wandering")
         yield from ["", _in_words(title, style)] * bool(chosen)
         for line in chosen:

@@ -1,7 +1,9 @@
 """What is printed: equations in real symbols, section by section, and what the symbols mean."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import sympy as sp
 
 from astrosym.notation.numbers import Exact, shown
 from astrosym.presentation.entries import Entry
@@ -34,3 +36,7 @@ class Sheet:
     remarks: tuple[str, ...] = ()
     # Lines that hold arbitrary functions, and so cannot be tested.
     laws: tuple[SheetLine, ...] = ()
+    # The kernels that the lines hold by name.
+    kernels: tuple[SheetLine, ...] = ()
+    # The printed symbol for each of the engine's own.
+    plain: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.parameters import distribute
 
 from astrosym.model.symbols import quantity
-from astrosym.notation.setting import Det, Scaled, is_negative, negated
+from astrosym.notation.setting import Det, Scaled, is_negative, negated, unstyled
 from astrosym.presentation.cleaning import tidied
 from astrosym.presentation.lines import Printed, SheetLine
 from astrosym.symbolic.special_functions import GROWTH
@@ -20,6 +20,14 @@ MATRICES = {
     quantity("C_bf"): Printed("C_bf", "the effect of the edges' motion through the tissue that they cross"),
     quantity("I_bf"): Printed("I_bf", "the identity matrix"),
 }
+
+
+def matrix_symbols(taken: Collection[str]) -> dict[sp.Symbol, Printed]:
+    """Plain text has no bold letters, so a matrix gives way to a name of the user's."""
+    return {
+        own: replace(each, name=f"{each.name}_edges") if unstyled(each.name) in taken else each
+        for own, each in MATRICES.items()
+    }
 
 
 def _with_a_plus(formula: sp.Expr) -> sp.Expr:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import sympy as sp
 
 from astrosym.model.equations import Equations
+from astrosym.model.model import AnyModel
 from astrosym.model.smooth.equations import PULL, SmoothEquations
 from astrosym.model.symbols import POSITION
 from astrosym.model.terms import Step
+from astrosym.notation import names
 from astrosym.notation.operations import INFINITY, Integral, Slope, symbol
 from astrosym.notation.overflow_guards import as_typed
 from astrosym.presentation.sorting import firing_argument
@@ -25,6 +27,16 @@ def kernels_of(equations: AnyEquations) -> list[sp.Expr]:
     """Each distinct one that varies, in x."""
     formulas = (each.kernel if isinstance(each.kernel, sp.Expr) else each.kernel.formula for each in equations.sums)
     return list(dict.fromkeys(plain(formula) for formula in formulas if formula.has(POSITION)))
+
+
+def kernel_names(model: AnyModel) -> dict[sp.Expr, str]:
+    """A kernel has the name that the model file gives it, if any does, and else w or w_1, w_2 and so on."""
+    kernels = kernels_of(model.equations)
+    own = {plain(each(X)): name for name, each in model.functions.items() if len(each.variables) == 1}
+    taken = [*model.defaults, *model.notation, *model.functions, *(each.name for each in fields_of(model.equations))]
+    numbered = ("w", *(f"w_{k}" for k in range(1, 99)))[len(kernels) > 1 :]
+    fresh = (name for name in numbered if not names.find(name, taken))
+    return {kernel: own.get(kernel) or next(fresh) for kernel in kernels}
 
 
 def plain(formula: sp.Expr) -> sp.Expr:

@@ -20,6 +20,7 @@ from astrosym.notation.setting import factors_of
 from astrosym.notation.shortening import factored, is_small
 from astrosym.presentation.entries import IMPLICIT, Entry
 from astrosym.presentation.stationary_points import Point, value_at
+from astrosym.symbolic.appearances import KernelValue
 from astrosym.symbolic.steps import ordered
 
 Rules = dict[sp.Symbol, sp.Expr]
@@ -217,9 +218,11 @@ def reduced_results(
             for each in reversed(basic):
                 whole = whole.xreplace({each: closed[each]})
             is_short = size(whole) < _LONGEST
-            # A long abbreviation keeps its name.
-            if left.name in (*HEADLINES, "index_pool") or size(named) < _SHORT or named.has(sp.log):
-                results[left] = reducer.shortest(list(dict.fromkeys([named, whole]))) if is_short else named
+            # A long part keeps its name, and so does an integral.
+            is_written_out = (size(named) < _SHORT or named.has(sp.log)) and not named.has(sp.Integral)
+            if left.name in (*HEADLINES, "index_pool") or is_written_out:
+                forms = [named] if whole.has(KernelValue) else list(dict.fromkeys([named, whole]))
+                results[left] = reducer.shortest(forms) if is_short else named
 
     # A rest may have no value at a point, and then nothing is known of the conditions there.
     with suppress(OutOfTime, ValueError, sp.PolynomialError):
