@@ -19,6 +19,13 @@ class InputError(ValueError):
         return printable(super().__str__())
 
 
+class UnknownName(InputError, KeyError):
+    """A mapping of formulas has no such name."""
+
+    def __str__(self) -> str:
+        return printable(self.args[0])
+
+
 class NoBump(LookupError):
     """The parameters are sound, and have no bump. The command line reports that as an answer."""
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import sympy as sp
 
-from astrosym.errors import InputError, unknown
+from astrosym.errors import InputError, UnknownName, unknown
 from astrosym.model.equations import Equations
-from astrosym.model.model import AnyModel
+from astrosym.model.model import AnyModel, Model
 from astrosym.model.symbols import OwnSymbol
 from astrosym.notation import names
 from astrosym.notation.arithmetic import replaced
@@ -18,29 +19,25 @@ from astrosym.notation.setting import typeset, unstyled
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, Entry, display_symbols, entries_of
 from astrosym.presentation.layout import sheet_text
 from astrosym.presentation.lines import Sheet, SheetLine
+from astrosym.presentation.printed_names import PrintedNames
 from astrosym.presentation.sheet import headline_results, sheet_of
 from astrosym.presentation.smooth import smooth_entries, smooth_sorting
 from astrosym.presentation.smooth_sheet import smooth_sheet_of
 from astrosym.presentation.sorting import sorting_lines
 from astrosym.presentation.symbols import printed_meanings, printed_symbols
+from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.smooth import SmoothDerivation
-from astrosym.symbolic.special_functions import TIME
 
 
 def any_entries(derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> list[Entry]:
     return smooth_entries(derivation) if isinstance(derivation, SmoothDerivation) else entries_of(derivation, notation)
 
 
-def any_sheet(
-    model: AnyModel,
-    derivation: Derivation | SmoothDerivation,
-    notation: Mapping[str, sp.Expr],
-    values: Mapping[str, Exact],
-) -> Sheet:
+def any_sheet(model: AnyModel, derivation: Derivation | SmoothDerivation, values: Mapping[str, Exact]) -> Sheet:
     if isinstance(derivation, SmoothDerivation):
-        return smooth_sheet_of(derivation, notation, model.functions)
-    return sheet_of(derivation, notation, values)
+        return smooth_sheet_of(derivation, model.notation, model.functions)
+    return sheet_of(cast(Model, model), derivation, values)
 
 
 def require_known_notation(derivation: Derivation | SmoothDerivation, notation: Mapping[str, sp.Expr]) -> None:
@@ -83,15 +80,23 @@ class Derived(Mapping[str, sp.Expr]):
         if not isinstance(derivation := self._derivation, Derivation):
             return []
         table = display_symbols(derivation, self._notation)
-        moving = {
-            y: sp.Function(table[y].name)(table[TIME]) for s in derivation.steps for y in getattr(s, "variables", ())
-        }
-        lines = headline_results(derivation, self._notation, self._values)
-        return [replace(each, name=table[each.left].name, right=replaced(each.right, table | moving)) for each in lines]
+        lines = headline_results(cast(Model, self._model), derivation, self._values)
+        return [replace(each, name=table[each.left].name, right=replaced(each.right, table)) for each in lines]
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        assert isinstance(self._derivation, Derivation)
+        return Vocabulary(cast(Model, self._model), self._derivation)
+
+    @cached_property
+    def _printed(self) -> PrintedNames:
+        parameters = [each.name for each in self._derivation.equations.parameters]
+        has_steps = isinstance(self._derivation, Derivation)
+        return PrintedNames(self._sheet, self._entries, parameters, self._vocabulary if has_steps else None)
 
     @cached_property
     def _sheet(self) -> Sheet:
-        return any_sheet(self._model, self._derivation, self._notation, self._values)
+        return any_sheet(self._model, self._derivation, self._values)
 
     @property
     def reduced(self) -> list[dict[str, object]]:
@@ -119,15 +124,19 @@ class Derived(Mapping[str, sp.Expr]):
         return {unstyled(each.name): each.meaning.replace("$", "") for each in self._sheet.symbols}
 
     def _entry(self, name: str) -> Entry:
+        if not isinstance(name, str):
+            raise UnknownName(f"a name is needed, and not a {type(name).__name__}")
         aliases = {value.name: alias for alias, value in self._notation.items() if value.is_Symbol}
         found = names.find(name, self._entries) or names.find(aliases.get(name, name), self._entries)
-        if found is None:
-            raise KeyError(unknown(name, self._entries, "derived quantity"))
-        return self._entries[found]
+        return self._printed.entry(name) if found is None else self._entries[found]
 
     def __getitem__(self, name: str) -> sp.Expr:
         entry = self._entry(name)
         return entry.right if entry.left.is_Symbol and entry.kind != IMPLICIT else self.equation(name)
+
+    def symbol(self, name: str) -> sp.Symbol:
+        """The symbol that the formulas hold for a parameter, a variable or a quantity, named in any spelling."""
+        return self._printed.symbol(name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._entries)
@@ -146,6 +155,8 @@ class Derived(Mapping[str, sp.Expr]):
     def expanded(self, name: str) -> sp.Expr:
         """The formula with the named intermediates written out. Delta, mu and the rests stay as they are."""
         formula = self[name]
+        if not names.find(name, self._entries):
+            formula = self._printed.in_older_symbols(formula)
         for entry in reversed(self._entries.values()):
             if entry.section != "stationary" or entry.name.startswith(("w_", "g_")):
                 known = entry.left.is_Symbol and entry.kind in (CLOSED, QUADRATURE)
@@ -195,6 +206,6 @@ class Derived(Mapping[str, sp.Expr]):
         return f"<derivation of {self.name}: {', '.join(self)}>"
 
     def _repr_latex_(self) -> str:
-        lines = (*self._sheet.lines, *self._sheet.laws)
+        lines = (*self._sheet.kernels, *self._sheet.lines, *self._sheet.laws)
         rows = (f"{typeset(e.left, True)} &= {typeset(e.right, True)}" for e in lines if not e.where)
         return "$$\\begin{aligned}" + " \\\\\n".join(rows) + "\\end{aligned}$$"

@@ -1,8 +1,8 @@
-"""The names that a claim may use, and what each stands for."""
+"""The names that a claim or a formula may use, and what each stands for."""
 
 import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -19,13 +19,16 @@ from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.meanings import Meanings, Role
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_formula, read_statement
+from astrosym.notation.setting import unstyled
 from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import TITLES, display_symbols
+from astrosym.presentation.matrix_forms import matrix_symbols
+from astrosym.presentation.model_equations import kernel_names, plain
 from astrosym.presentation.symbols import printed_meanings
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import EDGE_SIGNS
-from astrosym.symbolic.special_functions import GROWTH, LayerTransform
-from astrosym.symbolic.steps import Define, dependents
+from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform
+from astrosym.symbolic.steps import Define, Trajectory, dependents
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 
@@ -69,17 +72,19 @@ class Vocabulary(Meanings):
         self._eliminated = [each.name for each, _ in equations.eliminated]
         # Sampled freely, beside the parameters.
         self.variables = [GROWTH, POSITION, *self.firings, *(each.symbol for each in equations.fields)]
+        self.layers = {y: step for step in derivation.steps if isinstance(step, Trajectory) for y in step.variables}
         # Local definitions may take over any name but these.
         self.core = {
             symbol.name: symbol for symbol in (*equations.parameters, *self.variables[2 + len(self.firings) :])
         }
         self.scope |= self.core
+        self.variables += [TIME] * bool(self.layers)
         for symbol in (*(each for each in self.state if each != CENTRE or equations.varying), GROWTH, POSITION):
             self._name(self.plain[symbol].name, symbol)
             self._name(symbol.name, symbol)
         for firing in self.firings:
             self._name(firing.name, firing)
-        printed = printed_meanings(derivation)
+        printed = printed_meanings(derivation, model)
         by_printed_name = {quantity(name): own for name, own in printed.items() if quantity(name) not in self.plain}
         known = {*equations.parameters, *self.plain, *by_printed_name}
         for name, formula in model.notation.items():
@@ -108,8 +113,30 @@ class Vocabulary(Meanings):
         for name, meaning in printed.items():
             if meaning.free_symbols <= {*self.formulas, *self.state}:
                 self._name(name, meaning)
+        self._name_layers(printed)
         # The names of the speed that also say which kind of wave is meant.
         self.speeds = {self.scope[f"c_{kind}"]: kind for kind in WAVE_KINDS if self.target(f"c_{kind}") == SPEED}
+
+    def _name_layers(self, printed: Mapping[str, sp.Expr]) -> None:
+        """The distances from rest along a nonlinear layer, which are functions of the time since the edge passed."""
+        for name, own in printed.items() if self.layers else ():
+            if own in (TIME, *self.layers):
+                self._name(name, own)
+                self._name(self.plain[own].name, own)
+
+    def with_printed_objects(self) -> Mapping[str, sp.Expr]:
+        """The scope, and the kernels and matrices as `derive` prints them. A manuscript has its own way with those."""
+        equations = self.derivation.equations
+        for each in equations.sums:
+            name, end = kernel_names(self.model).get(plain(each.kernel.formula)), equations.domain.half_length
+            distance = abs(POSITION) if end == sp.oo else sp.acos(sp.cos(sp.pi * POSITION / end)) * end / sp.pi
+            if name:
+                self._name(name, each.kernel.formula if each.kernel.terms else each.kernel.at(distance))
+        matrices = {}
+        for own, matrix in matrix_symbols(self.core).items() if equations.is_classical else ():
+            entries = [self.derivation[f"{own.name[0]}{ij}"] for ij in (11, 12, 21, 22) if own.name[0] != "I"]
+            matrices[unstyled(matrix.name)] = sp.ImmutableMatrix(2, 2, entries or [1, 0, 0, 1])
+        return matrices | self.scope
 
     def _name(self, name: str, meaning: sp.Expr) -> None:
         if names.find(name, self.scope) is None:
@@ -170,6 +197,7 @@ class Vocabulary(Meanings):
     def varying_with(self, symbols: frozenset[sp.Symbol]) -> set[sp.Symbol]:
         if symbols not in self._varying:
             self._varying[symbols] = dependents(self.derivation.steps, symbols)
+            self._varying[symbols] |= set(self.layers) if TIME in symbols else set()
         return self._varying[symbols]
 
     def reach(self, formulas: list[sp.Expr]) -> set[sp.Symbol]:
@@ -183,6 +211,8 @@ class Vocabulary(Meanings):
                     pending += [inner for part in self.definitions[symbol].parts for inner in part.free_symbols]
                 elif symbol in self.formulas and symbol not in self.state:
                     pending += self.formulas[symbol].inputs
+                elif symbol in self.layers:
+                    pending += [TIME, *self.layers[symbol].inputs]
         return found
 
     def named_in(self, formulas: list[sp.Expr]) -> set[sp.Symbol]:
@@ -199,7 +229,8 @@ class Vocabulary(Meanings):
         return is_derived or (symbol in self.state and symbol not in self.widths)
 
     def needs_layers(self, reached: set[sp.Symbol]) -> bool:
-        return any(self.formulas[symbol].value.has(LayerTransform) for symbol in reached if symbol in self.formulas)
+        transforms = (self.formulas[each].value.has(LayerTransform) for each in reached if each in self.formulas)
+        return any(transforms) or not reached.isdisjoint(self.layers)
 
     def needs_quadratures(self, reached: set[sp.Symbol]) -> bool:
         return any(self.formulas[symbol].value.has(Quadrature) for symbol in reached if symbol in self.formulas)
@@ -216,19 +247,19 @@ class Vocabulary(Meanings):
     def _variables_behind(self, symbol: sp.Symbol) -> set[sp.Symbol]:
         definition = self.definitions.get(symbol)
         if definition is None:
-            own = {each for each in (GROWTH, POSITION) if symbol in self.varying_with(frozenset([each]))}
+            own = {each for each in (GROWTH, POSITION, TIME) if symbol in self.varying_with(frozenset([each]))}
             return own | ({symbol} & set(self.variables))
         inner = self.variables_of(definition.formula) - ({definition.variable} if definition.bounds else set())
         return (inner - set(definition.at)) | self.variables_of(sp.Tuple(*definition.parts[1:]))
 
     def arguments(self, name: str) -> list[sp.Symbol]:
-        """What a function takes: x, λ, or x and then λ. A variable is no function of itself."""
+        """What a function takes: x, λ, x and then λ, or τ. A variable is no function of itself."""
         varying = set() if self.target(name) in self.variables else self.variables_of(self.scope[name])
-        return [variable for variable in (POSITION, GROWTH) if variable in varying]
+        return [variable for variable in (POSITION, GROWTH, TIME) if variable in varying]
 
     def role(self, name: str) -> Role:
         own = self.target(name)
-        if own is None or own in (GROWTH, POSITION, SPEED, *self.widths) or self.is_parameter(own):
+        if own is None or own in (GROWTH, POSITION, TIME, SPEED, *self.widths) or self.is_parameter(own):
             return Role.CONSTANT
         if own in self.firings:
             return Role.STEP
@@ -282,9 +313,9 @@ class Vocabulary(Meanings):
         return super().labels_bumps(symbol) or self.resolved(symbol) in self.widths
 
     def formula(self, text: object) -> sp.Expr:
-        return read_formula(text, self.scope, self)
+        return read_formula(text, self.with_printed_objects(), self)
 
     def statement(self, text: object) -> Statement:
         # 2(a + b) must stay a product, or a wrong factor would look like two edits.
         with distribute(False):
-            return read_statement(text, self.scope, self)
+            return read_statement(text, self.with_printed_objects(), self)
