@@ -6,10 +6,11 @@ from fractions import Fraction
 
 import sympy as sp
 
-from astrosym.audit.vocabulary import Vocabulary
 from astrosym.notation.numbers import Exact
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation, Relations, Statement
+from astrosym.presentation.vocabulary import Vocabulary
+from astrosym.results import Result
 from astrosym.runtime.evaluator import CASES
 
 VERDICTS = ("confirmed", "misprint", "approximate", "refuted", "undecided")
@@ -43,7 +44,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Judgement(Result):
     verdict: str
     evidence: str
     # What was read, the mended statement, and the engine's formula for the left side. Empty where there is none.

@@ -11,7 +11,6 @@ import sympy as sp
 from astrosym import limits
 from astrosym.analysis.axes import read_interval
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, ClaimDomain, restricted
-from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.model import Model
@@ -23,6 +22,7 @@ from astrosym.notation.numbers import Exact, number
 from astrosym.notation.spellings import restore_backslashes
 from astrosym.notation.statement import Statement
 from astrosym.pipeline.stages import derivation_at
+from astrosym.presentation.vocabulary import Definition, Vocabulary
 
 JUDGING = "judging a claim"
 FORMAT = 1

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from astrosym.audit.claim import Claim
-from astrosym.audit.precise_values import UNDEFINED, PreciseValues, closed_primitives
+from astrosym.audit.precise_values import PreciseValues
 from astrosym.audit.proof import proves
-from astrosym.audit.quadrature import Unconverged
 from astrosym.audit.relevance import Relevance
 from astrosym.audit.samples import Sample
+from astrosym.calculus.precise_formulas import UNDEFINED
+from astrosym.calculus.precise_state import closed_primitives
+from astrosym.calculus.quadrature import Unconverged
 from astrosym.model.precision import mp
 from astrosym.notation.statement import Relation, Relations
 from astrosym.reference.layer import Diverges

@@ -78,6 +78,8 @@ def search_between_samples(sampled: SampledClaim, is_refuted: Callable[[Sample],
     if len(table) == 0:
         return Search()
     margins = _margins(sampled, table)
+    if np.isnan(margins).all():
+        return Search()
     # An equation that holds on part of the domain has no margin that leads to the rest.
     climbs = _free(sampled) and (statement.equivalent_to or any(each.sign != "=" for each in statement.relations))
     offers, searched = (3 if is_slow else 12), 0

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from astrosym.audit.vocabulary import Vocabulary
 from astrosym.notation.setting import unstyled
 from astrosym.presentation.matrix_forms import MATRICES
+from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.symbolic.matrices import EDGE_SIGNS
 
 

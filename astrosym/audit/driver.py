@@ -14,6 +14,7 @@ from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.model_file import ModelLike, load_model, with_steps
 from astrosym.model.settings import Settings
+from astrosym.results import Result
 
 _DESCRIPTIONS = ("id", "place", "statement", "formula", "supports")
 
@@ -30,7 +31,7 @@ class AuditedClaim(Judgement):
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Result):
     title: str
     model: str
     claims: list[AuditedClaim]

@@ -10,11 +10,11 @@ import sympy as sp
 
 from astrosym.audit.claim import Claim
 from astrosym.audit.samples import Columns, SampleTable
-from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import SOURCE
 from astrosym.notation.overflow_guards import Guarded
 from astrosym.notation.statement import Relation, Relations
+from astrosym.presentation.vocabulary import Definition, Vocabulary
 from astrosym.runtime import special
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.evaluator import CASES
@@ -124,6 +124,9 @@ class FloatValues(FloatFormulas):
             self.known[symbol] = self(self.tied[symbol])
         elif symbol in vocabulary.definitions:
             self.known[symbol] = self._defined(vocabulary.definitions[symbol])
+        elif symbol in vocabulary.layers:
+            # The floating-point layer keeps only its integrands, so it points at no suspects here.
+            self.known[symbol] = np.array(np.nan)
         elif symbol in vocabulary.formulas:
             step = vocabulary.formulas[symbol]
             self.known[symbol] = self(step.value if step.coded is None else step.coded)

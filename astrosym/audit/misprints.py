@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.parameters import distribute
 
-from astrosym.audit.precise_values import UNDEFINED, PreciseValues, operate
-from astrosym.audit.vocabulary import Vocabulary
+from astrosym.audit.precise_values import PreciseValues
+from astrosym.calculus.precise_formulas import UNDEFINED, operate
 from astrosym.model.precision import mp
 from astrosym.model.symbols import SPEED
 from astrosym.notation.arithmetic import applied
 from astrosym.notation.operations import holds_a_value
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation
+from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.reference.linear_algebra import Number
 
 Path = tuple[int, ...]

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from astrosym.audit import random_values
 from astrosym.audit.claim import ClaimDomain
-from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.bump_state import BumpState
 from astrosym.model.numeric_functions import functions_of
 from astrosym.model.symbols import CENTRE, POSITION
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.stages import evaluator_of
+from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.runtime.arrays import Floats, Indices, Members, subset
 from astrosym.runtime.bump_search import all_bumps, scan_grid
 from astrosym.runtime.evaluator import CASES

@@ -7,8 +7,8 @@ import numpy as np
 from astrosym.analysis.steps.travelling.closed_forms import section_of
 from astrosym.audit.claim import ClaimDomain
 from astrosym.audit.samples import Columns, Sample, Sampler, SampleTable, Solved
-from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.symbols import SPEED
+from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.runtime.arrays import Floats, Indices, subset
 from astrosym.runtime.waves.shapes import WaveShape
 from astrosym.runtime.waves.survey import find_waves

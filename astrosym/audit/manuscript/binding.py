@@ -10,7 +10,7 @@ from astrosym import limits
 from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
 from astrosym.audit.manuscript.model_names import ModelName, NameKind
 from astrosym.errors import InputError
-from astrosym.notation import arithmetic, operations
+from astrosym.notation import arithmetic, names, operations
 from astrosym.notation.operations import INFINITY, PRIME, At, Cases, Convolution, Integral, Mean, Slope, symbol
 from astrosym.notation.printing import as_text
 from astrosym.presentation.model_equations import X
@@ -114,6 +114,7 @@ class Binder(ABC):
     def with_name(self, frame: Scope, name: str, value: sp.Expr) -> Scope:
         known = self.glossary.known(name)
         is_state = known is not None and known.is_firm and known.kind in (NameKind.PARAMETER, NameKind.DERIVED)
+        is_state = is_state and names.key(name) not in self.glossary.model.of_layers
         if is_state and name not in frame.names and self._is_own_value(name, value, frame):
             return frame
         return replace(frame, names={**frame.names, name: value}, is_shifted=frame.is_shifted or is_state)

@@ -12,9 +12,9 @@ from astrosym.audit.manuscript.trial import Edits
 from astrosym.audit.misprints import Mend
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.verdicts import judge_relations
-from astrosym.audit.vocabulary import Definition
 from astrosym.notation.shortening import is_small
 from astrosym.notation.statement import Relation
+from astrosym.presentation.vocabulary import Definition
 from astrosym.symbolic.special_functions import GROWTH
 
 _CASES = ("contraction", "expansion", "shift")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from astrosym.audit.claim import Judgement
 from astrosym.notation.setting import latex_symbol
+from astrosym.results import Result
 
 DEFINITION, SKIPPED = "definition", "skipped"
 ALARMS = ("refuted", "misprint")
@@ -53,7 +54,7 @@ class JudgedEquation(JudgedPart):
 
 
 @dataclass(frozen=True)
-class ManuscriptAudit:
+class ManuscriptAudit(Result):
     title: str
     # Empty if none was given, and the text is not about the default one.
     model: str

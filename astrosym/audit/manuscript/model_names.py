@@ -10,7 +10,6 @@ from fractions import Fraction
 import sympy as sp
 
 from astrosym.audit.derived_names import DerivedNames
-from astrosym.audit.vocabulary import Vocabulary
 from astrosym.model.model import AnyModel, Model
 from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import names
@@ -19,7 +18,10 @@ from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import symbol
 from astrosym.notation.setting import unstyled
 from astrosym.pipeline.stages import derivation_of
-from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernels_of, plain
+from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernel_names, kernels_of, plain
+from astrosym.presentation.vocabulary import Vocabulary
+from astrosym.symbolic.appearances import has_a_name
+from astrosym.symbolic.special_functions import TIME
 
 _STEPS = ("H", "Theta", "Heaviside")
 # Other single letters of the derivation, such as K, are too common to be taken for ours.
@@ -54,6 +56,8 @@ class ModelNames:
         """Of a model that is not the manuscript's, only x, t, λ and the step are known."""
         self.is_theirs, self.derived = is_theirs, DerivedNames()
         self.model, self.table = model, dict[str, ModelName]()
+        # The time behind an edge, and the functions of it. Only a text in astrosym's names means those.
+        self.of_layers: set[str] = set()
         self.letters = (*_LETTERS, *["c"] * has_waves)
         self.functions = {
             name: sp.Lambda(each.variables, plain(each.expr))
@@ -101,6 +105,9 @@ class ModelNames:
         """Where the model has one kernel, w is that, and where one field fires by a step, f is that step."""
         kernels = kernels_of(self.model.equations)
         guesses = {"w": sp.Lambda(X, kernels[0])} if len(kernels) == 1 else {}
+        if isinstance(self.model, Model):
+            by_name = {plain(each.kernel.formula) for each in self.model.equations.sums if has_a_name(each.kernel)}
+            guesses |= {name: sp.Lambda(X, each) for each, name in kernel_names(self.model).items() if each in by_name}
         if isinstance(self.model, Model) and len(self.model.equations.populations) == 1:
             (population,), field = self.model.equations.populations, symbol("u ")
             guesses["f"] = sp.Lambda(field, sp.Function("H")(field + plain(population.bias)))
@@ -113,7 +120,11 @@ class ModelNames:
         self.derived.add(vocabulary)
         for name in vocabulary.scope:
             own = vocabulary.target(name)
-            if own in vocabulary.variables or name.endswith("_t") or name == "speed":
+            if own in vocabulary.variables and own != TIME or name.endswith("_t") or name == "speed":
+                continue
+            if own == TIME or own in vocabulary.layers:
+                self.of_layers.add(names.key(name))
+                self._add(name, NameKind.DERIVED, Use.CONSTANT if own == TIME else Use.FUNCTION, False)
                 continue
             takes = vocabulary.arguments(name) if own != SPEED else []
             use = Use.CONSTANT if not takes else Use.FUNCTION if _ALWAYS_APPLIED.fullmatch(name) else Use.DEPENDENT
@@ -140,11 +151,8 @@ class ModelNames:
             return found
         if all_are_ours:
             return ModelName(found.kind, found.name, found.use)
-        return (
-            None
-            if found.kind == NameKind.DERIVED and len(found.name) == 1 and found.name not in self.letters
-            else found
-        )
+        is_common = len(found.name) == 1 and found.name not in self.letters or names.key(found.name) in self.of_layers
+        return None if found.kind == NameKind.DERIVED and is_common else found
 
     def matrix(self, name: str, all_are_ours: bool) -> sp.ImmutableMatrix | None:
         """The derivation's matrix of that name, as the names of its entries."""

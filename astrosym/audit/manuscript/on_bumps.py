@@ -22,7 +22,6 @@ from astrosym.audit.misprints import Mend
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.samples import Solved
 from astrosym.audit.verdicts import judge_relations
-from astrosym.audit.vocabulary import Definition, Vocabulary
 from astrosym.audit.wave_claims import wave_kinds
 from astrosym.errors import InputError
 from astrosym.model.model import Model
@@ -33,9 +32,10 @@ from astrosym.notation.operations import INFINITY, Integral, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Relation, Relations, Statement
 from astrosym.presentation.model_equations import X, kernels_of
+from astrosym.presentation.vocabulary import Definition, Vocabulary
 from astrosym.runtime.arrays import Floats
 from astrosym.symbolic.matrices import EDGE_SIGNS
-from astrosym.symbolic.special_functions import GROWTH
+from astrosym.symbolic.special_functions import GROWTH, TIME
 
 _ORDINARY_ROWS = 12
 _COMPARISONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
@@ -175,7 +175,7 @@ class BumpBinder(Binder):
 
     def model_value(self, known: ModelName, arguments: list[sp.Expr], frame: Scope) -> sp.Expr:
         vocabulary, name = self.vocabulary, known.name
-        here = {POSITION: frame.names.get("x", POSITION), GROWTH: frame.names.get("lambda", GROWTH)}
+        here = {POSITION: frame.names.get("x", POSITION), GROWTH: frame.names.get("lambda", GROWTH), TIME: TIME}
         if known.kind == NameKind.VARIABLE:
             return {"x": POSITION, "lambda": GROWTH}.get(name) or self.arbitrary(symbol(name), name, [])
         if known.kind == NameKind.PARAMETER:

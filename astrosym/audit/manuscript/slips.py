@@ -16,13 +16,13 @@ from astrosym.audit.manuscript.on_fields import FieldTrial
 from astrosym.audit.manuscript.trial import Clause, Trial, making_sense
 from astrosym.audit.misprints import Mend, edited
 from astrosym.audit.sampled_claim import SampledClaim
-from astrosym.audit.vocabulary import Definition
 from astrosym.errors import InputError
 from astrosym.model.model import Model
 from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import operations
 from astrosym.notation.arithmetic import replaced
 from astrosym.notation.statement import Relation, Statement
+from astrosym.presentation.vocabulary import Definition
 from astrosym.symbolic.steps import ordered
 
 # Each edit is bound and tried anew, so fewer are tried than where only one node changes.

@@ -1,6 +1,6 @@
 """Integrals whose error is known: Chebyshev panels that include their ends, halved until each series has converged."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -58,6 +58,19 @@ def integral(function: Function, breaks: list[Number], digits: int) -> tuple[Num
         middle = (worst.low + worst.high) / 2
         panels += [_panel(function, worst.low, middle, digits), _panel(function, middle, worst.high, digits)]
     raise Unconverged
+
+
+def outwards(function: Function, joints: Iterable[Number], digits: int) -> tuple[Number, Number]:
+    """The integral from the first joint to infinity, and a bound on its error. It may die out before the last joint."""
+    total, allowed, quiet, end = mp.mpf(0), mp.mpf(0), 0, mp.mpf(1)
+    for start, end in pairwise(joints):
+        rough = _panel(function, start, end, digits)
+        is_enough = rough.error <= max(allowed, rough.mass * mp.mpf(10) ** -digits)
+        total += rough.value if is_enough else integral(function, [start, end], digits)[0]
+        quiet, allowed = (quiet + 1) * (rough.mass <= allowed), allowed + rough.mass * mp.mpf(10) ** -digits
+        if quiet == 2:
+            return total, allowed
+    return total + tail(function, end, digits, allowed), allowed
 
 
 def tail(function: Function, start: Number, digits: int, allowance: Number) -> Number:

@@ -1,0 +1,1 @@
+"""Derivatives, series and limits of the derived formulas, which follow the bump as it changes."""
