@@ -8,7 +8,7 @@ from astrosym.notation import operations
 from astrosym.notation.arithmetic import replaced
 from astrosym.notation.names import GREEK_NAMES
 from astrosym.notation.overflow_guards import as_typed
-from astrosym.notation.setting import Latex, Scaled, factors_of, is_negative, negated, terms_of
+from astrosym.notation.setting import DISTURBED, Latex, Scaled, factors_of, is_negative, negated, terms_of
 
 # In the units of `width`, which overestimates.
 _LINE = 95.0
@@ -59,7 +59,9 @@ def _in_one_row(term: sp.Expr) -> float:
 
 
 def _name_width(name: str) -> float:
-    head, *tail = (part for part in name.split("_") if part not in ("hat", "tilde", "bar", "cal", "bf"))
+    head, *tail = (
+        part for part in name.lstrip(DISTURBED).split("_") if part not in ("hat", "tilde", "bar", "cal", "bf")
+    )
     marks = ",".join("+" if part in ("plus", "minus", "inf", *GREEK_NAMES) else part for part in tail)
     return 0.2 + (1.3 if head in (*GREEK_NAMES, "ell") else _letters(head)) + _SCRIPT * _letters(marks)
 
@@ -72,21 +74,30 @@ class Setter:
     def __init__(self, users_names: set[str]) -> None:
         self.printer, self.taken = Latex("e" in users_names), {name.replace("_", "") for name in users_names}
         self.users_names, self.count = users_names, 0
+        # Each name that was made to fit the page, with the left side whose formula it is a part of.
+        self.parts: dict[sp.Expr, sp.Expr] = {}
 
     def _auxiliary(self) -> sp.Symbol:
         self.count += 1
         return self._auxiliary() if f"X{self.count}" in self.taken else sp.Symbol(f"X_{self.count}")
 
-    def _narrowed(self, part: sp.Basic, room: float, named: list[tuple[sp.Expr, sp.Expr]]) -> sp.Basic:
-        """Give the widest pieces names until the part fits."""
+    def _narrowed(
+        self, part: sp.Basic, room: float, named: list[tuple[sp.Expr, sp.Expr]], bound: set[sp.Symbol]
+    ) -> sp.Basic:
+        """Give the widest pieces names until the part fits. A name takes the `bound` variables that it holds."""
+
+        def name_for(piece: sp.Expr) -> sp.Expr:
+            name, arguments = self._auxiliary(), sorted(bound & piece.free_symbols, key=str)
+            return sp.Function(name.name)(*arguments) if arguments else name
+
         while width(part) > room:
             pieces = [piece for piece in _pieces(part) if not piece.is_Atom and width(piece) > 6]
             if not pieces and part.is_Mul and len(part.args) > 2:
                 half = sp.Mul(*part.args[len(part.args) // 2 :])
-                named.append((self._auxiliary(), half))
+                named.append((name_for(half), half))
                 part = sp.Mul(*part.args[: len(part.args) // 2], named[-1][0])
             elif pieces:
-                named.append((self._auxiliary(), max(pieces, key=width)))
+                named.append((name_for(widest := max(pieces, key=width)), widest))
                 part = replaced(part, {named[-1][1]: named[-1][0]})
             else:
                 break
@@ -95,15 +106,18 @@ class Setter:
     def aligned(self, left: sp.Expr, right: sp.Expr) -> str:
         """left = right, and the definitions of any named pieces, for use inside an equation."""
         rows, pending, room = [], [(left, as_typed(right))], _LINE - max(width(left), 4)
+        bound = {each.variables[0] for each in right.atoms(sp.Integral)}
+        bound |= {each.args[1] for each in right.atoms(operations.Integral)}
         while pending:
             name, value = pending.pop(0)
+            self.parts |= {name: left} if name != left else {}
             lines, used = [f"{self.printer(name)} &= "], 0.0
             value = _spread(value) if width(value) > room else value
             is_all_negative = value.is_Add and all(map(is_negative, value.args))
             for index, term in enumerate(
                 [sp.Mul(-1, negated(value), evaluate=False)] if is_all_negative else terms_of(value)
             ):
-                part = self._narrowed(term, room - 4, pending)
+                part = self._narrowed(term, room - 4, pending, bound)
                 if used and used + width(part) + 2.4 > room:
                     lines, used = [*lines, r"&\quad "], 2.0
                 lines[-1] += self.printer.sum([part], is_first=not index)
