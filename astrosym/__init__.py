@@ -13,9 +13,12 @@ from typing import TYPE_CHECKING, Any
 
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT, shipped_models
+from astrosym.results import plotters
 from astrosym.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from astrosym.analysis.boundaries import boundary
     from astrosym.analysis.bumps import analyze
     from astrosym.analysis.comparison import diff
@@ -24,13 +27,13 @@ if TYPE_CHECKING:
     from astrosym.analysis.waves import waves
     from astrosym.audit.driver import Audit, verify
     from astrosym.audit.manuscript.driver import audit_manuscript
+    from astrosym.calculus.formulas import derive
     from astrosym.checking.results import CheckReport
     from astrosym.model.loading import load_model
     from astrosym.model.model_file import ModelLike
     from astrosym.model.new_file import new_model
     from astrosym.model.settings import Settings
     from astrosym.paper.figure_files import figures
-    from astrosym.pipeline.stages import derive
     from astrosym.sweeps.branches import branch
     from astrosym.sweeps.driver import sweep
     from astrosym.sweeps.run_files import open_run
@@ -72,7 +75,7 @@ _HOMES = {
     "audit_manuscript": "audit.manuscript.driver",
     "boundary": "analysis.boundaries",
     "branch": "sweeps.branches",
-    "derive": "pipeline.stages",
+    "derive": "calculus.formulas",
     "diff": "analysis.comparison",
     "evans": "analysis.evans_values",
     "figures": "paper.figure_files",
@@ -177,6 +180,15 @@ def audit_claims(
     from astrosym.paper.evidence import CLAIMS, EVIDENCE
 
     return audit_file(CLAIMS if claims is None else Path(claims), parameters, progress, EVIDENCE)
+
+
+def _plot(result: object, axes: Axes | None) -> Axes:
+    from astrosym.plots.results import plot
+
+    return plot(result, axes)
+
+
+plotters.append(_plot)
 
 
 def __getattr__(name: str) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from benchmarks import (
     against_simulation,
+    calculus,
     commands,
     edge_margin,
     eigensolvers,
@@ -29,6 +30,8 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "core": commands.core,
     "eigensolvers": eigensolvers.eigensolvers,
     "manuscripts": manuscripts.manuscripts,
+    "calculus": calculus.speeds,
+    "formulas": calculus.agreement,
     "waves": waves.speeds,
     "smooth": smooth.smooth,
     "simulation": against_simulation.against_simulation,

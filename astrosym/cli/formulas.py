@@ -1,7 +1,7 @@
 """derive, diff, new and models."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,11 +10,23 @@ from astrosym.cli.output import can_show, print_json, print_table
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 
+if TYPE_CHECKING:
+    from astrosym.presentation.derived import Derived
+
 
 def _print_formulas(text: str) -> None:
     from astrosym.presentation.text import with_greek
 
     print(pretty if can_show(pretty := with_greek(text)) else text)
+
+
+def _print_sheet(derived: "Derived") -> None:
+    _print_formulas("\n  ".join([f"The fields of {derived.name}", *derived.sorting]))
+    print("\n" + (pretty if can_show(pretty := f"{derived:u}") else str(derived)))
+    if derived.wave_note:
+        print(f"\n{derived.wave_note}")
+    if derived.no_diffusion is not None:
+        print("\nZero diffusion is another model: set the coefficient to 0 to see its formulas.")
 
 
 def derive(
@@ -23,30 +35,42 @@ def derive(
     targets: Annotated[
         list[str] | None, typer.Option("--target", metavar="numpy|c|matlab|latex", help="Repeatable; numpy by default.")
     ] = None,
+    derivatives: Annotated[
+        list[str] | None, typer.Option("--derivative", metavar="NAME:VARIABLE", help="A total derivative: D_c:beta.")
+    ] = None,
+    series: Annotated[
+        list[str] | None,
+        typer.Option("--series", metavar="NAME:VARIABLE[=AT][:ORDER]", help="A series: E_shift:lambda:3."),
+    ] = None,
+    limits: Annotated[
+        list[str] | None, typer.Option("--limit", metavar="NAME:VARIABLE=AT", help="A limit: Lambda:D=inf.")
+    ] = None,
     settings: Set = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Print the derived formulas; with --out, write them as code."""
+    """Print the derived formulas, or their derivatives, series and limits; with --out, write them as code."""
     from astrosym import write_code
+    from astrosym.calculus import formulas
+    from astrosym.calculus.questions import Question, answer
     from astrosym.codegen.targets import require_targets
-    from astrosym.pipeline import stages
 
     require_targets(targets or [])
     if targets and out is None:
         raise InputError("--target needs --out DIR")
     parameters = assignments(settings)
-    derived = stages.derive(model, parameters)
+    asked = {"derivative": derivatives, "series": series, "limit": limits}
+    questions = [Question.read(kind, text) for kind, texts in asked.items() for text in texts or ()]
+    derived = formulas.derive(model, parameters)
+    answers = [answer(derived, each) for each in questions]
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
         parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols", "motion")}
-        return print_json({"model": derived.name, "files": files, **parts})
-    _print_formulas("\n  ".join([f"The fields of {derived.name}", *derived.sorting]))
-    print("\n" + (pretty if can_show(pretty := f"{derived:u}") else str(derived)))
-    if derived.wave_note:
-        print(f"\n{derived.wave_note}")
-    if derived.no_diffusion is not None:
-        print("\nZero diffusion is another model: set the coefficient to 0 to see its formulas.")
+        return print_json({"model": derived.name, "files": files, **parts, "calculus": answers})
+    if answers:
+        _print_formulas("\n\n".join(map(str, answers)))
+    else:
+        _print_sheet(derived)
     if out:
         print(f"\nWrote {len(files)} files to {out / derived.name}")
 

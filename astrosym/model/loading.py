@@ -1,15 +1,18 @@
 """`load_model`: a model of any kind, with --gain and --at-time, and any model in the form that a run needs."""
 
+from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT, model_path
 from astrosym.model.model import AnyModel, TypedModel
 from astrosym.model.model_file import ModelLike, parse_any_model, parse_unsorted, read_model
 from astrosym.model.new_file import in_format_2
-from astrosym.model.toml_file import read_text
+from astrosym.model.toml_file import decode, read_text
 from astrosym.model.variant import with_variant
 
 
-def load_model(model: ModelLike = DEFAULT, *, gain: object = None, at_time: object = None) -> AnyModel | TypedModel:
+def load_model(
+    model: ModelLike = DEFAULT, *, gain: object = None, at_time: object = None, text: str | None = None
+) -> AnyModel | TypedModel:
     """Read and validate a model.
 
     Parameters
@@ -20,12 +23,19 @@ def load_model(model: ModelLike = DEFAULT, *, gain: object = None, at_time: obje
         Replace each step in a field by a logistic with this gain.
     at_time : float, optional
         For steady states, take the inputs as they are at this time, and not as they are for large t.
+    text : str, optional
+        What a model file would hold, in place of `model`.
 
     Returns
     -------
     Model, SmoothModel or TypedModel
         Every other function takes it in place of a file. A `TypedModel` can only be run, and its `refusal` says why.
     """
+    if text is not None:
+        if model is not DEFAULT or not isinstance(text, str):
+            raise InputError("`text` is what a model file would hold, as a string, and takes the place of `model`")
+        limits.at_most(len(raw := text.encode(errors="replace")), limits.FILE_BYTES, "bytes in the text")
+        model = parse_any_model(decode(raw), "the text")
     if gain is None and at_time is None:
         return read_model(model)
     typed = as_typed(model)

@@ -9,16 +9,13 @@ from astrosym.codegen.numpy_package import formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.smooth_package import smooth_files, smooth_modules
 from astrosym.codegen.targets import smooth_target_files, target_files
-from astrosym.model.catalog import DEFAULT
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import AnyModel, Model, SmoothModel
-from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.rest_states import find_rest_states
-from astrosym.model.settings import Settings, read_settings
 from astrosym.model.symbols import OwnSymbol
 from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
-from astrosym.presentation.derived import Derived, require_known_notation
+from astrosym.presentation.derived import require_known_notation
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.symbolic.derivation import Derivation, add_waves, derive_equations
 from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
@@ -136,27 +133,3 @@ def _loaded(name: str, source: str) -> Any:
     module = ModuleType(name)
     exec(compile(source, f"<astrosym {name}>", "exec"), module.__dict__)
     return module.FORMULAS
-
-
-def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Derived:
-    """Derive the formulas of a model.
-
-    Parameters
-    ----------
-    model : str, path or model, optional
-        A model file, or a shipped model's name.
-    parameters : mapping, optional
-        Parameters stay symbolic, but a zero diffusion makes another model, and a 1 may shorten the drift index.
-
-    Returns
-    -------
-    Derived
-        The formulas. It prints as text, and shows as LaTeX in Jupyter.
-
-    Examples
-    --------
-    >>> astrosym.derive("amari").kind("mu")
-    'closed form'
-    """
-    values = (loaded := load_model(model)).values(parameters)
-    return Derived(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values))
