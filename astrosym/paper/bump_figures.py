@@ -17,6 +17,7 @@ from astrosym.analysis.verdicts import Finding
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.plots.bumps import draw_profile
+from astrosym.plots.labels import legend_below
 from astrosym.plots.runs import draw_space_time
 from astrosym.plots.style import BLUE, GREEN, PURPLE, VERMILION, panels, titled
 
@@ -34,7 +35,7 @@ def stationary(changed: Settings) -> Figure:
         Line2D([], [], color="black", label="stable"),
         Line2D([], [], color=VERMILION, linestyle="--", label="unstable"),
     ]
-    right.legend(handles=lines, loc="center left", fontsize=9)
+    legend_below(right, lines)
     titled(right, rf"$\gamma$ = {instance.floats['gamma']:g}, $D$ = {instance.floats['D']:g}", "B")
     return figure
 
@@ -106,7 +107,7 @@ def kicked(changed: Settings) -> Figure:
     for name, colour, dashes in (("u", "black", "-"), ("q", BLUE, "--"), ("a", VERMILION, "-.")):
         row[0].plot(drifting.positions, drifting.fields[name][-1], color=colour, linestyle=dashes, label=f"${name}$")
     row[0].set_ylabel("value")
-    row[0].legend(fontsize=9, loc="lower right")
+    legend_below(row[0])
     titled(row[0], f"$D$ = 0.05, $t$ = {drifting.times[-1]:g}", "A")
     for axes, frames, letter, title in ((row[1], settled, "B", "$D$ = 0.7"), (row[2], drifting, "C", "$D$ = 0.05")):
         draw_space_time(axes, frames, "u")

@@ -23,5 +23,5 @@ def speed_against_diffusion(diagram: Diagram, onset_slope: float) -> Figure:
     onset.set(xlim=(near[0], 1.05 * critical), ylim=np.array([-0.04, 1]) * onset_slope * np.ptp(near))
     small.set(xscale="log", xlim=(low, 10 * hopf.value), ylim=(-0.1 * hopf.speed, 3.2 * hopf.speed))
     small.xaxis.set_minor_formatter(NullFormatter())
-    figure.legend(handles=[*legend_of(diagram), line], loc="outside lower center", ncols=8, frameon=False)
+    figure.legend(handles=[*legend_of(diagram), line], loc="outside lower center", ncols=5, frameon=False)
     return figure

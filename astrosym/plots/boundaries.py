@@ -4,18 +4,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from astrosym.analysis.backend import Source
-from astrosym.analysis.loading import load_backend
 from astrosym.analysis.reports import Boundary
-from astrosym.model.settings import Settings
+from astrosym.plots.labels import legend_below
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
 
 _LABELS = {"drift": "drift index (negative: drift)", "stability": "growth rate (0: stable)"}
 
 
-def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Figure:
-    figure, ((axes,),) = panels(1, 1, 5.2, 3.8)
+def boundary_figure(found: Boundary) -> Figure:
+    figure, ((axes,),) = panels(1, 1, 5.2, 4.1)
+    draw_boundary(axes, found)
+    return figure
+
+
+def draw_boundary(axes: Axes, found: Boundary) -> None:
     if found.over:
         _draw_curve(axes, found)
     else:
@@ -24,7 +27,7 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
         if logarithmic and zeros:
             low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
         line, label = (
-            load_backend(model, parameters).parameter_line(found.vary, low, high, {}, found.of),
+            found._source().parameter_line(found.vary, low, high, {}, found.of),
             _LABELS[found.of],
         )
         axes.axhline(0, color="0.5", linewidth=0.8)
@@ -34,10 +37,8 @@ def boundary_figure(model: Source, parameters: Settings, found: Boundary) -> Fig
         axes.set(xlabel=symbol(found.vary), ylabel=label, xscale="log" if logarithmic else "linear")
         if zeros:
             axes.set_ylim(*np.clip(axes.get_ylim(), -3, 3))
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=9)
+    legend_below(axes)
     titled(axes, f"{found.model}: {'onset of drift' if found.of == 'drift' else 'change of stability'}")
-    return figure
 
 
 def _draw_curve(axes: Axes, found: Boundary) -> None:

@@ -1,4 +1,4 @@
-"""The bifurcation diagram: solid where stable, dashed where unstable, and dotted where undecided."""
+"""The bifurcation diagram: a colour for each branch; solid where stable, dashed where unstable, else dotted."""
 
 from itertools import groupby, pairwise
 from typing import Any
@@ -9,13 +9,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from astrosym.analysis.reports import BranchPoint, Diagram
-from astrosym.plots.style import BLUE, VERMILION, panels, symbol
+from astrosym.plots.style import COLOURS, panels, symbol
+from astrosym.runtime.arrays import Floats
 
-_COLOURS = {"bump": "black", "pulse": BLUE, "front": VERMILION}
-_DASHES: dict[str, Any] = {"stable": "-", "unstable": "--", "undecided": ":"}
+# In points: on, and off.
+_DASHES = {"stable": (), "unstable": (5.5, 3.0), "undecided": (1.5, 2.5)}
 _MARKERS = {"fold": "o", "drift": "s", "hopf": "^", "branch point": "D", "verdict": "v"}
+_FILLS = {"even": "black", "odd": "0.6"}
 _LABELS = {"half_width": r"half-width $\Delta$", "speed": "speed $c$", "peak": "peak"}
 _LOGARITHMIC = 1000
+# A branch hides another within this share of the axes, and the one beneath is then wider by so many points.
+_CLOSE, _WIDTH, _WIDER, _WIDEST = 0.012, 1.5, 2.8, 10
 
 
 def _verdict(pair: tuple[BranchPoint, BranchPoint]) -> str:
@@ -24,50 +28,93 @@ def _verdict(pair: tuple[BranchPoint, BranchPoint]) -> str:
     return verdicts.pop() if len(verdicts) == 1 else "undecided"
 
 
-def _marker(kind: str) -> dict[str, Any]:
-    return {"marker": _MARKERS[kind], "linestyle": "none", "markerfacecolor": "white", "color": "black"}
+def _marker(kind: str, parity: str | None) -> dict[str, Any]:
+    fill = _FILLS.get(parity or "", "white")
+    return {"marker": _MARKERS[kind], "linestyle": "none", "markerfacecolor": fill, "color": "black"}
+
+
+def _stroke(verdict: str, width: float) -> dict[str, Any]:
+    """Matplotlib measures dashes in line widths."""
+    return {
+        "linewidth": width,
+        "linestyle": (0, [each / width for each in _DASHES[verdict]]) if _DASHES[verdict] else "-",
+    }
+
+
+def _colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def _evenly(curve: Floats) -> Floats:
+    """At equal steps along it."""
+    curve = curve[np.isfinite(curve).all(axis=1)]
+    lengths = np.append(0, np.linalg.norm(np.diff(curve, axis=0), axis=1).cumsum())
+    steps = np.arange(0, lengths[-1], _CLOSE / 2)
+    return np.column_stack([np.interp(steps, lengths, column) for column in curve.T]) if len(steps) else curve[:0]
+
+
+def _widths(curves: list[Floats]) -> list[float]:
+    """Of curves that are drawn in this order, in shares of the axes. One that a later one runs along is the wider."""
+    curves, widths = list(map(_evenly, curves)), [_WIDTH] * len(curves)
+    for k in reversed(range(len(curves))):
+        for later in range(k + 1, len(curves)):
+            is_near = (np.linalg.norm(curves[k][:, None] - curves[later], axis=2) < _CLOSE).any(axis=1)
+            # Two that only cross or meet share a few steps.
+            if is_near.sum() > min(12, len(is_near) / 2):
+                widths[k] = min(max(widths[k], widths[later] + _WIDER), _WIDEST)
+    return widths
 
 
 def draw_diagram(axes: Axes, diagram: Diagram, quantity: str) -> None:
-    def places(points: list[BranchPoint]) -> np.ndarray:
-        return np.array([(point.value, getattr(point, quantity)) for point in points], float).T
+    def places(points: list[BranchPoint]) -> Floats:
+        return np.array([(point.value, getattr(point, quantity)) for point in points], float)
 
-    for branch in diagram.branches:
+    low, high = diagram.between
+    scale = "log" if 0 < _LOGARITHMIC * low < high else "linear"
+    curves = [places(branch.points) for branch in diagram.branches]
+    heights = np.concatenate([[], *(curve[np.isfinite(curve[:, 1]), 1] for curve in curves)])
+    along = np.log if scale == "log" else np.asarray
+    sizes = np.ptp(along([low, high])), (np.ptp(heights) if len(heights) else 0) or 1
+    widths = _widths([np.column_stack([along(curve[:, 0]), curve[:, 1]]) / sizes for curve in curves])
+    parities = {(event.branch, event.value): event.parity for event in diagram.events}
+    for number, (branch, width) in enumerate(zip(diagram.branches, widths, strict=True)):
         for verdict, group in groupby(pairwise(branch.points), _verdict):
             steps = list(group)
             run = [steps[0][0], *(last for _, last in steps)]
-            # All bumps have the speed 0, and there a stable one lies on top.
-            depth = 2.5 if verdict == "stable" else 2
-            axes.plot(*places(run), color=_COLOURS[branch.kind], linestyle=_DASHES[verdict], zorder=depth)
+            axes.plot(*places(run).T, color=_colour(number), solid_capstyle="butt", **_stroke(verdict, width))
         for point in branch.points:
             if point.event:
-                axes.plot(*places([point]), zorder=3, **_marker(point.event))
-    low, high = diagram.between
-    scale = "log" if 0 < _LOGARITHMIC * low < high else "linear"
+                axes.plot(*places([point]).T, zorder=3, **_marker(point.event, parities.get((number, point.value))))
     axes.set(xlabel=symbol(diagram.vary), ylabel=_LABELS[quantity], xscale=scale)
     axes.dataLim.intervalx = np.array([low, high])
     axes.margins(x=0.025)
 
 
 def legend_of(diagram: Diagram) -> list[Line2D]:
-    kinds = dict.fromkeys(branch.kind for branch in diagram.branches)
     verdicts = {_verdict(pair) for branch in diagram.branches for pair in pairwise(branch.points)}
+    events = dict.fromkeys((event.kind, event.parity if event.parity in _FILLS else None) for event in diagram.events)
     return [
-        *(Line2D([], [], color=_COLOURS[kind], linewidth=4, label=kind) for kind in kinds),
-        *(Line2D([], [], color="0.4", linestyle=_DASHES[word], label=word) for word in _DASHES if word in verdicts),
         *(
-            Line2D([], [], label=kind.replace("hopf", "Hopf"), **_marker(kind))
-            for kind in dict.fromkeys(event.kind for event in diagram.events)
+            Line2D([], [], color=_colour(number), linewidth=4, label=f"branch {number}: {branch.kind}s")
+            for number, branch in enumerate(diagram.branches)
+        ),
+        *(Line2D([], [], color="0.4", label=word, **_stroke(word, _WIDTH)) for word in _DASHES if word in verdicts),
+        *(
+            Line2D([], [], label=kind.replace("hopf", "Hopf") + f", {parity}" * bool(parity), **_marker(kind, parity))
+            for kind, parity in events
         ),
     ]
 
 
-def diagram_figure(diagram: Diagram) -> Figure:
+def quantities_of(diagram: Diagram) -> list[str]:
     kinds = {branch.kind for branch in diagram.branches}
-    quantities = ["peak" if kinds == {"front"} else "half_width", "speed" if kinds - {"bump"} else "peak"]
-    figure, (row,) = panels(1, 2, 4.6, 3.9)
-    for axes, quantity in zip(row, quantities, strict=True):
+    return ["peak" if kinds == {"front"} else "half_width", "speed" if kinds - {"bump"} else "peak"]
+
+
+def diagram_figure(diagram: Diagram) -> Figure:
+    figure, (row,) = panels(1, 2, 4.6, 4.2)
+    for axes, quantity in zip(row, quantities_of(diagram), strict=True):
         draw_diagram(axes, diagram, quantity)
     if handles := legend_of(diagram):
-        figure.legend(handles=handles, loc="outside lower center", ncols=8, frameon=False)
+        figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False)
     return figure

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.backend import BumpPicture, SolvedBump
 from astrosym.analysis.reports import BumpReport
+from astrosym.plots.labels import legend_below
 from astrosym.plots.style import BLUE, COLOURS, DASHES, VERMILION, draw_roots, panels, symbol, titled
 from astrosym.runtime.arrays import Floats, Numbers
 
@@ -25,7 +26,7 @@ def draw_profile(axes: Axes, picture: BumpPicture, report: BumpReport) -> None:
         axes.plot(x, values, color=colours[index % len(colours)], linestyle=DASHES[index % 3], label=symbol(name))
     where = ", from the centre" if report.centre else ""
     axes.set(xlabel=f"position $x${where}", ylabel="stationary value", xlim=(x[0], x[-1]))
-    axes.legend(fontsize=6 if len(picture.activities) > 1 else 8, loc="best", ncols=2)
+    legend_below(axes)
 
 
 def _draw_evans(axes: Axes, evans: Callable[[Floats], Numbers], case: str, roots: list[float]) -> None:
@@ -35,7 +36,7 @@ def _draw_evans(axes: Axes, evans: Callable[[Floats], Numbers], case: str, roots
     axes.plot(lam, evans(lam[:, None]), color=BLUE)
     if roots:
         axes.plot(roots, np.zeros(len(roots)), "o", color=VERMILION, label="root with consistent signs")
-        axes.legend(fontsize=8)
+        legend_below(axes)
     axes.set(xlabel=r"growth rate $\lambda$", ylabel=r"$\mathcal{E}(\lambda)$", xlim=(0, end))
     axes.ticklabel_format(axis="both", scilimits=(-3, 4))
     motion = case.removeprefix("right-")
@@ -52,7 +53,7 @@ def _draw_spectrum(axes: Axes, report: BumpReport) -> None:
     )
 
 
-def _title(report: BumpReport) -> str:
+def title_of(report: BumpReport) -> str:
     widths = ", ".join(f"{width:.4g}" for width in report.half_widths)
     return rf"$\Delta$ = {widths}" + f" at {report.centre:.3g}" * bool(report.centre) + f", {report.verdict}"
 
@@ -66,10 +67,10 @@ def analysis_figure(model: str, bumps: Sequence[SolvedBump]) -> Figure:
         figure.text(0.5, 0.5, f"{model} has no bump at these parameters", ha="center")
         return figure
     pictures = [bump.picture() for bump in bumps]
-    figure, grid = panels(len(bumps), 5, 3.3, 2.9) if pictures[0].evans else panels(len(bumps), 2, 4.4)
+    figure, grid = panels(len(bumps), 5, 3.3, 3.5) if pictures[0].evans else panels(len(bumps), 2, 4.4, 3.6)
     for row, bump, picture in zip(grid, bumps, pictures, strict=True):
         draw_profile(row[0], picture, bump.report)
-        titled(row[0], _title(bump.report))
+        titled(row[0], title_of(bump.report))
         _draw_spectrum(row[1], bump.report)
         for axes, (case, evans) in zip(row[2:], picture.evans.items(), strict=True):
             _draw_evans(axes, evans, case, bump.report.growth_rates.get(case, []))

@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from astrosym.errors import InputError
 from astrosym.model.model_file import parse_model, with_steps
 from astrosym.pipeline.stages import evaluator_of
+from astrosym.plots.labels import legend_below
 from astrosym.plots.style import BLUE, HALO, ORANGE, SKY, VERMILION, panels, symbol
 from astrosym.runtime.arrays import Floats
 from astrosym.sweeps.columns import axes_of, result_of
@@ -85,44 +87,69 @@ def drift_index_on(dataset: xr.Dataset, changed: Mapping[str, float] | None = No
     )
 
 
-def sweep_figure(dataset: xr.Dataset) -> Figure:
+def _columns(dataset: xr.Dataset, names: list[str]) -> dict[str, xr.DataArray]:
+    """Without the axes that have one value."""
     single = [name for name in axes_of(dataset) if dataset.sizes[name] == 1][: len(axes_of(dataset)) - 1]
+    return {name: column.squeeze(single) for name in names if (column := result_of(dataset, name)) is not None}
+
+
+def _drift_boundary(dataset: xr.Dataset) -> tuple[Floats, Floats, Floats]:
+    """The two axes of a map, and the drift index on them."""
+    index = _columns(dataset, ["drift_index"])["drift_index"]
+    x, y = (index[name].values for name in index.dims)
+    # An index that comes with an error was solved on a grid, and is too dear to compute again on finer axes.
+    is_kept = result_of(dataset, "error") is not None or len(dataset.coords) > 2
+    return (x, y, index.values) if is_kept else drift_index_on(dataset)
+
+
+def _draw_line(axes: Axes, verdicts: xr.DataArray, values: xr.DataArray, name: str) -> None:
+    x = verdicts[verdicts.dims[0]].values
+    axes.plot(x, values, color="0.6", linewidth=1)
+    for word, colour, marker in (("stable", BLUE, "o"), ("unstable", VERMILION, "x"), ("undecided", ORANGE, "s")):
+        chosen = verdicts.values == word
+        axes.plot(x[chosen], values[chosen], marker, color=colour, markersize=4, label=word)
+    axes.set(xlabel=symbol(str(verdicts.dims[0])), ylabel=_LABELS[name], xscale=axis_scale(x))
+
+
+def draw_sweep(axes: Axes, dataset: xr.Dataset) -> None:
+    """The verdicts: over two axes as a map, and along one with the half-width."""
+    columns = _columns(dataset, ["verdict", "half_width", "drift_index"])
+    if len(columns) < 3 or columns["verdict"].ndim not in (1, 2):
+        raise InputError(
+            "a plot needs the verdict, half_width and drift_index over one or two axes; pick them with `sel`"
+        )
+    if columns["verdict"].ndim == 1:
+        _draw_line(axes, columns["verdict"], columns["half_width"], "half_width")
+        return legend_below(axes)
+    patches = _draw_verdicts(axes, columns["verdict"])
+    legend_below(axes, [*patches, draw_zero_line(axes, *_drift_boundary(dataset), label="drift index = 0")])
+
+
+def sweep_figure(dataset: xr.Dataset) -> Figure:
     simulated = result_of(dataset, "velocity") is not None
     names = ["verdict", *(("velocity", "drift") if simulated else ("growth_rate", "half_width"))]
     if result_of(dataset, "wave_speed") is not None:
         names[2] = "wave_speed"
     if result_of(dataset, "wandering") is not None:
         names[1] = "wandering"
-    columns = {
-        name: column.squeeze(single)
-        for name in [*names, "drift_index"]
-        if (column := result_of(dataset, name)) is not None
-    }
+    columns = _columns(dataset, [*names, "drift_index"])
     if columns["verdict"].ndim == 1:
         return _line_figure(columns)
     figure, (row,) = panels(1, 3, 4.2, 3.8)
     handles: list[Patch | Line2D] = [*_draw_verdicts(row[0], columns["verdict"])]
     for axes, name in zip(row[1:], names[1:], strict=True):
         draw_result(axes, columns[name], name)
-    index = columns["drift_index"]
-    x, y = (index[name].values for name in index.dims)
-    # An index that comes with an error was solved on a grid, and is too dear to compute again on finer axes.
-    x, y, values = (x, y, index.values) if result_of(dataset, "error") is not None else drift_index_on(dataset)
-    lines = [draw_zero_line(axes, x, y, values, label="drift index = 0") for axes in row]
+    boundary = _drift_boundary(dataset)
+    lines = [draw_zero_line(axes, *boundary, label="drift index = 0") for axes in row]
     figure.legend(handles=[*handles, lines[0]], loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
 def _line_figure(columns: dict[str, xr.DataArray]) -> Figure:
     verdicts = columns.pop("verdict")
-    x = verdicts[verdicts.dims[0]].values
     figure, (row,) = panels(1, len(columns), 3.8, 3.3)
     for axes, (name, values) in zip(row, columns.items(), strict=True):
-        axes.plot(x, values, color="0.6", linewidth=1)
-        for word, colour, marker in (("stable", BLUE, "o"), ("unstable", VERMILION, "x"), ("undecided", ORANGE, "s")):
-            chosen = verdicts.values == word
-            axes.plot(x[chosen], values[chosen], marker, color=colour, markersize=4, label=word)
-        axes.set(xlabel=symbol(str(verdicts.dims[0])), ylabel=_LABELS[name], xscale=axis_scale(x))
+        _draw_line(axes, verdicts, values, name)
     row[-1].axhline(0, color="black", linewidth=0.8)
     figure.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     return figure

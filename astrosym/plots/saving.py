@@ -25,7 +25,11 @@ def require_picture(path: Path | None, force: bool) -> None:
 
 
 def rendered(figure: "Figure", suffix: str) -> bytes:
+    from astrosym.plots.labels import space_ticks
+
     stream = io.BytesIO()
+    for axes in figure.axes:
+        space_ticks(axes)
     figure.savefig(stream, format=suffix[1:], dpi=170, metadata=_METADATA[suffix])
     return stream.getvalue()
 

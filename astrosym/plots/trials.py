@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from astrosym.model.arrays import Floats
+from astrosym.plots.labels import legend_below
 from astrosym.plots.style import BLUE, ORANGE, VERMILION, panels, symbol
 from astrosym.sweeps.run_results import RunResult
 from astrosym.sweeps.wandering import Wandering
@@ -40,7 +41,7 @@ def _draw_field(axes: Axes, result: RunResult, k: int) -> bool:
     return _mark_inputs(axes, result)
 
 
-def _draw_variance(axes: Axes, times: Floats, variance: Floats, errors: Floats) -> None:
+def draw_variance(axes: Axes, times: Floats, variance: Floats, errors: Floats) -> None:
     axes.fill_between(times, variance - errors, variance + errors, color=BLUE, alpha=0.25, linewidth=0)
     axes.plot(times, variance, color=BLUE, label="trials, with one standard error")
     axes.set(xlabel="time $t$", ylabel="variance of the position")
@@ -53,7 +54,7 @@ def trial_figure(result: RunResult) -> Figure:
     has_inputs = [_draw_field(axes, result, k) for k, axes in enumerate(row[:count])]
     if ensemble:
         moments, times = ensemble.position, ensemble.times
-        _draw_variance(
+        draw_variance(
             row[-1], times, *(np.broadcast_to(each, times.shape) for each in (moments.variance, moments.variance_error))
         )
         row[0].set_title(f"the first of {sum(ensemble.fates.values())} trials", fontsize=10)
@@ -65,14 +66,18 @@ def trial_figure(result: RunResult) -> Figure:
 
 def wandering_figure(found: Wandering) -> Figure:
     figure, ((axes,),) = panels(1, 1, 5.2, 4.2)
+    draw_wandering(axes, found)
+    return figure
+
+
+def draw_wandering(axes: Axes, found: Wandering) -> None:
     times, theory, measured, errors = found.curve
     if found.variance_limit is None:
         axes.plot(times, theory, color=VERMILION, label=f"theory, with the final slope {found.wandering:.3g}")
     else:
         axes.axhline(found.variance_limit, color=VERMILION, label=f"the limit by theory, {found.variance_limit:.3g}")
     if measured is not None and errors is not None:
-        _draw_variance(axes, times, measured, errors)
+        draw_variance(axes, times, measured, errors)
     axes.set(xlabel="time $t$", ylabel="variance of the position", xlim=(0, times[-1]))
     axes.set_ylim(bottom=0)
-    figure.legend(loc="outside lower center", frameon=False)
-    return figure
+    legend_below(axes)
