@@ -48,13 +48,17 @@ class Linearisation(Protocol):
     """
 
     def eigenfunction(self, eigenvalue: complex) -> Mode:
-        """Of an eigenvalue or a growth rate that the report lists. Its largest entry is 1."""
+        """Of an eigenvalue or a growth rate that the report lists. Its largest entry has the size 1."""
 
     def adjoint_null_vector(self) -> Mode:
         """A weak steady change h of the fields' equations adds Σ values × h(positions) to the velocity.
 
         With steps, h is the change that it makes to each step's argument. The solution must be free to slide.
         """
+
+
+# Positions, and each field's values there.
+Disturbance = tuple[Floats, dict[str, Numbers]]
 
 
 class BumpPicture(NamedTuple):
@@ -84,6 +88,9 @@ class SolvedBump(Protocol):
 
     def linearisation(self) -> Linearisation: ...
 
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        """The eigenfunction in the model's own fields, in any scale."""
+
     def picture(self) -> BumpPicture: ...
 
     def noise_response(self) -> NoiseResponse:
@@ -104,6 +111,9 @@ class SolvedWave(Protocol):
     def report(self) -> WaveReport: ...
 
     def linearisation(self) -> Linearisation: ...
+
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        """The eigenfunction in the model's own fields, in any scale."""
 
     def start(self) -> Start:
         """As the simulator is handed it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from astrosym import limits
 from astrosym.analysis.axes import AxisLike, checked_axis, read_interval
@@ -12,6 +13,7 @@ from astrosym.analysis.reports import Boundary
 from astrosym.errors import InputError, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, parameter_name
+from astrosym.results import Origin
 
 
 def boundary(
@@ -62,7 +64,8 @@ def boundary(
     lines = [search_line(backend.parameter_line(name, low, high, fixed, of)) for fixed in others]
     note = "a pinned bump has no drift index; use --of stability" if of == "drift" and backend.is_pinned else ""
     listed = {key: values.tolist() for key, values in axes.items()}
-    return Boundary(backend.name, name, (low, high), listed, lines, of, note)
+    origin = Origin(partial(load_backend, backend.source, backend.values), backend)
+    return Boundary(backend.name, name, (low, high), listed, lines, of, note).made_from(origin)
 
 
 def _default_range(backend: Backend, name: str) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from astrosym.analysis.backend import Backend, FoundBumps, SolvedBump, Source
 from astrosym.analysis.loading import assumptions_of, load_backend
@@ -9,6 +10,7 @@ from astrosym.analysis.reports import Analysis, BumpReport
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
+from astrosym.results import Origin
 
 
 def analyze(model: Source = DEFAULT, parameters: Settings | None = None, *, nudge: bool = False) -> Analysis:
@@ -42,9 +44,15 @@ def analysis_of(backend: Backend, found: FoundBumps, nudge: bool = False) -> Ana
         replace(bump.report, observed=_observed(bump)) if nudge and bump.report.verdict == "undecided" else bump.report
         for bump in found.bumps
     ]
+    for k, (report, bump) in enumerate(zip(reports, found.bumps, strict=True)):
+        report.made_from(Origin(partial(_solved_again, backend.source, backend.values, k), bump))
     hint = "" if backend.is_pinned else _hint(reports)
     remarks = found.note, found.sorting, found.caveats, hint, list(assumptions_of(backend.source))
     return Analysis(backend.name, backend.floats, reports, *remarks)
+
+
+def _solved_again(source: Source, values: Settings, index: int) -> SolvedBump:
+    return load_backend(source, values).bumps().bumps[index]
 
 
 def _observed(bump: SolvedBump) -> str | None:

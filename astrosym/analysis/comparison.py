@@ -1,6 +1,6 @@
 """`diff`: what changes between two models."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from astrosym.analysis.backend import Backend
 from astrosym.analysis.bumps import analysis_of
@@ -14,6 +14,7 @@ from astrosym.pipeline.stages import derivation_at
 from astrosym.presentation.derived import any_entries, any_sheet
 from astrosym.presentation.layout import formula_texts
 from astrosym.presentation.text import equation_lines
+from astrosym.results import Result
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Difference:
+class Difference(Result):
     equations: list[Change]
     formulas: list[Change]
     # Formulas that read the same, although the quantities in them may have changed.
@@ -56,7 +57,9 @@ def printed_changes(
     instances = _instances(first, second, parameters)
     own, other = (each.model.notation for each in instances)
     shared = {name: value for name, value in own.items() if other.get(name) == value}
-    sheets = (any_sheet(e.model, derivation_at(e.model, e.values), shared, e.values) for e in instances)
+    sheets = (
+        any_sheet(replace(e.model, notation=shared), derivation_at(e.model, e.values), e.values) for e in instances
+    )
     before, after = (formula_texts(sheet, in_unicode) for sheet in sheets)
     return _changes(before, after), len(before.items() & after.items())
 

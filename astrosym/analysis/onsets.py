@@ -17,6 +17,8 @@ class Oscillation(NamedTuple):
     error: float
     # "grows", "decays", or empty if the solve cannot tell.
     outcome: str
+    # Of a swing: "even" if the two sides move outwards together, and "odd" if they move the same way.
+    parity: str = ""
 
 
 UNKNOWN = Oscillation(np.nan, np.nan, np.nan, "")
@@ -27,6 +29,7 @@ class Onset(NamedTuple):
     error: float
     # 0 if no swing was seen.
     frequency: float
+    parity: str
 
 
 def onset_between(swing_at: Callable[[float], Oscillation], low: float, high: float) -> Onset | None:
@@ -44,10 +47,10 @@ def onset_between(swing_at: Callable[[float], Oscillation], low: float, high: fl
                 return None
             # The slope between the ends may be off by a factor.
             error = 3 * swing.error * abs((b - a) / (first.rate - second.rate)) if are_swings else np.inf
-            return Onset(place, float(min(error, max(place - a, b - place))), swing.frequency)
+            return Onset(place, float(min(error, max(place - a, b - place))), swing.frequency, swing.parity)
         side = int(swing.outcome == second.outcome)
         ends[side], swings[side] = place, swing
         if ends[1] - ends[0] <= _WIDTH * (high - low):
             break
     growing = next(swing for swing in swings if swing.outcome == "grows")
-    return Onset(sum(ends) / 2, (ends[1] - ends[0]) / 2, float(np.nan_to_num(growing.frequency)))
+    return Onset(sum(ends) / 2, (ends[1] - ends[0]) / 2, float(np.nan_to_num(growing.frequency)), growing.parity)

@@ -2,18 +2,52 @@
 
 import math
 from dataclasses import dataclass, field
+from numbers import Complex
 
+from astrosym.errors import InputError
+from astrosym.results import Result
+from astrosym.runtime.arrays import Floats, Numbers
 from astrosym.runtime.widest import main_of
 
 TOTAL_KEPT = (
     "A total is conserved at each point, so other values of it give a continuum of bumps. "
     "The verdicts are for disturbances that keep that total."
 )
+# An eigenvalue may be typed to this share of itself.
+_TYPED = 1e-2
 UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
 
 
+@dataclass(frozen=True, eq=False)
+class Eigenfunction(Result):
+    """A disturbance that grows as exp(eigenvalue t). Its largest entry has the size 1."""
+
+    eigenvalue: complex
+    # From the centre of a bump, or as in a wave's profile.
+    positions: Floats
+    fields: dict[str, Numbers]
+
+
+def _eigenfunction(report: Result, listed: list[complex], wanted: complex | None) -> Eigenfunction:
+    if not listed:
+        raise InputError("no eigenvalue is known, so there is no eigenfunction. The verdict's reason says why")
+    if wanted is None:
+        wanted = max(listed, key=lambda each: each.real)
+    if isinstance(wanted, bool) or not isinstance(wanted, Complex):
+        raise InputError(f"an eigenvalue is a number, and not a {type(wanted).__name__}")
+    found = min([*listed, *(each.conjugate() for each in listed)], key=lambda each: abs(each - wanted))
+    if not abs(found - wanted) <= _TYPED * abs(found) + 1e-9:
+        raise InputError(f"{wanted:.6g} is none of its known eigenvalues; the nearest is {found:.6g}")
+    positions, fields = report._source().disturbance(complex(found.real, abs(found.imag)))
+    scale = max((value for values in fields.values() for value in values), key=abs)
+    # With sign cases, the negative of a mode is none.
+    scale *= -1 if scale.real < 0 and not found.imag else 1
+    scaled = {name: values / scale if found.imag >= 0 else (values / scale).conj() for name, values in fields.items()}
+    return Eigenfunction(found, positions, scaled if found.imag else {name: v.real for name, v in scaled.items()})
+
+
 @dataclass(frozen=True)
-class BumpReport:
+class BumpReport(Result):
     half_width: float
     mu: float
     inside: dict[str, float]
@@ -46,6 +80,15 @@ class BumpReport:
     # Whether it is a gap in tissue that fires.
     dip: bool = False
 
+    def eigenfunction(self, eigenvalue: complex | None = None) -> Eigenfunction:
+        """Of one of its `eigenvalues` or `growth_rates`, or of translation's 0. By default, of the rightmost."""
+        rates = [rate for each in self.growth_rates.values() for rate in each] + [0.0] * (
+            not math.isnan(self.drift_index)
+        )
+        return _eigenfunction(
+            self, list(map(complex, rates)) if self.eigenvalues is None else self.eigenvalues, eigenvalue
+        )
+
 
 def index_of_widest(bumps: list[BumpReport]) -> int:
     """Of bumps in the order of `analyze`."""
@@ -54,7 +97,7 @@ def index_of_widest(bumps: list[BumpReport]) -> int:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Result):
     model: str
     parameters: dict[str, float]
     bumps: list[BumpReport]
@@ -81,7 +124,7 @@ class WaveProfile:
 
 
 @dataclass(frozen=True)
-class WaveReport:
+class WaveReport(Result):
     kind: str
     # Pulses move right. A front is active on its left, and retreats if this is negative.
     speed: float
@@ -102,9 +145,13 @@ class WaveReport:
     errors: dict[str, float] | None = None
     eigenvalue_errors: list[float] | None = None
 
+    def eigenfunction(self, eigenvalue: complex | None = None) -> Eigenfunction:
+        """Of one of its `eigenvalues`, or of translation's 0. By default, of the rightmost."""
+        return _eigenfunction(self, [*self.eigenvalues, 0j], eigenvalue)
+
 
 @dataclass(frozen=True)
-class Waves:
+class Waves(Result):
     model: str
     parameters: dict[str, float]
     waves: list[WaveReport]
@@ -138,7 +185,7 @@ class BoundaryLine:
 
 
 @dataclass(frozen=True)
-class Boundary:
+class Boundary(Result):
     model: str
     vary: str
     between: tuple[float, float]
@@ -188,16 +235,18 @@ class Event:
     value: float
     # How far the value moved under the last refinement, and at least what rounding may move it.
     error: float
-    # The position of its branch in the list.
+    # The position of its branch in the list, by which the text, the plots and the files know it too.
     branch: int
     speed: float
     half_width: float | None
     # Im λ at a Hopf point.
     frequency: float | None
+    # Of that mode: "even" if the bump breathes, and "odd" if it sloshes. A wave has no symmetry, and so "neither".
+    parity: str | None = None
 
 
 @dataclass(frozen=True)
-class Diagram:
+class Diagram(Result):
     model: str
     parameters: dict[str, float]
     vary: str

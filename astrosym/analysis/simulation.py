@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from astrosym.errors import InputError, located, require_choice
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 from astrosym.notation.numbers import number
+from astrosym.results import Origin, Result
 from astrosym.runtime.arrays import Floats
 from astrosym.simulate.oscillation import Cycle, cycle_of
 from astrosym.simulate.run import SCHEMES, RunSettings, Snapshot, Start, TrackingStepper, follow
@@ -26,6 +28,7 @@ _STEADY = 1.5e-3
 _REFINING_BUDGET = 8e9
 # The most positions in a frame.
 _POINTS = 1000
+PLOTTED_FRAMES = 400
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Frames:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Result):
     velocity: float
     drift: float
     outcome: str
@@ -134,7 +137,8 @@ def simulate_bump(
 
     require_choice(scheme, SCHEMES, "scheme")
     settings = RunSettings(*read_protocol(time, kick), scheme)
-    start, camera = chosen_start(load_backend(model, parameters), wave), _Camera(settings.time / max(frames, 1))
+    backend = load_backend(model, parameters)
+    start, camera = chosen_start(backend, wave), _Camera(settings.time / max(frames, 1))
     observers: list[Observer[TrackingStepper]] = [camera.look] if frames else []
     if progress:
         observers.append(lambda stepper: progress(stepper.time / settings.time))
@@ -148,6 +152,8 @@ def simulate_bump(
     drift_error = _SAFETY * abs(run.drift - other.drift) + unseen_drift if other else None
     widening = _SAFETY * abs(run.track.half_widths[-1] - other.track.half_widths[-1]) if other else 0.0
     cycle, end = _cycle(run), start.half_length
+    # A plot needs frames, for which it is run again.
+    again = partial(simulate_bump, backend.source, backend.values, time=time, kick=kick, scheme=scheme, wave=wave)
     return Simulation(
         velocity=run.velocity,
         drift=run.drift,
@@ -165,7 +171,7 @@ def simulate_bump(
         period=cycle.period if cycle else None,
         amplitude=cycle.amplitude if cycle else None,
         amplitudes=cycle.amplitudes if cycle else {},
-    )
+    ).made_from(Origin(partial(again, frames=PLOTTED_FRAMES)))
 
 
 def _cycle(run: Run) -> Cycle | None:

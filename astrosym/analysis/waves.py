@@ -1,10 +1,13 @@
 """`waves`: every travelling pulse and front of a model, and its stability."""
 
-from astrosym.analysis.backend import Source
+from functools import partial
+
+from astrosym.analysis.backend import SolvedWave, Source
 from astrosym.analysis.loading import load_backend
 from astrosym.analysis.reports import Waves
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
+from astrosym.results import Origin
 
 
 def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
@@ -29,4 +32,10 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     """
     backend = load_backend(model, parameters)
     found, searched, note, caveats = backend.waves()
-    return Waves(backend.name, backend.floats, [wave.report for wave in found], searched, note, caveats)
+    origins = (Origin(partial(_solved_again, backend.source, backend.values, k), wave) for k, wave in enumerate(found))
+    reports = [wave.report.made_from(origin) for wave, origin in zip(found, origins, strict=True)]
+    return Waves(backend.name, backend.floats, reports, searched, note, caveats)
+
+
+def _solved_again(source: Source, values: Settings, index: int) -> SolvedWave:
+    return load_backend(source, values).waves().waves[index]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from astrosym.results import Result
+
 
 @dataclass(frozen=True)
 class Check:
@@ -19,7 +21,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class CheckReport:
+class CheckReport(Result):
     model: str
     checks: list[Check]
     # What could not be compared for this model, and why.

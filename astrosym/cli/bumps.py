@@ -124,7 +124,7 @@ def boundary(
     if plot:
         from astrosym.plots.boundaries import boundary_figure
 
-        save(boundary_figure(model, assignments(settings), found), plot, force)
+        save(boundary_figure(found), plot, force)
     if as_json:
         return print_json({"values": found.values} | vars(found))
     _print_boundary(found)

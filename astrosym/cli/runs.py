@@ -111,12 +111,12 @@ def _kick(
     model: str, parameters: dict[str, str], time: str, kick: str | None, scheme: str, wave: int | None,
     plot: Path | None, force: bool, as_json: bool,
 ) -> None:  # fmt: skip
-    from astrosym.analysis.simulation import DEFAULT_KICK, simulate_bump
+    from astrosym.analysis.simulation import DEFAULT_KICK, PLOTTED_FRAMES, simulate_bump
 
     with progress_bar("simulating") as progress:
         run = simulate_bump(
             model, parameters, time=time, kick=DEFAULT_KICK if kick is None else kick, scheme=scheme, wave=wave,
-            frames=400 if plot else 0, progress=progress,
+            frames=PLOTTED_FRAMES if plot else 0, progress=progress,
         )  # fmt: skip
     if plot and run.frames:
         from astrosym.plots.runs import run_figure

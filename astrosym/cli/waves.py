@@ -15,6 +15,12 @@ from astrosym.plots.saving import require_picture, save
 if TYPE_CHECKING:
     from astrosym.analysis.reports import Diagram, WaveReport, Waves
 
+_PARITIES = {
+    "even": "even: the bump breathes",
+    "odd": "odd: the bump sloshes to and fro",
+    "neither": "neither even nor odd, as a wave has no mirror symmetry",
+}
+
 
 def waves(
     model: ModelArgument = DEFAULT, settings: Set = None, plot: Plot = None, force: Force = False, as_json: Json = False
@@ -104,7 +110,7 @@ def _print_diagram(diagram: "Diagram") -> None:
     name, (low, high) = diagram.vary, diagram.between
     if not diagram.branches:
         print(f"No bump or wave was found for {name} from {low:g} to {high:g}.")
-    for number, each in enumerate(diagram.branches, 1):
+    for number, each in enumerate(diagram.branches):
         first, last, loose = each.points[0], each.points[-1], sum(not point.converged for point in each.points)
         verdicts = (word for word, _ in groupby(point.verdict for point in each.points if not point.event))
         where = f" at x = {each.centre:.6g}" * bool(each.centre)
@@ -112,10 +118,12 @@ def _print_diagram(diagram: "Diagram") -> None:
         print(f"  from {name} = {first.value:.6g}, where {each.ends[0]}, to {last.value:.6g}, where {each.ends[1]}")
         print(f"  {len(each.points)} points, " + (f"of which {loose} did not converge" if loose else "all converged"))
     rows = [
-        (e.kind, f"{e.value:.11g}", f"{e.error:.0e}", e.branch + 1, e.half_width or "-", e.speed, e.frequency or "-")
+        (e.kind, f"{e.value:.11g}", f"{e.error:.0e}", e.branch, e.half_width or "-", e.speed, e.frequency or "-")
         for e in diagram.events
     ]
     print()
     if rows:
         print_table(["event", name, "error", "branch", "half-width", "speed", "frequency"], rows)
+    for event in (each for each in diagram.events if each.parity):
+        print(f"The mode at the Hopf point {name} = {event.value:.6g} is {_PARITIES[str(event.parity)]}.")
     print("" if rows else "No fold, drift point or Hopf point was found.", *diagram.caveats, sep="\n")

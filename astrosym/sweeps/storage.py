@@ -19,9 +19,11 @@ from astrosym.model.toml_file import require_format
 from astrosym.sweeps.columns import free_name
 from astrosym.sweeps.csv_format import as_csv, from_csv
 from astrosym.sweeps.plan import Plan
+from astrosym.sweeps.plotting import let_datasets_plot
 from astrosym.version import VERSION
 
 FORMAT = 1
+let_datasets_plot()
 
 
 def as_dataset(plan: Plan, results: dict[str, NDArray]) -> xr.Dataset:

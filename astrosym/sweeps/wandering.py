@@ -14,6 +14,7 @@ from astrosym.analysis.wandering import SETTLED, WanderingTheory, require_noise,
 from astrosym.errors import InputError
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings, whole_number
+from astrosym.results import Result
 from astrosym.runtime.arrays import Floats
 
 # By default a trial lasts this many settling times, and it must last at least that many.
@@ -39,7 +40,7 @@ class Measurement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Wandering:
+class Wandering(Result):
     model: str
     parameters: dict[str, float]
     half_width: float

@@ -147,7 +147,16 @@ class DiagramBuilder:
             point = self._point(event.node, "unstable" if sides == {"unstable"} else "undecided", event.kind)
             placed[event.position] = point
             events.append(
-                Event(event.kind, point.value, event.error, number, point.speed, point.half_width, event.frequency)
+                Event(
+                    event.kind,
+                    point.value,
+                    event.error,
+                    number,
+                    point.speed,
+                    point.half_width,
+                    event.frequency,
+                    event.parity,
+                )
             )
         points, ends, family = [placed[position] for position in sorted(placed)], list(curve.ends), curve.family
         for end, drift in zip((0, -1), self._joined(curve), strict=True):

@@ -83,6 +83,10 @@ class Family(SteadyProblem):
     def eigenvalues(self, point: Floats) -> list[complex]:
         """Without translation's, with conjugates, and the rightmost first."""
 
+    def parity(self, point: Floats, eigenvalue: complex) -> str:
+        """Whether its mode is "even" or "odd". A wave has no mirror symmetry."""
+        return "neither"
+
     def centre(self, point: Floats) -> float:
         return 0.0
 

@@ -35,6 +35,7 @@ class LocatedEvent(NamedTuple):
     # How far the parameter moved under the last refinement.
     error: float
     frequency: float | None = None
+    parity: str | None = None
 
 
 class _Lost(Exception):
@@ -164,7 +165,8 @@ class Stretch(NamedTuple):
             return self._root_at_crossing(growth)
         if abs(seen[-1].imag) <= 1e3 * abs(seen[-1].real):
             return found._replace(kind="branch point")
-        return found._replace(frequency=abs(seen[-1].imag))
+        frequency = abs(seen[-1].imag)
+        return found._replace(frequency=frequency, parity=found.node.problem.parity(found.node.point, 1j * frequency))
 
     def onset(self) -> LocatedEvent | None:
         """Where the edges of a bump start to swing ever wider."""
@@ -173,7 +175,7 @@ class Stretch(NamedTuple):
             if onset is None or not onset.frequency:
                 return None
             nodes = (self._node(onset.place + sign * onset.error) for sign in (0, -1, 1))
-            return self._event("hopf", onset.place, *nodes)._replace(frequency=onset.frequency)
+            return self._event("hopf", onset.place, *nodes)._replace(frequency=onset.frequency, parity=onset.parity)
         return None
 
     def change(self, before: str, after: str) -> LocatedEvent | None:

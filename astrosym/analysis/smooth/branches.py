@@ -17,7 +17,7 @@ from astrosym.runtime.continuation import Arc, Node, StepControl
 from astrosym.runtime.smooth.bump_search import WIDEST, BumpSearch, drift_index, search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.fitting import SEARCH_CELLS
-from astrosym.runtime.smooth.grid import FRONT, PULSE
+from astrosym.runtime.smooth.grid import EVEN, FRONT, PULSE
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.newton import as_point
 from astrosym.runtime.smooth.problem import SEARCH_STEPS, SPEED_AXIS, GridProblem, state_of, states_at
@@ -95,6 +95,13 @@ class SmoothFamily(GridProblem, Family):
 
     def eigenvalues(self, point: Floats) -> list[complex]:
         return on_grid(*self.at(point), 2, Accuracy(1e-9)).values
+
+    def parity(self, point: Floats, eigenvalue: complex) -> str:
+        if self.kind != "bump":
+            return super().parity(point, eigenvalue)
+        modes = on_grid(*self.at(point), 2, Accuracy(1e-9)).modes
+        nearest = min(modes, key=lambda grid: np.abs(modes[grid].values - eigenvalue).min(initial=np.inf))
+        return "even" if nearest.kind == EVEN else "odd"
 
     def drift_indices(self, nodes: Sequence[Node[Self]]) -> Floats:
         if self.kind != "bump":

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, NoiseResponse, SmoothInstance
+from astrosym.analysis.backend import BumpPicture, Disturbance, FoundBumps, Linearisation, NoiseResponse, SmoothInstance
 from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.smooth.cusps import drift_index_error
-from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
+from astrosym.analysis.smooth.spectrum import GridLinearisation, in_fields, spectrum_of
 from astrosym.analysis.smooth.waves import LISTED, caveats_of, sampled, start_of
 from astrosym.analysis.verdicts import MARGIN, Eigenvalue, Spectrum
 from astrosym.errors import NoBump
@@ -117,6 +117,9 @@ class SmoothBump:
     def report(self) -> BumpReport:
         with np.errstate(all="ignore"):
             return report_of(self.solution, spectrum_of(self.solution))
+
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        return in_fields(self.linearisation().eigenfunction(eigenvalue), self.solution)
 
     def linearisation(self) -> Linearisation:
         return GridLinearisation(self.solution, 0.0)

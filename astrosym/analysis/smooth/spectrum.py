@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from astrosym.analysis.backend import Mode
+from astrosym.analysis.backend import Disturbance, Mode
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Accuracy, Modes, own_rates, rightmost
@@ -131,6 +131,10 @@ def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECIS
     leading = max([*listed[:1], continuous], key=lambda each: each.value.real)
     growing = sum(2 if each.value.imag else 1 for each in listed if each.value.real > 0)
     return Spectrum(finding, listed, continuous, leading, None if VERDICTS[finding] == "undecided" else growing, doubt)
+
+
+def in_fields(mode: Mode, solution: Solution) -> Disturbance:
+    return mode.positions, dict(zip(solution.medium.formulas.fields, mode.values, strict=False))
 
 
 class GridLinearisation:

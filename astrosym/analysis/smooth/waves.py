@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import FoundWaves, Linearisation, SmoothInstance
+from astrosym.analysis.backend import Disturbance, FoundWaves, Linearisation, SmoothInstance
 from astrosym.analysis.reports import UNEVEN, WaveProfile, WaveReport
 from astrosym.analysis.smooth.krylov import Accuracy
-from astrosym.analysis.smooth.spectrum import GridLinearisation, spectrum_of
+from astrosym.analysis.smooth.spectrum import GridLinearisation, in_fields, spectrum_of
 from astrosym.analysis.verdicts import Spectrum
 from astrosym.errors import InputError
 from astrosym.model.smooth.state import SmoothState
@@ -155,6 +155,9 @@ class SmoothWave:
     def report(self) -> WaveReport:
         with np.errstate(all="ignore"):
             return wave_report(self.solution, spectrum_of(self.solution, 3, Accuracy(1e-8)))
+
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        return in_fields(self.linearisation().eigenfunction(eigenvalue), self.solution)
 
     def linearisation(self) -> Linearisation:
         return GridLinearisation(self.solution, origin_of(self.solution.state))

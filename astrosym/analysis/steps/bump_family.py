@@ -11,6 +11,7 @@ from astrosym.analysis.reports import BranchPoint
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.bumps import peak_of
 from astrosym.analysis.steps.edge_family import CONVERGED, EdgeFamily, FormulaRange, Residuals
+from astrosym.analysis.steps.edge_linearisation import EdgeLinearisation
 from astrosym.analysis.steps.eigenvalues import eigenvalues
 from astrosym.analysis.steps.factors import BlockFactors, factors_of
 from astrosym.analysis.steps.stability import judge, swing_of
@@ -108,6 +109,10 @@ class BumpFamily(EdgeFamily):
         members, bump = self._bumps(point[None])
         groups = [factors for _, factors in factors_of(bump)] if len(members) else []
         return [root for each in groups if isinstance(each, BlockFactors) and each.is_linear for root in _roots(each)]
+
+    def parity(self, point: Floats, eigenvalue: complex) -> str:
+        right, left = np.split(EdgeLinearisation(self._bumps(point[None])[1]).eigenfunction(eigenvalue).values[0], 2)
+        return "even" if np.vdot(right, left).real > 0 else "odd"
 
     def swing(self, point: Floats) -> Oscillation:
         members, bump = self._bumps(point[None])

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import BumpPicture, FoundBumps, Linearisation, NoiseResponse, SolvedBump, StepInstance
+from astrosym.analysis.backend import (
+    BumpPicture,
+    Disturbance,
+    FoundBumps,
+    Linearisation,
+    NoiseResponse,
+    SolvedBump,
+    StepInstance,
+)
 from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.steps.batch import Batch, every_bump
@@ -56,6 +64,16 @@ class StepBump:
 
     def linearisation(self) -> Linearisation:
         return EdgeLinearisation(self.bump)
+
+    @np.errstate(all="ignore")
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        from astrosym.analysis.steps.bump_states import bump_state
+        from astrosym.reference.disturbance import disturbance_of
+
+        values, x = self.instance.values, self.picture().positions
+        equations = self.instance.model.equations_at(values)
+        at_edges = self.linearisation().eigenfunction(eigenvalue).values[0]
+        return x, disturbance_of(equations, values, bump_state(equations, self.bump), eigenvalue, at_edges, x)
 
     @np.errstate(all="ignore")
     def noise_response(self) -> NoiseResponse:

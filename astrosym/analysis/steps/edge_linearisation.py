@@ -9,6 +9,9 @@ from astrosym.analysis.steps.batch import Batch
 from astrosym.runtime.arrays import Numbers, stacked
 from astrosym.runtime.edge_matrices import Blocks, blocks_of, both_sides, square
 
+# Of two cases that are both singular to this, the first counts: the one in which more edges advance.
+_SINGULAR = 1e-12
+
 
 class EdgeLinearisation:
     """The right edges come first, and then the left ones."""
@@ -29,14 +32,17 @@ class EdgeLinearisation:
 
     @np.errstate(all="ignore")
     def eigenfunction(self, eigenvalue: complex) -> Mode:
-        """The null vector of the sign case whose matrix is singular there."""
+        """The null vector of the sign case whose matrix is singular there, with ψ > 0 where its edges advance."""
         lam = eigenvalue if eigenvalue.imag else eigenvalue.real
         advancing, receding = (Blocks(even, self.still + lam * rise) for even, rise in self._blocks(lam))
-        sides = [advancing.where(np.array(each), receding) for each in product((True, False), repeat=len(self.active))]
-        _, sizes, vectors = np.linalg.svd([both_sides(right, left) for right, left in product(sides, repeat=2)])
-        even, odd = np.split(vectors[np.argmin(sizes[:, -1] / sizes[:, 0]), -1].conj(), 2)
+        cases = np.array(list(product((True, False), repeat=len(self.edges))))
+        matrices = [both_sides(*(advancing.where(side, receding) for side in np.split(case, 2))) for case in cases]
+        _, sizes, vectors = np.linalg.svd(matrices)
+        best = np.argmin(np.maximum(sizes[:, -1] / sizes[:, 0], _SINGULAR))
+        even, odd = np.split(vectors[best, -1].conj(), 2)
         values = np.append(even + odd, even - odd)
-        return Mode(self.edges, values[None] / values[np.abs(values).argmax()])
+        largest = np.abs(values).argmax()
+        return Mode(self.edges, values[None] / values[largest] * (1 if cases[best, largest] else -1))
 
     @np.errstate(all="ignore")
     def adjoint_null_vector(self) -> Mode:

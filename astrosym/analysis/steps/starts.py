@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.bump_states import bump_state
 from astrosym.model.bump_state import BumpState
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
@@ -24,14 +23,8 @@ def starting_point(
     equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0
 ) -> tuple[LocalDynamics, BumpState]:
     """A population that is active everywhere is reversed, and so silent."""
-    state, count = bumps.state, len(equations.fields)
-    rests = np.array([[rest[index] for rest in side[:count]] for side in state.rests], float)
-    half_widths, gains = (np.array([each[index] for each in part]) for part in (state.half_widths, state.gains))
-    everywhere = int(((half_widths > 0) & (gains == 0)) @ (1 << np.arange(len(gains))))
-    start = BumpState(
-        half_widths * (gains > 0), rests[equations.reversed_sides(everywhere)], float(state.centre[index]), everywhere
-    )
-    return LocalDynamics(equations.reversed(everywhere), values), start
+    start = bump_state(equations, bumps, index)
+    return LocalDynamics(equations.reversed(start.everywhere), values), start
 
 
 def bump_start(equations: Equations, values: Mapping[str, Exact], bumps: Batch, index: int = 0) -> EdgeStart:

@@ -45,7 +45,8 @@ class FourierSynapses:
         modes = self._inverse(growth) @ self.coupling @ moments.reshape(members, -1, sums, columns)
         return np.concatenate([modes.real, modes.imag], axis=1).reshape(members, -1, columns)
 
-    def resolvent(self, growth: Floats) -> Floats:
+    def resolvent(self, growth: Floats, felt: Mask) -> Floats:
+        """Every entry is felt."""
         inverse = self._inverse(growth)
         members, harmonics, count, _ = inverse.shape
         full = np.einsum("bnij,nm->bnimj", inverse, np.eye(harmonics)).reshape(members, harmonics * count, -1)
@@ -114,9 +115,9 @@ class MeshSynapses:
         source = self.frame.medium.coupling[:, None, None] @ drives
         return self._carried(self.frame.mesh, growth, source).reshape(members, -1, columns)
 
-    def resolvent(self, growth: Floats) -> Floats:
+    def resolvent(self, growth: Floats, felt: Mask) -> Floats:
         """The columns of the felt entries."""
-        frame, felt = self.frame, self.felt()
+        frame = self.frame
         linear = frame.medium.linear - growth[:, None, None] * np.eye(frame.medium.linear.shape[1])
         shape = (*frame.mesh.nodes.shape, linear.shape[1], felt.sum())
         source = np.broadcast_to(np.eye(len(felt))[:, felt].reshape(shape[1:]), shape)

@@ -119,10 +119,14 @@ def _extrapolated(coarse: Course, fine: Course, is_amplified: bool) -> Oscillati
         agree = not coarse.frequency or coarse.rate < 0
         return Oscillation(min(fine.rate, 0.0), 0.0, fine.error, dies) if agree else UNKNOWN
     if not coarse.frequency:
-        return Oscillation(fine.rate, fine.frequency, fine.error, dies) if fine.rate < -3 * fine.error else UNKNOWN
+        return (
+            Oscillation(fine.rate, fine.frequency, fine.error, dies, fine.parity)
+            if fine.rate < -3 * fine.error
+            else UNKNOWN
+        )
     rate, frequency = (own + (own - other) / 3 for own, other in zip(fine[:2], coarse[:2], strict=True))
     error = abs(fine.rate - coarse.rate) + fine.error + coarse.error
-    return Oscillation(rate, frequency, error, "grows" if rate > error else dies if rate < -error else "")
+    return Oscillation(rate, frequency, error, "grows" if rate > error else dies if rate < -error else "", fine.parity)
 
 
 @np.errstate(all="ignore")

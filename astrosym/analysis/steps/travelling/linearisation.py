@@ -18,12 +18,13 @@ from astrosym.runtime.waves.synapses import synapses_of
 class WaveLinearisation:
     """A state has φ at the nodes, and then ψ. Off a cosine series on the ring, the trial has one member."""
 
-    def __init__(self, trial: TrialWave) -> None:
+    def __init__(self, trial: TrialWave, is_whole: bool = False) -> None:
+        """Unless it `is_whole`, it leaves out the entries of a state that never reach an edge."""
         self.frame, self.count = trial.frame, trial.fields.shape[-1]
         self.synapses, self.slopes = synapses_of(trial.frame), linearised(*trial)[1]
         self.jumps = _jumps(trial)
-        self.felt_fields = self._felt_fields()
-        self.felt = np.concatenate([self.felt_fields, self.synapses.felt()])
+        self.felt_fields, self.felt_activity = self._felt_fields() | is_whole, self.synapses.felt() | is_whole
+        self.felt = np.concatenate([self.felt_fields, self.felt_activity])
         # In a translation each edge advances by its sign, and ℓ ψ there is |U'| times that.
         self.signs = np.array([sign for _, sign in self.frame.shape.edges], float)
         fields, activity = self._responses(0 * self.frame.speed, np.zeros((len(self.felt_fields), 0)))
@@ -74,7 +75,7 @@ class WaveLinearisation:
         medium, edges = self.frame.medium, len(self.signs)
         shift = 0.7 * np.sqrt(medium.slowest * medium.fastest)
         fields, activity = self._responses(shift, np.eye(len(self.felt_fields))[:, self.felt_fields])
-        free = self.synapses.resolvent(shift)
+        free = self.synapses.resolvent(shift, self.felt_activity)
         activity = np.concatenate([activity, free], axis=2)
         fields = np.concatenate([fields, np.zeros((*fields.shape[:2], free.shape[2]))], axis=2)
         states, readings = np.concatenate([fields, activity], axis=1)[:, self.felt], self.synapses.at_edges(activity)
@@ -99,6 +100,21 @@ class WaveLinearisation:
         values, vectors = np.linalg.eig(inverse)
         at_edges = self.steepness[0] * (advances @ vectors[:, np.abs(values - 1 / (shift - eigenvalue)).argmin()])
         return Mode(self.frame.shape.direction * self.frame.edges[0], at_edges[None] / max(at_edges, key=abs))
+
+    def at_nodes(self, eigenvalue: complex) -> tuple[Complexes, Complexes]:
+        """ψ and φ of a whole linearisation, by inverse iteration. Axes: member, panel, node and field."""
+        from scipy.linalg import lu_factor, lu_solve
+
+        shift, inverse, _ = (each[0] for each in self._resolvent())
+        factors = lu_factor(inverse - np.eye(len(inverse)) * (1 + 1e-9j) / (shift - eigenvalue))
+        state = self.translation[0] + 0j if eigenvalue == 0 else np.random.default_rng(0).random(len(inverse)) + 0j
+        for _ in range(3 * (eigenvalue != 0)):
+            state = lu_solve(factors, state / np.abs(state).max())
+        fields, activity = np.split(state, [len(self.felt_fields)])
+        real, imaginary = (
+            self.synapses.at_nodes(part[None, :, None])[..., 0] for part in (activity.real, activity.imag)
+        )
+        return real + 1j * imaginary, fields.reshape(*self.frame.mesh.nodes.shape, self.count)
 
     def adjoint_null_vector(self) -> Mode:
         """The left null vector l of N(0), over l N'(0) η, where N(λ) η = 0 at the edges and η is the translation."""

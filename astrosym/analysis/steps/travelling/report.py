@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import Linearisation, StepInstance
+from astrosym.analysis.backend import Disturbance, Linearisation, StepInstance
 from astrosym.analysis.reports import UNEVEN, WaveProfile, WaveReport
 from astrosym.analysis.steps.travelling.linearisation import WaveLinearisation
 from astrosym.analysis.steps.travelling.spectrum import LEVELS, spectra
@@ -46,6 +46,16 @@ class StepWave:
 
     def linearisation(self) -> Linearisation:
         return WaveLinearisation(TrialWave.at(self.wave.medium, self.wave.shape, self.wave.points, LEVELS[2]))
+
+    @np.errstate(all="ignore")
+    def disturbance(self, eigenvalue: complex) -> Disturbance:
+        wave, positions = self.wave, np.array(self.report.profile.positions)
+        whole = WaveLinearisation(TrialWave.at(wave.medium, wave.shape, wave.points, LEVELS[2]), is_whole=True)
+        parts = (
+            whole.frame.mesh.interpolated(each, 0, wave.shape.direction * positions)
+            for each in whole.at_nodes(eigenvalue)
+        )
+        return positions, dict(zip(self.report.profile.fields, np.hstack(list(parts)).T, strict=False))
 
     def start(self) -> "Start":
         from astrosym.model.local_dynamics import LocalDynamics
