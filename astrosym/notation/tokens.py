@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from astrosym.errors import InputError, unknown
 from astrosym.notation import names
+from astrosym.notation.decorated_names import decorated_name
 from astrosym.notation.meanings import Doubts
 from astrosym.notation.numbers import DECIMAL, MINUS_SIGNS
 from astrosym.notation.page import Page
@@ -180,6 +181,8 @@ class Scanner:
             return Token("superscript", power, start, start + match.end())
         if mark := self._operator(rest):
             return Token(OPERATORS[mark], mark, start, start + len(mark))
+        if name := self._decorated(start):
+            return name
         if re.match(rf"[\\{_LETTER}]", rest):
             return self._word(start)
         if is_escape(rest[0]):
@@ -214,6 +217,12 @@ class Scanner:
         command = re.match(r"\\(?:[A-Za-z]+|.)", rest)
         spellings = [command[0]] if command else [rest[:3], rest[:2], rest[:1]]
         return next((mark for mark in spellings if mark in OPERATORS), None)
+
+    def _decorated(self, start: int) -> Token | None:
+        plain, end = decorated_name(self.page.text, start) or ("", start)
+        is_decorated = re.search("^ell|_(hat|tilde|bar|star|inf|plus|minus)", plain)
+        name = self.declared.get(names.key(plain)) if is_decorated else None
+        return Token("name", name, start, end) if name else None
 
     def _word(self, start: int) -> Token:
         rest = self.text[start:]

@@ -128,6 +128,9 @@ class Derived(Mapping[str, sp.Expr]):
             raise UnknownName(f"a name is needed, and not a {type(name).__name__}")
         aliases = {value.name: alias for alias, value in self._notation.items() if value.is_Symbol}
         found = names.find(name, self._entries) or names.find(aliases.get(name, name), self._entries)
+        # The search above takes ℓ for l.
+        if (found is None or "ℓ" in name) and (spelled := self._printed.spelled(name)) != name:
+            return self._entry(spelled)
         return self._printed.entry(name) if found is None else self._entries[found]
 
     def __getitem__(self, name: str) -> sp.Expr:

@@ -13,6 +13,7 @@ from astrosym.notation.operations import symbol
 from astrosym.notation.reader import read_formula
 from astrosym.notation.setting import Scaled, latex_symbol, unstyled
 from astrosym.presentation.entries import CLOSED, IMPLICIT, Entry
+from astrosym.presentation.layout import Unicode
 from astrosym.presentation.lines import Sheet, SheetLine
 from astrosym.presentation.vocabulary import Vocabulary
 
@@ -40,7 +41,11 @@ class PrintedNames:
         self._names = list(
             dict.fromkeys([*parameters, *map(unstyled, printed), *older, *(vocabulary.scope if vocabulary else ())])
         )
-        self._latex = {latex_symbol(name): unstyled(name) for name in (*parameters, *printed)}
+        self._as_set = {
+            spelling: unstyled(name)
+            for name in (*parameters, *printed)
+            for spelling in (latex_symbol(name), Unicode().name(name))
+        }
         self._lines: dict[str, SheetLine] = {}
         # A line that needs special values counts only where there is no other.
         for line in sorted((*sheet.kernels, *sheet.lines, *sheet.laws), key=lambda line: bool(line.where)):
@@ -48,7 +53,7 @@ class PrintedNames:
                 self._lines.setdefault(_name_of(line), line)
 
     def spelled(self, name: str) -> str:
-        found = self._latex.get(name.strip("$ ")) or names.find(unstyled(name), self._names)
+        found = self._as_set.get(name.strip("$ ")) or names.find(unstyled(name), self._names)
         if found is None:
             with suppress(InputError):
                 read = read_formula(name, {each: symbol(each) for each in self._names})

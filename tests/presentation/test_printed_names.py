@@ -5,7 +5,7 @@ import sympy as sp
 
 import astrosym
 from astrosym.errors import InputError
-from astrosym.notation.setting import latex_symbol
+from astrosym.notation.setting import Text, latex_symbol
 from astrosym.presentation.layout import Unicode
 from tests.support import ANSWERS, typed
 
@@ -19,7 +19,7 @@ CLASHING = typed(
 
 
 def spellings(printed):
-    return {printed.name, Unicode().name(printed.name), latex_symbol(printed.name)}
+    return {Text().name(printed.name), Unicode().name(printed.name), latex_symbol(printed.name)}
 
 
 @pytest.mark.parametrize(
