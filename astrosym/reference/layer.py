@@ -155,6 +155,11 @@ class PreciseLayer:
         yield mp.mpf(0)
         yield from (panel.start + panel.width for panel in (self._panels(0.0) if any(self.start) else ()))
 
+    @cached_property
+    def _is_stiff(self) -> bool:
+        rates = np.abs(np.linalg.eigvals(np.array(self.matrix, float)))
+        return bool(rates.max() > 100 * rates.min())
+
     def _weight(self, lam: Number) -> float:
         """How fast errors may grow under e^{-λτ}, rounded up so that many λ share one trajectory."""
         if mp.re(lam) >= 0:
@@ -230,9 +235,10 @@ class PreciseLayer:
                 start[i] + width / 2 * rises[i][j] - path[j][i] for j in range(len(nodes)) for i in range(count)
             ]
             size = largest(residual)
-            if size <= allowed / 100:
+            # The rates of a stiff layer magnify what is left. One more step keeps that from shortening the panels.
+            if size <= allowed / 100 and (last <= allowed / 100 or not size or not self._is_stiff):
                 break
-            if not size < 1e6 * last or (attempt > 6 and size > last / 10):
+            if not size < 1e6 * last or (attempt > 6 and size > max(last / 10, allowed / 100)):
                 return None, mp.mpf(10) ** self.degree
             if factors is None or (size > 1e-12 * largest(start) and not is_close):
                 matrix = _newton_matrix(integral, np.array([self._slopes(point, self.fields) for point in path], float))

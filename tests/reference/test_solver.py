@@ -10,9 +10,10 @@ import pytest
 import astrosym
 from astrosym.model.precision import as_mpmath
 from astrosym.model.precision import mp as own
+from astrosym.reference import layer
 from astrosym.reference.chebyshev import against_exponential
 from astrosym.reference.solver import spectra
-from tests.support import REFERENCE, row_name
+from tests.support import ANSWERS, REFERENCE, row_name
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=row_name)
@@ -55,6 +56,15 @@ def test_thirty_digits_through_a_nonlinear_layer():
         efficacy = 1 - mp.quad(lambda q: ((q - c0) / (1 - c0 * q)) ** power, [c0, 1])
         exact = (lam + 1 - efficacy / c0 * mp.cot(width) ** 2) * (lam + 1 - efficacy / c0)
         assert abs(value / exact - 1) < 1e-30
+
+
+@pytest.mark.slow
+def test_a_stiff_layer_needs_few_panels(monkeypatch):
+    """Its two rates are 10^7 apart."""
+    monkeypatch.setattr(layer, "_MOST_PANELS", 80)
+    settings = {"beta": 198.1, "gamma": 17.61, "theta": 0.019466, "p0": 63.82, "tau_f": 1618, "phi": 0.006712}
+    generated, precise = (astrosym.evans(ANSWERS / "sloshing.toml", settings, at=[0.001], digits=n) for n in (None, 15))
+    assert float(precise[0]) == pytest.approx(generated[0], rel=1e-10)
 
 
 def test_digits_come_as_strings_and_translation_is_neutral(cli):
