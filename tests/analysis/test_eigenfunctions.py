@@ -40,14 +40,14 @@ def test_a_mode_gives_back_the_motions_of_the_edges_that_drive_it(model, number)
 
 
 def test_a_waves_modes_solve_its_linear_equations():
-    """In `recovery_pulses`, v_t = eps (u - v) is linear, so that λ v = c v' + eps (u - v) everywhere."""
+    """In `recovery_pulses`, v_t = eps u is linear, so that λ v = c v' + eps u everywhere."""
     found = astrosym.waves("recovery_pulses")
     wave = found.waves[0]
     mode, x = wave.eigenfunction(), np.array(wave.profile.positions)
     assert mode.eigenvalue == wave.leading
     u, v = mode.fields.values()
     is_apart = np.gradient(x) > 0.02
-    assert parallel((u - v)[is_apart], (mode.eigenvalue.real * v - wave.speed * np.gradient(v, x))[is_apart]) < 0.02
+    assert parallel(u[is_apart], (mode.eigenvalue.real * v - wave.speed * np.gradient(v, x))[is_apart]) < 0.02
     assert (
         parallel(np.gradient(wave.profile.fields["v"], x)[is_apart], wave.eigenfunction(0).fields["v"][is_apart]) < 0.02
     )
@@ -75,11 +75,15 @@ def test_each_hopf_point_has_its_parity(cli):
     """The edges have a mode of each parity, and (λ + 1 - T)(λ + α) + αβ = 0 puts it on the axis where T = 1 + α."""
     rates = "u_t = -u - 0.5*v + conv(w, H(u - 0.4)) + I0*cos(x)", "v_t = 0.1*(u - v)"
     model = astrosym.load_model(text=typed(*rates, I0=0.3))
-    (event,) = (each for each in astrosym.branch(model, vary="I0", between="0.4:1").events if each.kind == "hopf")
-    width, size = event.half_width, event.value
-    gain = 1.5 / (2 * np.sin(width) ** 2 + size * np.sin(width))
-    modes = {"even": 2 * gain * np.cos(width) ** 2, "odd": 2 * gain * np.sin(width) ** 2}
-    assert modes[event.parity] == pytest.approx(1.1)
+    events = [each for each in astrosym.branch(model, vary="I0", between="0.4:1").events if each.kind == "hopf"]
+    assert [each.parity for each in events] == ["even", "odd"]
+    for event in events:
+        # The input at the bump's centre, which is 0 or π, by the threshold equation.
+        width = event.half_width
+        size = (0.6 - np.sin(2 * width)) / np.cos(width)
+        gain = 1.5 / (2 * np.sin(width) ** 2 + size * np.sin(width))
+        modes = {"even": 2 * gain * np.cos(width) ** 2, "odd": 2 * gain * np.sin(width) ** 2}
+        assert modes[event.parity] == pytest.approx(1.1)
     text = cli("branch", "breather", "--vary", "I0=4:5", "--out", "points.csv").out
     assert "is even: the bump breathes" in text and "Branch 0:" in text
     assert astrosym.open_sweep("points.csv")["branch"].values.min() == 0

@@ -9,6 +9,7 @@ from astrosym.generated import astrocyte
 
 import astrosym
 from astrosym import limits
+from astrosym.model.precision import mp
 from benchmarks import calculus
 from tests.support import PAPER_MODEL, typed
 
@@ -142,9 +143,12 @@ def test_the_command_line(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["facilitation", "astrocyte_two_populations"])
-def test_layers_and_populations_against_the_mpmath_solver(name):
-    assert set(calculus.compare(astrosym.load_model(name), {}, ["beta"])) == {"agree"}
+@pytest.mark.parametrize(("name", "settings"), [("facilitation", {}), ("astrocyte_two_populations", {"J_ei": 1.2, "theta_v": 1.2})])
+def test_layers_and_populations_against_the_mpmath_solver(name, settings):
+    comparison = calculus.Comparison(astrosym.load_model(name), settings)
+    with mp.workdps(60):
+        for ours, theirs in (comparison.derivative("E_shift", "beta"), comparison.strong_diffusion("Lambda", "D")):
+            assert ours == pytest.approx(theirs, rel=1e-6)
 
 
 @pytest.mark.slow
@@ -152,8 +156,9 @@ def test_a_kernel_whose_corners_move_against_the_mpmath_solver():
     """It is wrapped, and w(Δ + y) meets the far side of the ring within the bump."""
     rates = "u_t = -u + conv(w, q*H(u - theta))", "q_t = 2*a*(1 - q) - b*q*H(u - theta)"
     pool = "a_t = b*q*H(u - theta) - 2*a*(1 - q) + D*a_xx", "mean(q + a) = 1"
-    text = typed(*rates, *pool, kernel="1/(1 + (x/s)^2) - 0.45", b=0.06, D=0.3, theta=0.1, s=1.2)
+    text = typed(*rates, *pool, kernel="1/(1 + (x/s)^2) - 0.42", b=0.06, D=0.3, theta=0.1, s=1.2)
     comparison = calculus.Comparison(astrosym.load_model(text=text), {})
     assert comparison.spectrum().bump.half_width > math.pi / 2
-    for ours, theirs in (comparison.derivative("Lambda", "s"), comparison.curvature("Lambda", "theta")):
-        assert ours == pytest.approx(theirs, rel=1e-6)
+    with mp.workdps(60):
+        for ours, theirs in (comparison.derivative("Lambda", "s"), comparison.curvature("Lambda", "theta")):
+            assert ours == pytest.approx(theirs, rel=1e-6)

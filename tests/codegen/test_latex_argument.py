@@ -48,8 +48,8 @@ def test_several_populations_have_a_critical_diffusion_and_a_limit(tmp_path):
     model = "astrocyte_two_populations"
     document(tmp_path, model)
     assert "D_{c} &=" in piece(tmp_path, "D_critical") and r"\infty}(\lambda)" in piece(tmp_path, "E_inf")
-    # With this threshold the widest bump has edges in both populations.
-    settings = {"theta_v": 1.5}
+    # With these values the widest bump has edges in both populations.
+    settings = {"J_ei": 1.2, "theta_v": 1.2}
     d = astrosym.derive(model, settings)
     assert 0 < d.value("Delta_2") < np.pi
     assert astrosym.boundary(model, settings, vary="D").values == pytest.approx([d.value("D_c")])
