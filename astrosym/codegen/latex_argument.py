@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator
-from itertools import cycle
 
 import sympy as sp
 
@@ -192,7 +191,7 @@ class Argument:
         yield r"\subsection{Drift}"
         if self.equations.varying:
             yield "What varies in space pins the bump, and then 0 is no root. This section is for when nothing pins it."
-        yield "Translation costs nothing, so the Evans function of a shift has a root at 0."
+        yield "A translate of the bump is a bump, so the Evans function of a shift has a root at 0."
         yield "Its slope there, divided by the determinant of the even part, is the drift index"
         yield f"{self.sign('drift_index')}."
         yield from self._told("drift", f"(?!({'|'.join(HEADLINES)}|index_pool)$).*", "At the growth rate 0,", True)
@@ -261,8 +260,9 @@ class Argument:
         printer, math = self.page.setter.printer, self.page.math
         fields = (*self.equations.activity.fields, *(each.symbol for each in self.equations.fields))
         rows = [(printer(disturbed(each)), f"the disturbance of {math(each)}") for each in fields]
-        for (moved, _), side in zip(self.problem.edges, cycle(("right", "left"))):
-            rows.append((printer(moved), f"how far the {side} edge moves outwards"))
+        for k, (moved, _) in enumerate(self.problem.edges):
+            whose = "" if self.is_alone else f" of population {k // 2 + 1}"
+            rows.append((printer(moved), f"how far the {('right', 'left')[k % 2]} edge{whose} moves outwards"))
         for each in (*self.problem.weights, *self.problem.sources.values()):
             for own, side in ((each.right, "right"), (each.left, "left")):
                 meaning = f"{math(each.advancing)} if the {side} edge advances, and {math(each.receding)} if it recedes"

@@ -93,7 +93,7 @@ CATALOGUE = [
     (r"A(\d\d)", "A_{0}", "the direct effect of the edges' motion"),
     (r"B(\d\d)", "B_{0}", "their effect through the pool"),
     (r"C(\d\d)", "C_{0}", "their effect through the tissue that they cross"),
-    (rf"k_{_WAVE}_(\d+)", "k_{0}_{1}", "a rate of relaxation in {0}"),
+    (rf"k_{_WAVE}_(\d+)", "k_{0}_{1}", "the rate of mode {1} of the relaxation in {0}"),
     (rf"(\w+)_d(\d)_{_WAVE}", "{0}_tilde_{2}_{1}", "the distance of ${0}$ from its rest just behind edge {1} of {2}"),
     (
         rf"(\w+)_p(\d)(\d)_{_WAVE}",

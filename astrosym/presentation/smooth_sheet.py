@@ -38,7 +38,8 @@ _TITLES = SMOOTH_TITLES | {
 
 def _printed(own: sp.Symbol, taken: set[str], notation: Mapping[str, sp.Expr]) -> Printed:
     found = ((re.fullmatch(pattern, own.name), meaning) for pattern, meaning in _MEANINGS.items())
-    meaning = next((meaning.format(*match.groups()) for match, meaning in found if match), "an abbreviation")
+    meanings = (meaning.format(*match.groups()) for match, meaning in found if match)
+    meaning = next(meanings, "a part of the model's equations, which its own line gives")
     wanted = re.sub(r"^delta_([A-Za-z]+)", r"\1_hat", own.name)
     name = next(each for each in (*alternatives(wanted), f"{wanted}_own") if names.key(each) not in taken)
     chosen = (
