@@ -7,9 +7,12 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+import numpy as np
 import sympy as sp
 
+from astrosym.calculus.approach import NoExpansion
 from astrosym.calculus.layer_integrals import Along, Path, followed
+from astrosym.calculus.points import Point
 from astrosym.calculus.power_series import Series, in_powers_of, total
 from astrosym.model.equations import derivative, smooth_slope
 from astrosym.model.quadrature import Quadrature
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
     from astrosym.calculus.expansion import Expansion
 
 _CORNERED = (sp.Abs, sp.sign, sp.Min, sp.Max)
+# A rate of decay that has fallen to this share near a limit is taken to vanish there.
+_STALLED = 1e-3
 
 
 def of_quadrature(expand: Expansion, integral: Quadrature) -> Series:
@@ -98,6 +103,19 @@ def of_path(expand: Expansion, variable: sp.Symbol) -> Series:
     return Series(term)
 
 
+def _slowest_decay(integral: Along, point: Point) -> float:
+    """The rate at which the integrand decays at last: Re λ, less the largest real part in the layer's spectrum."""
+    paths = point.book.paths
+    variables = followed(integral.args[0], paths)
+    at_rest = dict.fromkeys(variables, sp.S.Zero)
+    slopes = [
+        [complex(point.value(derivative(paths[row].rate, column).xreplace(at_rest))) for column in variables]
+        for row in variables
+    ]
+    largest = np.linalg.eigvals(slopes).real.max() if variables else -np.inf
+    return complex(point.value(integral.args[1])).real - float(largest)
+
+
 def of_layer_integral(expand: Expansion, integral: Along) -> Series:
     """Term by term. As λ grows, by Watson's lemma: ∫ f e^{-λτ} dτ ~ Σ_j f^(j)(0)/λ^(j+1)."""
     (integrand, growth), paths = integral.args, expand.book.paths
@@ -114,6 +132,9 @@ def of_layer_integral(expand: Expansion, integral: Along) -> Series:
 
         small = expand(1 / growth)
         return small * in_powers_of(small, lambda j: expand(expand.case.plain(in_time(j).xreplace(start))))
+    slowest = [_slowest_decay(integral, point) for point in (expand.case.point, expand.case.home)]
+    if slowest[0] < _STALLED * slowest[1]:
+        raise NoExpansion("a nonlinear edge layer ceases to decay there, so its integrals have two time scales")
     change = rate.starting_at(1)
     inner = expand(integrand) * in_powers_of(change, lambda j: Series.of({0: (-TIME) ** j / sp.factorial(j)}))
 

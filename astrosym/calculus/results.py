@@ -170,7 +170,11 @@ class Calculus:
             conditions = (each for each in answer.conditions if not self.book.reach([each]) & self.book.labels.keys())
             shown = (self._plain(each, answer.case) for each in conditions if not each.has(*self.book.steps))
             relations += [each for each in shown if sp.count_ops(each) < _SHOWN_CONDITION and not _is_a_sign(each)]
-        return list(dict.fromkeys(relations))
+        distinct: dict[sp.Basic, sp.Basic] = {}
+        for each in relations:
+            is_an_order = isinstance(each, sp.Le | sp.Lt | sp.Ge | sp.Gt)
+            distinct.setdefault((each.gts - each.lts).as_content_primitive()[1] if is_an_order else each, each)
+        return list(distinct.values())
 
     def _broken(self, answer: _Answer, point: Point) -> sp.Basic | None:
         """A condition of the answer that fails at the point."""

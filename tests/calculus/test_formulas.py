@@ -143,12 +143,20 @@ def test_the_command_line(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "settings"), [("facilitation", {}), ("astrocyte_two_populations", {"J_ei": 1.2, "theta_v": 1.2})])
+@pytest.mark.parametrize(
+    ("name", "settings"), [("facilitation", {}), ("astrocyte_two_populations", {"J_ei": 1.2, "theta_v": 1.2})]
+)
 def test_layers_and_populations_against_the_mpmath_solver(name, settings):
     comparison = calculus.Comparison(astrosym.load_model(name), settings)
     with mp.workdps(60):
         for ours, theirs in (comparison.derivative("E_shift", "beta"), comparison.strong_diffusion("Lambda", "D")):
             assert ours == pytest.approx(theirs, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_a_layer_with_two_time_scales_is_refused_at_once():
+    with pytest.raises(astrosym.InputError, match="ceases to decay"):
+        astrosym.derive("facilitation").series("Lambda", "beta", 1)
 
 
 @pytest.mark.slow
