@@ -19,7 +19,7 @@ from astrosym.model.model_file import load_model, parse_model, with_steps
 from astrosym.model.precision import mp
 from astrosym.reference.solver import guesses
 from astrosym.reference.spectrum import PreciseSpectrum
-from benchmarks import hard_models, random_fields, typed_models
+from benchmarks import edge_margin, random_fields, typed_models
 from benchmarks.measuring import Row, at_most, tally_of
 
 _STEP, _GROWTH, _TOLERANCE, _SEEDS = Fraction(1, 10**5), Fraction(3, 10), 1e-6, 48
@@ -75,9 +75,11 @@ class Comparison:
 
     def __init__(self, model: Model, values: dict[str, Any]) -> None:
         self.model, self.formulas = model, astrosym.derive(model, values)
-        own = model.values(values)
+        own: dict[str, Any] = model.values(values)
         # A 0 or a 1 may be special.
-        self.values = {name: value if value in (0, 1) else value * Fraction(101, 100) for name, value in own.items()}
+        self.values: dict[str, Any] = {
+            name: value if value in (0, 1) else value * Fraction(101, 100) for name, value in own.items()
+        }
         self.spectrum = cache(self._spectrum)
 
     def _widest(self, values: dict[str, Any]) -> BumpState:
@@ -117,6 +119,8 @@ class Comparison:
     def curvature(self, quantity: str, name: str) -> tuple[float, float]:
         """The series' term of second order."""
         series = self.formulas.series(quantity, name, 3, self.values[name]).removeO()
+        # This is refused if the widest bump at the other values is in another case.
+        self._value(series)
         return self._value(series.diff(self.formulas.symbol(name), 2) / 2), self._differences(quantity, name)[1]
 
     def in_growth_rate(self) -> tuple[float, float]:
@@ -188,7 +192,7 @@ def of_a_shipped_model(number: int) -> Counter[str]:
 
 
 def of_a_random_model(seed: int) -> Counter[str]:
-    """In turn: any model of the class, one with two local fields, and one with a pool or a nonlinear layer."""
+    """In turn: any model of the class, one with two local fields, and one with a pool or switched rates."""
     generator, values = random.Random(seed), dict[str, Any]()
     if seed % 3 == 0:
         model, values = typed_models.random_model(seed)
@@ -196,8 +200,9 @@ def of_a_random_model(seed: int) -> Counter[str]:
         if seed % 3 == 1:
             text = random_fields.model_text(random_fields.random_field(2 * seed))
         else:
-            family = hard_models.random_family(generator)
-            text, values = family.text, family.values(generator)
+            family = edge_margin.FAMILIES[seed // 3 % len(edge_margin.FAMILIES)]
+            text = edge_margin.model_text(family)
+            values = {name: f"{a * (b / a) ** generator.random():.3g}" for name, (a, b) in family.ranges.items()}
         model = with_steps(parse_model(text, f"random model {seed}"), "this benchmark")
     return compare(model, values, generator.sample(list(model.defaults), min(2, len(model.defaults))))
 
