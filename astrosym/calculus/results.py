@@ -24,6 +24,7 @@ from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation.numbers import number
 from astrosym.notation.setting import typeset
 from astrosym.reference.linear_algebra import Number
+from astrosym.symbolic.edges import WHOLE_LINE
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
@@ -161,6 +162,12 @@ class Calculus:
             pairs = [(sp.S.Zero, self._plain(book.equations[own]))]
         return [sp.Eq(*pair, evaluate=False) for pair in pairs]
 
+    def _condition(self, condition: sp.Basic, answer: _Answer) -> sp.Basic:
+        """On the line a large number stands for an endless half-width, and is of no interest."""
+        shown = self._plain(condition, answer.case)
+        finite = shown.xreplace({sp.Integer(WHOLE_LINE): sp.oo})
+        return finite if finite.free_symbols else shown
+
     def where(self, formula: sp.Basic) -> list[sp.Basic]:
         relations, seen = list[sp.Basic](), set[sp.Symbol]()
         while new := [own for own in self.translator.made_in([formula, *relations], self.book) if own not in seen]:
@@ -168,7 +175,7 @@ class Calculus:
             relations += [relation for own in new for relation in self.definition(own)]
         for answer, *_ in self._answers_in(formula):
             conditions = (each for each in answer.conditions if not self.book.reach([each]) & self.book.labels.keys())
-            shown = (self._plain(each, answer.case) for each in conditions if not each.has(*self.book.steps))
+            shown = (self._condition(each, answer) for each in conditions if not each.has(*self.book.steps))
             relations += [each for each in shown if sp.count_ops(each) < _SHOWN_CONDITION and not _is_a_sign(each)]
         distinct: dict[sp.Basic, sp.Basic] = {}
         for each in relations:
@@ -196,7 +203,7 @@ class Calculus:
         try:
             for answers in self._answers_in(formula):
                 if all(self._broken(each, point) is not None for each in answers):
-                    condition = typeset(self._plain(self._broken(answers[0], point)))[:200]
+                    condition = typeset(self._condition(self._broken(answers[0], point), answers[0]))[:200]
                     raise InputError(
                         f"this formula was derived for {condition}, which does not hold here. "
                         "Derive it again, with these parameters set in `derive`"

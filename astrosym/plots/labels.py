@@ -18,9 +18,9 @@ def legend_below(axes: Axes, handles: Sequence[Any] | None = None) -> None:
     handles = axes.get_legend_handles_labels()[0] if handles is None else list(handles)
     if not handles:
         return
-    longest = max(len(each.get_label().replace("$", "")) for each in handles)
+    longest = max(len(str(each.get_label()).replace("$", "")) for each in handles)
     columns = max(1, int(_points(axes) / (_LEGEND_FONT * (0.55 * longest + 4.5))))
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": _BELOW / _LEGEND_FONT}
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": _BELOW / _LEGEND_FONT}
     axes.legend(handles=handles, ncols=columns, fontsize=_LEGEND_FONT, frameon=False, columnspacing=1.2, **place)
 
 
@@ -35,7 +35,7 @@ class _Roomy(MaxNLocator):
     def __call__(self) -> Sequence[float]:
         axis = self.axis
         assert isinstance(axis, Axis)
-        (low, high), font = sorted(axis.get_view_interval()), axis.majorTicks[0].label1.get_size()
+        (low, high), font = sorted(axis.get_view_interval()), float(axis.majorTicks[0].label1.get_fontsize())
         for count in range(max(2, min(9, axis.get_tick_space())), 0, -1):
             self.set_params(nbins=count)
             ticks = np.array(super().__call__())

@@ -23,6 +23,10 @@ from astrosym.plots.waves import draw_wave
 _STROKES = {"stable": "-", "unstable": "--"}
 
 
+def _style(number: int, verdict: str) -> dict[str, Any]:
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": _STROKES.get(verdict, ":")}
+
+
 def _draw_bump(axes: Axes, bump: BumpReport) -> None:
     draw_profile(axes, bump._source().picture(), bump)
     titled(axes, title_of(bump))
@@ -33,8 +37,7 @@ def _draw_activities(axes: Axes, bumps: list[tuple[str, BumpReport]], nothing: s
     for k, (label, bump) in enumerate(bumps):
         picture = bump._source().picture()
         values = picture.activities[0][0] if picture.activities else next(iter(picture.fields.values()))
-        style = {"color": COLOURS[k % len(COLOURS)], "linestyle": _STROKES.get(bump.verdict, ":")}
-        axes.plot(picture.positions, values, label=f"{label}: {title_of(bump)}", **style)
+        axes.plot(picture.positions, values, label=f"{label}: {title_of(bump)}", **_style(k, bump.verdict))
     axes.set(xlabel="position $x$, from the centre", ylabel="activity")
     titled(axes, "" if bumps else nothing)
     legend_below(axes)
@@ -54,8 +57,7 @@ def _draw_waves(axes: Axes, found: Waves) -> None:
     for k, wave in enumerate(found.waves):
         name, values = next(iter(wave.profile.fields.items()))
         label = f"wave {k + 1}: {wave.verdict} {wave.kind}, $c$ = {wave.speed:.4g}"
-        style = {"color": COLOURS[k % len(COLOURS)], "linestyle": _STROKES.get(wave.verdict, ":")}
-        axes.plot(wave.profile.positions, values, label=label, **style)
+        axes.plot(wave.profile.positions, values, label=label, **_style(k, wave.verdict))
         axes.set(xlabel=r"position $\xi = x - ct$", ylabel=symbol(name))
     titled(axes, "" if found.waves else "no travelling wave")
     legend_below(axes)

@@ -5,12 +5,19 @@ A subclass would not do: xarray's own comparisons ask for the same type. A Datas
 """
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from astrosym.files import MARK
 from astrosym.results import plotters
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _plot(dataset: xr.Dataset, ax: "Axes | None" = None) -> "Axes":
+    return plotters[0](dataset, ax)
 
 
 @cache
@@ -21,6 +28,6 @@ def let_datasets_plot() -> None:
     def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
         if not str(self._ds.attrs.get("source", "")).startswith(MARK):
             return original(self, *arguments, **keywords)
-        return (lambda ax=None: plotters[0](self._ds, ax))(*arguments, **keywords)
+        return _plot(self._ds, *arguments, **keywords)
 
     accessor.__call__ = call  # type: ignore[method-assign]

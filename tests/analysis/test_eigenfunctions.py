@@ -29,7 +29,7 @@ def test_amaris_modes_are_the_kernel_at_the_edges():
     [("astrocyte", 0), ("breather", 0), pytest.param("astrocyte_two_populations", 1, marks=pytest.mark.slow)],
 )
 def test_a_mode_gives_back_the_motions_of_the_edges_that_drive_it(model, number):
-    """The motions are the generated code's, and the fields come from the mpmath solver's layers and Green's function."""
+    """The motions are the generated code's, and the fields come from the mpmath solver."""
     mode = astrosym.analyze(model).bumps[number].eigenfunction()
     solved = load_backend(model).bumps().bumps[number]
     edges, (x, fields) = solved.linearisation().eigenfunction(mode.eigenvalue), solved.disturbance(mode.eigenvalue)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from ..arrays import Floats, Indices, Members
 
@@ -91,7 +92,7 @@ class Mesh:
         local = (places - self.middles[member, panels]) / self.halves[member, panels]
         return panels, self.panel.basis(np.clip(local, -1, 1))
 
-    def interpolated(self, values: Floats, member: int, places: Floats) -> Floats:
+    def interpolated(self, values: NDArray, member: int, places: Floats) -> NDArray:
         """`values` has the axes member, panel, node and field."""
         panels, basis = self.located(member, places)
         return np.einsum("...p,...pf->...f", basis, values[member, panels])
