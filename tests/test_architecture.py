@@ -18,7 +18,7 @@ def test_the_three_routes_are_independent(route):
     # The source too, for imports inside functions.
     named = [name for path in paths for name in re.findall(r"astrosym\.\w+", path.read_text("utf-8"))]
     packages = {name.split(".")[1] for name in loaded + named if name.startswith("astrosym.")}
-    assert packages <= {route, "model", "notation", "errors", "limits", "version"}
+    assert packages <= {route, "model", "notation", "errors", "limits", "results", "version"}
 
 
 def test_the_engine_knows_no_model():

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from astrosym.calculus.approach import NEAR, Approach, NoExpansion
-from astrosym.calculus.cases import Case
+from astrosym.calculus.cases import BumpCase
 from astrosym.calculus.expansion import Expansion
 from astrosym.calculus.points import Point
 from astrosym.calculus.power_series import Series
@@ -42,7 +42,7 @@ class Ansatz:
             return (point(self.unknown) - mp.fsum(point(c) * s**k for k, c in self.known.items())) / s**self.first
 
 
-def _measured(case: Case, expand: Expansion, ansatz: Ansatz) -> Ansatz:
+def _measured(case: BumpCase, expand: Expansion, ansatz: Ansatz) -> Ansatz:
     near, far = (replace(ansatz, first=0).remainder(case.approach, case.home, t) for t in (NEAR, _FURTHER * NEAR))
     slope = float(mp.log(abs(far / near), _FURTHER)) if near and far else np.nan
     exponent = Fraction(slope).limit_denominator(_DENOMINATOR) if np.isfinite(slope) else Fraction(0)
@@ -67,7 +67,7 @@ def _vanishing_factor(equation: sp.Expr, point: Point) -> sp.Expr:
     return best if smallness(best) < _NEARLY_ZERO else equation
 
 
-def _closed_form(case: Case, factor: sp.Expr, lead: sp.Symbol, point: Point) -> sp.Expr | None:
+def _closed_form(case: BumpCase, factor: sp.Expr, lead: sp.Symbol, point: Point) -> sp.Expr | None:
     """The zero that the point is near, of a C^n + b, or of a wave at a simple share of π."""
     value, options = point.value(lead), []
     if factor.has(lead) and factor.is_polynomial(lead) and is_small(factor):
@@ -82,10 +82,10 @@ def _closed_form(case: Case, factor: sp.Expr, lead: sp.Symbol, point: Point) -> 
     return next((each for each in options if abs(point.value(each) / value - 1) < _NEARLY_ZERO), None)
 
 
-class Balance:
+class DominantBalance:
     """After it is made, each `lead` is fixed in the workbook, and equation i starts at s^orders[i]."""
 
-    def __init__(self, case: Case, equations: Mapping[sp.Symbol, sp.Expr], constants: Mapping[sp.Symbol, Series]):
+    def __init__(self, case: BumpCase, equations: Mapping[sp.Symbol, sp.Expr], constants: Mapping[sp.Symbol, Series]):
         self.case, self.book, self._constants = case, case.book, constants
         self._namer = Expansion(case, {})
         self.ansatzes = [_measured(case, self._namer, Ansatz(unknown)) for unknown in equations]

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from astrosym.calculus.approach import NeedsRoots, NoExpansion, approach_to
-from astrosym.calculus.cases import Case, SpecialValues
+from astrosym.calculus.cases import BumpCase, SpecialValues
 from astrosym.calculus.checks import passes
 from astrosym.calculus.expansion import Expansion
 from astrosym.calculus.points import Bumps, Point, Values
@@ -40,7 +40,7 @@ class Request:
 
 @dataclass(frozen=True)
 class Expanded:
-    case: Case
+    case: BumpCase
     # The coefficient of each power of s.
     terms: Mapping[int, sp.Expr]
 
@@ -61,7 +61,7 @@ def _home(book: Workbook, bumps: Bumps, values: Values, digits: int) -> Point:
     return point.moved({POSITION: 0.43 * min(float(each) for each in widths if each) * mp.mpf(1)})
 
 
-def _expanded(case: Case, request: Request) -> Expanded:
+def _expanded(case: BumpCase, request: Request) -> Expanded:
     approach, formula = case.approach, case.plain(request.formula)
     if not mp.isfinite(case.point.value(request.formula)):
         raise NoExpansion("it has no value on this bump")
@@ -90,7 +90,7 @@ def calculate(book: Workbook, bumps: Bumps, values: Values, request: Request) ->
         pins = {each: sp.Rational(Fraction(values[each.name])) for each in sorted(pinned, key=str)}
         try:
             approach = replace(approach_to(request.variable, request.at, home), roots=roots)
-            return _expanded(Case(home, approach, pins), request)
+            return _expanded(BumpCase(home, approach, pins), request)
         except NeedsRoots as need:
             if (roots := roots * need.order) > _MOST_ROOTS:
                 break

@@ -35,7 +35,7 @@ class SpecialValues(Exception):
         self.parameters = set(parameters)
 
 
-class Case:
+class BumpCase:
     def __init__(self, home: Point, approach: Approach, pins: Mapping[sp.Symbol, sp.Expr]) -> None:
         """`pins` are the parameters that keep their values."""
         self.home, self.approach, self.pins, self.book = home, approach, pins, home.book

@@ -11,7 +11,7 @@ from functools import cache
 
 import sympy as sp
 
-from astrosym.calculus.cases import Case
+from astrosym.calculus.cases import BumpCase
 from astrosym.calculus.points import FREE, Point
 from astrosym.calculus.precise_formulas import UNDEFINED
 from astrosym.errors import NoBump
@@ -27,7 +27,7 @@ _SPARE, _MOVES = 2, 8
 _DEEPEST, _KEPT = 18, 9
 
 
-def _places(case: Case, formula: sp.Expr) -> Iterator[dict[sp.Symbol, Number]]:
+def _places(case: BumpCase, formula: sp.Expr) -> Iterator[dict[sp.Symbol, Number]]:
     """A formula in x is also tried outside the bump, and one in the edges' signs in the other case."""
     yield {}
     right, left = EDGE_SIGNS.values()
@@ -45,7 +45,7 @@ def _matches(fitted: Vector, coefficients: Vector, floor: Number) -> bool:
     )
 
 
-def _agrees(case: Case, home: Point, formula: sp.Expr, low: int, coefficients: Vector) -> bool:
+def _agrees(case: BumpCase, home: Point, formula: sp.Expr, low: int, coefficients: Vector) -> bool:
     approach, count = case.approach, len(coefficients)
     size, unit = count + _SPARE, mp.root(exact(approach.unit), approach.roots)
     scaled = [each * unit**k for k, each in enumerate(coefficients, low)]
@@ -73,7 +73,7 @@ def _agrees(case: Case, home: Point, formula: sp.Expr, low: int, coefficients: V
     return False
 
 
-def passes(case: Case, formula: sp.Expr, low: int, terms: Sequence[sp.Expr]) -> bool:
+def passes(case: BumpCase, formula: sp.Expr, low: int, terms: Sequence[sp.Expr]) -> bool:
     """Whether formula = Σ terms[k] s^(low + k) + ..., with each term to `TOLERANCE` of itself."""
     for place in _places(case, formula):
         home, point = (each.moved(place) if place else each for each in (case.home, case.point))

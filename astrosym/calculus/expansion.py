@@ -9,7 +9,7 @@ from operator import mul
 import sympy as sp
 
 from astrosym.calculus.approach import NoExpansion
-from astrosym.calculus.cases import Case, SpecialValues
+from astrosym.calculus.cases import BumpCase, SpecialValues
 from astrosym.calculus.integrals import of_layer_integral, of_path, of_quadrature
 from astrosym.calculus.layer_integrals import Along
 from astrosym.calculus.power_series import ONE, ZERO, Series, taylor, total
@@ -66,7 +66,7 @@ def _cofactor_sum(entries: tuple[sp.Expr, ...]) -> sp.Expr:
 
 
 class Expansion:
-    def __init__(self, case: Case, unknowns: Mapping[sp.Symbol, Series], gives_names: bool = True) -> None:
+    def __init__(self, case: BumpCase, unknowns: Mapping[sp.Symbol, Series], gives_names: bool = True) -> None:
         """`unknowns` are the series of the quantities that equations fix."""
         self.case, self.approach, self.book = case, case.approach, case.book
         self._unknowns, self._gives_names = unknowns, gives_names

@@ -40,7 +40,7 @@ def _precise(real: Exact, imaginary: Exact) -> Number:
     return mp.mpc(exact(real), exact(imaginary)) if imaginary else exact(real)
 
 
-class Formulas(Derived):
+class BumpFormulas(Derived):
     """Each derived quantity by name, and calculus on the widest bump. Every result is checked numerically."""
 
     def __init__(
@@ -52,7 +52,7 @@ class Formulas(Derived):
         self._source = source if isinstance(source, str) and source in shipped_names() else model
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Formulas, (self._model, self._derivation, self._values, self._chosen, self._source)
+        return BumpFormulas, (self._model, self._derivation, self._values, self._chosen, self._source)
 
     @cached_property
     def _calculus(self) -> "Calculus":
@@ -73,7 +73,7 @@ class Formulas(Derived):
         return Calculus(Workbook(derivation, shorter), bumps, translator, self._values, self._chosen)
 
     @property
-    def no_diffusion(self) -> "Formulas | None":
+    def no_diffusion(self) -> "BumpFormulas | None":
         """The model at D = 0, where that is in the class."""
         if (still := super().no_diffusion) is None:
             return None
@@ -82,7 +82,7 @@ class Formulas(Derived):
             for name in self._model.diffusion_parameters[:1]
             if isinstance(still._derivation, Derivation)
         }
-        return Formulas(
+        return BumpFormulas(
             self._model, still._derivation, {**self._values, **zero}, {**self._chosen, **zero}, self._source
         )
 
@@ -187,7 +187,7 @@ class Formulas(Derived):
         return found.real if is_real or found != found else found
 
 
-def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Formulas:
+def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> BumpFormulas:
     """Derive the formulas of a model.
 
     Parameters
@@ -199,7 +199,7 @@ def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Fo
 
     Returns
     -------
-    Formulas
+    BumpFormulas
         A mapping from each printed name to its formula, with `derivative`, `series`, `limit`, `value` and `symbol`.
         It prints as text, and shows as LaTeX in Jupyter.
 
@@ -212,4 +212,4 @@ def derive(model: ModelLike = DEFAULT, parameters: Settings | None = None) -> Fo
     3.341597
     """
     values = (loaded := load_model(model)).values(parameters)
-    return Formulas(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values), model)
+    return BumpFormulas(loaded, derivation_at(loaded, values), values, read_settings(parameters or {}, values), model)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from astrosym.calculus.formulas import Formulas
+from astrosym.calculus.formulas import BumpFormulas
 from astrosym.errors import InputError, located
 from astrosym.notation.setting import typeset
 
@@ -20,7 +20,7 @@ _WRITTEN_OUT = 160
 
 
 @dataclass(frozen=True)
-class Question:
+class CalculusQuestion:
     kind: str
     of: str
     variable: str
@@ -28,7 +28,7 @@ class Question:
     order: str | None
 
     @classmethod
-    def read(cls, kind: str, text: str) -> "Question":
+    def read(cls, kind: str, text: str) -> "CalculusQuestion":
         found = _QUESTION.fullmatch(text.strip())
         of, variable, at, order = (each and each.strip() for each in found.groups()) if found else [None] * 4
         if kind == "limit" and at is None:
@@ -40,7 +40,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Answer:
+class CalculusAnswer:
     """The fields' names are the keys of its JSON."""
 
     kind: str
@@ -81,7 +81,7 @@ def _power(term: sp.Expr, variable: sp.Symbol, at: sp.Expr) -> sp.Expr:
     return sum(exponents, sp.S.Zero) * (-1 if at.is_infinite else 1)
 
 
-def answer(formulas: Formulas, question: Question) -> Answer:
+def answer(formulas: BumpFormulas, question: CalculusQuestion) -> CalculusAnswer:
     formulas._calculus.written_out = _WRITTEN_OUT
     of, variable, at = question.of, question.variable, question.at
     # `where` says for which values it holds.
@@ -95,4 +95,4 @@ def answer(formulas: Formulas, question: Question) -> Answer:
     value = None
     with suppress(InputError):
         value = number if isinstance(number := formulas.value(found), float) and math.isfinite(number) else None
-    return Answer(question.kind, of, variable, at, _text(found), list(map(_text, formulas.where(found))), value)
+    return CalculusAnswer(question.kind, of, variable, at, _text(found), list(map(_text, formulas.where(found))), value)

@@ -11,7 +11,7 @@ import sympy as sp
 from astrosym import limits
 from astrosym.calculus.approach import NEAR, NoExpansion
 from astrosym.calculus.calculation import SHIFT, Expanded, Request, calculate, digits_for
-from astrosym.calculus.cases import Case
+from astrosym.calculus.cases import BumpCase
 from astrosym.calculus.layer_integrals import Along
 from astrosym.calculus.points import FREE, Bumps, Point, Values
 from astrosym.calculus.precise_formulas import UNDEFINED
@@ -39,7 +39,7 @@ _TINY = mp.mpf(10) ** -13
 class _Answer:
     # The result, and those of its parts by which it can be recognised.
     parts: tuple[sp.Expr, ...]
-    case: Case
+    case: BumpCase
 
     @property
     def conditions(self) -> list[sp.Basic]:
@@ -88,7 +88,7 @@ class Calculus:
             raise InputError(f"the point {at} changes with {self._plain(variable)}, or with lambda or x")
         return own
 
-    def _plain(self, formula: sp.Basic, case: Case | None = None, most: int = 0) -> sp.Basic:
+    def _plain(self, formula: sp.Basic, case: BumpCase | None = None, most: int = 0) -> sp.Basic:
         formula_of = case.formula if case else lambda own: prepared(self.book.formulas[own])
         written = self.translator.written_out(formula, self.book, formula_of, most or self.written_out)
         return self.translator.plain(written, self.book)
@@ -107,7 +107,7 @@ class Calculus:
             warnings.warn(f"{task} holds for {' and '.join(special)} only, as it is in this model", stacklevel=4)
         return found
 
-    def _kept(self, result: sp.Expr, terms: list[sp.Expr], case: Case) -> sp.Expr:
+    def _kept(self, result: sp.Expr, terms: list[sp.Expr], case: BumpCase) -> sp.Expr:
         parts = (each for each in (result.removeO(), *terms) if sp.count_ops(each) > 3)
         self._answers.append(_Answer((result, *parts), case))
         return result

@@ -11,8 +11,8 @@ from functools import partial
 import sympy as sp
 
 from astrosym.calculus.approach import NEAR, NoExpansion, rational
-from astrosym.calculus.balance import Ansatz, Balance
-from astrosym.calculus.cases import Case
+from astrosym.calculus.balance import Ansatz, DominantBalance
+from astrosym.calculus.cases import BumpCase
 from astrosym.calculus.expansion import Expansion
 from astrosym.calculus.power_series import Series
 from astrosym.model.symbols import RestValue
@@ -21,7 +21,7 @@ from astrosym.symbolic.edges import WHOLE_LINE, has_edges
 from astrosym.symbolic.steps import ordered
 
 
-def _has_a_radical(case: Case, symbol: sp.Symbol) -> bool:
+def _has_a_radical(case: BumpCase, symbol: sp.Symbol) -> bool:
     formula = case.formula(symbol)
     helpers = (each for each in formula.free_symbols & case.book.steps.keys() if not isinstance(each, RestValue))
     return any(not each.exp.is_Integer for each in formula.atoms(sp.Pow) if each.exp.is_number) or any(
@@ -29,13 +29,13 @@ def _has_a_radical(case: Case, symbol: sp.Symbol) -> bool:
     )
 
 
-def _is_shorter_as_a_root(case: Case, rest: sp.Symbol) -> bool:
+def _is_shorter_as_a_root(case: BumpCase, rest: sp.Symbol) -> bool:
     """Whether its equation gives shorter results than its closed form does."""
     follows_another = case.approach.is_a_slope and any(map(case.varies, case.formula(rest).atoms(RestValue)))
     return follows_another or _has_a_radical(case, rest)
 
 
-def _fixed_value(case: Case, symbol: sp.Symbol) -> sp.Expr | None:
+def _fixed_value(case: BumpCase, symbol: sp.Symbol) -> sp.Expr | None:
     """Of a population with no edges, or of a rest that is the same plain number whatever the variable is."""
     equations = case.book.derivation.equations
     if symbol in equations.half_widths and len(equations.half_widths) > 1:
@@ -55,7 +55,7 @@ def _fixed_value(case: Case, symbol: sp.Symbol) -> sp.Expr | None:
 
 
 class Unknowns:
-    def __init__(self, case: Case, formula: sp.Expr) -> None:
+    def __init__(self, case: BumpCase, formula: sp.Expr) -> None:
         self.case, book = case, case.book
         fixed, equations = dict[sp.Symbol, Series](), dict[sp.Symbol, sp.Expr]()
         for symbol in ordered(each for each in book.reach([formula]) & book.equations.keys() if case.varies(each)):
@@ -65,7 +65,7 @@ class Unknowns:
                 equations[symbol] = case.plain(book.equations[symbol])
         self._ansatzes, self._orders = [Ansatz(each, lead=each) for each in equations], [0] * len(equations)
         if equations and not case.approach.is_a_slope:
-            balance = Balance(case, equations, fixed)
+            balance = DominantBalance(case, equations, fixed)
             self._ansatzes, self._orders = balance.ansatzes, balance.orders
         # The coefficients by their distance from the first: as names, and as they are once they are solved for.
         self._names: dict[int, list[sp.Symbol]] = {}

@@ -52,7 +52,7 @@ def derive(
     """Print the derived formulas, or their derivatives, series and limits; with --out, write them as code."""
     from astrosym import write_code
     from astrosym.calculus import formulas
-    from astrosym.calculus.questions import Question, answer
+    from astrosym.calculus.questions import CalculusQuestion, answer
     from astrosym.codegen.targets import require_targets
 
     require_targets(targets or [])
@@ -60,7 +60,7 @@ def derive(
         raise InputError("--target needs --out DIR")
     parameters = assignments(settings)
     asked = {"derivative": derivatives, "series": series, "limit": limits}
-    questions = [Question.read(kind, text) for kind, texts in asked.items() for text in texts or ()]
+    questions = [CalculusQuestion.read(kind, text) for kind, texts in asked.items() for text in texts or ()]
     derived = formulas.derive(model, parameters)
     answers = [answer(derived, each) for each in questions]
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []

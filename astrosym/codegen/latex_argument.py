@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 import sympy as sp
 
-from astrosym.codegen.latex_page import Page, listed
+from astrosym.codegen.latex_page import LatexPage, listed
 from astrosym.model.model import Model
 from astrosym.model.symbols import CENTRE, quantity
 from astrosym.notation.arithmetic import replaced
@@ -35,7 +35,7 @@ def is_auxiliary(line: SheetLine) -> bool:
 class Argument:
     """Each method gives the paragraphs of one section. A line is told once, by the first pattern that takes it."""
 
-    def __init__(self, page: Page, model: Model, derivation: Derivation, sheet: Sheet) -> None:
+    def __init__(self, page: LatexPage, model: Model, derivation: Derivation, sheet: Sheet) -> None:
         self.page, self.derivation, self.sheet, self.equations = page, derivation, sheet, derivation.equations
         self.problem = linear_problem(model, derivation, sheet)
         self.untold = list(sheet.lines)

@@ -7,7 +7,7 @@ import sympy as sp
 from astrosym.codegen.header import STAMP, commented, filled, header_lines
 from astrosym.codegen.latex_argument import Argument
 from astrosym.codegen.latex_lines import Setter
-from astrosym.codegen.latex_page import FOR_AUDIT, Page, listed
+from astrosym.codegen.latex_page import FOR_AUDIT, LatexPage, listed
 from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.terms import Step
 from astrosym.notation.numbers import shown
@@ -43,12 +43,12 @@ _WAVES = {
 }
 
 
-def _page(model: AnyModel) -> Page:
+def _page(model: AnyModel) -> LatexPage:
     fields = (each.name for each in fields_of(model.equations))
-    return Page(Setter({*model.defaults, *model.notation, *model.functions, *fields}))
+    return LatexPage(Setter({*model.defaults, *model.notation, *model.functions, *fields}))
 
 
-def _model_displays(model: AnyModel, page: Page) -> Iterator[str]:
+def _model_displays(model: AnyModel, page: LatexPage) -> Iterator[str]:
     equations, named = model.equations, kernel_names(model)
     sides = [(Slope(field, TIME), rate) for field, rate in rates_of(equations, named).items()]
     sides += [(sp.Function(name)(X), kernel) for kernel, name in named.items()]
@@ -60,7 +60,7 @@ def _model_displays(model: AnyModel, page: Page) -> Iterator[str]:
     yield from page.sentence(sides)
 
 
-def _parts_of(model: Model, page: Page, sheet: Sheet) -> Iterator[str]:
+def _parts_of(model: Model, page: LatexPage, sheet: Sheet) -> Iterator[str]:
     """What the argument calls the parts of the model."""
     equations, math, named = model.equations, page.math, kernel_names(model)
     steps = {each.firing: plain(Step(firing_argument(equations, each))) for each in equations.populations}
@@ -85,7 +85,7 @@ def _parts_of(model: Model, page: Page, sheet: Sheet) -> Iterator[str]:
             yield f"The kernel {name} spreads the synaptic density {density}."
 
 
-def _waves(page: Page, sheet: Sheet) -> Iterator[str]:
+def _waves(page: LatexPage, sheet: Sheet) -> Iterator[str]:
     for kind in WAVE_KINDS:
         if parts := list(page.plain_sections(sheet, sections=[kind])):
             yield from (parts[0], _WAVES[kind], *parts[1:])
@@ -119,7 +119,7 @@ def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
     return _files("document.tex.in", model, page, rates, body)
 
 
-def _files(template: str, model: AnyModel, page: Page, rates: list[str], body: list[str]) -> dict[str, str]:
+def _files(template: str, model: AnyModel, page: LatexPage, rates: list[str], body: list[str]) -> dict[str, str]:
     defaults = ", ".join(
         f"${page.setter.printer.name(name)} = {shown(value).replace('inf', chr(92) + 'infty')}$"
         for name, value in model.defaults.items()

@@ -17,7 +17,7 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-class Page:
+class LatexPage:
     """It keeps each displayed formula as a piece."""
 
     def __init__(self, setter: Setter) -> None:

@@ -49,7 +49,7 @@ def transform(rates, starts, integrand, lam):
     slopes, sizes = tuple(sp.Matrix(rates).jacobian(variables)), (sp.S.One,) * (len(rates) + 1)
     ends = (u_end, v_end)[: len(rates)]
     layer = Trajectory(
-        table, duration, ends, variables, tuple(rates), slopes, (integrand,), starts, sizes, (0, True), ()
+        table, duration, ends, variables, tuple(rates), slopes, (integrand,), starts, sizes, (0, True), (), ()
     )
     return layer, Define(answer, LayerTransform(table, 0, lam))
 
