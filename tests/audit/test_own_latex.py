@@ -5,9 +5,9 @@ import re
 import pytest
 
 import astrosym
-from tests.support import written
+from tests.support import ANSWERS, written
 
-SLIPS = [(" + ", " - "), (" - ", " + "), (r"\Delta", r"2\Delta"), ("&= ", r"&= \pi\,")]
+SLIPS = [(" + ", " - "), (" - ", " + "), (r"\Delta", r"\pi\Delta"), ("&= ", r"&= \pi\,")]
 DISPLAY = re.compile(r"\\begin\{equation\}.*?\\end\{equation\}", re.DOTALL)
 
 
@@ -23,9 +23,14 @@ def with_a_slip(display, turn):
 
 
 @pytest.mark.slow
-def test_our_latex_is_confirmed(tmp_path):
-    audit = astrosym.audit_manuscript(own_latex(tmp_path, "breather"), "breather")
-    assert {claim.verdict for claim in audit.claims} <= {"confirmed", "skipped"}
+@pytest.mark.parametrize(
+    "model",
+    ["breather", "astrocyte_two_populations", ANSWERS / "von_mises.toml", ANSWERS / "sloshing.toml"],
+    ids=lambda model: getattr(model, "stem", model),
+)
+def test_our_latex_is_confirmed(tmp_path, model):
+    audit = astrosym.audit_manuscript(own_latex(tmp_path, model), model)
+    assert {claim.verdict for claim in audit.claims} <= {"confirmed", "definition"}
     assert audit.displays == audit.judged
 
 
