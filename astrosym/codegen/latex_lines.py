@@ -70,6 +70,14 @@ def _letters(word: str) -> float:
     return sum(1.5 if letter.isupper() or letter in "mw" else 1.0 for letter in word)
 
 
+def _unbound(formula: sp.Basic) -> set[sp.Symbol]:
+    """Its symbols, but for those that it integrates over."""
+    if not formula.has(operations.Integral):
+        return set(formula.free_symbols)
+    found = set[sp.Symbol]().union(*map(_unbound, formula.args))
+    return found - {formula.args[1]} if formula.func == operations.Integral else found
+
+
 class Setter:
     def __init__(self, users_names: set[str]) -> None:
         self.printer, self.taken = Latex("e" in users_names), {name.replace("_", "") for name in users_names}
@@ -87,7 +95,7 @@ class Setter:
         """Give the widest pieces names until the part fits. A name takes the `bound` variables that it holds."""
 
         def name_for(piece: sp.Expr) -> sp.Expr:
-            name, arguments = self._auxiliary(), sorted(bound & piece.free_symbols, key=str)
+            name, arguments = self._auxiliary(), sorted(bound & _unbound(piece), key=str)
             return sp.Function(name.name)(*arguments) if arguments else name
 
         while width(part) > room:
@@ -122,7 +130,7 @@ class Setter:
                     lines, used = [*lines, r"&\quad "], 2.0
                 lines[-1] += self.printer.sum([part], is_first=not index)
                 used += width(part) + 2.4
-            rows += lines
+            rows += [*lines[:-1], lines[-1] + "," * bool(pending)]
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n"
 
 

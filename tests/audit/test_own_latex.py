@@ -43,3 +43,10 @@ def test_a_slip_in_any_of_our_formulas_is_found(tmp_path):
         planted = text[: display.start()] + with_a_slip(display[0], number) + text[display.end() :]
         audit = astrosym.audit_manuscript(written(tmp_path / "planted.tex", planted), "amari")
         assert {claim.display for claim in audit.claims if claim.verdict in ("misprint", "refuted")} == {number}
+
+
+@pytest.mark.slow
+def test_a_part_that_is_named_to_fit_the_page_takes_no_variable_that_it_integrates_over(tmp_path):
+    latex = own_latex(tmp_path, "normalised")
+    assert "X_{1} &=" in latex.read_text()
+    assert astrosym.audit_manuscript(latex, "normalised").claims[0].verdict == "confirmed"
