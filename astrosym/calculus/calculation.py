@@ -18,12 +18,12 @@ from astrosym.calculus.workbook import Workbook
 from astrosym.model.precision import mp
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import POSITION
+from astrosym.runtime.evaluator import CASES
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 
 _MOST_ROOTS, _MOST_STARTS = 12, 6
-# A right shift.
-SHIFT = dict(zip(EDGE_SIGNS.values(), (1, -1), strict=True))
+SHIFT = dict(zip(EDGE_SIGNS.values(), CASES["right-shift"], strict=True))
 
 
 @dataclass(frozen=True)

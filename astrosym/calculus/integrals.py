@@ -13,7 +13,7 @@ import sympy as sp
 from astrosym.calculus.approach import NoExpansion
 from astrosym.calculus.layer_integrals import Along, Path, followed
 from astrosym.calculus.points import Point
-from astrosym.calculus.power_series import Series, in_powers_of, total
+from astrosym.calculus.power_series import ZERO, Series, in_powers_of, total
 from astrosym.model.equations import derivative, smooth_slope
 from astrosym.model.quadrature import Quadrature
 from astrosym.model.symbols import SOURCE
@@ -66,7 +66,7 @@ def _of_smooth_piece(
     def swept(sign: int, end: sp.Expr, series: Series) -> Series:
         def weight(j: int) -> Series:
             if j == 0:
-                return Series.of({})
+                return ZERO
             there = expand.case.plain(slope(j - 1).xreplace({SOURCE: end}))
             return expand(there * sign * (-1) ** (j - 1) / sp.factorial(j))
 

@@ -73,15 +73,18 @@ class PreciseState:
         outputs = [sign * formula for formula in self._equations.outputs]
         return sign * self._transforms(self._bump.guess.crossing(*step.edge), lam)[outputs.index(step.formulas[index])]
 
+    def _behind(self, variable: sp.Symbol) -> tuple[PreciseLayer, int]:
+        """The layer that a variable follows, and the position of its field among the local ones."""
+        step = next(step for step in self._steps if variable in step.variables)
+        return self._layer(self._bump.guess.crossing(*step.edge)), step.fields[step.variables.index(variable)]
+
     def joints(self, variable: sp.Symbol) -> Iterator[Number]:
         """The times between which its `deviation` is smooth."""
-        step = next(step for step in self._steps if variable in step.variables)
-        return self._layer(self._bump.guess.crossing(*step.edge)).joints()
+        return self._behind(variable)[0].joints()
 
     def deviation(self, variable: sp.Symbol, time: Number) -> Number:
         """A field's distance from its rest, along a layer."""
-        step = next(step for step in self._steps if variable in step.variables)
-        layer, field = self._layer(self._bump.guess.crossing(*step.edge)), step.fields[step.variables.index(variable)]
+        layer, field = self._behind(variable)
         if field not in layer.fields:
             raise ValueError("nothing feels this field behind this edge")
         return layer.at(time)[layer.fields.index(field)]

@@ -170,7 +170,7 @@ class Calculus:
 
     def where(self, formula: sp.Basic) -> list[sp.Basic]:
         relations, seen = list[sp.Basic](), set[sp.Symbol]()
-        while new := [own for own in self.translator.made_in([formula, *relations], self.book) if own not in seen]:
+        while new := [own for own in self.translator.made_in([formula, *relations]) if own not in seen]:
             seen.update(new)
             relations += [relation for own in new for relation in self.definition(own)]
         for answer, *_ in self._answers_in(formula):
@@ -202,20 +202,19 @@ class Calculus:
             point = point.moved({**{s: mp.mpf(v) for s, v in SHIFT.items()}, **{s: v() for s, v in given.items()}})
         try:
             for answers in self._answers_in(formula):
-                if all(self._broken(each, point) is not None for each in answers):
-                    condition = typeset(self._condition(self._broken(answers[0], point), answers[0]))[:200]
+                first, *others = answers
+                broken = self._broken(first, point)
+                if broken is not None and all(self._broken(each, point) is not None for each in others):
+                    condition = typeset(self._condition(broken, first))[:200]
                     raise InputError(
                         f"this formula was derived for {condition}, which does not hold here. "
                         "Derive it again, with these parameters set in `derive`"
                     )
-            return complex(_removing_singularities(own, point, self._infinite(values)))
+            return complex(_removing_singularities(own, point))
         except InputError:
             raise
         except UNDEFINED as error:
             raise InputError(f"it has no value there{f': {error}' * bool(str(error))}") from None
-
-    def _infinite(self, values: Values) -> list[str]:
-        return [name for name, value in values.items() if math.isinf(value)]
 
 
 def _is_a_sign(condition: sp.Basic) -> bool:
@@ -228,21 +227,23 @@ def _is_a_sign(condition: sp.Basic) -> bool:
     )
 
 
-def _removing_singularities(formula: sp.Expr, point: Point, infinite: list[str]) -> Number:
+def _removing_singularities(formula: sp.Expr, point: Point) -> Number:
     """At λ = 0 and at an infinite diffusion a formula may be 0/0. Two points that are very near then must agree."""
+    infinite = [name for name, value in point.values.items() if math.isinf(value)]
+    is_at_zero = point.given.get(GROWTH) == 0
     try:
         if not mp.isnan(value := point.value(formula)):
             return value
     except ZeroDivisionError:
-        if not infinite and point.given.get(GROWTH) != 0:
+        if not (infinite or is_at_zero):
             raise
-    if not infinite and point.given.get(GROWTH) != 0:
+    if not (infinite or is_at_zero):
         return mp.nan
     near = []
     for size in (_TINY, _TINY / 64):
         there = Point(point.book, point.bumps, point.values, point.digits + 6, point.given)
         there = there.at(dict.fromkeys(infinite, 1 / Fraction(float(size)) ** 2))
-        near.append((there.moved({GROWTH: size}) if point.given.get(GROWTH) == 0 else there).value(formula))
+        near.append((there.moved({GROWTH: size}) if is_at_zero else there).value(formula))
     if abs(near[0] - near[1]) > 1e-8 * (abs(near[1]) + 1e-3):
         raise ValueError("it has a pole")
     return near[1] if not abs(near[1]) < abs(near[0]) / 4 else mp.mpf(0)

@@ -173,7 +173,7 @@ class Translator:
             table[own] = sp.Function(name)(symbol(self._name(TIME, book))) if own in book.paths else symbol(name)
         return formula.xreplace(table)
 
-    def made_in(self, formulas: Iterable[sp.Basic], book: Workbook) -> Iterator[sp.Symbol]:
+    def made_in(self, formulas: Iterable[sp.Basic]) -> Iterator[sp.Symbol]:
         """The calculus's own symbols that the formulas name."""
         found = {each.name for formula in formulas for each in formula.atoms(sp.Symbol, AppliedUndef)}
         return (own for own, name in list(self.given.items()) if name in found)

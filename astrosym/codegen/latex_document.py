@@ -9,7 +9,6 @@ from astrosym.codegen.latex_argument import Argument
 from astrosym.codegen.latex_lines import Setter
 from astrosym.codegen.latex_page import FOR_AUDIT, LatexPage, listed
 from astrosym.model.model import AnyModel, Model, SmoothModel
-from astrosym.model.terms import Step
 from astrosym.notation.numbers import shown
 from astrosym.notation.operations import Slope, symbol
 from astrosym.presentation.lines import Sheet
@@ -18,6 +17,7 @@ from astrosym.presentation.model_equations import (
     Integrals,
     X,
     fields_of,
+    firing_steps,
     kernel_names,
     plain,
     rates_of,
@@ -25,7 +25,6 @@ from astrosym.presentation.model_equations import (
 )
 from astrosym.presentation.sheet import sheet_of
 from astrosym.presentation.smooth_sheet import smooth_sheet_of
-from astrosym.presentation.sorting import firing_argument
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.smooth import SmoothDerivation
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
@@ -63,19 +62,15 @@ def _model_displays(model: AnyModel, page: LatexPage) -> Iterator[str]:
 def _parts_of(model: Model, page: LatexPage, sheet: Sheet) -> Iterator[str]:
     """What the argument calls the parts of the model."""
     equations, math, named = model.equations, page.math, kernel_names(model)
-    steps = {each.firing: plain(Step(firing_argument(equations, each))) for each in equations.populations}
+    steps = {firing: plain(step) for firing, step in firing_steps(equations).items()}
     if sheet.kernels and equations.domain.half_length != sp.oo:
         yield "A kernel is given for one period about 0, and repeats beyond it."
-    yield f"We call {listed(map(math, equations.activity.fields))} the activity"
-    yield f", {listed(math(each.symbol) for each in equations.local)} local" if equations.local else ""
-    yield f", and {math(equations.pool.symbol)} the pool." if equations.pool else "."
+    local = f", {listed(math(each.symbol) for each in equations.local)} local" if equations.local else ""
+    pool = f", and {math(equations.pool.symbol)} the pool" if equations.pool else ""
+    yield f"We call {listed(map(math, equations.activity.fields))} the activity{local}{pool}."
     if len(steps) > 1:
-        yield (
-            listed(
-                f"Population {k} fires at the rate {math(step)}" for k, step in enumerate(steps.values(), 1)
-            ).replace(" Pop", " pop")
-            + "."
-        )
+        rates = listed(f"population {k} fires at the rate {math(step)}" for k, step in enumerate(steps.values(), 1))
+        yield f"{rates[0].upper()}{rates[1:]}."
     for m, each in enumerate(equations.sums, 1):
         kernel, density = plain(each.kernel.formula), math(plain(each.density.xreplace(steps)))
         name = math(symbol(named[kernel]) if kernel in named else kernel)
@@ -100,8 +95,7 @@ def smooth_latex_files(model: SmoothModel, derivation: SmoothDerivation) -> dict
 
 def latex_files(model: Model, derivation: Derivation) -> dict[str, str]:
     page, sheet = _page(model), sheet_of(model, derivation, model.defaults)
-    rates = [*_model_displays(model, page), " ".join(filter(None, _parts_of(model, page, sheet)))]
-    rates[-1] = rates[-1].replace(" , ", ", ").replace(" . ", ". ")
+    rates = [*_model_displays(model, page), " ".join(_parts_of(model, page, sheet))]
     symbols, disturbances = {each.name: each for each in sheet.symbols}, list[tuple[str, str]]()
     if any(line.section == "evans" for line in sheet.lines):
         argument = Argument(page, model, derivation, sheet)

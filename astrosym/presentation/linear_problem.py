@@ -13,13 +13,11 @@ import sympy as sp
 from astrosym.model.equations import derivative
 from astrosym.model.model import Model
 from astrosym.model.symbols import CENTRE, OwnSymbol
-from astrosym.model.terms import Step
 from astrosym.notation.operations import symbol
 from astrosym.notation.setting import DISTURBED
 from astrosym.presentation.cleaning import tidied
 from astrosym.presentation.lines import Sheet
-from astrosym.presentation.model_equations import Integrals, X, fields_of, kernel_names, plain, spreading
-from astrosym.presentation.sorting import firing_argument
+from astrosym.presentation.model_equations import Integrals, X, fields_of, firing_steps, kernel_names, plain, spreading
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.special_functions import GROWTH
 
@@ -69,7 +67,7 @@ def _by_direction(pair: list[sp.Expr], sheet: Sheet) -> ByDirection:
 def linear_problem(model: Model, derivation: Derivation, sheet: Sheet) -> LinearProblem:
     equations, growth, named = derivation.equations, sheet.plain[GROWTH], kernel_names(model)
     widths, count = [sheet.plain[each] for each in equations.half_widths], len(equations.populations)
-    steps = {each.firing: Step(firing_argument(equations, each)) for each in equations.populations}
+    steps = firing_steps(equations)
     centre = sheet.plain.get(CENTRE, sp.S.Zero) if equations.varying else sp.S.Zero
     listed = derivation.lists["edge_weights"]
     weights = [_by_direction(listed[k : k + 2], sheet) for k in range(0, len(listed), 2)]

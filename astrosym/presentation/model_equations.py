@@ -76,6 +76,11 @@ class Integrals:
         return self.over_the_domain(weight * density.xreplace(there | inner), y)
 
 
+def firing_steps(equations: Equations) -> dict[sp.Symbol, sp.Expr]:
+    """The step that each population's firing stands for."""
+    return {each.firing: Step(firing_argument(equations, each)) for each in equations.populations}
+
+
 def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = None) -> dict[sp.Symbol, sp.Expr]:
     """Each field's time derivative."""
     integrals, fields = Integrals(equations, kernel_names or {}), fields_of(equations)
@@ -91,7 +96,7 @@ def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = 
             for each, field in zip(equations.fields, fields, strict=False)
         }
     activity = equations.activity
-    steps = {each.firing: Step(firing_argument(equations, each)) for each in equations.populations}
+    steps = firing_steps(equations)
     drives = [
         integrals.convolution(each.kernel.formula, plain(each.heterogeneity * each.density.xreplace(steps)), fields)
         for each in equations.sums

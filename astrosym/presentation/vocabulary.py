@@ -126,11 +126,11 @@ class Vocabulary(Meanings):
 
     def with_printed_objects(self) -> Mapping[str, sp.Expr]:
         """The scope, and the kernels and matrices as `derive` prints them. A manuscript has its own way with those."""
-        equations = self.derivation.equations
+        equations, named = self.derivation.equations, kernel_names(self.model)
+        end = equations.domain.half_length
+        distance = abs(POSITION) if end == sp.oo else sp.acos(sp.cos(sp.pi * POSITION / end)) * end / sp.pi
         for each in equations.sums:
-            name, end = kernel_names(self.model).get(plain(each.kernel.formula)), equations.domain.half_length
-            distance = abs(POSITION) if end == sp.oo else sp.acos(sp.cos(sp.pi * POSITION / end)) * end / sp.pi
-            if name:
+            if name := named.get(plain(each.kernel.formula)):
                 self._name(name, each.kernel.formula if each.kernel.terms else each.kernel.at(distance))
         matrices = {}
         for own, matrix in matrix_symbols(self.core).items() if equations.is_classical else ():
