@@ -51,8 +51,8 @@ def test_each_printed_formula_has_the_value_of_its_name(model):
     """The printed forms, with w and the layers' integrals, are evaluated by another route than the names are."""
     d, compared = astrosym.derive(model), 0
     for name in d.symbols:
-        formula = d._printed.entry(name).right if name not in d._printed._lines else d._printed._lines[name].right
         if name in d._printed._lines and isinstance(d[name], sp.Expr) and name not in ("A", "B", "C", "E", "X"):
+            formula = d._printed._lines[name].right
             try:
                 wanted = d.value(name, lam=0.3, x=0.7)
                 assert d.value(formula, lam=0.3, x=0.7) == pytest.approx(wanted, rel=1e-8), name
