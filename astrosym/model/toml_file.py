@@ -62,8 +62,14 @@ def decode(raw: bytes, as_toml: bool = True) -> str:
         if encoding:
             raise InputError("this is not a text file") from None
         raw = raw.removeprefix(codecs.BOM_UTF8)
-        text = _from_code_page(raw) if as_toml else raw.decode("cp1252", errors="replace")
+        text = _from_code_page(raw) if as_toml else _from_mixed(raw)
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _from_mixed(raw: bytes) -> str:
+    """UTF-8, with each byte that is none taken from the Windows code page."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def _from_code_page(raw: bytes) -> str:

@@ -20,7 +20,7 @@ from astrosym.notation.names import with_accent_words
 from astrosym.notation.page import Page
 from astrosym.notation.parser import Context, Parser, Scope
 from astrosym.notation.rows import Part, parts_of
-from astrosym.notation.spellings import COMMANDS, restore_backslashes
+from astrosym.notation.spellings import restore_backslashes
 from astrosym.notation.statement import Relation, Statement
 from astrosym.notation.tokens import Scanner
 
@@ -71,7 +71,7 @@ def _page(text: object, scope: Scope, sign: int = 1) -> Page:
     if isinstance(text, bool) or not isinstance(text, str | int | Decimal):
         raise InputError("a formula in quotes is needed")
     limits.at_most(len(str(text)), limits.FORMULA_CHARACTERS, "characters in a formula")
-    return Page(restore_backslashes(with_accent_words(str(text)), scope), COMMANDS, sign)
+    return Page(restore_backslashes(with_accent_words(str(text)), scope), sign)
 
 
 def _read(context: Context, grammar: Callable[[list[Part], Context], Any], is_statement: bool) -> Any:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.notation.page import Page
-from astrosym.notation.spellings import COMMANDS
 
 _END = "(?![A-Za-z])"
 _BRACES = r"\{(?:[^{}]|\{[^{}]*\})*\}"
@@ -67,7 +66,7 @@ def _pieces(block: str) -> list[_Piece]:
     )
     if sign := re.search(r"\\(?:pm|mp)(?![A-Za-z])|[±∓]", re.sub(r"%.*", lambda found: " " * len(found[0]), source)):
         raise RowError("a ± stands for two equations; write each", source.count("\n", 0, sign.start()))
-    page = Page(source, COMMANDS)
+    page = Page(source)
     text = _SILENT.sub(lambda found: " " * len(found[0]), page.text)
     pieces: list[_Piece] = []
     start, depth, displays, in_dollars, runs_on = 0, 0, 0, False, False

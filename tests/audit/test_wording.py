@@ -7,9 +7,9 @@ import pytest
 import astrosym
 from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share, settings_in, speaks_of_waves
 from astrosym.model.toml_file import read_text
-from astrosym.notation.manuscript.expansion import expanded
 from astrosym.notation.manuscript.passages import passages_of
-from astrosym.notation.manuscript.source import Folder
+from astrosym.notation.tex.expansion import expanded
+from astrosym.notation.tex.folder import Folder
 from tests.support import written
 
 MODEL = astrosym.load_model("astrocyte")
@@ -19,7 +19,7 @@ MODEL = astrosym.load_model("astrocyte")
 def passages(tmp_path):
     def of(text):
         return passages_of(
-            expanded(Folder(written(tmp_path / "m.tex", text), lambda each: read_text(each, as_toml=False)))
+            expanded(Folder(written(tmp_path / "m.tex", text), lambda each: read_text(each, as_toml=False))).tokens
         )
 
     return of

@@ -6,19 +6,22 @@ import astrosym
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.toml_file import read_text
-from astrosym.notation.manuscript.expansion import expanded
 from astrosym.notation.manuscript.formulas import equations_of
 from astrosym.notation.manuscript.passages import passages_of
-from astrosym.notation.manuscript.source import Folder
+from astrosym.notation.tex.expansion import expanded
+from astrosym.notation.tex.folder import Folder
 from tests.support import written
+
+
+def passages_in(path):
+    return passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))).tokens)
 
 
 def displays(path):
     """Each equation's label, line and formulas, without blanks."""
-    passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
     return [
         (each.label, each.formulas[0].start.line, *("".join(formula.shown.split()) for formula in each.formulas))
-        for passage in passages
+        for passage in passages_in(path)
         if passage.is_display
         for each in equations_of(passage)
     ]

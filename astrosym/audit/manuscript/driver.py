@@ -23,15 +23,16 @@ from astrosym.model.catalog import DEFAULT
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.model.settings import Settings, read_settings
 from astrosym.model.toml_file import read_text
-from astrosym.notation.manuscript.expansion import expanded
 from astrosym.notation.manuscript.formulas import Formula, equations_of
 from astrosym.notation.manuscript.passages import Kind, Passage, passages_of
 from astrosym.notation.manuscript.signs import each_sign, indices_in
-from astrosym.notation.manuscript.source import REMARK, Folder, TexToken
 from astrosym.notation.manuscript.symbols import Lexicon, header_of
 from astrosym.notation.manuscript.tree import source
 from astrosym.notation.operations import symbol
 from astrosym.notation.statement import Relations
+from astrosym.notation.tex.expansion import expanded
+from astrosym.notation.tex.folder import Folder
+from astrosym.notation.tex.lexer import REMARK, TexToken
 from astrosym.pipeline.stages import derivation_at
 from astrosym.presentation.model_equations import fields_of
 
@@ -225,7 +226,7 @@ def audit_manuscript(
         The `claims`, each with its line and verdict, and whether the manuscript `passed`.
     """
     path, loaded = Path(manuscript), load_model(DEFAULT if model is None else model)
-    passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))))
+    passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))).tokens)
     pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
     derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
     audit, history = _audited(path, passages, ModelNames(loaded, speaks_of_waves(passages)), Setting(pinned), progress)

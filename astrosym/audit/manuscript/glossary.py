@@ -15,10 +15,10 @@ from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.manuscript.formulas import Formula
 from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.sides import SideReader
-from astrosym.notation.manuscript.source import TexToken
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
 from astrosym.notation.manuscript.tree import Nodes, source
 from astrosym.notation.setting import unstyled
+from astrosym.notation.tex.lexer import TexToken
 
 _POINTS_BACK = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
 _NESTED = 12

@@ -14,13 +14,13 @@ from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.settings import read_settings
 from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section
-from astrosym.notation.manuscript.source import TexToken, tokens_of
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
 from astrosym.notation.manuscript.tree import tree_of
 from astrosym.notation.meanings import Meanings, Role
 from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import PRIME, symbol
 from astrosym.notation.reader import read_formula, read_statement
+from astrosym.notation.tex.lexer import TexToken, tokens_of
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 OUR_NAMES, SKIP = "use derived names", "skip"

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from astrosym.notation.manuscript.passages import Kind, Passage
-from astrosym.notation.manuscript.source import TexToken
 from astrosym.notation.manuscript.tree import (
     GAP,
     LABEL,
@@ -22,6 +21,7 @@ from astrosym.notation.manuscript.tree import (
     without_columns,
 )
 from astrosym.notation.spellings import RELATIONS, TEXT_FONTS
+from astrosym.notation.tex.lexer import TexToken
 
 _WRAPPER = re.compile(r"\\begin\{(?:aligned|alignedat|split|gathered|multlined|array|d?cases)\}")
 _TEXT = re.compile(rf"\\(?:{TEXT_FONTS}|(?:short)?intertext)")

@@ -6,14 +6,14 @@ from enum import Enum, auto
 
 from astrosym import limits
 from astrosym.errors import InputError
-from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, TexToken, joined
+from astrosym.notation.tex.known import DISPLAYS
+from astrosym.notation.tex.lexer import PARAGRAPH, REMARK, TexToken, joined
 
 _LEVELS = {
     rf"\{name}": level
     for level, name in enumerate(["part", "chapter", "section", "subsection", "subsubsection", "paragraph"])
 }
-_DISPLAYS = "equation|align|alignat|xalignat|flalign|gather|multline|eqnarray|displaymath|dmath|IEEEeqnarray|empheq"
-_DISPLAY = re.compile(rf"\\begin\{{((?:{_DISPLAYS}|numcases)\*?)\}}")
+_BEGIN = re.compile(r"\\begin\{(.*)\}")
 _ASIDE = re.compile(r"\\(begin|end)\{(?:figure|table|abstract|thebibliography|tikzpicture|wrapfigure)\*?\}")
 _SILENT = (r"\label", r"\ref", r"\eqref", r"\cref", r"\Cref", r"\cite", r"\citep", r"\citet", r"\includegraphics")
 _FULL_STOP = re.compile(r"(?<!\be\.g)(?<!\bi\.e)(?<!\bEq)(?<!\bEqs)(?<!\bFig)(?<!\bcf)(?<!\bal)(?<!\bSec)[.!?] $")
@@ -66,6 +66,11 @@ class Passage:
     @property
     def is_display(self) -> bool:
         return self.kind == Kind.DISPLAY
+
+    @property
+    def doubt(self) -> str:
+        """Why we cannot tell what TeX would set here. Empty if we can."""
+        return next((token.doubt for token in (self.start, *self.tokens) if token.doubt), "")
 
     @property
     def lead(self) -> str:
@@ -156,7 +161,7 @@ class _Walker:
 
     def command(self, token: TexToken) -> None:
         text = token.text
-        if found := _DISPLAY.fullmatch(text):
+        if (found := _BEGIN.fullmatch(text)) and found[1] in DISPLAYS:
             self.add(Kind.DISPLAY, token, self.up_to(token, rf"\end{{{found[1]}}}"), found[1])
         elif found := _ASIDE.fullmatch(text):
             self.asides = max(0, self.asides + (1 if found[1] == "begin" else -1))

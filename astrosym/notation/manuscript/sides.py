@@ -14,7 +14,6 @@ from astrosym.errors import InputError
 from astrosym.notation import arithmetic, operations
 from astrosym.notation.manuscript.formulas import WORDS, Formula, with_words
 from astrosym.notation.manuscript.signs import NUMBER, sign_index, with_value
-from astrosym.notation.manuscript.source import joined
 from astrosym.notation.manuscript.symbols import (
     Lexicon,
     Name,
@@ -31,6 +30,7 @@ from astrosym.notation.operations import INFINITY, PRIME, At, Integral, Slope, s
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_value
 from astrosym.notation.statement import Relation, Relations
+from astrosym.notation.tex.lexer import joined
 
 Read = tuple[sp.Expr, int]
 _POSITION, _TIME = symbol("x"), symbol("t")

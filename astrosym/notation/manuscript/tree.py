@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.notation import names
-from astrosym.notation.manuscript.source import PARAGRAPH, REMARK, TexToken, joined
 from astrosym.notation.numbers import MINUS_SIGNS
 from astrosym.notation.spellings import OPERATORS
+from astrosym.notation.tex.lexer import PARAGRAPH, REMARK, TexToken, joined
 
 THIN, GAP, ROW, UNNUMBERED, LABEL = r"\,", r"\quad", "\\\\", r"\nonumber", r"\label"
 _CLOSERS = {"(": ")]", "[": ")]", r"\{": r"\}", "{": "}", r"\langle": r"\rangle"}
