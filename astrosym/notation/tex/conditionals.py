@@ -1,4 +1,4 @@
-r"""TeX's conditionals, and its other expandable primitives. Where a test cannot be decided, both branches are in doubt."""
+r"""TeX's conditionals and other expandable primitives. Where a test cannot be decided, both branches are in doubt."""
 
 import operator
 from collections.abc import Callable

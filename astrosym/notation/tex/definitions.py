@@ -9,7 +9,8 @@ from astrosym.notation.tex.stream import NO_VALUE, Handler, Macro, Parameter, St
 
 # A manuscript may restyle these, and they still mark its structure.
 _STRUCTURE = {
-    *rf"\begin \end \label \[ \] \part \chapter \section \subsection \subsubsection \paragraph \left \right \par".split(),
+    *(r"\begin", r"\end", r"\label", r"\[", r"\]", r"\left", r"\right", r"\par"),
+    *(r"\part", r"\chapter", r"\section", r"\subsection", r"\subsubsection", r"\paragraph"),
     *(rf"\{end}{name}" for name in (*DISPLAYS, "document", "subequations") for end in ("", "end")),
 }
 # These keep their meanings too, if they are only drawn anew.

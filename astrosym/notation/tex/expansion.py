@@ -25,7 +25,7 @@ _BOXES = (r"\setbox", r"\sbox", r"\savebox", r"\loop", r"\foreach", r"\whiledo")
 _LEAVE = r"\end of "
 
 
-class Expanded(NamedTuple):
+class Typeset(NamedTuple):
     tokens: list[TexToken]
     # What was not read, each as a sentence with its place.
     unread: list[str]
@@ -95,7 +95,7 @@ class _Typesetter:
     def _set(self, token: TexToken) -> TexToken:
         stream, text = self.stream, token.text
         if text == "{":
-            is_foreign = self.command and self.command[1:] not in KERNEL and stream.folder
+            is_foreign = bool(self.command and self.command[1:] not in KERNEL and stream.folder)
             is_foreign = is_foreign and not any(g.opener in ("$", "$$", r"\[", r"\(", *DISPLAYS) for g in stream.groups)
             cause = f"it is not known what {self.command} on line {token.line} does with its argument"
             stream.begin_group(token, "{", cause if is_foreign else "")
@@ -218,13 +218,13 @@ def _provided() -> Mapping[str, Macro]:
     return stream.macros
 
 
-def expanded(folder: Folder) -> Expanded:
+def expanded(folder: Folder) -> Typeset:
     stream = Stream(EXPANDABLE, folder, 2 * limits.FILE_BYTES)
     stream.fallbacks = _provided()
     stream.macros = {name: macro for name, macro in _provided().items() if "@" in name or name == r"\empty"}
     open_file(stream, OpenFile(folder.main))
     stream.in_body = not any(token.text == r"\documentclass" for token in stream.pending)
-    return Expanded(list(_Typesetter(stream).tokens()), stream.unread)
+    return Typeset(list(_Typesetter(stream).tokens()), stream.unread)
 
 
 def expanded_formula(source: str) -> list[TexToken]:

@@ -26,7 +26,8 @@ PROVIDED = r"""
 \def\toggletrue#1{\booltrue{toggle@#1}} \def\togglefalse#1{\boolfalse{toggle@#1}} \def\settoggle#1{\setbool{toggle@#1}}
 \def\iftoggle#1{\ifbool{toggle@#1}} \def\nottoggle#1{\notbool{toggle@#1}} \def\ifcsundef{\@ifundefined}
 \def\ifdef#1{\ifthenelse{\not\isundefined{#1}}} \def\ifundef#1{\ifthenelse{\isundefined{#1}}}
-\def\ifcsdef#1#2#3{\@ifundefined{#1}{#3}{#2}} \def\ifstrempty#1{\ifstrequal{#1}{}} \def\ifblank#1{\ifthenelse{\isempty{#1}}}
+\def\ifcsdef#1#2#3{\@ifundefined{#1}{#3}{#2}} \def\ifstrempty#1{\ifstrequal{#1}{}}
+\def\ifblank#1{\ifthenelse{\isempty{#1}}}
 \def\ifdefempty#1{\ifthenelse{\equal{#1}{}}} \def\ifdefstring#1#2{\ifthenelse{\equal{#1}{#2}}}
 \def\ifnumcomp#1#2#3{\ifthenelse{\numexpr#1\relax#2\numexpr#3\relax}} \def\ifnumequal#1{\ifnumcomp{#1}=}
 \def\ifnumgreater#1{\ifnumcomp{#1}>} \def\ifnumless#1{\ifnumcomp{#1}<} \def\ifnumodd#1{\ifthenelse{\isodd{#1}}}
@@ -47,8 +48,10 @@ PROVIDED = r"""
 \NewDocumentCommand\dd{o g}{\,d\IfValueT{#1}{^{#1}}\IfValueT{#2}{#2}}
 \NewDocumentCommand\qty{g o d() d||}{\IfValueT{#1}{\{#1\}}\IfValueT{#2}{[#2]}\IfValueT{#3}{(#3)}\IfValueT{#4}{\abs{#4}}}
 \def\@matrix#1#2{\IfValueT{#2}{\begin{#1}#2\end{#1}}}
-\NewDocumentCommand\mqty{s g o d() d||}{\@matrix{matrix}{#2}\@matrix{bmatrix}{#3}\@matrix{pmatrix}{#4}\@matrix{vmatrix}{#5}}
-\def\pmqty{\@matrix{pmatrix}} \def\bmqty{\@matrix{bmatrix}} \def\vmqty{\@matrix{vmatrix}} \def\mdet{\vmqty} \def\smqty{\mqty}
+\NewDocumentCommand\mqty{s g o d() d||}%
+  {\@matrix{matrix}{#2}\@matrix{bmatrix}{#3}\@matrix{pmatrix}{#4}\@matrix{vmatrix}{#5}}
+\def\pmqty{\@matrix{pmatrix}} \def\bmqty{\@matrix{bmatrix}} \def\vmqty{\@matrix{vmatrix}}
+\def\mdet{\vmqty} \def\smqty{\mqty}
 \NewDocumentCommand\abs{s m}{\left|#2\right|} \NewDocumentCommand\norm{s m}{\left\|#2\right\|}
 \NewDocumentCommand\eval{s m}{\left[#2\right]} \NewDocumentCommand\vb{s m}{\mathbf{#2}}
 \def\pqty#1{(#1)} \def\bqty#1{[#1]} \def\Bqty#1{\{#1\}} \def\vqty{\abs} \def\order#1{\mathcal{O}(#1)}

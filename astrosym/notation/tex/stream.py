@@ -52,7 +52,7 @@ class OpenFile(NamedTuple):
 
 
 @dataclass
-class Group:
+class TexGroup:
     opener: str
     # The meanings that it has replaced.
     saved: dict[str, Macro | None] = field(default_factory=dict)
@@ -70,7 +70,7 @@ class Stream:
         self.fallbacks: Mapping[str, Macro] = {}
         # Last first.
         self.pending: list[TexToken] = []
-        self.groups: list[Group] = []
+        self.groups: list[TexGroup] = []
         # For each open conditional, why its branch is in doubt. Empty if it is not.
         self.branches: list[str] = []
         self.files: list[OpenFile] = []
@@ -97,7 +97,7 @@ class Stream:
     def begin_group(self, at: TexToken, opener: str, doubt: str = "") -> None:
         if len(self.groups) >= limits.TEX_GROUPS:
             raise TexError(at, f"groups are nested too deeply: the limit is {limits.TEX_GROUPS}")
-        self.groups.append(Group(opener, doubt=doubt or (self.groups[-1].doubt if self.groups else "")))
+        self.groups.append(TexGroup(opener, doubt=doubt or (self.groups[-1].doubt if self.groups else "")))
 
     def end_group(self, opener: str) -> None:
         """With any that were left open within it."""
