@@ -54,6 +54,15 @@ def rows_of(cases: sp.Expr) -> list[tuple[sp.Expr, Relations]]:
     return [(value, relations_of(when)) for value, when in zip(cases.args[::2], cases.args[1::2], strict=True)]
 
 
+def rows_in_turn(cases: sp.Expr) -> list[tuple[sp.Expr, Relations]]:
+    """With "otherwise" last. Of two rows with opposite conditions, the second is that."""
+    rows = sorted(rows_of(cases), key=lambda row: not row[1])
+    if len(rows) == 2 and all(len(when) == 1 and when[0].sign[0] in "<>" for _, when in rows):
+        gaps = ((when[0].right - when[0].left) * (1 if when[0].sign[0] == "<" else -1) for _, when in rows)
+        return [rows[0], (rows[1][0], ())] if sp.expand(sum(gaps)) == 0 else rows
+    return rows
+
+
 def names_in(formula: sp.Basic) -> set[str]:
     values = {each.name.rstrip(PRIME) for each in formula.atoms(AppliedUndef) if is_value(each)}
     return values | {each.name for each in formula.atoms(sp.Symbol)}

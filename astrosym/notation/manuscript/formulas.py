@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from astrosym.notation.manuscript.dress import WORDS, without_tags
 from astrosym.notation.manuscript.passages import Kind, Passage
 from astrosym.notation.manuscript.tree import (
     GAP,
@@ -29,7 +30,6 @@ _LINKS = ("implies", "implied", "iff")
 _CONDITIONAL = re.compile(r"\b(?:for|if|when|whenever|on|at|provided|as)\b")
 # Relations that the reader does not judge. They still part a formula's sides.
 _OTHER_RELATIONS = (r"\to", r"\sim", r"\propto", r"\ll", r"\gg", r"\mapsto", r"\notin", r"\subset")
-WORDS = "words"
 _NUMBER = re.compile(r"\((?:[A-Z]\.?)?[\d.]+[a-z]?\)")
 
 
@@ -172,7 +172,11 @@ def _is_condition(run: list[TexNode], words: str, marks: list[TexNode]) -> bool:
     signs = [node for node in run if is_relation(node)]
     is_index = re.fullmatch(r"[a-z]\s*(=|\\in)\s*(\\pm\s*1?|\\\{.*\\\})", source(run))
     is_place = re.match(r"(x|\\lambda)\s*=", source(run))
-    return bool(signs) and not words.strip() and bool(is_index or is_place or all(s.operator != "=" for s in signs))
+    return (
+        bool(signs)
+        and not words.strip()
+        and bool(is_index or is_place or all(s.operator not in ("=", "~") for s in signs))
+    )
 
 
 def _continues(formula: Formula, run: list[TexNode], marks: list[TexNode]) -> bool:
@@ -238,7 +242,7 @@ def equations_of(passage: Passage) -> list[Equation]:
     for row in rows:
         count, label = len(formulas), next(_labels(row), "")
         is_inner = has_one_number or (bool(row) and row[0].closer == "inner")
-        carried = _add_row([node for node in row if node.text != ROW], formulas, carried)
+        carried = _add_row(without_tags([node for node in row if node.text != ROW]), formulas, carried)
         if len(formulas) > count or not equations:
             equations.append(Equation(formulas[count:], is_numbered=False))
             if is_inner and len(equations) > 1:

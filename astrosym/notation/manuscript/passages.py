@@ -23,6 +23,8 @@ class Kind(Enum):
     DISPLAY = auto()
     INLINE = auto()
     REMARK = auto()
+    # Within a caption or an abstract, where it counts only for the values that it gives.
+    ASIDE = auto()
 
 
 @dataclass(eq=False)
@@ -114,12 +116,11 @@ class _Walker:
         self.sentence = Sentence(self.sentence.paragraph + ends_paragraph, None if ends_paragraph else self.sentence)
 
     def add(self, kind: Kind, start: TexToken, tokens: list[TexToken], environment: str = "") -> None:
-        if kind == Kind.INLINE and self.asides:
-            return
+        kind = Kind.ASIDE if kind == Kind.INLINE and self.asides else kind
         passage = Passage(kind, tokens, start, self.section, self.sentence, len(self.sentence.text), environment)
         passage.label, passage.is_in_heading = self.label or "", self.index <= self.heading_end
         self.passages.append(passage)
-        self.sentence.passages.append(passage)
+        self.sentence.passages += [passage] * (kind != Kind.ASIDE)
         if kind == Kind.INLINE:
             self.sentence.text += f"${joined(token.text for token in tokens)}$"
         elif kind == Kind.DISPLAY:

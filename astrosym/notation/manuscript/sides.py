@@ -12,9 +12,12 @@ from sympy.core.parameters import distribute
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.notation import arithmetic, operations
-from astrosym.notation.manuscript.formulas import WORDS, Formula, with_words
-from astrosym.notation.manuscript.signs import NUMBER, sign_index, with_value
+from astrosym.notation.manuscript.dress import WORDS
+from astrosym.notation.manuscript.formulas import Formula, with_words
+from astrosym.notation.manuscript.signs import NUMBER, labels_in, sign_index, with_label, with_value
+from astrosym.notation.manuscript.survey import CONVOLVED
 from astrosym.notation.manuscript.symbols import (
+    PLACES,
     Lexicon,
     Name,
     Use,
@@ -29,16 +32,15 @@ from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Nodes, TexNode, so
 from astrosym.notation.operations import INFINITY, PRIME, At, Integral, Slope, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_value
+from astrosym.notation.spellings import FUNCTIONS
 from astrosym.notation.statement import Relation, Relations
 from astrosym.notation.tex.lexer import joined
 
 Read = tuple[sp.Expr, int]
 _POSITION, _TIME = symbol("x"), symbol("t")
-_CONVOLVED = ("*", r"\ast", r"\star", r"\otimes", r"\circledast")
 _IDENTITIES = ("I", "I_bf", "I_cal", "Id", "I_2", "I_bf_2")
 _BARS = ("|", r"\rvert")
 _NOT_READ = {
-    r"\lim": "a limit",
     r"\prod": "a product over an index",
     r"\iint": "a double integral",
     **dict.fromkeys((r"\dots", r"\cdots", r"\ldots"), "an ellipsis"),
@@ -48,7 +50,7 @@ _NOT_READ = {
 
 class SideReader:
     def __init__(self, lexicon: Lexicon, whole: Nodes = ()) -> None:
-        self.lexicon, self.scope = lexicon, dict[str, sp.Expr]()
+        self.lexicon, self.scope, self.whole = lexicon, dict[str, sp.Expr](), whole
         self.among_matrices = bool(re.search(r"matrix\}|det\b", source(whole)))
         self.terms = 0
 
@@ -56,6 +58,9 @@ class SideReader:
         """A number, a formula or a matrix."""
         text = self._text(nodes) + r" \relax"
         used = {name: self.scope[name] for name in re.findall(r"Z[0-9]+", text)}
+        # Most mathematics within the text is one name.
+        if (lone := used.get(text.removesuffix(r"\relax").strip())) is not None and lone != symbol(_IDENTITIES[1]):
+            return lone
         identities = [name for name, value in used.items() if value == symbol(_IDENTITIES[1])]
         size = max((value.rows for value in used.values() if arithmetic.is_matrix(value)), default=2)
         try:
@@ -85,6 +90,10 @@ class SideReader:
             if found := self._operation(nodes, index):
                 pieces.append(self._held(found[0]))
                 index = found[1] - 1
+            elif node.text[1:] in FUNCTIONS and node.text[0] == "\\":
+                text, index = self._function(nodes, index)
+                pieces.append(text)
+                continue
             elif name := read_name(nodes, index, self.lexicon):
                 text, index = self._named(name, nodes)
                 pieces.append(text)
@@ -125,41 +134,101 @@ class SideReader:
         # (w * f)(x, t) is the value here and now.
         if is_taken_here and (value := self.read(node.items or ())).has(operations.Convolution):
             return value, after_blanks(nodes, index + 1) + 1
-        readers = {r"\int": self._integral, r"\sum": self._sum}
+        if (
+            node.text in ("(", "[", r"\{")
+            and node.closer
+            and (marks := scripts(nodes, index + 1))[0].keys() in ({"_", "^"}, {"'"})
+        ):
+            return self._marked(self.scalar(node.items or ()), marks[0]), marks[1]
+        readers = {r"\int": self._integral, r"\sum": self._sum, r"\lim": self._limit}
         return readers[node.text](nodes, index) if node.text in readers else self._derivative(nodes, index)
+
+    def _marked(self, value: sp.Expr, marks: dict[str, Nodes]) -> sp.Expr:
+        """[F]', or [F]_a^b."""
+        if "'" in marks:
+            variable = self._running(value)
+            for _ in marks["'"]:
+                value = Slope(value, variable)
+            return value
+        ends = [split(marks[mark], "=") for mark in "_^"]
+        named = bare_names(ends[0][0], self.lexicon) if len(ends[0]) == 2 else None
+        variable = symbol(named[0]) if named else self._running(value, self.whole)
+        low, high = (At(value, variable, self.scalar(end[-1])) for end in ends)
+        return high - low
+
+    def _running(self, value: sp.Expr, integrals: Nodes = ()) -> sp.Symbol:
+        """The variable that is meant: that of the formula's integrals, or else the one place or name in the value."""
+        after_a_d = {symbol(found) for found in re.findall(r"(?<![A-Za-z])d\}?\s*\{?\\?([a-z]+)", source(integrals))}
+        own = value.free_symbols
+        places = [{each for each in own if each.name in among} for among in (("x", "xi", "z"), PLACES)]
+        if (found := next((each for each in (after_a_d & own, *places, own) if len(each) == 1), None)) is None:
+            raise InputError("ambiguous: which is the variable of this bracket?")
+        return found.pop()
+
+    def _limit(self, nodes: Nodes, index: int) -> Read:
+        marks, start = scripts(nodes, index + 1)
+        parts, end = split(marks.get("_", ()), r"\to"), _term_end(nodes, start)
+        variable = bare_names(parts[0], self.lexicon)
+        if not (variable and len(parts) == 2 and r"\infty" in source(parts[1])):
+            raise InputError("it holds a limit")
+        return At(self.scalar(nodes[start:end]), symbol(variable[0]), self.scalar(parts[1])), end
 
     def _named(self, name: Name, nodes: Nodes) -> tuple[str, int]:
         """The name, or its value at the bracket that follows, and where that ends."""
         lexicon, text, end = self.lexicon, name.text, name.end
-        power = f"^{{{'T' if _is_transpose(name.power) else self._text(name.power)}}}" if name.power else ""
+        raised = _with_whole_denominator(name.power) if text == "e" else name.power
+        power = f"^{{{'T' if _is_transpose(raised) else self._text(raised)}}}" if raised else ""
         if is_function(text, lexicon):
             return rf" \operatorname{{{text}}}", end
-        if text == "pi" or (text == "e" and lexicon.use("e") == Use.UNKNOWN):
+        if text == "pi" or (text == "e" and not lexicon.is_declared("e")):
             return (r" \pi " if text == "pi" else " e") + power + " ", end
         if text == "1_bf":
             found, end = scripts(nodes, end)
             rows = [(sp.S.One, each) for each in self.conditions(found.get("_", ()))]
             return self._held(operations.cases_of([*rows, (sp.S.Zero, ())])), end + _is_here(nodes, end)
         stem, _, by = text.rpartition("_")
-        if not (lexicon.use(text) == Use.UNKNOWN and re.fullmatch("t+|x+", by) and lexicon.use(stem) != Use.CONSTANT):
+        varies = lexicon.use(stem) not in (Use.UNKNOWN, Use.CONSTANT, Use.FACTOR)
+        if not (varies and re.fullmatch("t+|x+|(xi)+", by) and not lexicon.is_declared(text)):
             stem, by = text, ""
-        stem, by = (stem, by) if lexicon.use(stem) != Use.UNKNOWN else (text, "")
         matrix = lexicon.matrix(stem, self.among_matrices)
         arguments, end = self._arguments(stem, nodes, end, name.primes > 0, matrix is not None)
         if matrix is not None:
             return self._held(matrix) + power, end
-        if stem in _IDENTITIES and (self.among_matrices or "bf" in stem) and lexicon.use(stem) == Use.UNKNOWN:
+        if stem in _IDENTITIES and (self.among_matrices or "bf" in stem) and not lexicon.is_declared(stem):
             return self._held(symbol(_IDENTITIES[1])), end
         if arguments and source(name.power).strip() == "-1" and lexicon.use(stem) != Use.DEPENDENT:
             raise InputError(f"ambiguous: the inverse of {stem} or its reciprocal?")
         value = sp.Function(stem + PRIME * name.primes)(*arguments) if arguments or name.primes else symbol(stem)
-        for letter in by:
+        for letter in re.findall("xi|.", by):
             value = Slope(value, symbol(letter))
         following = after_blanks(nodes, end)
-        if value.is_Symbol and lexicon.use(stem) == Use.FUNCTION and source(nodes[following:][:1]) in _CONVOLVED:
+        if value.is_Symbol and lexicon.use(stem) == Use.FUNCTION and source(nodes[following:][:1]) in CONVOLVED:
             end = _term_end(nodes, following + 1)
             value = operations.Convolution(value, self.scalar(nodes[following + 1 : end]))
         return self._held(value) + power, end
+
+    def _function(self, nodes: Nodes, index: int) -> tuple[str, int]:
+        r"""\sin^{-1} is arcsin, and \cos kx is cos(kx)."""
+        command, (marks, after) = nodes[index].text, scripts(nodes, index + 1)
+        if command in (r"\sin", r"\cos", r"\tan") and source(marks.get("^", ())) == "-1":
+            return rf" \arc{command[1:]} ", after
+        if angle := self._angle(nodes, after_blanks(nodes, index + 1)):
+            return f"{command}({self._text(nodes[index + 1 : angle])})", angle
+        return command, index + 1
+
+    def _angle(self, nodes: Nodes, start: int) -> int:
+        r"""Where the kx of \cos kx ends. 0 if no such product stands here."""
+        index, names = start, list[str]()
+        while index < len(nodes) and len(names) < 3:
+            name = read_name(nodes, index, self.lexicon)
+            if name and not (is_function(name.text, self.lexicon) or name.power):
+                names, index = [*names, name.text], name.end
+            elif nodes[index].text.isdigit() and not names:
+                index += 1
+            else:
+                break
+        following = source(nodes[after_blanks(nodes, index) :][:1])
+        return index * (len(names) > 1 and names[-1] in PLACES and following[:1] not in ("(", "/"))
 
     def _arguments(
         self, name: str, nodes: Nodes, end: int, has_primes: bool, is_matrix: bool
@@ -168,7 +237,7 @@ class SideReader:
         lexicon, use, start = self.lexicon, self.lexicon.use(name), after_blanks(nodes, end)
         is_spaced = source(nodes[start:][:1]) == THIN and use == Use.FUNCTION
         start = after_blanks(nodes, start + 1) if is_spaced else start
-        if start == len(nodes) or nodes[start].text not in ("([" if use == Use.FUNCTION else "("):
+        if start == len(nodes) or use == Use.FACTOR or nodes[start].text not in ("([" if use == Use.FUNCTION else "("):
             return [], end
         inner = [
             replace(node, text=",") if node.text == ";" else node for node in without_blanks(nodes[start].items or ())
@@ -178,16 +247,16 @@ class SideReader:
         is_a_sum = len(terms) > 1 and len(items) == 1
         if is_matrix or (use == Use.CONSTANT and not has_primes):
             # μ(Δ) only says what μ depends on.
-            if (bare := bare_names(inner, lexicon)) and all(map(lexicon.is_the_models, bare)):
+            if (bare := bare_names(inner, lexicon)) and (name == "lambda" or all(map(lexicon.is_the_models, bare))):
                 return [], start + 1
             if is_a_sum or (lexicon.is_a_parameter(name) and len(items) == 1 and not bare):
                 return [], end
             raise InputError(f"ambiguous: is {name}({source(inner)[:20]}) a value or a product?")
         lone = {each for term in terms for each in bare_names(term, lexicon) or ()}
-        has_a_place = any(each.removesuffix("_prime") in ("x", "y", "xi") for each in lone)
+        has_a_place = any(each.removesuffix("_prime") in ("x", "y", "z", "xi") for each in lone)
         has_a_field = len(items) == 1 and use == Use.FIELD and any(lexicon.use(each) == Use.FIELD for each in lone)
         is_applied = use == Use.FUNCTION or has_primes or (has_a_place and use != Use.DEPENDENT)
-        if (has_a_field and not has_a_place) or (is_a_sum and not is_applied):
+        if (has_a_field and not (has_a_place or has_primes)) or (is_a_sum and not is_applied):
             return [], end
         return [self.scalar(item) for item in items], start + 1
 
@@ -209,7 +278,7 @@ class SideReader:
         found = self._differential(nodes, index) if index < len(nodes) else None
         start = after_blanks(nodes, found[1]) if found else len(nodes)
         name = read_name(nodes, start, Lexicon()) if start < len(nodes) else None
-        if name is None or (nodes[index].text == "d" and start > index + 1 and self.lexicon.use("d") != Use.UNKNOWN):
+        if name is None or (nodes[index].text == "d" and start > index + 1 and self.lexicon.is_declared("d")):
             return None
         return symbol(name.text), name.end
 
@@ -217,10 +286,13 @@ class SideReader:
         ends, start = scripts(nodes, index + 1)
         bounds = [self.scalar(ends[mark]) for mark in "_^"] if ends.keys() == {"_", "^"} else []
         if len(ends) == 1 and not re.fullmatch(
-            r"\\Omega|\\math(bb|cal|bf) ?\{?[RSDT]\}?(\^\{?1\}?)?", source(*ends.values())
+            r"\\Omega|[DR]|\\Re|\{?\\math(bb|cal|bf) ?\{?[RSDT]\}?\}?(\^\{?1\}?)?", source(*ends.values())
         ):
             raise InputError(f"the range {source(*ends.values())[:30]} of an integral is not understood")
         start = next((k for k in range(start, len(nodes)) if nodes[k].text not in (" ", THIN)), len(nodes))
+        if (found_in := self._with_dy_beside(nodes, start)) is not None:
+            value, end = self._integral(found_in, index)
+            return value, end - (len(found_in) - len(nodes))
         if leading := self._variable(nodes, start):
             end = _term_end(nodes, leading[1])
             body = without_blanks(nodes[leading[1] : end])
@@ -233,10 +305,35 @@ class SideReader:
                 return Integral(self.scalar(nodes[start:k]), found[0], *bounds), found[1]
         raise InputError("an integral has no dy to end it")
 
+    def _with_dy_beside(self, nodes: Nodes, start: int) -> list[TexNode] | None:
+        r"""The nodes with the dy of a \frac{F dy}{G} taken out of it. None if the integrand has no such fraction."""
+        for index in range(start, len(nodes) - 2):
+            if self._variable(nodes, index) or nodes[index].text == r"\int":
+                return None
+            top, bottom = (without_blanks(each.items or ()) for each in nodes[index + 1 : index + 3])
+            cuts = (k for k in range(len(top)) if (found := self._variable(top, k)) and found[1] == len(top))
+            if (
+                nodes[index].text == r"\frac"
+                and bottom
+                and not self._differential(bottom, 0)
+                and (cut := next(cuts, None)) is not None
+            ):
+                fraction = [
+                    nodes[index],
+                    replace(nodes[index + 1], items=tuple(top[:cut] or [replace(top[0], text="1", items=None)])),
+                    nodes[index + 2],
+                ]
+                gap = [TexNode(THIN, top[0].start)]
+                parts = [*top[cut:], *gap, *fraction] if index == start and not cut else [*fraction, *gap, *top[cut:]]
+                return [*nodes[:index], *parts, *nodes[index + 3 :]]
+        return None
+
     def _sum(self, nodes: Nodes, index: int) -> Read:
         ranges, start = scripts(nodes, index + 1)
         end, letter = _term_end(nodes, start), sign_index(ranges.get("_", ()))
         counted = re.fullmatch(r"([a-z])=(-?\d),(\d\d?)", ",".join(map(source, ranges.values())).replace(" ", ""))
+        for name, labels in () if counted else labels_in(source(ranges.get("_", ()))).items():
+            return arithmetic.total([self.read(with_label(nodes[start:end], name, each)) for each in labels]), end
         if letter is None and counted is None:
             raise InputError("a sum is read only over ± or from one small number to another")
         values = range(int(counted[2]), int(counted[3]) + 1) if counted else (1, -1)
@@ -256,11 +353,11 @@ class SideReader:
             bottom, end = argument(nodes, end)
             top, bottom = without_blanks(top), without_blanks(bottom)
             order = self._differential(top, 0) if top else None
-            if order is None or (by := self._variable(bottom, 0)) is None or by[1] < len(bottom):
+            if order is None or not (variables := self._variables(bottom)):
                 return None
-            if (source(scripts(bottom, len(bottom) - 2)[0].get("^", ())) or "1") != str(order[0]):
+            if len(variables) != order[0]:
                 raise InputError("the orders above and below this derivative differ")
-            variables, operand = [by[0]] * order[0], top[order[1] :] or None
+            operand = top[order[1] :] or None
         elif text in (r"\partial", r"\nabla") and (found := scripts(nodes, index + 1))[0]:
             (marks, end), letters = found, without_blanks(found[0].get("_", ()))
             variables = [symbol(letter.text.lstrip("\\")) for letter in letters] or [_POSITION]
@@ -270,7 +367,17 @@ class SideReader:
                 return self._with_a_slash(nodes, index)
         else:
             return self._with_a_slash(nodes, index)
-        return self._differentiated(operand, variables, nodes, end)
+        return self._differentiated(operand, variables, nodes, end, text == r"\frac")
+
+    def _variables(self, nodes: Nodes) -> list[sp.Symbol]:
+        """Of ∂x² ∂y, each as often as it counts. None if the nodes hold anything else."""
+        variables, index = list[sp.Symbol](), 0
+        while index < len(nodes):
+            if (found := self._variable(nodes, index)) is None:
+                return []
+            power = source(scripts(nodes, found[1] - 2)[0].get("^", ()))
+            variables, index = variables + [found[0]] * (int(power) if power in list("234") else 1), found[1]
+        return variables
 
     def _with_a_slash(self, nodes: Nodes, index: int) -> Read | None:
         """du/dt."""
@@ -282,20 +389,21 @@ class SideReader:
         operand = without_blanks(nodes[order[1] : slash]) or None
         return by and self._differentiated(operand, [by[0]] * order[0], nodes, by[1])
 
-    def _differentiated(self, operand: Nodes | None, variables: list[sp.Symbol], nodes: Nodes, end: int) -> Read:
+    def _differentiated(
+        self, operand: Nodes | None, variables: list[sp.Symbol], nodes: Nodes, end: int, is_a_fraction: bool = False
+    ) -> Read:
+        """d/dx reaches over a whole product, unless that starts with a bracket or a function, where it might end."""
         place = None
         if operand is None:
             start, end = end, _term_end(nodes, end)
             value = self.scalar(nodes[start:end])
-            if (
-                value.is_Mul
-                and len(without_blanks(nodes[start:end])) > 1
-                and not source(nodes[start:end]).startswith(r"\frac")
-            ):
+            shown = without_blanks(nodes[start:end])
+            is_plain = is_a_fraction and shown[0].items is None and not any(map(operations.is_value, value.args))
+            if value.is_Mul and len(shown) > 1 and not (is_plain or shown[0].text == r"\frac"):
                 raise InputError("ambiguous: how far does this derivative reach? Add brackets")
         elif (value := self.scalar(operand)).is_Symbol:
             arguments, end = self._arguments(value.name, nodes, end, False, False)
-            if len(arguments) == 1 and variables[0] != _TIME:
+            if len(arguments) == 1 and variables[0] not in (_TIME, arguments[0]):
                 place = arguments[0]
             elif arguments:
                 value = sp.Function(value.name)(*arguments)
@@ -308,9 +416,16 @@ class SideReader:
         for index, node in enumerate(nodes):
             found, end = scripts(nodes, index + 1) if node.text in _BARS else ({}, 0)
             parts = split(found.get("_", ()), "=")
-            if len(parts) == 2 and (variable := bare_names(parts[0], self.lexicon)):
+            variable = bare_names(parts[0], self.lexicon) if len(parts) == 2 else None
+            if variable or found.keys() == {"_", "^"}:
                 start = max((k + 1 for k in range(index) if parts_terms(nodes, k)), default=0)
-                value = At(self.scalar(nodes[start:index]), symbol(variable[0]), self.scalar(parts[1]))
+                value = self.scalar(nodes[start:index])
+                is_one_place = variable and "^" not in found
+                value = (
+                    At(value, symbol(variable[0]), self.scalar(parts[1]))
+                    if variable and is_one_place
+                    else self._marked(value, found)
+                )
                 return self._text(nodes[:start]) + self._held(value) + self._text(nodes[end:])
         return None
 
@@ -363,6 +478,19 @@ class SideReader:
             else:
                 raise InputError(f"the condition {source(chain.nodes)[:40]} is not understood")
         return relations
+
+
+def _with_whole_denominator(nodes: Nodes) -> Nodes:
+    """In an exponent, x²/2σ² is x²/(2σ²)."""
+    slashes = [index for index, node in enumerate(nodes) if node.text == "/"]
+    if len(slashes) != 1 or any(parts_terms(nodes, k) for k in range(slashes[0] + 1, len(nodes))):
+        return nodes
+    above, below = nodes[: slashes[0] + 1], tuple(nodes[slashes[0] + 1 :])
+    return (
+        nodes
+        if any(node.text in ("x", "y", "t", THIN) for node in below)
+        else [*above, TexNode("(", above[0].start, below, ")")]
+    )
 
 
 def _without_punctuation(nodes: Nodes) -> Nodes:

@@ -1,7 +1,7 @@
 r"""The ± of a formula, and the indices that stand for it, as in \sum_{s=\pm} Q_s \psi(s\Delta)."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from astrosym.notation.manuscript.formulas import Formula
@@ -11,6 +11,7 @@ from astrosym.notation.manuscript.tree import Nodes, TexNode, source, without_bl
 # A node whose text starts with this is a whole number that an index stood for.
 NUMBER = "="
 _BOTH_SIGNS = re.compile(r"(?:(\\?[a-z]+)(?:=|\\in))?(?:\\pm1?|\\\{(?:\\pm1?|\+1?,-1?|-1?,\+1?|1,-1|-1,1)\\\})")
+_LABELS = re.compile(r"(?<![\w\\])([a-z](?:,[a-z])*)(?:\\in\\\{|=)([A-Za-z](?:,[A-Za-z]){1,3}(?![\w=(])|1,2(?![\d,]))")
 
 
 def sign_index(nodes: Nodes) -> str | None:
@@ -32,6 +33,42 @@ def _walk(nodes: Nodes) -> Iterator[tuple[TexNode, bool, bool]]:
             ranges, protected = scripts(nodes, index + 1)
             # A sum over a bare ± keeps every ± after it to itself.
             protected = len(nodes) if sign_index(ranges.get("_", ())) == "" else protected
+
+
+def labels_in(text: str) -> dict[str, list[str]]:
+    r"""The labels that each index runs over, as in `j, k \in \{e, i\}`."""
+    found = _LABELS.finditer(
+        re.sub(r"\\(?:mathrm|rm|text|,|q?quad)|(?<!\\)[{}]|\s", lambda mark: "&" * ("quad" in mark[0]), text)
+    )
+    return {letter: each[2].split(",") for each in found for letter in each[1].split(",") if letter not in each[2]}
+
+
+def with_label(nodes: Nodes, letter: str, label: str, in_subscript: bool = False) -> list[TexNode]:
+    """With an index that stands only in subscripts at one of its labels."""
+    result = []
+    for node, is_subscript, is_protected in _walk(nodes):
+        is_below = (is_subscript or in_subscript) and not is_protected
+        if node.items is not None and not is_protected:
+            node = replace(node, items=tuple(with_label(node.items, letter, label, is_below)))
+        result.append(replace(node, text=label) if node.text == letter and is_below else node)
+    return result
+
+
+def each_label(formula: Formula, labels: Mapping[str, list[str]]) -> list[Formula]:
+    """For each label of the indices on its left side."""
+    variants = [formula]
+    for letter in list(labels)[:6]:
+        if with_label(formula.sides[0], letter, "") != formula.sides[0] and len(variants) < 9:
+            variants = [
+                replace(
+                    each,
+                    nodes=with_label(each.nodes, letter, label),
+                    conditions=[with_label(c, letter, label) for c in each.conditions],
+                )
+                for each in variants
+                for label in labels[letter]
+            ]
+    return variants
 
 
 def with_value(nodes: Nodes, letter: str, value: int, is_sign: bool, in_subscript: bool = False) -> list[TexNode]:

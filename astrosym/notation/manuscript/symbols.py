@@ -22,7 +22,7 @@ _UPRIGHT = re.compile(rf"\\(?:{FONTS}|rm|it)")
 _SWITCHES = (r"\rm", r"\it", r"\bf", r"\cal")
 _IN_SCRIPTS = {"+": "plus", "-": "minus", ",": "_", r"\infty": "inf", "*": "star", r"\ast": "star", "'": "prime"}
 _NO_POWERS = ("star", "dagger", "plus", "minus", "inf", "0")
-_PLACES = ("x", "y", "z", "t", "s", "xi")
+PLACES = ("x", "y", "z", "t", "s", "xi", "zeta")
 
 
 class Use(Enum):
@@ -31,6 +31,8 @@ class Use(Enum):
     UNKNOWN = auto()
     # It multiplies it.
     CONSTANT = auto()
+    # The same, whatever the bracket holds.
+    FACTOR = auto()
     # It takes its value there.
     FUNCTION = auto()
     # The same, unless the bracket holds a sum.
@@ -44,6 +46,10 @@ class Lexicon:
 
     def use(self, name: str) -> Use:
         return Use.UNKNOWN
+
+    def is_declared(self, name: str) -> bool:
+        """Whether the model or a definition gives it a meaning."""
+        return False
 
     def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
         return None
@@ -115,7 +121,7 @@ def _head(nodes: Nodes, index: int, lexicon: Lexicon) -> tuple[str, int] | None:
         inner_nodes, end = argument(nodes, index + 1)
         inner, mark = without_blanks(inner_nodes), _MARKS.get(node.text)
         if inner and re.fullmatch(r"[A-Za-z][A-Za-z0-9]*|1", word := "".join(texts(inner)).replace(r"\_", "_")):
-            is_word = len(word) == 1 or mark is None or lexicon.use(word) != Use.UNKNOWN
+            is_word = len(word) == 1 or mark is None or lexicon.is_declared(word)
             return (word + f"_{mark}" * bool(mark), end) if is_word else None
         found = read_name(inner, 0, lexicon) if inner else None
         if found is None or found.end < len(inner) or found.primes or found.power:
@@ -126,15 +132,15 @@ def _head(nodes: Nodes, index: int, lexicon: Lexicon) -> tuple[str, int] | None:
         run = re.match("[A-Za-z]*", "".join(each.text[:1] for each in nodes[index : index + 40]))
         word = run[0] if run else node.text
         subscript = _spelled(scripts(nodes, index + len(word))[0].get("_", ()))
-        is_declared = any(lexicon.use(each) != Use.UNKNOWN for each in (word, f"{word}_{subscript}"))
+        is_declared = any(lexicon.is_declared(each) for each in (word, f"{word}_{subscript}"))
         return (word, index + len(word)) if is_declared or word in FUNCTIONS else (node.text, index + 1)
     word = node.text[1:] if node.text == r"\varphi" else node.text[1:].removeprefix("var")
-    is_letter = node.text.startswith("\\") and word in (*names.GREEK_NAMES, "ell", "varphi")
+    is_letter = node.text.startswith("\\") and word in (*names.GREEK_NAMES, "ell", "varphi", "Re", "Im")
     return (word, index + 1) if is_letter else None
 
 
 def is_function(name: str, lexicon: Lexicon) -> bool:
-    return name in FUNCTIONS or (name in FURTHER_FUNCTIONS and lexicon.use(name) == Use.UNKNOWN)
+    return name in FUNCTIONS or (name in FURTHER_FUNCTIONS and not lexicon.is_declared(name))
 
 
 def read_name(nodes: Nodes, index: int, lexicon: Lexicon) -> Name | None:
@@ -152,7 +158,8 @@ def read_name(nodes: Nodes, index: int, lexicon: Lexicon) -> Name | None:
         label = _spelled(power)
         text, power = f"{text}_{label if label == 'star' else 'up_' + label}", ()
     has_bracket = [node.text for node in nodes[end : end + 1]] == ["("]
-    if primes and (text in _PLACES or (not has_bracket and lexicon.use(text) in (Use.UNKNOWN, Use.CONSTANT))):
+    is_a_place = text in PLACES and not (has_bracket and lexicon.use(text) == Use.FUNCTION)
+    if primes and (is_a_place or (not has_bracket and lexicon.use(text) in (Use.UNKNOWN, Use.CONSTANT, Use.FACTOR))):
         text, primes = text + "_prime" * primes, 0
     return Name(text, end, primes, power)
 
@@ -163,10 +170,12 @@ def _is_label(base: str, raised: Nodes, lexicon: Lexicon) -> bool:
         return False
     if label in _NO_POWERS or (raised[0].text == "(" and len(raised) == 1 and label.isdigit()):
         return True
-    if lexicon.use(f"{base}_up_{label}") != Use.UNKNOWN and not label.isdigit():
+    if lexicon.use(f"{base}_up_{label}") not in (Use.UNKNOWN, Use.FACTOR) and not label.isdigit():
         return True
     inner = read_name(raised, 0, lexicon)
     is_word = bool(_UPRIGHT.fullmatch(raised[0].text))
+    if lexicon.use(base) == lexicon.use(label) == Use.FACTOR and len(raised) == 1:
+        return False
     return is_word or (inner is not None and inner.end == len(raised) and not lexicon.is_exponent(inner.text))
 
 

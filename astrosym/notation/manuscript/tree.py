@@ -23,7 +23,7 @@ _SYNONYMS = {
 }
 _UNSEEN = re.compile(
     r"\\(?:(?:display|text|script|scriptscript)style|(?:no)?limits|!|(?:math)?strut|allowbreak|relax|qedhere"
-    rf"|displaybreak|small|footnotesize|boxed|ensuremath|smash|mathop|mathrel|mathbin"
+    rf"|displaybreak|small|footnotesize|boxed|ensuremath|smash|mathinner|mathop|mathrel|mathbin"
     rf"|lefteqn|mathclap|shove\w+)|\{PARAGRAPH}"
 )
 _SIZED = re.compile(r"\\(?:m?(left)|m?(right)|middle|[bB]igg?(?:(l)|(r)|m)?)")
@@ -125,6 +125,13 @@ def _tidied(nodes: list[TexNode]) -> tuple[TexNode, ...]:
             kept += (
                 [replace(inner[0], text=r"\begin{cases}", closer=r"\end{cases}"), *inner[1:]] if is_cases else [node]
             )
+        elif (
+            node.text == "{"
+            and node.items == ()
+            and not (pending and pending[-1].text in ("{", "_", "^"))
+            and not (kept and kept[-1].text in ("{", r"\frac", "_", "^"))
+        ):
+            continue
         elif node.text == "{" and len(node.items or ()) == 1 and node.items and node.items[0].operator == "=":
             kept.append(node.items[0])
         else:
