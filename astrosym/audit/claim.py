@@ -41,6 +41,8 @@ class Claim:
     assuming: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     # The relative error that ≈ allows.
     tolerance: float = 0.01
+    # One of a manuscript's many takes a third of the precise samples, and a third of the suspects between them.
+    is_one_of_many: bool = False
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def search_between_samples(sampled: SampledClaim, is_refuted: Callable[[Sample],
         return Search()
     # An equation that holds on part of the domain has no margin that leads to the rest.
     climbs = _free(sampled) and (statement.equivalent_to or any(each.sign != "=" for each in statement.relations))
-    offers, searched = (3 if is_slow else 12), 0
+    offers, searched = (3 if is_slow else 12) // (1 + 2 * sampled.claim.is_one_of_many), 0
     for generation in range(1 if not climbs else _GENERATIONS // (1 + 2 * is_nested)):
         if generation:
             parents = _best(margins, _PARENTS)

@@ -45,6 +45,7 @@ class SampledClaim:
             _FEWEST if self.comparator.follows_layers else _FEW if self.comparator.is_slow else _MANY // (1 + implicit)
         )
         self.count = min(self.count, _FEW) if self.sampler.is_nested else self.count
+        self.count = max(_FEWEST, self.count // 3) if claim.is_one_of_many else self.count
         self.count = _WAVES if claim.domain.wave and not vocabulary.derivation.numeric_waves else self.count
         self._blocks: dict[int, SampleTable] = {}
 
