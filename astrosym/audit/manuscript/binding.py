@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from astrosym import limits
-from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
+from astrosym.audit.manuscript.glossary import Glossary
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import ModelName, NameKind
+from astrosym.audit.manuscript.said import Spot
 from astrosym.errors import InputError
 from astrosym.notation import arithmetic, names, operations
 from astrosym.notation.operations import INFINITY, PRIME, At, Cases, Convolution, Integral, Mean, Slope, symbol
@@ -174,6 +176,8 @@ class Binder(ABC):
             inner = self.with_name(frame, "x", arguments[0]) if arguments else frame
             return self.held(typed, self(model.constants[known.name], replace(inner, spot=None)))
         function = model.functions[known.name]
+        # w(x, y) is w(x - y).
+        arguments = [arguments[0] - arguments[1]] if len(arguments) == 2 > len(function.variables) else arguments
         arguments = self.on_the_domain(function, arguments or [self(X, frame)])
         if len(arguments) != len(function.variables):
             raise InputError(f"{name} takes {len(function.variables)} argument(s)")

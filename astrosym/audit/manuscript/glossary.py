@@ -8,17 +8,19 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import ModelName, ModelNames, NameKind
+from astrosym.audit.manuscript.said import Spot
 from astrosym.errors import InputError
 from astrosym.notation import names, operations
 from astrosym.notation.arithmetic import is_matrix
 from astrosym.notation.manuscript.formulas import Formula
 from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.sides import SideReader
-from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
+from astrosym.notation.manuscript.survey import NameUses
+from astrosym.notation.manuscript.symbols import PLACES, Lexicon, Use, header_of
 from astrosym.notation.manuscript.tree import Nodes, source
 from astrosym.notation.setting import unstyled
-from astrosym.notation.tex.lexer import TexToken
 
 _POINTS_BACK = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
 _NESTED = 12
@@ -32,46 +34,23 @@ class Unknown(InputError):
         self.names = tuple(names)
 
 
-@dataclass(frozen=True)
-class Spot:
-    """Where a formula stands."""
-
-    order: int
-    passage: Passage
-
-
-@dataclass(eq=False)
-class GlossaryEntry:
-    """What may be a definition: name(formals) = one side of the formula."""
-
-    name: str
-    formals: tuple[str, ...]
-    spot: Spot
-    start: TexToken
-    formula: Formula | None = None
-    side: int = 1
-    value: sp.Expr | InputError | None = None
-    # A name of the model's stays the model's, unless the manuscript is found to mean something else by it.
-    is_active: bool = True
-    # Whether a comment gives it. Its names are then the model's.
-    is_given: bool = False
-    # Whether it may hold only in a special case, so that no failure can be held against what uses it.
-    is_tentative: bool = False
-    # Whether it ends with its section.
-    is_local: bool = False
-    is_vouched_for: bool = False
-
-
 @dataclass
 class Glossary:
+    # That of the section at hand.
     model: ModelNames
+    survey: NameUses
     all_are_ours: bool = False
     entries: dict[str, list[GlossaryEntry]] = field(default_factory=lambda: defaultdict(list))
     # The entries that are being read, none of which may use itself.
     open: list[GlossaryEntry] = field(default_factory=list)
+    # The names of the step that the manuscript gives to something else.
+    taken: set[str] = field(default_factory=set)
 
     def known(self, name: str) -> ModelName | None:
-        return self.model.find(name, self.all_are_ours)
+        found = None if name in self.taken else self.model.find(name, self.all_are_ours)
+        # The disturbance φ(x) is not the parameter phi.
+        is_another = found and found.kind == NameKind.PARAMETER and found.name != name and name in self.survey.of_places
+        return None if is_another else found
 
     def is_the_models(self, name: str) -> bool:
         is_styled = unstyled(name) != name
@@ -89,23 +68,37 @@ class Glossary:
             sign, header = signs[index - is_last], header_of(side, lexicon)
             if header is None or sign.operator != "=" or (is_last and sign.text == "=" and len(sides) == 2):
                 continue
-            known = self.known(header[0])
+            known, other = self.known(header[0]), index - 1 if is_last else index + 1
+            if known and known.kind == NameKind.STEP and re.search(r"\\(int|frac|cos|sin)|e\^", source(sides[other])):
+                self.taken.add(header[0])
+                known = None
             if known and (
                 known.kind in (NameKind.PARAMETER, NameKind.VARIABLE) or (known.kind == NameKind.STEP and known.is_firm)
             ):
                 continue
             if re.search("_(t+|xx)$", header[0]) and not known and sign.text == "=":
                 continue
-            other, is_new = index - 1 if is_last else index + 1, not self.is_the_models(header[0])
+            if not known and self._is_at_a_point(*header, formula, sides[other]):
+                continue
+            is_new = not self.is_the_models(header[0])
             found[index] = entry = GlossaryEntry(*header, spot, side[0].start, formula, other, is_active=is_new)
-            is_number = re.fullmatch(r"[-+\d.]+", source(sides[other]).replace(" ", ""))
+            is_number = re.fullmatch(r"[-+\d.]+", source(sides[-1]).replace(" ", ""))
             entry.is_tentative = entry.is_local = bool(is_number) and not (spot.passage.is_display or header[1])
+            entry.value = Unknown([entry.name]) if spot.passage.doubt else None
             self.add(entry)
         return found
 
+    def _is_at_a_point(self, name: str, formals: tuple[str, ...], formula: Formula, body: Nodes) -> bool:
+        """U(a) = θ gives one value of U, and does not define it."""
+        if not formals or formals[0].removesuffix("_prime") in (*PLACES, "lambda", "k"):
+            return False
+        here = NameUses([formula.nodes]).bare[formals[0]]
+        is_a_constant = name in self.survey.of_places and self.survey.bare[formals[0]] > here
+        return is_a_constant or not (NameUses([body]).use(formals[0]) != Use.UNKNOWN or formula.conditions)
+
     def lookup(self, name: str, spot: Spot, looks_ahead: bool = True) -> GlossaryEntry | None:
         """A comment's, else the one in a "where" that follows, else the latest before, else one still to come."""
-        listed = self.entries.get(names.key(name), [])
+        listed = self.listed(name)
         cut = bisect_left(listed, spot.order, key=lambda entry: entry.spot.order)
         usable = (entry for entry in reversed(listed[max(0, cut - 200) : cut]) if self._reaches(entry, spot))
         before = next(usable, None)
@@ -115,12 +108,35 @@ class Glossary:
         if after is None or after.spot.order == spot.order:
             return before or after
         here, there = spot.passage, after.spot.passage
-        is_next = there.sentence.previous is here.sentence and _POINTS_BACK.match(there.sentence.text)
-        if (there is here and before is None) or is_next or (there.sentence is here.sentence and _is_a_where(there)):
+        if (there is here and before is None) or is_a_where(there, here):
             return after
         is_near = there.sentence.paragraph == here.sentence.paragraph or after.is_given
         is_the_only_one = len(listed) == 1 and not after.is_tentative
         return before or (after if is_near or (is_the_only_one and not self.known(name)) else None)
+
+    def own_letters(self, spot: Spot, but: set[str]) -> dict[sp.Basic, sp.Basic]:
+        """The manuscript's letter for each of the model's names that it has one for."""
+        given = (self.lookup(listed[0].name, spot) for listed in self.entries.values() if listed)
+        renames = (entry for entry in given if entry and entry.is_given and isinstance(entry.value, sp.Symbol))
+        return {entry.value: operations.symbol(entry.name) for entry in renames if str(entry.value) not in but}
+
+    def listed(self, name: str) -> list[GlossaryEntry]:
+        return self.entries.get(names.key(name), [])
+
+    def in_force(self, name: str, spot: Spot) -> list[GlossaryEntry]:
+        """All that have been given by here, the likeliest first. Only a "where" or its own display reaches back."""
+        listed = self.listed(name)
+        cut = bisect_left(listed, spot.order, key=lambda entry: entry.spot.order)
+        before = sorted(
+            listed[max(0, cut - 20) : cut], key=lambda e: (not e.is_given, not self._reaches(e, spot), -e.spot.order)
+        )
+        later = (entry for entry in listed[cut : cut + 8] if entry.spot.order > spot.order)
+        after = [
+            e
+            for e in later
+            if is_a_where(e.spot.passage, spot.passage) or (e.spot.passage is spot.passage and not before)
+        ]
+        return [entry for entry in (*after, *before) if self._is_usable(entry)]
 
     def _is_usable(self, entry: GlossaryEntry) -> bool:
         return entry.is_active and entry not in self.open
@@ -159,8 +175,14 @@ class Glossary:
         return _SpotLexicon(self, spot)
 
 
-def _is_a_where(passage: Passage) -> bool:
-    return bool(re.search(r"\b(where|with|in which)\b", passage.lead))
+def is_a_where(passage: Passage, earlier: Passage) -> bool:
+    """Whether it stands in a "where" that follows the earlier one. That also reaches over an "and"."""
+    sentence = passage.sentence
+    if sentence is not earlier.sentence:
+        is_at_the_start = not passage.is_display or passage is sentence.passages[0]
+        return sentence.previous is earlier.sentence and is_at_the_start and bool(_POINTS_BACK.match(sentence.text))
+    words = sentence.text[earlier.offset : passage.offset] if passage.lead.strip(" ,") == "and" else passage.lead
+    return bool(re.search(r"\b(where|with|in which)\b", words))
 
 
 class _ModelLexicon(Lexicon):
@@ -168,7 +190,10 @@ class _ModelLexicon(Lexicon):
         self.glossary = glossary
 
     def use(self, name: str) -> Use:
-        return known.use if (known := self.glossary.known(name)) else Use.UNKNOWN
+        return known.use if (known := self.glossary.known(name)) else self.glossary.survey.use(name)
+
+    def is_declared(self, name: str) -> bool:
+        return self.glossary.known(name) is not None
 
     def is_the_models(self, name: str) -> bool:
         """A bold letter such as Q may stand for several of its quantities."""
@@ -194,8 +219,15 @@ class _SpotLexicon(_ModelLexicon):
         entry = self.glossary.lookup(name, self.spot)
         if entry is None:
             return super().use(name)
+        usual = self.glossary.survey.use(name)
         if entry.formals:
-            return Use.FUNCTION
+            return (
+                usual
+                if usual == Use.FIELD or (usual == Use.DEPENDENT and not self.glossary.model.is_theirs)
+                else Use.FUNCTION
+            )
+        if usual == Use.FACTOR or (usual != Use.UNKNOWN and not self.glossary.model.is_theirs):
+            return usual
         value = self.glossary.value(entry)
         if entry.is_given and isinstance(value, sp.Symbol):
             return super().use(value.name)
@@ -203,6 +235,9 @@ class _SpotLexicon(_ModelLexicon):
         if any(each == "x" or super(_SpotLexicon, self).use(each) == Use.FIELD for each in used):
             return Use.FIELD
         return Use.DEPENDENT if "lambda" in used else Use.CONSTANT
+
+    def is_declared(self, name: str) -> bool:
+        return super().is_declared(name) or self.glossary.lookup(name, self.spot) is not None
 
     def is_the_models(self, name: str) -> bool:
         entry = self.glossary.lookup(name, self.spot)
@@ -223,5 +258,5 @@ class _SpotLexicon(_ModelLexicon):
 
     def is_exponent(self, name: str) -> bool:
         return super().is_exponent(name) or (
-            self.glossary.lookup(name, self.spot) is not None and self.use(name) == Use.CONSTANT
+            self.glossary.lookup(name, self.spot) is not None and self.use(name) in (Use.CONSTANT, Use.FACTOR)
         )

@@ -10,6 +10,8 @@ from fractions import Fraction
 import sympy as sp
 
 from astrosym.audit.derived_names import DerivedNames
+from astrosym.audit.manuscript.typed_fields import Letters, Parameters, TypedFields
+from astrosym.errors import InputError
 from astrosym.model.model import AnyModel, Model
 from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import names
@@ -18,7 +20,7 @@ from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import symbol
 from astrosym.notation.setting import unstyled
 from astrosym.pipeline.stages import derivation_of
-from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernel_names, kernels_of, plain
+from astrosym.presentation.model_equations import AnyEquations, X, fields_of, kernel_names, kernels_of, plain, rates_of
 from astrosym.presentation.vocabulary import Vocabulary
 from astrosym.symbolic.appearances import has_a_name
 from astrosym.symbolic.special_functions import TIME
@@ -52,84 +54,42 @@ class ModelName:
 
 
 class ModelNames:
-    def __init__(self, model: AnyModel, has_waves: bool, is_theirs: bool = True) -> None:
-        """Of a model that is not the manuscript's, only x, t, λ and the step are known."""
-        self.is_theirs, self.derived = is_theirs, DerivedNames()
-        self.model, self.table = model, dict[str, ModelName]()
-        # The time behind an edge, and the functions of it. Only a text in astrosym's names means those.
-        self.of_layers: set[str] = set()
-        self.letters = (*_LETTERS, *["c"] * has_waves)
-        self.functions = {
-            name: sp.Lambda(each.variables, plain(each.expr))
-            for name, each in model.functions.items()
-            if each.variables
-        }
-        self.constants = {name: plain(each.expr) for name, each in model.functions.items() if not each.variables}
-        for name in model.defaults:
-            self._add(name, NameKind.PARAMETER, Use.CONSTANT)
-        for field in (fields := fields_of(model.equations)):
-            self._add(field.name, NameKind.FIELD, Use.FIELD)
-        for name in ("x", "t", "lambda"):
-            self._add(name, NameKind.VARIABLE, Use.CONSTANT)
-        for name in self.functions:
-            self._add(name, NameKind.FUNCTION, Use.FUNCTION)
-        for name, formula in self.constants.items():
-            self._add(name, NameKind.FUNCTION, Use.FIELD if formula.has(X) else Use.CONSTANT)
-        for name in _STEPS:
-            self._add(name, NameKind.STEP, Use.FUNCTION, name == "H")
-        self._guess_functions()
+    """With no model that has been loaded, only x, t, λ and the step are known."""
+
+    is_theirs = False
+
+    def __init__(self, fields: TypedFields | None = None, parameters: Parameters | None = None) -> None:
+        self.fields, self.parameters = fields or TypedFields(), parameters or Letters()
+        self.derived, self.table = DerivedNames(), dict[str, ModelName]()
+        self.functions, self.constants = dict[str, sp.Lambda](), dict[str, sp.Expr]()
+        self.letters: tuple[str, ...] = ()
+        self.thresholds: set[str] = set()
         # The model's own formulas, once their names have been given their meanings.
         self.bound: dict[object, sp.Expr] = {}
         self.conditions: dict[object, dict[str, sp.Expr]] = {}
         self._equations: dict[object, AnyEquations] = {}
-        self.thresholds: set[str] = set()
-        if isinstance(model, Model):
-            self.thresholds = {each.name for each in model.equations.thresholds if each.is_Symbol}
-            for derivation in derivation_of(model).variants:
-                self._add_derived(Vocabulary(model, derivation))
-        for field in fields:
-            self.table.setdefault(
-                names.key(field.name[0].upper() + field.name[1:]),
-                ModelName(NameKind.PROFILE, field.name, Use.FIELD, False),
-            )
-        if not is_theirs:
-            self.table = {
-                key: each for key, each in self.table.items() if each.kind in (NameKind.VARIABLE, NameKind.STEP)
-            }
-            self.thresholds = set()
+        # The formulas that give the model, by their order.
+        self.defining: set[int] = set()
+        # The time behind an edge, and the functions of it. Only a text in astrosym's names means those.
+        self.of_layers: set[str] = set()
+        self._add_own()
+        for name in ("x", "t", "lambda"):
+            self._add(name, NameKind.VARIABLE, Use.CONSTANT)
+        for name in _STEPS:
+            self._add(name, NameKind.STEP, Use.FUNCTION, name == "H")
+
+    def _add_own(self) -> None:
+        """The names that come before all others."""
+
+    def typed_fields(self, pinned: Mapping[str, Exact]) -> TypedFields:
+        return self.fields
+
+    @property
+    def model(self) -> AnyModel:
+        raise InputError("it needs the manuscript's own model")
 
     def _add(self, name: str, kind: NameKind, use: Use, is_firm: bool = True) -> None:
         self.table.setdefault(names.key(name), ModelName(kind, name, use, is_firm))
-
-    def _guess_functions(self) -> None:
-        """Where the model has one kernel, w is that, and where one field fires by a step, f is that step."""
-        kernels = kernels_of(self.model.equations)
-        guesses = {"w": sp.Lambda(X, kernels[0])} if len(kernels) == 1 else {}
-        if isinstance(self.model, Model):
-            by_name = {plain(each.kernel.formula) for each in self.model.equations.sums if has_a_name(each.kernel)}
-            guesses |= {name: sp.Lambda(X, each) for each, name in kernel_names(self.model).items() if each in by_name}
-        if isinstance(self.model, Model) and len(self.model.equations.populations) == 1:
-            (population,), field = self.model.equations.populations, symbol("u ")
-            guesses["f"] = sp.Lambda(field, sp.Function("H")(field + plain(population.bias)))
-        for name, function in guesses.items():
-            if names.key(name) not in self.table:
-                self.functions[name] = function
-                self._add(name, NameKind.FUNCTION, Use.FUNCTION, is_firm=False)
-
-    def _add_derived(self, vocabulary: Vocabulary) -> None:
-        self.derived.add(vocabulary)
-        for name in vocabulary.scope:
-            own = vocabulary.target(name)
-            if own in vocabulary.variables and own != TIME or name.endswith("_t") or name == "speed":
-                continue
-            if own == TIME or own in vocabulary.layers:
-                self.of_layers.add(names.key(name))
-                self._add(name, NameKind.DERIVED, Use.CONSTANT if own == TIME else Use.FUNCTION, False)
-                continue
-            takes = vocabulary.arguments(name) if own != SPEED else []
-            use = Use.CONSTANT if not takes else Use.FUNCTION if _ALWAYS_APPLIED.fullmatch(name) else Use.DEPENDENT
-            is_firm = name in vocabulary.core and own not in vocabulary.derivation.equations.edge_gains
-            self._add(name, NameKind.DERIVED, use, is_firm or (takes == [POSITION] and name.startswith("U")))
 
     def equations_at(self, pinned: Mapping[str, Exact]) -> AnyEquations:
         if (key := frozenset(pinned.items())) not in self._equations:
@@ -161,3 +121,84 @@ class ModelNames:
         if size < 2 or not (all_are_ours or stem in self.derived.matrices):
             return None
         return sp.ImmutableMatrix(size, size, lambda i, j: symbol(f"{stem}_{i + 1}{j + 1}"))
+
+
+class LoadedNames(ModelNames):
+    is_theirs = True
+
+    def __init__(self, model: AnyModel, has_waves: bool) -> None:
+        self._model, self._typed = model, dict[object, TypedFields]()
+        super().__init__(parameters=model)
+        self.letters = (*_LETTERS, *["c"] * has_waves)
+        self._guess_functions()
+        if isinstance(model, Model):
+            self.thresholds = {each.name for each in model.equations.thresholds if each.is_Symbol}
+            for derivation in derivation_of(model).variants:
+                self._add_derived(Vocabulary(model, derivation))
+        for field in fields_of(model.equations):
+            self.table.setdefault(
+                names.key(field.name[0].upper() + field.name[1:]),
+                ModelName(NameKind.PROFILE, field.name, Use.FIELD, False),
+            )
+
+    @property
+    def model(self) -> AnyModel:
+        return self._model
+
+    def typed_fields(self, pinned: Mapping[str, Exact]) -> TypedFields:
+        if (equations := self.equations_at(pinned)) not in self._typed:
+            plainly, by_name = (
+                {f.name: rate for f, rate in rates_of(equations, each).items()}
+                for each in (None, kernel_names(self.model))
+            )
+            self._typed[equations] = TypedFields(
+                plainly, plain(equations.domain.half_length), with_named_kernels=by_name
+            )
+        return self._typed[equations]
+
+    def _add_own(self) -> None:
+        model = self.model
+        self.functions = {
+            name: sp.Lambda(each.variables, plain(each.expr))
+            for name, each in model.functions.items()
+            if each.variables
+        }
+        self.constants = {name: plain(each.expr) for name, each in model.functions.items() if not each.variables}
+        for name in model.defaults:
+            self._add(name, NameKind.PARAMETER, Use.CONSTANT)
+        for field in fields_of(model.equations):
+            self._add(field.name, NameKind.FIELD, Use.FIELD)
+        for name in self.functions:
+            self._add(name, NameKind.FUNCTION, Use.FUNCTION)
+        for name, formula in self.constants.items():
+            self._add(name, NameKind.FUNCTION, Use.FIELD if formula.has(X) else Use.CONSTANT)
+
+    def _guess_functions(self) -> None:
+        """Where the model has one kernel, w is that, and where one field fires by a step, f is that step."""
+        kernels = kernels_of(self.model.equations)
+        guesses = {"w": sp.Lambda(X, kernels[0])} if len(kernels) == 1 else {}
+        if isinstance(self.model, Model):
+            by_name = {plain(each.kernel.formula) for each in self.model.equations.sums if has_a_name(each.kernel)}
+            guesses |= {name: sp.Lambda(X, each) for each, name in kernel_names(self.model).items() if each in by_name}
+        if isinstance(self.model, Model) and len(self.model.equations.populations) == 1:
+            (population,), field = self.model.equations.populations, symbol("u ")
+            guesses["f"] = sp.Lambda(field, sp.Function("H")(field + plain(population.bias)))
+        for name, function in guesses.items():
+            if names.key(name) not in self.table:
+                self.functions[name] = function
+                self._add(name, NameKind.FUNCTION, Use.FUNCTION, is_firm=False)
+
+    def _add_derived(self, vocabulary: Vocabulary) -> None:
+        self.derived.add(vocabulary)
+        for name in vocabulary.scope:
+            own = vocabulary.target(name)
+            if own in vocabulary.variables and own != TIME or name.endswith("_t") or name == "speed":
+                continue
+            if own == TIME or own in vocabulary.layers:
+                self.of_layers.add(names.key(name))
+                self._add(name, NameKind.DERIVED, Use.CONSTANT if own == TIME else Use.FUNCTION, False)
+                continue
+            takes = vocabulary.arguments(name) if own != SPEED else []
+            use = Use.CONSTANT if not takes else Use.FUNCTION if _ALWAYS_APPLIED.fullmatch(name) else Use.DEPENDENT
+            is_firm = name in vocabulary.core and own not in vocabulary.derivation.equations.edge_gains
+            self._add(name, NameKind.DERIVED, use, is_firm or (takes == [POSITION] and name.startswith("U")))

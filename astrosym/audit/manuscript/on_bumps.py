@@ -218,7 +218,7 @@ class BumpTrial:
         binder.named = named
         ranges = dict.fromkeys(binder.arbitrary_values, (-1.5, 1.5))
         domain = replace(domain, ranges=ranges, case=setting.case, branch=setting.branch, wave=setting.wave)
-        self.claim = Claim(vocabulary, statement, domain)
+        self.claim = Claim(vocabulary, statement, domain, is_one_of_many=True)
         self.reached = vocabulary.reach(statement.sides)
         self.failure: Outcome | None = None
         still = [each for each in vocabulary.named_in(statement.sides) if vocabulary.belongs_to_bumps(each)]
@@ -285,10 +285,14 @@ class BumpTrial:
         return {name for name, varies in found.items() if varies}
 
     def quick_mend(self) -> Mend | None:
-        own = sorted(self.claim.statement.relations[0].right.free_symbols & self.binder.typed.keys(), key=str)
-        found = self.failure and mend_of(self.sampled, self.failure, own)
+        held = sorted(self.claim.statement.relations[0].right.free_symbols & self.binder.typed.keys(), key=str)
+        found = self.failure and mend_of(self.sampled, self.failure, held)
         if not found:
             return None
-        mend, typed = found[0], self.binder.as_typed
+        mend, own = found[0], self.binder.glossary.own_letters(self.clause.spot, operations.names_in(self.clause.sides))
+
+        def typed(formula: sp.Expr) -> sp.Expr:
+            return replaced(self.binder.as_typed(formula), own)
+
         relation = Relation(typed(mend.relation.left), "=", typed(mend.relation.right))
         return Mend(relation, mend.kind, typed(mend.before), typed(mend.after))

@@ -138,8 +138,6 @@ class FieldBinder(Binder):
         is_a_number = (frame.depth or frame.is_nonlinear) and not integrand.has(X, *_SOURCES)
         integrand = integrand.xreplace({variable: _ELSEWHERE if is_a_number else _SOURCES[min(frame.depth, 2)]})
         end, (low, high) = self.half_length, bounds
-        if not self.glossary.model.is_theirs:
-            raise NeedsBump("an integral needs the model's domain")
         is_whole = (low, high) == (-end, end) or (end != sp.oo and sp.expand(high - low - 2 * end) == 0)
         return integrand * (WEIGHT if is_whole else sp.Symbol(f"the weight from {low} to {high}", positive=True))
 
@@ -151,7 +149,7 @@ class FieldBinder(Binder):
 
     def cases(self, typed: sp.Expr, frame: Scope) -> sp.Expr:
         value = sp.S.Zero
-        for choice, when in sorted(operations.rows_of(typed), key=lambda row: not row[1])[::-1]:
+        for choice, when in operations.rows_in_turn(typed)[::-1]:
             holds = self.indicator(when, frame)
             value = holds * self(choice, frame) + (1 - holds) * value
         return value

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES
-from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
+from astrosym.audit.manuscript.glossary import Glossary
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import NameKind
+from astrosym.audit.manuscript.said import Spot
 from astrosym.audit.manuscript.trial import Setting
 from astrosym.errors import InputError, located, require_choice, unknown
-from astrosym.model.settings import read_settings
+from astrosym.model.settings import Settings, read_settings
 from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section
 from astrosym.notation.manuscript.symbols import Lexicon, Use, header_of
@@ -21,12 +23,15 @@ from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import PRIME, symbol
 from astrosym.notation.reader import read_formula, read_statement
 from astrosym.notation.tex.lexer import TexToken, tokens_of
+from astrosym.pipeline.stages import derivation_at
 from astrosym.symbolic.waves.conditions import WAVE_KINDS
 
 OUR_NAMES, SKIP = "use derived names", "skip"
 _CHOICES = {"case": CASE_CHOICES, "branch": BRANCH_CHOICES, "wave": WAVE_KINDS}
 _WORDS = ("set", "unset", "reset", "assume", SKIP, *_CHOICES)
 _MEANING = re.compile(r"(?:(?:let|define|name|where)\s+)?(.+?)\s*(?::=|=|\s(?:is|means)\s)\s*(.+)")
+# The section to whose end it holds, its word, and its value.
+Instruction = tuple[Section, str, object]
 
 
 class _Calls(Meanings):
@@ -52,7 +57,8 @@ def is_a_skip(token: TexToken) -> bool:
 def _scope(glossary: Glossary, further: Sequence[str] = ()) -> dict[str, sp.Symbol]:
     known = (each.name if each.kind != NameKind.PROFILE else key for key, each in glossary.model.table.items())
     own = (listed[0].name for listed in glossary.entries.values() if listed)
-    return {name: symbol(name) for name in (*own, *known, *further)}
+    letters = () if glossary.model.is_theirs else (*glossary.survey.bare, *glossary.survey.applied)
+    return {name: symbol(name) for name in (*letters, *own, *known, *further)}
 
 
 def add_meaning(glossary: Glossary, token: TexToken, spot: Spot) -> None:
@@ -74,16 +80,29 @@ def add_meaning(glossary: Glossary, token: TexToken, spot: Spot) -> None:
     glossary.add(GlossaryEntry(*header, spot, token, value=value, is_given=True))
 
 
+def _settable(glossary: Glossary) -> list[str]:
+    own = glossary.model.model.defaults if glossary.model.is_theirs else glossary.survey.bare
+    return list(dict.fromkeys([*own, "lambda", "x"]))
+
+
+def pinned_values(settings: Settings, glossary: Glossary) -> dict[str, Exact]:
+    values = read_settings(settings, _settable(glossary))
+    if glossary.model.is_theirs:
+        model = glossary.model.model
+        derivation_at(model, model.values({name: value for name, value in values.items() if name in model.defaults}))
+    return values
+
+
 @dataclass
 class Instructions:
     """Each holds to the end of its section."""
 
     glossary: Glossary
     base: Setting
-    given: list[tuple[Section, str, object]] = field(default_factory=list)
+    given: list[Instruction] = field(default_factory=list)
 
-    def read(self, token: TexToken, spot: Spot) -> list[tuple[Section, str, object]]:
-        (word, rest), model, section = _split(token), self.glossary.model.model, spot.passage.section
+    def read(self, token: TexToken, spot: Spot) -> list[Instruction]:
+        (word, rest), section = _split(token), spot.passage.section
         with located(token.place):
             if rest.startswith("=") or word not in _WORDS or word == SKIP:
                 return []
@@ -91,16 +110,16 @@ class Instructions:
                 pairs = re.findall(r"([^\s=,;]+)\s*=\s*([^\s=,;]+)", rest.replace(r"\infty", "inf"))
                 if len(pairs) != rest.count("=") or not pairs:
                     raise InputError("write `set NAME=VALUE`")
-                values = read_settings(dict(pairs), [*model.defaults, "lambda", "x"])
-                model.values({name: value for name, value in values.items() if name in model.defaults})
-                return [(section, word, values)]
+                return [(section, word, pinned_values(dict(pairs), self.glossary))]
             if word == "unset":
-                return [(section, word, read_settings(dict.fromkeys(re.split("[ ,]+", rest), 0), model.defaults))]
+                return [
+                    (section, word, read_settings(dict.fromkeys(re.split("[ ,]+", rest), 0), _settable(self.glossary)))
+                ]
             if word == "assume":
                 return [(section, word, read_statement(rest, _scope(self.glossary)).relations)]
             return [(section, word, word == "reset" or require_choice(rest.lower(), _CHOICES[word], word))]
 
-    def setting(self, passage: Passage, own: list[tuple[Section, str, object]]) -> Setting:
+    def setting(self, passage: Passage, own: list[Instruction]) -> Setting:
         """`own` are those within the display."""
         chain, setting = passage.section.chain, self.base
         self.given = [each for each in self.given if each[0] in chain]

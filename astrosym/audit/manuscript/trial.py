@@ -11,7 +11,8 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript.binding import Binder
-from astrosym.audit.manuscript.glossary import GlossaryEntry, Spot
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
+from astrosym.audit.manuscript.said import Spot
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError, NoBump
 from astrosym.notation import operations
@@ -101,18 +102,20 @@ class Setting:
         return " and ".join(self.words)
 
 
-class Trial(Protocol):
-    clause: Clause
-    setting: Setting
-
-    @property
-    def binder(self) -> Binder: ...
-
+class Testable(Protocol):
     def judged(self) -> Judgement:
         """Any failure is "refuted" here, and its evidence says where."""
 
     def is_plausible(self) -> bool:
         """Whether it holds at a few points in floating point. This decides nothing."""
+
+
+class Trial(Testable, Protocol):
+    clause: Clause
+    setting: Setting
+
+    @property
+    def binder(self) -> Binder: ...
 
     def changes_sign(self) -> bool:
         """Whether the gap between its sides does, as that of a condition would."""

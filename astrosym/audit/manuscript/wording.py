@@ -12,9 +12,9 @@ from functools import cached_property
 import sympy as sp
 
 from astrosym.audit.manuscript.trial import Setting
+from astrosym.audit.manuscript.typed_fields import Parameters
 from astrosym.audit.wave_claims import NOUNS
 from astrosym.errors import InputError
-from astrosym.model.model import AnyModel
 from astrosym.notation import names
 from astrosym.notation.manuscript.passages import Passage, Section, Sentence
 from astrosym.notation.numbers import Exact, number
@@ -95,7 +95,7 @@ def _asserts(pattern: str, text: str) -> str:
     return next((each[0].strip().lower() for each in found), "")
 
 
-def settings_in(text: str, model: AnyModel) -> Iterator[tuple[str, Exact | None]]:
+def settings_in(text: str, model: Parameters) -> Iterator[tuple[str, Exact | None]]:
     """Each parameter that the text sets or sends to a limit, with its value. None if it is only small or large."""
     for formula in re.findall(r"\$([^$]+)\$", text.replace("$$", " ")):
         for typed, sign, value in _SETTING.findall(formula + "$"):
@@ -115,7 +115,7 @@ def settings_in(text: str, model: AnyModel) -> Iterator[tuple[str, Exact | None]
 class Memory:
     """What earlier text has said, which may still hold."""
 
-    model: AnyModel
+    model: Parameters
     # Parameters that were set to their defaults, as in "we set R = 1".
     normalised: dict[str, Exact]
     # The first paragraph of each section, which often says what the section is about.
@@ -262,6 +262,15 @@ class Wording:
     @property
     def seeks_a_fold(self) -> bool:
         return bool(_says(_FOLD, self.sentence))
+
+    @property
+    def speaks_of_symmetry(self) -> bool:
+        return bool(
+            _says(
+                r"\b(?:even|odd)\b|symmetr|shift|expan[sd]|contract|\\psi\(-|in[- ]phase",
+                f"{self.paragraph} {self.titles[0]}",
+            )
+        )
 
     @property
     def is_conditional(self) -> bool:
