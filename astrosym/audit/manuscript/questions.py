@@ -1,14 +1,14 @@
 """What is asked about one relation of a manuscript, and what is answered."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from astrosym.audit.manuscript.binding import DIRAC
 from astrosym.audit.manuscript.findings import SKIPPED, JudgedPart
-from astrosym.audit.manuscript.glossary import GlossaryEntry
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.trial import Clause, Setting
 from astrosym.audit.manuscript.wording import Wording
 from astrosym.audit.misprints import Mend
@@ -30,6 +30,9 @@ class Question:
     premise: Clause | None = None
     # Whether a failure needs no explanation, as for mathematics within the text.
     is_brief: bool = False
+    # Whether it gives a name for the first time, so that it is a definition unless the text has tied that name.
+    is_first: bool = False
+    may_be_mended: bool = True
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,11 @@ class Answer:
     blames: tuple[GlossaryEntry, Mend] | None = None
     mend: Mend | None = None
     has_failed: bool = False
+    # Whether it would hold with this value for this definition.
+    is_mended_by: Callable[[GlossaryEntry, sp.Expr], bool] = lambda *_: False
+    # Whether it was confirmed with no equation to tie its symbols, or given an earlier one of the manuscript's.
+    is_an_identity: bool = False
+    rests_on_the_text: bool = False
 
 
 def skipped(reason: str) -> JudgedPart:

@@ -5,15 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
+from typing import TypeVar
 
 import sympy as sp
 from sympy.core.parameters import distribute
 
 from astrosym.audit.manuscript.binding import Scope
-from astrosym.audit.manuscript.glossary import GlossaryEntry
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
-from astrosym.audit.manuscript.trial import Clause, Trial, making_sense
+from astrosym.audit.manuscript.trial import Clause, Testable, Trial, making_sense
 from astrosym.audit.misprints import Mend, edited
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.errors import InputError
@@ -27,6 +28,7 @@ from astrosym.symbolic.steps import ordered
 
 # Each edit is bound and tried anew, so fewer are tried than where only one node changes.
 _MOST_EDITS, _MOST_DEAR_EDITS, _MOST_FULL_TESTS = 700, 120, 4
+Tried = TypeVar("Tried", bound=Testable)
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,14 @@ def _stand_ins(trial: Trial, formula: sp.Expr) -> list[sp.Expr]:
 
 
 def mending_edits(
-    trial: Trial, formula: sp.Expr, attempt: Callable[[sp.Expr], Trial | None], most: int = _MOST_EDITS
-) -> Iterator[tuple[Mend, Trial]]:
+    formula: sp.Expr, stand_ins: list[sp.Expr], attempt: Callable[[sp.Expr], Tried | None], most: int
+) -> Iterator[tuple[Mend, Tried]]:
     """Edits of the formula as it was typed, after which the trial that `attempt` makes of it is confirmed."""
     tests = 0
-    for kind, before, after, whole in islice(edited(formula, _stand_ins(trial, formula)), most):
+    for kind, before, after, whole in islice(edited(formula, stand_ins), most):
         with suppress(InputError), making_sense():
             other = attempt(whole)
-            if other is None or other.binder.unknown or not other.is_plausible():
+            if other is None or not other.is_plausible():
                 continue
             if other.judged().verdict == "confirmed":
                 yield Mend(Relation(formula, "=", whole), kind, before, after), other
@@ -65,8 +67,8 @@ def _is_dear(trial: Trial) -> bool:
     return not isinstance(trial, BumpTrial) or trial.sampled.comparator.is_slow
 
 
-def mend_within(trial: Trial) -> Mend | None:
-    """One edit of the relation itself."""
+def mend_within(trial: Trial, limit: int = 0) -> Mend | None:
+    """One edit of the relation itself, among the likeliest `limit` of each side if that is given."""
     if quick := trial.quick_mend():
         return quick
     left, right = trial.clause.sides
@@ -83,11 +85,14 @@ def mend_within(trial: Trial) -> Mend | None:
         if relation.left == relation.right or (new.is_Atom and trial.clause.sides[is_right].is_Atom):
             return None
         other = trial.again(relation, {})
-        return None if is_stationary and isinstance(other, FieldTrial) and len(set(other.sides)) == 1 else other
+        is_trivial = is_stationary and isinstance(other, FieldTrial) and len(set(other.sides)) == 1
+        return None if is_trivial or other.binder.unknown else other
 
     for is_right in (True, False):
-        side, most = trial.clause.sides[is_right], 2 * _MOST_DEAR_EDITS if _is_dear(trial) else _MOST_EDITS
-        for mend, other in mending_edits(trial, side, partial(attempt, is_right), most) if not side.is_number else ():
+        side, most = trial.clause.sides[is_right], limit or (2 * _MOST_DEAR_EDITS if _is_dear(trial) else _MOST_EDITS)
+        for mend, other in mending_edits(
+            side, _stand_ins(trial, side), partial(attempt, is_right), most * (not side.is_number)
+        ):
             found.append(replace(mend, relation=other.clause.relation))
             if not isinstance(other, FieldTrial) or other.has_the_models_signs:
                 return found[-1]
@@ -101,11 +106,12 @@ def mends_of_definitions(trial: Trial) -> Iterator[tuple[GlossaryEntry, Mend]]:
     suspects = [entry for entry in trial.binder.used if not (entry.is_given or entry.is_vouched_for)]
     for entry in suspects[:4]:
 
-        def attempt(new: sp.Expr, entry: GlossaryEntry = entry) -> Trial:
-            return trial.again(trial.clause.relation, {entry: new})
+        def attempt(new: sp.Expr, entry: GlossaryEntry = entry) -> Trial | None:
+            other = trial.again(trial.clause.relation, {entry: new})
+            return None if other.binder.unknown else other
 
         most = _MOST_DEAR_EDITS if _is_dear(trial) else _MOST_EDITS
-        for mend, _ in islice(mending_edits(trial, entry.value, attempt, most), 1):
+        for mend, _ in islice(mending_edits(entry.value, _stand_ins(trial, entry.value), attempt, most), 1):
             yield entry, mend
 
 

@@ -1,0 +1,209 @@
+"""What is known of a relation that holds in none of the ways in which it may be meant."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import sympy as sp
+
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
+from astrosym.audit.manuscript.own_terms import closed_forms as forms
+from astrosym.audit.manuscript.own_terms import text_slips
+from astrosym.audit.manuscript.own_terms.any_function import SIZE, letters_in
+from astrosym.audit.manuscript.own_terms.points import Spread
+from astrosym.audit.manuscript.own_terms.text_binding import ONE_SIDED
+from astrosym.audit.manuscript.own_terms.text_judge import Attempts, TextJudge, negatives
+from astrosym.audit.manuscript.own_terms.text_trial import TextTrial
+from astrosym.audit.manuscript.questions import Question, name_of
+from astrosym.audit.manuscript.trial import making_sense
+from astrosym.audit.misprints import Mend
+from astrosym.errors import InputError
+from astrosym.notation.arithmetic import replaced
+from astrosym.notation.operations import Integral, Slope, names_in, symbol
+
+
+def _safely(test: Callable[[], object]) -> bool:
+    with suppress(InputError), making_sense():
+        return bool(test())
+    return False
+
+
+@dataclass
+class TextFailure:
+    question: Question
+    search: Attempts
+    judge: TextJudge
+
+    @property
+    def plain(self) -> TextTrial:
+        """With no ties."""
+        return self.search.failed[0]
+
+    @cached_property
+    def known(self) -> set[str]:
+        """The model's names."""
+        theory = self.plain.theory
+        own = names_in(sp.Tuple(*theory.fields.rates.values())) | (
+            theory.letters_beside_inputs if theory.fields.rates else set()
+        )
+        return own - {"x", "t"}
+
+    @cached_property
+    def partly(self) -> TextTrial | None:
+        """A trial that holds at some points, unless the words just before it say that it is meant for none of those."""
+        if any(map(ONE_SIDED.fullmatch, names_in(self.question.clause.sides))):
+            return None
+        lead = {said.formula.shown for said in self.judge.lead(self.question.clause.spot)}
+        for trial in (each for each in self.search.failed if not (each.world.is_numeric or each.lone_letters)):
+            if _safely(trial.is_plausible) and _safely(partial(trial.holds_somewhere, Spread.ORDINARY)):
+                found, named = trial.outcome[1], dict(trial.regions())
+                is_meant = [mask for words, mask in named.items() if words in lead and (found.fails & mask).any()]
+                if not is_meant or any((found.counts & mask).sum() > (found.fails & mask).sum() for mask in is_meant):
+                    return trial
+        return None
+
+    @cached_property
+    def may_be_a_condition(self) -> bool:
+        """As an equation for a root would, the gap between its sides changes sign."""
+        is_set = any(side.is_number for side in self.question.clause.sides) or self.question.wording.seeks_a_root
+        return (
+            is_set
+            and not self.question.is_a_step
+            and _safely(self.plain.changes_sign)
+            and self.plain.frame.here not in self.plain.symbols
+        )
+
+    @property
+    def _is_characteristic(self) -> bool:
+        return 0 in self.question.clause.sides and self.plain.theory.binder.roles.growth in map(
+            str, self.plain.unknowns
+        )
+
+    def _may_be_asserted(self, trial: TextTrial) -> bool:
+        """A condition is asserted only as a consequence of others, and one for a fold only if it is solved for."""
+        if not (self.may_be_a_condition or self._is_characteristic) or trial.world.solves:
+            return True
+        return bool(trial.ties) and (bool(trial.unknowns) or not self.question.wording.seeks_a_root)
+
+    def _is_affordable(self, trial: TextTrial) -> bool:
+        """The constants of resources are long once they are put in. Then only the model's linearisation is a tie."""
+        sides, roles = self.question.clause.sides, trial.theory.binder.roles
+        if not (trial.theory.beside and self.judge.glossary.model.is_theirs) or trial.theory.speed != 0:
+            return True
+        if trial.world.premises or trial.lone_letters or len(trial.ties) > 1:
+            return False
+        is_linearised = roles.growth in names_in(sides[0]) and not trial.theory.binder.takes_solutions
+        return (bool(trial.ties) and is_linearised) or names_in(sides).isdisjoint(roles.disturbances)
+
+    @cached_property
+    def suspects(self) -> list[TextTrial]:
+        trials = [each for each in self.search.failed if self._may_be_asserted(each) and self._is_affordable(each)]
+        return text_slips.suspects(trials) if self.question.may_be_mended else []
+
+    def is_mended_by(self, entry: GlossaryEntry, value: sp.Expr) -> bool:
+        def holds(trial: TextTrial) -> bool:
+            return trial.again(trial.clause.relation, {entry: value}).scope is not None
+
+        return any(_safely(partial(holds, trial)) for trial in self.suspects)
+
+    @cached_property
+    def _blamed_before(self) -> tuple[GlossaryEntry, Mend] | None:
+        return next(((e, mend) for e, mend in self.judge.blamed if self.is_mended_by(e, mend.relation.right)), None)
+
+    @cached_property
+    def mend(self) -> tuple[Mend, TextTrial] | None:
+        return text_slips.mend_within(self.suspects, self.known) if self.suspects and not self._blamed_before else None
+
+    @cached_property
+    def blame(self) -> tuple[GlossaryEntry, Mend] | None:
+        """A relation that has a mend of its own casts doubt only on what an earlier failure has used too."""
+        judge, trials = (
+            self.judge,
+            [self.mend[1]] if self.mend else [e for e in self.suspects if not e.lone_letters][:2],
+        )
+        trials = [each for each in trials if not (each.ties and each.theory.beside and judge.glossary.model.is_theirs)]
+        trials = [] if self._is_characteristic else trials
+        used = {entry for trial in trials for entry in trial.sources}
+        among, judge.suspected = (
+            used & judge.suspected if self.mend else used,
+            judge.suspected | (used if self.mend else set()),
+        )
+        mends = () if self._blamed_before else text_slips.mends_of_definitions(trials, among)
+        found = next(
+            ((entry, mend) for entry, mend in mends if not judge.is_borne_out(entry, mend.relation.right)), None
+        )
+        judge.blamed += [found] if found else []
+        return found or self._blamed_before
+
+    @property
+    def _has_a_determinant(self) -> bool:
+        """The reader has multiplied it out."""
+        tokens = self.question.clause.spot.passage.tokens
+        return (
+            any(token.text in (r"\det", r"\begin{vmatrix}") for token in tokens) and 0 not in self.question.clause.sides
+        )
+
+    @cached_property
+    def is_miscalculated(self) -> bool:
+        """Whether it works out an integral or a derivative, in letters that nothing ties, and is never right."""
+        trial, sides = self.plain, self.question.clause.sides
+        involved = sp.Tuple(trial.left, trial.right)
+        if (
+            not (sides.has(Integral, Slope) or self.question.is_a_step or self._has_a_determinant)
+            or forms.FAR in forms.symbols_in(involved)
+            or trial.theory.binder.unsure
+        ):
+            return False
+        if any(SIZE in each.name for each in trial.symbols) or any(
+            each.world.ties and letters_in(sp.Tuple(*each.ties)) <= letters_in(involved) for each in self.search.failed
+        ):
+            return False
+        if any(side.is_number for side in sides):
+            given = self.judge.manuscript.values_at(trial.clause.spot)
+            is_whole = letters_in(involved) <= set(given)
+        else:
+            is_whole = letters_in(trial.left) == letters_in(trial.right) and not self.question.wording.seeks_a_root
+        has_variables = len(letters_in(involved)) > 1 or not _safely(trial.changes_sign)
+        return (
+            is_whole
+            and has_variables
+            and _safely(lambda: trial.outcome[1].fails.sum() >= min(4, len(trial.outcome[0])))
+        )
+
+    @property
+    def trial(self) -> TextTrial:
+        """The one whose failure counts."""
+        return self.mend[1] if self.mend else self.suspects[0] if self.suspects and self.blame else self.plain
+
+    def at_the_texts_values(self, even_if_named: bool) -> TextTrial | None:
+        """The same trial with the numbers that the text gives, if it then holds."""
+        trial, values = self.trial, self.judge.values_for(self.question.clause, self.question.base, even_if_named)
+        world = replace(trial.world, pinned=trial.world.pinned + values)
+        other = TextTrial(trial.clause, world, replace(trial.shared, chosen={}))
+        return other if values and _safely(lambda: other.scope is not None) else None
+
+    @property
+    def has_a_twin(self) -> bool:
+        """Whether the mend only makes it an earlier formula again, as the other of two cases would."""
+        if self.mend is None:
+            return False
+        relation, trial = self.mend[0].relation, self.mend[1]
+        earlier = [each.clause.sides for each in trial.world.premises]
+        for entry in (each for each in trial.theory.binder.used if each.name == name_of(relation.left)):
+            arguments = dict(zip(map(symbol, entry.formals), relation.left.args, strict=False))
+            earlier.append((relation.left, replaced(entry.value, arguments)))
+        return any(sp.expand_mul(left - right - relation.left + relation.right) == 0 for left, right in earlier)
+
+    @property
+    def holds_in_a_special_case(self) -> bool:
+        """For an even or an odd function, a wave that retreats, or a letter that is somewhere said to be negative."""
+        trial, letters = self.trial, letters_in(sp.Tuple(self.trial.left, self.trial.right, *self.trial.ties))
+        if self.question.wording.speaks_of_symmetry and _safely(partial(trial.holds_somewhere, Spread.SYMMETRIC)):
+            return True
+        names = (
+            letters & (negatives(self.judge.manuscript.said) | letters_in(trial.theory.speed)) - trial.world.negative
+        )
+        worlds = (replace(trial.world, negative=trial.world.negative | {name}) for name in sorted(names))
+        others = (TextTrial(trial.clause, world, replace(trial.shared, chosen={})) for world in worlds)
+        return any(_safely(partial(each.holds_somewhere, Spread.ORDINARY)) for each in others)
