@@ -27,11 +27,11 @@ if TYPE_CHECKING:
     from astrosym.analysis.waves import waves
     from astrosym.audit.driver import Audit, verify
     from astrosym.audit.manuscript.driver import audit_manuscript
+    from astrosym.audit.manuscript.own_model.new_model import new_model
     from astrosym.calculus.formulas import derive
     from astrosym.checking.results import CheckReport
     from astrosym.model.loading import load_model
     from astrosym.model.model_file import ModelLike
-    from astrosym.model.new_file import new_model
     from astrosym.model.settings import Settings
     from astrosym.paper.figure_files import figures
     from astrosym.sweeps.branches import branch
@@ -80,7 +80,7 @@ _HOMES = {
     "evans": "analysis.evans_values",
     "figures": "paper.figure_files",
     "load_model": "model.loading",
-    "new_model": "model.new_file",
+    "new_model": "audit.manuscript.own_model.new_model",
     "open_run": "sweeps.run_files",
     "open_sweep": "sweeps.storage",
     "run": "sweeps.runs",

@@ -11,12 +11,10 @@ from astrosym.cli.options import Case, Force, Json, Set, assignments
 from astrosym.cli.output import print_json, print_table, progress_bar
 from astrosym.errors import InputError
 from astrosym.files import note_input, require_writable, write_files
-from astrosym.model.catalog import DEFAULT
+from astrosym.model.catalog import DEFAULT, MANUSCRIPTS
 
 if TYPE_CHECKING:
     from astrosym.audit.manuscript.findings import ManuscriptAudit
-
-_MANUSCRIPTS = (".tex", ".ltx", ".latex")
 
 
 def audit(
@@ -29,7 +27,7 @@ def audit(
         typer.Option(
             "--model",
             metavar="MODEL",
-            help="A manuscript's model. By default astrocyte, if the text gives its equations.",
+            help="A manuscript's model. By default, the one that its own equations give.",
         ),
     ] = None,
     report: Annotated[
@@ -50,7 +48,7 @@ def audit(
         note_input(claims)
     if report:
         require_writable(report, force)
-    if claims and claims.suffix.lower() in _MANUSCRIPTS:
+    if claims and claims.suffix.lower() in MANUSCRIPTS:
         audit = _audit_manuscript(claims, model or None, report, assignments(settings), force, as_json)
         raise typer.Exit(0 if audit.passed and not (strict and audit.excused) else 1)
     if model:

@@ -110,13 +110,16 @@ def diff(
 
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="Writes NAME.toml.")],
-    based_on: Annotated[str, typer.Option("--from", metavar="MODEL", help="The model to start from.")] = DEFAULT,
+    based_on: Annotated[
+        str,
+        typer.Option("--from", metavar="MODEL", help="The model to start from, or a manuscript (.tex) that gives one."),
+    ] = DEFAULT,
     settings: Set = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Write a commented model file to start from."""
-    from astrosym.model.new_file import new_model
+    from astrosym import new_model
 
     path = new_model(name, based_on, assignments(settings), force=force)
     print_json({"files": [path]}) if as_json else print(f"Wrote {path}. Edit it, then run: astrosym check {path}")

@@ -7,6 +7,7 @@ from astrosym.errors import InputError, unknown
 
 FOLDER = Path(__file__).with_name("shipped")
 DEFAULT = "astrocyte"
+MANUSCRIPTS = (".tex", ".ltx", ".latex")
 
 
 def shipped_names() -> list[str]:

@@ -8,8 +8,7 @@ from pathlib import Path
 import sympy as sp
 
 from astrosym.errors import InputError
-from astrosym.files import guarding_inputs, write_files
-from astrosym.model.catalog import DEFAULT
+from astrosym.files import write_files
 from astrosym.model.equations import Equations
 from astrosym.model.model import AnyModel, TypedModel
 from astrosym.model.model_file import FORMAT, ModelLike, as_typed_in_format_1, parse_model, read_model
@@ -39,7 +38,7 @@ _SECTIONS = {
 }
 
 
-def _setting(name: str, value: Exact) -> str:
+def setting_line(name: str, value: Exact) -> str:
     return f'{name} = "{text}"' if "/" in (text := shown(value)) else f"{name} = {text}"
 
 
@@ -66,7 +65,7 @@ def in_format_2(model: AnyModel) -> AnyModel:
     if (typed := as_typed_in_format_1(model)) is None:
         return model
     summary = re.findall(r"\A#.*\n", model.text.replace(_GUIDE, ""))
-    tables = ["[parameters]", *(_setting(*item) for item in model.defaults.items())]
+    tables = ["[parameters]", *(setting_line(*item) for item in model.defaults.items())]
     tables += ["", "[notation]"] * bool(model.notation) + [
         f'{name} = "{as_text(value)}"' for name, value in model.notation.items()
     ]
@@ -94,36 +93,13 @@ def _with_defaults(model: AnyModel | TypedModel, parameters: Settings) -> str:
         ]
         if len(places) != 1:
             raise InputError(f"cannot find the one line that sets {name}; edit the new file instead")
-        lines[places[0]] = _setting(name, values[name])
+        lines[places[0]] = setting_line(name, values[name])
     return "\n".join(lines)
 
 
-@guarding_inputs()
-def new_model(
-    name: str | os.PathLike[str],
-    based_on: ModelLike = DEFAULT,
-    parameters: Settings | None = None,
-    *,
-    force: bool = False,
+def write_new_model(
+    name: str | os.PathLike[str], based_on: ModelLike, parameters: Settings | None, force: bool
 ) -> Path:
-    """Write a model file to edit. It is then the user's own, and astrosym does not overwrite it.
-
-    Parameters
-    ----------
-    name : str or path
-        The file is NAME.toml.
-    based_on : str, path or model, optional
-        The model to copy.
-    parameters : mapping, optional
-        The defaults of the new model.
-    force : bool, optional
-        Overwrite a file that astrosym did not write, or that was edited.
-
-    Returns
-    -------
-    Path
-        The file.
-    """
     path = Path(name)
     if not path.stem.strip(". "):
         raise InputError("the new model needs a name")
