@@ -1,6 +1,7 @@
 """A formula a = b = c -> what it defines, and a question for each relation that it claims."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -10,9 +11,11 @@ import sympy as sp
 from astrosym import limits
 from astrosym.audit.manuscript.blame import Blames
 from astrosym.audit.manuscript.findings import ALARMS, DEFINITION, SKIPPED, JudgedPart
-from astrosym.audit.manuscript.glossary import GlossaryEntry, Spot, Unknown
+from astrosym.audit.manuscript.glossary import Unknown
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.judge import Judge
 from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, skipped
+from astrosym.audit.manuscript.said import Spot
 from astrosym.audit.manuscript.slips import Slip
 from astrosym.audit.manuscript.trial import Clause, Setting, clauses_of
 from astrosym.audit.manuscript.wording import Wording
@@ -91,8 +94,9 @@ class _Reading:
         earlier = self.glossary.lookup(entry.name, entry.spot, looks_ahead=False)
         if earlier is None:
             return not self.glossary.is_the_models(entry.name)
-        # Each of several conditions gives the name anew.
-        return bool(earlier.formula and earlier.formula.conditions)
+        # Each of several conditions gives the name anew, and w(x) is not w(x, y).
+        is_shorter = bool(entry.formals) and len(entry.formals) < len(earlier.formals) and "t" not in earlier.formals
+        return is_shorter or bool(earlier.formula and earlier.formula.conditions)
 
     def _adopt(self, entry: GlossaryEntry, is_a_change: bool = False) -> None:
         """A name that has had another meaning may get that back after this section."""
@@ -116,7 +120,9 @@ class _Reading:
             elif not (entry.is_tentative or (known and known.is_firm)):
                 left, right = self.sides[index], self.sides[entry.side]
                 is_plain = not any(isinstance(side, InputError) or is_matrix(side) for side in (left, right))
-                if is_plain and self._ask(Relation(left, "=", right), is_brief=True).has_failed:
+                if not self.glossary.model.is_theirs:
+                    self._adopt(entry, is_a_change=True)
+                elif is_plain and self._ask(Relation(left, "=", right), is_brief=True).has_failed:
                     self._adopt(entry, is_a_change=not known)
                     entry.is_tentative = not (self.wording.defines or self.formula.signs[0].text in _DEFINING_SIGNS)
 
@@ -131,7 +137,19 @@ class _Reading:
         if not self.formula.signs:
             yield 0, (Answer(skipped("it is no relation")), None)
             return
-        yield from ((index, (self._defined(self.entries[index]), None)) for index in sorted(self.fresh))
+        if self.spot.order in self.glossary.model.defining and len(self.formula.sides) == 2:
+            yield (
+                0,
+                (
+                    Answer(JudgedPart(DEFINITION, "It is a part of the model, which is taken from the manuscript.")),
+                    None,
+                ),
+            )
+            return
+        for index in sorted(self.fresh):
+            yield from (
+                (index, pair) for pair in self._as_a_result(index) or [(self._defined(self.entries[index]), None)]
+            )
         anchor, last, signs = None, None, list[TexNode]()
         for index, side in enumerate(self.sides):
             signs += self.formula.signs[max(0, index - 1) : index]
@@ -174,6 +192,34 @@ class _Reading:
             return None
         return answer if answer.part.verdict in ("confirmed", "misprint") else None
 
+    def _is_tied(self, entry: GlossaryEntry) -> bool:
+        """Whether the text has used the name as a free letter, so that a formula for it is a claim or a condition."""
+        is_free = self.chains.judge.text.binder(self.spot, self.setting).is_free(entry.name)
+        return is_free and not (entry.formals or self.glossary.model.is_theirs or self.wording.defines)
+
+    def _as_a_result(self, index: int) -> list[Answered]:
+        """The first formula for a name may be a solution or a root, and no definition. Empty if it is not found so."""
+        entry, judge = self.entries[index], self.chains.judge
+        with suppress(InputError):
+            if isinstance(value := self.sides[entry.side], InputError) or is_matrix(value):
+                return []
+            stem = judge.text.tied_name(entry, value, self.setting)
+            header = sp.Function(stem)(*map(symbol, entry.formals)) if entry.formals else symbol(stem)
+            is_own = stem == entry.name or stem == "lambda" or entry.name.endswith(("_plus", "_minus"))
+            questions = self._questions(Relation(header, "=", value), index, False) if stem else []
+            entry.is_active = False
+            answers = [
+                (judge.answer(replace(each, is_first=True, may_be_mended=is_own)), each.clause) for each in questions
+            ]
+            self._adopt(entry)
+            is_settled = any(
+                answer.part.verdict in (*ALARMS, "confirmed") or answer.part.inherits for answer, _ in answers
+            )
+            if is_settled or (stem == entry.name and self._is_tied(entry)):
+                entry.value = mend.relation.right if len(answers) == 1 and (mend := answers[0][0].mend) else entry.value
+                return list(answers)
+        return []
+
     def _defined(self, entry: GlossaryEntry) -> Answer:
         self._adopt(entry)
         if isinstance(value := self.glossary.value(entry), InputError):
@@ -187,8 +233,12 @@ class _Reading:
             return [(Answer(skipped(f"the relation {signs[-1].text} is not judged")), None)]
         sign, defines = next(iter(kinds), "="), self.wording.defines or any(s.text in _DEFINING_SIGNS for s in signs)
         try:
-            questions = self._questions(first, sign, second, defines)
-            around = self._questions(anchor, sign, second, defines) if anchor is not None and sign == "=" else []
+            questions, around = (
+                []
+                if start is None
+                else self._questions(Relation(self.sides[start], sign, self.sides[second]), start, defines)
+                for start in (first, anchor if sign == "=" else None)
+            )
         except InputError as error:
             return [(Answer(skipped(str(error))), None)]
         self.clauses += [each.clause for each in questions]
@@ -208,16 +258,19 @@ class _Reading:
         notes = [answer for answer, _ in answers if answer.part.verdict == DEFINITION]
         earlier = self.glossary.lookup(entry.name, entry.spot, looks_ahead=False)
         is_its_own = not (self.glossary.is_the_models(entry.name) or (earlier and earlier.is_given))
-        if not (notes or (is_its_own and _all_are(answers, SKIPPED))):
+        is_a_condition = not (self.glossary.model.is_theirs or entry.formals) and (
+            self.wording.seeks_a_root or self.wording.is_conditional
+        )
+        if not (notes or (is_its_own and _all_are(answers, SKIPPED) and not (is_a_condition or self._is_tied(entry)))):
             return answers
         self._adopt(entry, is_a_change=is_its_own or (bool(entry.formals) and entry.name[0] != "E"))
         anew = notes[0] if notes else Answer(JudgedPart(DEFINITION, f"It defines {entry.name} anew."))
         return [(self._as_eigenvalues(entry) or anew, None)]
 
-    def _questions(self, first: int, sign: str, second: int, defines: bool) -> list[Question]:
-        formula, spot, relation = self.formula, self.spot, Relation(self.sides[first], sign, self.sides[second])
+    def _questions(self, relation: Relation, first: int, defines: bool) -> list[Question]:
+        formula, spot, sign = self.formula, self.spot, relation.sign
         premises = self.chains.premises if formula.link in ("implies", "iff") else None
-        if premises == [] or formula.link == "implied":
+        if (premises == [] and self.glossary.model.is_theirs) or formula.link == "implied":
             raise InputError("it is linked to a formula that was not judged")
         bounds = tuple(each.relation for each in premises or () if each.relation.sign != "=")
         premise = next((each for each in premises or () if each.relation.sign == "="), None)

@@ -9,32 +9,27 @@ from os import PathLike
 from pathlib import Path
 
 from astrosym.audit.manuscript import remarks
-from astrosym.audit.manuscript.alarms import History
 from astrosym.audit.manuscript.chains import Chain, Chains
+from astrosym.audit.manuscript.explanations import Explanations
 from astrosym.audit.manuscript.findings import JudgedEquation, JudgedPart, ManuscriptAudit, equation_of, suggestions_for
-from astrosym.audit.manuscript.glossary import Glossary, GlossaryEntry, Spot
+from astrosym.audit.manuscript.glossary import Glossary
 from astrosym.audit.manuscript.judge import Judge
 from astrosym.audit.manuscript.model_names import ModelNames
+from astrosym.audit.manuscript.own_model.sections import Models
+from astrosym.audit.manuscript.own_terms.text_judge import TextJudge
 from astrosym.audit.manuscript.questions import skipped
+from astrosym.audit.manuscript.said import Manuscript, Spot, read_manuscript
 from astrosym.audit.manuscript.trial import Setting
-from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share, speaks_of_waves
+from astrosym.audit.manuscript.typed_fields import Letters
+from astrosym.audit.manuscript.wording import Memory, Wording
 from astrosym.errors import InputError
-from astrosym.model.catalog import DEFAULT
-from astrosym.model.model_file import ModelLike, load_model
-from astrosym.model.settings import Settings, read_settings
-from astrosym.model.toml_file import read_text
-from astrosym.notation.manuscript.formulas import Formula, equations_of
-from astrosym.notation.manuscript.passages import Kind, Passage, passages_of
-from astrosym.notation.manuscript.signs import each_sign, indices_in
-from astrosym.notation.manuscript.symbols import Lexicon, header_of
+from astrosym.model.model_file import ModelLike
+from astrosym.model.settings import Settings
+from astrosym.notation.manuscript.formulas import Formula
+from astrosym.notation.manuscript.passages import Kind, Passage
 from astrosym.notation.manuscript.tree import source
-from astrosym.notation.operations import symbol
 from astrosym.notation.statement import Relations
-from astrosym.notation.tex.expansion import expanded
-from astrosym.notation.tex.folder import Folder
 from astrosym.notation.tex.lexer import REMARK, TexToken
-from astrosym.pipeline.stages import derivation_at
-from astrosym.presentation.model_equations import fields_of
 
 
 @dataclass
@@ -54,42 +49,31 @@ class _Item:
     passage: Passage
     spot: Spot
     rows: list[_Row]
+    # Of the model of its section.
+    names: ModelNames
 
     @property
     def comments(self) -> list[TexToken]:
         return [token for token in self.passage.tokens if token.text.startswith(REMARK)]
 
 
-def _items(passages: list[Passage], glossary: Glossary) -> Iterator[_Item]:
+def _items(manuscript: Manuscript, glossary: Glossary, models: Models) -> Iterator[_Item]:
     """Enters all that may be a definition, since a formula may use one that is still to come."""
-    order, indices, widths = 0, set[str](), set[str]()
-    for passage in passages:
-        item = _Item(passage, Spot(order := order + 1, passage), [])
+    explained = Explanations(glossary)
+    for passage, equations in manuscript.equations.items():
+        item = _Item(passage, manuscript.spots[passage], [], models.at(manuscript.spots[passage]))
+        glossary.model = item.names
         for token in item.comments:
             remarks.add_meaning(glossary, token, item.spot)
-        for equation in equations_of(passage) if passage.kind != Kind.REMARK else ():
+        for equation in equations:
             item.rows.append(row := _Row(equation.label, passage.start, equation.formulas, []))
-            for formula in equation.formulas:
-                indices |= indices_in(formula.nodes)
-                spot, variants = Spot(order := order + 1, passage), each_sign(formula, indices)
-                row.chains.append([Chain(each, spot, glossary.add_candidates(each, spot)) for each in variants])
-                if passage.kind == Kind.INLINE and not formula.signs:
-                    _add_width(glossary, formula, spot, widths)
-        yield item
-
-
-def _add_width(glossary: Glossary, formula: Formula, spot: Spot, widths: set[str]) -> None:
-    """In "a bump of half-width $a$", a is Delta."""
-    header, share = header_of(formula.nodes, Lexicon()), half_width_share(spot.passage)
-    if share and header and not header[1] and header[0] not in widths and glossary.known("Delta"):
-        known = glossary.known(header[0])
-        if known is None or (known.name == "Delta" and share == 2 and not widths):
-            glossary.add(
-                GlossaryEntry(
-                    *header, spot, formula.start, value=share * symbol("Delta"), is_given=True, is_tentative=share == 2
+            for variants in (manuscript.variants[id(formula)] for formula in equation.formulas):
+                for said in variants if not passage.doubt else ():
+                    explained.note(said)
+                row.chains.append(
+                    [Chain(e.formula, e.spot, glossary.add_candidates(e.formula, e.spot)) for e in variants]
                 )
-            )
-        widths.add(header[0])
+        yield item
 
 
 def _in_order(items: list[_Item]) -> Iterator[_Item]:
@@ -134,16 +118,19 @@ def _bounds(items: list[_Item], glossary: Glossary) -> list[tuple[str, Relations
 
 def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Callable[[float], None] | None) -> None:
     glossary = chains.judge.glossary
-    instructions, memory = (
-        remarks.Instructions(glossary, base),
-        Memory(glossary.model.model, {}, {}, glossary.all_are_ours),
-    )
+    instructions, memory = remarks.Instructions(glossary, base), Memory(Letters(), {}, {}, glossary.all_are_ours)
     total, done, skips_next = sum(item.passage.is_display for item in items), 0, False
     # A mistyped comment is refused before any work is done.
-    given = {token: instructions.read(token, item.spot) for item in items for token in item.comments}
+    given: dict[TexToken, list[remarks.Instruction]] = {}
+    for item in items:
+        glossary.model = item.names
+        given |= {token: instructions.read(token, item.spot) for token in item.comments}
     by_passage = {item.passage: item for item in items}
     for item in _in_order(items):
         passage, own = item.passage, [each for token in item.comments for each in given[token]]
+        if item.names is not glossary.model:
+            chains.judge.text.premises.clear()
+        glossary.model, memory.model = item.names, item.names.parameters
         memory.note(passage)
         if passage.kind == Kind.REMARK:
             instructions.given += own
@@ -155,7 +142,11 @@ def _judge_all(items: list[_Item], chains: Chains, base: Setting, progress: Call
         for row in item.rows:
             for variants in row.chains:
                 wording = Wording(passage, memory, variants[0].formula.words, partial(_bounds, near, glossary))
-                if not is_display:
+                if passage.doubt:
+                    unsure = replace(skipped(f"it is not known what TeX sets here: {passage.doubt}"), is_notable=True)
+                    start = variants[0].formula.start
+                    row.parts += [replace(unsure, file=start.file, line=start.line)] * is_display
+                elif not is_display:
                     chains.learn(variants, wording, setting)
                 elif any(row is each for each in marked):
                     start = variants[0].formula.start
@@ -183,21 +174,12 @@ def _claims(items: list[_Item]) -> Iterator[JudgedEquation]:
                 )
 
 
-def _audited(
-    path: Path, passages: list[Passage], names: ModelNames, base: Setting, progress: Callable[[float], None] | None
-) -> tuple[ManuscriptAudit, History]:
-    comments = (" ".join(each.start.text[1:].lower().split()) for each in passages if each.kind == Kind.REMARK)
-    glossary = Glossary(names, remarks.OUR_NAMES in comments)
-    items = list(_items(passages, glossary))
-    chains = Chains(Judge(glossary))
-    _judge_all(items, chains, base, progress)
-    rows = ((row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants)
-    chains.blames.settle({entry: row.parts for row, chain in rows for entry in chain.entries.values()})
-    claims, displays = list(_claims(items)), sum(item.passage.is_display for item in items)
-    model = names.model.name * names.is_theirs
-    return ManuscriptAudit(
-        f"Audit of {path.name}", model, displays, claims, suggestions_for(claims)
-    ), chains.judge.history
+def _settle_blames(items: list[_Item], chains: Chains) -> None:
+    rows = [(row, chain) for item in items for row in item.rows for variants in row.chains for chain in variants]
+    by_order = {chain.spot.order: row.parts for row, chain in rows}
+    chains.blames.settle(
+        {entry: by_order[entry.spot.order] for entry in chains.blames.uses}, chains.judge.text.is_borne_out
+    )
 
 
 def audit_manuscript(
@@ -207,14 +189,14 @@ def audit_manuscript(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> ManuscriptAudit:
-    """Judge each displayed equation of a LaTeX file against a model.
+    """Judge each displayed equation of a LaTeX file by its model, its definitions and its earlier equations.
 
     Parameters
     ----------
     manuscript : path
         The LaTeX file.
     model : str, path or model, optional
-        A model file, or a shipped model's name. The default model counts only if the text gives its equations.
+        A model file, or a shipped model's name. By default, each section has the model that the text gives for it.
     parameters : mapping, optional
         Values to hold fixed. The other parameters range freely.
     progress : callable, optional
@@ -225,13 +207,17 @@ def audit_manuscript(
     ManuscriptAudit
         The `claims`, each with its line and verdict, and whether the manuscript `passed`.
     """
-    path, loaded = Path(manuscript), load_model(DEFAULT if model is None else model)
-    passages = passages_of(expanded(Folder(path, lambda each: read_text(each, as_toml=False))).tokens)
-    pinned = read_settings(parameters or {}, [*loaded.defaults, "lambda", "x"])
-    derivation_at(loaded, loaded.values({name: value for name, value in pinned.items() if name in loaded.defaults}))
-    audit, history = _audited(path, passages, ModelNames(loaded, speaks_of_waves(passages)), Setting(pinned), progress)
-    # What ran out of time may have been one of the model's equations.
-    is_open = any(claim.out_of_time for claim in audit.claims)
-    if model is not None or is_open or history.bears_out({each.name for each in fields_of(loaded.equations)}):
-        return audit
-    return _audited(path, passages, ModelNames(loaded, False, is_theirs=False), Setting(pinned), None)[0]
+    path = Path(manuscript)
+    text, unread = read_manuscript(path)
+    models = Models(text, path, model)
+    comments = (" ".join(each.start.text[1:].lower().split()) for each in text.passages if each.kind == Kind.REMARK)
+    glossary = Glossary(models.first, text.survey, remarks.OUR_NAMES in comments)
+    base = Setting(remarks.pinned_values(parameters or {}, glossary))
+    items, chains = list(_items(text, glossary, models)), Chains(Judge(glossary, TextJudge(glossary, text)))
+    _judge_all(items, chains, base, progress)
+    _settle_blames(items, chains)
+    claims, displays = list(_claims(items)), sum(item.passage.is_display for item in items)
+    name = models.used[0].name if models.used else ""
+    return ManuscriptAudit(
+        f"Audit of {path.name}", name, displays, claims, suggestions_for(claims), models.used, unread
+    )

@@ -33,6 +33,8 @@ class JudgedPart(Judgement):
     # Whether it fails, and only the text, or a doubt about its names, holds back the alarm.
     excused: bool = False
     out_of_time: bool = False
+    # The rule for alarms that answered its failure.
+    rule: str = ""
 
     @property
     def place(self) -> str:
@@ -54,14 +56,29 @@ class JudgedEquation(JudgedPart):
 
 
 @dataclass(frozen=True)
+class UsedModel:
+    name: str
+    # "given", "shipped" or "manuscript".
+    source: str
+    # Where the manuscript starts to use it. Empty for one that was given.
+    place: str
+    # As a model file. Empty if none can hold it, and `refusal` then says why.
+    text: str
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
 class ManuscriptAudit(Result):
     title: str
-    # Empty if none was given, and the text is not about the default one.
+    # The first of `models`. Empty if none was given, and none was found in the text.
     model: str
     displays: int
     claims: list[JudgedEquation]
     # The comments that would help most, the best first.
     suggestions: list[str]
+    models: list[UsedModel] = field(default_factory=list)
+    # The files that were not read, and the letters that were read as others, each as a sentence.
+    reading: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -78,10 +95,10 @@ class ManuscriptAudit(Result):
         notes = {
             "No displayed equation was found, so this is no pass.": not self.displays,
             f"{late} equation{'s' * (late > 1)} ran out of time, so this is no pass.": late,
-            "The text does not give the default model's equations, so only formulas that need no model were judged. "
+            "No neural field was found among the displays, so only formulas that need no model were judged. "
             "Name its model with --model.": self.displays and not self.model,
         }
-        return [note for note, applies in notes.items() if applies]
+        return [*(note for note, applies in notes.items() if applies), *self.reading]
 
     @property
     def judged(self) -> int:

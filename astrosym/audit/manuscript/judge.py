@@ -1,23 +1,28 @@
 """Where a manuscript's relation holds: as it stands, in a setting that the text names, or in another."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
 import sympy as sp
 
 from astrosym import limits
 from astrosym.audit.claim import Judgement, written
-from astrosym.audit.manuscript import slips
-from astrosym.audit.manuscript.alarms import Failure, History, explained
+from astrosym.audit.manuscript import alarms, slips
 from astrosym.audit.manuscript.eigenvalues import RootTrial
-from astrosym.audit.manuscript.findings import JudgedPart
+from astrosym.audit.manuscript.findings import ALARMS, DEFINITION, SKIPPED, JudgedPart
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
+from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
+from astrosym.audit.manuscript.model_failure import Failure, History, ModelFailure
 from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial, NeedsBump
+from astrosym.audit.manuscript.own_terms.premises import Premise
+from astrosym.audit.manuscript.own_terms.text_failure import TextFailure
+from astrosym.audit.manuscript.own_terms.text_judge import TextJudge, slip_behind
 from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, misprint, name_of, skipped
 from astrosym.audit.manuscript.trial import Clause, Setting, Trial, making_sense
 from astrosym.audit.samples import Solved
@@ -28,46 +33,116 @@ from astrosym.notation.operations import symbol
 from astrosym.notation.setting import typeset
 from astrosym.notation.statement import Relation
 
-_MOST_SETTINGS_MENDED = 4
+_MOST_SETTINGS_MENDED, _MOST_EDITS_OF_ROOTS = 4, 80
+_NO_EQUATION = (
+    "it is an inequality, which needs the model's bumps",
+    "it is an approximation, which holds only for some parameters",
+)
+
+
+def _better(on_the_model: Answer, own: Answer, is_open: bool) -> Answer:
+    """What fails on the model is not saved by following from an earlier formula."""
+    if own.part.verdict == "confirmed" and (on_the_model.part.verdict == SKIPPED or not own.rests_on_the_text):
+        return own
+    says_more = own.part.verdict in ALARMS or (
+        own.part.verdict in ("undecided", DEFINITION) and on_the_model.part.verdict == SKIPPED
+    )
+    return own if is_open and says_more else on_the_model
 
 
 @dataclass
 class Judge:
     glossary: Glossary
+    text: TextJudge
     solved: Solved = field(default_factory=dict)
     history: History = field(default_factory=History)
 
     def answer(self, question: Question) -> Answer:
-        try:
-            with making_sense():
-                answer = in_time("judging it", lambda: self._answer(question), limits.CLAIM_SECONDS)
-        except OutOfTime as reason:
-            self.glossary.open.clear()
-            answer = Answer(JudgedPart("undecided", f"{str(reason).capitalize()}.", out_of_time=True))
-        except Unknown as reason:
-            answer = Answer(for_want_of(reason.names))
-        except InputError as reason:
-            answer = Answer(skipped(str(reason)))
-        relation = question.clause.relation
-        fails = answer.part.verdict == "refuted" or answer.part.excused
-        if fails and name_of(relation.left) in self.glossary.model.model.functions:
-            self.history.has_other_functions = True
+        """On the model's derivation, if there is one. What that leaves open is tried on the manuscript's own terms."""
+        has_a_model, relation = self.glossary.model.is_theirs and not question.is_first, question.clause.relation
+        answer = (
+            self._guarded(self._answer, question)
+            if has_a_model
+            else Answer(skipped(_NO_EQUATION[relation.sign == "~"]))
+        )
+        is_settled = answer.part.verdict in ("confirmed", "approximate") or bool(
+            answer.part.inherits or answer.part.suggestion
+        )
+        is_settled |= has_a_model and (not question.clause.spot.passage.is_display or answer.part.out_of_time)
+        is_open = not (
+            answer.part.verdict in ALARMS or answer.part.excused or answer.part.rule not in ("", "other equation")
+        )
+        if relation.sign == "=" and not (is_settled or (question.wording.is_strict and answer.part.verdict != SKIPPED)):
+            own = self._guarded(partial(self._on_own_terms, is_open), question)
+            answer = _better(answer, own, is_open) if has_a_model else own
+        if not (is_settled and answer.part.verdict == "confirmed"):
+            self._note(question, answer)
         read = f"{typeset(relation.left)} {relation.sign.replace('~', '~=')} {typeset(relation.right)}"
         where = " and ".join(map(written, question.clause.given))
         return replace(answer, part=replace(answer.part, read=read + f" where {where}" * bool(where)))
 
+    def _guarded(self, route: Callable[[Question], Answer], question: Question) -> Answer:
+        depth = len(self.glossary.open)
+        try:
+            with making_sense():
+                return in_time("judging it", lambda: route(question), limits.CLAIM_SECONDS)
+        except OutOfTime as reason:
+            del self.glossary.open[depth:]
+            return Answer(JudgedPart("undecided", f"{str(reason).capitalize()}.", out_of_time=True))
+        except Unknown as reason:
+            return Answer(for_want_of(reason.names))
+        except InputError as reason:
+            return Answer(skipped(str(reason)))
+
+    def _on_own_terms(self, is_open: bool, question: Question) -> Answer:
+        """What has failed on the model's bumps is tried again only if the text places its state otherwise."""
+        if not is_open and self.text.is_about_a_centred_bump(question):
+            return Answer(skipped("it was judged on the model's bumps"))
+        if question.clause.spot.order in self.text.roles(question.base).forms:
+            return Answer(JudgedPart(DEFINITION, "It gives the form of a solution."))
+        search = self.text.search(question)
+        if (trial := search.held) and not slip_behind(trial):
+            self.text.note(trial)
+            is_an_identity = not (trial.ties or trial.world.solves)
+            return Answer(
+                JudgedPart(**vars(trial.judged())),
+                is_an_identity=is_an_identity,
+                rests_on_the_text=bool(trial.world.premises),
+            )
+        if not (search.held or search.failed):
+            raise search.errors[0] if search.errors else InputError("it could not be evaluated")
+        if question.is_brief or not is_open:
+            return Answer(skipped("it differs from the earlier formula"), has_failed=True)
+        return alarms.on_the_text(TextFailure(question, search, self.text))
+
+    def _note(self, question: Question, answer: Answer) -> None:
+        """An equation that is no identity may tie the symbols of later ones."""
+        clause = question.clause
+        if (
+            clause.relation.sign == "="
+            and clause.spot.passage.is_display
+            and not (answer.is_an_identity or question.is_brief or clause.given or question.base.given)
+        ):
+            start, (shorter, longer) = clause.spot.passage.start, sorted(clause.sides, key=sp.count_ops)
+            place, is_open = f"line {start.line}", answer.part.verdict == SKIPPED
+            entry = GlossaryEntry("", (), clause.spot, start, value=longer, left=shorter) if is_open else None
+            self.text.premises.append(
+                Premise(clause, place, answer.part.verdict in ALARMS or bool(answer.part.inherits), entry)
+            )
+            self.text.premises += (
+                [Premise(replace(clause, relation=answer.mend.relation), place)] if answer.mend else []
+            )
+
     def _trials(self, clause: Clause, setting: Setting) -> list[Trial]:
         """For arbitrary fields, on the bumps, or both. The last is the one whose failure counts."""
         glossary, trials = self.glossary, list[Trial]()
-        has_bumps = isinstance(glossary.model.model, Model) and glossary.model.is_theirs
+        has_bumps = isinstance(glossary.model.model, Model)
         try:
             trials.append(fields := FieldTrial(glossary, clause, setting, {}))
             has_profiles = {known.kind for known in fields.binder.named.values()} & {NameKind.PROFILE, NameKind.DERIVED}
             if fields.binder.evolving or not (has_bumps and fields.fields and has_profiles):
                 return trials
         except NeedsBump as reason:
-            if not glossary.model.is_theirs:
-                raise InputError("it needs the manuscript's own model") from None
             if not has_bumps:
                 raise InputError(f"{reason}, and a smooth firing rate has no closed forms") from None
         try:
@@ -83,6 +158,9 @@ class Judge:
             isinstance(first, FieldTrial) and first.is_plausible() and not first.binder.has_edges
         )
         trial = first if is_enough else others[0]
+        # Mathematics within the text gets no verdict, and only a failure matters.
+        if not clause.spot.passage.is_display and trial.is_plausible():
+            return Judgement("confirmed", ""), trial
         return trial.judged(), trial
 
     def _held(self, judgement: Judgement, trial: Trial) -> Answer:
@@ -126,7 +204,7 @@ class Judge:
             return answer
         if question.is_brief:
             return Answer(skipped("it differs from the model's"), has_failed=True)
-        return explained(question, self._with_units_at_one(question, failures), self.history)
+        return alarms.on_the_model(ModelFailure(question, self._with_units_at_one(question, failures), self.history))
 
     def _hidden_slip(self, question: Question, setting: Setting) -> Answer | None:
         """A flat pool's equation holds on the bump whatever its exchange is multiplied by."""
@@ -135,7 +213,6 @@ class Judge:
             return None
         mend = None if first.is_plausible() or question.is_brief else slips.mend_within(first)
         says = "As printed it holds on the bump, where the terms cancel, but it is not the model's equation."
-        self.history.misprinted |= set(first.binder.evolving) if mend else set()
         return Answer(misprint(mend, says), mend=mend) if mend else None
 
     def _in_the_models_sense(self, question: Question, trial: Trial) -> Answer | None:
@@ -231,7 +308,7 @@ class Judge:
             first.judged().evidence,
             question.wording.hedge(set(first.binder.named), set(first.setting.pinned)),
         )
-        if not (hedge or question.is_brief) and (mend := slips.mend_within(first)):
+        if not (hedge or question.is_brief) and (mend := slips.mend_within(first, _MOST_EDITS_OF_ROOTS)):
             return Answer(misprint(mend, evidence), mend=mend)
         says = f"{evidence} It may be an approximation, or be about another problem."
-        return Answer(JudgedPart("undecided", says, excused=bool(hedge)))
+        return Answer(JudgedPart("undecided", says, excused=bool(hedge), rule="other roots"))

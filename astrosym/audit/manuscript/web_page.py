@@ -1,18 +1,21 @@
 """A manuscript's audit as one HTML page. Its formulas are MathML, so it needs no script, font or network."""
 
+import re
+from collections.abc import Sequence
 from html import escape, unescape
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from astrosym.audit.manuscript.findings import JudgedEquation, ManuscriptAudit
-from astrosym.audit.manuscript.report import message
+from astrosym.audit.manuscript.findings import ALARMS, JudgedEquation, JudgedPart, ManuscriptAudit, UsedModel
+from astrosym.audit.manuscript.report import about
 from astrosym.audit.report import NOTICE, one_line
 from astrosym.files import sealed
 
 # The converter passes on links, styles and raw text, so only these reach the page.
 _TAGS = "math mrow mi mn mo mtext mspace msub msup msubsup mfrac msqrt mroot mover munder munderover mtable mtr mtd"
 _ATTRIBUTES = "display mathvariant stretchy fence form accent columnalign width linethickness displaystyle"
+_ROWS = re.compile(r"\\(begin|end)\{(?:aligned|alignedat|split|gathered|multlined|array)\}")
 _STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; margin: 2em auto; max-width: 80em; padding: 0 1em; color: #222 }
 article { display: grid; grid-template-columns: 1fr 1fr; gap: 1.5em; border-top: 1px solid #ccc; padding: .7em 0 }
@@ -34,29 +37,39 @@ def _serialised(element: Element) -> str:
 
 
 def _typeset(latex: str) -> str:
+    """What the converter cannot set, or sets with a row or a command lost, is shown as it was typed."""
+    known = _ROWS.sub(r"\\\1{matrix}", re.sub(r"\\(begin|end)\{[dr]cases\*?\}", r"\\\1{cases}", latex))
     try:
-        return _serialised(convert_to_element(latex, display="block"))
+        element = convert_to_element(known, display="block")
     except Exception:
-        # The converter has no common base for its refusals. What it cannot set is shown as it was typed.
+        # The converter has no common base for its refusals.
+        element = None
+    rows = len(re.findall(r"\\begin\{|\\\\(?!\s*\\end)", known))
+    if element is None or len(element.findall(".//mtr")) < rows or any("\\" in text for text in element.itertext()):
         return f"<p><code>{_text(latex)}</code></p>"
+    return _serialised(element)
 
 
-def _article(number: int, claim: JudgedEquation) -> str:
-    said = []
-    for part in {(part.verdict, part.evidence): part for part in claim.parts}.values():
-        said.append(f'<p><b class="{part.verdict}">{part.verdict}</b> {_text(part.evidence)}</p>')
-        said += [f"<p>Mended:</p>{_typeset(part.mended_latex)}"] * bool(part.mended)
-    heading = f'<h3><span class="{claim.verdict}">{_text(claim.id)}</span> <small>{_text(claim.place)}</small></h3>'
+def _said(part: JudgedPart) -> str:
+    mend = f"<p>Mended:</p>{_typeset(part.mended_latex)}" if part.mended else ""
+    return f'<p><b class="{part.verdict}">{part.verdict}</b> {_text(part.evidence)}</p>{mend}'
+
+
+def _article(anchor: str, claim: JudgedEquation, parts: Sequence[JudgedPart]) -> str:
+    said = "".join(map(_said, {(part.verdict, part.evidence): part for part in parts}.values()))
+    place = parts[0].place if len(parts) == 1 else claim.place
+    heading = f'<h3><span class="{claim.verdict}">{_text(claim.id)}</span> <small>{_text(place)}</small></h3>'
     formulas = "".join(map(_typeset, claim.formulas))
-    return f'<article id="e{number}"><div>{heading}{formulas}</div><div>{"".join(said)}</div></article>'
+    return f'<article id="{anchor}"><div>{heading}{formulas}</div><div>{said}</div></article>'
+
+
+def _model(model: UsedModel) -> str:
+    return f"<p>{_text(about(model))}</p>" + f"<pre>{escape(model.text)}</pre>" * bool(model.text)
 
 
 def web_page(audit: ManuscriptAudit) -> str:
-    numbers = {id(claim): number for number, claim in enumerate(audit.claims)}
-    findings = [
-        f'<li><a href="#e{numbers[id(claim)]}">{_text(part.place)}</a>: {_text(message(claim, part))}</li>'
-        for claim, part in audit.notable()
-    ]
+    notable = sorted(audit.notable(), key=lambda pair: pair[1].verdict not in ALARMS)
+    findings = [_article(f"f{number}", claim, [part]) for number, (claim, part) in enumerate(notable)]
     advice = [f"<li><code>{_text(each)}</code></li>" for each in audit.suggestions]
     lines = [
         f'<!DOCTYPE html>\n<!-- {NOTICE} -->\n<html lang="en"><head><meta charset="utf-8">',
@@ -64,10 +77,11 @@ def web_page(audit: ManuscriptAudit) -> str:
         f"<title>{_text(audit.title)}</title><style>{_STYLE}</style></head><body>",
         f"<h1>{_text(audit.title)}</h1><p>Model: <code>{audit.model or 'none'}</code>. {audit.tally}.</p>",
         *(f"<p>{_text(each)}</p>" for each in audit.warnings),
-        *(["<h2>Findings</h2><ul>", *findings, "</ul>"] if findings else []),
+        *(["<h2>Findings</h2>", *findings] if findings else []),
         *(["<h2>Comments that would help most</h2><ul>", *advice, "</ul>"] if advice else []),
+        *(["<h2>The model</h2>", *map(_model, audit.models)] if audit.models else []),
         "<h2>Every equation</h2>",
-        *(_article(number, claim) for number, claim in enumerate(audit.claims)),
+        *(_article(f"e{number}", claim, claim.parts) for number, claim in enumerate(audit.claims)),
         "</body></html>",
     ]
     return sealed("\n".join(lines) + "\n")
