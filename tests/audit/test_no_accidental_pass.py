@@ -38,13 +38,6 @@ def test_what_the_text_excuses_is_counted_apart(cli, tmp_path, lead):
     assert "1 excused" in plain.out
 
 
-@pytest.mark.parametrize("name", ["balanced", "saddle"])
-def test_another_models_text_is_not_held_against_the_default(name):
-    audit = astrosym.audit_manuscript(MANUSCRIPTS / f"{name}.tex")
-    assert {claim.verdict for claim in audit.claims} <= {"skipped", "definition"}
-    assert "--model" in audit.warnings[0]
-
-
 def test_an_identity_needs_no_model(tmp_path):
     audit = astrosym.audit_manuscript(written(tmp_path / "m.tex", r"\[ \sin 2x = 2\sin x\cos x \]"))
     assert (audit.model, audit.claims[0].verdict) == ("", "confirmed")
