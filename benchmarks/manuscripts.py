@@ -22,13 +22,13 @@ With $k = NUMBER \Delta/\pi$, the stationary bump has
 def _audit_of_sections(folder: str, count: int) -> float:
     text = "".join(_SECTION.replace("NUMBER", str(number)) for number in range(2, count + 2))
     (Path(folder) / "long.tex").write_text(text)
-    return timed(folder, "audit", "long.tex", "--set", "R_tot=1")[0]
+    return timed(folder, "audit", "long.tex", "--model", "astrocyte", "--set", "R_tot=1")[0]
 
 
 def manuscripts() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         if paper := os.environ.get("ASTROSYM_PAPER"):
-            measured = timed(folder, "audit", str(Path(paper).resolve()), "--set", "R_tot=1", status=1)
-            yield command_row("audit the paper's .tex file", measured, 60)
+            measured = timed(folder, "audit", str(Path(paper).resolve()), status=1)
+            yield command_row("audit the paper's .tex file", measured, 45)
         _, few, many = (_audit_of_sections(folder, count) for count in (1, 20, 200))
         yield at_most("ten times the displays: factor in time", many / few, 12, detail=f"{few:.1f} s for 80")
