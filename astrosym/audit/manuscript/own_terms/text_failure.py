@@ -118,17 +118,14 @@ class TextFailure:
     @cached_property
     def blame(self) -> tuple[GlossaryEntry, Mend] | None:
         """A relation that has a mend of its own casts doubt only on what an earlier failure has used too."""
-        judge, trials = (
-            self.judge,
-            [self.mend[1]] if self.mend else [e for e in self.suspects if not e.lone_letters][:2],
-        )
+        judge = self.judge
+        trials = [self.mend[1]] if self.mend else [each for each in self.suspects if not each.lone_letters][:2]
         trials = [each for each in trials if not (each.ties and each.theory.beside and judge.glossary.model.is_theirs)]
         trials = [] if self._is_characteristic else trials
-        used = {entry for trial in trials for entry in trial.sources}
-        among, judge.suspected = (
-            used & judge.suspected if self.mend else used,
-            judge.suspected | (used if self.mend else set()),
-        )
+        among = used = {entry for trial in trials for entry in trial.sources}
+        if self.mend:
+            among = used & judge.suspected
+            judge.suspected |= used
         mends = () if self._blamed_before else text_slips.mends_of_definitions(trials, among)
         found = next(
             ((entry, mend) for entry, mend in mends if not judge.is_borne_out(entry, mend.relation.right)), None

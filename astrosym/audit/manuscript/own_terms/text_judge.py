@@ -104,19 +104,19 @@ class TextJudge:
         )
 
     def _near(self, spot: Spot) -> list[Said]:
-        """What is said within the text of its section, up to the end of its sentence."""
+        """The latest that is said within the text of its section, up to the end of its sentence."""
         sentence = spot.passage.sentence
         listed = self.manuscript.by_chapter[spot.chapter]
         return [
             e
             for e in listed
             if not e.spot.passage.is_display and (e.spot.order < spot.order or e.spot.passage.sentence is sentence)
-        ]
+        ][-_RECENT:]
 
     def premises_at(self, spot: Spot) -> list[Premise]:
         inline = [
             Premise(Clause(Relation(left, "=", right), said.spot), f"line {said.formula.start.line}")
-            for said in self._near(spot)[-_RECENT:]
+            for said in self._near(spot)
             if said.is_an_equation
             for left, right in zip(said.sides, said.sides[-1:] * len(said.sides[1:]), strict=False)
             if left is not None and right is not None and not (left.is_Symbol and right.is_number)
@@ -137,13 +137,11 @@ class TextJudge:
         passages = spot.passage.sentence.passages
         before = passages[: passages.index(spot.passage)]
         since = before[max((k + 1 for k, each in enumerate(before) if each.is_display), default=0) :]
-        return [said for said in self._near(spot)[-_RECENT:] if said.spot.passage in since and said.inequalities]
+        return [said for said in self._near(spot) if said.spot.passage in since and said.inequalities]
 
     def _regions(self, question: Question, theory: Theory) -> list[Region]:
         spot, place = question.clause.spot, symbol(frame_for(question.clause).here.name)
-        found = [(said.formula.shown, said.inequalities) for said in self._near(spot)[-_RECENT:] if said.inequalities][
-            ::-1
-        ][:6]
+        found = [(said.formula.shown, said.inequalities) for said in self._near(spot) if said.inequalities][::-1][:6]
         for _, (low, high) in theory.shape.intervals:
             for side, words in _SIDES.items():
                 bounds = {1: [(high, place)], -1: [(place, low)], 0: [(low, place), (place, high)]}[side]
@@ -164,7 +162,6 @@ class TextJudge:
         if not theory.fields.rates:
             yield theory
             return
-        typed = operations.names_in(clause.sides)
         evolves = any(
             each.args[1].name == "t" and operations.names_in(each) & set(theory.fields.rates)
             for each in clause.sides.atoms(Slope)
@@ -177,7 +174,7 @@ class TextJudge:
             inputs = {
                 e.name for t in terms if not operations.names_in(t) & set(theory.fields.rates) for e in values_in(t)
             }
-            binder = replace(binder, silent=frozenset(strangers & inputs & typed))
+            binder = replace(binder, silent=frozenset(strangers & inputs))
         inputs = sp.Tuple(*theory.inputs.values())
         own = (letters_in(inputs) | forms.functions_in(inputs)) - {"t"} - theory.letters_beside_inputs
         has_inputs = not own or bool(own & (letters_in(closed) | forms.functions_in(closed)))
@@ -215,9 +212,7 @@ class TextJudge:
     def _variants(self, clause: Clause, setting: Setting, worlds: list[World], letters: set[str]) -> Iterator[World]:
         """With what the text says is negative, and with the values that it gives."""
         paragraph = clause.spot.passage.sentence.paragraph
-        near = [
-            said for said in self._near(clause.spot)[-_RECENT:] if said.spot.passage.sentence.paragraph == paragraph
-        ]
+        near = [said for said in self._near(clause.spot) if said.spot.passage.sentence.paragraph == paragraph]
         negative, is_said = (negatives(each) & letters for each in (near, self.lead(clause.spot)))
         for signs in dict.fromkeys([is_said] if is_said else [frozenset(), negative]):
             yield from (replace(world, negative=signs) for world in worlds)
@@ -248,17 +243,17 @@ class TextJudge:
     def _trials(self, question: Question, search: Attempts) -> Iterator[TextTrial]:
         """Each distinct one."""
         seen, settings = set[object](), [each for each in question.wording.stated(question.base) if not each.wave]
-        for setting in settings[:1] or [question.base]:
-            for theory in self._theories(question, setting):
-                for trial in self._worlds(question, setting, theory, search):
-                    with suppress(InputError), making_sense():
-                        involved = letters_in(sp.Tuple(trial.left, trial.right, *trial.ties))
-                        pinned = [pair for pair in trial.world.pinned if pair[0] in involved]
-                        if (
-                            key := (trial.left, trial.right, trial.ties, trial.world.negative & involved, *pinned)
-                        ) not in seen:
-                            seen.add(key)
-                            yield trial
+        setting = settings[0] if settings else question.base
+        for theory in self._theories(question, setting):
+            for trial in self._worlds(question, setting, theory, search):
+                with suppress(InputError), making_sense():
+                    involved = letters_in(sp.Tuple(trial.left, trial.right, *trial.ties))
+                    pinned = [pair for pair in trial.world.pinned if pair[0] in involved]
+                    if (
+                        key := (trial.left, trial.right, trial.ties, trial.world.negative & involved, *pinned)
+                    ) not in seen:
+                        seen.add(key)
+                        yield trial
 
     def search(self, question: Question) -> Attempts:
         search = Attempts()
