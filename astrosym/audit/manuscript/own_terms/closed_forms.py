@@ -4,21 +4,28 @@ SymPy's own Abs, Heaviside and Integral reason about their arguments, which is t
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, FunctionClass
 
 from astrosym.errors import InputError
 
+
+@cache
+def _function(name: str) -> FunctionClass:
+    """As sp.Function(name), but each name has one class, which is compared by identity and not by a slow key."""
+    return FunctionClass(name, (AppliedUndef,), {"name": name})
+
+
 # (integrand, variable, low, high).
-Area = sp.Function("area ")
-Step, Spike, Magnitude = sp.Function("step "), sp.Function("spike "), sp.Function("magnitude ")
-RealPart, ComplexRoot = sp.Function("real "), sp.Function("root ")
+Area = _function("area ")
+Step, Spike, Magnitude = _function("step "), _function("spike "), _function("magnitude ")
+RealPart, ComplexRoot = _function("real "), _function("root ")
 # Of the entries of a square matrix, row by row.
-Determinant = sp.Function("determinant ")
+Determinant = _function("determinant ")
 # (an indicator, the value where it is 1, the value elsewhere).
-Choice, UNDEFINED = sp.Function("choice "), sp.Symbol("undefined ")
+Choice, UNDEFINED = _function("choice "), sp.Symbol("undefined ")
 # Stands for an infinite argument.
 FAR = sp.Symbol("far ")
 PLACE = sp.Symbol("place ")
@@ -27,7 +34,7 @@ _KEPT = 50_000
 
 def named(name: str, *arguments: sp.Expr, orders: str = "") -> sp.Expr:
     """A function whose formula is put in later. `orders` has a digit for the derivative in each argument."""
-    return sp.Function(f"{name}|{orders or '0' * len(arguments)}")(*arguments)
+    return _function(f"{name}|{orders or '0' * len(arguments)}")(*arguments)
 
 
 def name_and_orders(part: sp.Basic) -> tuple[str, str]:
