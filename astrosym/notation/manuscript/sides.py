@@ -9,12 +9,11 @@ from dataclasses import replace
 import sympy as sp
 from sympy.core.parameters import distribute
 
-from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.notation import arithmetic, operations
-from astrosym.notation.manuscript.dress import WORDS
-from astrosym.notation.manuscript.formulas import Formula, with_words
-from astrosym.notation.manuscript.signs import NUMBER, labels_in, sign_index, with_label, with_value
+from astrosym.notation.manuscript.conditions import cases_in, conditions_in
+from astrosym.notation.manuscript.operators import OperatorReader, Read
+from astrosym.notation.manuscript.signs import NUMBER
 from astrosym.notation.manuscript.survey import CONVOLVED
 from astrosym.notation.manuscript.symbols import (
     PLACES,
@@ -22,22 +21,31 @@ from astrosym.notation.manuscript.symbols import (
     Name,
     Use,
     after_blanks,
-    argument,
     bare_names,
     is_function,
     read_name,
     scripts,
 )
-from astrosym.notation.manuscript.tree import GAP, ROW, THIN, Nodes, TexNode, source, split, texts, without_blanks
-from astrosym.notation.operations import INFINITY, PRIME, At, Integral, Slope, symbol
+from astrosym.notation.manuscript.tree import (
+    GAP,
+    ROW,
+    THIN,
+    Nodes,
+    TexNode,
+    parts_terms,
+    source,
+    split,
+    term_end,
+    texts,
+    without_blanks,
+)
+from astrosym.notation.operations import INFINITY, PRIME, At, Slope, symbol
 from astrosym.notation.printing import as_text
 from astrosym.notation.reader import read_value
 from astrosym.notation.spellings import FUNCTIONS
-from astrosym.notation.statement import Relation, Relations
+from astrosym.notation.statement import Relations
 from astrosym.notation.tex.lexer import joined
 
-Read = tuple[sp.Expr, int]
-_POSITION, _TIME = symbol("x"), symbol("t")
 _IDENTITIES = ("I", "I_bf", "I_cal", "Id", "I_2", "I_bf_2")
 _BARS = ("|", r"\rvert")
 _NOT_READ = {
@@ -52,7 +60,7 @@ class SideReader:
     def __init__(self, lexicon: Lexicon, whole: Nodes = ()) -> None:
         self.lexicon, self.scope, self.whole = lexicon, dict[str, sp.Expr](), whole
         self.among_matrices = bool(re.search(r"matrix\}|det\b", source(whole)))
-        self.terms = 0
+        self.operators = OperatorReader(self)
 
     def read(self, nodes: Nodes) -> sp.Expr:
         """A number, a formula or a matrix."""
@@ -74,6 +82,9 @@ class SideReader:
         if arithmetic.is_matrix(value := self.read(nodes)):
             raise InputError("a matrix cannot stand here")
         return value
+
+    def conditions(self, nodes: Nodes) -> list[Relations]:
+        return conditions_in(self, nodes)
 
     def _held(self, value: sp.Expr) -> str:
         self.scope[name := f"Z{len(self.scope)}"] = value
@@ -125,7 +136,7 @@ class SideReader:
         if node.text.startswith(NUMBER) and node.text[1:].lstrip("-").isdigit():
             return sp.Integer(node.text[1:]), index + 1
         if re.fullmatch(r"\\begin\{d?cases\*?\}", node.text):
-            return self._cases(node), index + 1
+            return cases_in(self, node), index + 1
         if node.text == r"\langle":
             return operations.Mean(self.scalar(node.items or ())), index + 1
         if node.text == r"\infty":
@@ -140,8 +151,7 @@ class SideReader:
             and (marks := scripts(nodes, index + 1))[0].keys() in ({"_", "^"}, {"'"})
         ):
             return self._marked(self.scalar(node.items or ()), marks[0]), marks[1]
-        readers = {r"\int": self._integral, r"\sum": self._sum, r"\lim": self._limit}
-        return readers[node.text](nodes, index) if node.text in readers else self._derivative(nodes, index)
+        return self.operators.read(nodes, index)
 
     def _marked(self, value: sp.Expr, marks: dict[str, Nodes]) -> sp.Expr:
         """[F]', or [F]_a^b."""
@@ -165,14 +175,6 @@ class SideReader:
             raise InputError("ambiguous: which is the variable of this bracket?")
         return found.pop()
 
-    def _limit(self, nodes: Nodes, index: int) -> Read:
-        marks, start = scripts(nodes, index + 1)
-        parts, end = split(marks.get("_", ()), r"\to"), _term_end(nodes, start)
-        variable = bare_names(parts[0], self.lexicon)
-        if not (variable and len(parts) == 2 and r"\infty" in source(parts[1])):
-            raise InputError("it holds a limit")
-        return At(self.scalar(nodes[start:end]), symbol(variable[0]), self.scalar(parts[1])), end
-
     def _named(self, name: Name, nodes: Nodes) -> tuple[str, int]:
         """The name, or its value at the bracket that follows, and where that ends."""
         lexicon, text, end = self.lexicon, name.text, name.end
@@ -191,7 +193,7 @@ class SideReader:
         if not (varies and re.fullmatch("t+|x+|(xi)+", by) and not lexicon.is_declared(text)):
             stem, by = text, ""
         matrix = lexicon.matrix(stem, self.among_matrices)
-        arguments, end = self._arguments(stem, nodes, end, name.primes > 0, matrix is not None)
+        arguments, end = self.arguments(stem, nodes, end, name.primes > 0, matrix is not None)
         if matrix is not None:
             return self._held(matrix) + power, end
         if stem in _IDENTITIES and (self.among_matrices or "bf" in stem) and not lexicon.is_declared(stem):
@@ -203,7 +205,7 @@ class SideReader:
             value = Slope(value, symbol(letter))
         following = after_blanks(nodes, end)
         if value.is_Symbol and lexicon.use(stem) == Use.FUNCTION and source(nodes[following:][:1]) in CONVOLVED:
-            end = _term_end(nodes, following + 1)
+            end = term_end(nodes, following + 1)
             value = operations.Convolution(value, self.scalar(nodes[following + 1 : end]))
         return self._held(value) + power, end
 
@@ -230,7 +232,7 @@ class SideReader:
         following = source(nodes[after_blanks(nodes, index) :][:1])
         return index * (len(names) > 1 and names[-1] in PLACES and following[:1] not in ("(", "/"))
 
-    def _arguments(
+    def arguments(
         self, name: str, nodes: Nodes, end: int, has_primes: bool, is_matrix: bool
     ) -> tuple[list[sp.Expr], int]:
         """What the bracket after a name holds, if it is no factor, and where the name's value ends."""
@@ -260,157 +262,6 @@ class SideReader:
             return [], end
         return [self.scalar(item) for item in items], start + 1
 
-    def _differential(self, nodes: Nodes, index: int) -> tuple[int, int] | None:
-        """The order of the d or ∂ that stands here, and where it ends."""
-        if nodes[index].text in ("d", r"\partial"):
-            found, end = scripts(nodes, index + 1)
-            power = found.get("^", ())
-            if found.keys() - {"^"}:
-                return None
-        elif (name := read_name(nodes, index, Lexicon())) and name.text == "d":
-            power, end = name.power, name.end
-        else:
-            return None
-        return (int(source(power) or 1), end) if source(power) in ("", "1", "2", "3", "4") else None
-
-    def _variable(self, nodes: Nodes, index: int) -> tuple[sp.Symbol, int] | None:
-        """The variable of the dy that stands here, and where it ends."""
-        found = self._differential(nodes, index) if index < len(nodes) else None
-        start = after_blanks(nodes, found[1]) if found else len(nodes)
-        name = read_name(nodes, start, Lexicon()) if start < len(nodes) else None
-        if name is None or (nodes[index].text == "d" and start > index + 1 and self.lexicon.is_declared("d")):
-            return None
-        return symbol(name.text), name.end
-
-    def _integral(self, nodes: Nodes, index: int) -> Read:
-        ends, start = scripts(nodes, index + 1)
-        bounds = [self.scalar(ends[mark]) for mark in "_^"] if ends.keys() == {"_", "^"} else []
-        if len(ends) == 1 and not re.fullmatch(
-            r"\\Omega|[DR]|\\Re|\{?\\math(bb|cal|bf) ?\{?[RSDT]\}?\}?(\^\{?1\}?)?", source(*ends.values())
-        ):
-            raise InputError(f"the range {source(*ends.values())[:30]} of an integral is not understood")
-        start = next((k for k in range(start, len(nodes)) if nodes[k].text not in (" ", THIN)), len(nodes))
-        if (found_in := self._with_dy_beside(nodes, start)) is not None:
-            value, end = self._integral(found_in, index)
-            return value, end - (len(found_in) - len(nodes))
-        if leading := self._variable(nodes, start):
-            end = _term_end(nodes, leading[1])
-            body = without_blanks(nodes[leading[1] : end])
-            return Integral(self.scalar(nodes[leading[1] : end]) if body else 1, leading[0], *bounds), end
-        depth = 0
-        for k in range(start, len(nodes)):
-            depth += nodes[k].text == r"\int"
-            found = self._variable(nodes, k) if nodes[k - 1].text not in ("_", "^", r"\mathrm", r"\text") else None
-            if found and (depth := depth - 1) < 0:
-                return Integral(self.scalar(nodes[start:k]), found[0], *bounds), found[1]
-        raise InputError("an integral has no dy to end it")
-
-    def _with_dy_beside(self, nodes: Nodes, start: int) -> list[TexNode] | None:
-        r"""The nodes with the dy of a \frac{F dy}{G} taken out of it. None if the integrand has no such fraction."""
-        for index in range(start, len(nodes) - 2):
-            if self._variable(nodes, index) or nodes[index].text == r"\int":
-                return None
-            top, bottom = (without_blanks(each.items or ()) for each in nodes[index + 1 : index + 3])
-            cuts = (k for k in range(len(top)) if (found := self._variable(top, k)) and found[1] == len(top))
-            if (
-                nodes[index].text == r"\frac"
-                and bottom
-                and not self._differential(bottom, 0)
-                and (cut := next(cuts, None)) is not None
-            ):
-                fraction = [
-                    nodes[index],
-                    replace(nodes[index + 1], items=tuple(top[:cut] or [replace(top[0], text="1", items=None)])),
-                    nodes[index + 2],
-                ]
-                gap = [TexNode(THIN, top[0].start)]
-                parts = [*top[cut:], *gap, *fraction] if index == start and not cut else [*fraction, *gap, *top[cut:]]
-                return [*nodes[:index], *parts, *nodes[index + 3 :]]
-        return None
-
-    def _sum(self, nodes: Nodes, index: int) -> Read:
-        ranges, start = scripts(nodes, index + 1)
-        end, letter = _term_end(nodes, start), sign_index(ranges.get("_", ()))
-        counted = re.fullmatch(r"([a-z])=(-?\d),(\d\d?)", ",".join(map(source, ranges.values())).replace(" ", ""))
-        for name, labels in () if counted else labels_in(source(ranges.get("_", ()))).items():
-            return arithmetic.total([self.read(with_label(nodes[start:end], name, each)) for each in labels]), end
-        if letter is None and counted is None:
-            raise InputError("a sum is read only over ± or from one small number to another")
-        values = range(int(counted[2]), int(counted[3]) + 1) if counted else (1, -1)
-        self.terms += len(values)
-        limits.at_most(self.terms, 4 * limits.CLAUSES, "terms in sums")
-        terms = (with_value(nodes[start:end], counted[1] if counted else letter or "", k, not counted) for k in values)
-        return arithmetic.total([self.read(term) for term in terms]), end
-
-    def _derivative(self, nodes: Nodes, index: int) -> Read | None:
-        text, operand = nodes[index].text, None
-        if text in (r"\dot", r"\ddot"):
-            inner, end = argument(nodes, index + 1)
-            after = scripts(nodes, end)[1]
-            variables, operand, end = [_TIME] * (len(text) - 3), [*inner, *nodes[end:after]], after
-        elif text == r"\frac":
-            top, end = argument(nodes, index + 1)
-            bottom, end = argument(nodes, end)
-            top, bottom = without_blanks(top), without_blanks(bottom)
-            order = self._differential(top, 0) if top else None
-            if order is None or not (variables := self._variables(bottom)):
-                return None
-            if len(variables) != order[0]:
-                raise InputError("the orders above and below this derivative differ")
-            operand = top[order[1] :] or None
-        elif text in (r"\partial", r"\nabla") and (found := scripts(nodes, index + 1))[0]:
-            (marks, end), letters = found, without_blanks(found[0].get("_", ()))
-            variables = [symbol(letter.text.lstrip("\\")) for letter in letters] or [_POSITION]
-            if "^" in marks and len(variables) == 1:
-                variables *= {"1": 1, "2": 2}.get(source(marks["^"]), 0)
-            if not variables or not (letters or text == r"\nabla"):
-                return self._with_a_slash(nodes, index)
-        else:
-            return self._with_a_slash(nodes, index)
-        return self._differentiated(operand, variables, nodes, end, text == r"\frac")
-
-    def _variables(self, nodes: Nodes) -> list[sp.Symbol]:
-        """Of ∂x² ∂y, each as often as it counts. None if the nodes hold anything else."""
-        variables, index = list[sp.Symbol](), 0
-        while index < len(nodes):
-            if (found := self._variable(nodes, index)) is None:
-                return []
-            power = source(scripts(nodes, found[1] - 2)[0].get("^", ()))
-            variables, index = variables + [found[0]] * (int(power) if power in list("234") else 1), found[1]
-        return variables
-
-    def _with_a_slash(self, nodes: Nodes, index: int) -> Read | None:
-        """du/dt."""
-        order = self._differential(nodes, index) if nodes[index].text in ("d", r"\partial", r"\mathrm") else None
-        slash = next((k for k in range(index, min(len(nodes), index + 10)) if nodes[k].text in "/+-"), None)
-        if order is None or slash is None or nodes[slash].text != "/":
-            return None
-        by = self._variable(nodes, after_blanks(nodes, slash + 1))
-        operand = without_blanks(nodes[order[1] : slash]) or None
-        return by and self._differentiated(operand, [by[0]] * order[0], nodes, by[1])
-
-    def _differentiated(
-        self, operand: Nodes | None, variables: list[sp.Symbol], nodes: Nodes, end: int, is_a_fraction: bool = False
-    ) -> Read:
-        """d/dx reaches over a whole product, unless that starts with a bracket or a function, where it might end."""
-        place = None
-        if operand is None:
-            start, end = end, _term_end(nodes, end)
-            value = self.scalar(nodes[start:end])
-            shown = without_blanks(nodes[start:end])
-            is_plain = is_a_fraction and shown[0].items is None and not any(map(operations.is_value, value.args))
-            if value.is_Mul and len(shown) > 1 and not (is_plain or shown[0].text == r"\frac"):
-                raise InputError("ambiguous: how far does this derivative reach? Add brackets")
-        elif (value := self.scalar(operand)).is_Symbol:
-            arguments, end = self._arguments(value.name, nodes, end, False, False)
-            if len(arguments) == 1 and variables[0] not in (_TIME, arguments[0]):
-                place = arguments[0]
-            elif arguments:
-                value = sp.Function(value.name)(*arguments)
-        for variable in variables:
-            value = Slope(value, variable)
-        return (value if place in (None, variables[0]) else At(value, variables[0], place)), end
-
     def _taken_at(self, nodes: Nodes) -> str | None:
         r"""F|_{x = \Delta}, where F is the term that the bar ends."""
         for index, node in enumerate(nodes):
@@ -429,56 +280,6 @@ class SideReader:
                 return self._text(nodes[:start]) + self._held(value) + self._text(nodes[end:])
         return None
 
-    def _cases(self, node: TexNode) -> sp.Expr:
-        rows = []
-        for row in filter(without_blanks, split(node.items or (), ROW)):
-            cells = [each for cell in split(row, "&") for each in split(cell, GAP) if without_blanks(each)]
-            if len(cells) < 2:
-                raise InputError("each case needs a condition, after an &")
-            value = self.scalar(_without_punctuation(cells[0]))
-            rows += [(value, each) for each in self.conditions([each for cell in cells[1:] for each in cell])]
-        limits.at_most(len(rows), limits.CLAUSES, "cases")
-        return operations.cases_of(rows)
-
-    def conditions(self, nodes: Nodes) -> list[Relations]:
-        """Alternatives, each of which is a conjunction. "otherwise" gives an empty one."""
-        alternatives: list[list[list[TexNode]]] = [[[]]]
-        for node in with_words(_without_punctuation(nodes)):
-            words = re.findall("[a-z]+", node.closer) if node.text == WORDS else []
-            if set(words) - {"if", "for", "when", "all", "and", "or", "otherwise", "else", "elsewhere", "on", "at"}:
-                raise InputError(f"the condition '{node.closer[:40]}' is in words")
-            if "or" in words or node.text in (r"\lor", r"\vee"):
-                alternatives.append([[]])
-            elif node.text in (WORDS, ",") or node.operator == "and":
-                alternatives[-1].append([])
-            else:
-                alternatives[-1][-1].append(node)
-        chains = ([Formula(chain) for chain in each if without_blanks(chain)] for each in alternatives)
-        return [tuple(relation for chain in each for relation in self._comparisons(chain)) for each in chains]
-
-    def _comparisons(self, chain: Formula) -> list[Relation]:
-        sides, relations = chain.sides, []
-        if not chain.signs:
-            # On [-π, π], or for all x.
-            if bare_names(chain.nodes, self.lexicon):
-                return []
-            sides, signs = [[TexNode("x", chain.start)], chain.nodes], ["in"]
-        else:
-            signs = [sign.operator for sign in chain.signs]
-        for left, sign, right in zip(sides, signs, sides[1:], strict=False):
-            shown = without_blanks(right)
-            if sign == "in" and re.fullmatch(r"\\mathbb ?\{?R\}?|\\Omega", source(shown)):
-                continue
-            if sign == "in" and len(shown) == 1 and len(ends := split(shown[0].items or (), ",")) == 2:
-                low, high, member = *map(self.scalar, ends), self.scalar(left)
-                pairs = ((low, shown[0].text == "[", member), (member, shown[0].closer == "]", high))
-                relations += [Relation(a, "<" + "=" * closed, b) for a, closed, b in pairs if not (a - b).has(INFINITY)]
-            elif sign in operations.COMPARISONS:
-                relations.append(Relation(self.scalar(left), sign, self.scalar(right)))
-            else:
-                raise InputError(f"the condition {source(chain.nodes)[:40]} is not understood")
-        return relations
-
 
 def _with_whole_denominator(nodes: Nodes) -> Nodes:
     """In an exponent, x²/2σ² is x²/(2σ²)."""
@@ -493,10 +294,6 @@ def _with_whole_denominator(nodes: Nodes) -> Nodes:
     )
 
 
-def _without_punctuation(nodes: Nodes) -> Nodes:
-    return nodes[: max((k + 1 for k, node in enumerate(nodes) if node.text not in (*" ,.;", THIN)), default=0)]
-
-
 def _is_transpose(power: Nodes) -> bool:
     return bool(
         re.fullmatch(r"(\\(mathrm|mathsf|rm))?\{?(T|\\top|\\intercal)\}?", "".join(texts(without_blanks(power))))
@@ -505,18 +302,3 @@ def _is_transpose(power: Nodes) -> bool:
 
 def _is_here(nodes: Nodes, index: int) -> bool:
     return source(without_blanks(nodes[after_blanks(nodes, index) :][:1])).replace(" ", "") in ("(x)", "(x,t)")
-
-
-def parts_terms(nodes: Nodes, index: int) -> bool:
-    before = without_blanks(nodes[max(0, index - 4) : index])
-    return nodes[index].text in "+-" and bool(before) and before[-1].text not in ("_", "^", "/", "*", r"\cdot")
-
-
-def _term_end(nodes: Nodes, start: int) -> int:
-    """Where the product that starts here ends."""
-    bars = 0
-    for index in range(start, len(nodes)):
-        bars += {r"\lvert": 1, r"\rvert": -1, "|": -1 if bars else 1}.get(nodes[index].text, 0)
-        if not bars and without_blanks(nodes[start:index]) and parts_terms(nodes, index):
-            return index
-    return len(nodes)

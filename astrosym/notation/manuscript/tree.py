@@ -72,6 +72,22 @@ def split(nodes: Nodes, mark: str) -> list[list[TexNode]]:
     return parts
 
 
+def parts_terms(nodes: Nodes, index: int) -> bool:
+    """Whether a sign stands here between two terms."""
+    before = without_blanks(nodes[max(0, index - 4) : index])
+    return nodes[index].text in "+-" and bool(before) and before[-1].text not in ("_", "^", "/", "*", r"\cdot")
+
+
+def term_end(nodes: Nodes, start: int) -> int:
+    """Where the product that starts here ends."""
+    bars = 0
+    for index in range(start, len(nodes)):
+        bars += {r"\lvert": 1, r"\rvert": -1, "|": -1 if bars else 1}.get(nodes[index].text, 0)
+        if not bars and without_blanks(nodes[start:index]) and parts_terms(nodes, index):
+            return index
+    return len(nodes)
+
+
 def _plain_tokens(tokens: Sequence[TexToken]) -> Iterator[TexToken]:
     r"""A sized bar says which side it is on, and \left\{ ... \right. round rows becomes cases."""
     side = None
