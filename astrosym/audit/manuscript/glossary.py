@@ -243,6 +243,9 @@ class _SpotLexicon(_ModelLexicon):
         entry = self.glossary.lookup(name, self.spot)
         return super().is_the_models(name) or bool(entry and entry.is_given)
 
+    def formals(self, name: str) -> tuple[str, ...]:
+        return entry.formals if (entry := self.glossary.lookup(name, self.spot)) else ()
+
     def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
         glossary = self.glossary
         if entry := glossary.lookup(name, self.spot):

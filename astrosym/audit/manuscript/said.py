@@ -14,7 +14,7 @@ from astrosym.errors import InputError
 from astrosym.model.toml_file import read_text
 from astrosym.notation import operations
 from astrosym.notation.arithmetic import is_matrix
-from astrosym.notation.manuscript.dress import with_a_named_dot, with_x_for_the_place, without_noise
+from astrosym.notation.manuscript.dress import undressed, with_x_for_the_place
 from astrosym.notation.manuscript.formulas import Equation, Formula, equations_of
 from astrosym.notation.manuscript.passages import Kind, Passage, Section, passages_of
 from astrosym.notation.manuscript.sides import SideReader
@@ -111,10 +111,7 @@ class Manuscript:
         labels = {
             k: v for each in passages if each.kind != Kind.REMARK for k, v in labels_in(spelled(each.tokens)).items()
         }
-        labelled = {
-            id(each): each_label(replace(each, nodes=with_a_named_dot(without_noise(each.nodes))), labels)
-            for each in formulas
-        }
+        labelled = {id(each): each_label(replace(each, nodes=undressed(each.nodes)), labels) for each in formulas}
         self.survey = NameUses(variant.nodes for variants in labelled.values() for variant in variants)
         self.spots: dict[Passage, Spot] = {}
         # By the id of the formula as it was typed.

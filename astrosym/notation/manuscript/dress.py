@@ -1,4 +1,4 @@
-r"""What stands round an equation and claims nothing: its domain, its noise, and the dot in f(\cdot)."""
+r"""What stands round an equation and claims nothing: its domain, its noise, the dot in f(\cdot), the ring in f∘u."""
 
 import re
 from collections import Counter
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from astrosym.notation.manuscript.passages import Passage
-from astrosym.notation.manuscript.tree import GAP, LABEL, UNNUMBERED, Nodes, TexNode, source, without_blanks
+from astrosym.notation.manuscript.symbols import Lexicon, after_blanks, bare_names, read_name
+from astrosym.notation.manuscript.tree import GAP, LABEL, UNNUMBERED, Nodes, TexNode, source, split, without_blanks
 
 WORDS = "words"
 _NAME = r"\\?[A-Za-z]+'?"
@@ -31,7 +32,11 @@ def without_tags(row: Nodes) -> list[TexNode]:
     return list(row)
 
 
-def with_a_named_dot(nodes: Nodes) -> list[TexNode]:
+def undressed(nodes: Nodes) -> list[TexNode]:
+    return _without_compositions(_with_a_named_dot(_without_noise(nodes)))
+
+
+def _with_a_named_dot(nodes: Nodes) -> list[TexNode]:
     r"""f(\cdot) = H(\cdot - \theta) is a formula in x."""
 
     def named(items: Nodes) -> list[TexNode]:
@@ -40,6 +45,29 @@ def with_a_named_dot(nodes: Nodes) -> list[TexNode]:
         return [replace(each, text="x") if each.text == r"\cdot" and each is shown[0] else each for each in inner]
 
     return named(nodes) if r"(\cdot)" in source(nodes).replace(" ", "") else list(nodes)
+
+
+def _without_compositions(nodes: Nodes) -> list[TexNode]:
+    r"""f \circ u(x) and (f \circ u)(x) are f(u(x))."""
+    plain, index = list[TexNode](), 0
+    while index < len(nodes):
+        node, start = nodes[index], after_blanks(nodes, index + 1)
+        is_applied = start < len(nodes) and nodes[start].text == "("
+        if node.text in "([" and is_applied and _is_a_composition(node.items or ()):
+            plain, index = [*plain, *_without_compositions([*(node.items or ()), nodes[start]])], start + 1
+        elif node.text == r"\circ" and start < len(nodes) and (name := read_name(nodes, start, Lexicon())):
+            index = after_blanks(nodes, name.end)
+            index += index < len(nodes) and nodes[index].text == "("
+            plain.append(TexNode("(", node.start, tuple(nodes[start:index]), ")"))
+        else:
+            plain.append(replace(node, items=tuple(_without_compositions(node.items))) if node.items else node)
+            index += 1
+    return plain
+
+
+def _is_a_composition(nodes: Nodes) -> bool:
+    parts = split(nodes, r"\circ")
+    return len(parts) == 2 and all(bare_names(part, Lexicon()) for part in parts)
 
 
 def with_x_for_the_place(passages: Sequence[Passage]) -> list[str]:
@@ -56,7 +84,7 @@ def with_x_for_the_place(passages: Sequence[Passage]) -> list[str]:
     return [f"The position {letter} is read, and shown, as x."]
 
 
-def without_noise(nodes: Nodes) -> list[TexNode]:
+def _without_noise(nodes: Nodes) -> list[TexNode]:
     r"""du = [F] dt + g dW stands for \partial_t u = F."""
     shown = [each for each in without_blanks(nodes) if each.text not in (r"\mathrm", r"\rm", r"\text")]
     letters = [re.sub(r"\\rm|[{} ]", "", source([each])) for each in shown]

@@ -193,9 +193,11 @@ class SideReader:
         if not (varies and re.fullmatch("t+|x+|(xi)+", by) and not lexicon.is_declared(text)):
             stem, by = text, ""
         matrix = lexicon.matrix(stem, self.among_matrices)
-        arguments, end = self.arguments(stem, nodes, end, name.primes > 0, matrix is not None)
+        formals = [symbol(each) for each in lexicon.formals(stem)] if matrix is not None and not name.primes else []
+        arguments, end = self.arguments(stem, nodes, end, name.primes > 0, matrix is not None and len(formals) != 1)
         if matrix is not None:
-            return self._held(matrix) + power, end
+            at = dict(zip(formals, arguments, strict=False))
+            return self._held(matrix.applyfunc(lambda entry: arithmetic.replaced(entry, at))) + power, end
         if stem in _IDENTITIES and (self.among_matrices or "bf" in stem) and not lexicon.is_declared(stem):
             return self._held(symbol(_IDENTITIES[1])), end
         if arguments and source(name.power).strip() == "-1" and lexicon.use(stem) != Use.DEPENDENT:
@@ -219,10 +221,12 @@ class SideReader:
         return command, index + 1
 
     def _angle(self, nodes: Nodes, start: int) -> int:
-        r"""Where the kx of \cos kx ends. 0 if no such product stands here."""
+        r"""Where the kx of \cos kx ends, or the x of \cos x f(x). 0 if that is for the formula reader to say."""
         index, names = start, list[str]()
         while index < len(nodes) and len(names) < 3:
             name = read_name(nodes, index, self.lexicon)
+            if names and self._ends_an_angle(nodes, index, names[-1]):
+                return index
             if name and not (is_function(name.text, self.lexicon) or name.power):
                 names, index = [*names, name.text], name.end
             elif nodes[index].text.isdigit() and not names:
@@ -231,6 +235,18 @@ class SideReader:
                 break
         following = source(nodes[after_blanks(nodes, index) :][:1])
         return index * (len(names) > 1 and names[-1] in PLACES and following[:1] not in ("(", "/"))
+
+    def _ends_an_angle(self, nodes: Nodes, index: int, last: str) -> bool:
+        """A function's value or an exponential does, after a place or a thin space."""
+        start = next((k for k in range(index, len(nodes)) if nodes[k].text not in (" ", THIN)), None)
+        name = None if start is None else read_name(nodes, start, self.lexicon)
+        if name is None or not (last in PLACES or any(node.text == THIN for node in nodes[index:start])):
+            return False
+        is_applied = source(nodes[name.end :][:1])[:1] == "(" and self.lexicon.use(name.text) in (
+            Use.FUNCTION,
+            Use.FIELD,
+        )
+        return is_applied or (name.text == "e" and bool(name.power))
 
     def arguments(
         self, name: str, nodes: Nodes, end: int, has_primes: bool, is_matrix: bool

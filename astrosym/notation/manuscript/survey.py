@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from astrosym.notation.manuscript.symbols import PLACES, Lexicon, Use, after_blanks, bare_names, read_name
-from astrosym.notation.manuscript.tree import Nodes, source, split, without_blanks
+from astrosym.notation.manuscript.symbols import PLACES, Lexicon, Name, Use, after_blanks, bare_names, read_name
+from astrosym.notation.manuscript.tree import Nodes, TexNode, source, split, without_blanks
 
 CONVOLVED = ("*", r"\ast", r"\star", r"\otimes", r"\circledast")
 _PLAIN = Lexicon()
@@ -28,15 +28,15 @@ class NameUses(Lexicon):
             self.fields |= {re.sub(r"\\var(?!phi)|\\(?:rm|mathrm)|[\\{} ]", "", each) for each in typed}
         self.fields |= {name[:-2] for name in self.seen if name.endswith("_t") and name[:-2] in self.seen}
 
-    def _note(self, nodes: Nodes) -> None:
+    def _note(self, nodes: Nodes, is_an_exponent: bool = False) -> None:
         index = 0
         while index < len(nodes):
             name = read_name(nodes, index, _PLAIN)
             if name is None:
-                self._note(nodes[index].items or ())
+                self._note(nodes[index].items or (), is_an_exponent)
                 index += 1
                 continue
-            self._note(name.power)
+            self._note(name.power, name.text == "e")
             self.seen.add(name.text)
             # U' is a derivative, where k' would be another variable.
             self.primed |= set(re.findall(r"^((?:[A-Z]|psi|phi|varphi|Psi|Phi)(?:_[a-z])?)(?:_prime)+$", name.text))
@@ -44,7 +44,7 @@ class NameUses(Lexicon):
             if following and following[0].text in CONVOLVED:
                 self.applied[name.text] += 1
                 self.of_places.add(name.text)
-            elif following and following[0].text == "(" and source(name.power) in ("", "2"):
+            elif following and _may_hold_arguments(following[0], name, is_an_exponent):
                 self._note_bracket(name.text, without_blanks(following[0].items or ()), bool(name.primes))
             else:
                 self.bare[name.text] += 1
@@ -68,6 +68,14 @@ class NameUses(Lexicon):
         if self.applied[name]:
             return Use.FUNCTION if name in self.of_places or self.applied[name] >= self.bare[name] else Use.DEPENDENT
         return Use.FACTOR if self.bare[name] and not re.search(r"_(t+|x+|(xi)+)$|^[de]$", name) else Use.UNKNOWN
+
+
+def _may_hold_arguments(bracket: TexNode, name: Name, is_an_exponent: bool) -> bool:
+    """f[u(x)] is a value, as f(u(x)) is. The κ of exp(-κ(t - s)) is a factor."""
+    inner = without_blanks(bracket.items or ())
+    if source(name.power) not in ("", "2") or (is_an_exponent and len(split(inner, "-")) > 1 and not name.primes):
+        return False
+    return bracket.text == "(" or (bracket.text == "[" and (name.text in _STEPS or _is_one_value(inner)))
 
 
 def _is_one_value(nodes: Nodes) -> bool:

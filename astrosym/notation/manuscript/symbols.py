@@ -54,6 +54,10 @@ class Lexicon:
     def matrix(self, name: str, among_matrices: bool) -> sp.ImmutableMatrix | None:
         return None
 
+    def formals(self, name: str) -> tuple[str, ...]:
+        """The arguments that its definition names."""
+        return ()
+
     def is_the_models(self, name: str) -> bool:
         return False
 
