@@ -184,14 +184,15 @@ class Wording:
         if self.is_strict:
             return [base]
 
-        def each_of(pairs: list[tuple[str, Exact | None]]) -> list[Setting]:
+        def each_of(pairs: list[tuple[str, Exact | None]], home: Setting) -> list[Setting]:
             usable = ((name, value) for name, value in pairs if value is not None and self._can_set(name, value))
-            return [base.at(name, value) for name, value in usable if base.pinned.get(name) != value][:4]
+            return [home.at(name, value) for name, value in usable if home.pinned.get(name) != value][:4]
 
         waves = [] if base.wave else [kind for kind, words in _WAVES.items() if _says(words, " ".join(self.titles[:2]))]
         waves += ["retreat"] * ("front" in waves and bool(_says(r"retreat|reced|negative|c\s*<\s*0", self.paragraph)))
         homes = [base.adding(f"on {NOUNS[kind]}s", f"wave {kind}", wave=kind) for kind in waves]
-        homes += [*each_of(self._titled), base, *each_of(self._stated)]
+        homes += each_of(self._stated, homes[0]) if homes else []
+        homes += [*each_of(self._titled, base), base, *each_of(self._stated, base)]
         together, numbers = base, [pair for pair in self._stated if pair[1] is not None and math.isfinite(pair[1])]
         for name, value in numbers:
             together = together if name in together.pinned or value is None else together.at(name, value)
