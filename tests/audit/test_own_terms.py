@@ -34,6 +34,20 @@ def last(tmp_path, text):
         FRONT + r"\[ c = \frac{1 - <2|>h}{2h} \]",
         BUMP + r"\[ (\lambda + 1)\psi(x) = \frac{w(x-a)\psi(a) <+|-> w(x+a)\psi(-a)}{w(0) - w(2a)} \]",
         BUMP + r"\[ \lambda = \frac{<2|4> w(2a)}{w(0) - w(2a)} \]",
+        BUMP + r"\[ \lambda = \frac{w(0) - w(2a)}{|U'(a)|} - <1|2> \]",
+        BUMP + r"\[ 1 + \lambda_e = \frac{w(0) + <|2>w(2a)}{w(0) - w(2a)} \]",
+        r"\[ u_t = -u + \int w(x-y) f[u(y,t)]\,dy \] where $f[u] = H[u-h]$. If $U(0) = U(a) = h$, "
+        r"\[ U'(0) = w(0) <-|+> w(a) \]",
+        r"\[ u_t = -u + \int dy\, w(y) f \circ u(x-y,t) \] where $f(u) = H(u-h)$. If $U(\pm a) = h$, "
+        r"\[ \lambda = \frac{<2|4> w(2a)}{w(0) - w(2a)} \]",
+        r"\[ u_t = -u + \tanh(g\, w * u + h) \] with $w(x) = e^{-|x|/s}/(2s)$. A uniform state has "
+        r"\[ \bar u = \tanh(g \bar u <+|-> h) \]",
+        r"\[ \ln \int_0^\infty e^{-a y^2}\,dy = \frac12 \ln\frac{\pi}{<4|2>a} \]",
+        r"With $g(z) = 1/(1 + z)$, \[ g\left(\int_0^\infty e^{-ay}\,dy\right) = \frac{a}{<1|2> + a} \]",
+        r"\[ \int_0^t e^{-\kappa(t-s)}\,ds = \frac{1 <-|+> e^{-\kappa t}}{\kappa} \]",
+        r"With $g(x) = x$, \[ \int_0^a \cos x\, g(x)\,dx = a \sin(a) + \cos a <-|+> 1 \]",
+        r"Let \[ M(k) = \begin{pmatrix} k & b \\ b & k \end{pmatrix}. \] Then \[ \det M(s) = (s-b)(s + <|2>b) \]",
+        r"Let $m_\pm = b \pm \sqrt{b^2 - 9 s}$. Then \[ m_+ m_- = <9|3> s \]",
         SMOOTH + r"\[ (\lambda <+|-> 1)\psi(x) = \int w(x-y) f'(U(y)) \psi(y)\,dy \]",
     ],
 )
@@ -61,6 +75,15 @@ def test_what_the_text_may_tie_raises_no_alarm(tmp_path, text, rule):
     claim = last(tmp_path, text)
     assert claim.verdict not in ("misprint", "refuted")
     assert not rule or claim.rule == rule in {each.name for each in RULES}
+
+
+def test_a_verdict_says_if_the_models_input_was_left_out(tmp_path):
+    field = r"\[ u_t = -u + w * H(u - h) + I(x) \] with $I(x) = I_0 e^{-x^2}$. A bump has $U(\pm a) = h$, and "
+    without, within = (last(tmp_path, field + rf"\[ U'(a) = w(2a) - w(0) {each} \]") for each in ("", "+ I'(a)"))
+    assert [(claim.verdict, "without the model's input" in claim.evidence) for claim in (without, within)] == [
+        ("confirmed", True),
+        ("confirmed", False),
+    ]
 
 
 @pytest.mark.slow

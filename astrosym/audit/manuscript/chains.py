@@ -20,10 +20,10 @@ from astrosym.audit.manuscript.slips import Slip
 from astrosym.audit.manuscript.trial import Clause, Setting, clauses_of
 from astrosym.audit.manuscript.wording import Wording
 from astrosym.errors import InputError
-from astrosym.notation.arithmetic import is_matrix
+from astrosym.notation.arithmetic import is_matrix, replaced
 from astrosym.notation.manuscript.formulas import Formula
 from astrosym.notation.manuscript.tree import TexNode, source, without_blanks
-from astrosym.notation.operations import symbol
+from astrosym.notation.operations import names_in, symbol
 from astrosym.notation.spellings import RELATIONS
 from astrosym.notation.statement import Relation
 
@@ -267,8 +267,21 @@ class _Reading:
         anew = notes[0] if notes else Answer(JudgedPart(DEFINITION, f"It defines {entry.name} anew."))
         return [(self._as_eigenvalues(entry) or anew, None)]
 
+    def _in_one_eigenvalue(self, relation: Relation) -> Relation:
+        """An equation in λ₊, which nothing defines, is one for an eigenvalue."""
+        sides = relation.left, relation.right
+        rates = [each for each in names_in(sp.Tuple(*sides)) if each.partition("_")[0] == _GROWTH.name]
+        if len(rates) != 1 or self.glossary.model.is_theirs:
+            return relation
+        if not self.chains.judge.text.binder(self.spot, self.setting).is_free(rates[0]) and self.glossary.in_force(
+            rates[0], self.spot
+        ):
+            return relation
+        left, right = (replaced(side, {symbol(rates[0]): _GROWTH}) for side in sides)
+        return Relation(left, relation.sign, right)
+
     def _questions(self, relation: Relation, first: int, defines: bool) -> list[Question]:
-        formula, spot, sign = self.formula, self.spot, relation.sign
+        formula, spot, sign, relation = self.formula, self.spot, relation.sign, self._in_one_eigenvalue(relation)
         premises = self.chains.premises if formula.link in ("implies", "iff") else None
         if (premises == [] and self.glossary.model.is_theirs) or formula.link == "implied":
             raise InputError("it is linked to a formula that was not judged")

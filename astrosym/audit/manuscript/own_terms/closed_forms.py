@@ -118,6 +118,14 @@ def _partial(formula: sp.Expr, index: int) -> sp.Expr:
 
 def built(function: Callable[..., sp.Expr], parts: Sequence[sp.Expr]) -> sp.Expr:
     """SymPy tidies sums, numbers and products of letters. To tidy more would cost far more than to evaluate it."""
+    return _built(function, *parts)
+
+
+@lru_cache(maxsize=_KEPT)
+def _built(function: Callable[..., sp.Expr], *parts: sp.Expr) -> sp.Expr:
+    """Equal parts give one object, and that is found in a cache without comparing two whole trees."""
+    if function == sp.Pow and parts[0].is_Add and parts[1].is_Rational and parts[1] not in (0, 1):
+        return sp.Pow(*parts, evaluate=False)
     if function == sp.Mul and any(not (each.is_Atom or each.is_Mul or each.is_Add) for each in parts):
         factors = [factor for each in parts for factor in sp.Mul.make_args(each)]
         weight, others = (
@@ -140,7 +148,16 @@ def substituted(formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Exp
 
 
 def at(formula: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    return substituted(formula, {variable: value.xreplace({sp.oo: FAR, -sp.oo: -FAR})})
+    return substituted(formula, {variable: finite(value)})
+
+
+@lru_cache(maxsize=_KEPT)
+def finite(value: sp.Expr) -> sp.Expr:
+    """With FAR for each infinity that is no end of an integral."""
+    if value.is_Atom or value.func == Area:
+        return {sp.oo: FAR, -sp.oo: -FAR}.get(value, value)
+    parts = [finite(each) for each in value.args]
+    return value if parts == list(value.args) else value.func(*parts)
 
 
 def rewritten(formula: sp.Expr, rule: Callable[[sp.Expr], sp.Expr], memory: dict[sp.Expr, sp.Expr]) -> sp.Expr:
@@ -210,6 +227,16 @@ def bends_of(formula: sp.Basic) -> frozenset[sp.Expr]:
         own = {each for each in bends_of(integrand) if variable not in symbols_in(each)}
         return frozenset(own | {first - second for k, first in enumerate(places) for second in places[:k]})
     return frozenset(formula.args * (formula.func in (Step, Magnitude))).union(*map(bends_of, formula.args))
+
+
+@lru_cache(maxsize=_KEPT)
+def radicands_of(formula: sp.Basic) -> frozenset[sp.Expr]:
+    """The sums under its roots, but for those within an integral or a case. It is real only where they are positive."""
+    if formula.func in (Area, Choice):
+        return frozenset()
+    is_a_root = formula.is_Pow and formula.exp.is_Rational and not formula.exp.is_Integer and formula.base.is_Add
+    own = formula.args[:1] if is_a_root and not holds(formula, Area) else ()
+    return frozenset(own).union(*map(radicands_of, formula.args))
 
 
 @lru_cache(maxsize=_KEPT)

@@ -96,6 +96,10 @@ class Theory:
             for field, each in terms.items()
         }
 
+    @property
+    def lacks_inputs(self) -> bool:
+        return not self.has_inputs and any(each != 0 for each in self.inputs.values())
+
     @cached_property
     def model_functions(self) -> set[str]:
         return forms.functions_in(sp.Tuple(*self._whole_rates.values()))
@@ -122,7 +126,7 @@ class Theory:
             places = {
                 each.args[0] for each in calls_in(step) if self._own(each) and each.func != Step and len(each.args) == 1
             }
-            if len(places) == 1 and (place := places.pop()).is_Symbol:
+            if len(places) == 1 and not (place := places.pop()).is_number:
                 field, argument = self._own(step)[0], step.args[0].xreplace({place: PLACE})
                 found.setdefault(field, -argument if argument.coeff(profile(field, PLACE)).is_negative else argument)
         return found

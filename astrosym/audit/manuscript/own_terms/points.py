@@ -156,6 +156,8 @@ class Points:
     margins: tuple[sp.Expr, ...] = ()
     # A pivot that may have either sign.
     growth: str = ""
+    # Whether a pivot that comes out as 0 counts.
+    keeps_zeros: bool = False
     _values: dict[int, ClosedValues] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -187,7 +189,7 @@ class Points:
 
         points, is_found = newton_batch(steps_at, current.copy(), _NEWTON)
         # At 0, too much holds.
-        is_found &= (np.abs(points) > 1e-6).all(axis=1)
+        is_found &= (np.abs(points) > 1e-6).all(axis=1) | self.keeps_zeros
         keeps_signs = is_found.copy()
         for pivot, column in zip(pivots, points.T, strict=True):
             keeps_signs &= (column > 0) | draws.is_signed(pivot.name) | (pivot.name == self.growth)

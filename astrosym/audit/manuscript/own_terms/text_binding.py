@@ -103,7 +103,7 @@ class TextBinder:
             return typed
         if operations.is_value(typed):
             name = typed.name.rstrip(PRIME)
-            arguments = [self(each, frame).xreplace({sp.oo: forms.FAR, -sp.oo: -forms.FAR}) for each in typed.args]
+            arguments = [forms.finite(self(each, frame)) for each in typed.args]
             return self._differentiated(name, len(typed.name) - len(name), arguments, frame)
         if typed.func in (Integral, Convolution, Mean):
             return self._integral(typed, frame)
@@ -144,7 +144,7 @@ class TextBinder:
         weight = self._value(kernel[0].name, [frame.here - running], inner) if kernel else 1 / (2 * end)
         for name in ("x", "xi", "z"):
             inner = inner.with_name(name, running)
-        return Area(weight * self(density, inner), running, -end, end)
+        return Area(forms.built(sp.Mul, [weight, self(density, inner)]), running, -end, end)
 
     def margin(self, relation: Relation, frame: Frame) -> sp.Expr:
         """It is positive where the relation holds."""

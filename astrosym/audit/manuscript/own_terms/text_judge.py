@@ -177,16 +177,18 @@ class TextJudge:
             binder = replace(binder, silent=frozenset(strangers & inputs))
         inputs = sp.Tuple(*theory.inputs.values())
         own = (letters_in(inputs) | forms.functions_in(inputs)) - {"t"} - theory.letters_beside_inputs
-        has_inputs = not own or bool(own & (letters_in(closed) | forms.functions_in(closed)))
         has_solutions = any(
             name in (*binder.roles.profiles, *binder.roles.disturbances) and self.glossary.in_force(name, clause.spot)
             for name in binder.names_behind(clause.sides)
         )
         for index, shape in enumerate(shapes_at(theory, clause.spot)):
             for takes_solutions in (False, True)[: 1 + (has_solutions and not index)]:
+                other = replace(binder, takes_solutions=takes_solutions)
+                whole = other(clause.sides[0] - clause.sides[1], frame_for(clause)) if takes_solutions else closed
+                has_inputs = not own or bool(own & (letters_in(whole) | forms.functions_in(whole)))
                 yield replace(
                     theory,
-                    binder=replace(binder, takes_solutions=takes_solutions),
+                    binder=other,
                     shape=shape,
                     has_inputs=has_inputs and (evolves or not inputs.has(sp.Symbol("t"))),
                 ).sharing(self._theories_made)

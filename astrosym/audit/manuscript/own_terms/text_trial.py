@@ -139,13 +139,22 @@ class TextTrial:
     def _margins(self, relations: Relations) -> list[sp.Expr]:
         return [self.closed(self.theory.binder.margin(each, self.frame)) for each in relations if each.sign[0] in "<>"]
 
+    @property
+    def _is_a_rate(self) -> bool:
+        """Whether it gives the growth rate outright. Then a 0 is its value, and no root of a factor λ."""
+        growth, (left, right) = sp.Symbol(self.theory.binder.roles.growth), self.named_sides
+        return bool(self.world.implies) and growth in sp.Mul.make_args(left) and growth not in symbols_in(right)
+
     @cached_property
     def _conditions(self) -> tuple[sp.Expr, ...]:
         theory, world, involved = self.theory, self.world, self.symbols | symbols_in(sp.Tuple(*self.ties))
         own = self._margins(self.clause.given + self.shared.assumed)
         own += [sp.Rational(1, 2) - sp.Mul(*map(forms.Step, self._margins(each))) for each in self.clause.unless]
-        own += [each**2 - sp.Rational(1, 10**8) for each in self.original.unknowns if world.implies]
+        own += [
+            each**2 - sp.Rational(1, 10**8) for each in self.original.unknowns if world.implies and not self._is_a_rate
+        ]
         state = (self.closed(each, False) for each in theory.margins()[: None if world.is_solved else 0])
+        own += sorted(forms.radicands_of(sp.Tuple(self.left, self.right)), key=str) if not world.implies else []
         return (
             *own,
             *(-sp.Symbol(name) for name in world.negative),
@@ -213,9 +222,9 @@ class TextTrial:
         sampling = Sampling(spread, few if is_rough else many, signed, self.world.pinned, early, cornered)
         if sampling not in self.shared.draws:
             self.shared.draws[sampling] = Draws(sampling)
-        growth = self.theory.binder.roles.growth
+        draws, growth = self.shared.draws[sampling], self.theory.binder.roles.growth
         points = Points(
-            self.shared.draws[sampling], first.ties, pivots, ROUGH if is_rough else fineness, first._conditions, growth
+            draws, first.ties, pivots, ROUGH if is_rough else fineness, first._conditions, growth, first._is_a_rate
         )
         self.shared.chosen[key] = points
         return points
@@ -291,6 +300,13 @@ class TextTrial:
             " for one of the solutions" if self._has_branches and found.counts.sum() > found.fails.sum() / 8 else None
         )
 
+    @property
+    def _is_about_the_model(self) -> bool:
+        world = self.world
+        ties = (*world.ties, *world.solves, *filter(None, [world.implies]))
+        has_profiles = any(name.endswith(" at rest") for name in forms.functions_in(sp.Tuple(*self.named_sides)))
+        return (has_profiles and world.is_solved) or any(tie.premise is None for tie in ties)
+
     def judged(self) -> Judgement:
         if self.scope is None:
             return self.failure()
@@ -310,6 +326,7 @@ class TextTrial:
         says += f", at {', '.join(values)}" * bool(values) + "".join(
             f", for {name} < 0" for name in sorted(world.negative)
         )
+        says += ", without the model's input" * (self._is_about_the_model and self.theory.lacks_inputs)
         free = sorted(
             {e.name.partition(SIZE)[2].removesuffix(" at rest") for e in self.symbols if SIZE in e.name}
             - {TEST_FUNCTION}

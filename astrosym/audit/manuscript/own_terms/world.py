@@ -17,6 +17,8 @@ class Tie:
     # None for an equation of the model.
     premise: Premise | None = None
     is_a_threshold: bool = False
+    # A uniform state's equation holds the kernels' letters, but mostly does not depend on them.
+    is_uniform: bool = False
 
 
 @dataclass(frozen=True, eq=False)

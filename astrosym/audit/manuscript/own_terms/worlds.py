@@ -87,10 +87,11 @@ class Worlds:
             self._systems += [tuple(together)] * (len(together) > 1 and len(ties) == len(choice))
             yield from ties
         if flat:
-            yield from self._of_rows(
+            uniform = self._of_rows(
                 "the model's equation for a uniform {}",
-                lambda each: {f: r.xreplace({PLACE: sp.S.Zero}) for f, r in each.flat(flat).items()},
+                lambda each: {f: forms.at(r, PLACE, sp.S.Zero) for f, r in each.flat(flat).items()},
             )
+            yield from (replace(tie, is_uniform=True) for tie in uniform)
         for wavenumber in (name for name in _WAVENUMBERS if flat and {name, growth.name} <= names):
             yield Tie(
                 "the model's dispersion relation",
@@ -140,8 +141,9 @@ class Worlds:
                 if (own or theirs) and not (is_for_a_letter or (own & theirs and len(theirs - own) <= 1)):
                     continue
                 closed = self.plain.closed(gap)
-                if letters_in(closed) and -closed not in found:
-                    found.setdefault(closed, (tie, gap, letters_in(closed)))
+                letters = letters_in(closed) & self.letters if tie.is_uniform else letters_in(closed)
+                if letters and -closed not in found:
+                    found.setdefault(closed, (tie, gap, letters))
         return list(found.values())
 
     def _solved_equations(self) -> Iterator[tuple[Tie, ...]]:
