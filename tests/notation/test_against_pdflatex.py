@@ -138,6 +138,7 @@ def compare(folder, seed, packages):
 @pytest.mark.parametrize("packages", ["amsmath ifthen", "amsmath ifthen etoolbox import changes"])
 @pytest.mark.parametrize("seed", range(3))
 def test_we_read_the_displays_that_pdflatex_sets(tmp_path, seed, packages):
-    if missing := [name for name in packages.split() if not has(name)]:
+    needed = packages.split() + ["ulem"] * ("changes" in packages)
+    if missing := [name for name in needed if not has(name)]:
         pytest.skip(f"needs the LaTeX packages {missing}")
     compare(tmp_path, seed, packages.split())
