@@ -22,7 +22,15 @@ def generator_for(*labels: object) -> np.random.Generator:
 
 def rounded(values: Real, digits: int = 4) -> Floats:
     """Short, so that a witness can be typed again exactly."""
-    return np.array([float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()])
+    values = np.ravel(values).astype(float)
+    with np.errstate(all="ignore"):
+        places = digits - 1 - np.floor(np.log10(np.abs(values)))
+        scaled = values * 10.0**places
+        # Powers of ten up to 1e22 are exact, so the quotient is the float nearest to the decimal.
+        is_safe = (places >= 0) & (places <= 22) & (np.abs(scaled - np.round(scaled)) < 0.49) & (digits < 13)
+        short = np.round(scaled) / 10.0**places
+    short[~is_safe] = [float(f"{value:.{digits}g}") for value in values[~is_safe].tolist()]
+    return short
 
 
 def around(generator: np.random.Generator, default: float, numbers: Indices, nearby: bool) -> Floats:
