@@ -15,7 +15,7 @@ from benchmarks.measuring import Row, at_least, at_most
 PAPERS = Path(__file__).parent.parent / "tests" / "data" / "papers"
 _DISPLAY = re.compile(
     r"\\be\b.*?\\ee\b|\$\$.*?\$\$|\\\[.*?\\\]"
-    r"|\\begin\{(equation|align|gather|multline|eqs)(\*?)\}.*?\\end\{\1\2\}",
+    r"|\\begin\{(equation|align|gather|multline|eqs|eqnarray)(\*?)\}.*?\\end\{\1\2\}",
     re.DOTALL,
 )
 # Labels, indices, words and the conditions of a formula are left alone.
@@ -44,11 +44,13 @@ class Planted(NamedTuple):
 
 
 def planted(paper: Path, seed: int) -> Iterator[Planted]:
-    """One slip in each display, of a kind and at a place that are drawn."""
+    """One slip in each display that has room for one, of a kind and at a place that are drawn."""
     text = paper.read_text()
     for number, display in enumerate(_DISPLAY.finditer(text, text.index(r"\begin{document}")), 1):
         masked, generator = _FIXED.sub(lambda fixed: "}" * len(fixed[0]), display[0]), random.Random(f"{seed} {number}")
         kinds = [(places, new) for pattern, new in _SLIPS if (places := list(re.finditer(pattern, masked)))]
+        if not kinds:
+            continue
         places, new = generator.choice(kinds)
         start, end = (display.start() + each for each in generator.choice(places).span())
         yield Planted(

@@ -104,6 +104,9 @@ def _of_matrix(name: str, value: sp.Expr) -> sp.Expr:
         return value.T
     if not value.is_square:
         raise InputError("this needs a square matrix")
+    if name != "tr" and value.rows == 2:
+        # Not multiplied out, so that a slip in an entry stays one edit.
+        return total([product([value[0, 0], value[1, 1]]), product([sp.S.NegativeOne, value[0, 1], value[1, 0]])])
     # Bars round a matrix mean its determinant.
     return checked(value.trace() if name == "tr" else value.det(method="laplace"))
 

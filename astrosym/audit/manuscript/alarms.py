@@ -136,7 +136,7 @@ RULES = (
         "mixed values",
         on_the_text=lambda c: bool(c.at_the_texts_values(True)) and "it holds at the values that the text gives",
     ),
-    Rule("hedged", lambda c: c.hedge, lambda c: c.question.wording.hedge(names_in(c.question.clause.sides), set())),
+    Rule("hedged", lambda c: c.hedge, lambda c: c.hedge),
     Rule("tentative name", _tentative),
     Rule(
         "twin",

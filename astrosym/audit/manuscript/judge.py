@@ -69,9 +69,9 @@ class Judge:
             answer.part.inherits or answer.part.suggestion
         )
         is_settled |= has_a_model and (not question.clause.spot.passage.is_display or answer.part.out_of_time)
-        is_open = not (
-            answer.part.verdict in ALARMS or answer.part.excused or answer.part.rule not in ("", "other equation")
-        )
+        # Where no side is 0, what fails as an equation for the eigenvalues may be algebra.
+        open_rules = ("", "other equation", *["other roots"] * (0 not in question.clause.sides))
+        is_open = not (answer.part.verdict in ALARMS or answer.part.excused) and answer.part.rule in open_rules
         if relation.sign == "=" and not (is_settled or (question.wording.is_strict and answer.part.verdict != SKIPPED)):
             own = self._guarded(partial(self._on_own_terms, is_open), question)
             answer = _better(answer, own, is_open) if has_a_model else own
@@ -193,6 +193,8 @@ class Judge:
                 return Answer(for_want_of(trial.binder.unknown))
             if not trial.binder.unknown:
                 (failures if judgement.verdict == "refuted" else open_ones).append(Failure(judgement, trial))
+        if any(each.trial.setting.wave for each in failures):
+            open_ones = [each for each in open_ones if each.trial.setting.wave]
         # Where the section's own setting decides nothing, a failure elsewhere is no error.
         if open_ones and (not failures or open_ones[0].trial.setting.key != base.key):
             return self._held(*open_ones[0])

@@ -49,6 +49,8 @@ _ANOTHER_MODEL = (
 )
 _ABOUT_ANOTHER = rf"{_APPROXIMATE}|{_ANOTHER_MODEL}|\b(?:classical|comparison with|variants?|approximate)\b"
 _DENIED = r"\b(?:no|not|never|without|nor|rather than|instead of|unlike|beyond|avoid\w*|nothing)\b(?: [\w'-]+){0,3} $"
+# In this limit, formulas are exact.
+_A_STEP = r"heaviside|(?:high|infinite|large)[- ]gain|\bstep\b"
 _FOLD = r"\bfold|saddle|bifurcat|\bcritical\b|\bmerge|\bmeets?\b|collide|coalesce|\bmaxim|annihilat"
 _ROOT = _FOLD + r"|boundary|transition|onset|marginal|\blos(?:es|t)\b|\broots?\b|\bzeros?\b|vanish|occurs|hopf|stabilit"
 _CONDITION = r"\b(?:if|when|whenever|provided|requir\w+|condition|setting|solv\w+|suppose|assum\w+|choos\w+|unless)\b"
@@ -252,7 +254,8 @@ class Wording:
         )
         if found := _asserts(in_sentence, self.sentence) or _asserts(_ABOUT_ANOTHER, self.titles[0]):
             return f'the text says "{found}"'
-        if _says(r"\blimit(?:s|ing)?\b", self.titles[0]) and not (self._titled or self._stated):
+        is_a_limit = bool(_says(r"\blimit(?:s|ing)?\b", self.titles[0])) and not _says(_A_STEP, self.titles[0])
+        if is_a_limit and not (self._titled or self._stated):
             return "its section is about a limit"
         return ""
 

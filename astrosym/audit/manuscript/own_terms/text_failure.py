@@ -12,6 +12,7 @@ from astrosym.audit.manuscript.own_terms import closed_forms as forms
 from astrosym.audit.manuscript.own_terms import text_slips
 from astrosym.audit.manuscript.own_terms.any_function import SIZE, letters_in
 from astrosym.audit.manuscript.own_terms.points import Spread
+from astrosym.audit.manuscript.own_terms.roles import values_in
 from astrosym.audit.manuscript.own_terms.text_binding import ONE_SIDED
 from astrosym.audit.manuscript.own_terms.text_judge import Attempts, TextJudge, negatives
 from astrosym.audit.manuscript.own_terms.text_trial import TextTrial
@@ -20,7 +21,7 @@ from astrosym.audit.manuscript.trial import making_sense
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
 from astrosym.notation.arithmetic import replaced
-from astrosym.notation.operations import Integral, Slope, names_in, symbol
+from astrosym.notation.operations import PRIME, Integral, Slope, is_value, names_in, symbol
 
 
 def _safely(test: Callable[[], object]) -> bool:
@@ -117,15 +118,15 @@ class TextFailure:
 
     @cached_property
     def blame(self) -> tuple[GlossaryEntry, Mend] | None:
-        """A relation that has a mend of its own casts doubt only on what an earlier failure has used too."""
+        """A relation that has a mend of its own casts doubt only on what an earlier display has failed with."""
         judge = self.judge
         trials = [self.mend[1]] if self.mend else [each for each in self.suspects if not each.lone_letters][:2]
         trials = [each for each in trials if not (each.ties and each.theory.beside and judge.glossary.model.is_theirs)]
         trials = [] if self._is_characteristic else trials
         among = used = {entry for trial in trials for entry in trial.sources}
         if self.mend:
-            among = used & judge.suspected
-            judge.suspected |= used
+            here = self.question.clause.spot.passage
+            among = {entry for entry in used if judge.suspected.setdefault(entry, here) is not here}
         mends = () if self._blamed_before else text_slips.mends_of_definitions(trials, among)
         found = next(
             ((entry, mend) for entry, mend in mends if not judge.is_borne_out(entry, mend.relation.right)), None
@@ -141,13 +142,22 @@ class TextFailure:
             any(token.text in (r"\det", r"\begin{vmatrix}") for token in tokens) and 0 not in self.question.clause.sides
         )
 
+    @property
+    def _is_a_slope(self) -> bool:
+        """Whether it gives g'(k) outright, for a g(k) that the text has defined."""
+        left, right = self.question.clause.sides
+        if not (is_value(left) and left.name.endswith(PRIME)) or values_in(right):
+            return False
+        entries = self.judge.glossary.in_force(left.name.rstrip(PRIME), self.question.clause.spot)
+        return bool(entries) and left.args == tuple(map(symbol, entries[0].formals))
+
     @cached_property
     def is_miscalculated(self) -> bool:
         """Whether it works out an integral or a derivative, in letters that nothing ties, and is never right."""
         trial, sides = self.plain, self.question.clause.sides
         involved = sp.Tuple(trial.left, trial.right)
         if (
-            not (sides.has(Integral, Slope) or self.question.is_a_step or self._has_a_determinant)
+            not (sides.has(Integral, Slope) or self.question.is_a_step or self._has_a_determinant or self._is_a_slope)
             or forms.FAR in forms.symbols_in(involved)
             or trial.theory.binder.unsure
         ):
@@ -156,6 +166,10 @@ class TextFailure:
             each.world.ties and letters_in(sp.Tuple(*each.ties)) <= letters_in(involved) for each in self.search.failed
         ):
             return False
+        if self._is_a_slope and not sides[1].is_number:
+            return letters_in(trial.right) <= letters_in(trial.left) and _safely(
+                lambda: trial.outcome[1].fails.sum() >= 4
+            )
         if any(side.is_number for side in sides):
             given = self.judge.manuscript.values_at(trial.clause.spot)
             is_whole = letters_in(involved) <= set(given)
@@ -172,6 +186,13 @@ class TextFailure:
     def trial(self) -> TextTrial:
         """The one whose failure counts."""
         return self.mend[1] if self.mend else self.suspects[0] if self.suspects and self.blame else self.plain
+
+    @property
+    def hedge(self) -> str:
+        """A limit of a parameter excuses nothing that was tried there, or that does not depend on it."""
+        trial, wording = self.trial, self.question.wording
+        free = letters_in(sp.Tuple(trial.left, trial.right, *trial.ties)) - dict(trial.world.pinned).keys()
+        return wording.hedge(names_in(self.question.clause.sides), wording.memory.model.defaults.keys() - free)
 
     def at_the_texts_values(self, even_if_named: bool) -> TextTrial | None:
         """The same trial with the numbers that the text gives, if it then holds."""

@@ -31,6 +31,7 @@ from astrosym.audit.manuscript.typed_fields import TypedFields
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
 from astrosym.notation import operations
+from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.symbols import Use
 from astrosym.notation.operations import INFINITY, Integral, Slope, symbol
 from astrosym.notation.statement import Relation
@@ -59,8 +60,8 @@ class TextJudge:
     premises: list[Premise] = field(default_factory=list)
     # The trials that held, by the definitions that they used.
     witnesses: dict[GlossaryEntry, list[TextTrial]] = field(default_factory=dict)
-    # The definitions behind a misprint, and those for which a mend has been found.
-    suspected: set[GlossaryEntry] = field(default_factory=set)
+    # The definitions behind a misprint, each with its first display, and those for which a mend has been found.
+    suspected: dict[GlossaryEntry, Passage] = field(default_factory=dict)
     blamed: list[tuple[GlossaryEntry, Mend]] = field(default_factory=list)
     _theories_made: dict[object, Theory] = field(default_factory=dict)
     _roles: dict[TypedFields, Roles] = field(default_factory=dict)
@@ -206,6 +207,12 @@ class TextJudge:
             if _gives_a_number(clause)
             else operations.names_in(clause.sides)
         )
+        # "For b = 0" is meant for the formula that follows, whatever that names.
+        named -= {
+            name
+            for at, name, value in self.manuscript.settings
+            if value == 0 and at.passage.sentence is clause.spot.passage.sentence and at.order < clause.spot.order
+        }
         others = {*(() if even_if_named else named), *setting.pinned, *PLACES, "t", self.roles(setting).growth}
         return tuple(
             (name, float(value)) for name, value in self.manuscript.values_at(clause.spot).items() if name not in others

@@ -9,7 +9,7 @@ import sympy as sp
 
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.own_terms import closed_forms as forms
-from astrosym.audit.manuscript.own_terms.any_function import occurrences
+from astrosym.audit.manuscript.own_terms.any_function import letters_in, occurrences
 from astrosym.audit.manuscript.own_terms.roles import values_in
 from astrosym.audit.manuscript.own_terms.text_trial import TextTrial
 from astrosym.audit.manuscript.slips import mending_edits
@@ -27,11 +27,18 @@ _FEWEST_TRIALS, _SHORT = 400, 50
 _SHARES = (0.6, 0.25, 0.15)
 
 
+def _restricts_nothing(trial: TextTrial) -> bool:
+    """Whether each tie brings a letter of its own."""
+    own = letters_in(sp.Tuple(*trial.ties)) - letters_in(sp.Tuple(trial.left, trial.right))
+    return len(own) >= len(trial.world.ties) > 0 and not any(tie.is_uniform for tie in trial.world.ties)
+
+
 def _unlikeliness(trial: TextTrial) -> tuple[int, ...]:
     """A relation is likeliest meant by itself, then by the model, and then by few earlier equations."""
     world = trial.world
     return (
         len(trial.lone_letters),
+        _restricts_nothing(trial),
         len(world.ties) > 1,
         bool(world.ties or world.solves),
         bool(world.premises),

@@ -61,9 +61,15 @@ class TextTrial:
         if self.frame.indefinite:
             self.named_sides = [forms.slope(side, sp.Symbol(self.frame.indefinite)) for side in self.named_sides]
         self.named_sides = expansions(self.named_sides)
-        self.has_deltas = "delta" in operations.names_in(clause.sides) or bool(world.solves)
+        self.has_deltas = "delta" in operations.names_in(clause.sides) or bool(world.solves) or self._is_all_deltas
         sides = self._solved() if world.solves else self._implied(world.implies) if world.implies else self.named_sides
         self.left, self.right = (self.closed(side, self.has_deltas) for side in sides)
+
+    @property
+    def _is_all_deltas(self) -> bool:
+        """As f'(U) U' = 0 is for a step f. Taken point by point, it would hold."""
+        spikes = [each for side in self.named_sides for each in calls_in(side) if each.func == Spike]
+        return bool(spikes) and all(side.xreplace(dict.fromkeys(spikes, sp.S.Zero)) == 0 for side in self.named_sides)
 
     def closed(self, formula: sp.Expr, keeps_deltas: bool = True) -> sp.Expr:
         theory, is_solved = self.theory, self.world.is_solved
@@ -351,7 +357,9 @@ class TextTrial:
                 if found.counts.sum() >= _ENOUGH
                 else "It has no value at most points.",
             )
-        row = int(np.argmax(found.fails))
+        # A witness should lie where the text means the formula.
+        meant = (found.fails & mask for _, mask in self.regions())
+        row = int(np.argmax(next((each for each in meant if each.any()), found.fails)))
         values = {
             each.name: f"{points.column(each)[row]:.10g}"
             for each in sorted(self.symbols, key=str)
