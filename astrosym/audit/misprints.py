@@ -32,6 +32,7 @@ _RELATIVES = [
     (sp.sin, sp.sinh),
     (sp.cos, sp.cosh),
     (sp.tan, sp.tanh),
+    (sp.asin, sp.acos, sp.atan),
 ]
 _OF_SIGNS = ("a sign", "a reversed difference")
 # The search grows with the square of the length.

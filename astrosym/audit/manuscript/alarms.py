@@ -15,7 +15,7 @@ from astrosym.audit.manuscript.on_fields import FieldTrial
 from astrosym.audit.manuscript.own_terms.points import PLACES
 from astrosym.audit.manuscript.own_terms.text_failure import TextFailure
 from astrosym.audit.manuscript.own_terms.text_judge import slip_behind
-from astrosym.audit.manuscript.questions import Answer, for_want_of, misprint, skipped
+from astrosym.audit.manuscript.questions import Answer, Question, for_want_of, misprint, skipped
 from astrosym.notation.operations import names_in
 
 _A_CONDITION = "it is a condition, which holds only at some parameters"
@@ -48,6 +48,11 @@ def _tentative(case: ModelFailure) -> Ruling:
     return next(
         (f"what was learned of {e.name} may not be meant here" for e in case.trial.binder.used if e.is_tentative), ""
     )
+
+
+def _other_state(question: Question) -> Answer | None:
+    words = question.wording.other_state
+    return _skip(words, f'it does not hold for one bump or wave, and the text says "{words}"', excused=True)
 
 
 def _partly(case: TextFailure) -> Answer | None:
@@ -123,6 +128,11 @@ RULES = (
         ),
     ),
     Rule("implied", _implied),
+    Rule(
+        "other state",
+        lambda c: not isinstance(c.trial, FieldTrial) and _other_state(c.question),
+        lambda c: c.rests_on_the_state and _other_state(c.question),
+    ),
     Rule("partly true", on_the_text=_partly),
     # A threshold condition is asserted but for the words that say that it is about a fold.
     Rule("condition", lambda c: c.is_a_condition and _skip(True, _A_CONDITION, c.is_the_threshold_condition), _untied),

@@ -17,7 +17,7 @@ from astrosym.audit.float_values import FloatValues
 from astrosym.audit.manuscript.binding import CONSTANT_SLOPE, DIRAC, Binder, Scope
 from astrosym.audit.manuscript.glossary import Glossary, Unknown
 from astrosym.audit.manuscript.model_names import ModelName, NameKind
-from astrosym.audit.manuscript.trial import Clause, Edits, Setting
+from astrosym.audit.manuscript.trial import Clause, Edits, Setting, picks_a_branch
 from astrosym.audit.misprints import Mend
 from astrosym.audit.sampled_claim import SampledClaim
 from astrosym.audit.samples import Solved
@@ -272,13 +272,10 @@ class BumpTrial:
 
     def varies_with(self) -> set[str]:
         variables = self.claim.vocabulary.variables_of(sp.Tuple(self.relation.left, self.relation.right))
-        # An equation tells the branches apart only if it picks one of several values.
-        roots = (each for each in self.clause.sides.atoms(sp.Pow) if not each.exp.is_Integer)
-        picks = self.clause.sides.has(sp.asin, sp.acos, sp.atan, sp.Abs, sp.sign) or next(roots, None) is not None
         found = {
             "x": POSITION in variables,
             "lambda": GROWTH in variables,
-            "branch": picks or self.relation.sign != "=",
+            "branch": picks_a_branch(self.clause) or self.relation.sign != "=",
         }
         found["centre"] = bool(self.binder.equations.varying)
         found["case"] = bool(self.reached & set(EDGE_SIGNS.values()))

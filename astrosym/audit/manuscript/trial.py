@@ -51,6 +51,12 @@ class Clause:
         return sp.Tuple(self.relation.left, self.relation.right)
 
 
+def picks_a_branch(clause: Clause) -> bool:
+    """Whether it takes one of several values, as a root or an inverse function does."""
+    has_a_root = any(not each.exp.is_Integer for each in clause.sides.atoms(sp.Pow))
+    return has_a_root or clause.sides.has(sp.asin, sp.acos, sp.atan, sp.Abs, sp.sign)
+
+
 def clauses_of(
     relation: Relation, spot: Spot, given: Relations, unless: tuple[Relations, ...] = ()
 ) -> Iterator[Clause]:

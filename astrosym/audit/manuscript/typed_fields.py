@@ -9,6 +9,8 @@ import sympy as sp
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.notation.numbers import Exact
 
+STEPS = ("H", "Theta", "Heaviside", "H_cal")
+
 
 class Parameters(Protocol):
     """What the words round a display need to know of a model."""

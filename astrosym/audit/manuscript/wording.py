@@ -49,6 +49,14 @@ _ANOTHER_MODEL = (
 )
 _ABOUT_ANOTHER = rf"{_APPROXIMATE}|{_ANOTHER_MODEL}|\b(?:classical|comparison with|variants?|approximate)\b"
 _DENIED = r"\b(?:no|not|never|without|nor|rather than|instead of|unlike|beyond|avoid\w*|nothing)\b(?: [\w'-]+){0,3} $"
+# A formula is tried on one bump or wave, in which every population fires about one centre.
+_ANOTHER_STATE = (
+    r"\b(?:two|three|double|multi|N\$?|2\$?)[- ]?(?:bump|pulse)\b|(?:asymmetric|lopsided|anti-?phase) (?:bump|pulse)"
+    r"|opposite sides|\\cup\b|periodic (?:pattern|solution|wave|train|array)|anti-?pulse|one active (?:layer|popul)\w*"
+    r"|(?:layer|population) (?:\w+ ){1,2}(?:below (?:the |its )?threshold|sub-?threshold|inactive)"
+)
+# In the text, "two bumps" are mostly the wide and the narrow one.
+_SEVERAL = r"\b(?:two|three|multiple|several|interacting|pairs? of) (?:bump|pulse|front)s"
 # In this limit, formulas are exact.
 _A_STEP = r"heaviside|(?:high|infinite|large)[- ]gain|\bstep\b"
 _FOLD = r"\bfold|saddle|bifurcat|\bcritical\b|\bmerge|\bmeets?\b|collide|coalesce|\bmaxim|annihilat"
@@ -258,6 +266,12 @@ class Wording:
         if is_a_limit and not (self._titled or self._stated):
             return "its section is about a limit"
         return ""
+
+    @property
+    def other_state(self) -> str:
+        """The words that say that it is about several bumps, a pattern, or populations that fire apart."""
+        titles = " ".join(self.titles[:2])
+        return "" if self.is_strict else _says(_ANOTHER_STATE, f"{self.paragraph} {titles}") or _says(_SEVERAL, titles)
 
     @property
     def seeks_a_root(self) -> bool:

@@ -16,6 +16,11 @@ from astrosym.notation.operations import At, Integral, Slope, symbol
 
 Read = tuple[sp.Expr, int]
 _POSITION, _TIME = symbol("x"), symbol("t")
+# Before its variable, the name of a derivative that has no operand yet.
+_BARE = "∂"
+_ENDS_IN_AN_OPERATOR = re.compile(
+    r"(?:\\partial_(?:\w|\{\w+\})(?:\^\{?\d\}?)?|\\nabla\^\{?2\}?|\{(?:\\partial|d)(?:\^\d)?\}\{[^{}]*\})(?:$|[-+])"
+)
 
 
 class OperandReader(Protocol):
@@ -33,11 +38,39 @@ class OperandReader(Protocol):
 class OperatorReader:
     def __init__(self, side: OperandReader) -> None:
         self.side, self.lexicon, self.terms = side, side.lexicon, 0
+        self._is_in_a_polynomial = False
 
     def read(self, nodes: Nodes, index: int) -> Read | None:
         """The value of the operator that starts here, if one does, and where it ends."""
+        if nodes[index].text in ("(", "[") and (found := self._polynomial(nodes, index)):
+            return found
         readers = {r"\int": self._integral, r"\sum": self._sum, r"\lim": self._limit}
         return readers.get(nodes[index].text, self._derivative)(nodes, index)
+
+    def _polynomial(self, nodes: Nodes, index: int) -> Read | None:
+        """(a + b ∂)ⁿ F, where a and b are constants and F is the rest of the product."""
+        items, (marks, start) = nodes[index].items or (), scripts(nodes, index + 1)
+        if not _ENDS_IN_AN_OPERATOR.search(source(items).replace(" ", "")):
+            return None
+        self._is_in_a_polynomial = True
+        try:
+            bracket, end = self.side.scalar(items), term_end(nodes, start)
+        finally:
+            self._is_in_a_polynomial = False
+        operators = sorted((each for each in bracket.free_symbols if each.name.startswith(_BARE)), key=str)
+        if not operators:
+            return None
+        power = source(marks.get("^", ())) or "1"
+        if power not in list("1234") or operations.names_in(bracket) & {each.name[len(_BARE) :] for each in operators}:
+            raise InputError("an operator is read only with constant weights and a small whole power")
+        operand, terms = self.side.scalar(nodes[start:end]), []
+        for orders, weight in sp.Poly(bracket ** int(power), *operators).terms():
+            value = operand
+            for operator, order in zip(operators, orders, strict=True):
+                for _ in range(order):
+                    value = Slope(value, symbol(operator.name[len(_BARE) :]))
+            terms.append(weight * value)
+        return sp.Add(*terms), end
 
     def _integral(self, nodes: Nodes, index: int) -> Read:
         ends, start = scripts(nodes, index + 1)
@@ -182,6 +215,8 @@ class OperatorReader:
         """d/dx reaches over a whole product, unless that starts with a bracket or a function, where it might end."""
         place = None
         if operand is None:
+            if self._is_in_a_polynomial and source(without_blanks(nodes[end:])[:1]) in ("", "+", "-"):
+                return sp.Mul(*(symbol(_BARE + each.name) for each in variables)), end
             start, end = end, term_end(nodes, end)
             value = self.side.scalar(nodes[start:end])
             shown = without_blanks(nodes[start:end])

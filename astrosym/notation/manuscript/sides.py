@@ -145,6 +145,8 @@ class SideReader:
         # (w * f)(x, t) is the value here and now.
         if is_taken_here and (value := self.read(node.items or ())).has(operations.Convolution):
             return value, after_blanks(nodes, index + 1) + 1
+        if node.text in ("(", "[") and [source(each) for each in scripts(nodes, index + 1)[0].values()] == ["+"]:
+            return sp.Max(self.scalar(node.items or ()), 0, evaluate=False), scripts(nodes, index + 1)[1]
         if (
             node.text in ("(", "[", r"\{")
             and node.closer

@@ -13,11 +13,10 @@ from astrosym.audit.manuscript.glossary import is_a_where
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.own_terms.roles import TIME, Roles, values_in
 from astrosym.audit.manuscript.said import Manuscript, Said, Spot
-from astrosym.audit.manuscript.typed_fields import TypedFields
+from astrosym.audit.manuscript.typed_fields import STEPS, TypedFields
 from astrosym.notation import operations
 from astrosym.notation.operations import INFINITY, Convolution, Integral, Slope, names_in
 
-STEPS = ("H", "Theta", "Heaviside", "H_cal")
 _RING = re.compile(
     r"\bring\b|\bcircle\b|periodic (?:domain|boundar)|-\s*\\pi\s*,\s*\\pi|\\mathbb\s*\{?[ST]\b", re.IGNORECASE
 )
@@ -109,8 +108,16 @@ class TextModel:
         ]
         return min(listed, key=lambda each: each[:2])[2] if listed else None
 
+    @property
+    def has_a_delay(self) -> bool:
+        values = (each for each in values_in(self.formulas) if each.name in self.rates and len(each.args) > 1)
+        return any(each.args[1] != TIME for each in values)
+
     @cached_property
     def typed_fields(self) -> TypedFields:
+        """It has no rates if there is a delay, since waves and spectra are derived from those at one instant."""
+        if self.has_a_delay:
+            return TypedFields(half_length=self.half_length)
         sources = {
             each.field: GlossaryEntry(f"{each.field}_t", (), each.said.spot, each.said.formula.start, value=each.rate)
             for each in self.evolutions
@@ -123,7 +130,9 @@ class TextModel:
         varying = set(self.rates) | {name for name, said in self.definitions.items() if said.names & set(self.rates)}
         is_summed = any(names_in(each) & varying for each in self.formulas.atoms(Integral, Convolution))
         calls = (
-            each for each in self.formulas.atoms(sp.Function, sp.Pow) if not getattr(each, "name", "").endswith(" ")
+            each
+            for each in self.formulas.atoms(sp.Function, sp.Pow, sp.Max)
+            if not getattr(each, "name", "").endswith(" ")
         )
         return is_summed and any(names_in(sp.Tuple(*each.args)) & varying for each in calls)
 

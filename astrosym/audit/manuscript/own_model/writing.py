@@ -6,8 +6,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from astrosym.audit.manuscript.own_model.finding import STEPS, TextModel
+from astrosym.audit.manuscript.own_model.finding import TextModel
 from astrosym.audit.manuscript.own_terms.roles import TIME, X, values_in
+from astrosym.audit.manuscript.typed_fields import STEPS
 from astrosym.errors import InputError
 from astrosym.model.model_file import FORMAT
 from astrosym.model.new_file import setting_line
@@ -74,6 +75,8 @@ class ModelText:
 
     def __post_init__(self) -> None:
         model, self.fields = self.model, set(self.model.rates)
+        if model.has_a_delay:
+            raise InputError("it has a delay, which a model file cannot hold")
         given = {name: (said.left, said.right) for name, said in model.definitions.items()}
         # One that holds a field or the time is an abbreviation, and takes no argument.
         self.bare = {

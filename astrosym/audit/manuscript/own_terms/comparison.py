@@ -51,11 +51,7 @@ def compare(left: sp.Expr, right: sp.Expr, points: Points, fineness: int = ROUGH
         error = np.abs(coarse(left) - first) + np.abs(coarse(right) - second)
         holds = (gap <= _AGREES * size + error + _NOTHING) & (error <= 1e-5 * size + _NOTHING)
         fails = (gap > _DIFFERS * size + 100 * error + 100 * _NOTHING) & (error <= 1e-3 * size + _NOTHING)
-    return Comparison(
-        first,
-        second,
-        holds & usable,
-        fails & usable,
-        holds & usable & ((size > 1e-6) | (0 in (left, right))),
-        gap / size,
-    )
+    # A tie that makes both sides 0 would let any factor pass.
+    is_telling = (size > 1e-6) & ((np.abs(first) > 1e-6 * size + error) | (not points.ties))
+    counts = holds & usable & (is_telling | (0 in (left, right)))
+    return Comparison(first, second, holds & usable, fails & usable, counts, gap / size)

@@ -126,7 +126,7 @@ class Theory:
             places = {
                 each.args[0] for each in calls_in(step) if self._own(each) and each.func != Step and len(each.args) == 1
             }
-            if len(places) == 1 and not (place := places.pop()).is_number:
+            if len(places) == 1 and not forms.holds(step, Area) and not (place := places.pop()).is_number:
                 field, argument = self._own(step)[0], step.args[0].xreplace({place: PLACE})
                 found.setdefault(field, -argument if argument.coeff(profile(field, PLACE)).is_negative else argument)
         return found

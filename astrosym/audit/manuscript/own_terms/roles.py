@@ -155,7 +155,7 @@ class Roles:
             shifts = (
                 e
                 for e in integrand.atoms(sp.Add)
-                if len(e.args) == 2 and -variable in e.args and has_a_place(e + variable)
+                if len(e.args) == 2 and -variable in e.args and (has_a_place(e + variable) or e + variable in ends)
             )
             is_whole = ends[0] == -ends[1] and ends[1] in (INFINITY, sp.pi)
             if (

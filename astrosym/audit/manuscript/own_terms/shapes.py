@@ -1,5 +1,6 @@
 """Which state a formula is about: the nearest clues say where each population fires."""
 
+import re
 from collections.abc import Iterator
 
 import sympy as sp
@@ -13,6 +14,7 @@ from astrosym.audit.manuscript.said import Spot
 from astrosym.notation.operations import INFINITY, symbol
 
 _NEAR = 12
+_FRONT = re.compile(r"\bfronts?\b", re.IGNORECASE)
 
 
 def _rank(end: sp.Expr) -> tuple[float, str]:
@@ -32,13 +34,12 @@ def _interval(clue: Clue, near: list[Clue]) -> Interval:
         return ends[0], ends[1]
     end = clue.ends[0]
     whole = next((each.ends for each in near if each.level is None and end in each.ends), None)
-    return (
-        (whole[0], whole[1])
-        if whole
-        else (-INFINITY, end)
-        if end == 0
-        else (min(end, -end, key=_rank), max(end, -end, key=_rank))
-    )
+    if whole:
+        return whole[0], whole[1]
+    passage = clue.spot.passage
+    if end == 0 or _FRONT.search(f"{passage.sentence.text} {passage.section.title}"):
+        return -INFINITY, end
+    return min(end, -end, key=_rank), max(end, -end, key=_rank)
 
 
 def _intervals(theory: Theory, field: str, spot: Spot) -> Iterator[Interval]:

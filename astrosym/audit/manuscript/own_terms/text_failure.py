@@ -1,5 +1,6 @@
 """What is known of a relation that holds in none of the ways in which it may be meant."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -17,7 +18,8 @@ from astrosym.audit.manuscript.own_terms.text_binding import ONE_SIDED
 from astrosym.audit.manuscript.own_terms.text_judge import Attempts, TextJudge, negatives
 from astrosym.audit.manuscript.own_terms.text_trial import TextTrial
 from astrosym.audit.manuscript.questions import Question, name_of
-from astrosym.audit.manuscript.trial import making_sense
+from astrosym.audit.manuscript.trial import making_sense, picks_a_branch
+from astrosym.audit.manuscript.typed_fields import STEPS
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
 from astrosym.notation.arithmetic import replaced
@@ -53,7 +55,8 @@ class TextFailure:
     @cached_property
     def partly(self) -> TextTrial | None:
         """A trial that holds at some points, unless the words just before it say that it is meant for none of those."""
-        if any(map(ONE_SIDED.fullmatch, names_in(self.question.clause.sides))):
+        # One that names a side, or holds a step, says by itself where it is meant.
+        if any(ONE_SIDED.fullmatch(name) or name in STEPS for name in names_in(self.question.clause.sides)):
             return None
         lead = {said.formula.shown for said in self.judge.lead(self.question.clause.spot)}
         for trial in (each for each in self.search.failed if not (each.world.is_numeric or each.lone_letters)):
@@ -97,9 +100,18 @@ class TextFailure:
         is_linearised = roles.growth in names_in(sides[0]) and not trial.theory.binder.takes_solutions
         return (bool(trial.ties) and is_linearised) or names_in(sides).isdisjoint(roles.disturbances)
 
+    def _may_be_another_root(self, trial: TextTrial) -> bool:
+        """Newton's method finds only one solution of a tie, so a formula must also fail to solve the tie."""
+        if not (trial.world.ties and _safely(lambda: trial.has_branches)):
+            return False
+        checks = (each for each in self.search.failed if (each.world.implies,) == trial.world.ties)
+        is_refuted = any(_safely(lambda each=each: each.glance.fails.sum() >= 3) for each in checks)
+        return not is_refuted and (len(trial.world.ties) == 1 or picks_a_branch(self.question.clause))
+
     @cached_property
     def suspects(self) -> list[TextTrial]:
         trials = [each for each in self.search.failed if self._may_be_asserted(each) and self._is_affordable(each)]
+        trials = [each for each in trials if not self._may_be_another_root(each)]
         return text_slips.suspects(trials) if self.question.may_be_mended else []
 
     def is_mended_by(self, entry: GlossaryEntry, value: sp.Expr) -> bool:
@@ -136,11 +148,9 @@ class TextFailure:
 
     @property
     def _has_a_determinant(self) -> bool:
-        """The reader has multiplied it out."""
-        tokens = self.question.clause.spot.passage.tokens
-        return (
-            any(token.text in (r"\det", r"\begin{vmatrix}") for token in tokens) and 0 not in self.question.clause.sides
-        )
+        """Or a trace. The reader has worked it out."""
+        typed = "".join(token.text for token in self.question.clause.spot.passage.tokens)
+        return bool(re.search(r"\\det|\{vmatrix\}|[\\{ ][Tt]r\b", typed)) and 0 not in self.question.clause.sides
 
     @property
     def _is_a_slope(self) -> bool:
@@ -186,6 +196,13 @@ class TextFailure:
     def trial(self) -> TextTrial:
         """The one whose failure counts."""
         return self.mend[1] if self.mend else self.suspects[0] if self.suspects and self.blame else self.plain
+
+    @property
+    def rests_on_the_state(self) -> bool:
+        """Whether it was tried on a profile or by the model's equations, and not by itself alone."""
+        if not (self.question.wording.other_state and self.plain.theory.shape.intervals):
+            return False
+        return self.plain.is_about_the_model or self.trial.is_about_the_model
 
     @property
     def hedge(self) -> str:

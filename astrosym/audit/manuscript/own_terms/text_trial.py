@@ -274,7 +274,7 @@ class TextTrial:
         yield from ((f"{a} and {b}", first & second) for (a, first), (b, second) in combinations(masks, 2))
 
     @property
-    def _has_branches(self) -> bool:
+    def has_branches(self) -> bool:
         """Whether it may give one of several solutions of its ties."""
         pairs = ((tie, each) for tie in self.original.ties for each in self.original.unknowns)
         return not self.world.implies and any(not is_linear(tie, each) for tie, each in pairs)
@@ -302,12 +302,10 @@ class TextTrial:
                 and not mask[found.holds | found.fails].all()
             ):
                 return f" for {words}"
-        return (
-            " for one of the solutions" if self._has_branches and found.counts.sum() > found.fails.sum() / 8 else None
-        )
+        return " for one of the solutions" if self.has_branches and found.counts.sum() > found.fails.sum() / 8 else None
 
     @property
-    def _is_about_the_model(self) -> bool:
+    def is_about_the_model(self) -> bool:
         world = self.world
         ties = (*world.ties, *world.solves, *filter(None, [world.implies]))
         has_profiles = any(name.endswith(" at rest") for name in forms.functions_in(sp.Tuple(*self.named_sides)))
@@ -332,7 +330,7 @@ class TextTrial:
         says += f", at {', '.join(values)}" * bool(values) + "".join(
             f", for {name} < 0" for name in sorted(world.negative)
         )
-        says += ", without the model's input" * (self._is_about_the_model and self.theory.lacks_inputs)
+        says += ", without the model's input" * (self.is_about_the_model and self.theory.lacks_inputs)
         free = sorted(
             {e.name.partition(SIZE)[2].removesuffix(" at rest") for e in self.symbols if SIZE in e.name}
             - {TEST_FUNCTION}

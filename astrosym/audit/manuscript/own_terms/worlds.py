@@ -199,5 +199,7 @@ class Worlds:
         for equations in self._solved_equations():
             yield replace(world, solves=equations)
         for (first, a), (second, b) in combinations(related[:_MOST_PAIRED], 2):
-            if len((a | b) - self.letters) <= 1 + bool(a & b - self.letters) and lone <= a | b:
+            # Two equations for eigenvalues need not be about the same one.
+            shared = a & b - self.letters
+            if len((a | b) - self.letters) <= 1 + bool(shared) and lone <= a | b and growth.name not in shared:
                 yield replace(world, ties=(first, second))
