@@ -48,6 +48,10 @@ def last(tmp_path, text):
         r"With $g(x) = x$, \[ \int_0^a \cos x\, g(x)\,dx = a \sin(a) + \cos a <-|+> 1 \]",
         r"Let \[ M(k) = \begin{pmatrix} k & b \\ b & k \end{pmatrix}. \] Then \[ \det M(s) = (s-b)(s + <|2>b) \]",
         r"Let $m_\pm = b \pm \sqrt{b^2 - 9 s}$. Then \[ m_+ m_- = <9|3> s \]",
+        BUMP + r"\[ f'(U(x)) U'(x) = \delta(x+a) <-|+> \delta(x-a) \]",
+        r"With $g(x) = \sin kx$, \[ (1 - \partial_{xx})^2 g(x) = (1 <+|-> k^2)^2 \sin kx \]",
+        r"\[ \int_{-a}^a [y]_+\,dy = \frac{a^2}{<2|4>} \]",
+        r"\section{The Heaviside limit} \[ \int_0^\infty e^{-ay}\,dy = \frac{<1|2>}{a} \]",
         SMOOTH + r"\[ (\lambda <+|-> 1)\psi(x) = \int w(x-y) f'(U(y)) \psi(y)\,dy \]",
     ],
 )
@@ -75,6 +79,12 @@ def test_what_the_text_may_tie_raises_no_alarm(tmp_path, text, rule):
     claim = last(tmp_path, text)
     assert claim.verdict not in ("misprint", "refuted")
     assert not rule or claim.rule == rule in {each.name for each in RULES}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("claim", ["f'(U(x)) U'(x) = 0", "2 (W(2a) - h) = 3 W(2a) - 3h"])
+def test_sides_that_only_vanish_together_are_not_confirmed(tmp_path, claim):
+    assert last(tmp_path, BUMP + rf"$W(x) = \int_0^x w(y)\,dy$. \[ {claim} \]").verdict != "confirmed"
 
 
 def test_a_verdict_says_if_the_models_input_was_left_out(tmp_path):

@@ -55,6 +55,11 @@ def _other_state(question: Question) -> Answer | None:
     return _skip(words, f'it does not hold for one bump or wave, and the text says "{words}"', excused=True)
 
 
+def _rounded(case: TextFailure) -> Answer | None:
+    says = "It holds to the decimals that it gives, as was tested numerically."
+    return Answer(JudgedPart("approximate", says)) if case.is_rounded else None
+
+
 def _partly(case: TextFailure) -> Answer | None:
     if case.partly is None:
         return None
@@ -133,6 +138,7 @@ RULES = (
         lambda c: not isinstance(c.trial, FieldTrial) and _other_state(c.question),
         lambda c: c.rests_on_the_state and _other_state(c.question),
     ),
+    Rule("rounded", on_the_text=_rounded),
     Rule("partly true", on_the_text=_partly),
     # A threshold condition is asserted but for the words that say that it is about a fold.
     Rule("condition", lambda c: c.is_a_condition and _skip(True, _A_CONDITION, c.is_the_threshold_condition), _untied),
@@ -144,9 +150,12 @@ RULES = (
     ),
     Rule(
         "mixed values",
-        on_the_text=lambda c: bool(c.at_the_texts_values(True)) and "it holds at the values that the text gives",
+        on_the_text=lambda c: (
+            bool(c.at_the_texts_values(True) or c.is_its_mend_there) and "it holds at the values that the text gives"
+        ),
     ),
     Rule("hedged", lambda c: c.hedge, lambda c: c.hedge),
+    Rule("other definition", on_the_text=lambda c: c.other_definition),
     Rule("tentative name", _tentative),
     Rule(
         "twin",

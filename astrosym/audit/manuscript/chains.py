@@ -99,9 +99,10 @@ class _Reading:
         return is_shorter or bool(earlier.formula and earlier.formula.conditions)
 
     def _adopt(self, entry: GlossaryEntry, is_a_change: bool = False) -> None:
-        """A name that has had another meaning may get that back after this section."""
+        """A name that has had another meaning may get that back after this section, unless a model brings it."""
         is_a_stranger = entry.name in self.chains.strangers and bool(entry.formals or entry.spot.passage.is_display)
-        entry.is_active, entry.is_local = True, entry.is_local or is_a_change or is_a_stranger
+        is_the_models = entry.spot.passage in self.glossary.model.displays and bool(entry.formals)
+        entry.is_active, entry.is_local = True, entry.is_local or ((is_a_change or is_a_stranger) and not is_the_models)
 
     @cached_property
     def sides(self) -> list[sp.Expr | InputError]:
@@ -258,6 +259,10 @@ class _Reading:
         notes = [answer for answer, _ in answers if answer.part.verdict == DEFINITION]
         earlier = self.glossary.lookup(entry.name, entry.spot, looks_ahead=False)
         is_its_own = not (self.glossary.is_the_models(entry.name) or (earlier and earlier.is_given))
+        if is_its_own and entry.formals and answers and all(answer.part.rule == "twin" for answer, _ in answers):
+            # The note stays, but what follows is about the new function.
+            self._adopt(entry, is_a_change=True)
+            return answers
         is_a_condition = not (self.glossary.model.is_theirs or entry.formals) and (
             self.wording.seeks_a_root or self.wording.is_conditional
         )

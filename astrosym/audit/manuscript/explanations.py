@@ -1,4 +1,4 @@
-"""Names that the words explain: "a bump of half-width a", or "inside the bump Q(x) = Q₁"."""
+"""Names that the words explain: "a bump of half-width a", U(±a) = θ, or "inside the bump Q(x) = Q₁"."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from astrosym.audit.manuscript.glossary import Glossary
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.said import Said
-from astrosym.audit.manuscript.wording import half_width_share
+from astrosym.audit.manuscript.wording import active_half_width, half_width_share
 from astrosym.model.model import Model
 from astrosym.notation import operations
 from astrosym.notation.manuscript.symbols import Lexicon, header_of
@@ -30,6 +30,7 @@ class Explanations:
     def note(self, said: Said) -> None:
         if self.glossary.known("Delta"):
             self._note_rests(said) if said.formula.signs else self._note_width(said)
+            self._note_edge(said)
 
     def _give(self, name: str, said: Said, value: sp.Expr, is_tentative: bool = False) -> None:
         self.glossary.add(
@@ -46,6 +47,17 @@ class Explanations:
             if known is None or (known.name == "Delta" and share == 2 and not self.widths):
                 self._give(header[0], said, share * symbol("Delta"), share == 2)
             self.widths.add(header[0])
+
+    def _note_edge(self, said: Said) -> None:
+        """Both U(±a) = θ and "active on (-a, a)" make a the half-width, in a model with one population."""
+        glossary, sides = self.glossary, [side for side in said.sides if side is not None and said.is_an_equation]
+        name = active_half_width(said.spot.passage)
+        if any(side.is_Symbol and side.name in glossary.model.thresholds for side in sides):
+            edges = (-each.args[0] for each in sides if operations.is_value(each) and each.name == "U")
+            name = next((each.name for each in edges if each.is_Symbol), name)
+        if name and not (glossary.known(name) or name in self.widths or glossary.known("Delta_2")):
+            self._give(name, said, symbol("Delta"))
+            self.widths.add(name)
 
     def _side(self, said: Said) -> str:
         """As the words just after it say, and else the last such words before it in its sentence."""

@@ -23,6 +23,7 @@ from astrosym.notation.manuscript.tree import Nodes, source
 from astrosym.notation.setting import unstyled
 
 _POINTS_BACK = re.compile(r"\W*(where|with|here|in which)\b", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:[-+/\d.{}() ]|\\(?:frac|pi|sqrt))+")
 _NESTED = 12
 
 
@@ -111,7 +112,9 @@ class Glossary:
         if (there is here and before is None) or is_a_where(there, here):
             return after
         is_near = there.sentence.paragraph == here.sentence.paragraph or after.is_given
-        is_the_only_one = len(listed) == 1 and not after.is_tentative
+        # A later example, such as a = π/4, is not what a has meant all along.
+        is_an_example = after.formula and _NUMBER.fullmatch(source(after.formula.sides[after.side]))
+        is_the_only_one = len(listed) == 1 and not (after.is_tentative or is_an_example)
         return before or (after if is_near or (is_the_only_one and not self.known(name)) else None)
 
     def own_letters(self, spot: Spot, but: set[str]) -> dict[sp.Basic, sp.Basic]:

@@ -306,10 +306,8 @@ class Judge:
         if not (trials and trials[0].roots):
             return Answer(skipped("it is a condition on lambda, and no identity"))
         first = trials[0]
-        evidence, hedge = (
-            first.judged().evidence,
-            question.wording.hedge(set(first.binder.named), set(first.setting.pinned)),
-        )
+        evidence, wording = first.judged().evidence, question.wording
+        hedge = wording.hedge(set(first.binder.named), set(first.setting.pinned)) or wording.other_state
         if not (hedge or question.is_brief) and (mend := slips.mend_within(first, _MOST_EDITS_OF_ROOTS)):
             return Answer(misprint(mend, evidence), mend=mend)
         says = f"{evidence} It may be an approximation, or be about another problem."

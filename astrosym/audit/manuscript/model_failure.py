@@ -9,11 +9,13 @@ import sympy as sp
 from astrosym.audit.claim import Judgement
 from astrosym.audit.manuscript import slips
 from astrosym.audit.manuscript.findings import DEFINITION, JudgedPart
+from astrosym.audit.manuscript.glossary import is_a_where
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.on_fields import FieldTrial
 from astrosym.audit.manuscript.questions import Answer, Question, misprint, name_of
+from astrosym.audit.manuscript.said import Spot
 from astrosym.audit.manuscript.trial import Trial
 from astrosym.audit.misprints import Mend
 from astrosym.notation import operations
@@ -151,10 +153,15 @@ def _mended(question: Question, failures: list[Failure]) -> Answer | None:
 
 
 def _unproven(trial: Trial) -> list[GlossaryEntry]:
-    """The definitions that nothing has borne out, if a comment is what lets the relation be judged."""
-    used = trial.binder.used
+    """The definitions that nothing has borne out, if they come later or a comment lets the relation be judged."""
+    used, here = trial.binder.used, trial.clause.spot
     has_a_comment = any(entry.start.text.startswith(REMARK) for entry in used)
-    return [entry for entry in used if has_a_comment and not (entry.is_given or entry.is_vouched_for)]
+
+    def is_later(there: Spot) -> bool:
+        is_beside = there.passage is here.passage or is_a_where(there.passage, here.passage)
+        return there.order > here.order and not is_beside
+
+    return [e for e in used if (has_a_comment or is_later(e.spot)) and not (e.is_given or e.is_vouched_for)]
 
 
 def _swapped_out(trial: Trial, mend: Mend) -> GlossaryEntry | None:

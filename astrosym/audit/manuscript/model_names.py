@@ -15,6 +15,7 @@ from astrosym.errors import InputError
 from astrosym.model.model import AnyModel, Model
 from astrosym.model.symbols import POSITION, SPEED
 from astrosym.notation import names
+from astrosym.notation.manuscript.passages import Passage
 from astrosym.notation.manuscript.symbols import Use
 from astrosym.notation.numbers import Exact
 from astrosym.notation.operations import symbol
@@ -68,8 +69,9 @@ class ModelNames:
         self.bound: dict[object, sp.Expr] = {}
         self.conditions: dict[object, dict[str, sp.Expr]] = {}
         self._equations: dict[object, AnyEquations] = {}
-        # The formulas that give the model, by their order.
+        # The formulas that give the model, by their order, and the passages that hold them.
         self.defining: set[int] = set()
+        self.displays: set[Passage] = set()
         # The time behind an edge, and the functions of it. Only a text in astrosym's names means those.
         self.of_layers: set[str] = set()
         self._add_own()

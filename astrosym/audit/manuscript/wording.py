@@ -21,6 +21,7 @@ from astrosym.notation.numbers import Exact, number
 from astrosym.notation.operations import symbol
 from astrosym.notation.setting import latex_symbol
 from astrosym.notation.statement import Relation, Relations
+from astrosym.notation.tex.lexer import spelled
 
 _SENTENCES_BACK = 12
 _NO_DIFFUSION = r"(?:zero|no|without|vanishing|absence of|absent)[- ](?:\w+ )?diffusi|non-?diffusi|diffusionless"
@@ -44,7 +45,7 @@ _ANOTHER_MODEL = (
     rf"|variant of (?:[\w'-]+ ){{0,2}}{_MODEL}|(?:this|that|a|one) variant"
     rf"|instead(?: of)? (?:[\w'-]+ ){{0,3}}{_MODEL}"
     rf"|(?:{_MODEL}|{_INGREDIENT}) (?:[\w'-]+ ){{0,3}}(?:instead|silent|switched off)"
-    r"|(?:if|were) (?:\w+ ){0,2}instead"
+    r"|(?:if|were) (?:\w+ ){0,2}instead|(?:if|once|after|when) (?:\w+ ){0,3}(?:normali[sz]|rescal)\w+"
     r"|(?:population|layer|\$[^$]+\$) (?:\w+ ){1,2}(?:silent|switched off))\b"
 )
 _ABOUT_ANOTHER = rf"{_APPROXIMATE}|{_ANOTHER_MODEL}|\b(?:classical|comparison with|variants?|approximate)\b"
@@ -54,6 +55,7 @@ _ANOTHER_STATE = (
     r"\b(?:two|three|double|multi|N\$?|2\$?)[- ]?(?:bump|pulse)\b|(?:asymmetric|lopsided|anti-?phase) (?:bump|pulse)"
     r"|opposite sides|\\cup\b|periodic (?:pattern|solution|wave|train|array)|anti-?pulse|one active (?:layer|popul)\w*"
     r"|(?:layer|population) (?:\w+ ){1,2}(?:below (?:the |its )?threshold|sub-?threshold|inactive)"
+    r"|\bholes?\b|anti-?bump|trough|antipod|shifting the origin"
 )
 # In the text, "two bumps" are mostly the wide and the narrow one.
 _SEVERAL = r"\b(?:two|three|multiple|several|interacting|pairs? of) (?:bump|pulse|front)s"
@@ -78,6 +80,11 @@ _WAVES = {
 _SETTING = re.compile(
     r"(\\?[A-Za-z]+(?:_\{?[^=$]{1,20}?\}?)?)\s*(=|\\to|\\rightarrow|\\ll|\\gg)\s*([-+]?[\d.]+|\+?\\infty)\s*(?=[$,^]|\\q)"
 )
+_ACTIVE = (
+    r"(?:\bactive|\bexcited|\bfires|above (?:the )?threshold|su(?:per|pra)-?threshold|> ?\\?\w+\$)"
+    r" (?:only |exactly |region |interval |set )?(?:on|in|for|over|is) (?:the interval )?$"
+)
+_CENTRED = (r"(?:x\\in)?[(\[]-(\\?[A-Za-z]+),\1[)\]]", r"\|x\|<(\\?[A-Za-z]+)", r"-(\\?[A-Za-z]+)<x<\1")
 _X, _GROWTH, _EDGE = map(symbol, ("x", "lambda", "Delta"))
 _OFF_CENTRE = Relation(symbol("centre"), ">", sp.S.Zero)
 _ELSEWHERE = (
@@ -309,10 +316,30 @@ class Wording:
         return bool(_says(_DEFINING, self.passage.lead[-120:]))
 
 
+def called_negative(text: str) -> set[str]:
+    r"""As in "$c$ is negative", "a negative speed $c$" or "$\operatorname{Re}\lambda < 0$"."""
+    letter = r"\\?([A-Za-z]+)"
+    patterns = (
+        rf"\${letter}\$ (?:is |be |being )?negative",
+        rf"negative (?:\w+ )?\${letter}\$",
+        rf"Re\W*?{letter}\W*<\s*0",
+    )
+    return {found for pattern in patterns for found in re.findall(pattern, text)}
+
+
 def speaks_of_waves(passages: Sequence[Passage]) -> bool:
     """If it never does, its c is no speed."""
     texts = {text for each in passages for text in (each.sentence.text, each.section.title, each.start.text)}
     return any(_says(r"speed|velocit|travel+ing|\bfronts?\b|\bpulses?\b|\bwaves?\b", text) for text in texts)
+
+
+def active_half_width(passage: Passage) -> str:
+    """The a of "active on $(-a, a)$", or of "above threshold for $|x| < a$". Empty if the passage is no such thing."""
+    if passage.is_display or not _says(_ACTIVE, passage.sentence.text[max(0, passage.offset - 60) : passage.offset]):
+        return ""
+    typed = re.sub(r"\s|\\(?:left|right)", "", spelled(passage.tokens))
+    found = next(filter(None, (re.fullmatch(pattern, typed) for pattern in _CENTRED)), None)
+    return found[1].lstrip("\\") if found else ""
 
 
 def half_width_share(passage: Passage) -> int:

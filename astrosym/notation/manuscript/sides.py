@@ -181,7 +181,7 @@ class SideReader:
         """The name, or its value at the bracket that follows, and where that ends."""
         lexicon, text, end = self.lexicon, name.text, name.end
         raised = _with_whole_denominator(name.power) if text == "e" else name.power
-        power = f"^{{{'T' if _is_transpose(raised) else self._text(raised)}}}" if raised else ""
+        power = f"^{{{'T' if text != 'e' and _is_transpose(raised) else self._text(raised)}}}" if raised else ""
         if is_function(text, lexicon):
             return rf" \operatorname{{{text}}}", end
         if text == "pi" or (text == "e" and not lexicon.is_declared("e")):

@@ -14,6 +14,7 @@ _NAME = r"(\\?[A-Za-z]+\}?(?:_(?:\{[^{}]*\}|\w))?)"
 _IN_TIME = re.compile(
     rf"(?:\\partial_\{{?t\}}?|\\dot)\s*\{{?\s*{_NAME}(?![\w^}}])|(?:\\partial|d)\s*{_NAME}\}}?\{{(?:\\partial|d)\s*t\}}"
 )
+_WAVES = (r"\cos", r"\sin", r"\exp")
 _STEPS = ("H", "Theta", "delta")
 
 
@@ -28,12 +29,13 @@ class NameUses(Lexicon):
             self.fields |= {re.sub(r"\\var(?!phi)|\\(?:rm|mathrm)|[\\{} ]", "", each) for each in typed}
         self.fields |= {name[:-2] for name in self.seen if name.endswith("_t") and name[:-2] in self.seen}
 
-    def _note(self, nodes: Nodes, is_an_exponent: bool = False) -> None:
+    def _note(self, nodes: Nodes, is_a_phase: bool = False) -> None:
         index = 0
         while index < len(nodes):
             name = read_name(nodes, index, _PLAIN)
             if name is None:
-                self._note(nodes[index].items or (), is_an_exponent)
+                follows_a_wave = source(without_blanks(nodes[max(0, index - 2) : index])[-1:]) in _WAVES
+                self._note(nodes[index].items or (), is_a_phase or follows_a_wave)
                 index += 1
                 continue
             self._note(name.power, name.text == "e")
@@ -44,7 +46,7 @@ class NameUses(Lexicon):
             if following and following[0].text in CONVOLVED:
                 self.applied[name.text] += 1
                 self.of_places.add(name.text)
-            elif following and _may_hold_arguments(following[0], name, is_an_exponent):
+            elif following and _may_hold_arguments(following[0], name, is_a_phase):
                 self._note_bracket(name.text, without_blanks(following[0].items or ()), bool(name.primes))
             else:
                 self.bare[name.text] += 1
@@ -70,10 +72,10 @@ class NameUses(Lexicon):
         return Use.FACTOR if self.bare[name] and not re.search(r"_(t+|x+|(xi)+)$|^[de]$", name) else Use.UNKNOWN
 
 
-def _may_hold_arguments(bracket: TexNode, name: Name, is_an_exponent: bool) -> bool:
-    """f[u(x)] is a value, as f(u(x)) is. The κ of exp(-κ(t - s)) is a factor."""
+def _may_hold_arguments(bracket: TexNode, name: Name, is_a_phase: bool) -> bool:
+    """f[u(x)] is a value, as f(u(x)) is. In a phase or an exponent, the κ of κ(t - s) is a factor."""
     inner = without_blanks(bracket.items or ())
-    if source(name.power) not in ("", "2") or (is_an_exponent and len(split(inner, "-")) > 1 and not name.primes):
+    if source(name.power) not in ("", "2") or (is_a_phase and len(split(inner, "-")) > 1 and not name.primes):
         return False
     return bracket.text == "(" or (bracket.text == "[" and (name.text in _STEPS or _is_one_value(inner)))
 

@@ -17,6 +17,7 @@ from astrosym.audit.manuscript.typed_fields import STEPS, TypedFields
 from astrosym.notation import operations
 from astrosym.notation.operations import INFINITY, Convolution, Integral, Slope, names_in
 
+_RESCALED = re.compile(r"rescal|dimensionless|non-?dimensional", re.IGNORECASE)
 _RING = re.compile(
     r"\bring\b|\bcircle\b|periodic (?:domain|boundar)|-\s*\\pi\s*,\s*\\pi|\\mathbb\s*\{?[ST]\b", re.IGNORECASE
 )
@@ -171,10 +172,12 @@ def _system(first: Evolution, evolutions: list[Evolution]) -> list[Evolution]:
 
 
 def _is_new(model: TextModel, earlier: TextModel, roles: Roles) -> bool:
-    """One that brings no new name restates the earlier model or reduces it, and is judged by it."""
+    """One that brings no new name restates or reduces the earlier model, unless it is said to be rescaled."""
     names = names_in(sp.Tuple(*model.rates.values()))
     if (names | set(model.rates)) & {*roles.profiles, *roles.disturbances}:
         return False
+    if _RESCALED.search(model.start.passage.lead):
+        return True
     known = names_in(earlier.formulas) | {*earlier.rates, *STEPS, "x", "y", "z", "t", "x_prime", INFINITY.name}
     return not names | set(model.rates) <= known
 

@@ -43,6 +43,8 @@ class Models:
                 model.typed_fields, Letters({each: model.value_of(each) or Fraction(1) for each in letters})
             )
         names.defining = {said.spot.order for said in defining}
+        given = [*defining, *(said for name, said in model.definitions.items() if name not in model.changed)]
+        names.displays = {said.spot.passage for said in given}
         return names
 
     def at(self, spot: Spot) -> ModelNames:

@@ -60,6 +60,8 @@ class Sampling:
     margins: tuple[sp.Expr, ...] = ()
     # Some points lie just beside the corners of this formula.
     cornered: sp.Expr = sp.S.Zero
+    # Names that are whole numbers here.
+    whole: frozenset[str] = frozenset()
 
 
 def is_linear(formula: sp.Expr, symbol: sp.Symbol) -> bool:
@@ -126,7 +128,8 @@ class Draws:
     def _pool(self, symbol: sp.Symbol) -> Floats:
         if (value := dict(self.sampling.pinned).get(symbol.name)) is not None:
             return np.full(POOL, value)
-        return _drawn(symbol.name, self.sampling.spread, self.is_signed(symbol.name))
+        drawn = _drawn(symbol.name, self.sampling.spread, self.is_signed(symbol.name))
+        return np.ceil(2 * drawn) if symbol.name in self.sampling.whole else drawn
 
     def _beside_corners(self) -> dict[sp.Symbol, Floats]:
         """Two piecewise formulas may differ on too thin a slice for chance to hit."""

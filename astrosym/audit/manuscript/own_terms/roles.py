@@ -10,7 +10,7 @@ import sympy as sp
 from astrosym.audit.manuscript.own_terms.points import PLACES
 from astrosym.audit.manuscript.said import Manuscript, Said, Spot
 from astrosym.audit.manuscript.typed_fields import TypedFields
-from astrosym.audit.manuscript.wording import half_width_share
+from astrosym.audit.manuscript.wording import active_half_width, half_width_share
 from astrosym.notation import operations
 from astrosym.notation.manuscript.symbols import Use
 from astrosym.notation.operations import INFINITY, Integral, symbol
@@ -19,6 +19,7 @@ X, TIME = symbol("x"), symbol("t")
 _INDICATOR = re.compile(
     r"\s*(?:is|denotes) (?:an?|the) (?:indicator|characteristic) function (?:of|over|on) the (?:active|bump|excited)"
 )
+_STANDS = re.compile(r"(?:stationary|standing|pinned) (?:front|pulse|one)\b", re.IGNORECASE)
 _WAVES = re.compile(r"travel+ing|\bfronts?\b|\bpulses?\b|\bwaves?\b|moving", re.IGNORECASE)
 
 
@@ -126,7 +127,7 @@ class Roles:
         is_still = re.search("stationary|standing|pinn|bump", spot.passage.section.title, re.IGNORECASE)
         if is_still and not re.search("travel|moving|drift", spot.passage.section.title, re.IGNORECASE):
             return sp.S.Zero
-        if not (here or is_a_front or _WAVES.search(titles)):
+        if _STANDS.search(spot.passage.lead) or not (here or is_a_front or _WAVES.search(titles)):
             return sp.S.Zero
         return (here or [speed for at, speed in self._frames if at.order < spot.order] or [symbol("c")])[-1]
 
@@ -171,6 +172,8 @@ class Roles:
     def clues(self) -> list[Clue]:
         found = [clue for said in self.manuscript.said for clue in self._clues_in(said)] if self.fields.rates else []
         for passage, equations in self.manuscript.equations.items():
+            if name := active_half_width(passage):
+                found.append(Clue(self.manuscript.spots[passage], (-symbol(name), symbol(name))))
             if len(passage.tokens) < 8 and not passage.is_display and equations and half_width_share(passage) == 1:
                 said = self.manuscript.variants[id(equations[0].formulas[0])][0]
                 found += [

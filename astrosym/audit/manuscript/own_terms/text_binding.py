@@ -268,6 +268,8 @@ class TextBinder:
     def _of_the_model(self, known: ModelName, arguments: list[sp.Expr], frame: Frame) -> sp.Expr:
         model, name, inner = self.glossary.model, known.name, frame._replace(is_the_models=True)
         if known.kind == NameKind.STEP and len(arguments) == 1:
+            if arguments[0] == 0:
+                raise InputError("the step's value at 0 is a convention")
             return Step(*arguments)
         if known.kind == NameKind.FUNCTION and name in model.constants:
             return self(model.constants[name], inner.with_name("x", arguments[0] if arguments else frame.here))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+import numpy as np
 import sympy as sp
 
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
@@ -30,6 +31,10 @@ def _safely(test: Callable[[], object]) -> bool:
     with suppress(InputError), making_sense():
         return bool(test())
     return False
+
+
+def _holds_with(trial: TextTrial, entry: GlossaryEntry, value: sp.Expr) -> bool:
+    return trial.again(trial.clause.relation, {entry: value}).scope is not None
 
 
 @dataclass
@@ -66,6 +71,22 @@ class TextFailure:
                 if not is_meant or any((found.counts & mask).sum() > (found.fails & mask).sum() for mask in is_meant):
                     return trial
         return None
+
+    @property
+    def is_rounded(self) -> bool:
+        """Whether its sides differ by no more than one unit in the last place of its decimals."""
+        typed = "".join(token.text for token in self.question.clause.spot.passage.tokens)
+        own = {abs(each) for each in self.question.clause.sides.atoms(sp.Rational)}
+        decimals = [each for each in re.findall(r"\d*\.\d\d+", typed) if sp.Rational(each) in own - {0}]
+        share = sum(1 / int(each.replace(".", "")) for each in decimals)
+
+        def is_close(trial: TextTrial) -> bool:
+            found = trial.outcome[1]
+            gaps, sizes = np.abs(found.left - found.right)[found.fails], np.abs(found.right)[found.fails]
+            return bool(found.fails.any() and np.all(gaps <= share * sizes))
+
+        trials = (each for each in self.search.failed if not each.world.ties and not each.world.implies)
+        return bool(decimals) and any(_safely(partial(is_close, each)) for each in trials)
 
     @cached_property
     def may_be_a_condition(self) -> bool:
@@ -115,10 +136,7 @@ class TextFailure:
         return text_slips.suspects(trials) if self.question.may_be_mended else []
 
     def is_mended_by(self, entry: GlossaryEntry, value: sp.Expr) -> bool:
-        def holds(trial: TextTrial) -> bool:
-            return trial.again(trial.clause.relation, {entry: value}).scope is not None
-
-        return any(_safely(partial(holds, trial)) for trial in self.suspects)
+        return any(_safely(partial(_holds_with, trial, entry, value)) for trial in self.suspects)
 
     @cached_property
     def _blamed_before(self) -> tuple[GlossaryEntry, Mend] | None:
@@ -217,6 +235,32 @@ class TextFailure:
         world = replace(trial.world, pinned=trial.world.pinned + values)
         other = TextTrial(trial.clause, world, replace(trial.shared, chosen={}))
         return other if values and _safely(lambda: other.scope is not None) else None
+
+    @property
+    def is_its_mend_there(self) -> bool:
+        """Whether the mend changes nothing at the values that the text gives, as κ for 1/2 does at κ = 1/2."""
+        if self.mend is None:
+            return False
+        mend, given = self.mend[0], self.judge.manuscript.values_at(self.question.clause.spot)
+        values = {symbol(name): sp.Rational(value) for name, value in given.items() if value}
+        return sp.expand_mul((mend.after - mend.before).xreplace(values)) == 0
+
+    @property
+    def other_definition(self) -> str:
+        """A function that was last given in another section may be meant by any of its formulas."""
+        trial, spot = self.trial, self.question.clause.spot
+        for entry in (
+            each for each in trial.theory.binder.used if each.formals and each.spot.chapter is not spot.chapter
+        ):
+            for other in self.judge.glossary.in_force(entry.name, spot)[:4]:
+                value = self.judge.glossary.value(other)
+                if other is not entry and len(other.formals) == len(entry.formals) and isinstance(value, sp.Expr):
+                    own = replaced(
+                        value, dict(zip(map(symbol, other.formals), map(symbol, entry.formals), strict=True))
+                    )
+                    if _safely(partial(_holds_with, trial, entry, own)):
+                        return f"it holds with the {entry.name} at {other.start.place}"
+        return ""
 
     @property
     def has_a_twin(self) -> bool:

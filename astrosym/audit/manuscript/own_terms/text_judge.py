@@ -28,6 +28,7 @@ from astrosym.audit.manuscript.questions import Question
 from astrosym.audit.manuscript.said import Manuscript, Said, Spot
 from astrosym.audit.manuscript.trial import Clause, Setting, making_sense
 from astrosym.audit.manuscript.typed_fields import TypedFields
+from astrosym.audit.manuscript.wording import called_negative
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
 from astrosym.notation import operations
@@ -37,6 +38,7 @@ from astrosym.notation.operations import INFINITY, Integral, Slope, symbol
 from astrosym.notation.statement import Relation
 
 _RECENT, _KEPT_DRAWS, _MOST_TRIALS = 24, 6, 40
+_MODE_NUMBERS = {"j", "l", "ell", "m", "n"}
 _SIDES = {
     1: r"ahead|to the right|outside|exterior|beyond",
     -1: r"behind|to the left|outside|exterior",
@@ -219,10 +221,13 @@ class TextJudge:
         )
 
     def _variants(self, clause: Clause, setting: Setting, worlds: list[World], letters: set[str]) -> Iterator[World]:
-        """With what the text says is negative, and with the values that it gives."""
+        """With whole mode numbers, with what the text says is negative, and with the values that it gives."""
         paragraph = clause.spot.passage.sentence.paragraph
         near = [said for said in self._near(clause.spot) if said.spot.passage.sentence.paragraph == paragraph]
         negative, is_said = (negatives(each) & letters for each in (near, self.lead(clause.spot)))
+        negative |= called_negative(clause.spot.passage.sentence.text) & letters
+        if whole := _mode_numbers(clause, letters):
+            worlds = worlds + [replace(each, whole=whole) for each in worlds if len(each.ties) < 2]
         for signs in dict.fromkeys([is_said] if is_said else [frozenset(), negative]):
             yield from (replace(world, negative=signs) for world in worlds)
         values = tuple(pair for pair in self.values_for(clause, setting) if pair[0] in letters)
@@ -259,7 +264,14 @@ class TextJudge:
                     involved = letters_in(sp.Tuple(trial.left, trial.right, *trial.ties))
                     pinned = [pair for pair in trial.world.pinned if pair[0] in involved]
                     if (
-                        key := (trial.left, trial.right, trial.ties, trial.world.negative & involved, *pinned)
+                        key := (
+                            trial.left,
+                            trial.right,
+                            trial.ties,
+                            trial.world.negative & involved,
+                            trial.world.whole,
+                            *pinned,
+                        )
                     ) not in seen:
                         seen.add(key)
                         yield trial
@@ -302,6 +314,15 @@ class TextJudge:
 def slip_behind(trial: TextTrial) -> Premise | None:
     """The reported equation that it rests on."""
     return next((each for each in trial.world.premises if each.is_a_slip), None)
+
+
+def _mode_numbers(clause: Clause, letters: set[str]) -> frozenset[str]:
+    """The usual letters for them, if it holds a sine, a cosine, an e^(inx) or a (-1)ⁿ. k is one only if no other is."""
+    sides = clause.sides
+    has_waves = sides.has(sp.sin, sp.cos) or any(each.has(symbol("i")) for each in sides.atoms(sp.exp))
+    if not (has_waves or any(each.base == -1 for each in sides.atoms(sp.Pow))):
+        return frozenset()
+    return frozenset(letters & _MODE_NUMBERS or letters & {"k"})
 
 
 def _gives_a_number(clause: Clause) -> bool:

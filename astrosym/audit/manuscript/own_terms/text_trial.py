@@ -179,7 +179,7 @@ class TextTrial:
             for each in left.args
             if each.is_Symbol and is_a_header and each.name == self.theory.binder.roles.growth
         ]
-        return [*(name for name, _ in self.world.pinned), *formals]
+        return [*(name for name, _ in self.world.pinned), *sorted(self.world.whole), *formals]
 
     @cached_property
     def _growth(self) -> list[sp.Symbol]:
@@ -225,7 +225,9 @@ class TextTrial:
             e for e in first._conditions if not forms.holds(e, forms.Area) and symbols_in(e).isdisjoint(pivots)
         )
         signed, cornered = self.world.negative | negatives, sp.Add(*map(forms.Step, bends))
-        sampling = Sampling(spread, few if is_rough else many, signed, self.world.pinned, early, cornered)
+        sampling = Sampling(
+            spread, few if is_rough else many, signed, self.world.pinned, early, cornered, self.world.whole
+        )
         if sampling not in self.shared.draws:
             self.shared.draws[sampling] = Draws(sampling)
         draws, growth = self.shared.draws[sampling], self.theory.binder.roles.growth
@@ -330,6 +332,7 @@ class TextTrial:
         says += f", at {', '.join(values)}" * bool(values) + "".join(
             f", for {name} < 0" for name in sorted(world.negative)
         )
+        says += f", for whole {' and '.join(sorted(world.whole))}" * bool(world.whole)
         says += ", without the model's input" * (self.is_about_the_model and self.theory.lacks_inputs)
         free = sorted(
             {e.name.partition(SIZE)[2].removesuffix(" at rest") for e in self.symbols if SIZE in e.name}

@@ -34,6 +34,8 @@ class World:
     pinned: tuple[tuple[str, float], ...] = ()
     # What the text says is negative.
     negative: frozenset[str] = frozenset()
+    # The letters that count modes, and so are whole.
+    whole: frozenset[str] = frozenset()
     # Whether it has the numbers that the text gives, but for 0 and 1.
     is_numeric: bool = False
 
