@@ -126,7 +126,7 @@ class TextFailure:
         if not (trial.world.ties and _safely(lambda: trial.has_branches)):
             return False
         checks = (each for each in self.search.failed if (each.world.implies,) == trial.world.ties)
-        is_refuted = any(_safely(lambda each=each: each.glance.fails.sum() >= 3) for each in checks)
+        is_refuted = any(_safely(partial(text_slips.fails_clearly, each)) for each in checks)
         return not is_refuted and (len(trial.world.ties) == 1 or picks_a_branch(self.question.clause))
 
     @cached_property
