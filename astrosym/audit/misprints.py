@@ -93,11 +93,11 @@ def _edits(symbols: Sequence[sp.Expr]) -> dict[str, Callable[[sp.Expr], Iterator
     return {
         "a sign": signs,
         "a factor too many": surplus_factors,
+        "a function": functions,
         "a number": lambda node: iter(_NUMBERS if node.is_Rational else ()),
         "a factor": lambda node: (_product(factor, node) for factor in _FACTORS),
         "a power": powers,
         "a symbol": lambda node: iter(symbols if node.is_Atom else ()),
-        "a function": functions,
         "a reversed difference": reversed_differences,
         "a missing factor": lambda node: (_product(s**power, node) for s in symbols for power in (1, -1)),
         "a sum for a product, or the reverse": operators,

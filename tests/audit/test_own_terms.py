@@ -52,6 +52,10 @@ def last(tmp_path, text):
         r"With $g(x) = \sin kx$, \[ (1 - \partial_{xx})^2 g(x) = (1 <+|-> k^2)^2 \sin kx \]",
         r"\[ \int_{-a}^a [y]_+\,dy = \frac{a^2}{<2|4>} \]",
         r"\section{The Heaviside limit} \[ \int_0^\infty e^{-ay}\,dy = \frac{<1|2>}{a} \]",
+        r"With $J(x) = A + B\cos x + C\cos 2x$, \[ \int_{-\pi}^\pi J(x) <\cos|\sin> 2x\,dx = \pi C \]",
+        r"\[ 1 - \cos 4b = <2|3> \sin^22b \]",
+        r"\[ u_t = -u + w * \tanh(gu) \] with $w(x) = e^{-|x|}/2$. \[ (\lambda + 1)(1 <+|-> k^2) = g \]",
+        FRONT + r"a root of \[ 2h(1 <+|-> c) = 1 \]",
         SMOOTH + r"\[ (\lambda <+|-> 1)\psi(x) = \int w(x-y) f'(U(y)) \psi(y)\,dy \]",
     ],
 )

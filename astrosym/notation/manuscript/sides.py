@@ -182,6 +182,7 @@ class SideReader:
         lexicon, text, end = self.lexicon, name.text, name.end
         raised = _with_whole_denominator(name.power) if text == "e" else name.power
         power = f"^{{{'T' if text != 'e' and _is_transpose(raised) else self._text(raised)}}}" if raised else ""
+        text = "tr" if text in ("Tr", "trace") and not lexicon.is_declared(text) else text
         if is_function(text, lexicon):
             return rf" \operatorname{{{text}}}", end
         if text == "pi" or (text == "e" and not lexicon.is_declared("e")):
@@ -214,10 +215,12 @@ class SideReader:
         return self._held(value) + power, end
 
     def _function(self, nodes: Nodes, index: int) -> tuple[str, int]:
-        r"""\sin^{-1} is arcsin, and \cos kx is cos(kx)."""
+        r"""\sin^{-1} is arcsin, \sin^22b is sin²(2b), and \cos kx is cos(kx)."""
         command, (marks, after) = nodes[index].text, scripts(nodes, index + 1)
         if command in (r"\sin", r"\cos", r"\tan") and source(marks.get("^", ())) == "-1":
             return rf" \arc{command[1:]} ", after
+        if source(marks.get("^", ())).isdigit():
+            return f"{command}^{{{source(marks['^'])}}}", after
         if angle := self._angle(nodes, after_blanks(nodes, index + 1)):
             return f"{command}({self._text(nodes[index + 1 : angle])})", angle
         return command, index + 1

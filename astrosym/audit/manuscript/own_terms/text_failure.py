@@ -33,6 +33,10 @@ def _safely(test: Callable[[], object]) -> bool:
     return False
 
 
+def _fails(trial: TextTrial) -> bool:
+    return bool(trial.glance.fails.any())
+
+
 def _holds_with(trial: TextTrial, entry: GlossaryEntry, value: sp.Expr) -> bool:
     return trial.again(trial.clause.relation, {entry: value}).scope is not None
 
@@ -109,7 +113,9 @@ class TextFailure:
         """A condition is asserted only as a consequence of others, and one for a fold only if it is solved for."""
         if not (self.may_be_a_condition or self._is_characteristic) or trial.world.solves:
             return True
-        return bool(trial.ties) and (bool(trial.unknowns) or not self.question.wording.seeks_a_root)
+        wording = self.question.wording
+        seeks_another = wording.seeks_a_fold if trial.world.is_a_state else wording.seeks_a_root
+        return bool(trial.ties) and (bool(trial.unknowns) or not seeks_another)
 
     def _is_affordable(self, trial: TextTrial) -> bool:
         """The constants of resources are long once they are put in. Then only the model's linearisation is a tie."""
@@ -126,7 +132,7 @@ class TextFailure:
         if not (trial.world.ties and _safely(lambda: trial.has_branches)):
             return False
         checks = (each for each in self.search.failed if (each.world.implies,) == trial.world.ties)
-        is_refuted = any(_safely(partial(text_slips.fails_clearly, each)) for each in checks)
+        is_refuted = any(_safely(partial(_fails, each)) for each in checks)
         return not is_refuted and (len(trial.world.ties) == 1 or picks_a_branch(self.question.clause))
 
     @cached_property

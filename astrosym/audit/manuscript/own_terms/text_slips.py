@@ -46,10 +46,6 @@ def _unlikeliness(trial: TextTrial) -> tuple[int, ...]:
     )
 
 
-def fails_clearly(trial: TextTrial) -> bool:
-    return bool(trial.glance.fails.sum() >= 3)
-
-
 def suspects(trials: list[TextTrial]) -> list[TextTrial]:
     """The trials in which one edit could matter."""
     found: list[TextTrial] = []
@@ -59,7 +55,7 @@ def suspects(trials: list[TextTrial]) -> list[TextTrial]:
         )
         if is_open and not trial.theory.binder.unsure and len(trial.lone_letters) <= 1 and len(found) < _MOST_WORLDS:
             with suppress(InputError), making_sense():
-                found += [trial] * fails_clearly(trial)
+                found += [trial] * bool(trial.glance.fails.sum() >= 3)
     return found
 
 

@@ -140,6 +140,9 @@ class TextTrial:
         counts, tied = occurrences(sp.Tuple(self.left, self.right)), letters_in(sp.Tuple(*self.ties))
         calls = Counter(forms.name_and_orders(each)[0] for side in self.named_sides for each in calls_in(side))
         lone = {name for name, count in counts.items() if count == 1 or (calls[name] == 1 and count <= 2)}
+        # A mode may drop out of an integral over a period.
+        areas = (each for each in calls_in(sp.Tuple(self.left, self.right)) if each.func == forms.Area)
+        lone -= letters_in(sp.Tuple(*(each for each in areas if sp.Tuple(*each.args[2:]).has(sp.pi))))
         return set() if self.world.implies else lone - tied - {name for name, _ in self.world.pinned}
 
     def _margins(self, relations: Relations) -> list[sp.Expr]:

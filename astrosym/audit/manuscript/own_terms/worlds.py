@@ -67,6 +67,14 @@ class Worlds:
         elif 0 < len(own) <= len(fields) <= 3:
             yield from (hidden | dict(zip(chosen, own, strict=True)) for chosen in permutations(fields, len(own)))
 
+    def _zero_state(self) -> dict[str, sp.Expr]:
+        """All fields at 0, if that is a steady state of a smooth model."""
+        zeros = dict.fromkeys(self.roles.fields.rates, sp.S.Zero)
+        with suppress(InputError), making_sense():
+            rates = (self.plain.closed(forms.at(each, PLACE, sp.S.Zero)) for each in self.theory.flat(zeros).values())
+            return {} if self.theory.thresholds or any(map(self.plain.fingerprint, rates)) else zeros
+        return {}
+
     def _model_ties(self) -> Iterator[Tie]:
         roles, theory, has_time = self.roles, self.theory, self.plain.frame.has_time
         growth, names = sp.Symbol(roles.growth), {each.name for each in symbols_in(self.named)}
@@ -92,11 +100,12 @@ class Worlds:
                 lambda each: {f: forms.at(r, PLACE, sp.S.Zero) for f, r in each.flat(flat).items()},
             )
             yield from (replace(tie, is_uniform=True) for tie in uniform)
-        for wavenumber in (name for name in _WAVENUMBERS if flat and {name, growth.name} <= names):
-            yield Tie(
-                "the model's dispersion relation",
-                partial(Theory.dispersion, growth=growth, wavenumber=sp.Symbol(wavenumber), flat=flat),
-            )
+        for wavenumber in (name for name in _WAVENUMBERS if {name, growth.name} <= names):
+            if state := flat or self._zero_state():
+                yield Tie(
+                    "the model's dispersion relation" + " about 0" * (not flat),
+                    partial(Theory.dispersion, growth=growth, wavenumber=sp.Symbol(wavenumber), flat=state),
+                )
         for index, (_, end, _) in enumerate(theory.edges):
             yield Tie(
                 f"the threshold condition at {end}",
