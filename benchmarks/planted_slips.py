@@ -1,4 +1,4 @@
-"""Slips planted one at a time in the displays of four manuscripts, by editing their source. No model is given."""
+"""Slips planted one at a time in the displays of some manuscripts, by editing their source. No model is given."""
 
 import os
 import random
@@ -72,19 +72,19 @@ def alarms_in(text: str) -> set[int]:
         }
 
 
-def slips() -> Iterator[Row]:
-    papers, seeds = sorted(PAPERS.glob("*.tex")), map(int, os.environ.get("ASTROSYM_SEEDS", "1").split())
+def _rows(folder: Path, texts: str) -> Iterator[Row]:
+    papers, seeds = sorted(folder.glob("*.tex")), map(int, os.environ.get("ASTROSYM_SEEDS", "1").split())
     cases = [each for seed in seeds for paper in papers for each in planted(paper, seed)]
     with ProcessPoolExecutor() as pool:
         clean = list(pool.map(alarms_in, [paper.read_text() for paper in papers]))
         found = list(pool.map(alarms_in, [case.text for case in cases]))
-    pairs = list(zip(cases, found, strict=True))
-    yield at_most("alarms on the four clean texts", sum(map(len, clean)), 0)
-    for name, count in (
-        ("planted slips that raise an alarm, in %", sum(bool(alarms) for _, alarms in pairs)),
-        (
-            "planted slips with an alarm at their own display, in %",
-            sum(case.display in alarms for case, alarms in pairs),
-        ),
-    ):
-        yield at_least(name, 100 * count / len(cases), 80, detail=f"{count} of {len(cases)}")
+    yield at_most(f"{texts}: alarms on the clean texts", sum(map(len, clean)), 0)
+    at_their_own = sum(case.display in alarms for case, alarms in zip(cases, found, strict=True))
+    for where, count in (("", sum(map(bool, found))), (" at their own display", at_their_own)):
+        share, detail = 100 * count / len(cases), f"{count} of {len(cases)}"
+        yield at_least(f"{texts}: planted slips with an alarm{where}, in %", share, 80, detail=detail)
+
+
+def slips() -> Iterator[Row]:
+    yield from _rows(PAPERS, "four manuscripts")
+    yield from _rows(PAPERS / "notes", "short notes")
