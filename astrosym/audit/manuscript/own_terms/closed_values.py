@@ -4,6 +4,7 @@ Each rule has a fixed step, so that a nested integral is one array, and what doe
 The caller estimates the error from two steps.
 """
 
+import weakref
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -120,7 +121,9 @@ class ClosedValues(FloatFormulas):
         nodes, weights, is_remote = (
             np.concatenate(each, axis=-1) for each in zip(*(np.broadcast_arrays(*p) for p in pieces), strict=True)
         )
-        return _Within(self, {variable: nodes}, True), weights * np.sign(second - first)[..., None], is_remote
+        # It may be kept in `_rules`, and a cycle would hold the arrays until the collector runs.
+        within = _Within(weakref.proxy(self), {variable: nodes}, True)
+        return within, weights * np.sign(second - first)[..., None], is_remote
 
 
 class _Within(ClosedValues):
