@@ -9,7 +9,7 @@ from astrosym.reference.chebyshev import grid_of
 from astrosym.reference.linear_algebra import Number, largest
 
 Function = Callable[[Number], Number]
-_MOST_HALVINGS, _MOST_DOUBLINGS = 150, 30
+_MOST_HALVINGS, _MOST_DOUBLINGS, _MOST_UNRESOLVED = 150, 30, 40
 _SCAN, _ZOOMS = 48, 14
 
 
@@ -54,6 +54,9 @@ def integral(function: Function, breaks: list[Number], digits: int) -> tuple[Num
         allowed = mp.fsum(panel.mass for panel in panels) * mp.mpf(10) ** -digits
         if mp.fsum(panel.error for panel in panels) <= allowed:
             return mp.fsum(panel.value for panel in panels), allowed
+        # A layer or a spike lies in few panels. An oscillation fills them all, and each would need several halvings.
+        if sum(panel.error > max(allowed, panel.mass / 1000) for panel in panels) > _MOST_UNRESOLVED:
+            break
         panels.remove(worst := max(panels, key=lambda panel: panel.error))
         middle = (worst.low + worst.high) / 2
         panels += [_panel(function, worst.low, middle, digits), _panel(function, middle, worst.high, digits)]

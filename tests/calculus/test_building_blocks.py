@@ -9,7 +9,7 @@ import astrosym
 from astrosym.calculus import checks, expansion, unknowns
 from astrosym.calculus.layer_integrals import Along, Path, integrate
 from astrosym.calculus.power_series import Series, taylor, total
-from astrosym.calculus.quadrature import Unconverged, outwards
+from astrosym.calculus.quadrature import Unconverged, integral, outwards
 from astrosym.model.precision import mp
 from astrosym.reference.chebyshev import ChebyshevSum
 from astrosym.symbolic.special_functions import TIME
@@ -43,6 +43,21 @@ def test_integrals_along_a_layer(integrand, growth, exact):
     """y = 1/(2 exp(τ) - 1), and z = τ exp(-2τ)."""
     paths = {y: Path(-y - y**2, sp.S.One), z: Path(sp.exp(-2 * TIME) - 2 * z, sp.S.Zero)}
     assert integrate(Along(integrand, sp.sympify(growth)), paths, complex) == pytest.approx(exact, rel=1e-9)
+
+
+def test_a_fast_oscillation_is_given_up_early_and_a_slower_one_is_not():
+    points = []
+
+    def wave(number):
+        return lambda x: points.append(x) or mp.cos(number * x)
+
+    with mp.workdps(60):
+        with pytest.raises(Unconverged):
+            integral(wave(10**5), [mp.mpf(0), mp.mpf(1)], 20)
+        # All 150 halvings would take 10,000 points.
+        assert len(points) < 4000
+        value, allowance = integral(wave(500), [mp.mpf(0), mp.mpf(1)], 20)
+        assert abs(value - mp.sin(500) / 500) <= allowance
 
 
 def test_an_integral_that_diverges_has_no_value():
