@@ -30,6 +30,7 @@ def claims_of(tmp_path, text):
         (r"\[ \int_{-\pi}^\pi \cos(n(x-y)) \cos(ny)\,dy = \pi \cos(nx) \]", "for whole n"),
         (r"With $k = 2\pi m/L$, \[ \int_0^L x \sin(kx)\,dx = -\frac{L}{k} \]", "for whole m"),
         (r"As $c$ is negative, \[ \int_{-\infty}^0 e^{-s/c}\,ds = -c \]", "for c < 0"),
+        (r"With $g(x) = e^{-x/\lambda_e}$, \[ \int_0^\infty 2 g(y)\,dy = 2\lambda_e \]", ""),
         (r"\[ s(T) = \ln(1 + e^T) \] has \[ s'(T) = \frac{e^T}{1 + e^T} \]", ""),
         (r"\[ u_t = -u + w * S(u) \] with $S(u) = \tanh(gu)$. \[ S(u) = gu - \frac{g^3 u^3}{3} + O(u^5) \]", ""),
         (r"\[ b U^2 - 4U + 1 = 0 \] has the roots \[ U_\pm = \frac{2 \pm \sqrt{4 - b}}{b} \]", ""),

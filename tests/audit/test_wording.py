@@ -5,7 +5,8 @@ import math
 import pytest
 
 import astrosym
-from astrosym.audit.manuscript.wording import Memory, Wording, half_width_share, settings_in, speaks_of_waves
+from astrosym.audit.manuscript.described import half_width_share, speaks_of_waves
+from astrosym.audit.manuscript.wording import Memory, Wording, settings_in
 from astrosym.model.toml_file import read_text
 from astrosym.notation.manuscript.passages import passages_of
 from astrosym.notation.tex.expansion import expanded

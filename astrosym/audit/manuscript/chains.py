@@ -273,17 +273,19 @@ class _Reading:
         return [(self._as_eigenvalues(entry) or anew, None)]
 
     def _in_one_eigenvalue(self, relation: Relation) -> Relation:
-        """An equation in λ₊, which nothing defines, is one for an eigenvalue."""
-        sides = relation.left, relation.right
-        rates = [each for each in names_in(sp.Tuple(*sides)) if each.partition("_")[0] == _GROWTH.name]
-        if len(rates) != 1 or self.glossary.model.is_theirs:
+        """An equation in λ₊, which is neither defined nor a constant of the text, is one for an eigenvalue."""
+        glossary, sides = self.glossary, sp.Tuple(relation.left, relation.right)
+        rates = [each for each in names_in(sides) if each.partition("_")[0] == _GROWTH.name]
+        if len(rates) != 1 or glossary.model.is_theirs or rates[0] in glossary.model.parameters.defaults:
             return relation
-        if not self.chains.judge.text.binder(self.spot, self.setting).is_free(rates[0]) and self.glossary.in_force(
-            rates[0], self.spot
-        ):
+        binder, renamed = (
+            self.chains.judge.text.binder(self.spot, self.setting),
+            replaced(sides, {symbol(rates[0]): _GROWTH}),
+        )
+        is_defined = glossary.in_force(rates[0], self.spot) and not binder.is_free(rates[0])
+        if is_defined or rates[0] in binder.names_behind(renamed):
             return relation
-        left, right = (replaced(side, {symbol(rates[0]): _GROWTH}) for side in sides)
-        return Relation(left, relation.sign, right)
+        return Relation(renamed[0], relation.sign, renamed[1])
 
     def _questions(self, relation: Relation, first: int, defines: bool) -> list[Question]:
         formula, spot, sign, relation = self.formula, self.spot, relation.sign, self._in_one_eigenvalue(relation)

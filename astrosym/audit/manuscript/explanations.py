@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from astrosym.audit.manuscript.described import active_half_width, half_width_share
 from astrosym.audit.manuscript.glossary import Glossary
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.model_names import NameKind
 from astrosym.audit.manuscript.said import Said
-from astrosym.audit.manuscript.wording import active_half_width, half_width_share
 from astrosym.model.model import Model
 from astrosym.notation import operations
 from astrosym.notation.manuscript.symbols import Lexicon, header_of

@@ -5,12 +5,13 @@ Words never make a formula hold. They choose where it is tried, and they can hol
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
+from astrosym.audit.manuscript.described import says
 from astrosym.audit.manuscript.trial import Setting
 from astrosym.audit.manuscript.typed_fields import Parameters
 from astrosym.audit.wave_claims import NOUNS
@@ -21,7 +22,6 @@ from astrosym.notation.numbers import Exact, number
 from astrosym.notation.operations import symbol
 from astrosym.notation.setting import latex_symbol
 from astrosym.notation.statement import Relation, Relations
-from astrosym.notation.tex.lexer import spelled
 
 _SENTENCES_BACK = 12
 _NO_DIFFUSION = r"(?:zero|no|without|vanishing|absence of|absent)[- ](?:\w+ )?diffusi|non-?diffusi|diffusionless"
@@ -80,11 +80,6 @@ _WAVES = {
 _SETTING = re.compile(
     r"(\\?[A-Za-z]+(?:_\{?[^=$]{1,20}?\}?)?)\s*(=|\\to|\\rightarrow|\\ll|\\gg)\s*([-+]?[\d.]+|\+?\\infty)\s*(?=[$,^]|\\q)"
 )
-_ACTIVE = (
-    r"(?:\bactive|\bexcited|\bfires|above (?:the )?threshold|su(?:per|pra)-?threshold|> ?\\?\w+\$)"
-    r" (?:only |exactly |region |interval |set )?(?:on|in|for|over|is) (?:the interval )?$"
-)
-_CENTRED = (r"(?:x\\in)?[(\[]-(\\?[A-Za-z]+),\1[)\]]", r"\|x\|<(\\?[A-Za-z]+)", r"-(\\?[A-Za-z]+)<x<\1")
 _X, _GROWTH, _EDGE = map(symbol, ("x", "lambda", "Delta"))
 _OFF_CENTRE = Relation(symbol("centre"), ">", sp.S.Zero)
 _ELSEWHERE = (
@@ -101,14 +96,10 @@ _REGIONS = {
 }
 
 
-def _says(pattern: str, text: str) -> str:
-    return found[0].strip() if (found := re.search(pattern, text, re.IGNORECASE)) else ""
-
-
 def _asserts(pattern: str, text: str) -> str:
     """As `_says`, but not in "without any approximation"."""
     text = " ".join(text.split())
-    found = (each for each in re.finditer(pattern, text, re.IGNORECASE) if not _says(_DENIED, text[: each.start()]))
+    found = (each for each in re.finditer(pattern, text, re.IGNORECASE) if not says(_DENIED, text[: each.start()]))
     return next((each[0].strip().lower() for each in found), "")
 
 
@@ -125,7 +116,7 @@ def settings_in(text: str, model: Parameters) -> Iterator[tuple[str, Exact | Non
     for typed in re.findall(r"\b(?:small|large|weak|strong|slow|fast) \$\\?(\w+)\$", text):
         yield from [(name, None)] if (name := names.find(typed, model.defaults)) else []
     for pattern, value in ((_NO_DIFFUSION, number(0)), (_FAST_DIFFUSION, math.inf)):
-        yield from ((name, value) for name in model.diffusion_parameters[:1] if _says(pattern, text))
+        yield from ((name, value) for name in model.diffusion_parameters[:1] if says(pattern, text))
 
 
 @dataclass
@@ -205,8 +196,8 @@ class Wording:
             usable = ((name, value) for name, value in pairs if value is not None and self._can_set(name, value))
             return [home.at(name, value) for name, value in usable if home.pinned.get(name) != value][:4]
 
-        waves = [] if base.wave else [kind for kind, words in _WAVES.items() if _says(words, " ".join(self.titles[:2]))]
-        waves += ["retreat"] * ("front" in waves and bool(_says(r"retreat|reced|negative|c\s*<\s*0", self.paragraph)))
+        waves = [] if base.wave else [kind for kind, words in _WAVES.items() if says(words, " ".join(self.titles[:2]))]
+        waves += ["retreat"] * ("front" in waves and bool(says(r"retreat|reced|negative|c\s*<\s*0", self.paragraph)))
         homes = [base.adding(f"on {NOUNS[kind]}s", f"wave {kind}", wave=kind) for kind in waves]
         homes += each_of(self._stated, homes[0]) if homes else []
         homes += [*each_of(self._titled, base), base, *each_of(self._stated, base)]
@@ -229,7 +220,7 @@ class Wording:
 
     @property
     def is_about_waves(self) -> bool:
-        return any(_says(words, " ".join(self.titles[:2])) for words in _WAVES.values())
+        return any(says(words, " ".join(self.titles[:2])) for words in _WAVES.values())
 
     def narrower(self, home: Setting, varies_with: set[str], edge_signs: set[str]) -> Iterator[tuple[Setting, bool]]:
         """One sign case, branch or region, and whether the text names it."""
@@ -238,13 +229,13 @@ class Wording:
         for case, words in _CASES.items() if "case" in varies_with and home.case == "all" else ():
             yield (
                 home.adding(f"in the case {case}", f"case {case}", case=case),
-                names_a_sign or bool(_says(words, near)),
+                names_a_sign or bool(says(words, near)),
             )
         for branch, words in _BRANCHES.items() if "branch" in varies_with and home.branch == "all" else ():
-            yield home.adding(f"on the {branch} branch", f"branch {branch}", branch=branch), bool(_says(words, near))
+            yield home.adding(f"on the {branch} branch", f"branch {branch}", branch=branch), bool(says(words, near))
         for text, relations in self.conditions():
             yield home.adding(f"for {text}", f"assume {text}", given=(*home.given, *relations)), True
-        if "centre" in varies_with and _says(_ELSEWHERE, near):
+        if "centre" in varies_with and says(_ELSEWHERE, near):
             yield (
                 home.adding("for a bump that is not at 0", "assume centre > 0", given=(*home.given, _OFF_CENTRE)),
                 True,
@@ -252,7 +243,7 @@ class Wording:
         for text, (relation, words) in _REGIONS.items():
             if {each.name for each in relation.left.free_symbols} <= varies_with:
                 setting = home.adding(f"for {text}", f"assume {text}", given=(*home.given, relation))
-                yield setting, bool(_says(words, self.sentence))
+                yield setting, bool(says(words, self.sentence))
 
     def hedge(self, named: set[str], tried: set[str]) -> str:
         """Why a failure may be no error. `named` are the formula's own names; `tried` the parameters that were set."""
@@ -269,7 +260,7 @@ class Wording:
         )
         if found := _asserts(in_sentence, self.sentence) or _asserts(_ABOUT_ANOTHER, self.titles[0]):
             return f'the text says "{found}"'
-        is_a_limit = bool(_says(r"\blimit(?:s|ing)?\b", self.titles[0])) and not _says(_A_STEP, self.titles[0])
+        is_a_limit = bool(says(r"\blimit(?:s|ing)?\b", self.titles[0])) and not says(_A_STEP, self.titles[0])
         if is_a_limit and not (self._titled or self._stated):
             return "its section is about a limit"
         return ""
@@ -278,20 +269,20 @@ class Wording:
     def other_state(self) -> str:
         """The words that say that it is about several bumps, a pattern, or populations that fire apart."""
         titles = " ".join(self.titles[:2])
-        return "" if self.is_strict else _says(_ANOTHER_STATE, f"{self.paragraph} {titles}") or _says(_SEVERAL, titles)
+        return "" if self.is_strict else says(_ANOTHER_STATE, f"{self.paragraph} {titles}") or says(_SEVERAL, titles)
 
     @property
     def seeks_a_root(self) -> bool:
-        return bool(_says(_ROOT, self.sentence))
+        return bool(says(_ROOT, self.sentence))
 
     @property
     def seeks_a_fold(self) -> bool:
-        return bool(_says(_FOLD, self.sentence))
+        return bool(says(_FOLD, self.sentence))
 
     @property
     def speaks_of_symmetry(self) -> bool:
         return bool(
-            _says(
+            says(
                 r"\b(?:even|odd)\b|symmetr|shift|expan[sd]|contract|\\psi\(-|in[- ]phase",
                 f"{self.paragraph} {self.titles[0]}",
             )
@@ -299,64 +290,16 @@ class Wording:
 
     @property
     def is_conditional(self) -> bool:
-        return bool(_says(_CONDITION, self.sentence))
+        return bool(says(_CONDITION, self.sentence))
 
     @property
     def is_one_case(self) -> bool:
-        return bool(
-            _says(r"\b(?:if|when|whenever|otherwise|provided|as long as|in (?:\w+ ){1,2}case)\b", self.sentence)
-        )
+        return bool(says(r"\b(?:if|when|whenever|otherwise|provided|as long as|in (?:\w+ ){1,2}case)\b", self.sentence))
 
     @property
     def is_an_ansatz(self) -> bool:
-        return bool(_says(_ANSATZ, self.passage.lead))
+        return bool(says(_ANSATZ, self.passage.lead))
 
     @property
     def defines(self) -> bool:
-        return bool(_says(_DEFINING, self.passage.lead[-120:]))
-
-
-def called_negative(text: str) -> set[str]:
-    r"""As in "$c$ is negative", "a negative speed $c$" or "$\operatorname{Re}\lambda < 0$"."""
-    letter = r"\\?([A-Za-z]+)"
-    patterns = (
-        rf"\${letter}\$ (?:is |be |being )?negative",
-        rf"negative (?:\w+ )?\${letter}\$",
-        rf"Re\W*?{letter}\W*<\s*0",
-    )
-    return {found for pattern in patterns for found in re.findall(pattern, text)}
-
-
-def speaks_of_waves(passages: Sequence[Passage]) -> bool:
-    """If it never does, its c is no speed."""
-    texts = {text for each in passages for text in (each.sentence.text, each.section.title, each.start.text)}
-    return any(_says(r"speed|velocit|travel+ing|\bfronts?\b|\bpulses?\b|\bwaves?\b", text) for text in texts)
-
-
-def active_half_width(passage: Passage) -> str:
-    """The a of "active on $(-a, a)$", or of "above threshold for $|x| < a$". Empty if the passage is no such thing."""
-    if passage.is_display or not _says(_ACTIVE, passage.sentence.text[max(0, passage.offset - 60) : passage.offset]):
-        return ""
-    typed = re.sub(r"\s|\\(?:left|right)", "", spelled(passage.tokens))
-    found = next(filter(None, (re.fullmatch(pattern, typed) for pattern in _CENTRED)), None)
-    return found[1].lstrip("\\") if found else ""
-
-
-def half_width_share(passage: Passage) -> int:
-    """1 if the text calls this inline symbol the half-width, 2 if it calls it the width, and else 0."""
-    before = passage.sentence.text[max(0, passage.offset - 60) : passage.offset]
-    after = passage.sentence.text[passage.offset :].split("$", 2)[-1][:60]
-    owner = r"(?:is |be |denotes? |denoting |being )?(?:the|its) (?:\w+(?:'s)? )?"
-    if _says(r"(?:half[- ]?width|radius)(?: of the \w+)?,? (?:is |by )?$", before) or _says(
-        rf"^,? {owner}half[- ]?width", after
-    ):
-        return 1
-    is_whole = _says(
-        r"(?:bumps?|pulses?|region|interval) (?:of|with|has) (?:full |total )?width $|(?:full|total|bump) width $",
-        before,
-    )
-    return 2 * bool(
-        is_whole
-        or _says(rf"^,? {owner}(?:full |total )?width(?! of the (?:kernel|input))", after)
-        and "bump" in before + after
-    )
+        return bool(says(_DEFINING, self.passage.lead[-120:]))

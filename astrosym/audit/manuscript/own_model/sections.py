@@ -3,13 +3,13 @@
 from fractions import Fraction
 from pathlib import Path
 
+from astrosym.audit.manuscript.described import speaks_of_waves
 from astrosym.audit.manuscript.findings import UsedModel
 from astrosym.audit.manuscript.model_names import LoadedNames, ModelNames
 from astrosym.audit.manuscript.own_model.choosing import choose
 from astrosym.audit.manuscript.own_model.finding import TextModel, model_at, models_in
 from astrosym.audit.manuscript.said import Manuscript, Spot
 from astrosym.audit.manuscript.typed_fields import Letters
-from astrosym.audit.manuscript.wording import speaks_of_waves
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.notation.names import package_name
 from astrosym.notation.operations import names_in

@@ -7,6 +7,7 @@ The caller estimates the error from two steps.
 import weakref
 from collections.abc import Callable
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 import sympy as sp
@@ -122,7 +123,7 @@ class ClosedValues(FloatFormulas):
             np.concatenate(each, axis=-1) for each in zip(*(np.broadcast_arrays(*p) for p in pieces), strict=True)
         )
         # It may be kept in `_rules`, and a cycle would hold the arrays until the collector runs.
-        within = _Within(weakref.proxy(self), {variable: nodes}, True)
+        within = _Within(cast(ClosedValues, weakref.proxy(self)), {variable: nodes}, True)
         return within, weights * np.sign(second - first)[..., None], is_remote
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import sympy as sp
 
+from astrosym.audit.manuscript.described import active_half_width, half_width_share
 from astrosym.audit.manuscript.own_terms.points import PLACES
 from astrosym.audit.manuscript.said import Manuscript, Said, Spot
 from astrosym.audit.manuscript.typed_fields import TypedFields
-from astrosym.audit.manuscript.wording import active_half_width, half_width_share
 from astrosym.notation import operations
 from astrosym.notation.manuscript.symbols import Use
 from astrosym.notation.operations import INFINITY, Integral, symbol

@@ -9,6 +9,7 @@ from itertools import islice
 
 import sympy as sp
 
+from astrosym.audit.manuscript.described import called_negative
 from astrosym.audit.manuscript.glossary import Glossary
 from astrosym.audit.manuscript.glossary_entry import GlossaryEntry
 from astrosym.audit.manuscript.own_terms import closed_forms as forms
@@ -28,7 +29,6 @@ from astrosym.audit.manuscript.questions import Question
 from astrosym.audit.manuscript.said import Manuscript, Said, Spot
 from astrosym.audit.manuscript.trial import Clause, Setting, making_sense
 from astrosym.audit.manuscript.typed_fields import TypedFields
-from astrosym.audit.manuscript.wording import called_negative
 from astrosym.audit.misprints import Mend
 from astrosym.errors import InputError
 from astrosym.notation import operations

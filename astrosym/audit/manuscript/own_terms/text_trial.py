@@ -152,7 +152,8 @@ class TextTrial:
     def _is_a_rate(self) -> bool:
         """Whether it gives the growth rate outright. Then a 0 is its value, and no root of a factor λ."""
         growth, (left, right) = sp.Symbol(self.theory.binder.roles.growth), self.named_sides
-        return bool(self.world.implies) and growth in sp.Mul.make_args(left) and growth not in symbols_in(right)
+        holding = [each for each in (*sp.Mul.make_args(left), right) if growth in symbols_in(each)]
+        return bool(self.world.implies) and holding == [growth] and right != growth
 
     @cached_property
     def _conditions(self) -> tuple[sp.Expr, ...]:
