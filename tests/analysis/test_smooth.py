@@ -81,14 +81,15 @@ def test_an_oscillation_and_its_boundary():
     assert onset / astrosym.analyze(model, {"I0": onset}).widest.peak == pytest.approx(0.2, rel=1e-6)
 
 
-def test_a_rectifier_converges_slowly_and_its_error_shows_it():
-    model = parse_model(typed("m_t = -m + max(1 + conv(w, m), 0)", kernel="(3*cos(x) - 2)/(2*pi)"))
-    edge = brentq(lambda t: 3 * (t - np.sin(2 * t) / 2) / (2 * np.pi) - 1, 0.1, 3)
+@pytest.mark.parametrize("weight", [3, 3.6])
+def test_a_rectifier_converges_slowly_and_its_error_shows_it(weight):
+    model = parse_model(typed("m_t = -m + max(1 + conv(w, m), 0)", kernel=f"({weight}*cos(x) - 2)/(2*pi)"))
+    edge = brentq(lambda t: weight * (t - np.sin(2 * t) / 2) / (2 * np.pi) - 1, 0.1, 3)
     exact = (1 - np.cos(edge)) / (2 * (np.sin(edge) - edge * np.cos(edge)) / np.pi - np.cos(edge))
     analysis = astrosym.analyze(model)
     assert 1e-12 < abs(analysis.widest.peak - exact) < analysis.widest.errors["peak"] < 1e-4
     width = np.arccos((1 + np.cos(edge)) / 2)
-    assert abs(analysis.widest.half_width - width) < analysis.widest.errors["half_width"] < 1e-4
+    assert abs(analysis.widest.half_width - width) < analysis.widest.errors["half_width"] < 1e-6
     assert any("corners" in note for note in analysis.caveats)
 
 

@@ -12,6 +12,8 @@ from .medium import GridState, Marker, SmoothMedium
 _FINE = np.linspace(-1, 1, 129)
 # A state whose height is less than this share of its size is flat.
 _FLAT = 1e-6
+# Cells that differ by less than this share of the height form a plateau.
+_LEVEL = 1e-11
 
 
 class Outline(NamedTuple):
@@ -135,6 +137,10 @@ def _extreme(state: GridState, sign: int) -> float:
     grid, field = state.grid, sign * state.profile
     if (best := int(field.argmax())) in (0, grid.cells - 1) and grid.is_open:
         return float(sign * field[best])
+    # Where a plateau ends in a corner, the polynomial would overshoot it by a share of one cell's rise.
+    for side in (-1, 1):
+        if field[best] - field[grid.source(best + side * np.arange(1, 4))[0]].min() <= _LEVEL * np.ptp(field):
+            return float(sign * field[best])
     near = grid.interpolated(field, grid.positions[best] + grid.spacing * _FINE)
     return sign * vertex(*near[np.clip(near.argmax(), 1, len(near) - 2) + np.array([-1, 0, 1])])
 
