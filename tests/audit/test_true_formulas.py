@@ -81,6 +81,7 @@ def test_a_wrong_decimal_is_not_taken_as_rounded(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
+        r"\[ (1/\partial_x) \cos x = \sin x \]",
         r"We adopt \[ H(0) = 1 \]",
         r"\[ b U^2 - \frac{U}{10} + 1 = 0 \] has the roots \[ U_\pm = \frac{1 \pm \sqrt{1 - 400 b}}{20 b} \]",
         INPUT + r"\[ U(x) = (2\sin a + I_0)\cos x \] \section{An example} Here \[ a = \frac{5\pi}{12} \]",

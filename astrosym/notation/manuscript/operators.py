@@ -63,6 +63,8 @@ class OperatorReader:
         power = source(marks.get("^", ())) or "1"
         if power not in list("1234") or operations.names_in(bracket) & {each.name[len(_BARE) :] for each in operators}:
             raise InputError("an operator is read only with constant weights and a small whole power")
+        if not bracket.is_polynomial(*operators):
+            raise InputError("an operator is read only as a polynomial in its derivatives")
         operand, terms = self.side.scalar(nodes[start:end]), []
         for orders, weight in sp.Poly(bracket ** int(power), *operators).terms():
             value = operand
