@@ -278,10 +278,8 @@ class _Reading:
         rates = [each for each in names_in(sides) if each.partition("_")[0] == _GROWTH.name]
         if len(rates) != 1 or glossary.model.is_theirs or rates[0] in glossary.model.parameters.defaults:
             return relation
-        binder, renamed = (
-            self.chains.judge.text.binder(self.spot, self.setting),
-            replaced(sides, {symbol(rates[0]): _GROWTH}),
-        )
+        binder = self.chains.judge.text.binder(self.spot, self.setting)
+        renamed = replaced(sides, {symbol(rates[0]): _GROWTH})
         is_defined = glossary.in_force(rates[0], self.spot) and not binder.is_free(rates[0])
         if is_defined or rates[0] in binder.names_behind(renamed):
             return relation

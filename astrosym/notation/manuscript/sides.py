@@ -145,14 +145,12 @@ class SideReader:
         # (w * f)(x, t) is the value here and now.
         if is_taken_here and (value := self.read(node.items or ())).has(operations.Convolution):
             return value, after_blanks(nodes, index + 1) + 1
-        if node.text in ("(", "[") and [source(each) for each in scripts(nodes, index + 1)[0].values()] == ["+"]:
-            return sp.Max(self.scalar(node.items or ()), 0, evaluate=False), scripts(nodes, index + 1)[1]
-        if (
-            node.text in ("(", "[", r"\{")
-            and node.closer
-            and (marks := scripts(nodes, index + 1))[0].keys() in ({"_", "^"}, {"'"})
-        ):
-            return self._marked(self.scalar(node.items or ()), marks[0]), marks[1]
+        if node.text in ("(", "[", r"\{"):
+            marks, end = scripts(nodes, index + 1)
+            if node.text != r"\{" and list(map(source, marks.values())) == ["+"]:
+                return sp.Max(self.scalar(node.items or ()), 0, evaluate=False), end
+            if node.closer and marks.keys() in ({"_", "^"}, {"'"}):
+                return self._marked(self.scalar(node.items or ()), marks), end
         return self.operators.read(nodes, index)
 
     def _marked(self, value: sp.Expr, marks: dict[str, Nodes]) -> sp.Expr:

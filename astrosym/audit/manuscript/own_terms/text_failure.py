@@ -76,12 +76,15 @@ class TextFailure:
                     return trial
         return None
 
+    @cached_property
+    def _typed(self) -> str:
+        return "".join(token.text for token in self.question.clause.spot.passage.tokens)
+
     @property
     def is_rounded(self) -> bool:
         """Whether its sides differ by no more than one unit in the last place of its decimals."""
-        typed = "".join(token.text for token in self.question.clause.spot.passage.tokens)
         own = {abs(each) for each in self.question.clause.sides.atoms(sp.Rational)}
-        decimals = [each for each in re.findall(r"\d*\.\d\d+", typed) if sp.Rational(each) in own - {0}]
+        decimals = [each for each in re.findall(r"\d*\.\d\d+", self._typed) if sp.Rational(each) in own - {0}]
         share = sum(1 / int(each.replace(".", "")) for each in decimals)
 
         def is_close(trial: TextTrial) -> bool:
@@ -137,9 +140,10 @@ class TextFailure:
 
     @cached_property
     def suspects(self) -> list[TextTrial]:
+        if not self.question.may_be_mended:
+            return []
         trials = [each for each in self.search.failed if self._may_be_asserted(each) and self._is_affordable(each)]
-        trials = [each for each in trials if not self._may_be_another_root(each)]
-        return text_slips.suspects(trials) if self.question.may_be_mended else []
+        return text_slips.suspects([each for each in trials if not self._may_be_another_root(each)])
 
     def is_mended_by(self, entry: GlossaryEntry, value: sp.Expr) -> bool:
         return any(_safely(partial(_holds_with, trial, entry, value)) for trial in self.suspects)
@@ -173,10 +177,9 @@ class TextFailure:
     @property
     def _has_a_determinant(self) -> bool:
         """Or a trace. The reader has worked it out."""
-        typed = "".join(token.text for token in self.question.clause.spot.passage.tokens)
-        return bool(re.search(r"\\det|\{vmatrix\}|[\\{ ][Tt]r\b", typed)) and 0 not in self.question.clause.sides
+        return bool(re.search(r"\\det|\{vmatrix\}|[\\{ ][Tt]r\b", self._typed)) and 0 not in self.question.clause.sides
 
-    @property
+    @cached_property
     def _is_a_slope(self) -> bool:
         """Whether it gives g'(k) outright, for a g(k) that the text has defined."""
         left, right = self.question.clause.sides

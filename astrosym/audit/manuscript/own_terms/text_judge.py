@@ -263,16 +263,9 @@ class TextJudge:
                 with suppress(InputError), making_sense():
                     involved = letters_in(sp.Tuple(trial.left, trial.right, *trial.ties))
                     pinned = [pair for pair in trial.world.pinned if pair[0] in involved]
-                    if (
-                        key := (
-                            trial.left,
-                            trial.right,
-                            trial.ties,
-                            trial.world.negative & involved,
-                            trial.world.whole,
-                            *pinned,
-                        )
-                    ) not in seen:
+                    negative = trial.world.negative & involved
+                    key = (trial.left, trial.right, trial.ties, negative, trial.world.whole, *pinned)
+                    if key not in seen:
                         seen.add(key)
                         yield trial
 

@@ -312,10 +312,8 @@ class TextTrial:
 
     @property
     def is_about_the_model(self) -> bool:
-        world = self.world
-        ties = (*world.ties, *world.solves, *filter(None, [world.implies]))
         has_profiles = any(name.endswith(" at rest") for name in forms.functions_in(sp.Tuple(*self.named_sides)))
-        return (has_profiles and world.is_solved) or any(tie.premise is None for tie in ties)
+        return (has_profiles and self.world.is_solved) or any(tie.premise is None for tie in self.world.equations)
 
     def judged(self) -> Judgement:
         if self.scope is None:

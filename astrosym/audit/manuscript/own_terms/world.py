@@ -44,5 +44,9 @@ class World:
         return all(tie.is_a_threshold for tie in self.ties) and not self.implies
 
     @property
+    def equations(self) -> tuple[Tie, ...]:
+        return (*self.ties, *self.solves, *filter(None, [self.implies]))
+
+    @property
     def premises(self) -> list[Premise]:
-        return [tie.premise for tie in (*self.ties, *self.solves, *filter(None, [self.implies])) if tie.premise]
+        return [tie.premise for tie in self.equations if tie.premise]
