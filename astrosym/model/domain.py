@@ -12,6 +12,7 @@ from astrosym.model.kernels.any_kernel import AnyKernel
 from astrosym.model.kernels.cosine_series import CosineSeries
 from astrosym.model.kernels.exponential_sum import ExponentialSum
 from astrosym.model.kernels.kernel import DISTANCE, Kernel, OtherKind
+from astrosym.model.kernels.uneven_kernel import UnevenKernel
 from astrosym.model.shapes import corners_of, uneven_term
 from astrosym.model.symbols import POSITION
 from astrosym.notation.printing import as_latex, as_text
@@ -40,12 +41,15 @@ class Domain(ABC):
     @abstractmethod
     def latex(self) -> str: ...
 
-    def kernel(self, formula: sp.Expr) -> Kernel:
-        """Raises InputError if the method does not cover the formula."""
+    def kernel(self, formula: sp.Expr, any_shape: bool = False) -> Kernel:
+        """Raises InputError if the method does not cover the formula. With `any_shape` it need not be even."""
         if (term := uneven_term(formula, POSITION)) is not None:
+            if any_shape:
+                return UnevenKernel.of(formula, self.half_length)
             raise InputError(
                 f"the kernel is not even: w(-x) differs from w(x), because of {as_text(term)}. "
-                "Any even kernel is accepted; write abs(x) for the distance"
+                "Any even kernel is accepted; write abs(x) for the distance. "
+                "`astrosym waves` and `astrosym states` take any kernel in a file of equations"
             )
         try:
             return self.native_kernel.recognised(formula, self.half_length)

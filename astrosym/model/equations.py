@@ -47,6 +47,22 @@ class Pool(Field):
 
     diffusion: sp.Expr
 
+    @property
+    def along(self) -> sp.Expr:
+        """The diffusion coefficient at x."""
+        return self.diffusion
+
+
+@dataclass(frozen=True)
+class UnevenPool(Pool):
+    """a_t = rate + (D(x) a_x)_x, beside steps. Its `diffusion` is a typical value. No rest depends on either."""
+
+    typed: sp.Expr
+
+    @property
+    def along(self) -> sp.Expr:
+        return self.typed
+
 
 @dataclass(frozen=True)
 class Activity:
@@ -202,7 +218,7 @@ class Equations:
     def harmonics(self) -> dict[int, list[sp.Expr]]:
         """Each kernel's weight in each harmonic. Empty unless all are cosine series, or constants beside those."""
         kernels = [each.kernel for each in self.sums]
-        if self.domain.half_length == sp.oo or any(not k.terms and k.formula.has(POSITION) for k in kernels):
+        if self.domain.half_length == sp.oo or any(not k.terms and k.whole.has(POSITION) for k in kernels):
             return {}
         series = [{term.order: term.weight for term in k.terms} or {0: k.formula} for k in kernels]
         return {n: [each.get(n, sp.S.Zero) for each in series] for n in sorted(set().union(*series))}

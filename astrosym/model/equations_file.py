@@ -134,8 +134,8 @@ class EquationsFile:
         has_time = self.system.has_time
         return with_values(self.system, late_values(self.system, values, self.at_line)) if has_time else self.system
 
-    def sorted(self) -> Equations | SmoothEquations:
-        """Raises InputError if the analysis of steady states does not cover the model."""
+    def sorted(self, any_shape: bool = False) -> Equations | SmoothEquations:
+        """Raises InputError if the analysis does not cover the model. With `any_shape` it needs no symmetry."""
         with self.at_line(None):
             system = replace(
                 self.steady_system(self.defaults), totals=with_initial_totals(self.system, self.at_line).totals
@@ -143,11 +143,11 @@ class EquationsFile:
             require_analysable(system, self.at_line)
             arguments = system, system.parameters, system.domain, self.at_line
             try:
-                equations = Sorter(*arguments, self.defaults).equations()
+                equations = Sorter(*arguments, self.defaults, any_shape).equations()
             except InputError:
                 if has_jump(system, self.defaults):
                     raise
-                return SmoothSorter(*arguments).equations()
+                return SmoothSorter(*arguments, any_shape).equations()
         return _with_usable_ranges(equations.guarded(), set(system.ranges), self.defaults)
 
 

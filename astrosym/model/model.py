@@ -105,11 +105,18 @@ class NamedModel(Generic[Kind]):
     functions: Mapping[str, sp.Lambda] = field(default_factory=dict)
     # None for format 1.
     file: EquationsFile | None = field(default=None, compare=False, repr=False)
+    # Why the analysis of symmetric bumps does not cover it. Empty if it does.
+    asymmetry: str = ""
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """How the equations of its steady states differ from those that were typed."""
         return self.file.assumptions if self.file else ()
+
+    @property
+    def derivable(self) -> Kind:
+        """The equations that the engine derives."""
+        return self.equations
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -178,6 +185,11 @@ class Model(NamedModel[Equations]):
     """Its firing rates are steps."""
 
     kind: ClassVar[str] = "steps"
+
+    @property
+    def derivable(self) -> Equations:
+        """Without a mirror symmetry, only the rests and the waves come from the engine."""
+        return self.equations.homogeneous() if self.asymmetry else self.equations
 
     def _require_signs(self, values: Mapping[str, Exact]) -> None:
         equations = self.equations

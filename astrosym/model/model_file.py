@@ -57,7 +57,36 @@ def load_model(model: ModelLike = DEFAULT) -> AnyModel:
     """A model for the analysis of steady states. Any other is refused, with the term that is to blame."""
     if isinstance(found := read_model(model), TypedModel):
         raise InputError(with_advice(found.refusal, found.file))
+    if found.asymmetry:
+        raise InputError(with_advice(found.asymmetry, found.file))
     return found
+
+
+def load_any_shape(model: ModelLike = DEFAULT) -> AnyModel:
+    """Like `load_model`, for the analyses that need no symmetry."""
+    found = read_model(model)
+    return _without_symmetry(found.text, found.origin, found.name) if isinstance(found, TypedModel) else found
+
+
+@lru_cache(maxsize=32)
+def _without_symmetry(text: str, origin: str, name: str) -> AnyModel:
+    typed = parse_any_model(text, origin, name)
+    assert isinstance(typed, TypedModel)
+    file = typed.file
+    try:
+        equations = in_time(f"reading {origin}", lambda: file.sorted(any_shape=True))
+    except InputError as refusal:
+        raise InputError(with_advice(str(refusal), file)) from None
+    model = _model_of(typed, equations, {})
+    return replace(model, asymmetry=typed.refusal)
+
+
+def _model_of(typed: TypedModel, equations: Equations | SmoothEquations, notation: dict[str, sp.Expr]) -> AnyModel:
+    file = typed.file
+    about = file.defaults, notation, typed.text, typed.origin, FORMAT, file.functions, file
+    if isinstance(equations, Equations):
+        return Model(typed.name, equations, *about)
+    return SmoothModel(typed.name, equations, *about)
 
 
 def parse_model(text: str, origin: str = "model", default_name: str = "model") -> AnyModel:
@@ -181,13 +210,7 @@ class _Loader:
             require_conserved(file.system, file.at_line)
             return replace(typed, refusal=str(refusal))
         # The names that it gives are those of the step's quantities.
-        notation = self.notation(equations) if file.gain is None else {}
-        about = file.defaults, notation, typed.text, typed.origin, self.format, file.functions, file
-        model = (
-            Model(typed.name, equations, *about)
-            if isinstance(equations, Equations)
-            else SmoothModel(typed.name, equations, *about)
-        )
+        model = _model_of(typed, equations, self.notation(equations) if file.gain is None else {})
         try:
             with self.document.at("parameters"):
                 model.values()

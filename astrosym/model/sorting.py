@@ -12,7 +12,7 @@ from astrosym.errors import InputError
 from astrosym.model import shapes
 from astrosym.model.conservation import with_total
 from astrosym.model.domain import Domain
-from astrosym.model.equations import Activity, Equations, Field, Pool, Population, SynapticSum
+from astrosym.model.equations import Activity, Equations, Field, Pool, Population, SynapticSum, UnevenPool
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.noise import renamed
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, numbered
@@ -26,6 +26,7 @@ _UNIFORM = (
     "With a step H(...), the local fields and the pool obey the same equations everywhere. "
     "They may vary with x if the step is replaced by a sigmoid, such as 1/(1 + exp(-100*z))"
 )
+_ANY_SHAPE = ". `astrosym states` needs no symmetry, and takes inputs that jump"
 _MIXED = (
     "That needs a model in which no firing rate jumps: steps and smooth rates cannot be mixed, since an edge has no "
     "linearisation on a grid. Replace each step H(z) by a steep sigmoid, such as 1/(1 + exp(-100*z))"
@@ -50,11 +51,16 @@ def _linear_parts(formula: sp.Expr, unknowns: Sequence[sp.Symbol]) -> tuple[list
     return weights, formula.xreplace(dict.fromkeys(unknowns, sp.S.Zero))
 
 
-def require_even(formula: sp.Expr, what: str) -> None:
+def require_even(formula: sp.Expr, what: str, advice: str = _ANY_SHAPE) -> None:
     if formula.has(POSITION) and (term := shapes.uneven_term(sp.expand_mul(formula), POSITION)) is not None:
-        raise outside(term, f"is not even in x. {what} must be: centre it at 0, as in cos(x) or exp(-x^2)")
+        raise outside(term, f"is not even in x. {what} must be: centre it at 0, as in cos(x) or exp(-x^2){advice}")
+    require_continuous(formula, what, advice)
+
+
+def require_continuous(formula: sp.Expr, what: str, advice: str = "") -> None:
     if formula.has(sp.sign) and any(part.has(POSITION) for part in formula.atoms(sp.sign)):
-        raise outside(term_with(formula, sp.sign), f"jumps, and an edge may stick there. {what} must be continuous")
+        cause = f"jumps, and an edge may stick there. {what} must be continuous{advice}"
+        raise outside(term_with(formula, sp.sign), cause)
 
 
 def require_convolution(rates: Iterable[sp.Expr]) -> None:
@@ -65,10 +71,11 @@ def require_convolution(rates: Iterable[sp.Expr]) -> None:
 class Sorter:
     def __init__(
         self, system: TypedSystem, parameters: tuple[sp.Symbol, ...], domain: Domain,
-        at_line: Callable[[int], AbstractContextManager[None]], defaults: Mapping[str, Exact],
+        at_line: Callable[[int], AbstractContextManager[None]], defaults: Mapping[str, Exact], any_shape: bool = False,
     ) -> None:  # fmt: skip
+        """With `any_shape`, nothing need be even, an input may jump, and the pool's diffusion may vary with x."""
         self.system, self.parameters, self.domain, self.at_line = system, parameters, domain, at_line
-        self.defaults = defaults
+        self.defaults, self.any_shape = defaults, any_shape
         self.fields = list(system.rates)
         self.rates = {field: with_fixed_steps(rate, self.fields) for field, rate in system.rates.items()}
         self.activity = self._activity_fields()
@@ -89,6 +96,9 @@ class Sorter:
             return found
 
         require_convolution(self.rates.values())
+        if self.any_shape:
+            still = dict.fromkeys(self.system.curvatures.values(), sp.S.Zero)
+            outside_steps = {field: rate.xreplace(still) for field, rate in outside_steps.items()}
         found, driven = reached_from(Convolution, POSITION), reached_from(Convolution)
         for field in self.fields:
             with self.at(field):
@@ -110,7 +120,8 @@ class Sorter:
             return
         curvature = self.system.curvatures.get(field, sp.Dummy())
         if (diffusion := rate.diff(curvature)).has(POSITION):
-            raise outside(diffusion, f"is a diffusion coefficient that varies with x. {_UNIFORM}")
+            advice = "`astrosym analyze --centre X` takes the step itself"
+            raise outside(diffusion, f"is a diffusion coefficient that varies with x. {_UNIFORM}. {advice}")
         if self.rates[field].has(Step, curvature) or any(rate.diff(f).has(POSITION, *self.fields) for f in self.fields):
             raise outside(term_with(self.rates[field], POSITION), f"makes the rate of {field} vary with x. {_UNIFORM}")
 
@@ -127,7 +138,7 @@ class Sorter:
         coupling = sp.ImmutableMatrix([[row.get(each, 0) for each in self.sums] for row in weights])
         if coupling.shape == (1, 1) and linear[0] == [-1] and coupling[0] != 1:
             # J conv(w, ρ) is conv(J w, ρ), which keeps the model classical.
-            kernel = self.domain.kernel(coupling[0] * self.sums[0].kernel.formula)
+            kernel = self.domain.kernel(coupling[0] * self.sums[0].kernel.whole, self.any_shape)
             self.sums, coupling = [replace(self.sums[0], kernel=kernel)], sp.ImmutableMatrix([1])
         # The usual name is one symbol in both formats, so that the same model has the same equations.
         symbols = tuple(ACTIVITY if field.name == ACTIVITY.name else field for field in self.activity)
@@ -225,7 +236,8 @@ class Sorter:
         weights, bias = _linear_parts(argument, self.activity)
         if argument.has(Step) or any(weight.has(POSITION, *self.fields) for weight in weights):
             raise outside(step, f"is outside the model class. {_LINEAR}")
-        require_even(bias, "A threshold")
+        if not self.any_shape:
+            require_even(bias, "A threshold")
         return argument
 
     def _activity_row(
@@ -245,7 +257,8 @@ class Sorter:
             if is_foreign or any(term.diff(unknown).has(POSITION, *unknowns) for unknown in unknowns):
                 raise outside(term.xreplace(shown), f"is outside the model class. {accepted}")
         row, source = _linear_parts(rate, unknowns)
-        require_even(source, "An input")
+        if not self.any_shape:
+            require_even(source, "An input")
         weights: dict[SynapticSum, sp.Expr] = {}
         for each, weight in zip(drives, row[len(self.activity) :], strict=True):
             for part in self._sums(each, firing):
@@ -255,7 +268,7 @@ class Sorter:
 
     def _sums(self, typed: sp.Expr, firing: dict[sp.Expr, sp.Expr]) -> list[SynapticSum]:
         """One for each way in which the density varies with x."""
-        kernel, density = self.domain.kernel(typed.args[0]), typed.args[1].xreplace(firing)
+        kernel, density = self.domain.kernel(typed.args[0], self.any_shape), typed.args[1].xreplace(firing)
         if density.has(*self.activity):
             raise outside(typed, f"holds the activity outside a step. {_MIXED}")
         if density.has(Convolution):
@@ -276,6 +289,9 @@ class Sorter:
                     "mixes x with the fields. It must be a sum of (function of x) times (function of the fields)",
                 )
         for shape in groups:
+            require_continuous(shape, "A heterogeneity")
+            if self.any_shape:
+                continue
             require_even(shape, "A heterogeneity")
             if shapes.corners_of(shape.xreplace({POSITION: DISTANCE}), DISTANCE):
                 raise outside(shape, "has corners. A heterogeneity must be smooth away from x = 0")
@@ -291,7 +307,7 @@ class Sorter:
     def _with_field(self, equations: Equations, field: sp.Symbol, firing: dict[sp.Expr, sp.Expr]) -> Equations:
         rate, curvature = self.rates[field].xreplace(firing), self.system.curvatures.get(field, sp.Dummy())
         (diffusion,), rate = _linear_parts(rate, [curvature])
-        if not diffusion.free_symbols <= set(self.parameters):
+        if not diffusion.free_symbols <= {*self.parameters, *[POSITION] * self.any_shape}:
             raise outside(
                 term_with(self.rates[field], curvature),
                 "is outside the model class: the diffusion coefficient is a constant",
@@ -304,4 +320,8 @@ class Sorter:
             return replace(equations, local=(*equations.local, Field(field, rate, low, high)))
         if equations.pool:
             raise InputError(f"two pools, {equations.pool.name} and {field}: only one field may diffuse")
+        if diffusion.has(POSITION):
+            require_continuous(diffusion, "A diffusion coefficient")
+            typical = sp.Add(*(diffusion.xreplace({POSITION: sp.Integer(x)}) for x in (-1, 0, 1))) / 3
+            return replace(equations, pool=UnevenPool(field, rate, low, high, typical, diffusion))
         return replace(equations, pool=Pool(field, rate, low, high, diffusion))

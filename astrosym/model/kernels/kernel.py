@@ -51,6 +51,11 @@ class Kernel(ABC):
         return cls(formula, tuple(in_order), half_length)
 
     @property
+    def whole(self) -> sp.Expr:
+        """With its odd part, if it has one."""
+        return self.formula
+
+    @property
     def of_distance(self) -> sp.Expr:
         return self.formula.xreplace({POSITION: DISTANCE})
 

@@ -107,7 +107,20 @@ class SmoothEquations:
         return self.domain.far_centre(shapes.period_of(self.varying, POSITION)) if self.varying else sp.nan
 
     def _of_distance(self, formulas: list[sp.Expr]) -> list[sp.Expr]:
-        return [formula.xreplace({POSITION: DISTANCE}) for formula in formulas]
+        sides = (1,) if self.is_symmetric else (1, -1)
+        return [formula.xreplace({POSITION: side * DISTANCE}) for formula in formulas for side in sides]
+
+    @cached_property
+    def has_odd_kernels(self) -> bool:
+        return not all(shapes.is_even(each.kernel, POSITION) for each in self.sums)
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether the equations stay the same when x becomes -x."""
+        whole = (*self.outputs, *(pool.diffusion for pool in self.pools))
+        # Steps have no numeric value, and those that are left hold a field.
+        varying = (each.replace(Step, sp.tanh) for each in whole if each.has(POSITION))
+        return not self.has_odd_kernels and all(shapes.is_even(each, POSITION) for each in varying)
 
     @cached_property
     def lengths(self) -> list[sp.Expr]:

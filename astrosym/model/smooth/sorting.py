@@ -75,8 +75,10 @@ def _jumps(function: Callable[..., list[np.ndarray]], values: list[np.ndarray], 
 class SmoothSorter:
     def __init__(
         self, system: TypedSystem, parameters: tuple[sp.Symbol, ...], domain: Domain,
-        at_line: Callable[[int], AbstractContextManager[None]],
+        at_line: Callable[[int], AbstractContextManager[None]], any_shape: bool = False,
     ) -> None:  # fmt: skip
+        """With `any_shape`, nothing need be even, and what varies with x may jump."""
+        self.any_shape = any_shape
         self.system, self.parameters, self.domain, self.at_line = system, parameters, domain, at_line
         self.symbols = list(system.rates)
         self.sums: dict[tuple[sp.Expr, sp.Expr], Sum] = {}
@@ -110,7 +112,8 @@ class SmoothSorter:
             )
         if not diffusion.free_symbols <= {*self.parameters, POSITION}:
             raise outside(diffusion, "is outside the model class: a diffusion coefficient may depend on x alone")
-        require_even(diffusion, "A diffusion coefficient")
+        if not self.any_shape:
+            require_even(diffusion, "A diffusion coefficient")
         low, high = map(sp.sympify, self.system.ranges.get(symbol, (-sp.oo, sp.oo))[:2])
         return Pool(symbol, self._even(rate.replace(Convolution, self._sum)), low, high, diffusion)
 
@@ -120,7 +123,8 @@ class SmoothSorter:
 
     def _even(self, formula: sp.Expr) -> sp.Expr:
         # Steps have no numeric value, and those that are left hold a field.
-        require_even(formula.replace(Step, lambda inner: sp.tanh(inner)), "All that varies with x")
+        if not self.any_shape:
+            require_even(formula.replace(Step, lambda inner: sp.tanh(inner)), "All that varies with x")
         return formula
 
     def _sum(self, kernel: sp.Expr, density: sp.Expr) -> sp.Expr:
@@ -128,10 +132,10 @@ class SmoothSorter:
         if density.has(*self.system.curvatures.values()):
             raise outside(density, "holds a second derivative. Only a field's own equation may, as D*a_xx")
         is_split = not kernel.has(POSITION) or self.domain.half_length == sp.oo
-        level = _far_level(kernel) if is_split else sp.S.Zero
+        level = far_level(kernel) if is_split else sp.S.Zero
         shape = sp.expand_mul(kernel - level) if level != 0 else kernel
         if shape != 0:
-            self.domain.kernel(shape)
+            self.domain.kernel(shape, self.any_shape)
         total = sp.S.Zero
         for weight, own, stem in ((level, sp.S.One, "n"), (sp.S.One, shape, "s")):
             if weight != 0 and own != 0:
@@ -152,7 +156,7 @@ class SmoothSorter:
 
 
 @np.errstate(all="ignore")
-def _far_level(kernel: sp.Expr) -> sp.Expr:
+def far_level(kernel: sp.Expr) -> sp.Expr:
     """Its constant terms, and those that tend to one, as sign(a - |x|) does."""
     level = sp.S.Zero
     for term in sp.Add.make_args(sp.expand_mul(kernel)):
