@@ -29,6 +29,13 @@ def stacked(values: Sequence[Real], shape: tuple[int, ...]) -> Floats:
     return result
 
 
+def stack_rows(parts: Sequence[Real], count: int) -> Floats:
+    rows = np.empty((len(parts), count))
+    for row, part in zip(rows, parts, strict=True):
+        row[:] = part
+    return rows
+
+
 def taken(value: Value, members: Members) -> Value:
     """The entries of some members. A scalar belongs to all."""
     array = cast(Floats, value)

@@ -4,10 +4,12 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from astrosym.analysis.floquet import floquet_exponent
-from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.flat import coupled_jacobian, growth_of, slope_table
+from astrosym.runtime.arrays import Floats, stack_rows
+from astrosym.runtime.flat.dispersion import dispersion_matrices
+from astrosym.runtime.flat.tissue import growth_of
+from astrosym.runtime.smooth.flat import tissue_of
 from astrosym.runtime.smooth.grid import FRONT
-from astrosym.runtime.smooth.medium import GridState, SmoothMedium, kernel_transforms, stack_rows
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium, kernel_transforms
 from astrosym.runtime.smooth.shape import scales_of, vertex
 
 _WAVE_NUMBERS = 4096
@@ -26,11 +28,10 @@ def _at_rest(medium: SmoothMedium, table: Floats, x: float, fineness: int) -> fl
     extent, formulas = medium.extent, medium.formulas
     spacing = max(extent.shortest / 4, 4 * extent.near / _WAVE_NUMBERS)
     period = 2 * fineness * int(min(_WAVE_NUMBERS, max(4 * extent.near, 40 * extent.longest) / spacing))
-    weights = kernel_transforms(formulas, medium.parameters, period, spacing, period // 2)
+    weights = kernel_transforms(formulas, medium.parameters, period, spacing, period // 2, medium.skew)
     numbers = 2 * np.pi * np.arange(period // 2 + 1) / (period * spacing)
     diffusions = stack_rows(formulas.diffusions(medium.parameters, np.array([x])), 1)[:, 0]
-    matrices = coupled_jacobian(table[None], weights.T, formulas.count)
-    return _top(growth_of(matrices - numbers[:, None, None] ** 2 * np.diag(diffusions)))
+    return _top(growth_of(dispersion_matrices(table, weights.T, numbers, diffusions)))
 
 
 def _short_waves(medium: SmoothMedium, state: GridState, blocks: Floats) -> float:
@@ -51,12 +52,12 @@ def _short_waves(medium: SmoothMedium, state: GridState, blocks: Floats) -> floa
         1 + len(blocks) // _PLACES,
     )
     # A wave on the line leaves each place behind, so only its rests count.
-    places = slice(None, None, stride) if grid.is_half or medium.is_ring else [0, -1] if grid.kind == FRONT else [-1]
+    places = slice(None, None, stride) if state.stands or medium.is_ring else [0, -1] if grid.kind == FRONT else [-1]
     matrices = blocks[places] - np.multiply.outer(numbers**2, diffusions[places, :, None] * np.eye(len(state.values)))
-    if not grid.is_half and medium.is_ring:
+    if not state.stands and medium.is_ring:
         return _top(floquet_exponent(matrices, np.full(matrices.shape[:2], stride * grid.spacing / state.speed)))
     growths = growth_of(matrices)
-    if grid.is_half:
+    if state.stands:
         # A wave needs room for two of its lengths.
         rooms = np.minimum(np.ceil(4 * np.pi / (numbers * stride * grid.spacing)), growths.shape[1]).astype(int)
         growths = np.array([minimum_filter1d(row, room) for row, room in zip(growths, rooms, strict=True)])
@@ -67,11 +68,11 @@ def band_edge(medium: SmoothMedium, state: GridState, sums: Floats, fineness: in
     """The shortest disturbances feel no sum, and die where they diffuse. On the line, the rests carry all lengths."""
     grid, x = state.grid, medium.place(state.grid.positions)
     table, still = (
-        slope_table(medium, x, state.values, sums),
+        tissue_of(medium, x).slopes(state.values, sums),
         [k for k in range(len(state.values)) if k not in medium.diffusions(grid)],
     )
     blocks, edges = table[:, still][:, :, still], [-np.inf]
-    if still and grid.is_half:
+    if still and state.stands:
         edges.append(_top(growth_of(blocks)))
     elif still and medium.is_ring:
         edges.append(floquet_exponent(blocks[None], np.full((1, grid.cells), grid.spacing / state.speed))[0])

@@ -11,7 +11,7 @@ from astrosym.model.precision import mp
 from astrosym.model.smooth.equations import PULL
 from astrosym.model.smooth.functions import as_function, with_cases
 from astrosym.model.symbols import POSITION
-from astrosym.runtime.smooth.flat import rests_of, slope_table
+from astrosym.runtime.smooth.flat import rests_of, tissue_of
 from astrosym.runtime.smooth.markers import leads_of
 from astrosym.runtime.smooth.medium import SmoothMedium
 from astrosym.runtime.smooth.refinement import Solution
@@ -52,7 +52,7 @@ def generated(derivation: SmoothDerivation, medium: SmoothMedium) -> list[Check]
         slopes = [
             [(outputs(p, j, 1e-15) - outputs(p, j, -1e-15)) / 2e-15 for j in range(len(variables))] for p in columns
         ]
-    exact, table = np.array(slopes, float), slope_table(medium, x, points[:count], points[count:]).swapaxes(1, 2)
+    exact, table = np.array(slopes, float), tissue_of(medium, x).slopes(points[:count], points[count:]).swapaxes(1, 2)
     where = f"at {_POINTS} random states, in mpmath"
     return [
         Check(

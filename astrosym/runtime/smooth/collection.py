@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .flat import is_sound
+from .flat import tissue_of
 from .medium import GridState, SmoothMedium
 from .newton import solve_on_fitted_grid, solve_steady_state
 from .refinement import Solution, refine_solution
@@ -34,7 +34,11 @@ class Collection:
             self.has_lost = True
             return None
         x, sums = medium.place(state.grid.positions), medium.residual(state).sums
-        if is_flat(medium, finer) or not is_single(medium, finer) or not is_sound(medium, x, state.values, sums).all():
+        if (
+            is_flat(medium, finer)
+            or not is_single(medium, finer)
+            or not tissue_of(medium, x).is_sound(state.values, sums).all()
+        ):
             return None
         likeness = min(0.05, 1e-5 + 2 * distance(medium, state, finer) + 2e-3 * medium.formulas.has_corners)
         if (index := self._position(medium, finer, likeness)) is not None:

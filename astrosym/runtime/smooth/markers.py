@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .flat import are_stable, flat_jacobian, flat_rates, solve_flat
+from ..flat.search import solve_flat
+from .flat import are_stable, flat_jacobian, flat_rates, tissue_of
 from .medium import Marker, SmoothMedium, kernel_transforms
 
 # How far a field is moved from its rest, in either direction.
@@ -33,7 +34,7 @@ class Lead(NamedTuple):
 def _weights(medium: SmoothMedium) -> Floats:
     """Each kernel's transform at some wavenumbers, after a row with none. An integral keeps its own weight."""
     end = min(medium.half_length, medium.extent.near + 8 * medium.extent.longest)
-    transforms = kernel_transforms(medium.formulas, medium.parameters, 512, end / 256, 256).T[_HARMONICS]
+    transforms = kernel_transforms(medium.formulas, medium.parameters, 512, end / 256, 256).real.T[_HARMONICS]
     return np.where(medium.formulas.integrals, medium.extent.masses, np.vstack([0 * transforms[0], transforms]))
 
 
@@ -74,7 +75,7 @@ def _firing_sign(medium: SmoothMedium, rest: Floats, field: int, unit: float, ga
     if np.allclose(densities[:, 0], -densities[:, 1], 1e-9, 0) and (np.abs(densities) > 10 * unit).any():
         return -1 if rest[field] < 0 else 1
     if (densities[:, 0] == densities[:, 1]).all():
-        densities = flat_rates(medium, solve_flat(medium, values, ~is_own)[0]).densities[is_convolution]
+        densities = flat_rates(medium, solve_flat(tissue_of(medium), values, ~is_own)[0]).densities[is_convolution]
     low, high = np.abs(densities).sum(axis=0)
     if abs(high - low) > 0.05 * (high + low):
         return 1 if high > low else -1

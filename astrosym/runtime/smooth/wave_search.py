@@ -13,10 +13,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..continuation import Arc, Continuation, Node
+from ..flat.tissue import growth_of
 from .bump_search import BumpSearch, drift_index, raised
 from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
-from .flat import are_stable, flat_course, flat_jacobian, growth_of
+from .flat import are_stable, flat_course, flat_jacobian
 from .grid import EVEN, FRONT, PULSE, RING, Grid
 from .linearisation import jacobian_at
 from .markers import Lead

@@ -4,6 +4,7 @@ import numpy as np
 
 from astrosym.analysis.floquet import floquet_exponent
 from astrosym.runtime.arrays import Complexes
+from astrosym.runtime.flat.dispersion import dispersion_matrices
 from astrosym.runtime.linear_algebra import eigenvalues_of
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import linearised
@@ -26,10 +27,11 @@ def background(trial: TrialWave) -> Complexes:
         parts.append(floquet_exponent(jacobians, times)[:, None])
     elif count and not medium.is_ring:
         jacobians = medium.tissue_slopes(*medium.uniform())[:, list(trial.frame.shape.far_patterns), None, :count]
-        if local < count:
-            jacobians = np.repeat(jacobians, len(_DAMPINGS), axis=2)
-            jacobians[..., -1, -1] -= medium.fastest[:, None, None] * _DAMPINGS
-        parts.append(eigenvalues_of(jacobians).reshape(len(medium), -1))
+        # Flat tissue feels no step, and so no sum. In units of the wavenumber, D is the fastest rate.
+        k = np.sqrt(_DAMPINGS if local < count else _DAMPINGS[:1])
+        diffusions = medium.fastest[:, None, None, None] * (np.arange(count) == local)
+        matrices = dispersion_matrices(jacobians, np.zeros((len(k), 0)), k, diffusions)
+        parts.append(eigenvalues_of(matrices).reshape(len(medium), -1))
     return rightmost(np.concatenate(parts, axis=1))
 
 
