@@ -66,7 +66,7 @@ _SIGNATURES = {
     "pool_uptake": ("known lam", "tuple[Number, ...]"),
     "pool_modes": ("known lam", "tuple[Number, ...]"),
     **dict.fromkeys(("activity", "extent", "weights", "ranges", "total"), ("parameters", "Reals")),
-    **dict.fromkeys(("kernels", "strengths"), ("parameters x", "Reals")),
+    **dict.fromkeys(("kernels", "odd_kernels", "strengths"), ("parameters x", "Reals")),
     **dict.fromkeys(
         ("tissue", "tissue_slopes", "plain_tissue", "plain_slopes"), ("parameters fields firings", "Reals")
     ),

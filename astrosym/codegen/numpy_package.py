@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import astrosym.runtime
+from astrosym.codegen.flat_module import flat_module
 from astrosym.codegen.header import STAMP, filled, header_lines
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import is_reserved
 from astrosym.codegen.numpy_module import formulas_module
 from astrosym.codegen.routines import Extra, build_program
+from astrosym.model.flat_equations import flat_equations
 from astrosym.model.model import AnyModel, Model
 from astrosym.symbolic.derivation import Derivation
 from astrosym.symbolic.matrices import uses_wave_basis
@@ -44,15 +46,23 @@ def numpy_files(
     runtime = OWN_RUNTIME if standalone else SHARED_RUNTIME
     modules = formula_modules(derivation, extras, runtime)
     files = {f"{name}.py": source for name, source in modules.items()}
-    files["__init__.py"] = _front(model, derivation, extras, list(modules), runtime)
+    files |= flat_files(model, _front(model, derivation, extras, list(modules), runtime), runtime)
     return files | (runtime_copy(is_smooth=False) if standalone else {})
+
+
+def flat_files(model: AnyModel, front: str, runtime: str) -> dict[str, str]:
+    """The formulas of the flat states, and the package's front with the functions that use them."""
+    functions = filled("package_flat.py.in", runtime=runtime, **own_names(model, ("k", "state", "parameters")))
+    source = flat_module(flat_equations(model.equations), runtime)
+    return {"formulas_flat.py": source, "__init__.py": f"{front}\n\n{functions}"}
 
 
 def runtime_copy(is_smooth: bool) -> dict[str, str]:
     """The files that this kind of model needs. A step's need NumPy alone."""
     folder = Path(astrosym.runtime.__file__).parent
     paths = (path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*.py")))
-    needed = (path for path in paths if path[:-3] in _FOR_BOTH or path.startswith("smooth/") == is_smooth)
+    shared = (*(f"{name}.py" for name in _FOR_BOTH), "flat/")
+    needed = (path for path in paths if path.startswith(shared) or path.startswith("smooth/") == is_smooth)
     return {f"_runtime/{path}": f"# {STAMP}\n{(folder / path).read_text(encoding='utf-8')}" for path in needed}
 
 
@@ -86,6 +96,8 @@ def _front(model: Model, derivation: Derivation, extras: Sequence[Extra], module
         "Wave",
         "bump",
         "bumps",
+        "dispersion",
+        "flat",
         "wave",
         "waves",
         "evans",

@@ -79,6 +79,9 @@ def wave_routines(equations: Equations) -> list[Routine]:
         routine("tissue_slopes", "The Jacobian of those.", slopes),
         routine("eliminated", "The fields that a total fixes.", [rule for _, rule in equations.eliminated]),
     ]
+    if any(kernel.whole != kernel.formula for kernel in kernels):
+        odd = [guarded(kernel.whole, []) - guarded(kernel.formula, []) for kernel in kernels]
+        routines.append(routine("odd_kernels", "The odd part of each kernel at the distance x.", odd))
     if (surplus := equations.surplus) is not None:
         parts = [*(surplus.diff(symbol) for symbol in symbols), surplus.xreplace(dict.fromkeys(symbols, sp.S.Zero))]
         routines.append(routine("total", "The conserved total's weights, and minus its mean.", parts))

@@ -5,10 +5,12 @@ from functools import lru_cache
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from astrosym.codegen.numpy_package import formula_modules, numpy_files
+from astrosym.codegen.flat_module import flat_module
+from astrosym.codegen.numpy_package import SHARED_RUNTIME, formula_modules, numpy_files
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.codegen.smooth_package import smooth_files, smooth_modules
 from astrosym.codegen.targets import smooth_target_files, target_files
+from astrosym.model.flat_equations import flat_equations
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.model import AnyModel, Model, SmoothModel
 from astrosym.model.rest_states import find_rest_states
@@ -17,6 +19,7 @@ from astrosym.notation.numbers import Exact
 from astrosym.pipeline.cache import cached, forget_provisional
 from astrosym.presentation.derived import require_known_notation
 from astrosym.runtime.evaluator import Evaluator
+from astrosym.runtime.flat.contract import FlatFormulas
 from astrosym.symbolic.derivation import Derivation, add_waves, derive_equations
 from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
 
@@ -82,7 +85,7 @@ def derivation_of(model: AnyModel, fresh: bool = False, with_waves: bool = True)
         return work() if fresh else cached(name, model.equations.fingerprint, work, lambda done: not done.unfinished)
 
     def without_waves() -> AnyDerivation:
-        return stage("derivation", lambda: engine.derive(model.equations))
+        return stage("derivation", lambda: engine.derive(model.derivable))
 
     with model.located():
         return stage("waves", lambda: engine.add_waves(without_waves())) if with_waves else without_waves()
@@ -105,7 +108,7 @@ def derivation_at(model: AnyModel, values: Mapping[str, Exact], with_waves: bool
         require_known_notation(derivation, model.notation)
     with model.advising(), model.located():
         ENGINES[model.kind].require_class(equations, values)
-        return derivation.variant(equations)
+        return derivation if model.asymmetry else derivation.variant(equations)
 
 
 @overload
@@ -120,6 +123,12 @@ def evaluator_of(model: AnyModel) -> Any:
         lambda _: not derivation_of(model, with_waves=False).unfinished,
     )
     return evaluator_from(model, sources)
+
+
+def flat_formulas_of(model: AnyModel) -> FlatFormulas:
+    flat = flat_equations(model.equations)
+    with model.located():
+        return _loaded("formulas_flat", cached("flat", flat.fingerprint, lambda: flat_module(flat, SHARED_RUNTIME)))
 
 
 def evaluator_from(model: AnyModel, sources: Mapping[str, str]) -> Any:

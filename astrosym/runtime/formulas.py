@@ -155,6 +155,8 @@ class WaveFormulas:
     eliminated: Callable[[Parameters, tuple[Floats, ...]], Reals]
     # Each field's weight in a total that holds the pool, then minus its mean.
     total: Callable[[Parameters], Reals] | None
+    # Of a distance: the odd part of each w, if any has one. `kernels` then gives the even parts.
+    odd_kernels: Callable[[Parameters, Floats], Reals] | None = None
 
 
 @dataclass(frozen=True)

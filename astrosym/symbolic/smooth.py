@@ -109,16 +109,20 @@ def _with(rule: dict[sp.Symbol, sp.Expr], formula: sp.Expr) -> sp.Expr:
     return min((plain := formula.xreplace(rule), sp.factor(plain)), key=sp.count_ops)
 
 
-def _derived(equations: SmoothEquations) -> SmoothDerivation:
+def derive_linearisation(equations: SmoothEquations) -> SmoothDerivation:
+    """With no field eliminated, which is all that a solver needs."""
     linearised = in_time("deriving the linearisation", lambda: _linearised(equations))
     held = _linearised(equations.with_totals_held()) if equations.surpluses else linearised
+    return SmoothDerivation(linearised, held, {}, linearised.outputs)
+
+
+def _derived(equations: SmoothEquations) -> SmoothDerivation:
+    whole = derive_linearisation(equations)
     try:
-        return SmoothDerivation(
-            linearised, held, *in_time("eliminating", lambda: _eliminated(linearised), limits.ELIMINATION_SECONDS)
-        )
+        rests, stationary = in_time("eliminating", lambda: _eliminated(whole.linearised), limits.ELIMINATION_SECONDS)
     except OutOfTime:
-        # The solver does not need it.
-        return SmoothDerivation(linearised, held, {}, linearised.outputs, unfinished=True)
+        return replace(whole, unfinished=True)
+    return replace(whole, rests=rests, stationary=stationary)
 
 
 def derive_smooth(equations: SmoothEquations) -> SmoothDerivation:
