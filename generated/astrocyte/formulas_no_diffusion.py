@@ -427,6 +427,7 @@ FORMULAS: Formulas[Constants] = Formulas(
         tissue_slopes=tissue_slopes,
         eliminated=eliminated,
         total=None,
+        odd_kernels=None,
     ),
     extras=(no_diffusion_polynomials,),
     heterogeneous=None,

@@ -28,7 +28,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas, formulas_no_diffusion
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "fourier_truncation", "greens", "matrices", "no_diffusion_polynomials", "profile", "wandering", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "dispersion", "drift_index", "evans", "evans_strong_diffusion", "flat", "fourier_truncation", "greens", "matrices", "no_diffusion_polynomials", "profile", "wandering", "wave", "waves"]
 
 DEFAULTS = {"beta": 0.06, "gamma": 2.0, "D": 0.3, "theta": 0.1, "R_tot": 1.0}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
@@ -137,3 +137,29 @@ def fourier_truncation(*, bump=None, **parameters):
     """The paper's 6x6 truncation for a right shift: its critical diffusion, and its entries M11 to M66."""
     keys = ("critical_D", "M11", "M12", "M13", "M14", "M15", "M16", "M21", "M22", "M23", "M24", "M25", "M26", "M31", "M32", "M33", "M34", "M35", "M36", "M41", "M42", "M43", "M44", "M45", "M46", "M51", "M52", "M53", "M54", "M55", "M56", "M61", "M62", "M63", "M64", "M65", "M66",)
     return dict(zip(keys, _evaluator.extra(formulas.fourier_truncation, len(keys), bump, parameters), strict=True))
+
+
+def _flat_states():
+    # Late, so that a bump does not wait for it.
+    from astrosym.runtime.flat.listing import FlatEvaluator
+
+    from . import formulas_flat
+
+    return FlatEvaluator(DEFAULTS, formulas_flat.FORMULAS)
+
+
+def flat(*, state=0, **parameters):
+    """A flat state: its values, verdict, leading eigenvalue and wavenumber, and how many states there are.
+
+    They count from 0 by rising first field, and -1 is the highest. There is none where something varies with x.
+    Parameters broadcast. On a large map, a state is missed if it exists only far from the few points that are searched.
+    """
+    return _flat_states().flat(state, parameters)
+
+
+def dispersion(k, *, state=0, **parameters):
+    """The rightmost lambda of a disturbance exp(i k x + lambda t) of that flat state. All arguments broadcast.
+
+    On the ring, k is a multiple of 2 pi/period. The zero of a conserved total is left out.
+    """
+    return _flat_states().dispersion(k, state, parameters)

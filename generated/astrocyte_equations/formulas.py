@@ -724,6 +724,7 @@ FORMULAS: Formulas[Constants] = Formulas(
         tissue_slopes=tissue_slopes,
         eliminated=eliminated,
         total=total,
+        odd_kernels=None,
     ),
     extras=(fourier_truncation,),
     heterogeneous=None,

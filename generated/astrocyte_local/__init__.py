@@ -26,7 +26,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "matrices", "profile", "wandering", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "dispersion", "drift_index", "evans", "flat", "matrices", "profile", "wandering", "wave", "waves"]
 
 DEFAULTS = {"beta": 0.01, "gamma": 0.3, "theta": 0.1}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS)
@@ -108,3 +108,29 @@ def profile(x, *, bump=None, **parameters):
 def matrices(lam, case="right-shift", *, bump=None, **parameters):
     """A, B and C, each with two last axes of length 2. They act on (Psi_c, Psi_s), where psi = Psi_c cos x + Psi_s sin x."""
     return _evaluator.matrices(lam, case, bump, parameters)
+
+
+def _flat_states():
+    # Late, so that a bump does not wait for it.
+    from astrosym.runtime.flat.listing import FlatEvaluator
+
+    from . import formulas_flat
+
+    return FlatEvaluator(DEFAULTS, formulas_flat.FORMULAS)
+
+
+def flat(*, state=0, **parameters):
+    """A flat state: its values, verdict, leading eigenvalue and wavenumber, and how many states there are.
+
+    They count from 0 by rising first field, and -1 is the highest. There is none where something varies with x.
+    Parameters broadcast. On a large map, a state is missed if it exists only far from the few points that are searched.
+    """
+    return _flat_states().flat(state, parameters)
+
+
+def dispersion(k, *, state=0, **parameters):
+    """The rightmost lambda of a disturbance exp(i k x + lambda t) of that flat state. All arguments broadcast.
+
+    On the ring, k is a multiple of 2 pi/period. The zero of a conserved total is left out.
+    """
+    return _flat_states().dispersion(k, state, parameters)

@@ -28,7 +28,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas, formulas_no_diffusion
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "drift_index", "evans", "evans_strong_diffusion", "greens", "matrices", "profile", "wandering", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "critical_diffusion", "dispersion", "drift_index", "evans", "evans_strong_diffusion", "flat", "greens", "matrices", "profile", "wandering", "wave", "waves"]
 
 DEFAULTS = {"beta": 0.06, "gamma": 2.0, "D": 2.0, "theta": 0.1, "eps": 0.0001}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
@@ -125,3 +125,29 @@ def evans_strong_diffusion(lam, *, bump=None, **parameters):
 def critical_diffusion(*, bump=None, **parameters):
     """The diffusion coefficient at which the drift index is 0. If it is negative, there is none."""
     return _evaluator.critical_diffusion(bump, parameters)
+
+
+def _flat_states():
+    # Late, so that a bump does not wait for it.
+    from astrosym.runtime.flat.listing import FlatEvaluator
+
+    from . import formulas_flat
+
+    return FlatEvaluator(DEFAULTS, formulas_flat.FORMULAS)
+
+
+def flat(*, state=0, **parameters):
+    """A flat state: its values, verdict, leading eigenvalue and wavenumber, and how many states there are.
+
+    They count from 0 by rising first field, and -1 is the highest. There is none where something varies with x.
+    Parameters broadcast. On a large map, a state is missed if it exists only far from the few points that are searched.
+    """
+    return _flat_states().flat(state, parameters)
+
+
+def dispersion(k, *, state=0, **parameters):
+    """The rightmost lambda of a disturbance exp(i k x + lambda t) of that flat state. All arguments broadcast.
+
+    On the ring, k is a multiple of 2 pi/period. The zero of a conserved total is left out.
+    """
+    return _flat_states().dispersion(k, state, parameters)

@@ -11,7 +11,7 @@ a = R_tot - q
 import numpy as np
 
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.contract import Gate, Reals, SmoothFormulas, Summed, Values
+from astrosym.runtime.flat.contract import Gate, Reals, SmoothFormulas, Summed, Values
 
 
 def geometry(parameters: Values) -> Reals:
@@ -30,7 +30,7 @@ def ranges(parameters: Values) -> Reals:
 
 
 def kernels(parameters: Values, x: Floats) -> Reals:
-    """For x >= 0."""
+    """Each kernel at x."""
     return (np.cos(x),)
 
 

@@ -32,7 +32,7 @@ from astrosym.runtime.waves.listing import Wave, every_wave, outermost_wave
 
 from . import formulas, formulas_no_diffusion
 
-__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "drift_index", "evans", "profile", "profiles", "wandering", "wave", "waves"]
+__all__ = ["Bump", "DEFAULTS", "Wave", "bump", "bumps", "dispersion", "drift_index", "evans", "flat", "profile", "profiles", "wandering", "wave", "waves"]
 
 DEFAULTS = {"J_ee": 1.0, "J_ei": 0.5, "J_ie": 0.5, "theta_u": 0.5, "theta_v": 0.7, "tau": 0.2, "beta": 0.06, "gamma": 2.0, "D": 0.3, "R_tot": 1.0}
 _evaluator = Evaluator(DEFAULTS, formulas.FORMULAS, formulas_no_diffusion.FORMULAS)
@@ -114,3 +114,29 @@ def profile(x, *, bump=None, **parameters):
 def profiles(x, *, bump=None, **parameters):
     """Each population's U(x). It is active where that is above its threshold."""
     return _evaluator.profiles(x, bump, parameters)
+
+
+def _flat_states():
+    # Late, so that a bump does not wait for it.
+    from astrosym.runtime.flat.listing import FlatEvaluator
+
+    from . import formulas_flat
+
+    return FlatEvaluator(DEFAULTS, formulas_flat.FORMULAS)
+
+
+def flat(*, state=0, **parameters):
+    """A flat state: its values, verdict, leading eigenvalue and wavenumber, and how many states there are.
+
+    They count from 0 by rising first field, and -1 is the highest. There is none where something varies with x.
+    Parameters broadcast. On a large map, a state is missed if it exists only far from the few points that are searched.
+    """
+    return _flat_states().flat(state, parameters)
+
+
+def dispersion(k, *, state=0, **parameters):
+    """The rightmost lambda of a disturbance exp(i k x + lambda t) of that flat state. All arguments broadcast.
+
+    On the ring, k is a multiple of 2 pi/period. The zero of a conserved total is left out.
+    """
+    return _flat_states().dispersion(k, state, parameters)

@@ -384,6 +384,7 @@ FORMULAS: Formulas[Constants] = Formulas(
         tissue_slopes=tissue_slopes,
         eliminated=eliminated,
         total=None,
+        odd_kernels=None,
     ),
     extras=(),
     heterogeneous=None,

@@ -23,7 +23,7 @@ from astrosym.runtime.smooth.evaluator import Profile, SmoothEvaluator
 
 from . import formulas
 
-__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "drift_index", "evans", "jacobian", "profile", "residual", "wandering", "wave", "waves"]
+__all__ = ["DEFAULTS", "Profile", "bump", "bumps", "dispersion", "drift_index", "evans", "flat", "jacobian", "profile", "residual", "wandering", "wave", "waves"]
 
 DEFAULTS = {"gain": 20.0, "theta": 0.22, "b": 4.5, "beta": 5.0, "epsilon": 0.05}
 _evaluator = SmoothEvaluator(DEFAULTS, formulas.FORMULAS)
@@ -98,3 +98,29 @@ def jacobian(x, fields, *, speed=0.0, **parameters):
 def evans(*arguments, **keywords):
     """A smooth firing rate has none."""
     raise ValueError("an Evans function needs the edges of a step; use the eigenvalues of jacobian(), or astrosym analyze")
+
+
+def _flat_states():
+    # Late, so that a bump does not wait for it.
+    from astrosym.runtime.flat.listing import FlatEvaluator
+
+    from . import formulas_flat
+
+    return FlatEvaluator(DEFAULTS, formulas_flat.FORMULAS)
+
+
+def flat(*, state=0, **parameters):
+    """A flat state: its values, verdict, leading eigenvalue and wavenumber, and how many states there are.
+
+    They count from 0 by rising first field, and -1 is the highest. There is none where something varies with x.
+    Parameters broadcast. On a large map, a state is missed if it exists only far from the few points that are searched.
+    """
+    return _flat_states().flat(state, parameters)
+
+
+def dispersion(k, *, state=0, **parameters):
+    """The rightmost lambda of a disturbance exp(i k x + lambda t) of that flat state. All arguments broadcast.
+
+    On the ring, k is a multiple of 2 pi/period. The zero of a conserved total is left out.
+    """
+    return _flat_states().dispersion(k, state, parameters)

@@ -10,7 +10,7 @@ w = b*exp(-b*abs(x))/2
 import numpy as np
 
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.contract import Gate, Reals, SmoothFormulas, Summed, Values
+from astrosym.runtime.flat.contract import Gate, Reals, SmoothFormulas, Summed, Values
 
 
 def geometry(parameters: Values) -> Reals:
@@ -30,7 +30,7 @@ def ranges(parameters: Values) -> Reals:
 
 
 def kernels(parameters: Values, x: Floats) -> Reals:
-    """For x >= 0."""
+    """Each kernel at x."""
     (_, _, b, _, _,) = parameters
     return (b*(np.exp(-b*np.abs(x)))/2,)
 

@@ -11,7 +11,7 @@ w = sqrt(2)*exp(-x^2/(2*s^2))/(2*sqrt(pi)*s)
 import numpy as np
 
 from astrosym.runtime.arrays import Floats
-from astrosym.runtime.smooth.contract import Gate, Reals, SmoothFormulas, Summed, Values
+from astrosym.runtime.flat.contract import Gate, Reals, SmoothFormulas, Summed, Values
 
 
 def geometry(parameters: Values) -> Reals:
@@ -31,7 +31,7 @@ def ranges(parameters: Values) -> Reals:
 
 
 def kernels(parameters: Values, x: Floats) -> Reals:
-    """For x >= 0."""
+    """Each kernel at x."""
     (_, s, _, _,) = parameters
     return (1, np.sqrt(2)*(np.exp(-x**2/(2*s**2)))/(2*np.sqrt(np.pi)*s))
 

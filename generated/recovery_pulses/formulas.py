@@ -310,6 +310,7 @@ FORMULAS: Formulas[Constants] = Formulas(
         tissue_slopes=tissue_slopes,
         eliminated=eliminated,
         total=None,
+        odd_kernels=None,
     ),
     extras=(),
     heterogeneous=None,

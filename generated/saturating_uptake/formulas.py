@@ -697,6 +697,7 @@ FORMULAS: Formulas[Constants] = Formulas(
         tissue_slopes=tissue_slopes,
         eliminated=eliminated,
         total=total,
+        odd_kernels=None,
     ),
     extras=(),
     heterogeneous=None,

@@ -1,0 +1,107 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+domain = ring
+u_t = I0*cos(x) - k*v + s_1 - u_own
+v_t = alpha*u_own - alpha*v
+q_t = -H_own*beta*q + a*gamma*(1 - q)
+a_t = D*a_xx + H_own*beta*q - a*gamma*(1 - q)
+s_1 = conv(w, H_own*q)
+w = cos(x)
+mean(-R_tot + a + q) = 0
+"""
+
+import numpy as np
+
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.flat.contract import FlatFormulas, Gate, Reals, SmoothFormulas, Summed, Values
+from astrosym.runtime.special import sin_over_argument
+
+
+def transforms(parameters: Values, k: Floats) -> Reals:
+    """Of each kernel: the cosine transform, and then the sine's."""
+    return (np.pi*sin_over_argument(-k*np.pi - np.pi) + np.pi*sin_over_argument(-k*np.pi + np.pi), 0, 0, 0)
+
+
+def switches(parameters: Values, x: Floats, fields: Floats, sums: Floats, gate: Gate) -> Reals:
+    """The arguments of the steps and the corners."""
+    (_, _, _, _, _, _, theta, _, _,) = parameters
+    (u, _, _, _,) = fields
+    return (u - theta,)
+
+
+def geometry(parameters: Values) -> Reals:
+    """The half-length, the far centre and the lengths."""
+    return (np.pi, np.pi, 1)
+
+
+def corners(parameters: Values) -> Reals:
+    """Of the kernels."""
+    return ()
+
+
+def ranges(parameters: Values) -> Reals:
+    """Each field's low and high end."""
+    return (-np.inf, np.inf, -np.inf, np.inf, 0, np.inf, 0, np.inf)
+
+
+def kernels(parameters: Values, x: Floats) -> Reals:
+    """Each kernel at x."""
+    return (np.cos(x), 1)
+
+
+def diffusions(parameters: Values, x: Floats) -> Reals:
+    """Each field's coefficient."""
+    (_, _, _, _, _, D, _, _, _,) = parameters
+    return (0, 0, 0, D)
+
+
+def eliminated(parameters: Values, fields: Floats) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def rates(parameters: Values, pull: float, x: Floats, fields: Floats, summed: Summed, gate: Gate) -> Reals:
+    """Without the diffusion."""
+    (k_, alpha, I0, beta, gamma, _, _, R_tot, H,) = parameters
+    (u, v, q, a,) = fields
+    s_1 = summed(0, H*q)
+    n_2 = summed(1, -R_tot + a + q)
+    return (s_1 - u + I0*np.cos(x) - k_*v, u*alpha - alpha*v, -H*beta*q + a*gamma*(1 - q), H*beta*q - n_2*pull/(2*np.pi) - a*gamma*(1 - q))
+
+
+def slopes(parameters: Values, pull: float, x: Floats, fields: Floats, sums: Floats, gate: Gate) -> Reals:
+    """The entries of the Jacobian."""
+    (k_, alpha, _, beta, gamma, _, _, _, H,) = parameters
+    (_, _, q, a,) = fields
+    return (-1, -k_, 1, alpha, -alpha, -H*beta - a*gamma, gamma*(1 - q), H*beta + a*gamma, -gamma*(1 - q), -pull/(2*np.pi), H, 1, 1)
+
+
+FORMULAS = FlatFormulas(
+    model=SmoothFormulas(
+        parameters=("k", "alpha", "I0", "beta", "gamma", "D", "theta", "R_tot", "H"),
+        fields=("u", "v", "q", "a"),
+        count=4,
+        integrals=(False, True),
+        driven=0,
+        totals=1,
+        has_corners=False,
+        holds_x=True,
+        kernel_parameters=(),
+        diffusion_parameters=("D",),
+        sorting=("firing rate: smooth", "fields: u, v, q, a", "diffusing: a", "conserved: a + q"),
+        pattern=((0, 0), (0, 1), (0, 4), (1, 0), (1, 1), (2, 2), (2, 3), (3, 2), (3, 3), (3, 5), (4, 2), (5, 2), (5, 3)),
+        geometry=geometry,
+        corners=corners,
+        ranges=ranges,
+        kernels=kernels,
+        diffusions=diffusions,
+        eliminated=eliminated,
+        rates=rates,
+        slopes=slopes,
+    ),
+    populations=1,
+    closed=(True, False),
+    highest_harmonic=1,
+    transforms=transforms,
+    switches=switches,
+)

@@ -1,0 +1,99 @@
+"""Written by astrosym 0.1.0. Do not edit: change the model file and derive again.
+
+domain = ring
+u_t = s_1 - u_own
+s_1 = conv(w, H_own*(sigma*cos(2*x) + 1))
+w = cos(x)
+"""
+
+import numpy as np
+
+from astrosym.runtime.arrays import Floats
+from astrosym.runtime.flat.contract import FlatFormulas, Gate, Reals, SmoothFormulas, Summed, Values
+from astrosym.runtime.special import sin_over_argument
+
+
+def transforms(parameters: Values, k: Floats) -> Reals:
+    """Of each kernel: the cosine transform, and then the sine's."""
+    return (np.pi*sin_over_argument(-k*np.pi - np.pi) + np.pi*sin_over_argument(-k*np.pi + np.pi), 0)
+
+
+def switches(parameters: Values, x: Floats, fields: Floats, sums: Floats, gate: Gate) -> Reals:
+    """The arguments of the steps and the corners."""
+    (theta, _, _,) = parameters
+    (u,) = fields
+    return (u - theta,)
+
+
+def geometry(parameters: Values) -> Reals:
+    """The half-length, the far centre and the lengths."""
+    return (np.pi, np.pi/2, 1, 0.5)
+
+
+def corners(parameters: Values) -> Reals:
+    """Of the kernels."""
+    return ()
+
+
+def ranges(parameters: Values) -> Reals:
+    """Each field's low and high end."""
+    return (-np.inf, np.inf)
+
+
+def kernels(parameters: Values, x: Floats) -> Reals:
+    """Each kernel at x."""
+    return (np.cos(x),)
+
+
+def diffusions(parameters: Values, x: Floats) -> Reals:
+    """Each field's coefficient."""
+    return (0,)
+
+
+def eliminated(parameters: Values, fields: Floats) -> Reals:
+    """The fields that a total fixes."""
+    return ()
+
+
+def rates(parameters: Values, pull: float, x: Floats, fields: Floats, summed: Summed, gate: Gate) -> Reals:
+    """Without the diffusion."""
+    (_, sigma, H,) = parameters
+    (u,) = fields
+    s_1 = summed(0, H*(sigma*np.cos(2*x) + 1))
+    return (s_1 - u,)
+
+
+def slopes(parameters: Values, pull: float, x: Floats, fields: Floats, sums: Floats, gate: Gate) -> Reals:
+    """The entries of the Jacobian."""
+    return (-1, 1)
+
+
+FORMULAS = FlatFormulas(
+    model=SmoothFormulas(
+        parameters=("theta", "sigma", "H"),
+        fields=("u",),
+        count=1,
+        integrals=(False,),
+        driven=0,
+        totals=0,
+        has_corners=False,
+        holds_x=True,
+        kernel_parameters=(),
+        diffusion_parameters=(),
+        sorting=("firing rate: smooth", "fields: u"),
+        pattern=((0, 0), (0, 1)),
+        geometry=geometry,
+        corners=corners,
+        ranges=ranges,
+        kernels=kernels,
+        diffusions=diffusions,
+        eliminated=eliminated,
+        rates=rates,
+        slopes=slopes,
+    ),
+    populations=1,
+    closed=(True,),
+    highest_harmonic=1,
+    transforms=transforms,
+    switches=switches,
+)
