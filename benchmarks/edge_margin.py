@@ -12,6 +12,7 @@ from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps.batch import widest_bumps
 from astrosym.analysis.steps.edges.margin import CLEARED
 from astrosym.analysis.steps.edges.oscillation import solve_oscillation
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.analysis.steps.factors import factors_of
 from astrosym.analysis.steps.stability import judge_sign_cases
 from astrosym.analysis.verdicts import Finding
@@ -107,7 +108,9 @@ def risks_and_outcomes(number: int, seed: int, solves: int = SOLVES) -> list[tup
             is_quiet = np.isin(stability.findings, (Finding.DECAYS, Finding.MAY_SWING))
             wanted = is_quiet & (stability.risks > CLEARED / 2) & (stability.risks < 6 * CLEARED)
             for k in np.flatnonzero(wanted)[: solves - len(found)]:
-                found.append((float(stability.risks[k]), solve_oscillation(factors.batch.only(k), False).outcome))
+                found.append(
+                    (float(stability.risks[k]), solve_oscillation(BumpEdges(factors.batch.only(k)), False).outcome)
+                )
     return found
 
 

@@ -11,6 +11,7 @@ from astrosym.analysis.loading import load_step_backend
 from astrosym.analysis.steps import stability
 from astrosym.analysis.steps.bumps import widest_bump
 from astrosym.analysis.steps.edges.oscillation import solve_oscillation
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.checking import against_swings
 from astrosym.model.model_file import parse_model
 from benchmarks import edge_margin
@@ -52,7 +53,7 @@ def test_the_solve_gives_the_eigenvalue_of_a_model_that_has_one():
     sine = math.sin(bump.state.half_width.item())
     gain = 1.6 * 2 * sine / (2 * sine + 0.5)
     rate = (gain - 1.1) / 2
-    found = solve_oscillation(bump, rate > 0)
+    found = solve_oscillation(BumpEdges(bump), rate > 0)
     assert (found.rate, found.frequency) == pytest.approx((rate, math.sqrt(0.1 * (1.6 - gain) - rate**2)), abs=1e-3)
     assert abs(found.rate - rate) <= found.error
 

@@ -8,6 +8,7 @@ from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.edges.margin import CLEARED
 from astrosym.analysis.steps.edges.oscillation import solve_oscillation
+from astrosym.analysis.steps.edges.setting import BumpEdges
 from astrosym.analysis.steps.factors import Factors, factors_of
 from astrosym.analysis.steps.poles import LocalPoles, activity_rates
 from astrosym.analysis.steps.root_counts import Counts, count_roots
@@ -66,7 +67,7 @@ def solve_open(factors: Factors, stability: Stability) -> None:
     """Enters the small motions of each bump whose finding is open, and what they settle."""
     findings = stability.findings
     for member in [] if factors.is_linear else np.flatnonzero(np.isin(findings, OPEN)).tolist():
-        found = solve_oscillation(factors.batch.only(member), findings[member] != Finding.MAY_SWING)
+        found = solve_oscillation(BumpEdges(factors.batch.only(member)), findings[member] != Finding.MAY_SWING)
         stability.oscillations[member] = found
         if found.outcome == "grows":
             findings[member] = Finding.GROWING_SWING

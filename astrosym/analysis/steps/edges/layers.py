@@ -6,14 +6,14 @@ as the motion, whatever its size. When they run out, neighbours that are alike a
 
 import numpy as np
 
-from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.runtime.arrays import Floats
 
 
 class SweptTissue:
     """Several motions of one bump at once. Arrays have a row for each motion and edge, and a column for each cell."""
 
-    def __init__(self, edges: BumpEdges, motions: int, cells: int) -> None:
+    def __init__(self, edges: MovingEdges, motions: int, cells: int) -> None:
         self.edges, self.cells, self.used = edges, cells, 2
         inner, outer = (np.tile(side, motions) for side in (edges.inner, edges.outer))
         self.rows = np.arange(len(inner))
@@ -59,7 +59,7 @@ class SweptTissue:
     def _changes(self, fields: Floats, firings: tuple[Floats, ...], at_rest: Floats) -> Floats:
         """As many outputs as `at_rest` has, less those values, so that rounding in the rests moves nothing."""
         edges, pool = self.edges, self.inner_rests[self.edges.local_fields :, 0, 0]
-        outputs = edges.formulas.plain_tissue(edges.parameters, (*fields, *pool), firings)
+        outputs = edges.tissue((*fields, *pool), firings)
         changes = np.empty(at_rest.shape)
         for change, output, rest in zip(changes, outputs, at_rest, strict=False):
             np.subtract(output, rest, out=change)

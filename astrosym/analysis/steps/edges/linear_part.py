@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.analysis.steps.edges.pool_mesh import PoolMesh, pool_mesh, stirred
-from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.runtime.arrays import Floats
 
 # A pool that crosses the ring this many times in one step is flat.
@@ -27,31 +27,30 @@ class LinearPart(NamedTuple):
     readout: Floats
 
 
-def activity_part(edges: BumpEdges) -> LinearPart:
+def activity_part(edges: MovingEdges) -> LinearPart:
     """With the pool held still."""
-    medium, count = edges.medium, len(edges)
-    drives = np.einsum("im,rsm->rism", medium.coupling[0], edges.weights(edges.positions))
+    count = len(edges)
+    drives = np.einsum("im,rsm->rism", edges.coupling, edges.weights(edges.positions))
     inputs = np.pad(drives, [(0, 0)] * 3 + [(edges.fields - edges.local_fields, 0)])
-    readouts = edges.gains[:, None] * medium.readouts[0, edges.populations]
+    readouts = edges.gains[:, None] * edges.readouts[edges.populations]
     readout = np.einsum("rs,ri->rsi", np.eye(count), readouts).reshape(count, -1)
     inner, outer = (edges.outputs(edges.rests(side), side)[:, edges.fields :] for side in (edges.inner, edges.outer))
     feedback = np.einsum("rism,sm->ris", drives, inner - outer).reshape(-1, count) @ readout
-    return LinearPart(np.kron(np.eye(count), medium.linear[0]) + feedback, inputs.reshape(len(feedback), -1), readout)
+    return LinearPart(np.kron(np.eye(count), edges.linear) + feedback, inputs.reshape(len(feedback), -1), readout)
 
 
-def linear_part(edges: BumpEdges, dt: float, horizon: float, degree: int) -> LinearPart:
+def linear_part(edges: MovingEdges, dt: float, horizon: float, degree: int) -> LinearPart:
     """The pool's mesh resolves what diffuses in the time `dt`, and holds what diffuses in the time `horizon`."""
-    activity, medium = activity_part(edges), edges.medium
-    diffusion = float(medium.diffusion[0])
-    if edges.formulas.pool is None or (np.isinf(diffusion) and not medium.is_ring):
+    activity, diffusion = activity_part(edges), edges.diffusion
+    if edges.fields == edges.local_fields or (np.isinf(diffusion) and np.isinf(edges.half_length)):
         return activity
-    if diffusion * dt > _STIRRED * medium.half_length[0] ** 2:
-        return _with_pool(activity, edges, stirred(pool_mesh(edges, medium.half_length[0], 0.0, 2)), 0.0)
+    if diffusion * dt > _STIRRED * edges.half_length**2:
+        return _with_pool(activity, edges, stirred(pool_mesh(edges, edges.half_length, 0.0, 2)), 0.0)
     reach = 3 * np.sqrt(diffusion * horizon)
     return _with_pool(activity, edges, pool_mesh(edges, 2 * np.sqrt(diffusion * dt), reach, degree), diffusion)
 
 
-def _with_pool(activity: LinearPart, edges: BumpEdges, mesh: PoolMesh, diffusion: float) -> LinearPart:
+def _with_pool(activity: LinearPart, edges: MovingEdges, mesh: PoolMesh, diffusion: float) -> LinearPart:
     """Galerkin's method. The unknowns are the activity, the pool at each node, and the local fields at each point."""
     first, nodes, points, local = len(activity.matrix), len(mesh.stiffness), len(mesh.nodes), edges.local_fields
     size = first + nodes + points * local
@@ -64,7 +63,7 @@ def _with_pool(activity: LinearPart, edges: BumpEdges, mesh: PoolMesh, diffusion
     matrix = np.pad(activity.matrix, (0, size - first))
     matrix[first : first + nodes, first : first + nodes] = -diffusion * mesh.stiffness / node_masses[:, None]
     np.add.at(matrix, (places[:, :, None], places[:, None]), shares[..., None] * slopes[:, : edges.fields])
-    drives = np.einsum("im,rpm,pmf->ripf", edges.medium.coupling[0], mesh.overlaps, slopes[:, edges.fields :])
+    drives = np.einsum("im,rpm,pmf->ripf", edges.coupling, mesh.overlaps, slopes[:, edges.fields :])
     np.add.at(matrix, (np.arange(first)[:, None, None], places), drives.reshape(first, points, -1))
 
     inputs = np.pad(activity.inputs, [(0, size - first), (0, 0)])

@@ -8,7 +8,7 @@ import numpy as np
 
 from astrosym.analysis.steps.edges.layers import SweptTissue
 from astrosym.analysis.steps.edges.linear_part import activity_part, linear_part
-from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.runtime.arrays import Floats
 
 # At the coarsest level: the step times a local rate or a frequency, and the layers' feedback within one step.
@@ -16,7 +16,7 @@ _LOCAL_STEP, _RINGING_STEP, _FEEDBACK = 0.4, 0.25, 0.25
 _CELLS, _DEGREE = 64, 4
 
 
-def longest_step(edges: BumpEdges) -> float:
+def longest_step(edges: MovingEdges) -> float:
     """It resolves the local fields, the activity's oscillations, and the layers' feedback, which is explicit."""
     activity, local = activity_part(edges), edges.local_rates
     own = np.linalg.eigvals(activity.matrix)
@@ -41,7 +41,7 @@ def longest_step(edges: BumpEdges) -> float:
 class Motions:
     """Each row of `starts` moves the edges outwards by those amounts. Each `level` halves the step."""
 
-    def __init__(self, edges: BumpEdges, starts: Floats, dt: float, horizon: float, level: int = 0) -> None:
+    def __init__(self, edges: MovingEdges, starts: Floats, dt: float, horizon: float, level: int = 0) -> None:
         # Late, since most bumps need no SciPy.
         from scipy.linalg import expm
 

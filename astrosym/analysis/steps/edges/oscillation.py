@@ -4,9 +4,8 @@ import numpy as np
 
 from astrosym import limits
 from astrosym.analysis.onsets import UNKNOWN, Oscillation
-from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.edges.motion import Motions, longest_step
-from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.analysis.steps.edges.swings import Course, course_of
 from astrosym.runtime.arrays import Floats
 
@@ -22,15 +21,6 @@ _AMPLIFIED = 1e4
 _HUGE = 1e200
 # The step is halved until the rate's error is this share of |rate + i frequency|, and the rate's sign is clear.
 _ACCURACY = 5e-3
-
-
-def _starts(count: int) -> Floats:
-    """A shift, a mixture, an expansion and a contraction; and with several populations, some that set them apart."""
-    sizes = [1 - 0.15 * np.arange(count), (-0.8) ** np.arange(count)]
-    signs = [(1, -1), (1, -0.3), (1, 1), (-1, -1)]
-    return np.array(
-        [np.kron(pair, sizes[0]) for pair in signs] + [np.kron(p, sizes[1]) for p in signs[1:3] if count > 1]
-    )
 
 
 def _has_settled(course: Course) -> bool:
@@ -50,8 +40,8 @@ def _leader(courses: list[Course]) -> int:
 
 
 class _Solve:
-    def __init__(self, bump: Batch, has_growing_root: bool) -> None:
-        self.edges, self.has_growing_root = BumpEdges(bump), has_growing_root
+    def __init__(self, edges: MovingEdges, has_growing_root: bool) -> None:
+        self.edges, self.has_growing_root = edges, has_growing_root
         self.dt, self.steps_left = longest_step(self.edges), limits.EDGE_STEPS
         self.horizon = self.dt * limits.EDGE_STEPS / 3
         decays = -self.edges.local_rates.real
@@ -91,7 +81,7 @@ class _Solve:
             wanted = int(1.3 * len(track))
 
     def result(self) -> Oscillation:
-        starts = _starts(len(self.edges) // 2)
+        starts = self.edges.starts()
         if (courses := self.run(starts, 0, self.steps_left // 3)) is None:
             return UNKNOWN
         best, is_amplified = _leader(courses), max(each.amplification for each in courses) > _AMPLIFIED
@@ -130,9 +120,9 @@ def _extrapolated(coarse: Course, fine: Course, is_amplified: bool) -> Oscillati
 
 
 @np.errstate(all="ignore")
-def solve_oscillation(bump: Batch, has_growing_root: bool) -> Oscillation:
-    """For one bump. `has_growing_root` says whether a sign case has a complex root or a pole that grows."""
+def solve_oscillation(edges: MovingEdges, has_growing_root: bool) -> Oscillation:
+    """`has_growing_root` says whether a sign case has a complex root or a pole that grows."""
     try:
-        return _Solve(bump, has_growing_root).result()
+        return _Solve(edges, has_growing_root).result()
     except (FloatingPointError, np.linalg.LinAlgError):
         return UNKNOWN

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from astrosym.analysis.steps.edges.setting import BumpEdges
+from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.runtime.arrays import Floats, Indices
 
 # Of the lengths of neighbouring elements.
@@ -29,26 +29,30 @@ class PoolMesh(NamedTuple):
     edge_nodes: Indices
 
 
-def _joints(edges: BumpEdges, thinnest: float, reach: float) -> Floats:
-    places = np.unique(np.abs(edges.positions))
-    end = edges.medium.half_length[0] if edges.medium.is_ring else places[-1] + reach
-    limits = np.concatenate([[0], (places[1:] + places[:-1]) / 2, [end]])
+def _joints(edges: MovingEdges, thinnest: float, reach: float) -> Floats:
+    places = edges.boundaries
+    margin = edges.half_length - np.ptp(places) / 2 if np.isfinite(edges.half_length) else reach
+    limits = np.concatenate([[places[0] - margin], (places[1:] + places[:-1]) / 2, [places[-1] + margin]])
     joints = [limits, places]
     for place, low, high in zip(places, limits[:-1], limits[1:], strict=True):
         for span in (low - place, high - place):
             count = int(np.log(abs(span) / max(thinnest, _THINNEST * abs(span))) / np.log(_RATIO) + 0.5)
             joints.append(place + span * _RATIO ** -np.arange(1.0, count + 1))
-    half = np.unique(np.concatenate(joints))
-    return np.append(-half[:0:-1], half)
+    every = np.unique(np.concatenate(joints))
+    if edges.stirring(every) is None:
+        return every
+    # A diffusion that varies is resolved wherever the kernels reach.
+    parts = np.where(np.diff(every) < edges.reach, np.ceil(np.diff(every) / edges.shortest), 1).astype(int)
+    cuts = (np.linspace(low, high, n, endpoint=False) for low, high, n in zip(every, every[1:], parts, strict=False))
+    return np.concatenate([*cuts, every[-1:]])
 
 
-def _overlaps(edges: BumpEdges, low: float, high: float, to_series: Floats) -> Floats:
+def _overlaps(edges: MovingEdges, low: float, high: float, to_series: Floats) -> Floats:
     """By Gauss's rule on pieces that resolve the kernels, and end at their corners."""
-    medium = edges.medium
-    near = np.abs(edges.positions).max() + medium.reach[0]
-    first, last = np.clip([low, high], -near, near)
-    even = np.linspace(first, last, 2 + int(min(2000, (last - first) / medium.shortest[0])))
-    corners = (edges.positions[:, None, None] + medium.corners[0] * np.array([[1], [-1]])).ravel()
+    reach = edges.reach if np.isinf(edges.half_length) else np.inf
+    first, last = np.clip([low, high], edges.positions.min() - reach, edges.positions.max() + reach)
+    even = np.linspace(first, last, 2 + int(min(2000, (last - first) / edges.shortest)))
+    corners = (edges.positions[:, None, None] + edges.corners * np.array([[1], [-1]])).ravel()
     cuts = np.union1d(even, corners[(first < corners) & (corners < last)])
     halves = np.diff(cuts)[:, None] / 2
     y = (cuts[:-1, None] + halves * (1 + _GAUSS_NODES)).ravel()
@@ -56,7 +60,7 @@ def _overlaps(edges: BumpEdges, low: float, high: float, to_series: Floats) -> F
     return np.einsum("rym,y,yj->rjm", np.nan_to_num(edges.weights(y)), (halves * _GAUSS_WEIGHTS).ravel(), shapes)
 
 
-def pool_mesh(edges: BumpEdges, thinnest: float, reach: float, degree: int) -> PoolMesh:
+def pool_mesh(edges: MovingEdges, thinnest: float, reach: float, degree: int) -> PoolMesh:
     """Lobatto elements, from the length `thinnest` up. On the line they end `reach` beyond the outermost edge."""
     highest = np.eye(degree + 1)[-1]
     points = np.concatenate([[-1], legendre.legroots(legendre.legder(highest)).real, [1]])
@@ -66,10 +70,12 @@ def pool_mesh(edges: BumpEdges, thinnest: float, reach: float, degree: int) -> P
 
     joints = _joints(edges, thinnest, reach)
     halves = np.diff(joints) / 2
-    count = degree * len(halves) + (not edges.medium.is_ring)
+    count = degree * len(halves) + bool(np.isinf(edges.half_length))
     nodes = (degree * np.arange(len(halves))[:, None] + np.arange(degree + 1)) % count
     stiffness = np.zeros((count, count))
-    np.add.at(stiffness, (nodes[:, :, None], nodes[:, None]), (slopes.T * weights) @ slopes / halves[:, None, None])
+    stirring = edges.stirring(joints[:-1, None] + halves[:, None] * (1 + points))
+    weighted = slopes.T * (weights if stirring is None else (weights * stirring)[:, None])
+    np.add.at(stiffness, (nodes[:, :, None], nodes[:, None]), weighted @ slopes / halves[:, None, None])
     overlaps = [_overlaps(edges, low, high, to_series) for low, high in zip(joints[:-1], joints[1:], strict=True)]
     return PoolMesh(
         nodes.ravel(),

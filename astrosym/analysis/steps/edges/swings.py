@@ -62,7 +62,7 @@ def course_of(track: Floats, dt: float) -> Course:
     rate, frequency, error = _swing(late[:, liveliest]) or (rates[-1], 0.0, abs(rates[-1] - rates[-2]))
     left, amplification = quarters[-1] / quarters.max(), size / np.abs(track[0]).max()
     turns_back = len(_turns(late[:, liveliest])[0]) > 0
-    right, other = np.split(np.diff(late, axis=0), 2, axis=1)
+    right, other = np.split(np.diff(late[:, late.shape[1] % 2 :], axis=0), 2, axis=1)
     parity = "even" if (right * other).sum() > 0 else "odd"
     return Course(
         float(rate / dt), float(frequency / dt), float(error / dt), left, amplification, is_dead, turns_back, parity
