@@ -1,0 +1,1 @@
+"""Steady states of any shape, with steps: a state is any list of edges."""
