@@ -23,14 +23,15 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
     Returns
     -------
     Waves
-        Its `waves` come slowest first. `searched` and `caveats` say what the search covered.
+        Its `waves` come by rising speed, which has its sign if a kernel is not even.
+        `searched` and `caveats` say what the search covered.
 
     Examples
     --------
     >>> [wave.verdict for wave in astrosym.waves("recovery_pulses").waves]
     ['unstable', 'stable']
     """
-    backend = load_backend(model, parameters)
+    backend = load_backend(model, parameters, any_shape=True)
     found, searched, note, caveats = backend.waves()
     origins = (Origin(partial(_solved_again, backend.source, backend.values, k), wave) for k, wave in enumerate(found))
     reports = [wave.report.made_from(origin) for wave, origin in zip(found, origins, strict=True)]
@@ -38,4 +39,4 @@ def waves(model: Source = DEFAULT, parameters: Settings | None = None) -> Waves:
 
 
 def _solved_again(source: Source, values: Settings, index: int) -> SolvedWave:
-    return load_backend(source, values).waves().waves[index]
+    return load_backend(source, values, any_shape=True).waves().waves[index]

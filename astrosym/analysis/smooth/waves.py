@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import Disturbance, FoundWaves, Linearisation, SmoothInstance
+from astrosym.analysis.backend import Disturbance, FoundWaves, Linearisation, SmoothInstance, SolvedWave
+from astrosym.analysis.mirrors import MirroredWave
 from astrosym.analysis.reports import UNEVEN, WaveProfile, WaveReport
 from astrosym.analysis.smooth.krylov import Accuracy
 from astrosym.analysis.smooth.spectrum import GridLinearisation, in_fields, spectrum_of
@@ -23,6 +24,7 @@ from astrosym.runtime.smooth.grid import FRONT, PULSE, Grid
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import ACCURACY, Solution
 from astrosym.runtime.smooth.shape import reported_shape, shape_of
+from astrosym.runtime.smooth.skewed_waves import skewed_waves
 from astrosym.runtime.smooth.trial_runs import settles_on
 from astrosym.runtime.smooth.wave_search import refined_waves, search_waves, wake_of
 
@@ -166,10 +168,23 @@ class SmoothWave:
         return start_of(self.instance.model, self.solution)
 
 
+def _waves_both_ways(instance: SmoothInstance, medium: SmoothMedium) -> FoundWaves:
+    waves: list[SolvedWave] = []
+    for collection in skewed_waves(medium):
+        for solution in refined_waves(collection, ACCURACY):
+            wave = SmoothWave(instance, solution)
+            waves.append(wave if solution.medium.skew > 0 else MirroredWave(wave))
+    caveat = "The list may be incomplete: each wave is carried over from a bump or a wave of the kernels' even parts."
+    note = "" if waves else "no travelling wave was found"
+    return FoundWaves(sorted(waves, key=lambda each: each.report.speed), {}, note, [caveat])
+
+
 @np.errstate(all="ignore")
 def find_waves(instance: SmoothInstance, medium: SmoothMedium) -> FoundWaves:
     if not medium.is_uniform:
         raise InputError(UNEVEN)
+    if medium.formulas.has_odd_kernels:
+        return _waves_both_ways(instance, medium)
     collection = search_waves(search_bumps(medium))
     waves = refined_waves(collection, ACCURACY)
     note = "" if waves else _why_none(medium, collection)

@@ -12,20 +12,22 @@ _NODES, _WEIGHTS = ((part + shift) / 2 for part, shift in zip(np.polynomial.lege
 _NEGLIGIBLE, _FEW = 1e-13, 40
 
 
-def transform(kernel: Callable[[Floats], Floats], corners: Floats, period: int, spacing: float, support: int) -> Floats:
-    """2 ∫ w(x) cos(k x) dx over `support` cells, at each k that fits `period` cells.
+def transform(
+    kernel: Callable[[Floats], Floats], corners: Floats, period: int, spacing: float, support: int
+) -> Numbers:
+    """2 ∫ w(x) e^{-ikx} dx over `support` cells from 0, at each k that fits `period` cells.
 
     Each cell has Gauss's nodes, so that one FFT for each node gives every k. A cell with a corner is cut there.
     """
     phases = 2 * np.pi * np.arange(period // 2 + 1) / period
     values = kernel(spacing * (np.arange(support) + _NODES[:, None])) * _WEIGHTS[:, None]
-    places, total = corners[(corners > 0) & (corners < support * spacing)] / spacing, np.zeros(len(phases))
+    places, total = corners[(corners > 0) & (corners < support * spacing)] / spacing, np.zeros(len(phases), complex)
     for cell in np.unique(places.astype(int)):
         values[:, cell] = 0
         cuts = np.unique([cell, *places[places.astype(int) == cell], cell + 1])
         x = (cuts[:-1] + np.diff(cuts) * _NODES[:, None]).ravel()
-        total += (kernel(spacing * x) * (np.diff(cuts) * _WEIGHTS[:, None]).ravel()) @ np.cos(x[:, None] * phases)
-    total += (fft.rfft(values, period) * np.exp(-1j * _NODES[:, None] * phases)).real.sum(axis=0)
+        total += (kernel(spacing * x) * (np.diff(cuts) * _WEIGHTS[:, None]).ravel()) @ np.exp(-1j * x[:, None] * phases)
+    total += (fft.rfft(values, period) * np.exp(-1j * _NODES[:, None] * phases)).sum(axis=0)
     return 2 * spacing * total
 
 
@@ -39,7 +41,7 @@ def layout(grid: Grid, reach: float) -> tuple[int, int]:
 
 
 class Convolution:
-    def __init__(self, grid: Grid, weights: Floats) -> None:
+    def __init__(self, grid: Grid, weights: Numbers) -> None:
         """`weights` is the kernel's transform."""
         self.grid, self.weights, self.period = grid, weights, 2 * (len(weights) - 1)
         indices = np.arange(self.period)
@@ -49,13 +51,14 @@ class Convolution:
         # Orthonormal rows, and the kernel's weight in each. None if there are many.
         self.modes: Floats | None = None
         harmonics = np.flatnonzero(np.abs(weights) > _NEGLIGIBLE * np.abs(weights).max())
-        if not grid.is_open and len(harmonics) <= _FEW and (harmonics < self.period // 2).all():
+        is_few = len(harmonics) <= _FEW and (harmonics < self.period // 2).all()
+        if not grid.is_open and is_few and np.isrealobj(weights):
             cosines, sines = harmonics[: len(harmonics) * (grid.kind != ODD)], harmonics[harmonics > 0]
             sines = sines[: len(sines) * (grid.kind in (ODD, RING))]
             angles = 2 * np.pi * (np.arange(grid.cells) + 0.5) / self.period
             modes = np.concatenate([np.cos(cosines[:, None] * angles), np.sin(sines[:, None] * angles)])
             self.modes = modes / np.linalg.norm(modes, axis=1, keepdims=True)
-            self.weighted = weights[np.concatenate([cosines, sines]), None] * self.modes
+            self.weighted = weights.real[np.concatenate([cosines, sines]), None] * self.modes
 
     def __call__(self, density: Numbers) -> Numbers:
         """Along the last axis."""
@@ -66,18 +69,21 @@ class Convolution:
         whole = fft.rfft(density[..., self.cells] * self.signs)
         result = fft.irfft(whole * self.weights, self.period)[..., : self.grid.cells]
         for point in self.grid.infinite:
-            result[..., point] = self.weights[0] * density[..., point]
+            result[..., point] = self.weights[0].real * density[..., point]
         return result
 
     def transposed(self, values: Numbers) -> Numbers:
-        """Only on the line does this differ from the convolution itself."""
-        if not self.grid.is_open:
+        """Only on the line, or for a kernel that is not even, does this differ from the convolution itself."""
+        if not self.grid.is_open and np.isrealobj(self.weights):
             return self(values)
         if np.iscomplexobj(values):
             return self.transposed(values.real) + 1j * self.transposed(values.imag)
         finite, infinite = values.copy(), self.grid.infinite
         finite[..., infinite] = 0
-        spread, result = fft.irfft(fft.rfft(finite, self.period) * self.weights, self.period), np.zeros(values.shape)
+        spread, result = (
+            fft.irfft(fft.rfft(finite, self.period) * self.weights.conj(), self.period),
+            np.zeros(values.shape),
+        )
         np.add.at(result.T, self.cells, spread.T)
-        result[..., infinite] += self.weights[0] * values[..., infinite]
+        result[..., infinite] += self.weights[0].real * values[..., infinite]
         return result

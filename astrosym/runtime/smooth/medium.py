@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Real
-from .contract import Reals, SmoothFormulas, Summed, Values
+from ..arrays import Floats, Numbers, Real, stack_rows
+from ..flat.contract import PULL, Evaluation, SmoothFormulas, Summed, Values
 from .convolution import Convolution, layout, transform
-from .grid import Grid
+from .grid import RING, Grid
 
-# Far from every rate of interest, so that its eigenvalue can be told and dropped.
-PULL = 1234.5
 _DISTANCES = np.geomspace(1e-3, 1e5, 1200)
 
 
@@ -40,6 +38,10 @@ class GridState(NamedTuple):
         """The marker's field, with the sign that makes the state stand above its background."""
         return self.marker.sign * self.values[self.marker.field]
 
+    @property
+    def stands(self) -> bool:
+        return self.grid.is_half or (self.grid.kind == RING and not self.speed)
+
     def on(self, grid: Grid) -> "GridState":
         """Beyond its own ends, a state on the line stays at its last value."""
         if grid == self.grid:
@@ -53,14 +55,6 @@ class GridState(NamedTuple):
         return self._replace(grid=grid, values=values)
 
 
-class Evaluation(NamedTuple):
-    """A row for each field, or for each sum."""
-
-    rates: Floats
-    sums: Floats
-    densities: Floats
-
-
 class Extent(NamedTuple):
     shortest: float
     longest: float
@@ -70,17 +64,6 @@ class Extent(NamedTuple):
     # For each sum: ∫ w and ∫ |w| over the domain. On the line an integral has 0, as its density must vanish at rest.
     masses: Floats
     sizes: Floats
-
-
-def stack_rows(parts: Reals, count: int) -> Floats:
-    rows = np.empty((len(parts), count))
-    for row, part in zip(rows, parts, strict=True):
-        row[:] = part
-    return rows
-
-
-def exact_gate(argument: Real, value: Real) -> Floats:
-    return np.where(np.greater(argument, 0), value, 0.0)
 
 
 @dataclass(frozen=True)
@@ -99,6 +82,8 @@ class SmoothMedium:
     pull: float = PULL
     # A factor on every diffusion.
     stirring: float = 1.0
+    # And one on the odd part of every kernel. With -1 the model is seen in a mirror.
+    skew: float = 1.0
 
     @cached_property
     def _geometry(self) -> Floats:
@@ -158,7 +143,7 @@ class SmoothMedium:
 
     def convolutions(self, grid: Grid) -> tuple[Convolution, ...]:
         from_zero = Grid(grid.kind, grid.cells, grid.spacing)
-        return _convolutions(self.formulas, self._for_kernels, from_zero, self.extent.far)
+        return _convolutions(self.formulas, self._for_kernels, from_zero, self.extent.far, self.skew)
 
     def diffusions(self, grid: Grid) -> dict[int, Real]:
         """Of each field that diffuses: one number, or its value at each face."""
@@ -176,15 +161,7 @@ class SmoothMedium:
         return [state.speed + self.lead * (k == state.marker.driven) for k in range(self.formulas.count)]
 
     def evaluated(self, x: Floats, values: Floats, summed: Summed) -> Evaluation:
-        sums, densities = np.empty((2, len(self.formulas.integrals), values.shape[1]))
-
-        def recorded(index: int, density: Real) -> Floats:
-            densities[index] = density
-            sums[index] = summed(index, densities[index])
-            return sums[index]
-
-        rates = self.formulas.rates(self.parameters, self.pull, x, values, recorded, exact_gate)
-        return Evaluation(stack_rows(rates, values.shape[1]), sums, densities)
+        return self.formulas.evaluated(self.parameters, self.pull, x, values, summed)
 
     def residual(self, state: GridState) -> Evaluation:
         """F + (D y_x)_x + c y_x, which vanishes on a bump or a wave."""
@@ -205,6 +182,7 @@ class SmoothMedium:
 def _what_varies(medium: SmoothMedium) -> list[bool]:
     """Whether each field's diffusion varies with x, and then whether anything else does."""
     x = min(medium.half_length, 3 * medium.extent.longest) * np.linspace(0, 1, 24) ** 2
+    x = x if medium.formulas.is_symmetric else np.append(-x, x) * (1 - 1e-9)
     generator, count = np.random.default_rng(0), medium.formulas.count
 
     def probed(size: float) -> list[Floats]:
@@ -228,23 +206,29 @@ def upwind_slope(grid: Grid, field: Floats, speed: float) -> Floats:
 
 
 def kernel_transforms(
-    formulas: SmoothFormulas, parameters: Values, period: int, spacing: float, support: int
-) -> Floats:
+    formulas: SmoothFormulas, parameters: Values, period: int, spacing: float, support: int, skew: float = 0.0
+) -> Numbers:
+    """Of their even parts, plus `skew` times their odd parts."""
     corners = np.array(formulas.corners(parameters), float)
-    rows = np.zeros((len(formulas.integrals), period // 2 + 1))
+    rows = np.zeros((len(formulas.integrals), period // 2 + 1), complex if formulas.has_odd_kernels and skew else float)
     for m in np.flatnonzero(np.logical_not(formulas.integrals)):
 
         def kernel(x: Floats, m: np.intp = m) -> Floats:
             return np.broadcast_to(formulas.kernels(parameters, x)[m], x.shape)
 
-        rows[m] = transform(kernel, corners, period, spacing, support)
+        right = left = transform(kernel, corners, period, spacing, support)
+        if formulas.has_odd_kernels:
+            left = transform(lambda x, own=kernel: own(-x), corners, period, spacing, support)  # type: ignore[misc]
+        rows[m] = (right + left).real / 2 + (0.5j * skew * (right - left).imag if np.iscomplexobj(rows) else 0)
     return rows
 
 
 @lru_cache(maxsize=32)
-def _convolutions(formulas: SmoothFormulas, parameters: Values, grid: Grid, reach: float) -> tuple[Convolution, ...]:
+def _convolutions(
+    formulas: SmoothFormulas, parameters: Values, grid: Grid, reach: float, skew: float
+) -> tuple[Convolution, ...]:
     period, support = layout(grid, reach)
-    rows = kernel_transforms(formulas, parameters, period, grid.spacing, support)
+    rows = kernel_transforms(formulas, parameters, period, grid.spacing, support, skew)
     rows[np.array(formulas.integrals), 0] = period * grid.spacing
     return tuple(Convolution(grid, row) for row in rows)
 
@@ -254,14 +238,15 @@ def _extent(formulas: SmoothFormulas, parameters: Values, end: float, shortest: 
     x = np.union1d(shortest * _DISTANCES, longest * _DISTANCES)
     x = np.append(x[x < end], end if end < np.inf else [])
     own = np.logical_not(formulas.integrals)
-    weights = np.nan_to_num(np.abs(stack_rows(formulas.kernels(parameters, x), len(x)))) * np.diff(x, prepend=0)
+    sides = (np.abs(stack_rows(formulas.kernels(parameters, side * x), len(x))) for side in (1, -1))
+    weights = np.nan_to_num(np.fmax(*sides)) * np.diff(x, prepend=0)
     tails = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
     near, far = (
         max(longest, x[(tails[own] > share * tails[own, :1]).any(axis=0)].max(initial=0)) for share in (1e-4, 1e-12)
     )
     support = min(end, 1.1 * far, 1000 * longest)
     cells = int(np.clip(support / shortest, 16, 4096))
-    masses = kernel_transforms(formulas, parameters, 2 * cells, support / cells, cells)[:, 0]
+    masses = kernel_transforms(formulas, parameters, 2 * cells, support / cells, cells)[:, 0].real
     whole = 2 * end if end < np.inf else 0.0
     sizes = np.where(own, 2 * tails[:, 0], whole or longest)
     return Extent(shortest, longest, min(near, 30 * longest), 1.1 * far, np.where(own, masses, whole), sizes)

@@ -83,12 +83,23 @@ class WaveMedium:
         return tuple(value.reshape(-1, *[1] * (axes - 1)) if value.ndim else value for value in self.parameters)
 
     def kernels(self, offsets: Floats) -> Floats:
-        """Each w, along a new last axis."""
+        """Each w(x - y), along a new last axis, for sources y that lie at these offsets from x."""
         distance = np.abs(offsets)
         if self.is_ring:
             half = self.half_length.reshape(-1, *[1] * (offsets.ndim - 1))
             distance = np.minimum(distance % (2 * half), -distance % (2 * half))
-        return stacked(self.formulas.waves.kernels(self.along(offsets.ndim), distance), offsets.shape)
+        waves, parameters = self.formulas.waves, self.along(offsets.ndim)
+        even = stacked(waves.kernels(parameters, distance), offsets.shape)
+        if waves.odd_kernels is None:
+            return even
+        sides = np.sign(np.sin(np.pi * offsets / half) if self.is_ring else offsets)
+        return even - sides[..., None] * stacked(waves.odd_kernels(parameters, distance), offsets.shape)
+
+    def both_sides(self, distances: Floats) -> Floats:
+        """The kernels on a new first axis: to the right, and unless they are even also to the left."""
+        return np.array(
+            [self.kernels(side * distances) for side in (1, -1)[: 1 + bool(self.formulas.waves.odd_kernels)]]
+        )
 
     def tissue(self, values: Floats, firing: Floats) -> Floats:
         """The fields' rates, then the densities. Both arguments have their parts along the last axis."""
@@ -154,15 +165,18 @@ def _with_kernels(medium: WaveMedium) -> WaveMedium:
     else:
         far = np.nan_to_num(medium.kernels(1e60 * longest)[:, 0], posinf=0, neginf=0)
         places = (longest + medium.corners.max(axis=1, initial=0, keepdims=True)) * _FAR
-        tails = np.nan_to_num(np.abs(medium.kernels(places) - far[:, None]), posinf=0) * places[..., None]
+        tails = (
+            np.nan_to_num(np.abs(medium.both_sides(places) - far[:, None]), posinf=0).max(axis=0) * places[..., None]
+        )
         body = np.abs(medium.kernels(longest * np.linspace(0, 1, 9)) - far[:, None]).max(axis=1) * longest
         matters = (tails > _NEGLIGIBLE * np.fmax(body, tails.max(axis=1))[:, None]).any(axis=2)
         last = np.where(matters, np.arange(len(_FAR)), 0).max(axis=1)
         reach = places[np.arange(len(medium)), np.minimum(last + 1, len(_FAR) - 1)]
     shortest = medium.shortest[:, None]
     joints = shortest * np.expm1(np.log1p(reach[:, None] / shortest) * np.linspace(0, 1, 257))
-    values, lengths = medium.kernels((joints[:, 1:] + joints[:, :-1]) / 2) - far[:, None], np.diff(joints)[..., None]
-    values = np.where(np.isnan(values) & (joints[:, 1:, None] > 100 * longest[..., None]), 0, values)
+    sides, lengths = medium.both_sides((joints[:, 1:] + joints[:, :-1]) / 2) - far[:, None], np.diff(joints)[..., None]
+    sides = np.where(np.isnan(sides) & (joints[:, 1:, None] > 100 * longest[..., None]), 0, sides)
+    values = sides.mean(axis=0)
     visible = np.abs(values[:, 1:]) > 1e-6 * np.abs(values).max(axis=1, keepdims=True)
     turns = (visible & (values[:, 1:] * values[:, :-1] < 0)).sum(axis=1).max(axis=1)
     harmonics = medium.formulas.waves.harmonics
@@ -171,7 +185,7 @@ def _with_kernels(medium: WaveMedium) -> WaveMedium:
         reach=reach,
         far_kernels=far,
         totals=2 * (values * lengths).sum(axis=1),
-        strengths=2 * (np.abs(values) * lengths).sum(axis=1) + np.abs(far) * longest,
+        strengths=2 * (np.abs(sides).mean(axis=0) * lengths).sum(axis=1) + np.abs(far) * longest,
         ringing=np.full(len(medium), max(harmonics) / 2) if harmonics else turns / (2 if medium.is_ring else 6),
     )
 

@@ -90,6 +90,14 @@ class MeshSynapses:
     def _kernels_from_edges(self) -> Floats:
         return self.frame.medium.kernels(self.frame.mesh.nodes[..., None] - self.frame.edges[:, None, None])
 
+    @cached_property
+    def _kernels_to_nodes(self) -> Floats:
+        """With the edges as the sources, and not the targets."""
+        frame = self.frame
+        if frame.medium.formulas.waves.odd_kernels is None:
+            return self._kernels_from_edges
+        return frame.medium.kernels(frame.edges[:, None, None] - frame.mesh.nodes[..., None])
+
     def edge_drives(self, densities: Floats) -> Floats:
         """∫ ℓ K ρ dy, where c K' = M K + B w(ξ_edge - y). So no convolution is needed."""
         frame, mesh = self.frame, self.frame.mesh
@@ -111,7 +119,7 @@ class MeshSynapses:
         drives = self._convolutions @ densities.reshape(members, -1, sums, columns).swapaxes(1, 2)
         drives = drives.swapaxes(1, 2).reshape(densities.shape)
         if at_edges is not None:
-            drives = drives + np.einsum("bkpem,bemc->bkpmc", self._kernels_from_edges, at_edges, optimize=True)
+            drives = drives + np.einsum("bkpem,bemc->bkpmc", self._kernels_to_nodes, at_edges, optimize=True)
         source = self.frame.medium.coupling[:, None, None] @ drives
         return self._carried(self.frame.mesh, growth, source).reshape(members, -1, columns)
 

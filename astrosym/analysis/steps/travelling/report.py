@@ -16,6 +16,7 @@ from astrosym.runtime.arrays import Floats
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.medium import WaveMedium, medium_of
 from astrosym.runtime.waves.profile import NodalProfile
+from astrosym.runtime.waves.shapes import half_width_range, speed_range
 from astrosym.runtime.waves.solutions import ConfirmedWaves
 from astrosym.runtime.waves.survey import WaveSearch, find_waves
 
@@ -99,6 +100,12 @@ def search_of(instance: StepInstance) -> WaveSearch:
         raise InputError(cause)
     with np.errstate(all="ignore"):
         return find_waves(medium.formulas, medium.parameters, 1)
+
+
+def ranges_of(search: WaveSearch) -> dict[str, tuple[float, float]]:
+    slowest, fastest = speed_range(search.medium)
+    narrowest, widest = half_width_range(search.medium, fastest)
+    return {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
 
 
 def caveats_of(survey: WaveSearch) -> list[str]:
