@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import FoundBumps, FoundWaves, MapBlock, SmoothInstance
+from astrosym.analysis.backend import FoundBumps, FoundStates, FoundWaves, MapBlock, SmoothInstance
 from astrosym.errors import InputError
 from astrosym.runtime.arrays import Real
 
@@ -47,6 +47,11 @@ class SmoothBackend(SmoothInstance):
         from astrosym.analysis.smooth.waves import find_waves
 
         return find_waves(self, self.medium)
+
+    def states(self, intervals: int) -> FoundStates:
+        from astrosym.analysis.smooth.states import find_states
+
+        return find_states(self.medium, intervals)
 
     def widest_start(self) -> Start:
         from astrosym.analysis.smooth.bumps import widest_solution

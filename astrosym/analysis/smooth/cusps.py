@@ -6,10 +6,10 @@ Every grid misses some of that slope's weight, and all miss it alike, so refinem
 import numpy as np
 
 from astrosym.analysis.smooth.krylov import own_rates
-from astrosym.runtime.arrays import Floats, Real
+from astrosym.runtime.arrays import Floats, Real, stack_rows
+from astrosym.runtime.flat.contract import exact_gate
 from astrosym.runtime.smooth.bump_search import drift_index
 from astrosym.runtime.smooth.linearisation import jacobian_at
-from astrosym.runtime.smooth.medium import exact_gate, stack_rows
 from astrosym.runtime.smooth.refinement import Solution
 
 # A slope at a corner that is this many times those a few cells to either side has no bound.

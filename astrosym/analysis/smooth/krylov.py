@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from astrosym.runtime.arrays import Complexes, Floats, Numbers
+from astrosym.runtime.flat.contract import PULL
 from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
-from astrosym.runtime.smooth.medium import PULL
 
 # The ratio between one shift and the next, the vectors from each, and the most in all.
 _SHIFT_RATIO, _PER_SHIFT, _LARGEST = 8.0, 7, 260

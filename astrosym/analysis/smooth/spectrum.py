@@ -9,10 +9,10 @@ from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Accuracy, Modes, own_rates, rightmost
 from astrosym.analysis.verdicts import MARGIN, UNRESOLVED, VERDICTS, Eigenvalue, Finding, Spectrum, judge_spectrum
-from astrosym.runtime.arrays import Floats, Numbers
+from astrosym.runtime.arrays import Floats, Numbers, stack_rows
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
 from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
-from astrosym.runtime.smooth.medium import GridState, SmoothMedium, stack_rows
+from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
 from astrosym.runtime.smooth.wandering import adjoint_null_vector

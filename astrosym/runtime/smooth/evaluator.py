@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Numbers, stack_rows
+from ..flat.contract import SmoothFormulas
 from ..keywords import Keywords, with_keywords
 from .bump_search import BumpSearch, drift_index, every_bump, main_bump, search_bumps
-from .contract import SmoothFormulas
 from .fitting import unfolded
 from .grid import FRONT, RING, Grid
 from .linearisation import Jacobian
 from .many_points import Found, best_at_each
-from .medium import GridState, SmoothMedium, stack_rows
+from .medium import GridState, SmoothMedium
 from .refinement import ACCURACY, Solution, refine_solution
 from .shape import reported_shape
 from .wandering import wandering

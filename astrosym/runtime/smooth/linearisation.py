@@ -13,10 +13,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from ..arrays import Floats, Numbers, Real
+from ..arrays import Floats, Numbers, Real, stack_rows
+from ..flat.contract import exact_gate
 from .banded import BandedSolver, Entries
 from .grid import RING
-from .medium import GridState, SmoothMedium, exact_gate, stack_rows
+from .medium import GridState, SmoothMedium
 from .shape import scales_of
 
 # A may be singular where J is not. This share of each field's rate is added to it.

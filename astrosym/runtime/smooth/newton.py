@@ -31,7 +31,7 @@ def as_state(point: Floats, like: GridState) -> GridState:
 
 
 class NewtonSystem:
-    """The residual and the Jacobian at a state. A wave's speed is an unknown too, and a phase condition fixes it."""
+    """The residual and the Jacobian at a state. Where it may slide, a phase condition fixes its speed."""
 
     def __init__(self, medium: SmoothMedium, state: GridState, scales: Floats) -> None:
         self.medium, self.state, self.scales = medium, state, scales[:, None]
@@ -39,7 +39,7 @@ class NewtonSystem:
         self.jacobian = Jacobian(medium, state, self.residual.sums, scales)
         self.columns: list[Floats] = []
         self.rows: list[Floats] = []
-        if not state.grid.is_half:
+        if not state.grid.is_half and medium.lets_slide(state):
             fields = zip(state.values, medium.speeds(state), strict=True)
             self.columns.append(-np.array([upwind_slope(state.grid, *each) for each in fields]) / self.scales)
             self.rows.append(_phase_condition(state))

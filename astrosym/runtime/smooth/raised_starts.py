@@ -34,15 +34,11 @@ def _reaction(medium: SmoothMedium, grid: Grid) -> Callable[[Floats], Floats]:
     return reaction
 
 
-def raised_starts(lead: Lead, kind: str) -> Iterator[GridState]:
-    """The states on which they end, unless those are flat. A standing one has the speed of its outer edge."""
+def rough_tissue(lead: Lead, grid: Grid) -> RoughTissue:
     medium, marker, (rest, *_) = lead
-    grid = first_grid(medium, kind)
-    wanted = _CELLS_PER_LENGTH * (grid.end - grid.start) / medium.extent.shortest
-    grid = grid.with_cells(cell_count(np.clip(wanted, _MOST_CELLS / 8, _MOST_CELLS)))
     flat = GridState(grid, rest[:, None] + 0 * grid.positions, marker=marker)
     rates, diffusions = jacobian_at(replace(medium, pull=0.0), flat).rates, medium.diffusions(grid)
-    tissue = RoughTissue(
+    return RoughTissue(
         grid=grid,
         reaction=_reaction(medium, grid),
         diffusions=np.array([np.mean(diffusions.get(k, 0.0)) for k in range(len(rest))]),
@@ -53,6 +49,15 @@ def raised_starts(lead: Lead, kind: str) -> Iterator[GridState]:
         rate=float(rates[[marker.field, marker.driven]].min()),
         slowest=float(rates.min()),
     )
+
+
+def raised_starts(lead: Lead, kind: str) -> Iterator[GridState]:
+    """The states on which they end, unless those are flat. A standing one has the speed of its outer edge."""
+    medium, marker, (rest, *_) = lead
+    grid = first_grid(medium, kind)
+    wanted = _CELLS_PER_LENGTH * (grid.end - grid.start) / medium.extent.shortest
+    grid = grid.with_cells(cell_count(np.clip(wanted, _MOST_CELLS / 8, _MOST_CELLS)))
+    tissue = rough_tissue(lead, grid)
     for values, speed in outcomes(tissue):
         if not is_flat(medium, state := GridState(grid, values, speed, marker), _FADED):
             yield state

@@ -6,12 +6,12 @@ exact step on the grid's cosines or harmonics.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from ..arrays import Floats
+from ..arrays import Floats, Real
 from .grid import RING, Grid
 
 _TOLERANCE, _STEPS = 0.03, 900
@@ -51,7 +51,7 @@ class RoughTissue:
     def activity(self, values: Floats) -> Floats:
         return np.einsum("f,fsc->sc", self.readout, values - self.rest[:, None, None])
 
-    def diffused(self, values: Floats, dt: float) -> Floats:
+    def diffused(self, values: Floats, dt: Real) -> Floats:
         grid, values = self.grid, values.copy()
         for k in np.flatnonzero(self.diffusions):
             modes = fft.rfft(values[k]) if grid.kind == RING else fft.dct(values[k])
@@ -98,6 +98,36 @@ def _followed(tissue: RoughTissue, values: Floats) -> tuple[Floats, Floats, Floa
     return np.take_along_axis(values, sources[None], axis=2), moves * grid.spacing, shares * grid.spacing
 
 
+def _heun_step(
+    tissue: RoughTissue, rates: Callable[[Floats, Any], Floats], values: Floats, time: float, dt: Real
+) -> tuple[Floats, Floats]:
+    """Without the diffusion. Also each start's error."""
+    first = rates(values, time)
+    second = rates(values + dt * first, time + dt)
+    new = values + dt / 2 * (first + second)
+    sizes = np.maximum(np.ptp(new, axis=2), np.abs(new).max(axis=2) / 10) + 1e-2 * tissue.unit
+    return new, np.nan_to_num((np.abs(dt / 2 * (second - first)).max(axis=2) / sizes).max(axis=0), nan=np.inf)
+
+
+def _step_factor(error: Real) -> Floats:
+    return np.clip(0.8 / np.sqrt(error + 1e-12), 0.2, 1.5)
+
+
+def left_alone(tissue: RoughTissue, values: Floats, steps: int) -> Floats:
+    """Where these starts have come to after so many steps, each at its own pace. One that blows up goes to rest."""
+    dt = np.full((values.shape[1], 1), 0.1 / tissue.rate)
+    for _ in range(steps):
+        new, errors = _heun_step(tissue, lambda state, _: tissue.reaction(state), values, 0.0, dt)
+        # Tighter than for a raised start, since an oscillation must die down and not ring on.
+        errors = 10 * errors[:, None] / _TOLERANCE
+        is_sound = (np.abs(tissue.activity(values)).max(axis=1)[:, None] < 1e6 * tissue.unit) & (
+            dt * tissue.rate > 1e-7
+        )
+        values = np.where(is_sound, np.where(errors <= 1, tissue.diffused(new, dt), values), tissue.rest[:, None, None])
+        dt = np.minimum(dt * _step_factor(errors), 1 / tissue.rate)
+    return values
+
+
 def outcomes(tissue: RoughTissue) -> list[FinalState]:
     """Where each start has come to: even ones on a half grid, and else moving ones. One that blows up is left out."""
     starts = _STANDING if tissue.grid.is_half else _MOVING
@@ -109,11 +139,7 @@ def outcomes(tissue: RoughTissue) -> list[FinalState]:
         return tissue.reaction(state) + (_stimulus(tissue, starts, state, now) if time < held else 0)
 
     for _ in range(_STEPS):
-        first = rates(values, time)
-        second = rates(values + dt * first, time + dt)
-        new = values + dt / 2 * (first + second)
-        sizes = np.maximum(np.ptp(new, axis=2), np.abs(new).max(axis=2) / 10) + 1e-2 * tissue.unit
-        errors = np.nan_to_num((dt / 2 * np.abs(second - first).max(axis=2) / sizes).max(axis=0), nan=np.inf)
+        new, errors = _heun_step(tissue, rates, values, time, dt)
         is_sound &= (np.abs(tissue.activity(values)).max(axis=1) < 1e6 * tissue.unit) & (
             (errors < 1) | (dt * tissue.rate > 1e-7)
         )
@@ -127,7 +153,7 @@ def outcomes(tissue: RoughTissue) -> list[FinalState]:
                 places.append(way + shares)
         if time > held + _LIFE / tissue.slowest:
             break
-        dt *= float(np.clip(0.8 / np.sqrt(error + 1e-12), 0.2, 1.5))
+        dt *= float(_step_factor(error))
     late = min(int(np.searchsorted(times, 0.8 * time)), max(len(times) - 2, 0))
     speeds = (places[-1] - places[late]) / (times[-1] - times[late] or 1)
     moves = np.diff(places[int(np.searchsorted(times, 0.5 * time)) :], axis=0).reshape(-1, len(starts))

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Numbers, stack_rows
 from .grid import ODD
 from .linearisation import BorderedSolver, Jacobian, cell_gate
-from .medium import GridState, SmoothMedium, stack_rows
+from .medium import GridState, SmoothMedium
 from .shape import scales_of
 
 # The double integral has at least this many points, since C may be narrower than the bump's cells, or have a corner.
