@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from astrosym.analysis.comparison import diff
     from astrosym.analysis.evans_values import evans
     from astrosym.analysis.simulation import simulate_bump
+    from astrosym.analysis.states import states
     from astrosym.analysis.waves import waves
     from astrosym.audit.driver import Audit, verify
     from astrosym.audit.manuscript.driver import audit_manuscript
@@ -62,6 +63,7 @@ __all__ = [
     "run",
     "shipped_models",
     "simulate_bump",
+    "states",
     "sweep",
     "verify",
     "wander",
@@ -85,6 +87,7 @@ _HOMES = {
     "open_sweep": "sweeps.storage",
     "run": "sweeps.runs",
     "simulate_bump": "analysis.simulation",
+    "states": "analysis.states",
     "sweep": "sweeps.driver",
     "verify": "audit.driver",
     "wander": "sweeps.wandering",

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeA
 
 from numpy.typing import NDArray
 
-from astrosym.analysis.reports import BumpReport, WaveReport
+from astrosym.analysis.reports import BumpReport, StateReport, WaveReport
 from astrosym.model.catalog import model_path, shipped_names
 from astrosym.notation.numbers import Exact
 from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from astrosym.analysis.branches.family import ParameterRange, SeedSearch
     from astrosym.model.model import AnyModel, Model, SmoothModel, TypedModel
     from astrosym.runtime.evaluator import Evaluator
+    from astrosym.runtime.flat.contract import FlatFormulas
     from astrosym.runtime.smooth.evaluator import SmoothEvaluator
     from astrosym.simulate.run import Start
 
@@ -119,6 +120,27 @@ class SolvedWave(Protocol):
         """As the simulator is handed it."""
 
 
+class SolvedState(Protocol):
+    @property
+    def report(self) -> StateReport: ...
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """The ring; or on the line, the stretch beyond which it has nothing more to show."""
+
+    def fields(self, x: Floats) -> dict[str, Floats]: ...
+
+
+class FoundStates(NamedTuple):
+    """Those that are not flat, and those that would be flat if nothing varied with x."""
+
+    states: list[SolvedState]
+    # What was sought: limits by name, and sentences.
+    limits: dict[str, object]
+    words: list[str]
+    caveats: list[str]
+
+
 class FoundBumps(NamedTuple):
     # Those at 0 first, and narrowest first.
     bumps: list[SolvedBump]
@@ -181,9 +203,9 @@ class Backend(ABC, Generic[Kind, Numerics]):
 
     @property
     def model(self) -> Kind:
-        from astrosym.model.model_file import load_model
+        from astrosym.model.model_file import load_any_shape
 
-        return cast(Kind, load_model(self.source))
+        return cast(Kind, load_any_shape(self.source))
 
     @property
     def text(self) -> str:
@@ -196,6 +218,12 @@ class Backend(ABC, Generic[Kind, Numerics]):
         return {name: float(value) for name, value in self.values.items()}
 
     @property
+    def flat_formulas(self) -> FlatFormulas:
+        from astrosym.pipeline.stages import flat_formulas_of
+
+        return flat_formulas_of(cast("AnyModel", self.model))
+
+    @property
     @abstractmethod
     def is_pinned(self) -> bool:
         """Whether something that varies with x holds the bumps in place."""
@@ -205,6 +233,10 @@ class Backend(ABC, Generic[Kind, Numerics]):
 
     @abstractmethod
     def waves(self) -> FoundWaves: ...
+
+    @abstractmethod
+    def states(self, intervals: int) -> FoundStates:
+        """With up to so many intervals or peaks, and periodic patterns."""
 
     @abstractmethod
     def widest_start(self) -> Start:

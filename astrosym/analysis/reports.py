@@ -18,6 +18,10 @@ _TYPED = 1e-2
 UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"
+
+
 @dataclass(frozen=True, eq=False)
 class Eigenfunction(Result):
     """A disturbance that grows as exp(eigenvalue t). Its largest entry has the size 1."""
@@ -126,7 +130,8 @@ class WaveProfile:
 @dataclass(frozen=True)
 class WaveReport(Result):
     kind: str
-    # Pulses move right. A front is active on its left, and retreats if this is negative.
+    # Pulses move right. A front is active on its left, and retreats if this is negative. With a kernel that is not
+    # even it is the velocity, with its sign, and `active` tells on which side a front is active.
     speed: float
     half_width: float | None
     # The first field's maximum.
@@ -159,6 +164,43 @@ class Waves(Result):
     searched: dict[str, tuple[float, float]]
     # Why there is no wave, if there is none; and what the search may miss.
     note: str
+    caveats: list[str]
+
+
+@dataclass(frozen=True)
+class StateReport(Result):
+    # "flat", "bump", "bumps", "pattern", or on the line "front".
+    kind: str
+    verdict: str
+    reason: str
+    # The rightmost point of the spectrum apart from the neutral ones, with Im >= 0.
+    leading: complex
+    # The first field's maximum.
+    peak: float
+    # With steps: the first population's edges, rising. On the ring the first is where its activity starts.
+    edges: list[float] | None = None
+    # And for each population the intervals on which it is active. On the line they may be endless.
+    active: list[list[tuple[float, float]]] | None = None
+    # With a smooth firing rate: where its peaks stand, and its relative change under the last refinement.
+    peaks: list[float] | None = None
+    error: float | None = None
+    # Of a flat state: each field, and the wavenumber of `leading`, which is infinite if the shortest waves do best.
+    values: dict[str, float] | None = None
+    wavenumber: float | None = None
+    # Of a pattern.
+    period: float | None = None
+    # Whether it stands for a continuum of states, other than its shifted copies. Its numbers are those of one member.
+    continuum: bool = False
+
+
+@dataclass(frozen=True)
+class SteadyStates(Result):
+    model: str
+    parameters: dict[str, float]
+    # The flat ones first, and then by the number of edges or peaks.
+    states: list[StateReport]
+    # What was sought: `intervals`, any limits on widths and gaps, and all of it in `words`.
+    searched: dict[str, object]
     caveats: list[str]
 
 

@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from astrosym.cli import bumps, claims, formulas, runs, sweeps, waves
+from astrosym.cli import bumps, claims, formulas, runs, states, sweeps, waves
 from astrosym.cli.output import Shield
 from astrosym.cli.variants import with_variants
 from astrosym.deadline import Expiry, raise_in_thread
@@ -22,7 +22,8 @@ from astrosym.version import VERSION
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 _COMMANDS: list[Callable[..., None]] = [bumps.check, formulas.derive, bumps.analyze, bumps.evans]
-_COMMANDS += [bumps.boundary, waves.waves, waves.branch, runs.simulate, runs.wander, sweeps.sweep, sweeps.figures]
+_COMMANDS += [states.states, bumps.boundary, waves.waves, waves.branch, runs.simulate, runs.wander]
+_COMMANDS += [sweeps.sweep, sweeps.figures]
 _COMMANDS += [formulas.diff, formulas.new, formulas.models, claims.audit]
 for command in _COMMANDS:
     app.command()(with_variants(command, is_steady=command not in (runs.simulate, runs.wander, formulas.new)))

@@ -22,6 +22,7 @@ Case = Annotated[
 Over = Annotated[list[str] | None, typer.Option("--over", metavar="NAME=LO:HI:N[:log]", help="An axis.")]
 Time = Annotated[str, typer.Option("--time", help="How long to simulate.")]
 Kick = Annotated[str, typer.Option("--kick", help="The kick, as a share of the bump's height.")]
+Intervals = Annotated[str, typer.Option("--intervals", metavar="N", help="The most intervals, or peaks, of a state.")]
 Workers = Annotated[int | None, typer.Option("--workers", help="How many cores to use. All by default.")]
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
 _FORMS = {"--set": "VALUE", "--over": "LO:HI:N", "--vary": "LO:HI"}

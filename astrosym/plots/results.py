@@ -16,15 +16,14 @@ from astrosym.plots.bumps import draw_profile, title_of
 from astrosym.plots.datasets import draw_branches, draw_dataset
 from astrosym.plots.labels import legend_below, space_ticks
 from astrosym.plots.runs import draw_space_time
-from astrosym.plots.style import BLUE, COLOURS, VERMILION, symbol, titled
+from astrosym.plots.states import draw_state, draw_states
+from astrosym.plots.style import BLUE, COLOURS, STROKES, VERMILION, symbol, titled
 from astrosym.plots.trials import draw_wandering
 from astrosym.plots.waves import draw_wave
 
-_STROKES = {"stable": "-", "unstable": "--"}
-
 
 def _style(number: int, verdict: str) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "linestyle": _STROKES.get(verdict, ":")}
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": STROKES.get(verdict, ":")}
 
 
 def _draw_bump(axes: Axes, bump: BumpReport) -> None:
@@ -111,6 +110,8 @@ _DRAWINGS: dict[str, Callable[[Axes, Any], None]] = {
     "Judgement": _draw_verdicts,
     "ManuscriptAudit": _draw_verdicts,
     "Simulation": _draw_simulation,
+    "StateReport": draw_state,
+    "SteadyStates": draw_states,
     "Wandering": draw_wandering,
     "WaveReport": draw_wave,
     "Waves": _draw_waves,

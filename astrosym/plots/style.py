@@ -14,6 +14,8 @@ from astrosym.notation.printing import latex_name
 BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#56B4E9", "#CC79A7"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 DASHES = ("-", "--", "-.", ":")
+# By verdict. Any other is dotted.
+STROKES = {"stable": "-", "unstable": "--"}
 # Keeps a line visible on any colour of a map.
 HALO = [withStroke(linewidth=3.6, foreground="white")]
 

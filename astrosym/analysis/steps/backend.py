@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from astrosym.analysis.backend import FoundBumps, FoundWaves, MapBlock, StepInstance
+from astrosym.analysis.backend import FoundBumps, FoundStates, FoundWaves, MapBlock, StepInstance
+from astrosym.analysis.reports import UNEVEN, BumpReport
+from astrosym.analysis.steps.batch import every_bump
 from astrosym.analysis.steps.bumps import StepBump, find_bumps, widest_bump
+from astrosym.errors import InputError
 from astrosym.runtime.arrays import Real
 from astrosym.runtime.formulas import Formulas
 
 if TYPE_CHECKING:
     from astrosym.analysis.boundary_search import ParameterLine
     from astrosym.analysis.branches.family import ParameterRange, SeedSearch
+    from astrosym.analysis.steps.states.medium import EdgeMedium
     from astrosym.simulate.run import Start
 
 
@@ -31,8 +35,7 @@ class StepBackend(StepInstance):
 
     @np.errstate(all="ignore")
     def waves(self) -> FoundWaves:
-        from astrosym.analysis.steps.travelling.report import caveats_of, judged_waves, search_of
-        from astrosym.runtime.waves.shapes import half_width_range, speed_range
+        from astrosym.analysis.steps.travelling.report import caveats_of, judged_waves, ranges_of, search_of
 
         search, note = search_of(self), ""
         if not search.waves:
@@ -40,10 +43,24 @@ class StepBackend(StepInstance):
 
             unnamed = add_settled_waves(self, search)
             note = "" if search.waves else why_no_wave(search, unnamed)
-        slowest, fastest = speed_range(search.medium)
-        narrowest, widest = half_width_range(search.medium, fastest)
-        searched = {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
-        return FoundWaves([*judged_waves(self, search)], searched, note, caveats_of(search))
+        return FoundWaves([*judged_waves(self, search)], ranges_of(search), note, caveats_of(search))
+
+    @property
+    def edge_medium(self) -> EdgeMedium:
+        from astrosym.analysis.steps.states.medium import EdgeMedium
+
+        with np.errstate(all="ignore"):
+            return EdgeMedium(self.model.equations_at(self.values), self.floats)
+
+    def _symmetric_bumps(self) -> list[BumpReport]:
+        with np.errstate(all="ignore"):
+            batch = every_bump(self.evaluator, self.floats)
+        return [StepBump(self, batch.only(k)).report for k in range(len(batch))] if batch else []
+
+    def states(self, intervals: int) -> FoundStates:
+        from astrosym.analysis.steps.states.report import find_states
+
+        return find_states(self.edge_medium, intervals, self._symmetric_bumps)
 
     def widest_start(self) -> Start:
         return StepBump(self, widest_bump(self)).start()
@@ -73,3 +90,28 @@ class StepBackend(StepInstance):
         from astrosym.analysis.steps.map_block import StepMapBlock
 
         return StepMapBlock(self, parameters, size)
+
+
+class LopsidedStepBackend(StepBackend):
+    """Of a model with no mirror symmetry. Its evaluator is that of the even part, which has the same rests."""
+
+    @property
+    def is_pinned(self) -> bool:
+        with np.errstate(all="ignore"):
+            return not self.edge_medium.slides
+
+    def _symmetric_bumps(self) -> list[BumpReport]:
+        return []
+
+    def bumps(self) -> FoundBumps:
+        raise InputError(self.model.asymmetry)
+
+    def widest_start(self) -> Start:
+        raise InputError(self.model.asymmetry)
+
+    def waves(self) -> FoundWaves:
+        from astrosym.analysis.steps.travelling.both_ways import waves_both_ways
+
+        if self.is_pinned or self.edge_medium.has_uneven_pool:
+            raise InputError(UNEVEN)
+        return waves_both_ways(self)
