@@ -1,19 +1,22 @@
 """A bifurcation diagram: a branch through each seed that lies on none yet, with its events."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from astrosym.analysis.branches.events import MOST_CROSSINGS, Examined, examine
-from astrosym.analysis.branches.family import SPAN, STANDS, Family, ParameterRange, Seed, SeedSearch
-from astrosym.analysis.reports import Branch, BranchPoint, Event
+from astrosym.analysis.branches.family import SPAN, STANDS, Family, ParameterRange, Seed, SeedSearch, StateSeeds
+from astrosym.analysis.branches.stretches import LocatedEvent
+from astrosym.analysis.reports import Branch, BranchPoint, Event, plural
 from astrosym.runtime.continuation import STALLED, Arc, Continuation, Node, StepControl, Zone, correct_along_axis
 
 _CLOSED, _JOINS = "it closes into a loop", "it joins a bump at a drift point"
 # How often a branch that may have jumped is followed again, and how much shorter its steps get there each time.
 _RETRIES, _SHORTER = 3, 8
+MOST_BRANCHES = 30
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class _DriftPoint:
     point: BranchPoint
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Curve:
     arcs: list[Arc[Family]]
     # Why it stops, at its first point and at its last.
@@ -41,7 +44,7 @@ def _follow(start: Node[Family], control: StepControl) -> tuple[list[Arc[Family]
     arcs, continuation = list[Arc[Family]](), Continuation(start, control)
     for arc in continuation:
         if end := arc.last.problem.end_after(arc):
-            return arcs, end
+            return [*arcs, *arc.last.problem.last_arcs(arc)], end
         if len(arcs) > 2 and start.problem.lies_on(start.point, [arc]):
             return [*arcs, Arc(arc.first, arc.first.problem.transferred(start))], _CLOSED
         arcs.append(arc)
@@ -72,11 +75,13 @@ class DiagramBuilder:
         self.drift_points: list[_DriftPoint] = []
         self.caveats: set[str] = set()
 
-    def build(self, search: SeedSearch, progress: Callable[[float], None]) -> tuple[list[Branch], list[Event]]:
+    def add_bumps(self, search: SeedSearch, progress: Callable[[float], None], with_waves: bool = True) -> None:
         """The bumps first, then the waves that leave them at drift points, and then any other waves."""
         for seed in search.bumps():
             self._add(seed)
         progress(0.3)
+        if not with_waves:
+            return
         found = (each for curve in self.curves for each in curve.examined.events if each.kind == "drift")
         self.drift_points = [_DriftPoint(each.node, self._point(each.node, "undecided", "drift")) for each in found]
         for drift in self.drift_points:
@@ -85,6 +90,34 @@ class DiagramBuilder:
         progress(0.6)
         for seed in search.waves():
             self._add(seed)
+
+    def add_seeds(self, seeds: Iterable[Seed]) -> None:
+        for seed in seeds:
+            self._add(seed)
+
+    def add_states(self, search: StateSeeds) -> None:
+        """The branches that leave each branch point, those through the search's own states, and so on from those."""
+        most, switched, own = len(self.curves) + MOST_BRANCHES, set[_Curve](), search.states()
+
+        def offshoots() -> Iterator[Seed]:
+            while curve := next((each for each in self.curves if each not in switched), None):
+                switched.add(curve)
+                for event in (each for each in curve.examined.events if each.kind in ("branch point", "turing")):
+                    yield from search.beside(event.node)
+
+        for seed in chain(offshoots(), own, offshoots()):
+            if len(self.curves) == most:
+                self.caveats.add(
+                    f"Only {MOST_BRANCHES} further branches are followed. Those with few edges come first."
+                )
+                return
+            self._add(seed)
+
+    @property
+    def located(self) -> list[LocatedEvent]:
+        return [event for curve in self.curves for event in curve.examined.events]
+
+    def result(self) -> tuple[list[Branch], list[Event]]:
         described = [self._described(number, curve) for number, curve in enumerate(self.curves)]
         events = sorted((event for _, own in described for event in own), key=lambda event: event.value)
         return [branch for branch, _ in described], events
@@ -140,12 +173,14 @@ class DiagramBuilder:
                 "a verdict changes at no event that could be located. The branch may have jumped to a neighbour there."
             )
         placed = {mark.position: each.point for mark, each in zip(marks, judged, strict=True)}
-        positions, events = list(placed), []
+        positions, taken, events = list(placed), set[float](), []
         for event in found:
             after = bisect_left(positions, event.position)
             sides = {each.point.verdict for each in judged[max(after - 1, 0) : after + 1]}
             point = self._point(event.node, "unstable" if sides == {"unstable"} else "undecided", event.kind)
-            placed[event.position] = point
+            # A branch point may fall on a fold.
+            placed[np.nextafter(event.position, np.inf) if event.position in taken else event.position] = point
+            taken.add(event.position)
             events.append(
                 Event(
                     event.kind,
@@ -156,6 +191,7 @@ class DiagramBuilder:
                     point.half_width,
                     event.frequency,
                     event.parity,
+                    event.wavenumber,
                 )
             )
         points, ends, family = [placed[position] for position in sorted(placed)], list(curve.ends), curve.family
@@ -164,7 +200,7 @@ class DiagramBuilder:
                 points, ends[end] = [*points, drift.point] if end else [drift.point, *points], _JOINS
             elif ends[end] == STALLED:
                 place = self._where(marks[end].node.parameter)
-                self.caveats.add(f"A branch of {family.kind}s could not be followed beyond {place}.")
+                self.caveats.add(f"A branch of {plural(family.kind)} could not be followed beyond {place}.")
         return Branch(family.kind, points, (ends[0], ends[1]), family.centre(marks[0].node.point)), events
 
 

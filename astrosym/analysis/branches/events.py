@@ -39,6 +39,14 @@ def _drift_index(node: Node[Family]) -> float:
     return float(node.problem.drift_indices([node])[0])
 
 
+def _pitchfork_index(node: Node[Family]) -> float:
+    return float(node.problem.pitchfork_indices([node])[0])
+
+
+def _growth_rate(node: Node[Family]) -> float:
+    return float(node.problem.growth_rates([node])[0])
+
+
 def _stretches(arcs: Sequence[Arc[Family]], marks: Sequence[Mark]) -> list[Stretch]:
     return [Stretch(arcs[int(first.position)], first, last) for first, last in pairwise(marks)]
 
@@ -65,17 +73,34 @@ def examine(arcs: Sequence[Arc[Family]]) -> Examined:
     slopes = np.array([_slope(node) for node in nodes])
     marks += _between_close_zeros(steps, _slope, slopes)
     marks += _between_close_zeros(steps, _drift_index, np.array(list(indices.values())))
+    marks += _between_close_zeros(steps, _growth_rate, family.growth_rates(nodes))
     marks.sort(key=lambda mark: mark.position)
     judged, stretches = family.judge([mark.node for mark in marks]), _stretches(arcs, marks)
     at_marks = np.array([indices[mark] if mark in indices else _drift_index(mark.node) for mark in marks])
-    by_sign = list(_by_sign(stretches, at_marks))
+    by_sign = [*_by_sign(stretches, at_marks), *_pitchforks(stretches)]
     both = [*zip(marks, judged, strict=True), *_beside(stretches, judged, by_sign)]
     both.sort(key=lambda pair: pair[0].position)
     marks, judged = [mark for mark, _ in both], [each for _, each in both]
     stretches = _stretches(arcs, marks)
     events, is_cut = _by_count(stretches, judged, by_sign)
     events, unexplained = _by_verdict(stretches, judged, events)
-    return Examined(marks, judged, sorted(events, key=lambda event: event.position), is_cut, unexplained)
+    return Examined(marks, judged, sorted(map(_named, events), key=lambda event: event.position), is_cut, unexplained)
+
+
+def _named(event: LocatedEvent) -> LocatedEvent:
+    """A flat state's event is named for Turing if its mode is not flat."""
+    wavenumber = event.node.problem.wavenumber(event.node.point)
+    if wavenumber is None or event.kind == "fold":
+        return event._replace(wavenumber=wavenumber and 0.0)
+    kinds = {"branch point": "turing", "hopf": "turing-hopf"} if wavenumber else {}
+    return event._replace(kind=kinds.get(event.kind, event.kind), wavenumber=wavenumber, parity=None)
+
+
+def _pitchforks(stretches: Sequence[Stretch]) -> Iterator[LocatedEvent]:
+    """They have a test of their own, since one may lie as near to a fold as rounding can tell."""
+    indices = stretches[0].family.pitchfork_indices([stretches[0].first.node, *(each.last.node for each in stretches)])
+    for k in np.flatnonzero(indices[1:] * indices[:-1] < 0).tolist():
+        yield from filter(None, [stretches[k].root("branch point", _pitchfork_index, 1e-9)])
 
 
 def _by_sign(stretches: Sequence[Stretch], drift_indices: Floats) -> Iterator[LocatedEvent]:
@@ -125,8 +150,9 @@ def _by_count(
     events, spare = list(known), MOST_CROSSINGS
     for first, last in pairwise(k for k, each in enumerate(judged) if each.growing is not None):
         rank, end = sorted(judged[k].growing or 0 for k in (first, last))
-        # One real eigenvalue crosses at a fold or a drift point, which rounding may put just beside the step.
-        if end - rank == 1 and any(each.holds(event, 0.5) for each in stretches[first:last] for event in known):
+        # One real eigenvalue crosses at each known event, which rounding may put just beside the step.
+        slack = 0.5 if end - rank == 1 else SAME_PLACE
+        if end - rank <= sum(any(each.holds(event, slack) for each in stretches[first:last]) for event in known):
             continue
         while rank < end:
             spare -= rank > 0

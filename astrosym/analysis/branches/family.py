@@ -16,6 +16,7 @@ from astrosym.runtime.continuation import Arc, Node, SteadyProblem, StepControl
 # The continuation's own parameter runs from 0 to this, whatever the range of the model's.
 SPAN = 8.0
 # Reasons for which a branch ends.
+JOINS = "it joins a state with more symmetry"
 STANDS, WIDENS = "it comes to a standstill", "its width grows without bound"
 # A range whose ends have a greater ratio is followed in the parameter's logarithm.
 _WIDE = 20
@@ -27,10 +28,20 @@ class ParameterRange:
     low: float
     high: float
 
+    @property
+    def _is_logarithmic(self) -> bool:
+        return self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE
+
+    def coordinate(self, value: float) -> float:
+        """The inverse of `values`."""
+        if self._is_logarithmic:
+            return float(SPAN * np.log(value / self.low) / np.log(self.high / self.low))
+        return SPAN * (value - self.low) / (self.high - self.low)
+
     def values(self, coordinates: Real) -> Floats:
         """The model's parameter, at the continuation's."""
         shares = np.asarray(coordinates) / SPAN
-        if self.low * self.high > 0 and not 1 / _WIDE < self.high / self.low < _WIDE:
+        if self._is_logarithmic:
             return np.sign(self.low) * abs(self.low) ** (1 - shares) * abs(self.high) ** shares
         return (1 - shares) * self.low + shares * self.high
 
@@ -53,7 +64,7 @@ class Family(SteadyProblem):
     @property
     @abstractmethod
     def kind(self) -> str:
-        """ "bump", "pulse" or "front"."""
+        """ "bump", "pulse" or "front"; or "flat", "bumps" or "pattern"."""
 
     @property
     @abstractmethod
@@ -67,6 +78,18 @@ class Family(SteadyProblem):
     @abstractmethod
     def end_after(self, arc: Arc[Self]) -> str:
         """Why the branch is not to be followed beyond this arc, or empty."""
+
+    def last_arcs(self, arc: Arc[Self]) -> list[Arc[Self]]:
+        """What still belongs to the branch, of an arc on which it ends."""
+        return []
+
+    @abstractmethod
+    def with_value(self, name: str, value: float) -> Self:
+        """The same family where another parameter has this value."""
+
+    def coarsest(self) -> Self:
+        """On the mesh that a continuation works on."""
+        return self
 
     @abstractmethod
     def lies_on(self, point: Floats, arcs: Sequence[Arc[Self]]) -> bool:
@@ -92,6 +115,18 @@ class Family(SteadyProblem):
 
     def drift_indices(self, nodes: Sequence[Node[Self]]) -> Floats:
         return np.full(len(nodes), np.nan)
+
+    def pitchfork_indices(self, nodes: Sequence[Node[Self]]) -> Floats:
+        """What changes its sign where a pinned, symmetric state gives off lopsided ones."""
+        return np.full(len(nodes), np.nan)
+
+    def growth_rates(self, nodes: Sequence[Node[Self]]) -> Floats:
+        """The greatest real part of the spectrum, where that is cheap."""
+        return np.full(len(nodes), np.nan)
+
+    def wavenumber(self, point: Floats) -> float | None:
+        """Of a flat state's mode that is nearest to neutral."""
+        return None
 
     def wave_beside(self, point: Floats) -> "Seed":
         """At a bump's drift point: a guess at the slow wave that branches off."""
@@ -120,6 +155,18 @@ class SeedSearch(Protocol):
     def bumps(self) -> Iterator[Seed]: ...
 
     def waves(self) -> Iterator[Seed]: ...
+
+    def caveats(self) -> list[str]:
+        """Afterwards: what was sought, and what may be missing."""
+
+
+class StateSeeds(Protocol):
+    """States other than symmetric bumps, from which further branches start."""
+
+    def states(self) -> Iterator[Seed]: ...
+
+    def beside(self, node: Node[Family]) -> Iterator[Seed]:
+        """Guesses on the branches that leave a branch point or a Turing point."""
 
     def caveats(self) -> list[str]:
         """Afterwards: what was sought, and what may be missing."""

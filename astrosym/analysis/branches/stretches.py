@@ -36,6 +36,7 @@ class LocatedEvent(NamedTuple):
     error: float
     frequency: float | None = None
     parity: str | None = None
+    wavenumber: float | None = None
 
 
 class _Lost(Exception):

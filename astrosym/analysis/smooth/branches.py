@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.newton import as_point
 from astrosym.runtime.smooth.problem import SEARCH_STEPS, SPEED_AXIS, GridProblem, state_of, states_at
 from astrosym.runtime.smooth.shape import is_single, reported_shape, rough_half_width
+from astrosym.runtime.smooth.skewed_waves import skewed_waves
 from astrosym.runtime.smooth.wave_search import search_waves, slow_wave_guess
 
 _SEEDS = np.linspace(0, SPAN, 9)
@@ -33,13 +34,40 @@ _WAVE_STRIDE = 2
 class SmoothFamily(GridProblem, Family):
     parameter_range: ParameterRange = field(kw_only=True)
 
+    @classmethod
+    def seed(
+        cls, parameter_range: ParameterRange, media: Callable[[float], SmoothMedium], like: SmoothMedium,
+        state: GridState, coordinate: float, **own: Any,
+    ) -> Seed:  # fmt: skip
+        """Of a state that was found in the medium `like`."""
+
+        def medium_at(parameter: float) -> SmoothMedium:
+            return replace(media(parameter), unit=like.unit, centre=like.centre, skew=like.skew)
+
+        family = cls(
+            state.grid, state.marker, medium_at, lambda _: 1.0, tolerance=1e-6, bounds=(0.0, SPAN),
+            parameter_range=parameter_range, **own,
+        )  # fmt: skip
+        return Seed(family, as_point(state.values, state.speed, coordinate))
+
+    def with_value(self, name: str, value: float) -> Self:
+        def medium_at(parameter: float) -> SmoothMedium:
+            medium = self.medium_at(parameter)
+            named = zip(medium.formulas.parameters, medium.parameters, strict=True)
+            return replace(medium, parameters=tuple(np.float64(value) if own == name else old for own, old in named))
+
+        return replace(self, medium_at=medium_at)
+
+    def coarsest(self) -> Self:
+        return replace(self, grid=self.grid.with_cells(self.grid.cells >> self.refinement), refinement=0)
+
     @property
     def kind(self) -> str:
         return kind_of(self.grid)
 
     @property
     def key(self) -> object:
-        return self.grid.kind, self.medium_at(0.0).centre
+        return self.grid.kind, self.medium_at(0.0).centre, self.medium_at(0.0).skew
 
     @property
     def control(self) -> StepControl:
@@ -77,7 +105,16 @@ class SmoothFamily(GridProblem, Family):
         value, shape = float(self.parameter_range.values(node.parameter)), reported_shape(state)
         width = None if state.grid.kind == FRONT else shape.half_width
         converged = error is None or error <= 100 * MAP_ACCURACY
-        return BranchPoint(value, state.speed, width, [width or 0.0], shape.peak, verdict, converged, error=error)
+        return BranchPoint(
+            value,
+            self.medium_at(0.0).skew * state.speed,
+            width,
+            [width or 0.0],
+            shape.peak,
+            verdict,
+            converged,
+            error=error,
+        )
 
     def judge(self, nodes: Sequence[Node[Self]]) -> list[JudgedPoint]:
         results = []
@@ -124,24 +161,17 @@ class SmoothSeeds:
 
     def _seeds(self, coordinate: float, collection: Collection) -> Iterator[Seed]:
         for like, state, _ in collection.found:
-
-            def medium_at(parameter: float, like: SmoothMedium = like) -> SmoothMedium:
-                return replace(self.medium_at(parameter), unit=like.unit, centre=like.centre)
-
-            family = SmoothFamily(
-                state.grid, state.marker, medium_at, lambda _: 1.0, tolerance=1e-6, bounds=(0.0, SPAN),
-                parameter_range=self.range,
-            )  # fmt: skip
-            yield Seed(family, as_point(state.values, state.speed, coordinate))
+            yield SmoothFamily.seed(self.range, self.medium_at, like, state, coordinate)
 
     def bumps(self) -> Iterator[Seed]:
-        for coordinate in _SEEDS:
+        for coordinate in _SEEDS if self.medium_at(0.0).formulas.is_symmetric else ():
             self.searches.append(search_bumps(self.medium_at(coordinate)))
             yield from self._seeds(coordinate, self.searches[-1].collection)
 
     def waves(self) -> Iterator[Seed]:
         for k in range(0, len(_SEEDS), _WAVE_STRIDE) if self.is_uniform else ():
-            yield from self._seeds(_SEEDS[k], search_waves(self.searches[k]))
+            for found in [search_waves(self.searches[k])] if self.searches else skewed_waves(self.medium_at(_SEEDS[k])):
+                yield from self._seeds(_SEEDS[k], found)
 
     def caveats(self) -> list[str]:
         waves = f"waves at {len(_SEEDS[::_WAVE_STRIDE])}" if self.is_uniform else "no waves, as something varies with x"

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from astrosym.analysis.branches.dense import CONVERGED, Residuals
 from astrosym.analysis.branches.family import JudgedPoint, Seed
 from astrosym.analysis.onsets import UNKNOWN, Oscillation
 from astrosym.analysis.reports import BranchPoint
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.bumps import peak_of
-from astrosym.analysis.steps.edge_family import CONVERGED, EdgeFamily, FormulaRange, Residuals
+from astrosym.analysis.steps.edge_family import EdgeFamily, FormulaRange
 from astrosym.analysis.steps.edge_linearisation import EdgeLinearisation
 from astrosym.analysis.steps.eigenvalues import eigenvalues
 from astrosym.analysis.steps.factors import BlockFactors, factors_of
@@ -20,6 +21,7 @@ from astrosym.analysis.verdicts import VERDICTS
 from astrosym.runtime.arrays import Floats, Indices, stacked
 from astrosym.runtime.bump_search import all_bumps, bumps_among
 from astrosym.runtime.continuation import Node
+from astrosym.runtime.edge_matrices import square
 from astrosym.runtime.formulas import Parameters, reported
 
 # As multiples of the kernels' shortest and longest length, and as a share of the ring.
@@ -83,12 +85,18 @@ class BumpFamily(EdgeFamily):
         is_bump = len(self._bumps(point[None])[0])
         return "" if is_bump else "its profile meets a threshold elsewhere, or a field loses its rest"
 
+    def _samples(self, point: Floats) -> int:
+        """In the scan for the peak. With a heterogeneity each is a quadrature, and so there are no more than needed."""
+        if self.parameter_range.formulas.heterogeneous is None:
+            return 1001
+        return int(np.clip(4 * self.widest(point) / self.parameter_range.extent(point)[1], 33, 1001))
+
     def judge(self, nodes: Sequence[Node]) -> list[JudgedPoint]:
         points = np.array([node.point for node in nodes])
         members, bumps = self._bumps(points)
         verdicts, peaks = np.full(len(points), "undecided"), np.full(len(points), np.nan)
         growing: list[int | None] = [None] * len(points)
-        peaks[members] = [peak_of(bumps.only(index)) for index in range(len(members))]
+        peaks[members] = [peak_of(bumps.only(k), self._samples(points[member])) for k, member in enumerate(members)]
         for some, factors in factors_of(bumps) if len(members) else ():
             verdicts[members[some]] = VERDICTS[judge(factors).findings]
             if isinstance(factors, BlockFactors) and factors.is_linear:
@@ -120,6 +128,15 @@ class BumpFamily(EdgeFamily):
 
     def wave_beside(self, point: Floats) -> Seed:
         return wave_beside(self.parameter_range, np.concatenate(self.half_widths(point[None])), point[-1])
+
+    def pitchfork_indices(self, nodes: Sequence[Node]) -> Floats:
+        """The determinant of the odd block at λ = 0."""
+        indices, (members, bumps) = np.full(len(nodes), np.nan), self._bumps(np.array([node.point for node in nodes]))
+        if len(members):
+            still = square(bumps.formulas.still(bumps.state), (len(bumps),))[:, self.active][:, :, self.active]
+            is_pinned = bumps.for_each(bumps.formulas.pinning(bumps.state)) != 0
+            indices[members] = np.where(is_pinned, np.linalg.det(still), np.nan)
+        return indices
 
     def drift_indices(self, nodes: Sequence[Node]) -> Floats:
         points = np.array([node.point for node in nodes])

@@ -151,14 +151,14 @@ def growth_rates(factors: Factors, stability: Stability, cases: Sequence[str]) -
     return {case: sorted(roots) for case, roots in rates.items()}
 
 
-def peak_of(bump: Batch) -> float:
+def peak_of(bump: Batch, samples: int = 1001) -> float:
     """The first field's maximum: a scan, and then ever finer ones round its highest point."""
-    x = np.linspace(0, bump.for_each(bump.formulas.visible_end(bump.state))[0], 1001)
-    x = np.union1d(x, np.linspace(0, min(x[-1], max(width[0] for width in bump.state.half_widths)), 1001))
+    x = np.linspace(0, bump.for_each(bump.formulas.visible_end(bump.state))[0], samples)
+    x = np.union1d(x, np.linspace(0, min(x[-1], max(width[0] for width in bump.state.half_widths)), samples))
     for _ in range(4):
         values = np.broadcast_to(bump.formulas.first_field(bump.state, x), x.shape)
         best = int(np.argmax(values))
-        x = np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 41)
+        x = np.linspace(x[max(best - 1, 0)], x[min(best + 1, len(x) - 1)], 41 if samples > 500 else 17)
     return float(values[best])
 
 

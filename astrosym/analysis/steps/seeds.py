@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from astrosym.analysis.branches.family import SPAN, Seed
 from astrosym.analysis.steps.bump_family import bump_seeds
 from astrosym.analysis.steps.edge_family import FormulaRange
+from astrosym.analysis.steps.travelling.both_ways import in_a_mirror
 from astrosym.analysis.steps.travelling.report import caveats_of
 from astrosym.analysis.steps.wave_family import wave_seeds
 from astrosym.runtime.waves.conditions import FOR_MAPS
@@ -43,3 +45,23 @@ class StepSeeds:
             f"Bumps were sought at {_BUMP_SEEDS} values and waves at {_WAVE_SEEDS}. "
             "A branch between two may be missed.",
         ]
+
+
+class SeedsBothWays:
+    """Of a model with no mirror symmetry, which has no symmetric bumps."""
+
+    def __init__(self, parameter_range: FormulaRange, has_waves: bool) -> None:
+        mirrored = replace(parameter_range, formulas=in_a_mirror(parameter_range.formulas), side=-1)
+        self.ranges = [replace(parameter_range, side=1), mirrored] * has_waves
+
+    def bumps(self) -> Iterator[Seed]:
+        return iter(())
+
+    def waves(self) -> Iterator[Seed]:
+        for own in self.ranges:
+            search = find_waves(own.formulas, own.parameters(_WAVE_COORDINATES), _WAVE_SEEDS, precision=FOR_MAPS)
+            yield from wave_seeds(own, _WAVE_COORDINATES, search)
+
+    def caveats(self) -> list[str]:
+        sought = f"Waves were sought at {_WAVE_SEEDS} values, in both directions. A branch between two may be missed."
+        return [sought if self.ranges else "No waves were sought; `astrosym waves` says why."]

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from astrosym.analysis.branches.dense import CONVERGED, STEPS, Residuals
 from astrosym.analysis.branches.family import SPAN, STANDS, JudgedPoint, Seed
 from astrosym.analysis.reports import BranchPoint
-from astrosym.analysis.steps.edge_family import CONVERGED, STEPS, EdgeFamily, FormulaRange, Residuals
+from astrosym.analysis.steps.edge_family import EdgeFamily, FormulaRange
 from astrosym.analysis.steps.travelling.spectrum import BRANCH_LEVELS, LEVELS, UNKNOWN, eigenvalues_at, spectra
 from astrosym.runtime.arrays import Floats, Indices
 from astrosym.runtime.continuation import Node, StepControl
@@ -58,7 +59,7 @@ class WaveFamily(EdgeFamily):
 
     @property
     def key(self) -> object:
-        return self.shape
+        return self.shape, self.parameter_range.side
 
     @property
     def control(self) -> StepControl:
@@ -148,7 +149,10 @@ class WaveFamily(EdgeFamily):
             spectra(medium, self.shape, own, BRANCH_LEVELS) if with_spectra else [UNKNOWN] * len(own)
         ):
             half_width = None if self.shape.is_front else float(widths[k, self.shape.edges[0][0]])
-            converged, speed = bool(errors[k] <= CONVERGED), self.shape.direction * float(speeds[k])
+            converged, speed = (
+                bool(errors[k] <= CONVERGED),
+                (self.parameter_range.side or self.shape.direction) * float(speeds[k]),
+            )
             verdict, peak = spectrum.verdict if converged else "undecided", float(peaks[k])
             point = BranchPoint(float(values[k]), speed, half_width, widths[k].tolist(), peak, verdict, converged)
             found.append(JudgedPoint(point, spectrum.growing if converged else None))
@@ -158,6 +162,9 @@ class WaveFamily(EdgeFamily):
         medium, own = self._placed(point[None])
         values = eigenvalues_at(medium, self.shape, own, _RUNGS[self.rung][1])[0][1:]
         return sorted(map(complex, values[np.isfinite(values)]), key=lambda root: -root.real)
+
+    def coarsest(self) -> Self:
+        return replace(self, rung=0)
 
     def creeps(self, point: Floats) -> bool:
         return bool(point[0] < 50 * STILL)

@@ -119,7 +119,11 @@ def _masses(system: NewtonSystem, is_second_stage: bool) -> Floats:
 
 
 def relax_to_equilibrium(
-    medium: SmoothMedium, start: GridState, is_hopeless: Callable[[GridState], bool] = lambda _: False, steps: int = 300
+    medium: SmoothMedium,
+    start: GridState,
+    is_hopeless: Callable[[GridState], bool] = lambda _: False,
+    steps: int = 300,
+    keeps_grid: bool = False,
 ) -> GridState | None:
     """Pseudo-transient continuation on a grid that adapts, which hands over to Newton's method.
 
@@ -148,7 +152,7 @@ def relax_to_equilibrium(
                 break
             has_arrived = inverse_dt < 0.02 and size < 0.01
             if has_arrived or count % 4 == 3:
-                if (grid := fitted_grid(medium, state, has_arrived, not has_arrived)) != state.grid:
+                if not keeps_grid and (grid := fitted_grid(medium, state, has_arrived, not has_arrived)) != state.grid:
                     state, inverse_dt = state.on(grid), max(inverse_dt, 0.05)
                 elif has_arrived:
                     return solve_steady_state(medium, state)
