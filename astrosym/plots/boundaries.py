@@ -4,12 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from astrosym.analysis.boundaries import indicator_curve
 from astrosym.analysis.reports import Boundary
 from astrosym.plots.labels import legend_below
 from astrosym.plots.maps import axis_scale
 from astrosym.plots.style import BLUE, VERMILION, panels, symbol, titled
 
 _LABELS = {"drift": "drift index (negative: drift)", "stability": "growth rate (0: stable)"}
+_LABELS["flat"] = "growth rate of the steadiest flat state"
 
 
 def boundary_figure(found: Boundary) -> Figure:
@@ -26,15 +28,11 @@ def draw_boundary(axes: Axes, found: Boundary) -> None:
         logarithmic = low > 0 and high > 30 * low
         if logarithmic and zeros:
             low, high = max(low, zeros[0] / 30), min(high, zeros[-1] * 30)
-        line, label = (
-            found._source().parameter_line(found.vary, low, high, {}, found.of),
-            _LABELS[found.of],
-        )
         axes.axhline(0, color="0.5", linewidth=0.8)
-        axes.plot(*line.curve(), color=BLUE)
+        axes.plot(*indicator_curve(found, low, high), color=BLUE)
         for zero in zeros:
             axes.plot(zero, 0, "o", color=VERMILION, label=f"{symbol(found.vary)} = {zero:.5g}")
-        axes.set(xlabel=symbol(found.vary), ylabel=label, xscale="log" if logarithmic else "linear")
+        axes.set(xlabel=symbol(found.vary), ylabel=_LABELS[found.of], xscale="log" if logarithmic else "linear")
         if zeros:
             axes.set_ylim(*np.clip(axes.get_ylim(), -3, 3))
     legend_below(axes)

@@ -20,7 +20,7 @@ def solve_vectors(matrices: Floats, vectors: Floats) -> Floats:
     return solve_columns(matrices, vectors[..., None])[..., 0]
 
 
-def eigenvalues_of(matrices: Floats) -> Floats:
+def eigenvalues_of(matrices: Numbers) -> Floats:
     """In no particular order."""
     is_finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))[..., None]
     return np.where(is_finite, _eigenvalues(np.where(is_finite[..., None], matrices, 0)), np.nan)

@@ -113,11 +113,12 @@ class Dispersion:
         kernels = self.kernels
         steps = np.maximum(kernels.spacing[members], 1 / (_DENSITY * kernels.longest[members]))
         count = int(min(_MOST_SAMPLES, np.ceil((ends / steps).max()))) + 2
-        k = np.maximum(steps, ends / _MOST_SAMPLES)[:, None] * np.arange(count)
+        k: Floats = np.maximum(steps, ends / _MOST_SAMPLES)[:, None] * np.arange(count)
         low, high = self._diffusion_range(members)
         if np.isfinite(low).any():
             count = int(_PER_DECADE * np.log10(np.nanmax(high / low)))
-            k = np.sort(np.hstack([k, np.geomspace(*np.nan_to_num([low, high], nan=1), count, axis=1)]), axis=1)
+            low, high = np.nan_to_num([low, high], nan=1)
+            k = np.sort(np.hstack([k, np.geomspace(low, high, count, axis=1)]), axis=1)
         k = self._fitting(members[:, None], k)
         return k[:, np.diff(k, axis=1, prepend=-1).any(axis=0)]
 

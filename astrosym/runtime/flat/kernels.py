@@ -44,13 +44,13 @@ def kernel_spectra(formulas: FlatFormulas, parameters: Values, size: int) -> Ker
     kinds, whole = np.broadcast_to(kinds.ravel(), size), np.where(np.isfinite(end), 2 * end, 0)
     open_ = [m for m in range(sums) if not (formulas.closed[m] or model.integrals[m])]
     # Without diffusion, a total is conserved at each point.
-    is_still = ~stacked(model.diffusions(parameters, np.zeros(())), (size,)).any(axis=1)
+    is_still = np.count_nonzero(stacked(model.diffusions(parameters, np.zeros(())), (size,)), axis=1) == 0
 
     def at(members: Indices, k: Floats) -> Numbers:
         members, k = np.broadcast_arrays(members, k)
         parts = stacked(formulas.transforms(tuple(taken(each, members) for each in own), k), k.shape)
         values = parts[..., :sums] - 1j * parts[..., sums:] if model.has_odd_kernels else parts[..., :sums]
-        for m in np.flatnonzero(model.integrals):
+        for m in np.flatnonzero(model.integrals).tolist():
             values[..., m] = whole[members] * ((k == 0) | is_still[members] & (m >= sums - model.totals))
         for kind in np.unique(kinds[members]) if open_ else ():
             chosen = kinds[members] == kind

@@ -124,7 +124,7 @@ def varies_with_x(formulas: FlatFormulas, parameters: Values, size: int) -> Mask
         return np.vstack([found.rates, found.densities, stack_rows(others, size)])
 
     for scale in (0.03, 1, 30) if model.holds_x else ():
-        first = at(0 * end, scale)
+        first = at(np.zeros(size), scale)
         for share in np.linspace(-1, 1, 24) ** 3 * 0.99:
             varies |= (np.abs(at(share * np.minimum(end, 3 * longest), scale) - first) > 1e-14 * np.abs(first)).any(0)
     return varies
@@ -133,7 +133,7 @@ def varies_with_x(formulas: FlatFormulas, parameters: Values, size: int) -> Mask
 @np.errstate(all="ignore")
 def flat_states(formulas: FlatFormulas, parameters: Values) -> FlatBatch:
     """At one set of parameters, by rising first field. A continuum gives many samples."""
-    values, firings = [np.zeros((formulas.model.count, 0))], []
+    values, firings = list[Floats]([np.zeros((formulas.model.count, 0))]), []
     for pattern in _patterns(formulas):
         values.append(every_root(FlatBatch(formulas, (*parameters, *pattern), np.zeros((1, 1))).tissue))
         firings += [pattern] * values[-1].shape[1]
@@ -146,7 +146,8 @@ def flat_states(formulas: FlatFormulas, parameters: Values) -> FlatBatch:
 @np.errstate(all="ignore")
 def states_on_map(formulas: FlatFormulas, parameters: Values, size: int) -> tuple[Indices, FlatBatch]:
     """The point that each state belongs to, and the states: by point, and then by rising first field."""
-    places = stacked([np.unique(each, return_inverse=True)[1].ravel() for each in parameters if np.ndim(each)], (size,))
+    ranks = [np.unique(each, return_inverse=True)[1].ravel().astype(float) for each in parameters if np.ndim(each)]
+    places = stacked(ranks, (size,))
     places /= places.max(axis=0, initial=0) + 1e-9
     # Each point that is searched lies as far as can be from the earlier ones.
     chosen, distances = [0], [np.linalg.norm(places - places[0], axis=1)]
