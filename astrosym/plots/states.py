@@ -24,8 +24,8 @@ def _draw_profiles(axes: Axes, states: list[tuple[str, StateReport]]) -> None:
     x = np.linspace(windows.min(), windows.max(), 1201)
     for k, (label, state) in enumerate(states):
         name, values = next(iter(state._source().fields(x).items()))
-        style = {"color": COLOURS[k % len(COLOURS)], "linestyle": STROKES.get(state.verdict, ":")}
-        axes.plot(x, values, label=f"{label}{state.verdict} {state.kind}", **style)
+        colour, stroke = COLOURS[k % len(COLOURS)], STROKES.get(state.verdict, ":")
+        axes.plot(x, values, label=f"{label}{state.verdict} {state.kind}", color=colour, linestyle=stroke)
         axes.set(xlabel="position $x$", ylabel=symbol(name))
     legend_below(axes)
 

@@ -15,7 +15,7 @@ from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import refine_solution
 from astrosym.runtime.smooth.shape import scales_of, vertex
 from astrosym.runtime.smooth.standing.guesses import MOST_STRIPES, RUNS
-from astrosym.runtime.smooth.standing.search import MOST_GUESSES, StandingSearch, search_standing, whole_of
+from astrosym.runtime.smooth.standing.search import StandingSearch, search_standing, whole_of
 from astrosym.runtime.smooth.standing.solving import peaks_of, refine_standing, turned
 
 ACCURACY = 1e-6
@@ -106,6 +106,7 @@ def find_states(medium: SmoothMedium, intervals: int) -> FoundStates:
     if search.pattern:
         states.append(StandingState.of(search.medium, search.pattern, None, None))
     peaks = " or ".join(map(str, sorted(search.unnamed)))
+    cut = min((max(count, 1) for count in search.incomplete | search.unnamed), default=None)
     sentences = {
         "Single bumps, as in `analyze`.": search.bumps,
         f"Groups of up to {counted(intervals, 'bump')}, at the five least spacings where two balance.": search.singles
@@ -115,12 +116,12 @@ def find_states(medium: SmoothMedium, intervals: int) -> FoundStates:
         "One periodic pattern, from the softest mode of a flat state.": not medium.is_ring and medium.is_uniform,
         f"The ends of {RUNS} rough runs from random starts. A state that none of these leads to is missed.": True,
         f"On the line, states lie within x = {low:.4g} to {high:.4g}.": not medium.is_ring,
-        "Shifted copies are listed once.": not medium.pins,
-        f"Only {MOST_GUESSES} guesses of each sort were solved, so the list is incomplete.": search.is_cut,
+        "Shifted copies are listed once.": not medium.pins or (medium.centres[-1] and not medium.is_ring),
+        f"From {counted(cut or 0, 'peak')} up, not every guess was solved or met twice: the list is incomplete.": cut,
     }
     notes = {
         "A candidate did not survive a finer grid or a longer line, and is left out.": None in judged,
         f"A rough run ends with {peaks} peaks, and no steady state was solved from it. It may still move.": peaks,
     }
-    named: dict[str, object] = {"window": None if medium.is_ring else (low, high), "runs": RUNS}
+    named: dict[str, object] = {"window": None if medium.is_ring else (low, high), "runs": RUNS, "incomplete_from": cut}
     return FoundStates(states, named, *([text for text, holds in each.items() if holds] for each in (sentences, notes)))

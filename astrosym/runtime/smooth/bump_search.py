@@ -198,7 +198,7 @@ def drift_index(medium: SmoothMedium, state: GridState) -> float:
     scales = scales_of(medium, state)
     shift = state.grid.slope_of(state.values) / scales[:, None]
     own = shift * (np.arange(len(shift)) == state.marker.driven)[:, None]
-    jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, ODD)
+    jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, ODD if state.grid.is_half else None)
     try:
         solver = BorderedSolver(jacobian, 0.0, [own], [shift])
     except np.linalg.LinAlgError:

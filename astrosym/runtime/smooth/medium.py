@@ -98,9 +98,9 @@ class SmoothMedium:
         return self.half_length < np.inf
 
     @cached_property
-    def _for_kernels(self) -> Values:
+    def _for_kernels(self) -> tuple[float, ...]:
         named = zip(self.formulas.parameters, self.parameters, strict=True)
-        return tuple(value if name in self.formulas.kernel_parameters else np.float64(1) for name, value in named)
+        return tuple(np.float64(value if name in self.formulas.kernel_parameters else 1) for name, value in named)
 
     @cached_property
     def extent(self) -> Extent:

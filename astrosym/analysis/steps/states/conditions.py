@@ -140,7 +140,7 @@ class EdgeStates:
             by_edge = np.stack([values[each] for each in medium.kernels], axis=-1)
             by_edge = -by_edge * rises * medium.strengths(self.places)[0][:, None]
             slopes = -by_edge.sum(axis=2)
-        if len(which := medium.heterogeneous):
+        if self.densities[..., which := medium.heterogeneous].any():
             sums[..., which], bends = self._by_parts(x)
             if with_slopes:
                 slopes[..., which] += bends

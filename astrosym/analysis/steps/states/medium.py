@@ -113,7 +113,10 @@ class EdgeMedium:
         return x - 2 * self.end * np.floor(x / (2 * self.end) + 0.5) if self.is_ring else x
 
     def _along(self, function: Function, x: Floats) -> Floats:
-        return np.nan_to_num(stacked(function(self.wrapped(x), *self.dynamics.parameters), x.shape))
+        values = stacked(function(self.wrapped(x), *self.dynamics.parameters), x.shape)
+        # A slope may have no value at a corner, and a tail may overflow.
+        values[np.isnan(values)] = 0
+        return values
 
     def inputs(self, x: Floats) -> Floats:
         """I, along a new last axis."""
@@ -165,12 +168,14 @@ class EdgeMedium:
             half = self.end if self.is_ring else 0.0 if self.slides else self.period / 2
             return -half, half
         changes = np.abs(np.diff(self._variation, axis=0)) > FAINT * np.ptp(self._variation, axis=0) / 8
-        low, high = self.probes[np.flatnonzero(changes.any(axis=1))[[0, -1]] + [0, 1]]
-        return float(low), float(high)
+        cells = np.flatnonzero(changes.any(axis=1))
+        return float(self.probes[cells[0]]), float(self.probes[cells[-1] + 1])
 
     @cached_property
     def jumps(self) -> Floats:
         """The places at which some b_k jumps, rising. The ring's seam is one, if an input does not fit the ring."""
+        if not self.code.switches and not (self.is_ring and self.equations.varying):
+            return np.zeros(0)
         places = [np.array([-self.end] if self.is_ring and self.equations.varying else [])]
         for switch in self.code.switches:
             # Not through 0, where a zero could fall on a sample.

@@ -68,6 +68,6 @@ def keep_their_signs(states: EdgeStates) -> Mask:
             is_state[owners[regions[(values <= 0).any(axis=1)]]] = False
             regions, values = regions[is_state[owners[regions]]], values[is_state[owners[regions]]]
             if len(regions):
-                restrict = family(lambda share, own: margins(share[:, None], own)[:, 0], [regions])  # type: ignore[list-item]
+                restrict = family(lambda share, own: margins(share[:, None], own)[:, 0], [regions])
                 is_state[owners[regions[find_brackets(restrict, shares, values.T).member]]] = False
     return is_state

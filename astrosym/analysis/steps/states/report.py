@@ -11,13 +11,19 @@ from astrosym.analysis.steps.states.conditions import EdgeStates, states_at
 from astrosym.analysis.steps.states.edges import StateEdges
 from astrosym.analysis.steps.states.layout import EdgeLayout, canonical
 from astrosym.analysis.steps.states.medium import FAINT, EdgeMedium
-from astrosym.analysis.steps.states.search import EdgeSearch, periodic_states, possible_layouts, search_states
+from astrosym.analysis.steps.states.search import (
+    EdgeSearch,
+    enter_patterns,
+    periodic_states,
+    possible_layouts,
+    search_states,
+)
 from astrosym.analysis.steps.states.stability import NOT_SOLVED, EdgeVerdict, judge_state
 from astrosym.analysis.steps.states.starts import WIDEST
 from astrosym.runtime.arrays import Floats, stacked
 
-# The most intervals of a pattern on the ring, and the periods that are tried on the line.
-_MOST_REPEATS, _PERIODS = 12, 10
+# The periods that are tried on the line.
+_PERIODS = 10
 # The states whose small motions are solved.
 _MOST_SOLVED = 12
 _CONTINUUM = "one of a continuum: its edges can move together without breaking any condition"
@@ -162,21 +168,6 @@ def _continua(search: EdgeSearch) -> Iterator[EdgeState]:
         yield EdgeState.of(state, judged).as_continuum(_CONTINUUM)
 
 
-def _enter_patterns(search: EdgeSearch) -> int:
-    """On the ring. Returns the most repeats that were sought."""
-    medium = search.medium
-    harmonics = medium.equations.harmonics
-    most = max(harmonics) if harmonics else _MOST_REPEATS
-    for times in range(2, most + 1):
-        period = 2 * medium.end / times
-        for _, layout, x in periodic_states(medium, period):
-            copies = (np.add.outer(period * np.arange(times), x[part]).ravel() for part in layout.parts)
-            search.enter(
-                EdgeLayout(tuple(times * count for count in layout.counts), layout.left), np.hstack(list(copies))[None]
-            )
-    return most
-
-
 def _pattern_on_the_line(medium: EdgeMedium) -> Iterator[EdgeState]:
     """The first that is found, from the shortest period up."""
     if any(each.level for each in medium.kernels):
@@ -203,11 +194,18 @@ def _sought(search: EdgeSearch, intervals: int, repeats: int) -> tuple[dict[str,
         "Shifted copies are listed once.": medium.slides,
         f"They are sought {where}. Periodic patterns are not sought.": is_line and not medium.slides,
         f"Neighbouring edges are at most {gap:.4g} apart{why}. Wider gaps are left out.": gap < medium.end,
+        f"Edges more than {medium.reach:.4g} from all others must lie there too.": is_line
+        and not (medium.slides or np.isfinite(medium.period)),
         f"Patterns of up to {repeats} equal intervals.": repeats > 1,
         f"Periodic patterns, at {_PERIODS} periods.": is_line and medium.slides,
-        f"From {counted(cut or 0, 'interval')} up, the last starts still found new states: the list is incomplete.": cut,
+        f"From {counted(cut or 0, 'interval')} up, the last starts still found more: the list is incomplete.": cut,
     }
-    named: dict[str, object] = {"gap": gap if gap < medium.end else None, "repeats": repeats, "incomplete_from": cut}
+    named: dict[str, object] = {
+        "gap": gap if gap < medium.end else None,
+        "reach": medium.reach,
+        "repeats": repeats,
+        "incomplete_from": cut,
+    }
     return named | {"window": None if medium.slides else (low, high)}, [
         text for text, holds in sentences.items() if holds
     ]
@@ -220,7 +218,7 @@ def find_states(medium: EdgeMedium, intervals: int, symmetric: Callable[[], list
     bumps = symmetric()
     seeds = [edges_of_bump(medium, bump.centre, bump.half_widths) for bump in bumps]
     search = search_states(medium, intervals, seeds)
-    repeats = _enter_patterns(search) if medium.is_ring and medium.slides else 0
+    repeats = enter_patterns(search) if medium.is_ring and medium.slides else 0
     states: list[SolvedState] = [*_judged(search, bumps), *_continua(search)]
     states += _pattern_on_the_line(medium) if medium.slides and not medium.is_ring else ()
     if medium.has_uneven_pool and medium.slides:

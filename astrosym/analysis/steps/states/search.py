@@ -27,6 +27,8 @@ from astrosym.runtime.arrays import Floats, Mask
 _ROUND, MOST_STATES = 120, 1500
 # The whole effort, in starts times the square of their edges. A sum by quadrature costs so many times more.
 EFFORT, _QUADRATURE_COST = 600_000, 25
+# The most intervals of a pattern on the ring, unless the kernels' harmonics allow more.
+_MOST_REPEATS = 12
 # A root is isolated if rounding may move it by less than this share of its least gap.
 _ISOLATED, _SAME = 1e-4, 1e-5
 
@@ -60,8 +62,11 @@ class EdgeSearch:
         medium, places = self.medium, np.sort(self.medium.wrapped(x), axis=1)
         gaps = np.diff(places, append=places[:, :1] + 2 * medium.end)
         if not medium.slides:
-            is_near = (medium.window[0] - medium.reach <= x) & (x <= medium.window[1] + medium.reach)
-            return (gaps[:, :-1] <= 2 * WIDEST * medium.longest).all(axis=1) & (is_near.any(axis=1) | medium.is_ring)
+            # Each cluster of edges needs one that the input holds.
+            is_held = np.isfinite(medium.period) | (medium.window[0] <= places) & (places <= medium.window[1])
+            clusters = np.cumsum(np.diff(places, prepend=places[:, :1]) > medium.reach, axis=1)
+            are_held = ((clusters[..., None] == clusters[:, None]) & is_held[:, None]).any(axis=2)
+            return are_held.all(axis=1) & (gaps[:, :-1] <= 2 * WIDEST * medium.longest).all(axis=1)
         # A kernel's constant part, or a total, ties the ends of a wide interval to each other.
         is_tied = medium.has_level or any(each.level or medium.is_ring for each in medium.kernels)
         is_active = EdgeStates(medium, layout, x).patterns[:, 1:] != layout.left
@@ -100,7 +105,7 @@ class EdgeSearch:
 
     def exhaust(self, layout: EdgeLayout, effort: float) -> float:
         """Returns the effort that was spent."""
-        medium, starts, spent, idle = self.medium, Starts(self.medium, layout, self.found), 0.0, 0
+        medium, starts, spent, idle = self.medium, Starts(self.medium, layout, self.found, self.continua), 0.0, 0
         cost = layout.size**2 * (1 + _QUADRATURE_COST * len(medium.heterogeneous) + 2 * medium.has_level)
         free = max(1, layout.size - medium.slides)
         count = int(np.clip(effort / cost / 3, 40, _ROUND * free))
@@ -145,5 +150,20 @@ def periodic_states(medium: EdgeMedium, period: float) -> Iterator[tuple[EdgeMed
     ring = medium.on_period(period)
     search = EdgeSearch(ring)
     for layout in (each for each in possible_layouts(ring, 1) if each.size):
-        search.enter(layout, Starts(ring, layout, {}).mixed(30 * layout.size))
+        search.enter(layout, Starts(ring, layout, {}, {}).mixed(30 * layout.size))
         yield from ((ring, layout, x) for x in search.found.get(layout, ()))
+
+
+def enter_patterns(search: EdgeSearch) -> int:
+    """On the ring. Returns the most repeats that were sought."""
+    medium = search.medium
+    harmonics = medium.equations.harmonics
+    most = max(harmonics) if harmonics else _MOST_REPEATS
+    for times in range(2, most + 1):
+        period = 2 * medium.end / times
+        for _, layout, x in periodic_states(medium, period):
+            copies = (np.add.outer(period * np.arange(times), x[part]).ravel() for part in layout.parts)
+            search.enter(
+                EdgeLayout(tuple(times * count for count in layout.counts), layout.left), np.hstack(list(copies))[None]
+            )
+    return most

@@ -16,7 +16,7 @@ from astrosym import limits
 from astrosym.analysis.steps.edges.linear_part import linear_part
 from astrosym.analysis.steps.edges.motion import longest_step
 from astrosym.analysis.steps.edges.setting import MovingEdges
-from astrosym.runtime.arrays import Floats
+from astrosym.runtime.arrays import Floats, Mask
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _PER_DECADE, _SLOWEST, _DEGREE = 14, 1e-7, 5
@@ -73,9 +73,23 @@ class SignCases:
         self.columns = np.einsum(
             "lrso,lcso->lcrs", np.reshape(answers, (len(rates), count, count, -1)), effects + jumps
         )
+        self._own_rate = usual
         self._between = CubicSpline(self.logs, self.columns)
         # How many motions are too slow for any root to show them. Translation is one.
         self.neutral = int((np.abs(np.linalg.eigvals(self.columns[0].mean(axis=0)) - 1) < 100 * slowest / usual).sum())
+
+    def drift_index(self, faces_right: Mask) -> float:
+        """With t(λ) the eigenvalue of T that is 1 at λ = 0: -t'(0), over the time constant of the activity.
+
+        That is 1 without resources. It is the lesser of those of a right and a left shift.
+        """
+        slow = np.array([3, 4, 5]) * _PER_DECADE // 2
+        rates, columns, slopes = np.exp(self.logs[slow]), self.columns[slow], []
+        for case in (faces_right, ~faces_right):
+            values = np.linalg.eigvals(np.where(case, columns[:, 1], columns[:, 0]))
+            nearest = values[np.arange(3), np.abs(values - 1).argmin(axis=1)].real
+            slopes.append(np.polyfit(rates / rates[0], nearest, 2)[1] / rates[0])
+        return float(-max(slopes) * self._own_rate)
 
     def _cases(self) -> np.ndarray:
         """True where an edge advances. Beyond the limit: the signs of the modes of the mean case, at some rates."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from astrosym.analysis.steps.states.layout import EdgeLayout, in_order, mirrored
 from astrosym.analysis.steps.states.medium import EdgeMedium
-from astrosym.runtime.arrays import Floats
+from astrosym.runtime.arrays import Floats, Mask
 
 # In the longest length, as for single bumps.
 WIDEST = 30
@@ -15,8 +15,14 @@ WIDEST = 30
 class Starts:
     """Each method gives the places of the edges, a row for each guess. Those that are out of order are dropped."""
 
-    def __init__(self, medium: EdgeMedium, layout: EdgeLayout, known: Mapping[EdgeLayout, Floats]) -> None:
-        self.medium, self.layout, self.known = medium, layout, known
+    def __init__(
+        self,
+        medium: EdgeMedium,
+        layout: EdgeLayout,
+        known: Mapping[EdgeLayout, Floats],
+        continua: Mapping[EdgeLayout, Floats],
+    ) -> None:
+        self.medium, self.layout, self.known, self.continua = medium, layout, known, continua
         self.random = np.random.default_rng([*layout.counts, layout.left])
 
     def _gaps(self, *shape: int) -> Floats:
@@ -35,7 +41,7 @@ class Starts:
             1 if self.medium.is_ring else self.random.choice([1, 3], (count, 1))
         )
 
-    def _own_edges(self, count: int, edges: int, is_even: Floats) -> Floats:
+    def _own_edges(self, count: int, edges: int, is_even: Mask) -> Floats:
         """Of one population, about 0."""
         gaps = self._gaps(count, edges - 1)
         gaps = np.where(is_even, np.where(np.arange(edges - 1) < edges / 2, gaps, gaps[:, ::-1]), gaps)
@@ -68,7 +74,7 @@ class Starts:
 
     def joined(self, count: int) -> Floats:
         """Two known states side by side."""
-        layout, medium, rows = self.layout, self.medium, [np.zeros((0, self.layout.size))]
+        layout, medium, rows = self.layout, self.medium, list[Floats]([np.zeros((0, self.layout.size))])
         pairs = [
             (first, second)
             for first in self.known
@@ -99,7 +105,15 @@ class Starts:
         layout, images = mirrored(self.layout, self.known[self.layout][-count:])
         return np.vstack([x + moves * (x >= cuts), images[: len(images) * (layout == self.layout)]])
 
+    def stuck(self, x: Floats) -> Floats:
+        """These guesses, and samples of any continuum, shifted until an edge lies at a jump of the input."""
+        x = np.vstack([x, self.continua.get(self.layout, x[:0])[-len(x) :]])
+        anchors = x[np.arange(len(x)), self.random.integers(x.shape[1], size=len(x)), None]
+        return x - anchors + self.random.choice(self.medium.jumps, (len(x), 1))
+
     def mixed(self, count: int) -> Floats:
         x = np.vstack([self.joined(count // 2), self.varied(count // 4)])
         x = np.vstack([x, self.scattered(max(count - len(x), count // 3))])
+        if len(self.medium.jumps):
+            x = np.vstack([x, self.stuck(x[::2])])
         return x[(self.layout.gaps(x, self.medium.end) > 0).all(axis=1)]

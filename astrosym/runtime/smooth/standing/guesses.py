@@ -33,20 +33,26 @@ def mode_matrices(medium: SmoothMedium, grid: Grid, rest: Floats, orders: np.nda
     return dispersion_matrices(tissue_of(medium).slopes(rest[:, None])[0], weights, k, diffusions)
 
 
+def softest_mode(lead: Lead, grid: Grid, rest: Floats, order: int) -> tuple[Floats, Floats]:
+    """Of that harmonic: the left vector, and the right one at the size that matters to the marker's field."""
+    left, _, right = np.linalg.svd(np.nan_to_num(mode_matrices(lead.medium, grid, rest, np.array([order]))[0].real))
+    own = right[-1, lead.marker.field] * lead.marker.sign
+    return left[:, -1], right[-1] * np.copysign(lead.medium.unit / max(abs(own), 0.1 * np.abs(right[-1]).max()), own)
+
+
 def stripes(lead: Lead, grid: Grid, rest: Floats, order: int) -> Iterator[GridState]:
     """rest + a φ cos kx, where φ is the softest mode. Galerkin's condition on that one mode gives the amplitudes a.
 
     So it finds the branch that leaves a Turing point to either side.
     """
     medium, wave = lead.medium, np.cos(2 * np.pi * order * grid.positions / (grid.end - grid.start))
-    left, _, right = np.linalg.svd(np.nan_to_num(mode_matrices(medium, grid, rest, np.array([order]))[0].real))
-    shape = right[-1] / max(abs(right[-1, lead.marker.field]), 0.1 * np.abs(right[-1]).max()) * medium.unit
+    adjoint, shape = softest_mode(lead, grid, rest, order)
 
     def state(amplitude: float) -> GridState:
         return GridState(grid, rest[:, None] + amplitude * np.outer(shape, wave), marker=lead.marker)
 
     free = replace(medium, pull=0.0)
-    projections = np.array([left[:, -1] @ free.residual(state(a)).rates @ wave / a for a in _AMPLITUDES])
+    projections = np.array([adjoint @ free.residual(state(a)).rates @ wave / a for a in _AMPLITUDES])
     return map(state, _zeros(_AMPLITUDES, projections)[:2])
 
 

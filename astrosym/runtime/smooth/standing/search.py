@@ -23,9 +23,9 @@ from .solving import peaks_of, solve_resolved, turned, unlikeness
 # Two states are one within the first distance, and the end of a run is near a state within the second.
 _SAME, _NEAR = 5e-4, 0.02
 # A run has settled once it changes more slowly than this.
-_SETTLED = 0.03
+_SETTLED = 0.06
 # The most guesses of each sort that are solved.
-MOST_GUESSES = 20
+MOST_GUESSES, _RELAXING = 20, 40
 
 
 @dataclass
@@ -35,12 +35,15 @@ class StandingSearch:
     # With a mirror symmetry: the search for single bumps, whose states come first here.
     bumps: BumpSearch | None = None
     singles: int = 0
+    # How many of the states are those bumps and their images.
+    images: int = 0
     found: list[GridState] = field(default_factory=list)
     # On the line: one periodic pattern, on a ring of whole periods.
     pattern: GridState | None = None
     # The peaks of what a run settled on, or is still changing from, that is none of those found.
     unnamed: set[int] = field(default_factory=set)
-    is_cut: bool = False
+    # The numbers of peaks with which states are likely to be missing.
+    incomplete: set[int] = field(default_factory=set)
 
     def holds(self, state: GridState, within: float = _SAME) -> bool:
         within += 10 * _SAME * self.medium.formulas.has_corners
@@ -55,9 +58,9 @@ class StandingSearch:
         medium = self.medium
         images = [state, state._replace(values=state.values[:, ::-1])][: 1 + medium.formulas.is_symmetric]
         step = 2 * medium.centres[-1] if medium.is_ring and medium.pins else 0
-        shifts = step * np.arange(round(2 * medium.half_length / step)) if step else [0.0]
+        shifts = [step * k for k in range(round(2 * medium.half_length / step))] if step else [0.0]
         for image in (turned(each, shift) if shift else each for each in images for shift in shifts):
-            if not self.holds(image):
+            if not self.holds(image := image if medium.is_ring else self._placed(image)):
                 self.found.append(image)
 
     def is_local(self, state: GridState) -> bool:
@@ -73,42 +76,48 @@ class StandingSearch:
         paces = scales_of(medium, state) * jacobian_at(free, state).rates
         return float(np.nan_to_num(np.abs(free.residual(state).rates).max(axis=1) / paces, nan=np.inf).max())
 
-    def solve(self, guesses: Iterable[GridState]) -> list[GridState]:
-        """Returns those from which no state was solved."""
-        medium, tried, failed = self.medium, list[GridState](), []
+    def _placed(self, state: GridState) -> GridState:
+        """One of its shifted copies: with the longest gap between its peaks at the grid's ends, or nearest to that."""
+        medium, peaks = self.medium, peaks_of(self.medium, state)
+        period = 0.0 if medium.is_ring else 2 * medium.centres[-1]
+        if not len(peaks) or (medium.pins and not period):
+            return state
+        gaps = np.diff(peaks, append=peaks[0] + state.grid.end - state.grid.start)
+        shift = state.grid.end - (peaks + gaps / 2)[(gaps > gaps.max() - 1e-6).argmax()]
+        return turned(state, period * np.round(shift / period + 1e-3) if medium.pins else shift)
+
+    def _solved(self, guess: GridState, is_run: bool) -> GridState | None:
+        """Where Newton's method cannot finish a run, that is relaxed further."""
+        state = solve_resolved(self.medium, guess)
+        if is_run and state is None:
+            relaxed = relax_to_equilibrium(self.medium, guess, steps=_RELAXING, keeps_grid=True)
+            state = relaxed and solve_resolved(self.medium, relaxed)
+        return state and self._placed(state)
+
+    def solve(self, guesses: Iterable[GridState], are_runs: bool = False) -> None:
+        medium, tried, lone = self.medium, list[GridState](), list[GridState]()
         for guess in guesses:
-            if any(unlikeness(medium, each, guess) < _NEAR for each in tried) or self.holds(guess, _NEAR / 4):
+            if self.holds(guess, _NEAR / 4) or any(unlikeness(medium, each, guess) < _NEAR for each in tried):
+                lone = [each for each in lone if unlikeness(medium, each, guess) >= _NEAR]
                 continue
-            if len(tried) == MOST_GUESSES:
-                self.is_cut |= self._unrest(guess) < _SETTLED
-                break
+            is_calm = not are_runs or self._unrest(guess) < _SETTLED
+            if len(tried) >= MOST_GUESSES // (1 if is_calm else 4):
+                self.incomplete |= {len(peaks_of(medium, guess))} if is_calm else set()
+                continue
             tried.append(guess)
-            if state := solve_resolved(medium, guess):
-                self.add(state if medium.pins else _centred(medium, state))
-            else:
-                failed.append(guess)
-        return failed
+            before, state = len(self.found), self._solved(guess, are_runs and is_calm)
+            self.add(state)
+            lone += [guess] * (are_runs and len(self.found) > before)
+            if are_runs and is_calm and state is None and not self.holds(guess, _NEAR):
+                self.unnamed.add(len(peaks_of(medium, guess)))
+        # Where states were reached by one run only, there are likely to be others that none reached.
+        counts = [len(peaks_of(medium, each)) for each in lone]
+        self.incomplete |= {count for count in counts if counts.count(count) > 1}
 
     def solve_runs(self, ends: Iterable[GridState]) -> None:
-        """The calmest first. On the ring, one that Newton's method cannot finish is relaxed further."""
-        medium = self.medium
-        shaped = (each for each in ends if not (medium.is_uniform and is_flat(medium, each, _NEAR)))
-        local = filter(self.is_local, shaped if medium.pins else (_centred(medium, each) for each in shaped))
-        for end in self.solve(sorted(local, key=self._unrest)):
-            if self._unrest(end) < _SETTLED and not self.holds(end, _NEAR):
-                relaxed = relax_to_equilibrium(medium, end, steps=60) if medium.is_ring else None
-                if state := relaxed and solve_resolved(medium, relaxed):
-                    self.add(state if medium.pins else _centred(medium, state))
-                else:
-                    self.unnamed.add(len(peaks_of(medium, end)))
-
-
-def _centred(medium: SmoothMedium, state: GridState) -> GridState:
-    """With the longest gap between its peaks at the grid's ends."""
-    if not len(peaks := peaks_of(medium, state)):
-        return state
-    gaps = np.diff(peaks, append=peaks[0] + state.grid.end - state.grid.start)
-    return turned(state, state.grid.end - (peaks + gaps / 2)[(gaps > gaps.max() - 1e-6).argmax()])
+        """The calmest first."""
+        shaped = (each for each in ends if not (self.medium.is_uniform and is_flat(self.medium, each, _NEAR)))
+        self.solve(sorted(filter(self.is_local, map(self._placed, shaped)), key=self._unrest), are_runs=True)
 
 
 def _grid(medium: SmoothMedium, bumps: list[GridState], most: int) -> Grid:
@@ -161,6 +170,7 @@ def search_standing(medium: SmoothMedium, most: int, runs: int = RUNS) -> Standi
     search.found = [whole_of(state, centre, grid, medium.is_ring) for centre, state in singles]
     for state in search.found[:]:
         search.add_images(state)
+    search.images = len(search.found)
     if medium.is_ring:
         orders = ((rest, n) for rest in rests.T for n in _softest_orders(medium, grid, rest, MOST_STRIPES))
         search.solve(guess for rest, order in orders for guess in stripes(lead, grid, rest, order))
