@@ -18,6 +18,10 @@ _TYPED = 1e-2
 UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"
 
 
+def plural(kind: str) -> str:
+    return {"flat": "flat states", "bumps": "groups of bumps"}.get(kind, f"{kind}s")
+
+
 def counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
 
@@ -114,6 +118,8 @@ class Analysis(Result):
     hint: str = ""
     # That the noise is left out, or at what time the inputs are taken.
     assumptions: list[str] = field(default_factory=list)
+    # That `states` may find more than single bumps, unless the model can have no more.
+    others: str = ""
 
     @property
     def widest(self) -> BumpReport | None:
@@ -214,6 +220,9 @@ class Crossing:
     above: str
     # How far the value may be off, unless it is known to rounding.
     error: float | None = None
+    # Of a flat state's mode that is neutral there.
+    wavenumber: float | None = None
+    frequency: float | None = None
 
 
 @dataclass(frozen=True)
@@ -237,10 +246,22 @@ class Boundary(Result):
     of: str = "drift"
     note: str = ""
 
+    def _of_crossings(self, name: str) -> list[float] | list[list[float]]:
+        values = [[getattr(crossing, name) for crossing in line.crossings] for line in self.lines]
+        return values if self.over else values[0]
+
     @property
     def values(self) -> list[float] | list[list[float]]:
-        values = [[crossing.value for crossing in line.crossings] for line in self.lines]
-        return values if self.over else values[0]
+        return self._of_crossings("value")
+
+    @property
+    def wavenumbers(self) -> list[float] | list[list[float]]:
+        """For a flat state."""
+        return self._of_crossings("wavenumber")
+
+    @property
+    def frequencies(self) -> list[float] | list[list[float]]:
+        return self._of_crossings("frequency")
 
 
 @dataclass(frozen=True)
@@ -262,7 +283,7 @@ class BranchPoint:
 
 @dataclass(frozen=True)
 class Branch:
-    # "bump", "pulse" or "front".
+    # "bump", "pulse" or "front"; or "flat", "bumps" or "pattern".
     kind: str
     points: list[BranchPoint]
     # Why it stops, at its first point and at its last.
@@ -272,7 +293,8 @@ class Branch:
 
 @dataclass(frozen=True)
 class Event:
-    # "fold", "drift", "hopf", "branch point" where another real eigenvalue crosses 0, or "verdict".
+    # "fold", "drift", "hopf", "branch point" where another real eigenvalue crosses 0, or "verdict". On a flat state
+    # also "turing" and "turing-hopf"; and on a curve in two parameters, "cusp" and "bogdanov-takens".
     kind: str
     value: float
     # How far the value moved under the last refinement, and at least what rounding may move it.
@@ -285,6 +307,24 @@ class Event:
     frequency: float | None
     # Of that mode: "even" if the bump breathes, and "odd" if it sloshes. A wave has no symmetry, and so "neither".
     parity: str | None = None
+    # On a flat state.
+    wavenumber: float | None = None
+    # With two parameters: both their values. `branch` is the position of its curve if it has only that.
+    point: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class EventCurve:
+    """An event, followed through two parameters."""
+
+    kind: str
+    # The kind of branch that it is an event of.
+    of: str
+    points: list[tuple[float, float]]
+    # Why it stops, at its first point and at its last.
+    ends: tuple[str, str]
+    # How far the first parameter moved at its start, between the finest mesh and the one that it is followed on.
+    error: float
 
 
 @dataclass(frozen=True)
@@ -296,3 +336,7 @@ class Diagram(Result):
     branches: list[Branch]
     events: list[Event]
     caveats: list[str]
+    # With two parameters: the second one, its range, and the curves.
+    second: str | None = None
+    second_between: tuple[float, float] | None = None
+    curves: list[EventCurve] = field(default_factory=list)

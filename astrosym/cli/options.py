@@ -25,7 +25,7 @@ Kick = Annotated[str, typer.Option("--kick", help="The kick, as a share of the b
 Intervals = Annotated[str, typer.Option("--intervals", metavar="N", help="The most intervals, or peaks, of a state.")]
 Workers = Annotated[int | None, typer.Option("--workers", help="How many cores to use. All by default.")]
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
-_FORMS = {"--set": "VALUE", "--over": "LO:HI:N", "--vary": "LO:HI"}
+_FORMS = {"--set": "VALUE", "--over": "LO:HI:N", "--vary": "LO:HI", "--and": "LO:HI"}
 
 
 def assignments(items: list[str] | None, flag: str = "--set") -> dict[str, str]:

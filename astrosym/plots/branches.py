@@ -8,13 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from astrosym.analysis.reports import BranchPoint, Diagram
+from astrosym.analysis.reports import BranchPoint, Diagram, plural
 from astrosym.plots.style import COLOURS, panels, symbol
 from astrosym.runtime.arrays import Floats
 
 # In points: on, and off.
 _DASHES = {"stable": (), "unstable": (5.5, 3.0), "undecided": (1.5, 2.5)}
 _MARKERS = {"fold": "o", "drift": "s", "hopf": "^", "branch point": "D", "verdict": "v"}
+_MARKERS |= {"turing": "P", "turing-hopf": "X", "cusp": "*", "bogdanov-takens": "p"}
+_OF_CURVES = ("cusp", "bogdanov-takens")
+# Beyond so many, the legend names no further branch.
+_MOST_NAMED = 12
 _FILLS = {"even": "black", "odd": "0.6"}
 _LABELS = {"half_width": r"half-width $\Delta$", "speed": "speed $c$", "peak": "peak"}
 _LOGARITHMIC = 1000
@@ -95,8 +99,8 @@ def legend_of(diagram: Diagram) -> list[Line2D]:
     events = dict.fromkeys((event.kind, event.parity if event.parity in _FILLS else None) for event in diagram.events)
     return [
         *(
-            Line2D([], [], color=_colour(number), linewidth=4, label=f"branch {number}: {branch.kind}s")
-            for number, branch in enumerate(diagram.branches)
+            Line2D([], [], color=_colour(number), linewidth=4, label=f"branch {number}: {plural(branch.kind)}")
+            for number, branch in enumerate(diagram.branches[:_MOST_NAMED])
         ),
         *(Line2D([], [], color="0.4", label=word, **_stroke(word, _WIDTH)) for word in _DASHES if word in verdicts),
         *(
@@ -108,13 +112,36 @@ def legend_of(diagram: Diagram) -> list[Line2D]:
 
 def quantities_of(diagram: Diagram) -> list[str]:
     kinds = {branch.kind for branch in diagram.branches}
-    return ["peak" if kinds == {"front"} else "half_width", "speed" if kinds - {"bump"} else "peak"]
+    has_waves = any(point.speed for branch in diagram.branches for point in branch.points)
+    if kinds and kinds <= {"front", "flat"}:
+        return ["peak", *["speed"] * has_waves]
+    return ["half_width", *["speed"] * has_waves, *["peak"] * ("flat" in kinds or not has_waves)]
+
+
+def draw_curves(axes: Axes, diagram: Diagram) -> None:
+    """In the plane of both parameters."""
+    assert diagram.second and diagram.second_between
+    styles = list(dict.fromkeys((curve.kind, curve.of) for curve in diagram.curves))
+    for k, (kind, of) in enumerate(styles):
+        own = [curve for curve in diagram.curves if (curve.kind, curve.of) == (kind, of)]
+        joined = np.vstack([[*curve.points, (np.nan, np.nan)] for curve in own])
+        axes.plot(*joined.T, color=_colour(k), label=f"{kind} of {plural(of)}")
+    for event in (each for each in diagram.events if each.kind in _OF_CURVES and each.point):
+        axes.plot(*event.point or (), zorder=3, markersize=10, **_marker(event.kind, None))
+    axes.set(
+        xlabel=symbol(diagram.vary), ylabel=symbol(diagram.second), xlim=diagram.between, ylim=diagram.second_between
+    )
+    if styles:
+        axes.legend(frameon=False, fontsize=8)
 
 
 def diagram_figure(diagram: Diagram) -> Figure:
-    figure, (row,) = panels(1, 2, 4.6, 4.2)
-    for axes, quantity in zip(row, quantities_of(diagram), strict=True):
+    quantities = quantities_of(diagram)
+    figure, (row,) = panels(1, len(quantities) + bool(diagram.second), 4.6 if len(quantities) > 1 else 6.5, 4.2)
+    for axes, quantity in zip(row, quantities, strict=False):
         draw_diagram(axes, diagram, quantity)
+    if diagram.second:
+        draw_curves(row[-1], diagram)
     if handles := legend_of(diagram):
         figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False)
     return figure

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from astrosym.analysis.reports import Branch, BranchPoint, Diagram, Event
 from astrosym.errors import InputError
-from astrosym.plots.branches import draw_diagram, legend_of, quantities_of
+from astrosym.plots.branches import draw_curves, draw_diagram, legend_of, quantities_of
 from astrosym.plots.labels import legend_below
 from astrosym.plots.maps import draw_sweep
 from astrosym.plots.style import symbol
@@ -17,6 +17,8 @@ from astrosym.sweeps.columns import BRANCH_COLUMNS, free_name
 
 
 def draw_branches(axes: Axes, diagram: Diagram) -> None:
+    if diagram.second:
+        return draw_curves(axes, diagram)
     draw_diagram(axes, diagram, quantities_of(diagram)[0])
     legend_below(axes, legend_of(diagram))
 

@@ -9,22 +9,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from astrosym.analysis.axes import checked_axis, read_interval
 from astrosym.analysis.backend import Source
-from astrosym.analysis.branches.diagram import DiagramBuilder
-from astrosym.analysis.branches.family import ParameterRange
+from astrosym.analysis.diagrams import diagram_of, range_of
 from astrosym.analysis.loading import load_backend
 from astrosym.analysis.reports import Diagram
-from astrosym.errors import located
+from astrosym.analysis.states import DEFAULT_INTERVALS, read_intervals
+from astrosym.errors import InputError
 from astrosym.files import guarding_inputs
 from astrosym.model.catalog import DEFAULT
 from astrosym.model.settings import Settings
 
 if TYPE_CHECKING:
     import xarray as xr
-
-# Of the range: how near the diagram comes to a low end at which the model is another, as at a diffusion of 0.
-_MARGIN = 1e-3
 
 
 @guarding_inputs()
@@ -34,6 +30,10 @@ def branch(
     *,
     vary: str,
     between: str | Sequence[float],
+    all_states: bool = False,
+    intervals: int = DEFAULT_INTERVALS,
+    second: str | None = None,
+    second_between: str | Sequence[float] | None = None,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: Callable[[float], None] | None = None,
@@ -50,6 +50,14 @@ def branch(
         The parameter.
     between : str or pair of float
         Its range, such as "0.1:2".
+    all_states : bool, optional
+        Also follow what `states` finds, and switch at branch points.
+    intervals : int, optional
+        For those, as in `states`.
+    second : str, optional
+        Another parameter. Each event is then followed through both.
+    second_between : str or pair of float, optional
+        Its range.
     out : path, optional
         Save the points, as .nc or .csv.
     force : bool, optional
@@ -60,7 +68,8 @@ def branch(
     Returns
     -------
     Diagram
-        The `branches`, and their folds, drift points and Hopf points as `events`.
+        The `branches`, and their folds, drift points and Hopf points as `events`. With a second parameter, also the
+        `curves`, and their cusps and Bogdanov-Takens points.
 
     Examples
     --------
@@ -71,19 +80,13 @@ def branch(
         from astrosym.sweeps import storage
 
         storage.require_sweep_file(Path(out), force)
-    backend = load_backend(model, parameters)
-    with located(vary):
-        ends = read_interval(between)
-    name, (low, high) = checked_axis(backend, vary, ends, 2)
-    if backend.changes_model_at(name, low, (low + high) / 2):
-        low += _MARGIN * (high - low)
-    parameter_range = ParameterRange(name, float(low), float(high))
+    if (second is None) != (second_between is None):
+        raise InputError("a second parameter needs both its name and its range")
+    backend, count = load_backend(model, parameters, any_shape=True), read_intervals(intervals)
+    first = range_of(backend, vary, between)
+    other = None if second is None or second_between is None else range_of(backend, second, second_between)
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
-        search, builder = backend.seeds(parameter_range), DiagramBuilder(parameter_range)
-        branches, events = builder.build(search, progress or (lambda _: None))
-        caveats = [*search.caveats(), *sorted(builder.caveats)]
-    fixed = {other: value for other, value in backend.floats.items() if other != name}
-    diagram = Diagram(backend.name, fixed, name, (float(low), float(high)), branches, events, caveats)
+        diagram = diagram_of(backend, first, other, count if all_states else None, progress or (lambda _: None))
     if out is not None:
         storage.save(_as_dataset(diagram, backend.text, backend.has_errors), Path(out), force)
     return diagram
@@ -106,6 +109,8 @@ def _as_dataset(diagram: Diagram, model_file: str, has_errors: bool) -> "xr.Data
     )
     columns = list(zip(kinds.items(), zip(*rows, strict=True), strict=True))[: None if has_errors else -1]
     about = {"model": diagram.model, "parameters": json.dumps(diagram.parameters), "vary": diagram.vary}
+    if diagram.second:
+        about["curves"] = json.dumps({"and": diagram.second, "curves": [vars(each) for each in diagram.curves]})
     return signed_dataset(
         {name: ([axis], np.array(cells, kind)) for (name, kind), cells in columns},
         {axis: np.arange(len(rows), dtype=float)},

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 # What `branch` saves, after the parameter that it varied.
 BRANCH_COLUMNS: dict[str, type] = {"branch": float, "kind": object, "speed": float, "half_width": float, "peak": float}
 BRANCH_COLUMNS |= {"verdict": object, "converged": float, "event": object}
-BRANCH_WORDS = ("bump", "pulse", "front", "none", "fold", "drift", "hopf", "branch point", "verdict")
+BRANCH_WORDS = (
+    *("bump", "pulse", "front", "none", "fold", "drift", "hopf", "branch point", "verdict"),
+    *("flat", "bumps", "pattern", "turing", "turing-hopf"),
+)
 
 
 def free_name(name: str, parameters: Container[str]) -> str:
