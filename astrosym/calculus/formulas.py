@@ -17,8 +17,11 @@ from astrosym.model.settings import Settings, read_settings, whole_number
 from astrosym.model.symbols import POSITION
 from astrosym.notation import names
 from astrosym.notation.numbers import Exact, complex_number
-from astrosym.pipeline.stages import AnyDerivation, derivation_at
+from astrosym.pipeline.stages import AnyDerivation, derivation_at, dispersion_of
 from astrosym.presentation.derived import Derived
+from astrosym.presentation.flat_sheet import FlatSheet
+from astrosym.presentation.layout import sheet_text
+from astrosym.presentation.lines import Sheet
 from astrosym.presentation.sheet import headline_results, printed_quantities
 from astrosym.reference.linear_algebra import Number, exact
 from astrosym.symbolic.derivation import Derivation
@@ -85,6 +88,29 @@ class BumpFormulas(Derived):
         return BumpFormulas(
             self._model, still._derivation, {**self._values, **zero}, {**self._chosen, **zero}, self._source
         )
+
+    @cached_property
+    def _flat_sheet(self) -> Sheet | None:
+        relation = dispersion_of(self._model, self._values)
+        return FlatSheet(self._model, relation, self._values).sheet if relation else None
+
+    @property
+    def flat(self) -> dict[str, sp.Eq]:
+        """The equations of the flat states, their `dispersion` relation, and its `turing` and `hopf` conditions.
+
+        It is empty if the model varies with x.
+        """
+        lines = self._flat_sheet.lines if self._flat_sheet else []
+        return {line.name: sp.Eq(line.left, line.right, evaluate=False) for line in lines}
+
+    def _flat_text(self, in_unicode: bool) -> str:
+        return f"\n\n{sheet_text(self._flat_sheet, in_unicode)}" if self._flat_sheet else ""
+
+    def __str__(self) -> str:
+        return super().__str__() + self._flat_text(False)
+
+    def __format__(self, style: str) -> str:
+        return super().__format__(style) + (self._flat_text(True) if style == "u" else "")
 
     def _made(self, name: object) -> sp.Symbol | None:
         """One of the names that a result has brought in."""

@@ -54,6 +54,7 @@ def derive(
     from astrosym.calculus import formulas
     from astrosym.calculus.questions import CalculusQuestion, answer
     from astrosym.codegen.targets import require_targets
+    from astrosym.notation.setting import typeset
 
     require_targets(targets or [])
     if targets and out is None:
@@ -66,7 +67,8 @@ def derive(
     files = write_code(model, parameters, out=out, targets=targets or ["numpy"], force=force) if out else []
     if as_json:
         parts = {key: getattr(derived, key) for key in ("formulas", "sorting", "reduced", "symbols", "motion")}
-        return print_json({"model": derived.name, "files": files, **parts, "calculus": answers})
+        flat = {name: {"left": typeset(e.lhs), "right": typeset(e.rhs)} for name, e in derived.flat.items()}
+        return print_json({"model": derived.name, "files": files, **parts, "flat": flat, "calculus": answers})
     if answers:
         _print_formulas("\n\n".join(map(str, answers)))
     else:

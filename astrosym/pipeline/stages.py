@@ -1,5 +1,6 @@
 """The pipeline: Model -> Derivation -> source files -> a live evaluator."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from types import ModuleType
@@ -21,6 +22,7 @@ from astrosym.presentation.derived import require_known_notation
 from astrosym.runtime.evaluator import Evaluator
 from astrosym.runtime.flat.contract import FlatFormulas
 from astrosym.symbolic.derivation import Derivation, add_waves, derive_equations
+from astrosym.symbolic.dispersion import DispersionRelation, derive_dispersion
 from astrosym.symbolic.smooth import SmoothDerivation, derive_smooth
 
 if TYPE_CHECKING:
@@ -129,6 +131,16 @@ def flat_formulas_of(model: AnyModel) -> FlatFormulas:
     flat = flat_equations(model.equations)
     with model.located():
         return _loaded("formulas_flat", cached("flat", flat.fingerprint, lambda: flat_module(flat, SHARED_RUNTIME)))
+
+
+def dispersion_of(model: AnyModel, values: Mapping[str, Exact]) -> DispersionRelation | None:
+    """Of the equations that hold at these values, though D = ∞ is left as a symbol. None if they vary with x."""
+    is_finite = all(math.isfinite(each) for each in values.values())
+    with model.located():
+        return _dispersion(flat_equations(model.equations_at(values) if is_finite else model.equations))
+
+
+_dispersion = lru_cache(maxsize=16)(derive_dispersion)
 
 
 def evaluator_from(model: AnyModel, sources: Mapping[str, str]) -> Any:

@@ -44,7 +44,7 @@ class SmoothDerivation:
         return next(each for each in (self, *self.limits.values()) if each.equations == equations)
 
 
-def _slope(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+def slope_of(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The formula is continuous, so its steps add nothing."""
     hidden = {step: sp.Dummy(real=True) for step in formula.atoms(Step)}
     slope = derivative(formula.xreplace(hidden), variable).xreplace({name: step for step, name in hidden.items()})
@@ -71,7 +71,7 @@ def _linearised(equations: SmoothEquations) -> Linearised:
     slopes = {}
     for j, variable in enumerate(variables):
         inner = {name: quantity(f"{name.name}_{variable.name}") for part, name in names.items() if part.has(variable)}
-        firing_slopes |= {inner[name]: _slope(part, variable) for part, name in names.items() if name in inner}
+        firing_slopes |= {inner[name]: slope_of(part, variable) for part, name in names.items() if name in inner}
         for i, output in enumerate(outputs):
             if (slope := output.diff(variable) + sum(output.diff(name) * own for name, own in inner.items())) != 0:
                 slopes[i, j] = slope

@@ -58,10 +58,9 @@ def _gaussian(shape: sp.Expr) -> sp.Expr | None:
     factor, bell = sp.powsimp(shape).as_independent(sp.exp, as_Add=False)
     if bell.func != sp.exp or not (factor.is_polynomial(POSITION) and bell.exp.is_polynomial(POSITION)):
         return None
-    *leading, b, c = [0, *sp.Poly(bell.exp, POSITION).all_coeffs()]
-    if len(leading) != 2:
+    if len(weights := sp.Poly(bell.exp, POSITION).all_coeffs()) != 3:
         return None
-    a, k = -leading[1], WAVENUMBER
+    a, b, c, k = -weights[0], weights[1], weights[2], WAVENUMBER
     turn = sp.cos(b * k / (2 * a)) - sp.I * sp.sin(b * k / (2 * a))
     plain = sp.sqrt(sp.pi) / sp.sqrt(a) * sp.exp(sp.factor(c + b**2 / (4 * a))) * sp.exp(-(k**2) / (4 * a)) * turn
     return sp.Add(*(weight * sp.I**n * plain.diff(k, n) for (n,), weight in sp.Poly(factor, POSITION).terms()))
