@@ -11,9 +11,11 @@ import sympy as sp
 from astrosym import limits
 from astrosym.analysis.axes import read_interval
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, ClaimDomain, restricted
+from astrosym.audit.flat.claims import flat_claim
+from astrosym.audit.flat.verdicts import FlatClaim
 from astrosym.errors import InputError, located, require_choice, unknown
 from astrosym.model.catalog import DEFAULT, shipped_names
-from astrosym.model.model import Model
+from astrosym.model.model import AnyModel, Model
 from astrosym.model.model_file import load_model, parse_model, with_steps
 from astrosym.model.settings import Settings, read_settings
 from astrosym.model.toml_file import Document, read_text
@@ -53,14 +55,14 @@ class Listed:
     statement: str
     supports: str
     formula: str = ""
-    claim: Claim | None = None
+    claim: Claim | FlatClaim | None = None
     function: str = ""
 
 
 @dataclass(frozen=True)
 class ClaimsFile:
     title: str
-    model: Model
+    model: AnyModel
     claims: list[Listed]
 
 
@@ -97,7 +99,7 @@ def read_claims(path: Path, overrides: Settings, functions: Collection[str]) -> 
     top = document.entries(document.content, _FILE_KEYS)
     with document.at("model"):
         name = _text(top.get("model", DEFAULT))
-        model = with_steps(load_model(name if name in shipped_names() else path.parent / name), JUDGING)
+        model = load_model(name if name in shipped_names() else path.parent / name)
     key = "claims" if "claims" in top else "claim"
     with located(document.origin):
         if not top.get(key) or not isinstance(top[key], list) or {"claim", "claims"} <= set(top):
@@ -123,7 +125,7 @@ def _text(value: object) -> str:
 class _Reader:
     """One claim. What it says adds to what the file says for all claims, or overrides it."""
 
-    def __init__(self, document: Document, model: Model, levels: list[tuple[Place, Table]]) -> None:
+    def __init__(self, document: Document, model: AnyModel, levels: list[tuple[Place, Table]]) -> None:
         self.document, self.model, self.levels = document, model, levels
         self.place, self.own = levels[-1]
 
@@ -148,18 +150,29 @@ class _Reader:
         listed = Listed(self._last("id", default_id), place, statement, supports)
         if "function" in self.own:
             return replace(listed, function=self._last("function", "", functions))
-        claim = self._claim(overrides)
+        claim = self._any_claim(overrides)
         return replace(
             listed, formula=restore_backslashes(str(self.own["formula"]), claim.vocabulary.scope).strip(), claim=claim
         )
 
-    def _claim(self, overrides: Settings) -> Claim:
-        settings = {names.key(name): value for _, name, value in self._each("set")} | {
-            names.key(k): v for k, v in overrides.items()
-        }
+    def _any_claim(self, overrides: Settings) -> Claim | FlatClaim:
+        pins = [*((name, value) for _, name, value in self._each("set")), *overrides.items()]
+        settings = {names.key(name): value for name, value in pins}
+        try:
+            return self._claim(settings, overrides)
+        except InputError as refusal:
+            if self._each("assuming") or self._free():
+                raise
+            definitions, ranges = ({name: value for _, name, value in self._each(key)} for key in ("define", "ranges"))
+            text, where = self.own["formula"], self.own.get("where")
+            return flat_claim(self.model, text, settings, refusal, where=where, definitions=definitions, ranges=ranges)
+
+    def _claim(self, settings: Settings, overrides: Settings) -> Claim:
+        with self.document.at("model"):
+            model = with_steps(self.model, JUDGING)
         free = self._free()
         with self.document.at(*(self.place if "set" in self.own else ()), "set"):
-            vocabulary, domain = domain_of(self.model, settings, free)
+            vocabulary, domain = domain_of(model, settings, free)
         domain = replace(
             domain,
             branch=self._last("branch", "all", BRANCH_CHOICES),

@@ -101,7 +101,7 @@ class Comparator:
                 may_be_real = stands_still or needs_second_look
                 if is_equation and not may_be_real and abs(gap) <= size * mp.mpf(10) ** -self.digits:
                     return replace(found, holds=True)
-                holds = _compare(relation, left, right, self.claim.tolerance)
+                holds = compared(relation, left, right, self.claim.tolerance)
                 # An inequality by a wide margin needs no second look.
                 is_wide = holds and min(abs(left), abs(right), abs(gap)) > 10.0 ** -min(9, digits / 2) * size
                 if is_wide or stands_still:
@@ -164,7 +164,7 @@ def _on_its_branches(formula: sp.Expr, point: PreciseValues) -> sp.Expr:
     return formula.replace(lambda part: isinstance(part, sp.Abs | sp.sign | sp.Max | sp.Min), branch)
 
 
-def _compare(relation: Relation, left: Number, right: Number, tolerance: float) -> bool | None:
+def compared(relation: Relation, left: Number, right: Number, tolerance: float) -> bool | None:
     """For sides that are known to differ. A complex side may only be a root or a logarithm on another branch."""
     gap, size = left - right, abs(left) + abs(right)
     if relation.sign == "~" and abs(gap) <= tolerance * size / 2:

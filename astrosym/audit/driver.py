@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from astrosym import limits
 from astrosym.audit.claim import BRANCH_CHOICES, CASE_CHOICES, Claim, Judgement, written
 from astrosym.audit.claims_file import JUDGING, domain_of, read_claims
+from astrosym.audit.flat.claims import flat_claim
+from astrosym.audit.flat.verdicts import FlatClaim, judge_flat
 from astrosym.audit.samples import Solved
 from astrosym.audit.verdicts import Ambiguous, judge
 from astrosym.deadline import OutOfTime, in_time
@@ -47,9 +50,10 @@ class Evidence:
     about: str
 
 
-def _judged(claim: Claim, solved: Solved) -> Judgement:
+def _judged(claim: Claim | FlatClaim, solved: Solved) -> Judgement:
+    work = partial(judge, claim, solved) if isinstance(claim, Claim) else partial(judge_flat, claim)
     try:
-        return in_time("judging it", lambda: judge(claim, solved), limits.CLAIM_SECONDS)
+        return in_time("judging it", work, limits.CLAIM_SECONDS)
     except OutOfTime as reason:
         return Judgement("undecided", f"{str(reason).capitalize()}.", read=written(claim.statement))
 
@@ -62,7 +66,7 @@ def verify(
     case: str = "right-shift",
     branch: str = "all",
 ) -> Judgement:
-    """Judge an equation, an inequality or an equivalence on the model's bumps or waves.
+    """Judge an equation, an inequality or an equivalence on the model's bumps, waves or flat states.
 
     Parameters
     ----------
@@ -89,8 +93,13 @@ def verify(
     """
     require_choice(case, CASE_CHOICES, "case")
     require_choice(branch, BRANCH_CHOICES, "branch")
-    vocabulary, domain = domain_of(with_steps(load_model(model), JUDGING), parameters or {})
-    return _judged(Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch)), {})
+    loaded = load_model(model)
+    try:
+        vocabulary, domain = domain_of(with_steps(loaded, JUDGING), parameters or {})
+        claim = Claim(vocabulary, vocabulary.statement(statement), replace(domain, case=case, branch=branch))
+    except InputError as refusal:
+        return _judged(flat_claim(loaded, statement, parameters or {}, refusal), {})
+    return _judged(claim, {})
 
 
 def audit_file(

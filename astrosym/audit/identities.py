@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.polys.fields import field
 
 from astrosym.notation.overflow_guards import as_typed
+from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import ordered
 
 _QUOTIENTS = {
@@ -58,6 +59,16 @@ class _Masks:
 def _angles_apart(wave: sp.Expr) -> sp.Expr:
     terms = sp.Add.make_args(wave.args[0])
     return sp.expand_trig(wave, deep=False) if sum(abs(term.as_coeff_Mul()[0]) for term in terms) <= 8 else wave
+
+
+def masked(formula: sp.Expr, masks: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+    """With a symbol for each part that is free of λ, so that those need not be multiplied out."""
+    if not formula.has(GROWTH):
+        return formula if formula.is_Rational else masks.setdefault(formula, sp.Symbol(f"weight {len(masks)}"))
+    if formula.is_Add or formula.is_Mul:
+        free = formula.func(*(each for each in formula.args if not each.has(GROWTH)))
+        return formula.func(*(masked(each, masks) for each in (free, *(e for e in formula.args if e.has(GROWTH)))))
+    return formula.func(*(masked(each, masks) for each in formula.args)) if formula.args else formula
 
 
 def vanishes(formula: sp.Expr, terms: int = 2000) -> bool:

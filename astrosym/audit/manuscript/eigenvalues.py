@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from astrosym.audit.claim import Judgement
+from astrosym.audit.identities import masked
 from astrosym.audit.manuscript.on_bumps import BumpTrial
 from astrosym.audit.manuscript.trial import Edits
 from astrosym.audit.misprints import Mend
@@ -19,16 +20,6 @@ from astrosym.symbolic.special_functions import GROWTH
 
 _CASES = ("contraction", "expansion", "shift")
 _ROWS = 40
-
-
-def _masked(formula: sp.Expr, masks: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    """With a symbol for each part that is free of λ. Hundreds of guesses are too many to multiply out."""
-    if not formula.has(GROWTH):
-        return formula if formula.is_Rational else masks.setdefault(formula, sp.Symbol(f"weight {len(masks)}"))
-    if formula.is_Add or formula.is_Mul:
-        free = formula.func(*(each for each in formula.args if not each.has(GROWTH)))
-        return formula.func(*(_masked(each, masks) for each in (free, *(e for e in formula.args if e.has(GROWTH)))))
-    return formula.func(*(_masked(each, masks) for each in formula.args)) if formula.args else formula
 
 
 class RootTrial:
@@ -57,7 +48,7 @@ class RootTrial:
         if self.binder.unknown or self.vocabulary.variables_of(others) or not others or self.trial.claim.domain.wave:
             return []
         masks: dict[sp.Expr, sp.Expr] = {}
-        gap = _masked(gap, masks) if self.is_a_guess else gap
+        gap = masked(gap, masks) if self.is_a_guess else gap
         if not (gap.has(GROWTH) and gap.is_rational_function(GROWTH) and is_small(gap, 400)):
             return []
         weights = sp.Poly(sp.numer(sp.together(gap)), GROWTH).terms_gcd()[1].all_coeffs()

@@ -1,0 +1,1 @@
+"""Claims about flat states and their dispersion relation."""
