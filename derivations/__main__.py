@@ -1,4 +1,4 @@
-"""Rewrite generated/, run every step, and with --figures also draw the figure that takes minutes of trials."""
+"""Rewrite generated/, run every step, and with --figures also draw the figures that take minutes."""
 
 import re
 import runpy
@@ -16,4 +16,4 @@ for script in sorted(Path(__file__).parent.glob("step*.py"), key=lambda path: in
     if "figure" in names:
         save(names["figure"], FOLDER.parent / "docs" / "waves.png", False)
     if "draw" in names and "--figures" in sys.argv:
-        save(names["draw"](), FOLDER.parent / "docs" / "wandering.png", False)
+        save(names["draw"](), FOLDER.parent / "docs" / names["PICTURE"], False)

@@ -13,6 +13,7 @@ import astrosym
 from astrosym.paper.script_steps import confirm, confirm_close, show
 from astrosym.paper.wandering_figure import variance_against_diffusion
 
+PICTURE = "wandering.png"
 derived = astrosym.derive("astrocyte_noise")
 Delta, mu, c0, Lambda, eps = sp.symbols("Delta mu c0 Lambda eps", real=True)
 wandering = derived["wandering"].xreplace({sp.Symbol("drift_index", real=True): Lambda})

@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
@@ -20,7 +21,7 @@ from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real
 
 if TYPE_CHECKING:
     from astrosym.analysis.boundary_search import ParameterLine
-    from astrosym.analysis.branches.family import ParameterRange, SeedSearch
+    from astrosym.analysis.branches.family import ParameterRange, SeedSearch, StateSeeds
     from astrosym.model.model import AnyModel, Model, SmoothModel, TypedModel
     from astrosym.runtime.evaluator import Evaluator
     from astrosym.runtime.flat.contract import FlatFormulas
@@ -218,7 +219,14 @@ class Backend(ABC, Generic[Kind, Numerics]):
         return {name: float(value) for name, value in self.values.items()}
 
     @property
+    def lacks_symmetry(self) -> bool:
+        """Whether only the analyses of any shape cover it. A shipped model needs no SymPy for this."""
+        return bool(getattr(self.source, "asymmetry", ""))
+
+    @property
     def flat_formulas(self) -> FlatFormulas:
+        if isinstance(self.source, str) and self.source in shipped_names():
+            return cast("FlatFormulas", import_module(f"astrosym.generated.{self.source}.formulas_flat").FORMULAS)
         from astrosym.pipeline.stages import flat_formulas_of
 
         return flat_formulas_of(cast("AnyModel", self.model))
@@ -230,6 +238,20 @@ class Backend(ABC, Generic[Kind, Numerics]):
 
     @abstractmethod
     def bumps(self) -> FoundBumps: ...
+
+    @abstractmethod
+    def bumps_at(self, centre: float) -> FoundBumps:
+        """Raises InputError if the bumps are pinned, and elsewhere."""
+
+    @property
+    def has_other_states(self) -> bool:
+        """Whether the model may have states that are neither flat nor symmetric bumps.
+
+        One population on a ring, whose kernels are a constant and the first harmonic, has none if nothing pins it.
+        """
+        formulas = self.flat_formulas
+        is_simple = formulas.highest_harmonic in (0, 1) and sum(not each for each in formulas.model.integrals) == 1
+        return not is_simple or formulas.populations > 1 or self.is_pinned
 
     @abstractmethod
     def waves(self) -> FoundWaves: ...
@@ -253,6 +275,10 @@ class Backend(ABC, Generic[Kind, Numerics]):
     @abstractmethod
     def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
         """For `branch`."""
+
+    @abstractmethod
+    def state_seeds(self, parameter_range: ParameterRange, intervals: int) -> StateSeeds:
+        """For `branch --all`."""
 
     @abstractmethod
     def map_block(self, parameters: Mapping[str, Real], size: int) -> MapBlock:

@@ -115,5 +115,5 @@ def print_analysis(analysis: "Analysis") -> None:
         print("--nudge simulates each undecided bump.")
     if analysis.hint:
         print(analysis.hint)
-    for caveat in analysis.caveats:
+    for caveat in filter(None, [*analysis.caveats, analysis.others]):
         print(caveat)

@@ -14,6 +14,12 @@ from astrosym.plots.saving import require_picture, save
 if TYPE_CHECKING:
     from astrosym.analysis.reports import Boundary
 
+_HEADINGS = {
+    "drift": "Zeros of the widest bump's drift index",
+    "stability": "Where the widest bump's verdict changes",
+    "flat": "Where a flat state's verdict changes",
+}
+
 
 def check(model: ModelArgument = DEFAULT, settings: Set = None, as_json: Json = False) -> None:
     """Derive afresh, and compare the generated code with the mpmath solver and the simulator."""
@@ -45,15 +51,16 @@ def analyze(
     force: Force = False,
     as_json: Json = False,
     nudge: Annotated[bool, typer.Option("--nudge", help="Simulate a tiny disturbance of each undecided bump.")] = False,
+    centre: Annotated[
+        str | None, typer.Option("--centre", metavar="X", help="The bumps at X, where one stands at every centre.")
+    ] = None,
 ) -> None:
     """Every bump, narrowest first, and its stability."""
-    from astrosym.analysis.bumps import analysis_of
-    from astrosym.analysis.loading import load_backend
+    from astrosym.analysis.bumps import analysis_of, solved_bumps
 
     require_picture(plot, force)
-    backend = load_backend(model, assignments(settings))
-    found = backend.bumps()
-    analysis = analysis_of(backend, found, nudge)
+    backend, found = solved_bumps(model, assignments(settings), centre)
+    analysis = analysis_of(backend, found, nudge, centre)
     if plot:
         from astrosym.plots.bumps import analysis_figure
 
@@ -108,13 +115,13 @@ def boundary(
     model: ModelArgument = DEFAULT,
     between: Annotated[str | None, typer.Option("--between", metavar="LO:HI", help="Where to look.")] = None,
     over: Over = None,
-    of: Annotated[str, typer.Option("--of", metavar="drift|stability", help="What changes.")] = "drift",
+    of: Annotated[str, typer.Option("--of", metavar="drift|stability|flat", help="What changes.")] = "drift",
     settings: Set = None,
     plot: Plot = None,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Where the widest bump starts to drift or, with --of stability, where its verdict changes."""
+    """Where the widest bump starts to drift or, with --of, where its verdict or a flat state's changes."""
     from astrosym.analysis import boundaries
 
     require_picture(plot, force)
@@ -126,18 +133,20 @@ def boundary(
 
         save(boundary_figure(found), plot, force)
     if as_json:
-        return print_json({"values": found.values} | vars(found))
+        modes = {"wavenumbers": found.wavenumbers, "frequencies": found.frequencies} if of == "flat" else {}
+        return print_json({"values": found.values} | modes | vars(found))
     _print_boundary(found)
 
 
 def _print_boundary(found: "Boundary") -> None:
-    name, (low, high) = found.vary, found.between
+    name, (low, high), subject = found.vary, found.between, "flat state" if found.of == "flat" else "bump"
     descriptions = [
         [
             f"{name} = {with_error(each.value, each.error, 10)}: {each.below} below, {each.above} above"
+            + ("" if each.wavenumber is None else f"; wavenumber {each.wavenumber:.9g}, frequency {each.frequency:.9g}")
             for each in line.crossings
         ]
-        or [f"none for {name} from {low:g} to {high:g}" + ("" if line.has_bump else ", where there is no bump")]
+        or [f"none for {name} from {low:g} to {high:g}" + ("" if line.has_bump else f", where there is no {subject}")]
         for line in found.lines
     ]
     for lines, line in zip(descriptions, found.lines, strict=True):
@@ -145,9 +154,7 @@ def _print_boundary(found: "Boundary") -> None:
             f"also, between {name} = {each.bracket[0]:.4g} and {each.bracket[1]:.4g}: from {each.below} to {each.above}"
             for each in line.other_changes
         ]
-    heading = (
-        "Zeros of the widest bump's drift index" if found.of == "drift" else "Where the widest bump's verdict changes"
-    )
+    heading = _HEADINGS[found.of]
     if found.note:
         print(f"Note: {found.note}.")
     for other, values in found.over.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ from astrosym.runtime.arrays import Real
 
 if TYPE_CHECKING:
     from astrosym.analysis.boundary_search import ParameterLine
-    from astrosym.analysis.branches.family import ParameterRange, SeedSearch
+    from astrosym.analysis.branches.family import ParameterRange, SeedSearch, StateSeeds
     from astrosym.runtime.smooth.medium import SmoothMedium
     from astrosym.simulate.run import Start
 
@@ -42,6 +42,13 @@ class SmoothBackend(SmoothInstance):
         from astrosym.analysis.smooth.bumps import find_bumps
 
         return find_bumps(self, self.medium)
+
+    def bumps_at(self, centre: float) -> FoundBumps:
+        from astrosym.analysis.smooth.centres import bumps_at
+
+        if self.lacks_symmetry and (self.is_pinned or self.medium.formulas.has_odd_kernels):
+            raise InputError(self.model.asymmetry)
+        return bumps_at(self, self.medium, centre)
 
     def waves(self) -> FoundWaves:
         from astrosym.analysis.smooth.waves import find_waves
@@ -71,6 +78,14 @@ class SmoothBackend(SmoothInstance):
     def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
         from astrosym.analysis.smooth.branches import SmoothSeeds
 
+        return SmoothSeeds(parameter_range, self._media_along(parameter_range))
+
+    def state_seeds(self, parameter_range: ParameterRange, intervals: int) -> StateSeeds:
+        from astrosym.analysis.smooth.state_branches import StandingSeeds
+
+        return StandingSeeds(parameter_range, self._media_along(parameter_range), intervals)
+
+    def _media_along(self, parameter_range: ParameterRange) -> Callable[[float], SmoothMedium]:
         name, low, high = parameter_range.name, parameter_range.low, parameter_range.high
         first, middle, last = (self._medium_at({name: value}) for value in (low, (low + high) / 2, high))
         if not (first and middle and last):
@@ -80,7 +95,7 @@ class SmoothBackend(SmoothInstance):
             values = self.floats | {name: float(parameter_range.values(coordinate))}
             return replace(middle, parameters=tuple(np.float64(values[each]) for each in middle.formulas.parameters))
 
-        return SmoothSeeds(parameter_range, medium_at)
+        return medium_at
 
     def map_block(self, parameters: Mapping[str, Real], size: int) -> MapBlock:
         from astrosym.analysis.smooth.maps import SmoothMapBlock

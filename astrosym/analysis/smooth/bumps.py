@@ -29,9 +29,9 @@ if TYPE_CHECKING:
 
 # The size of a nudge, and how long it is followed.
 _NUDGE, _NUDGE_TIME = 1e-4, 3000.0
-_EVERY_CENTRE = (
+EVERY_CENTRE = (
     "Only the diffusion varies with x, and the pool is flat, so the same bump stands at every centre. "
-    "Its stability depends on the centre, and is given at the centres of symmetry alone."
+    "Its stability depends on the centre, and --centre X gives it anywhere."
 )
 
 
@@ -156,7 +156,7 @@ def find_bumps(instance: SmoothInstance, medium: SmoothMedium) -> FoundBumps:
     caveats = [f"Bump {number} is a dip: a gap in tissue that fires." for number in dips]
     caveats += caveats_of(search.collection, "bumps", formulas.has_corners)
     if not medium.is_uniform and any(bump.medium.lets_slide(bump.state) for bump in bumps):
-        caveats.append(_EVERY_CENTRE)
+        caveats.append(EVERY_CENTRE)
     if bumps and len(formulas.fields) > formulas.count:
         caveats.append(TOTAL_KEPT)
     note = "" if bumps else why_none(search)
