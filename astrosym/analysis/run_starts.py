@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from astrosym.analysis.backend import SolvedState
 from astrosym.analysis.simulation import chosen_start
 from astrosym.errors import InputError, located
+from astrosym.model.arrays import Floats
 from astrosym.model.at_values import AtValues
 from astrosym.model.model import TypedModel
 from astrosym.model.model_file import read_model
+from astrosym.model.settings import whole_number
 from astrosym.notation.numbers import Exact
 from astrosym.notation.printing import as_text
 from astrosym.simulate.typed.layout import on_mesh
@@ -31,14 +34,38 @@ def _given_formulas(model: TypedModel, statements: Sequence[str]) -> dict[sp.Sym
     return given
 
 
+def state_start(known: AtValues, state: SolvedState) -> InitialState:
+    """A few dozen cells to each interval or peak show it."""
+
+    def on(mesh: EvenMesh) -> Floats:
+        fields = state.fields(mesh.points)
+        return np.array([[fields[each.name] for each in known.system.fields]])
+
+    widths = [high - low for own in state.report.active or () for low, high in own]
+    length = state.window[1] - state.window[0]
+    return InitialState(on, window=state.window, spacing=max(min([length / 8, *widths]) / 32, length / 4096))
+
+
+def numbered_state(model: TypedModel, values: Mapping[str, Exact], number: object, intervals: object) -> SolvedState:
+    """As `states` counts them."""
+    from astrosym.analysis.loading import load_backend
+    from astrosym.analysis.states import every_state, read_intervals
+
+    wanted = whole_number(number, "state", 1, 10**9)
+    states = every_state(load_backend(model, values, any_shape=True), read_intervals(intervals)).states
+    if wanted > len(states):
+        raise InputError(f"there is no state {wanted}: `astrosym states` lists {len(states)}")
+    return states[wanted - 1]
+
+
 def initial_state(
     model: TypedModel, values: Mapping[str, Exact], known: AtValues, statements: Sequence[str],
     origin: str | int | InitialState | None,
 ) -> InitialState:  # fmt: skip
-    """`origin` is "bump", "flat", the number of a wave, or the end of an earlier run.
+    """`origin` is "bump", "flat", the number of a wave, or a steady state or an earlier run's end.
 
-    The statements have the last word. The file's initial values give way to an origin if they are complete, and to an
-    earlier run in any case.
+    The statements have the last word. The file's initial values give way to an origin if they are complete, and to the
+    last two in any case.
     """
     system, formulas = known.system, _given_formulas(model, statements)
     is_replaced = isinstance(origin, InitialState) or (origin is not None and len(system.initial) == len(system.fields))
@@ -59,7 +86,7 @@ def initial_state(
     elif isinstance(origin, str | int):
         from astrosym.analysis.loading import load_backend
 
-        backend = load_backend(model, values)
+        backend = load_backend(model, values, any_shape=origin != "bump")
         base = bump_start(known, chosen_start(backend, None if origin == "bump" else int(origin)).profile())
     if base and not formulas:
         return base

@@ -9,7 +9,7 @@ import numpy as np
 from astrosym.checking.results import Check, CheckPlan, CheckReport
 from astrosym.codegen.routines import ExtrasOf
 from astrosym.model.catalog import shipped_names
-from astrosym.model.model_file import ModelLike, load_model
+from astrosym.model.model_file import ModelLike, load_any_shape
 from astrosym.model.settings import Settings
 from astrosym.pipeline.stages import ENGINES, derivation_at, derivation_of
 
@@ -22,8 +22,13 @@ def check_model(
     model: ModelLike, parameters: Settings | None, progress: Callable[[float], None] | None, extras_of: ExtrasOf
 ) -> CheckReport:
     """A shipped model's committed package, with its extras, must also equal a fresh one."""
-    loaded = load_model(model)
+    loaded = load_any_shape(model)
     values = loaded.values(parameters)
+    if loaded.asymmetry:
+        from astrosym.analysis.loading import load_backend
+        from astrosym.checking.against_states import plan_for
+
+        return run_plan(loaded.name, plan_for(load_backend(loaded, values, any_shape=True)), progress)
     derivation_at(loaded, values, with_waves=False)
     derivation = derivation_of(loaded, fresh=True, with_waves=False)
     plan = importlib.import_module(_PLANS[loaded.kind]).plan_for(loaded, derivation, values)

@@ -7,7 +7,7 @@ import numpy as np
 
 from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.spectrum import spectrum_of
-from astrosym.checking import against_noise
+from astrosym.checking import against_noise, against_states
 from astrosym.checking.results import Check, CheckPlan, Findings, Tally
 from astrosym.checking.smooth import against_equations, against_simulation, against_step
 from astrosym.codegen.smooth_package import smooth_modules
@@ -53,6 +53,7 @@ def plan_for(model: SmoothModel, derivation: SmoothDerivation, values: Mapping[s
         {
             "the generated code": lambda: (against_equations.generated(variant, backend.medium), []),
             "the solutions": solutions,
+            "the other states": lambda: against_states.compare(backend, not bumps and not waves),
             **({"the wandering": lambda: against_noise.compare(backend)} if model.equations.noises else {}),
         },
         ["the LaTeX target, which `check` does not run"],

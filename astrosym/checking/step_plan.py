@@ -12,6 +12,7 @@ from astrosym.checking import (
     against_noise,
     against_roots,
     against_simulation,
+    against_states,
     against_swings,
     against_waves,
     printed_formulas,
@@ -67,4 +68,5 @@ def plan_for(
         existence = Check("a wave exists at the given values", 0, 0, f"there is no bump, and {len(waves())} travel")
         stages, left_out = {"other parameters": nearby}, ["all that needs a bump at the given values", *left_out]
     stages["the waves"] = lambda: against_waves.compare(backend, waves(), add_waves(variant)) if waves() else ([], [])
+    stages["the other states"] = lambda: against_states.compare(backend)
     return CheckPlan(existence, tally, stages, left_out)

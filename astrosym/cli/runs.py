@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from astrosym.cli.analysis_text import with_error
-from astrosym.cli.options import Force, Json, ModelArgument, Plot, Scheduler, Set, Time, Workers, assignments
+from astrosym.cli.options import Force, Intervals, Json, ModelArgument, Plot, Scheduler, Set, Time, Workers, assignments
 from astrosym.cli.output import print_json, print_parameters, progress_bar
 from astrosym.errors import InputError, NoBump
 from astrosym.model.catalog import DEFAULT
@@ -50,6 +50,8 @@ def simulate(
     ] = None,
     start: Annotated[str | None, typer.Option("--from", metavar="bump|flat|RUN.nc", help="Where to start.")] = None,
     wave: Annotated[int | None, typer.Option("--wave", metavar="N", help="Start from this wave of `waves`.")] = None,
+    state: Annotated[str | None, typer.Option("--state", metavar="N", help="Start from this one of `states`.")] = None,
+    intervals: Intervals = "3",
     kick: Annotated[str | None, typer.Option("--kick", help="The kick, as a share of the bump's height.")] = None,
     scheme: Annotated[str, typer.Option("--scheme", metavar="edge|paper", help="For a kicked bump.")] = "edge",
     trials: Trials = None,
@@ -70,7 +72,9 @@ def simulate(
     from astrosym.analysis.simulation import has_kicked_run
 
     require_picture(plot, force)
-    asks_for_more = bool(initial or out) or start not in (None, "bump") or trials is not None or tolerance is not None
+    asks_for_more = (
+        bool(initial or out or state) or start not in (None, "bump") or trials is not None or tolerance is not None
+    )
     try:
         if not asks_for_more and has_kicked_run(model or DEFAULT):
             return _kick(model or DEFAULT, assignments(settings), time, kick, scheme, wave, plot, force, as_json)
@@ -81,7 +85,9 @@ def simulate(
         from astrosym.sweeps import ensembles, runs
 
         keep = keep or (None if out else "moments")
-        request = runs.RunRequest(time, initial or (), start, wave, kick, trials, seed, tolerance, keep, out, force)
+        request = runs.RunRequest(
+            time, initial or (), start, wave, kick, trials, seed, tolerance, keep, out, force, state, intervals
+        )
         with progress_bar("running") as progress:
             result = runs.run_model(
                 model, assignments(settings), request, ensembles.Workers(workers, scheduler, progress)

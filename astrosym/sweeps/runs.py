@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from threadpoolctl import threadpool_limits
 
 from astrosym import limits
-from astrosym.analysis.run_starts import STATES, initial_state, notes_on_totals
+from astrosym.analysis.run_starts import STATES, initial_state, notes_on_totals, numbered_state, state_start
 from astrosym.analysis.simulation import DEFAULT_KICK, read_protocol
 from astrosym.errors import InputError, located, require_choice
 from astrosym.files import guarding_inputs
@@ -51,6 +51,8 @@ class RunRequest:
     keep: str | None = None
     out: Path | None = None
     force: bool = False
+    state: object = None
+    intervals: object = 3
 
 
 def read_tolerance(tolerance: object) -> float:
@@ -81,12 +83,18 @@ def _model_and_start(
                 "The earlier run kept its fields on fewer cells than it ran on, and this one starts from those."
             )
         notes.append(f"Its error comes on top of the earlier run's, {float(dataset.attrs.get('error', 0)):.1g}.")
-    if request.wave is not None and start is not None:
-        raise InputError("--wave and --from both name a start; give one")
+    named = {"--wave": request.wave, "--state": request.state, "--from": start}
+    if len(given := [flag for flag, value in named.items() if value is not None]) > 1:
+        raise InputError(f"{given[0]} and {given[1]} both name a start; give one")
     model = model or as_typed(DEFAULT)
     require_conserved(model.file.system, model.file.at_line)
     exact = model.values(settings)
     known = AtValues(model.file.system, exact)
+    if request.state is not None:
+        steady = numbered_state(model, exact, request.state, request.intervals)
+        if steady.report.period and known.end == float("inf"):
+            notes.append("The pattern is cut off at the ends of the run's window.")
+        return model, known, initial_state(model, exact, known, request.initial, state_start(known, steady))
     if dataset is None:
         return (
             model,
@@ -130,6 +138,7 @@ def run_model(
         is_named = request.start is None or (isinstance(request.start, str) and request.start in STATES)
         settings: dict[str, object] = {"time": duration, "start": request.start if is_named else "an earlier run"}
         settings |= {"initial": list(request.initial), "wave": request.wave, "kick": kick, "tolerance": tolerance}
+        settings |= {} if request.state is None else {"state": request.state, "intervals": request.intervals}
         if trials > 1:
             out = (request.out, repr((model.text, known.values, seed))) if request.out else None
             record = driver.first_trial(own)
@@ -154,6 +163,8 @@ def run(
     time: object = 500,
     initial: str | Sequence[str] = (),
     start: str | os.PathLike[str] | xr.Dataset | None = None,
+    state: int | None = None,
+    intervals: int = 3,
     kick: object = None,
     trials: int | None = None,
     seed: int = 0,
@@ -180,6 +191,8 @@ def run(
     start : {"bump", "flat"}, path or xarray.Dataset, optional
         The widest bump, the quietest flat state, or the end of an earlier run. By default the file's initial values;
         without any, the flat state if the model holds t, and else the bump.
+    state, intervals : int, optional
+        Start from this entry, counted from 1, of what `states` lists with so many intervals.
     kick : float, optional
         Shift the start by a disturbance of this share of its height. By default none, unless the model has no initial
         value, noise or t, and starts from its bump.
@@ -217,5 +230,7 @@ def run(
     from astrosym.sweeps.run_files import as_dataset
 
     statements, path = [initial] if isinstance(initial, str) else list(initial), None if out is None else Path(out)
-    request = RunRequest(time, statements, start, None, kick, trials, seed, tolerance, keep, path, force)
+    request = RunRequest(
+        time, statements, start, None, kick, trials, seed, tolerance, keep, path, force, state, intervals
+    )
     return as_dataset(run_model(model, parameters, request, Workers(workers, scheduler, progress)))

@@ -15,7 +15,7 @@ from astrosym.simulate.typed.fates import KEPT, Expectation, expectation_of
 from astrosym.simulate.typed.forcing import GROUP, stream_key
 from astrosym.simulate.typed.layout import on_mesh
 from astrosym.simulate.typed.mesh import EvenMesh
-from astrosym.simulate.typed.problem import InitialState, Problem, tracked_by_default, without_noise
+from astrosym.simulate.typed.problem import InitialState, Problem, tracked_by_default, with_operators, without_noise
 from astrosym.simulate.typed.record import Record, frame_count, record
 from astrosym.simulate.typed.refinement import (
     Fineness,
@@ -118,7 +118,7 @@ class Driver:
     def _require_finite_integrals(self, run: Record) -> None:
         """On the line, a kernel that does not decay needs a density that does."""
         if unbounded := run.discretisation.layout.unbounded:
-            densities = [self.problem.with_operators(total.args[1]) for total in unbounded]
+            densities = [with_operators(self.known.system, total.args[1]) for total in unbounded]
             frames = np.unique(np.linspace(0, len(run.times) - 1, 6).astype(int))
             known = run.discretisation.problem.known
             values = np.abs(

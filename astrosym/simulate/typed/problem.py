@@ -54,6 +54,11 @@ def tracked_by_default(system: TypedSystem) -> Tracked:
     return Tracked(next((each for each, rate in system.rates.items() if rate.has(*SUMS)), system.fields[0]), False)
 
 
+def with_operators(system: TypedSystem, formula: sp.Expr) -> sp.Expr:
+    slopes = {name: Slope(symbol) for symbol, name in system.slopes.items()}
+    return formula.xreplace(slopes | {name: Curvature(symbol) for symbol, name in system.curvatures.items()})
+
+
 def without_noise(known: AtValues) -> AtValues:
     return AtValues(replace(known.system, noises=()), known.values)
 
@@ -93,12 +98,9 @@ class Problem:
         inputs = [*system.fields, *(noise.symbol for noise in system.noises), *held.values()]
         edges = [] if system.edge_argument is None else [system.edge_argument]
         sections = [list(held), self.diffusions, rates, [self.tracked.formula], edges]
-        self.program = compile_program(self.known, inputs, *([*map(self.with_operators, each)] for each in sections))
-
-    def with_operators(self, formula: sp.Expr) -> sp.Expr:
-        system = self.known.system
-        slopes = {name: Slope(symbol) for symbol, name in system.slopes.items()}
-        return formula.xreplace(slopes | {name: Curvature(symbol) for symbol, name in system.curvatures.items()})
+        self.program = compile_program(
+            self.known, inputs, *([with_operators(system, e) for e in each] for each in sections)
+        )
 
     @property
     def names(self) -> list[str]:
