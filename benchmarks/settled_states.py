@@ -1,6 +1,8 @@
 """`states` against plain runs of seeded random models: what a run settles on is listed, or was not sought."""
 
+import sys
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ import numpy as np
 import astrosym
 from astrosym.analysis.reports import StateReport, SteadyStates
 from astrosym.runtime.arrays import Floats
+from benchmarks.measuring import Row, at_most, tally_of
 from benchmarks.random_states import LINE, RandomModel, random_model
 
 _STARTS, _TIME = 8, 150.0
@@ -49,6 +52,9 @@ def _why_not_sought(model: RandomModel, u: Floats, found: SteadyStates) -> str:
     intervals, cut, widest = len(edges) // 2, found.searched.get("incomplete_from"), found.searched.get("gap")
     if not model.is_ring and len(edges) and np.abs(edges).max() > LINE - 12:
         return "fills the line"
+    # The run's long steps make such tissue chatter a little above the level.
+    if model.brake and not model.gain and np.mean(np.abs(u - model.theta - 0.5) < 0.05) > 0.5:
+        return "held on a threshold"
     if intervals > 3:
         return "more intervals"
     if isinstance(widest, float) and (gaps > widest).sum() > model.is_ring:
@@ -111,9 +117,16 @@ def compare(seed: int, starts: int = _STARTS) -> Compared:
     return Compared(counts, faults)
 
 
-def report(count: int = 100, first: int = 0) -> None:
-    counts, faults = Counter[str](), list[str]()
-    for seed in range(first, first + count):
-        own = compare(seed)
-        counts, faults = counts + own.counts, faults + own.faults
-    print(f"{count} models: {dict(counts)}", *faults, sep="\n")
+def _counted(seed: int) -> Counter[str]:
+    counts, faults = compare(seed)
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    return counts + Counter(faults=len(faults))
+
+
+def settled() -> Iterator[Row]:
+    tally = tally_of(_counted, 100)
+    detail = ", ".join(f"{word}: {count}" for word, count in tally.most_common() if word != "faults")
+    yield at_most(
+        "100 random models: settled runs that `states` misses, and wrong flat verdicts", tally["faults"], 0, "", detail
+    )

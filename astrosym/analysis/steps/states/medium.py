@@ -199,6 +199,12 @@ class EdgeMedium:
         reach = min(max(self.shortest, *(each.reach(FAINT) for each in self.kernels)), FARTHEST * self.longest)
         return self.end if reach > 0.9 * self.end else reach
 
+    @cached_property
+    def widest_gap(self) -> float:
+        """Between edges that slide. Where the kernels vanish outright, a wider gap gives a true continuum."""
+        is_compact = max(each.reach(1e-13) for each in self.kernels) < 1.05 * self.reach
+        return min(self.end, 2 * self.reach) if is_compact else self.reach
+
     @property
     def has_uneven_pool(self) -> bool:
         """Whether its diffusion varies with x. No state depends on that, but their stability does."""

@@ -183,8 +183,8 @@ def _pattern_on_the_line(medium: EdgeMedium) -> Iterator[EdgeState]:
 def _sought(search: EdgeSearch, intervals: int, repeats: int) -> tuple[dict[str, object], list[str]]:
     medium, (low, high) = search.medium, search.medium.window
     each = f" of each population, and {max(2 * intervals, medium.populations)} in all" * (medium.populations > 1)
-    gap, is_line = medium.reach if medium.slides else 2 * WIDEST * medium.longest, not medium.is_ring
-    why = f", where the kernels have fallen to {FAINT:g} of their size" * medium.slides
+    gap, is_line = medium.widest_gap if medium.slides else 2 * WIDEST * medium.longest, not medium.is_ring
+    why = f", where the kernels have fallen to {FAINT:g} of their size" * (medium.slides and gap == medium.reach)
     cut = min((max(layout.intervals) for layout in search.unfinished), default=None)
     where = (
         f"once for each period {high - low:.6g}" if np.isfinite(medium.period) else f"near x = {low:.4g} to {high:.4g}"
@@ -196,6 +196,7 @@ def _sought(search: EdgeSearch, intervals: int, repeats: int) -> tuple[dict[str,
         f"Neighbouring edges are at most {gap:.4g} apart{why}. Wider gaps are left out.": gap < medium.end,
         f"Edges more than {medium.reach:.4g} from all others must lie there too.": is_line
         and not (medium.slides or np.isfinite(medium.period)),
+        "Tissue that inhibition holds on a threshold, where H would lie between 0 and 1, is not sought.": True,
         f"Patterns of up to {repeats} equal intervals.": repeats > 1,
         f"Periodic patterns, at {_PERIODS} periods.": is_line and medium.slides,
         f"From {counted(cut or 0, 'interval')} up, the last starts still found more: the list is incomplete.": cut,

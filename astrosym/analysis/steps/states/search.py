@@ -70,7 +70,7 @@ class EdgeSearch:
         # A kernel's constant part, or a total, ties the ends of a wide interval to each other.
         is_tied = medium.has_level or any(each.level or medium.is_ring for each in medium.kernels)
         is_active = EdgeStates(medium, layout, x).patterns[:, 1:] != layout.left
-        return ((gaps > medium.reach) & ~(is_active & is_tied)).sum(axis=1) <= 1
+        return ((gaps > medium.widest_gap) & ~(is_active & is_tied)).sum(axis=1) <= 1
 
     def enter(self, layout: EdgeLayout, starts: Floats) -> int:
         """Solves from these places. Returns how many states are new."""

@@ -28,7 +28,7 @@ class Starts:
     def _gaps(self, *shape: int) -> Floats:
         """A mixture: even in the logarithm, even over a few lengths, and even as far as a state is sought."""
         medium, shares = self.medium, self.random.random(shape)
-        most = 2 * medium.end if medium.is_ring else medium.reach if medium.slides else WIDEST * 2 * medium.longest
+        most = 2 * medium.end if medium.is_ring else medium.widest_gap if medium.slides else WIDEST * 2 * medium.longest
         least = medium.shortest / 100
         options = [least * (most / least) ** shares, min(most, 5 * medium.longest) * shares, most * shares]
         return np.choose(self.random.choice(3, shape, p=[0.25, 0.4, 0.35]), options)
@@ -111,9 +111,15 @@ class Starts:
         anchors = x[np.arange(len(x)), self.random.integers(x.shape[1], size=len(x)), None]
         return x - anchors + self.random.choice(self.medium.jumps, (len(x), 1))
 
+    def between_jumps(self, count: int) -> Floats:
+        """With every edge at a jump. Newton's method finds no way there if a strong input leaves U flat."""
+        jumps = self.medium.jumps
+        places = np.append(jumps, jumps + 2 * self.medium.end) if self.medium.is_ring else jumps
+        return np.hstack([np.sort(self.random.choice(places, (count, n))) for n in self.layout.counts])
+
     def mixed(self, count: int) -> Floats:
         x = np.vstack([self.joined(count // 2), self.varied(count // 4)])
         x = np.vstack([x, self.scattered(max(count - len(x), count // 3))])
         if len(self.medium.jumps):
-            x = np.vstack([x, self.stuck(x[::2])])
+            x = np.vstack([x, self.stuck(x[::2]), self.between_jumps(count // 4)])
         return x[(self.layout.gaps(x, self.medium.end) > 0).all(axis=1)]
