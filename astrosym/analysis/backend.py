@@ -245,9 +245,9 @@ class Backend(ABC, Generic[Kind, Numerics]):
 
     @property
     def has_other_states(self) -> bool:
-        """Whether the model may have states that are neither flat nor symmetric bumps.
+        """Whether to expect states that are neither flat nor symmetric bumps.
 
-        One population on a ring, whose kernels are a constant and the first harmonic, has none if nothing pins it.
+        On the ring, one kernel with only the first harmonic drives a single peak, unless something pins it.
         """
         formulas = self.flat_formulas
         is_simple = formulas.highest_harmonic in (0, 1) and sum(not each for each in formulas.model.integrals) == 1

@@ -103,6 +103,12 @@ class BumpFormulas(Derived):
         lines = self._flat_sheet.lines if self._flat_sheet else []
         return {line.name: sp.Eq(line.left, line.right, evaluate=False) for line in lines}
 
+    @property
+    def symbols(self) -> dict[str, str]:
+        """What each printed symbol means."""
+        flat, own = self._flat_sheet.symbols if self._flat_sheet else [], super().symbols
+        return own | {each.name: each.meaning.replace("$", "") for each in flat if each.name not in own}
+
     def _flat_text(self, in_unicode: bool) -> str:
         return f"\n\n{sheet_text(self._flat_sheet, in_unicode)}" if self._flat_sheet else ""
 

@@ -24,14 +24,14 @@ from astrosym.simulate.typed.problem import with_operators, without_noise
 _INTERVALS, _MOST, _CELLS = 2, 12, 1 << 14
 # The disturbance of a run, as a share of the first field's range; how often it may grow or decay by e; and the rates,
 # in those of the activity, that a run can show in its time.
-_NUDGE, _FOLDINGS, _RATES = 0.01, {"stable": 5, "unstable": 11}, (0.02, 5.0)
+_NUDGE, _FOLDINGS, _RATES = 0.01, 10, (0.02, 5.0)
 _LATE, _TOLERANCE, _UNDONE, _BUDGET = 1e9, 1e-3, 0.5, 2e8
 
 
 class _Typed:
     def __init__(self, backend: Backend) -> None:
         self.known = without_noise(AtValues(as_typed(backend.source).file.system, backend.values))
-        self.is_ring = bool(np.isfinite(self.known.end))
+        self.is_ring, self.is_pinned = bool(np.isfinite(self.known.end)), backend.is_pinned
         self._formulas = [with_operators(self.known.system, rate) for rate in self.known.system.rates.values()]
 
     def mesh(self, state: SolvedState, widening: float = 1.0) -> EvenMesh:
@@ -98,14 +98,16 @@ def _moves_as_judged(typed: _Typed, name: str, state: SolvedState) -> Check:
         return fields
 
     for sign in (1, -1):
-        duration = _FOLDINGS[report.verdict] / abs(report.leading.real)
+        duration = _FOLDINGS / abs(report.leading.real)
         driver = Driver(typed.known, replace(start, on=partial(nudged, sign)), duration)
         driver.budget = _BUDGET
         run, is_resolved = driver.noiseless.record, is_resolved and driver.noiseless.is_resolved
         rest, first, last = start.on(run.mesh)[0, 0], run.frames[0, 0, 0], np.nan_to_num(run.frames[0, -1, 0], nan=1e9)
         # The mean and the spread do not feel a shift.
         away = np.hypot(last.mean() - rest.mean(), last.std() - rest.std())
-        ratios.append((away if report.verdict == "stable" else _size(last - rest)) / _size(first - rest))
+        ratios.append(
+            (away if report.verdict == "stable" and not typed.is_pinned else _size(last - rest)) / _size(first - rest)
+        )
         if report.verdict == "unstable" and ratios[-1] > 2:
             break
     error = max(ratios) if report.verdict == "stable" else 1 / max(ratios)
@@ -127,6 +129,7 @@ def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Iterator
             yield f"the motion of {found[0]}", partial(_moves_as_judged, typed, *found)
 
 
+@np.errstate(all="ignore")
 def compare(backend: Backend, with_runs: bool = False) -> Findings:
     """Runs are dear. They are for a model that has no symmetric bump to be run, and else for groups of bumps."""
     intervals = _INTERVALS * backend.has_other_states

@@ -24,6 +24,8 @@ _LABELS = {"half_width": r"half-width $\Delta$", "speed": "speed $c$", "peak": "
 _LOGARITHMIC = 1000
 # A branch hides another within this share of the axes, and the one beneath is then wider by so many points.
 _CLOSE, _WIDTH, _WIDER, _WIDEST = 0.012, 1.5, 2.8, 10
+# With more branches, wide lines would hide more than they show.
+_MOST_WIDENED = 8
 
 
 def _verdict(pair: tuple[BranchPoint, BranchPoint]) -> str:
@@ -60,6 +62,8 @@ def _evenly(curve: Floats) -> Floats:
 def _widths(curves: list[Floats]) -> list[float]:
     """Of curves that are drawn in this order, in shares of the axes. One that a later one runs along is the wider."""
     curves, widths = list(map(_evenly, curves)), [_WIDTH] * len(curves)
+    if len(curves) > _MOST_WIDENED:
+        return widths
     for k in reversed(range(len(curves))):
         for later in range(k + 1, len(curves)):
             is_near = (np.linalg.norm(curves[k][:, None] - curves[later], axis=2) < _CLOSE).any(axis=1)

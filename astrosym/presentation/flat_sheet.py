@@ -26,6 +26,11 @@ _TITLES = {
     "crossings": "Turing and Hopf conditions. One is a threshold if all other roots then decay",
 }
 CRITICAL, _FREQUENCY = quantity("k_c"), quantity("omega")
+_MEANINGS = {
+    WAVENUMBER: "the wavenumber",
+    CRITICAL: "a wavenumber that may be the first to grow",
+    _FREQUENCY: "the frequency at which a pair of roots crosses",
+}
 # A longer formula is not also printed with its parts written out.
 _LONGEST = 60
 
@@ -71,7 +76,7 @@ class FlatSheet:
                 integral = Integrals(self.equations, {}).over_the_domain(wave, X)
                 yield SheetLine(name, self.printed(own), integral, "", QUADRATURE, "flat")
             elif closed.harmonics is None:
-                yield self._line(name, own, closed.even, "flat", "the kernel's Fourier transform")
+                yield self._line(name, own, closed.even, "flat")
             else:
                 for order, height in ({0: sp.S.Zero} | closed.harmonics).items():
                     note = "at the ring's other wavenumbers it is 0" * (order == max(closed.harmonics))
@@ -160,7 +165,13 @@ class FlatSheet:
         transforms = [line for line in self._transforms() if line.left.name in called]
         meanings = [Printed(self.name_of(y), f"${y.name}$ on a flat state") for y in self.equations.symbols]
         meanings += [Printed(self.name_of(h), "1 if the state is above the threshold, else 0") for h in flat.firings]
-        meanings.append(Printed(self.name_of(WAVENUMBER), "the wavenumber"))
+        meanings += [Printed(name, "a kernel's Fourier transform") for name in self.transform_names if name in called]
+        meanings += [Printed(line.name, "a firing rate, or its slope, on the flat state") for line in rates]
+        meanings += [Printed(self.name_of(each), "a coefficient of the relation") for each in self.coefficients]
+        shown = sp.Tuple(*(line.left for line in lines), self.printed(WAVENUMBER))
+        meanings += [
+            Printed(self.name_of(own), text) for own, text in _MEANINGS.items() if shown.has(self.printed(own))
+        ]
         remarks = ["A flat state feels no step, unless it lies on the threshold."] * bool(flat.firings)
         if any(each.is_integral for each in self.equations.sums):
             remarks.append("The relation is for k other than 0, since an integral over the domain feels no wave.")

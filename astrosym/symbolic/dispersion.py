@@ -65,12 +65,9 @@ class DispersionRelation:
 
 def hopf_condition(a: list[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
     """For two to four coefficients: what vanishes where λ = ±iω, and ω²."""
-    a_1, a_2, a_3, a_4 = (*a, 0, 0)[:4]
-    return {
-        2: (a_1, a_2),
-        3: (a_1 * a_2 - a_3, a_2),
-        4: (a_1 * a_2 * a_3 - a_3**2 - a_1**2 * a_4, a_3 / a_1),
-    }[len(a)]
+    if len(a) < 4:
+        return a[0] if len(a) == 2 else a[0] * a[1] - a[2], a[1]
+    return a[0] * a[1] * a[2] - a[2] ** 2 - a[0] ** 2 * a[3], a[2] / a[0]
 
 
 def _matrix(model: Linearised, weights: list[sp.Expr]) -> sp.Matrix:
