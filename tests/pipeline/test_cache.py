@@ -80,5 +80,6 @@ def test_a_step_that_ran_out_of_time_is_tried_again(derivations, monkeypatch):
         with pytest.raises(astrosym.InputError, match="took too long") as refusal:
             astrosym.analyze(model, {"D": 0})
         assert "outside the class" not in str(refusal.value)
-    assert not cache.cache_folder().exists()
+    # The flat states' formulas need no rests, and are all that was stored.
+    assert len(list(cache.cache_folder().rglob("*.*"))) == 1
     assert astrosym.sweep(model, over={"D": [0]})["verdict"].item() == "stable"

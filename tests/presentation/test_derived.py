@@ -30,7 +30,7 @@ def test_nothing_of_the_solver_is_printed(model):
     text = str(derived)
     assert re.findall(r"radical|inv_|_per_|_fits|\bnan\b|\d{7}|Piecewise|= -[^\s(]+ \+ ", text) == []
     # The linearised problem refers to both kinds of edge by name.
-    renames = re.findall(r"^  (\w+) = (\w+)$", text, re.MULTILINE)
+    renames = re.findall(r"^  (\w+) = (\w+)$", text.partition("Flat states")[0], re.MULTILINE)
     assert [each for each in renames if each[0] != "W_rec"] in ([], [("q_out", "1")])
     defined = set(re.findall(r"^  ([^\W\d]\w*)(?:\(\w+\))? = ", text, re.MULTILINE))
     assert defined - set(derived.symbols) <= {"theta", "theta_u", "theta_v", "v", "X_t"}

@@ -12,7 +12,7 @@ from astrosym.runtime.waves.transport import Balance, transported
 
 def convolution(kernel, grid, corners=(), reach=40):
     period, support = layout(grid, reach)
-    return Convolution(grid, transform(kernel, np.array(corners), period, grid.spacing, support))
+    return Convolution(grid, transform(kernel, np.array(corners), period, grid.spacing, support).real)
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def convolution(kernel, grid, corners=(), reach=40):
     ],
 )
 def test_transforms(kernel, corners, exact):
-    found = transform(kernel, np.array(corners), 800, 0.1, 400)
+    found = transform(kernel, np.array(corners), 800, 0.1, 400).real
     np.testing.assert_allclose(found, exact(2 * np.pi * np.arange(401) / 80), atol=1e-13)
 
 
