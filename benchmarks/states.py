@@ -22,7 +22,7 @@ _MAPS = {
 
 
 def _flat() -> Iterator[Row]:
-    models = [*_MODELS.glob("*.toml"), *astrosym.shipped_models()]
+    models = [*map(str, _MODELS.glob("*.toml")), *astrosym.shipped_models()]
     times = seconds(*(partial(astrosym.states, model, intervals=0) for model in models), repeats=2)
     slowest = Path(models[int(np.argmax(times))]).stem
     yield at_most(f"flat states of the slowest of {len(models)} models, {slowest}", max(times), 1, " s")
@@ -35,7 +35,7 @@ def _flat() -> Iterator[Row]:
 def speeds() -> Iterator[Row]:
     yield from _flat()
     own = {path.stem: str(path) for path in _MODELS.glob("*.toml")}
-    commands = {
+    commands: dict[str, tuple[float, *tuple[str, ...]]] = {
         **{f"states {name}": (10, "states", own.get(name, name)) for name in _LISTED},
         "the drift curve of the paper's model": (20, "branch", "--vary", "D=0.1:1", "--and", "beta=0.02:0.1"),
         "folds, Hopf points and a cusp": (20, "branch", own["cusp"], "--vary", "I=-7:0", "--and", "J=4:12"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 import sympy as sp
 
 from astrosym import limits
-from astrosym.errors import InputError, located, needs_steps
+from astrosym.errors import InputError, UnknownName, located, needs_steps
 from astrosym.model.catalog import DEFAULT, shipped_names
 from astrosym.model.model import AnyModel, Model
 from astrosym.model.model_file import ModelLike, load_model
@@ -17,10 +17,12 @@ from astrosym.model.settings import Settings, read_settings, whole_number
 from astrosym.model.symbols import POSITION
 from astrosym.notation import names
 from astrosym.notation.numbers import Exact, complex_number
+from astrosym.notation.operations import symbol
+from astrosym.notation.setting import latex_symbol
 from astrosym.pipeline.stages import AnyDerivation, derivation_at, dispersion_of
 from astrosym.presentation.derived import Derived
 from astrosym.presentation.flat_sheet import FlatSheet
-from astrosym.presentation.layout import sheet_text
+from astrosym.presentation.layout import Unicode, sheet_text
 from astrosym.presentation.lines import Sheet
 from astrosym.presentation.sheet import headline_results, printed_quantities
 from astrosym.reference.linear_algebra import Number, exact
@@ -109,6 +111,18 @@ class BumpFormulas(Derived):
         flat, own = self._flat_sheet.symbols if self._flat_sheet else [], super().symbols
         return own | {each.name: each.meaning.replace("$", "") for each in flat if each.name not in own}
 
+    def _flat_name(self, name: object) -> str | None:
+        symbols = self._flat_sheet.symbols if self._flat_sheet and isinstance(name, str) else []
+        spellings = {each: s.name for s in symbols for each in (s.name, latex_symbol(s.name), Unicode().name(s.name))}
+        return spellings.get(names.find(str(name), spellings) or str(name))
+
+    def _of_flat_states(self, name: object) -> sp.Expr | None:
+        """A closed form gives its formula, an implicit one its equation, and an unknown stands for itself."""
+        found = self._flat_name(name)
+        if (equation := self.flat.get(found or str(name))) is None:
+            return None if found is None else symbol(found)
+        return equation if equation.lhs == 0 else equation.rhs
+
     def _flat_text(self, in_unicode: bool) -> str:
         return f"\n\n{sheet_text(self._flat_sheet, in_unicode)}" if self._flat_sheet else ""
 
@@ -124,14 +138,26 @@ class BumpFormulas(Derived):
 
     def __getitem__(self, name: str) -> sp.Expr:
         if (own := self._made(name)) is None:
-            return super().__getitem__(name)
+            try:
+                return super().__getitem__(name)
+            except UnknownName:
+                if (found := self._of_flat_states(name)) is None:
+                    raise
+                return found
         first = self._calculus.definition(own)[0]
         return first.rhs if first.lhs.is_Symbol else first
 
     def symbol(self, name: str) -> sp.Symbol:
         """The symbol that the formulas hold for a parameter, a variable or a quantity, named in any spelling."""
         own = self._made(name)
-        return super().symbol(name) if own is None else self._calculus.translator.plain(own, self._calculus.book)
+        if own is not None:
+            return self._calculus.translator.plain(own, self._calculus.book)
+        try:
+            return super().symbol(name)
+        except UnknownName:
+            if (found := self._flat_name(name)) is None:
+                raise
+            return symbol(found)
 
     def derivative(self, quantity: str | sp.Expr, variable: str | sp.Symbol) -> sp.Expr:
         """The total derivative, which follows the half-widths, the rests and the pool's level.

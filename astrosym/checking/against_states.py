@@ -131,7 +131,7 @@ def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Iterator
 
 @np.errstate(all="ignore")
 def compare(backend: Backend, with_runs: bool = False) -> Findings:
-    """Runs are dear. They are for a model that has no symmetric bump to be run, and else for groups of bumps."""
+    """Runs are dear. Unless they are asked for, only a model with groups of bumps or patterns gets them."""
     intervals = _INTERVALS * backend.has_other_states
     try:
         states, typed = every_state(backend, intervals).states, _Typed(backend)

@@ -53,7 +53,7 @@ def plan_for(model: SmoothModel, derivation: SmoothDerivation, values: Mapping[s
         {
             "the generated code": lambda: (against_equations.generated(variant, backend.medium), []),
             "the solutions": solutions,
-            "the other states": lambda: against_states.compare(backend, not bumps and not waves),
+            "the other states": lambda: against_states.compare(backend),
             **({"the wandering": lambda: against_noise.compare(backend)} if model.equations.noises else {}),
         },
         ["the LaTeX target, which `check` does not run"],

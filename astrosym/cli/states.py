@@ -37,7 +37,7 @@ def states(
 
 def _shape(state: "StateReport") -> str:
     if state.values is not None:
-        return ", ".join(f"{name} = {round(value, 12) + 0:.6g}" for name, value in state.values.items())
+        return ", ".join(f"{name} = {round(value, 10) + 0:.6g}" for name, value in state.values.items())
     period = f"period {state.period:.6g}; " if state.period else ""
     if state.active is None:
         places = ", ".join(f"{round(x, 6) + 0:.4g}" for x in (state.peaks or ())[: 1 if period else None])

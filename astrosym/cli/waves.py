@@ -1,5 +1,6 @@
 """waves and branch."""
 
+import math
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,7 +60,8 @@ def _print_waves(found: "Waves") -> None:
     rows = [
         [
             number,
-            wave.kind,
+            wave.kind
+            + ", active on\nits right" * (not several and wave.kind == "front" and wave.active[0] == (0, math.inf)),
             _number(wave, "speed"),
             _number(wave, "half_width"),
             *["\n".join(f"{each[0]:.6g} to {each[1]:.6g}" if each else "silent" for each in wave.active)] * several,

@@ -164,10 +164,17 @@ class FlatSheet:
         called = {each.name for each in sp.Tuple(used, *(e.right for e in rates)).atoms(AppliedUndef)}
         transforms = [line for line in self._transforms() if line.left.name in called]
         meanings = [Printed(self.name_of(y), f"${y.name}$ on a flat state") for y in self.equations.symbols]
-        meanings += [Printed(self.name_of(h), "1 if the state is above the threshold, else 0") for h in flat.firings]
-        meanings += [Printed(name, "a kernel's Fourier transform") for name in self.transform_names if name in called]
+        meanings += [Printed(self.name_of(h), f"1 if step {j} is on, else 0") for j, h in enumerate(flat.firings, 1)]
+        meanings += [
+            Printed(name, f"the Fourier transform of kernel {j}")
+            for j, name in enumerate(self.transform_names, 1)
+            if name in called
+        ]
         meanings += [Printed(line.name, "a firing rate, or its slope, on the flat state") for line in rates]
-        meanings += [Printed(self.name_of(each), "a coefficient of the relation") for each in self.coefficients]
+        meanings += [
+            Printed(self.name_of(each), f"coefficient {j} of the relation")
+            for j, each in enumerate(self.coefficients, 1)
+        ]
         shown = sp.Tuple(*(line.left for line in lines), self.printed(WAVENUMBER))
         meanings += [
             Printed(self.name_of(own), text) for own, text in _MEANINGS.items() if shown.has(self.printed(own))

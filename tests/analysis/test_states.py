@@ -4,6 +4,8 @@ import json
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.stats import laplace
 
 import astrosym
 from astrosym.analysis.loading import load_backend
@@ -63,6 +65,17 @@ def test_reference_speed_of_an_uneven_kernel():
     waves = astrosym.waves(MODELS / "compass.toml").waves
     assert [wave.speed for wave in waves] == pytest.approx([ROWS["compass"]["speed"]] * 2, rel=1e-8)
     assert sorted(wave.verdict for wave in waves) == ["stable", "unstable"]
+
+
+def test_fronts_of_a_shifted_kernel_have_two_speeds():
+    """A front that is active on its left has θ = ∫ e^{-s} W(cs) ds, where W(y) is the kernel's weight beyond y."""
+
+    def drive(c):
+        return quad(lambda s: np.exp(-s) * laplace.sf(c * s, loc=0.4), 0, 50, points=[abs(0.4 / c)])[0]
+
+    shifted = model("u_t = -u + conv(w, H(u - 0.3))", kernel="exp(-abs(x - 0.4))/2", domain="line")
+    slow, fast = (wave.speed for wave in astrosym.waves(shifted).waves if wave.kind == "front")
+    assert slow < 0 < fast and (1 - drive(slow), drive(fast)) == pytest.approx((0.3, 0.3))
 
 
 @pytest.mark.slow

@@ -35,7 +35,9 @@ def spellings(printed):
 def test_every_printed_name_works_in_python_and_in_claims(model):
     d = astrosym.derive(astrosym.load_model(text=model) if model == CLASHING else model)
     symbols, vocabulary = d._sheet.symbols, d._vocabulary.branch()
-    assert len(d.symbols) == len(symbols) == len(set(d.symbols.values()))
+    assert len(symbols) < len(d.symbols) == len(set(d.symbols.values()))
+    for printed in d._flat_sheet.symbols:
+        assert len({(d[each], d.symbol(each)) for each in spellings(printed)}) == 1
     assert not set(d.symbols) & set(d._values) and not any("abbreviation" in each for each in d.symbols.values())
     for printed in symbols:
         assert (

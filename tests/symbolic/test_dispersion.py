@@ -47,6 +47,7 @@ def test_the_hopf_condition_vanishes_at_an_imaginary_pair(others):
 def test_the_turing_threshold_has_its_closed_form():
     flat = astrosym.derive(MODELS / "turing_line.toml").flat
     assert (flat["k_turing"].rhs, sp.solve(flat["turing_threshold"].rhs)) == (1, [4])
+    assert astrosym.derive(MODELS / "turing_line.toml")["dispersion"] == flat["dispersion"].rhs
     assert astrosym.derive("ring_input").flat == {}
 
 
