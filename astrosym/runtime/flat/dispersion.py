@@ -147,10 +147,14 @@ class Dispersion:
         # Between its neighbours a summit rises by less than it has from the lower of them, with room to spare.
         is_summit = (heights >= higher) & (heights - lower > noise[:, None, None])
         is_summit[..., 0] &= growth + 4 * (growth - lower[..., 0]) >= top[:, None]
-        owners, columns, ranks = np.nonzero(is_summit[:, :-1])
+        gaps = np.diff(k, axis=1, prepend=0)
+        gaps = np.maximum(gaps[:, :-1], gaps[:, 1:])
+        # On the ring, nothing lies between two neighbouring wavenumbers.
+        owners, columns, ranks = np.nonzero(
+            is_summit[:, :-1] & (gaps > 1.5 * self.kernels.spacing[members, None])[..., None]
+        )
         if len(owners):
-            gaps = np.diff(k, axis=1, prepend=0)
-            reach = 2 * np.maximum(gaps[owners, columns], gaps[owners, columns + 1])
+            reach = 2 * gaps[owners, columns]
             found = self._refined(members[owners], ranks, k[owners, columns], reach)
             if self.count > 1:
                 found = self._refined(members[owners], 0 * ranks, found, reach)

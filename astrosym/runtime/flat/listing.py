@@ -19,7 +19,7 @@ from .search import are_roots, every_root, solve_flat
 from .tissue import FlatTissue
 
 # In a map, so many points get a full search. Each of the others starts from the states of the nearest few of those.
-_SEARCHED, _NEAREST = 36, 3
+_SEARCHED, _NEAREST = 25, 3
 _ON_THRESHOLD, _SINGULAR = 1e-11, 1e-13
 # A triple root is known only to this share of itself.
 _MULTIPLE = 1e-5

@@ -107,6 +107,7 @@ class EdgeSearch:
         """Returns the effort that was spent."""
         medium, starts, spent, idle = self.medium, Starts(self.medium, layout, self.found, self.continua), 0.0, 0
         cost = layout.size**2 * (1 + _QUADRATURE_COST * len(medium.heterogeneous) + 2 * medium.has_level)
+        cost *= max(1, len(medium.kernels) / 3)
         free = max(1, layout.size - medium.slides)
         count = int(np.clip(effort / cost / 3, 40, _ROUND * free))
         while idle < 2 and (spent == 0 or spent + count * cost <= effort):
