@@ -11,6 +11,7 @@ import astrosym
 from astrosym.analysis.loading import load_backend
 from astrosym.analysis.steps.states.conditions import states_at
 from astrosym.analysis.steps.states.edges import StateEdges
+from astrosym.analysis.steps.states.layout import EdgeLayout
 from astrosym.analysis.steps.states.report import edges_of_bump
 from astrosym.analysis.steps.states.sign_cases import SignCases
 from benchmarks.settled_states import compare
@@ -167,3 +168,16 @@ def test_the_command_its_plot_and_a_run_from_a_state(cli, tmp_path):
 def test_plain_runs_settle_on_listed_states(seed):
     counts, faults = compare(seed)
     assert counts["listed"] and counts["flat verdicts"] and not faults
+
+
+@pytest.mark.parametrize("domain", ["ring", "line"])
+def test_a_periodic_heterogeneity_in_closed_form_equals_its_quadrature(domain):
+    uneven = model(
+        "u_t = -u + conv(w, (1 + 0.3*cos(x - 1) + 0.1*sin(3*x))*H(u - 0.3))",
+        kernel="(1 - x)*exp(-abs(x))",
+        domain=domain,
+    )
+    medium, x = load_backend(uneven, any_shape=True).edge_medium, np.linspace(-5, 5, 23)[None]
+    for layout, edges in ((EdgeLayout((4,)), [-2, -1.2, 0.4, 3.9]), (EdgeLayout((2,), domain == "line"), [0.1, 2])):
+        states = states_at(medium, layout, np.array([edges]))
+        np.testing.assert_allclose(states._by_harmonics(x, medium.harmonics), states._by_quadrature(x), atol=1e-11)

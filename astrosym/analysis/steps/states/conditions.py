@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from astrosym.analysis.steps.states.kernels import KernelTable
 from astrosym.analysis.steps.states.layout import EdgeLayout
 from astrosym.analysis.steps.states.medium import FARTHEST, EdgeMedium
 from astrosym.runtime.arrays import Floats, Indices, Mask
@@ -122,7 +123,25 @@ class EdgeStates:
             np.add.at(total, (state, point), (weighted * strengths[..., which]).sum(axis=1))
         return found
 
-    def _by_parts(self, x: Floats) -> Floats:
+    def _by_harmonics(self, x: Floats, harmonics: list[dict[float, complex]]) -> Floats:
+        """The same in closed form: ∫ w(x - y) e^{iky} ρ dy is e^{ikx} times the sum of the kernel w(r) e^{-ikr}."""
+        offsets, found = x[..., None] - self.places[:, None], np.zeros((2, *x.shape, len(harmonics)))
+
+        def summed(table: KernelTable, m: int) -> Floats:
+            rises, left = np.diff(self.densities[:, None, :, m]), self.densities[:, :1, m]
+            return (table.primitive(offsets) * rises).sum(axis=2) + left * table.total
+
+        for column, (m, own) in enumerate(zip(self.medium.heterogeneous.tolist(), harmonics, strict=True)):
+            for k, weight in own.items():
+                kernel = self.medium.kernels[m]
+                parts = [summed(each, m) for each in kernel.modulated(k)] if k else [summed(kernel, m), 0 * x]
+                wave = weight * np.exp(1j * k * x) * (parts[0] - 1j * parts[1])
+                found[..., column] += [wave.real, -k * wave.imag]
+        return found
+
+    def _of_heterogeneous(self, x: Floats) -> Floats:
+        if (harmonics := self.medium.harmonics) is not None:
+            return self._by_harmonics(x, harmonics)
         size = x.size * (20 + int(2 * min(self.medium.end, 40 * self.medium.longest) / self.medium.shortest)) * 4
         parts = np.array_split(np.arange(len(x)), min(len(x), 1 + size // _AT_ONCE))
         return np.concatenate([self.take(part)._by_quadrature(x[part]) for part in parts], axis=1)
@@ -141,7 +160,7 @@ class EdgeStates:
             by_edge = -by_edge * rises * medium.strengths(self.places)[0][:, None]
             slopes = -by_edge.sum(axis=2)
         if self.densities[..., which := medium.heterogeneous].any():
-            sums[..., which], bends = self._by_parts(x)
+            sums[..., which], bends = self._of_heterogeneous(x)
             if with_slopes:
                 slopes[..., which] += bends
         return sums, slopes, by_edge

@@ -15,6 +15,7 @@ class KernelTable:
     def __init__(
         self, kernel: Callable[[Floats], Floats], shortest: float, longest: float, end: float, size: float = 0.0
     ) -> None:
+        self._lengths, self._modulated = (shortest, longest), dict[float, tuple[KernelTable, KernelTable]]()
         self.is_ring, self.end = bool(np.isfinite(end)), end
         self.level = 0.0 if self.is_ring else float(np.nan_to_num(kernel(np.array(1e60 * longest)), posinf=0, neginf=0))
         self.panels = tabulated(lambda x: kernel(x) - self.level, first_joints(shortest, longest, end), size)
@@ -35,6 +36,17 @@ class KernelTable:
         shifts = period * (np.arange(round(2 * self.end / period)) if self.is_ring else np.arange(-copies, copies + 1))
         size, end = np.abs(self.panels.values).max() + self.size / period, period / 2
         return KernelTable(lambda x: self.at(x[..., None] + shifts).sum(axis=-1), min(shortest, end), end, end, size)
+
+    def modulated(self, k: float) -> tuple["KernelTable", "KernelTable"]:
+        """Those of w(r) cos kr and w(r) sin kr. On the ring k must fit, and on the line w must decay."""
+        if k not in self._modulated:
+            (shortest, longest), size = self._lengths, float(np.abs(self.panels.values).max())
+
+            def table(wave: Callable[[Floats], Floats]) -> KernelTable:
+                return KernelTable(lambda r: self.at(r) * wave(k * r), min(shortest, 1 / k), longest, self.end, size)
+
+            self._modulated[k] = table(np.cos), table(np.sin)
+        return self._modulated[k]
 
     def reach(self, share: float) -> float:
         """Beyond this distance, w is within that share of its range of its far value."""

@@ -28,6 +28,8 @@ from astrosym.runtime.roots import family, find_brackets, refine
 FAINT = 1e-6
 # In the longest length: the most that any reach, width or window may be.
 FARTHEST = 60
+# A periodic heterogeneity is sampled at so many points, and with more harmonics than this it takes quadratures.
+_SAMPLES, _MOST_HARMONICS = 128, 8
 
 
 class _Compiled:
@@ -150,6 +152,28 @@ class EdgeMedium:
     def heterogeneous(self) -> Indices:
         """The sums whose h varies."""
         return np.flatnonzero(np.ptp(self._variation[:, self.populations :], axis=0) > 0)
+
+    @cached_property
+    def harmonics(self) -> list[dict[float, complex]] | None:
+        """For each sum whose h varies: the c of h = Re Σ c exp(iky), by k. None unless a few of them are exact."""
+        period = 2 * self.end if self.is_ring else self.period
+        if not np.isfinite(period) or any(self.kernels[m].level for m in self.heterogeneous):
+            return None
+        orders = np.arange(_SAMPLES // 2)
+        samples = self.strengths(period * np.arange(_SAMPLES) / _SAMPLES)[0][:, self.heterogeneous]
+        weights = (np.fft.rfft(samples, axis=0, norm="forward")[:-1] * (1 + (orders > 0))[:, None]).T
+        kept = np.abs(weights) > 2e-15 * np.abs(weights).max(axis=1, keepdims=True)
+        k = 2 * np.pi / period * orders
+        # The probes would show a harmonic so high that the samples take it for a low one.
+        between = (
+            np.exp(1j * np.outer(self.probes, k[kept.any(axis=0)])) @ (weights * kept)[:, kept.any(axis=0)].T
+        ).real
+        typed = self._variation[:, self.populations + self.heterogeneous]
+        if kept.sum(axis=1).max() > _MOST_HARMONICS or np.abs(between - typed).max() > 1e-11 * np.abs(typed).max():
+            return None
+        return [
+            dict(zip(k[own].tolist(), row[own].tolist(), strict=True)) for row, own in zip(weights, kept, strict=True)
+        ]
 
     @cached_property
     def slides(self) -> bool:

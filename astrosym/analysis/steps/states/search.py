@@ -25,8 +25,8 @@ from astrosym.runtime.arrays import Floats, Mask
 
 # Starts in one round for each edge, and the most states of one layout.
 _ROUND, MOST_STATES = 120, 1500
-# The whole effort, in starts times the square of their edges. A sum by quadrature costs so many times more.
-EFFORT, _QUADRATURE_COST = 600_000, 25
+# The whole effort, in starts times the square of their edges. A heterogeneous sum costs so many times more.
+EFFORT, _HETEROGENEOUS_COST = 600_000, 20
 # The most intervals of a pattern on the ring, unless the kernels' harmonics allow more.
 _MOST_REPEATS = 12
 # A root is isolated if rounding may move it by less than this share of its least gap.
@@ -106,7 +106,7 @@ class EdgeSearch:
     def exhaust(self, layout: EdgeLayout, effort: float) -> float:
         """Returns the effort that was spent."""
         medium, starts, spent, idle = self.medium, Starts(self.medium, layout, self.found, self.continua), 0.0, 0
-        cost = layout.size**2 * (1 + _QUADRATURE_COST * len(medium.heterogeneous) + 2 * medium.has_level)
+        cost: float = layout.size**2 * (1 + _HETEROGENEOUS_COST * len(medium.heterogeneous) + 2 * medium.has_level)
         cost *= max(1, len(medium.kernels) / 3)
         free = max(1, layout.size - medium.slides)
         count = int(np.clip(effort / cost / 3, 40, _ROUND * free))
