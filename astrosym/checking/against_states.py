@@ -50,13 +50,18 @@ class _Typed:
 def _is_steady(typed: _Typed, name: str, state: SolvedState) -> Check:
     """The rates on it, over those once a field is off by its own size. A few cells at the edges do not count."""
 
+    if (state.report.error or 0) > _TOLERANCE / 10:
+        raise InputError(f"its own error, {state.report.error:.0e}, is too large to compare")
+
     def residual(refinement: int) -> float:
         mesh = typed.mesh(state, 3)._replace(cells=_CELLS * refinement // 4)
         fields = state_start(typed.known, state).on(mesh)[0]
         own, sizes = typed.rates(mesh, fields), np.abs(fields).max(axis=1) + 1e-3 * np.abs(fields).max() + 1e-9
         nudges = 1e-3 * sizes * np.eye(len(fields))
         changes = [np.abs(typed.rates(mesh, fields + nudge[:, None]) - own).mean(axis=1) for nudge in nudges]
-        return float((np.quantile(np.abs(own), 0.99, axis=1) / (1e3 * np.max(changes, axis=0) + 1e-12)).max())
+        # Beyond the mesh the fields count as flat, which spoils its ends.
+        within = own[:, (state.window[0] <= mesh.points) & (mesh.points <= state.window[1])]
+        return float((np.quantile(np.abs(within), 0.99, axis=1) / (1e3 * np.max(changes, axis=0) + 1e-12)).max())
 
     error = measured(residual, lambda a, b: abs(a - b), 0, _TOLERANCE).error
     return Check(f"{name} solves the typed equations", error, _TOLERANCE, "the residual, on ever finer cells")
@@ -88,6 +93,9 @@ def _moves_as_judged(typed: _Typed, name: str, state: SolvedState) -> Check:
     """A stable state must undo a nudge of either sign, but for a shift. An unstable one must leave, for one of them."""
     start, report, ratios, is_resolved = state_start(typed.known, state), state.report, [], True
     low, high = state.window
+    far = (state.fields(end + way * np.linspace(1, 2, 50) * (high - low)) for end, way in ((low, -1), (high, 1)))
+    if not typed.is_ring and any(np.ptp(row) > 1e-4 * abs(report.peak) for each in far for row in each.values()):
+        raise InputError("it varies all along the line, and a run holds only a part of that")
     weights = np.random.default_rng(0).normal(size=(2, 12))
 
     def nudged(sign: float, mesh: EvenMesh) -> Floats:
