@@ -273,8 +273,8 @@ class Backend(ABC, Generic[Kind, Numerics]):
         """Whether the equations are others at this value of a parameter than at the other, as at a diffusion of 0."""
 
     @abstractmethod
-    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
-        """For `branch`."""
+    def seeds(self, parameter_range: ParameterRange, is_thorough: bool = True) -> SeedSearch:
+        """For `branch`. Unless it `is_thorough`, it may skip values at which no bump can be stable."""
 
     @abstractmethod
     def state_seeds(self, parameter_range: ParameterRange, intervals: int) -> StateSeeds:

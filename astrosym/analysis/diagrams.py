@@ -31,7 +31,7 @@ def _followed(
     progress: Callable[[float], None],
 ) -> tuple[DiagramBuilder, list[str]]:  # fmt: skip
     """With the caveats of its searches. `intervals` is None unless all states are wanted."""
-    search, builder = backend.seeds(along), DiagramBuilder(along)
+    search, builder = backend.seeds(along, not with_flat), DiagramBuilder(along)
     builder.add_bumps(search, progress, with_waves)
     caveats = search.caveats() if with_waves else []
     if with_flat or intervals is not None:

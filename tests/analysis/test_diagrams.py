@@ -46,3 +46,13 @@ def test_the_drift_curve_is_the_critical_diffusion():
     diffusion, beta = np.transpose(curve.points)
     assert diffusion == pytest.approx(astrocyte.critical_diffusion(beta=beta), rel=1e-5)
     assert (beta.min(), beta.max()) == pytest.approx((0.05, 0.07))
+
+
+def test_a_turing_curve():
+    """The transform of (1 - b|x|) exp(-|x|) has the summit (1 + b)²/4b."""
+    text = (MODELS / "turing_line.toml").read_text().replace("1 - abs", "1 - b*abs") + "b = 1\n"
+    diagram = astrosym.branch(
+        astrosym.load_model(text=text), vary="gain", between="3:9", second="b", second_between="0.9:1.2"
+    )
+    ((gain, b),) = (np.transpose(each.points) for each in diagram.curves if each.kind == "turing")
+    assert gain == pytest.approx(16 * b / (1 + b) ** 2, rel=1e-6)

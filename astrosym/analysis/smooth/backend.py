@@ -75,10 +75,10 @@ class SmoothBackend(SmoothInstance):
         first, second = self._medium_at({name: value}), self._medium_at({name: other})
         return bool(first and second and first.formulas is not second.formulas)
 
-    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
+    def seeds(self, parameter_range: ParameterRange, is_thorough: bool = True) -> SeedSearch:
         from astrosym.analysis.smooth.branches import SmoothSeeds
 
-        return SmoothSeeds(parameter_range, self._media_along(parameter_range))
+        return SmoothSeeds(parameter_range, self._media_along(parameter_range), is_thorough)
 
     def state_seeds(self, parameter_range: ParameterRange, intervals: int) -> StateSeeds:
         from astrosym.analysis.smooth.state_branches import StandingSeeds

@@ -14,15 +14,18 @@ from astrosym.analysis.smooth.spectrum import on_grid
 from astrosym.analysis.smooth.waves import INCOMPLETE, kind_of
 from astrosym.runtime.arrays import Floats
 from astrosym.runtime.continuation import Arc, Node, StepControl
+from astrosym.runtime.flat.tissue import growth_of
 from astrosym.runtime.smooth.bump_search import WIDEST, BumpSearch, drift_index, search_bumps
 from astrosym.runtime.smooth.collection import Collection
-from astrosym.runtime.smooth.fitting import SEARCH_CELLS
-from astrosym.runtime.smooth.grid import EVEN, FRONT, PULSE
+from astrosym.runtime.smooth.fitting import SEARCH_CELLS, first_grid
+from astrosym.runtime.smooth.flat import rests_of
+from astrosym.runtime.smooth.grid import EVEN, FRONT, PULSE, RING, Grid
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.newton import as_point
 from astrosym.runtime.smooth.problem import SEARCH_STEPS, SPEED_AXIS, GridProblem, state_of, states_at
 from astrosym.runtime.smooth.shape import is_single, reported_shape, rough_half_width
 from astrosym.runtime.smooth.skewed_waves import skewed_waves
+from astrosym.runtime.smooth.standing.guesses import mode_matrices
 from astrosym.runtime.smooth.wave_search import search_waves, slow_wave_guess
 
 _SEEDS = np.linspace(0, SPAN, 9)
@@ -153,10 +156,22 @@ class SmoothFamily(GridProblem, Family):
         return Seed(family, as_point(wave.values, wave.speed, point[-1]), SPEED_AXIS)
 
 
+def _may_hold_bumps(medium: SmoothMedium) -> bool:
+    """On the line a bump is as unstable as the flat state round it. A search there meets only spreading patterns."""
+    if medium.is_ring or not medium.is_uniform:
+        return True
+    half = first_grid(medium, EVEN)
+    grid, orders = Grid(RING, 2 * half.cells, half.spacing), np.arange(half.cells // 2)
+    return any(growth_of(mode_matrices(medium, grid, rest, orders)).max() < 1e-9 for rest in rests_of(medium).T)
+
+
 class SmoothSeeds:
-    def __init__(self, parameter_range: ParameterRange, medium_at: Callable[[float], SmoothMedium]) -> None:
-        self.range, self.medium_at = parameter_range, medium_at
-        self.searches: list[BumpSearch] = []
+    def __init__(
+        self, parameter_range: ParameterRange, medium_at: Callable[[float], SmoothMedium], is_thorough: bool = True
+    ) -> None:
+        self.range, self.medium_at, self.is_thorough = parameter_range, medium_at, is_thorough
+        # None where the search was skipped.
+        self.searches: list[BumpSearch | None] = []
         self.is_uniform = medium_at(SPAN / 2).is_uniform and medium_at(_SEEDS[1]).is_uniform
 
     def _seeds(self, coordinate: float, collection: Collection) -> Iterator[Seed]:
@@ -165,12 +180,16 @@ class SmoothSeeds:
 
     def bumps(self) -> Iterator[Seed]:
         for coordinate in _SEEDS if self.medium_at(0.0).formulas.is_symmetric else ():
-            self.searches.append(search_bumps(self.medium_at(coordinate)))
-            yield from self._seeds(coordinate, self.searches[-1].collection)
+            medium = self.medium_at(coordinate)
+            self.searches.append(
+                search := search_bumps(medium) if self.is_thorough or _may_hold_bumps(medium) else None
+            )
+            yield from self._seeds(coordinate, search.collection) if search else ()
 
     def waves(self) -> Iterator[Seed]:
         for k in range(0, len(_SEEDS), _WAVE_STRIDE) if self.is_uniform else ():
-            for found in [search_waves(self.searches[k])] if self.searches else skewed_waves(self.medium_at(_SEEDS[k])):
+            symmetric = (search_waves(each) for each in self.searches[k : k + 1] if each)
+            for found in symmetric if self.searches else skewed_waves(self.medium_at(_SEEDS[k])):
                 yield from self._seeds(_SEEDS[k], found)
 
     def caveats(self) -> list[str]:
@@ -178,4 +197,5 @@ class SmoothSeeds:
         return [
             INCOMPLETE.format("solutions"),
             f"Bumps were sought at {len(_SEEDS)} values, and {waves}. A branch between two may be missed.",
+            *["They were not sought where every flat state is unstable."] * any(each is None for each in self.searches),
         ]

@@ -97,7 +97,7 @@ class StepBackend(StepInstance):
             raise parameter_range.refusal()
         return FormulaRange(name, low, high, formulas, self.evaluator.in_order(self.floats))
 
-    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
+    def seeds(self, parameter_range: ParameterRange, is_thorough: bool = True) -> SeedSearch:
         from astrosym.analysis.steps.seeds import StepSeeds
 
         return StepSeeds(self._formula_range(parameter_range))
@@ -148,7 +148,7 @@ class LopsidedStepBackend(StepBackend):
             raise InputError(UNEVEN)
         return waves_both_ways(self)
 
-    def seeds(self, parameter_range: ParameterRange) -> SeedSearch:
+    def seeds(self, parameter_range: ParameterRange, is_thorough: bool = True) -> SeedSearch:
         from astrosym.analysis.steps.seeds import SeedsBothWays
 
         middle = Fraction(parameter_range.low * 0.37 + parameter_range.high * 0.63)
