@@ -27,6 +27,11 @@ class Compared(NamedTuple):
 def _distance(model: RandomModel, u: Floats, state: StateReport, slides: bool) -> float:
     """The least over the shifts that the model allows."""
     x = model.x
+    # Else a state with further edges beyond the stretch that is compared would count as alike.
+    if state.edges is not None and len(state.edges) != np.count_nonzero(
+        np.diff(u > model.theta, append=u[0] > model.theta)
+    ):
+        return np.inf
     if abs(state.peak - u.max()) > 3 * _ALIKE * (np.ptp(u) + 0.1):
         return np.inf
     own = state._source().fields(x)["u"]

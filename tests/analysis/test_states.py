@@ -68,6 +68,7 @@ def test_reference_speed_of_an_uneven_kernel():
     assert sorted(wave.verdict for wave in waves) == ["stable", "unstable"]
 
 
+@pytest.mark.slow
 def test_fronts_of_a_shifted_kernel_have_two_speeds():
     """A front that is active on its left has θ = ∫ e^{-s} W(cs) ds, where W(y) is the kernel's weight beyond y."""
 
@@ -98,6 +99,7 @@ def test_a_pattern_on_the_ring_has_its_closed_form():
     assert widths == pytest.approx([np.pi / 24, 5 * np.pi / 24])
 
 
+@pytest.mark.slow
 def test_a_continuum_is_one_entry_and_never_stable():
     attractor = model("u_t = -u + conv(w, max(0, min(u, 1)))", kernel="1/(2*pi) - cos(x)")
     (line,) = (each for each in astrosym.states(attractor, intervals=0).states if each.continuum)

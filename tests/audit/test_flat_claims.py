@@ -8,6 +8,7 @@ from tests.support import ROOT, written
 MODELS = ROOT / "tests" / "data" / "states"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "verdict"),
     [
