@@ -1,17 +1,16 @@
 """The states with few edges, against the equations as they were typed. Those know nothing of edges or of transforms."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from astrosym.analysis.backend import Backend, SolvedState
+from astrosym.analysis.backend import Backend, FoundStates, SolvedState
 from astrosym.analysis.flat.report import FlatState
 from astrosym.analysis.run_starts import state_start
 from astrosym.analysis.states import every_state
 from astrosym.checking.measuring import measured
-from astrosym.checking.results import Check, CheckPlan, Findings, Tally
+from astrosym.checking.results import Check, CheckPlan, Findings, Jobs, Tally, findings_of
 from astrosym.errors import InputError
 from astrosym.model.at_values import AtValues
 from astrosym.model.loading import as_typed
@@ -125,7 +124,7 @@ def _moves_as_judged(typed: _Typed, name: str, state: SolvedState) -> Check:
     return Check(f"simulated motion of {name}", float(error), _UNDONE, detail)
 
 
-def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Iterator[tuple[str, Callable[[], Check]]]:
+def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Jobs:
     named = [(f"state {number}", state) for number, state in enumerate(states, 1) if not state.report.continuum]
     for name, state in named[:_MOST]:
         yield name, partial(_is_steady, typed, name, state)
@@ -138,27 +137,25 @@ def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Iterator
 
 
 @np.errstate(all="ignore")
-def compare(backend: Backend, with_runs: bool = False) -> Findings:
-    """Runs are dear. Unless they are asked for, only a model with groups of bumps or patterns gets them."""
+def compare(backend: Backend, with_runs: bool = False, found: FoundStates | None = None) -> Findings:
+    """Runs are dear. Unless they are asked for, only a model with groups of bumps or patterns gets them.
+
+    `found` saves the search, if it was made already.
+    """
     intervals = _INTERVALS * backend.has_other_states
     try:
-        states, typed = every_state(backend, intervals).states, _Typed(backend)
+        states, typed = (found if found and intervals else every_state(backend, intervals)).states, _Typed(backend)
     except InputError as reason:
         return [], [f"the other states: {reason}"]
     with_runs |= any(state.report.kind in ("bumps", "pattern") and not state.report.continuum for state in states)
-    checks, skipped = [], [f"states with more than {_INTERVALS} intervals, and continua"] * bool(intervals)
+    skipped = [f"states with more than {_INTERVALS} intervals, and continua"] * bool(intervals)
     skipped += [f"the states after the first {_MOST}"] * (len(states) > _MOST)
-    for name, job in _jobs(typed, states, with_runs):
-        try:
-            checks.append(job())
-        except InputError as reason:
-            skipped.append(f"{name}: {reason}")
-    return checks, skipped
+    return findings_of(_jobs(typed, states, with_runs), skipped)
 
 
 def plan_for(backend: Backend) -> CheckPlan:
     """For a model with no mirror symmetry."""
-    count = len(every_state(backend, _INTERVALS).states)
+    count = len((found := every_state(backend, _INTERVALS)).states)
     existence = Check("a steady state exists at the given values", float(not count), 0, f"{count} were found")
     left_out = ["its waves, and all that needs a mirror symmetry"]
-    return CheckPlan(existence, Tally(), {"the states": partial(compare, backend, True)}, left_out)
+    return CheckPlan(existence, Tally(), {"the states": partial(compare, backend, True, found)}, left_out)

@@ -1,9 +1,10 @@
 """What `check` reports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from astrosym.errors import InputError
 from astrosym.results import Result
 
 
@@ -62,6 +63,19 @@ class Tally:
 
 # Some checks, and what could not be checked.
 Findings = tuple[list[Check], list[str]]
+# Each with the name under which it is listed if it cannot be done.
+Jobs = Iterator[tuple[str, Callable[[], Check]]]
+
+
+def findings_of(jobs: Jobs, skipped: list[str]) -> Findings:
+    """A job that raises InputError joins those that are `skipped` already."""
+    checks, skipped = [], list(skipped)
+    for name, job in jobs:
+        try:
+            checks.append(job())
+        except InputError as reason:
+            skipped.append(f"{name}: {reason}")
+    return checks, skipped
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The checks of a smooth model: against its own equations, against a simulation, and against the step."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -8,10 +8,9 @@ import numpy as np
 from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.checking import against_noise, against_states
-from astrosym.checking.results import Check, CheckPlan, Findings, Tally
+from astrosym.checking.results import Check, CheckPlan, Findings, Jobs, Tally, findings_of
 from astrosym.checking.smooth import against_equations, against_simulation, against_step
 from astrosym.codegen.smooth_package import smooth_modules
-from astrosym.errors import InputError
 from astrosym.model.model import SmoothModel
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.notation.numbers import Exact
@@ -22,7 +21,6 @@ from astrosym.runtime.smooth.wave_search import refined_waves, search_waves
 from astrosym.symbolic.smooth import SmoothDerivation
 
 _MOST = 4
-Jobs = Iterator[tuple[str, Callable[[], Check]]]
 
 
 @np.errstate(all="ignore")
@@ -38,13 +36,8 @@ def plan_for(model: SmoothModel, derivation: SmoothDerivation, values: Mapping[s
 
     def solutions() -> Findings:
         kinds = (("bump", bumps), ("wave", waves))
-        checks, skipped = [], [f"the {kind}s before the last {_MOST}" for kind, own in kinds if len(own) > _MOST]
-        for name, job in _jobs(backend, variant, bumps, waves):
-            try:
-                checks.append(job())
-            except InputError as reason:
-                skipped.append(f"{name}: {reason}")
-        return checks, skipped
+        skipped = [f"the {kind}s before the last {_MOST}" for kind, own in kinds if len(own) > _MOST]
+        return findings_of(_jobs(backend, variant, bumps, waves), skipped)
 
     found = f"{len(bumps)} bump(s) and {len(waves)} wave(s) were found"
     return CheckPlan(
