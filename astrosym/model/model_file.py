@@ -56,13 +56,9 @@ def read_model(model: ModelLike = DEFAULT) -> AnyModel | TypedModel:
 def load_model(model: ModelLike = DEFAULT) -> AnyModel:
     """A model for the analysis of steady states. Any other is refused, with the term that is to blame."""
     if isinstance(found := read_model(model), TypedModel):
-        refusal = InputError(with_advice(found.refusal, found.file))
-        try:
-            found = load_any_shape(found)
-        except InputError:
-            raise refusal from None
+        raise InputError(with_advice(found.refusal, found.file))
     if found.asymmetry:
-        raise InputError(f"{with_advice(found.asymmetry, found.file)}.\n`astrosym states` covers this model")
+        raise InputError(with_advice(found.asymmetry, found.file))
     return found
 
 
