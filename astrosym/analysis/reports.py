@@ -13,6 +13,8 @@ TOTAL_KEPT = (
     "A total is conserved at each point, so other values of it give a continuum of bumps. "
     "The verdicts are for disturbances that keep that total."
 )
+PERIODIC = "one of a continuum of periodic patterns, with a state for each period in some range"
+AT_ANY_CENTRE = "it stands at every centre, and its stability depends on the centre: see `analyze --centre`"
 # An eigenvalue may be typed to this share of itself.
 _TYPED = 1e-2
 UNEVEN = "an input or a heterogeneity varies with x, so no wave travels at a steady speed; set its strength to 0"

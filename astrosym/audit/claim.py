@@ -14,6 +14,8 @@ from astrosym.results import Result
 from astrosym.runtime.evaluator import CASES
 
 VERDICTS = ("confirmed", "misprint", "approximate", "refuted", "undecided")
+# A text is as good as its worst clause.
+WORST_FIRST = ("refuted", "misprint", "undecided", "approximate", "confirmed")
 BRANCH_CHOICES, CASE_CHOICES = ("all", "wide", "narrow"), (*CASES, "all")
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from astrosym.audit import counterexamples
-from astrosym.audit.claim import Claim, Judgement, written
+from astrosym.audit.claim import WORST_FIRST, Claim, Judgement, written
 from astrosym.audit.comparator import Outcome
 from astrosym.audit.evidence_text import coverage, on_dropped, place_of, sides_of, witness_of
 from astrosym.audit.failures import explain
@@ -19,10 +19,6 @@ from astrosym.errors import InputError
 from astrosym.notation.printing import as_text
 from astrosym.notation.statement import Statement
 from astrosym.presentation.entries import entries_of
-
-# A text is as good as its worst clause.
-_WORST_FIRST = ("refuted", "misprint", "undecided", "approximate", "confirmed")
-
 
 # What to make of a failure.
 Explain = Callable[[SampledClaim, Outcome], Judgement]
@@ -53,8 +49,8 @@ def judge(claim: Claim, solved: Solved) -> Judgement:
 
 def _on_one_kind(claim: Claim, solved: Solved) -> Judgement:
     judgement = _all_clauses(claim, claim.statement, solved)
-    for how, other in claim.statement.other_readings if judgement.verdict in _WORST_FIRST[:2] else ():
-        if _all_clauses(claim, other, solved, _unexplained).verdict in _WORST_FIRST[3:]:
+    for how, other in claim.statement.other_readings if judgement.verdict in WORST_FIRST[:2] else ():
+        if _all_clauses(claim, other, solved, _unexplained).verdict in WORST_FIRST[3:]:
             raise Ambiguous(f"ambiguous: it fails when read as {written(claim.statement)}, but holds if {how}")
     evidence = judgement.evidence + Relevance.of(claim).sentence
     return replace(judgement, evidence=evidence, read=written(claim.statement), derived=_derived(claim))
@@ -67,7 +63,7 @@ def _all_clauses(claim: Claim, statement: Statement, solved: Solved, explains: E
         judgements.append(_equivalence(sampled) if clause.equivalent_to else judge_relations(sampled, explains))
         if judgements[-1].verdict == "refuted":
             break
-    worst = min(judgements, key=lambda judgement: _WORST_FIRST.index(judgement.verdict))
+    worst = min(judgements, key=lambda judgement: WORST_FIRST.index(judgement.verdict))
     if len(clauses) == 1:
         return worst
     pairs = list(zip(clauses, judgements, strict=False))

@@ -17,13 +17,9 @@ from astrosym.plots.datasets import draw_branches, draw_dataset
 from astrosym.plots.labels import legend_below, space_ticks
 from astrosym.plots.runs import draw_space_time
 from astrosym.plots.states import draw_state, draw_states
-from astrosym.plots.style import BLUE, COLOURS, STROKES, VERMILION, symbol, titled
+from astrosym.plots.style import BLUE, COLOURS, VERMILION, symbol, titled, verdict_style
 from astrosym.plots.trials import draw_wandering
 from astrosym.plots.waves import draw_wave
-
-
-def _style(number: int, verdict: str) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "linestyle": STROKES.get(verdict, ":")}
 
 
 def _draw_bump(axes: Axes, bump: BumpReport) -> None:
@@ -36,7 +32,7 @@ def _draw_activities(axes: Axes, bumps: list[tuple[str, BumpReport]], nothing: s
     for k, (label, bump) in enumerate(bumps):
         picture = bump._source().picture()
         values = picture.activities[0][0] if picture.activities else next(iter(picture.fields.values()))
-        axes.plot(picture.positions, values, label=f"{label}: {title_of(bump)}", **_style(k, bump.verdict))
+        axes.plot(picture.positions, values, label=f"{label}: {title_of(bump)}", **verdict_style(k, bump.verdict))
     axes.set(xlabel="position $x$, from the centre", ylabel="activity")
     titled(axes, "" if bumps else nothing)
     legend_below(axes)
@@ -56,7 +52,7 @@ def _draw_waves(axes: Axes, found: Waves) -> None:
     for k, wave in enumerate(found.waves):
         name, values = next(iter(wave.profile.fields.items()))
         label = f"wave {k + 1}: {wave.verdict} {wave.kind}, $c$ = {wave.speed:.4g}"
-        axes.plot(wave.profile.positions, values, label=label, **_style(k, wave.verdict))
+        axes.plot(wave.profile.positions, values, label=label, **verdict_style(k, wave.verdict))
         axes.set(xlabel=r"position $\xi = x - ct$", ylabel=symbol(name))
     titled(axes, "" if found.waves else "no travelling wave")
     legend_below(axes)

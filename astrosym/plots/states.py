@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from astrosym.analysis.reports import StateReport, SteadyStates
 from astrosym.plots.labels import legend_below
-from astrosym.plots.style import COLOURS, STROKES, panels, symbol, titled
+from astrosym.plots.style import COLOURS, panels, symbol, titled, verdict_style
 
 _MOST = 8
 
@@ -24,8 +24,7 @@ def _draw_profiles(axes: Axes, states: list[tuple[str, StateReport]]) -> None:
     x = np.linspace(windows.min(), windows.max(), 1201)
     for k, (label, state) in enumerate(states):
         name, values = next(iter(state._source().fields(x).items()))
-        colour, stroke = COLOURS[k % len(COLOURS)], STROKES.get(state.verdict, ":")
-        axes.plot(x, values, label=f"{label}{state.verdict} {state.kind}", color=colour, linestyle=stroke)
+        axes.plot(x, values, label=f"{label}{state.verdict} {state.kind}", **verdict_style(k, state.verdict))
         axes.set(xlabel="position $x$", ylabel=symbol(name))
     legend_below(axes)
 

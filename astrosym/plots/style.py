@@ -42,3 +42,7 @@ def draw_roots(axes: Axes, upper: Sequence[complex]) -> None:
     axes.axvline(0, color="0.5", linewidth=0.8)
     axes.scatter(roots.real, roots.imag, color=[VERMILION if root.real > 0 else BLUE for root in roots], zorder=3)
     axes.set(xlabel=r"Re $\lambda$", ylabel=r"Im $\lambda$")
+
+
+def verdict_style(number: int, verdict: str) -> dict[str, Any]:
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": STROKES.get(verdict, ":")}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astrosym.analysis.backend import FoundStates, SolvedState
-from astrosym.analysis.reports import StateReport, counted
+from astrosym.analysis.reports import AT_ANY_CENTRE, PERIODIC, StateReport, counted
 from astrosym.analysis.smooth.spectrum import spectrum_of
 from astrosym.analysis.verdicts import Spectrum
 from astrosym.runtime.arrays import Floats
@@ -19,8 +19,6 @@ from astrosym.runtime.smooth.standing.search import StandingSearch, search_stand
 from astrosym.runtime.smooth.standing.solving import peaks_of, refine_standing, turned
 
 ACCURACY = 1e-6
-_PERIODIC = "one of a continuum of periodic patterns, with a state for each period in some range"
-_EVERY_CENTRE = "it stands at every centre, and its stability depends on the centre: see `analyze --centre`"
 
 
 def repeats_of(medium: SmoothMedium, state: GridState) -> int:
@@ -55,7 +53,7 @@ class StandingState:
     ) -> "StandingState":
         """Without a spectrum, it stands for the periodic patterns on the line."""
         kind, grid = kind_of(medium, state), state.grid
-        judged = ("undecided", _PERIODIC, 0j)
+        judged = ("undecided", PERIODIC, 0j)
         if spectrum:
             judged = (
                 spectrum.verdict,
@@ -68,7 +66,7 @@ class StandingState:
         elif kind == "pattern":
             report = replace(report, period=(grid.end - grid.start) / repeats_of(medium, state), continuum=not spectrum)
         if kind != "flat" and not medium.is_uniform and medium.lets_slide(state):
-            report = replace(report, verdict="undecided", reason=_EVERY_CENTRE, continuum=True)
+            report = replace(report, verdict="undecided", reason=AT_ANY_CENTRE, continuum=True)
         return cls(medium, state, report)
 
     @property

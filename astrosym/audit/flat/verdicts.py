@@ -13,7 +13,7 @@ from itertools import islice
 import sympy as sp
 
 from astrosym.audit import misprints
-from astrosym.audit.claim import ClaimDomain, Judgement, written
+from astrosym.audit.claim import WORST_FIRST, ClaimDomain, Judgement, written
 from astrosym.audit.comparator import compared
 from astrosym.audit.flat.points import FlatPoint, FlatValues, flat_points
 from astrosym.audit.flat.vocabulary import FlatVocabulary
@@ -28,7 +28,6 @@ from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.transforms import WAVENUMBER
 
 _DIGITS, _FEWEST, _MOST_EDITS = (30, 42), 20, 1500
-_WORST_FIRST = ("refuted", "misprint", "undecided", "confirmed")
 Sides = tuple[Number, Number]
 
 
@@ -55,7 +54,7 @@ def _farthest_root(weights: list[sp.Expr], point: FlatValues) -> Sides:
     roots = [-values[1] / values[0]] if len(values) == 2 else mp.polyroots(values, maxsteps=400, extraprec=400)
     for root in roots:
         pairs.append(min(((root, rate) for rate in rates), key=_distance))
-        # A root more than the model has is no root.
+        # Each λ serves once, but the last is kept for any further roots.
         if len(rates) > 1:
             rates.remove(pairs[-1][1])
     return max(pairs, key=_distance)
@@ -114,7 +113,7 @@ def _place(claim: FlatClaim, point: FlatPoint) -> dict[str, str]:
 def _mend(claim: FlatClaim, relation: Relation, failure: FlatPoint, points: list[FlatPoint]) -> misprints.Mend | None:
     vocabulary = claim.vocabulary
     symbols = [
-        each for name, each in vocabulary.scope.items() if vocabulary.is_parameter(each) or vocabulary.is_variable(each)
+        each for each in vocabulary.scope.values() if vocabulary.is_parameter(each) or vocabulary.is_variable(each)
     ]
     with mp.workdps(working_digits(_DIGITS[0])):
         here = failure.precise(_DIGITS[0])
@@ -203,7 +202,7 @@ def _clause(claim: FlatClaim) -> Judgement:
 
 def judge_flat(claim: FlatClaim) -> Judgement:
     judgements = [_clause(replace(claim, statement=clause)) for clause in claim.statement.clauses]
-    worst = min(judgements, key=lambda each: _WORST_FIRST.index(each.verdict))
+    worst = min(judgements, key=lambda each: WORST_FIRST.index(each.verdict))
     if worst.verdict == "misprint" and len(judgements) > 1:
         worst = replace(worst, verdict="refuted", mended="")
     line = next((each for each in claim.vocabulary.sheet.sheet.lines if each.name == "dispersion"), None)

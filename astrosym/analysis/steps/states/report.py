@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from astrosym.analysis.backend import FoundStates, SolvedState
-from astrosym.analysis.reports import BumpReport, StateReport, counted
+from astrosym.analysis.reports import AT_ANY_CENTRE, PERIODIC, BumpReport, StateReport, counted
 from astrosym.analysis.steps.states.conditions import EdgeStates, states_at
 from astrosym.analysis.steps.states.edges import StateEdges
 from astrosym.analysis.steps.states.layout import EdgeLayout, canonical
@@ -27,7 +27,6 @@ _PERIODS = 10
 # The states whose small motions are solved.
 _MOST_SOLVED = 12
 _CONTINUUM = "one of a continuum: its edges can move together without breaking any condition"
-_PERIODIC = "one of a continuum of periodic patterns, with a state for each period in some range"
 
 
 def fields_of(state: EdgeStates, x: Floats) -> dict[str, Floats]:
@@ -176,7 +175,7 @@ def _pattern_on_the_line(medium: EdgeMedium) -> Iterator[EdgeState]:
         for ring, layout, x in periodic_states(medium, period):
             state = states_at(ring, layout, x[None])
             found = EdgeState.of(state, judge_state(StateEdges(state), False))
-            yield found.as_continuum(_PERIODIC, kind="pattern", period=period)
+            yield found.as_continuum(PERIODIC, kind="pattern", period=period)
             return
 
 
@@ -223,8 +222,7 @@ def find_states(medium: EdgeMedium, intervals: int, symmetric: Callable[[], list
     states: list[SolvedState] = [*_judged(search, bumps), *_continua(search)]
     states += _pattern_on_the_line(medium) if medium.slides and not medium.is_ring else ()
     if medium.has_uneven_pool and medium.slides:
-        reason = "it stands at every centre, and its stability depends on the centre: see `analyze --centre`"
-        states = [each.as_continuum(reason) for each in states]  # type: ignore[attr-defined]
+        states = [each.as_continuum(AT_ANY_CENTRE) for each in states]  # type: ignore[attr-defined]
     notes = {
         f"Small motions are solved for {_MOST_SOLVED} states at most.": any(
             s.report.reason == NOT_SOLVED for s in states
