@@ -8,6 +8,7 @@ import sympy as sp
 from astrosym.errors import InputError
 from astrosym.model import shapes
 from astrosym.model.declarations import INFINITY, REFUSED_DERIVATIVES, Declarations
+from astrosym.model.delays import at_present, delayed_terms, is_mixed
 from astrosym.model.equations import smooth_slope
 from astrosym.model.noise import Noise
 from astrosym.model.symbols import POSITION
@@ -17,9 +18,12 @@ from astrosym.model.terms import (
     At,
     Convolution,
     Coupling,
+    Past,
     Slope,
     Step,
     at_position,
+    delay_of,
+    delayed_sum,
     outside,
     term_with,
     with_signs,
@@ -52,14 +56,16 @@ class SystemReader:
             else:
                 with declared.at_line(row.line):
                     self._enter(row, system)
-            system.steps += [step.replace(At, lambda own, *_: own) for step in self.terms.steps]
+            system.steps += [at_present(step.replace(At, lambda own, *_: own)) for step in self.terms.steps]
         for row, name in declared.correlations.items():
             with declared.at_line(row.line):
                 self._require_meaning(self.noises[declared.noises[name]], system)
         system.noises, system.calculus = tuple(self.noises.values()), self.calculus or CALCULI[0]
-        used = sorted(sp.Tuple(*system.rates.values()).atoms(Step), key=sp.default_sort_key)
-        steps = (step for step in (*system.steps, *used) if step in used and step.has(*system.fields))
-        system.edge_argument = next((step.args[0] for step in steps), None)
+        typed = sorted(sp.Tuple(*system.rates.values()).atoms(Step), key=sp.default_sort_key, reverse=True)
+        # A step that is late as a whole has the edges that its argument has now.
+        used = {at_present(step): step if is_mixed(step, system.fields) else at_present(step) for step in typed}
+        steps = (step for step in (*system.steps, *reversed(used)) if step in used and step.has(*system.fields))
+        system.edge_argument = next((used[step].args[0] for step in steps), None)
         return system
 
     def _enter(self, row: Row, system: TypedSystem) -> None:
@@ -79,6 +85,12 @@ class SystemReader:
         """Of an evolution. One that is written in differentials is divided by dt."""
         own = {TIME_STEP: _DT} if self.declared.is_differential(row) else {}
         left, right = (at_position(self.terms.read(side, row, own), POSITION) for side in self.declared.sides(row))
+        fields = list(self.declared.fields.values())
+        # An abbreviation may have carried a delay into a sum.
+        left, right = (
+            side.replace(Convolution, lambda w, density, delay=sp.S.Zero: delayed_sum(w, density, delay, fields))
+            for side in (left, right)
+        )
         if own:
             stray = right.xreplace(dict.fromkeys([_DT, *self.noises], sp.S.Zero))
             if stray != 0 or right.diff(_DT).has(_DT, *self.noises):
@@ -88,6 +100,7 @@ class SystemReader:
     def _enter_evolution(self, row: Row, system: TypedSystem) -> None:
         (left, right), name = self._sides(row), self.declared.evolutions[row]
         field, change, balance = self.declared.fields[name], self.declared.derivatives[f"{name}_t"], left - right
+        self._require_plain_delays(balance, system)
         allowed = {change, *system.slopes.values(), *system.curvatures.values()}
         for stray in sorted(balance.free_symbols & set(self.declared.derivatives.values()) - allowed, key=str):
             by = stray.name.rpartition("_")[2]
@@ -105,6 +118,20 @@ class SystemReader:
             self.noises[symbol] = replace(noise, amplitudes=(*noise.amplitudes, (field, amplitude)))
         system.rates[field] = -balance.xreplace(dict.fromkeys(self.noises, sp.S.Zero)) / weight
         system.lines[field] = row.line
+
+    def _require_plain_delays(self, balance: sp.Expr, system: TypedSystem) -> None:
+        declared = self.declared
+        for term in delayed_terms(balance):
+            delay = delay_of(term)
+            if delay.has(TIME):
+                raise outside(term, "has a delay that depends on the time, which is not covered")
+            if delay.has(Convolution, Coupling) or not delay.free_symbols <= {*system.parameters, POSITION}:
+                raise outside(term, "has a delay that depends on a field, which is not covered")
+            if isinstance(term, Past) and term.has(*declared.derivatives.values(), *self.noises):
+                raise outside(term, "is a delayed derivative or noise. Only fields and sums may be delayed")
+        for each in (*self.noises, *system.curvatures.values()) if delayed_terms(balance) else ():
+            for term in delayed_terms(balance.diff(each)):
+                raise outside(term, f"has a delay, which the coefficient of {each} may not have")
 
     def _in_flux_form(self, balance: sp.Expr, field: sp.Symbol, system: TypedSystem) -> sp.Expr:
         """From here on D(x) a_xx stands for (D a_x)_x, which is D a_xx + D' a_x, if that is what was typed."""
@@ -155,12 +182,14 @@ class SystemReader:
         """A field in it stands for that field's initial value."""
         typed = self.terms.read(text, row).replace(At, lambda field, x, t: At(field, x, t or TIME))
         value = at_position(typed, POSITION).xreplace({TIME: sp.S.Zero})
-        if value.has(*self.noises, *self.declared.derivatives.values(), Mean):
+        if value.has(*self.noises, *self.declared.derivatives.values(), Mean) or delayed_terms(value):
             raise outside(value, "is no initial value. That is a formula in x, the parameters and other fields")
         return value
 
     def _total(self, balance: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """From mean(total) = value, or from an integral over the ring."""
+        for term in delayed_terms(balance):
+            raise outside(term, "has a delay, which a total may not have")
         balance = balance.replace(Convolution, lambda w, total: 2 * self.declared.domain.half_length * w * Mean(total))
         means = list(balance.atoms(Mean))
         weight = balance.xreplace({means[0]: (mean := sp.Dummy())}).diff(mean) if len(means) == 1 else sp.S.Zero

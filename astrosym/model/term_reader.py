@@ -16,10 +16,13 @@ from astrosym.model.terms import (
     At,
     Convolution,
     Coupling,
+    Past,
     Slope,
     Step,
     at_position,
     convolution,
+    delayed_sum,
+    earlier,
     hidden_integrals,
     outside,
     with_signs,
@@ -193,30 +196,39 @@ class _Meanings(Meanings):
             raise outside(sp.Function(name)(*arguments), REFUSED_DERIVATIVES["yy"])
         if name not in self.declared.definitions:
             return At(self.placed[name], places[0], times[0])
+        return earlier(self._abbreviation(name, places[0]), times[0], self.fields)
+
+    def _abbreviation(self, name: str, place: sp.Expr) -> sp.Expr:
+        """At that place, and at the time t."""
         body = self.reader.body(name)
         if body.formals:
-            return self._applied(body, [places[0], times[0]])
-        moved = {POSITION: places[0], **{each: At(each, places[0], times[0]) for each in self.fields}}
+            return self._applied(body, [place, TIME])
+        moved = {POSITION: place, **{each: At(each, place, TIME) for each in self.fields}}
         value = self._applied(body, []).replace(At, _plain_here)
         inner = hidden_integrals(value)
-        if places[0] != POSITION and value.xreplace(inner).has(Convolution, Coupling):
+        if place != POSITION and value.xreplace(inner).has(Convolution, Coupling):
             raise InputError(f"{name} holds a convolution, so it cannot stand inside an integral; use conv(w, {name})")
-        return value if (places[0], times[0]) == (POSITION, TIME) else value.xreplace(moved | {k: k for k in inner})
+        moved |= {each: At(each.args[0], place, each.args[2]) for each in value.atoms(At) if each.args[1] == POSITION}
+        return value if place == POSITION else value.xreplace(moved | {k: k for k in inner})
 
     def _against_two_places(self, arguments: Sequence[sp.Expr]) -> sp.Expr | None:
         """conv(w, density) for a w(x, y). None for any other call."""
-        name = arguments[0].name if len(arguments) == 2 and arguments[0].is_Symbol else ""
+        name = arguments[0].name if len(arguments) in (2, 3) and arguments[0].is_Symbol else ""
         formals = self.declared.definitions[name].formals if name in self.declared.definitions else ()
         if len(formals) != 2 or self._is_abbreviation(name) or set(formals) & set(self.placed):
             return None
         source, density = sp.Dummy("y", real=True), sp.Dummy(real=True)
         kernel = self._applied(self.reader.body(name), [POSITION, source])
         typed = self._at_x(self.resolved(arguments[1]))
-        return convolution(kernel * density, source, [*self.fields, density]).xreplace({density: typed})
+        delay = sp.Add(*map(self.resolved, arguments[2:])).xreplace({POSITION: POSITION - source})
+        total = convolution(kernel * Past(density, delay), source, [*self.fields, density])
+        return total.xreplace({density: typed})
 
     def _call(self, name: str, arguments: list[sp.Expr]) -> sp.Expr:
-        if len(arguments) not in {"conv": (2,), "integral": (1, 2, 4)}.get(name, (1,)):
-            raise InputError(f"{name} takes {'a kernel and a density' if name == 'conv' else 'one argument'}")
+        if len(arguments) not in {"conv": (2, 3), "integral": (1, 2, 4)}.get(name, (1,)):
+            raise InputError(
+                f"{name} takes {'a kernel, a density and perhaps a delay' if name == 'conv' else 'one argument'}"
+            )
         if name in STEPS:
             self.reader.steps.append(Step(arguments[0]))
             return self.reader.steps[-1]
@@ -227,17 +239,18 @@ class _Meanings(Meanings):
         if name == "mean":
             return Mean(arguments[0])
         if name == "conv" or len(arguments) == 1:
-            kernel, density = (self._at_x(each) for each in [sp.S.One, *arguments][-2:])
+            kernel, density, delay, *_ = map(self._at_x, [*[sp.S.One] * (name != "conv"), *arguments, sp.S.Zero])
             if kernel.has(*self.fields):
                 raise outside(Convolution(kernel, density), "must be a kernel in x, and then a density")
             # A gain that changes with time leaves the kernel's shape as it is.
             gain = sp.Mul(*(each for each in sp.Mul.make_args(kernel) if each.has(TIME) and not each.has(POSITION)))
-            return gain * Convolution(kernel / gain, density)
+            return gain * delayed_sum(kernel / gain, density, delay, self.fields)
         integrand, variable, *ends = arguments
         if ends:
             self._require_whole_domain(*(end.xreplace({INFINITY: sp.oo}) for end in ends))
         if variable.name == self.declared.position:
-            return Convolution(1, at_position(integrand, variable).xreplace({variable: POSITION}))
+            density = at_position(integrand, variable).xreplace({variable: POSITION})
+            return delayed_sum(sp.S.One, density, sp.S.Zero, self.fields)
         return convolution(integrand.xreplace(self._formal_place), variable, self.fields)
 
     def _slope(self, flux: sp.Expr) -> sp.Expr:
@@ -246,7 +259,7 @@ class _Meanings(Meanings):
         slopes = {
             known[f"{n}_x"]: known[f"{n}_xx"] for n in self.declared.fields if {f"{n}_x", f"{n}_xx"} <= set(known)
         }
-        if flux.has(*self.declared.fields.values(), *self.declared.noises.values(), Convolution, Coupling):
+        if flux.has(*self.declared.fields.values(), *self.declared.noises.values(), Convolution, Coupling, Past):
             return Slope(flux)
         flux = with_signs(flux)
         return smooth_slope(flux, POSITION) + sp.Add(*(flux.diff(slope) * bend for slope, bend in slopes.items()))

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from astrosym.errors import InputError
 from astrosym.model.symbols import POSITION, SOURCE, quantity
 from astrosym.notation.printing import as_text
 
 TIME = quantity("t")
-# H(argument), and conv(kernel in x, density in the fields and x).
+# H(argument), and conv(kernel in x, density in the fields and x). A third argument is a delay in the distance x.
 Step, Convolution = sp.Function("H", real=True), sp.Function("conv", real=True)
 # ∫ kernel × density dy, for a kernel in x, y and their distance LAG = x - y, which on the ring is the shorter way.
 Coupling, LAG = sp.Function("integral", real=True), quantity("(x - y)")
@@ -26,6 +27,37 @@ class At(sp.Function):
     def _sympystr(self, printer: sp.printing.StrPrinter) -> str:
         field, *place = map(printer.doprint, self.args)
         return f"{field}({', '.join(place)})"
+
+
+class Past(sp.Function):
+    """A formula as it was earlier by a delay."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, value: sp.Expr, delay: sp.Expr) -> sp.Expr | None:
+        if isinstance(value, Past):
+            return cls(value.args[0], value.args[1] + delay)
+        return value if delay == 0 or value.is_number else None
+
+    def _sympystr(self, printer: sp.printing.StrPrinter) -> str:
+        value, delay = self.args
+        time = (
+            f"t + {printer.doprint(-delay)}"
+            if delay.could_extract_minus_sign()
+            else f"t - {printer.parenthesize(delay, 40)}"
+        )
+        return f"{printer.parenthesize(value, 100)}({time})"
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        value, delay = self.args
+        shown = rf"{printer.parenthesize(value, 100)}\left(t - {printer.parenthesize(delay, 40)}\right)"
+        return shown if exp is None else f"{shown}^{{{exp}}}"
+
+
+def delay_of(term: sp.Expr) -> sp.Expr:
+    """Of a delayed formula or of a sum."""
+    return term.args[1] if isinstance(term, Past) else (*term.args, sp.S.Zero)[2]
 
 
 def outside(term: sp.Basic, cause: str) -> InputError:
@@ -68,26 +100,84 @@ def field_free_parts(formula: sp.Expr, variables: Sequence[sp.Symbol]) -> list[s
     return parts
 
 
-def at_position(formula: sp.Expr, position: sp.Symbol) -> sp.Expr:
-    """With plain fields, all of which must be taken at this position, and now."""
+def earlier(formula: sp.Expr, time: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
+    """The formula at another time than t."""
+    if time == TIME:
+        return formula
+    placed = {each: each.xreplace({TIME: time}) for each in formula.atoms(At)}
+    return formula.xreplace({**placed, TIME: time, **{each: Past(each, sp.expand_mul(TIME - time)) for each in fields}})
+
+
+def _with_pasts(formula: sp.Expr, position: sp.Symbol) -> sp.Expr:
+    """With plain or delayed fields, all of which must be taken at this position."""
     for value in sorted(formula.atoms(At), key=sp.default_sort_key):
-        if value.args[2] != TIME:
-            raise outside(value, "has a delay, which is outside the model class. Each field acts at the time t")
+        if value.args[2].has(At):
+            raise outside(value, "has a delay that depends on a field, which is not covered")
+        if sp.expand_mul(TIME - value.args[2]).has(TIME):
+            raise outside(value, "has a delay that depends on the time. A field is taken at t, or at t - delay")
         if value.args[1] != position:
             raise outside(
                 value, f"is taken at another point than {position.name}. Other points act only through a convolution"
             )
-    return formula.replace(At, lambda field, *_: field)
+    return formula.replace(At, lambda field, _, time: Past(field, sp.expand_mul(TIME - time)))
+
+
+def at_position(formula: sp.Expr, position: sp.Symbol) -> sp.Expr:
+    """With plain or delayed fields, all of which must be taken at this position."""
+    formula = _with_pasts(formula, position)
+    for value in sorted(formula.atoms(Past), key=sp.default_sort_key):
+        if delay_of(value).has(position):
+            cause = "has a local delay that varies with x. One that grows with the distance belongs to a convolution"
+            raise outside(value, f"{cause}, as in conv(w, H(u - theta), abs(x)/v)")
+    return formula
+
+
+def delayed_sum(kernel: sp.Expr, density: sp.Expr, delay: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
+    """conv(kernel, density, delay). A delay that all fields of the density share, or of one of its terms, joins it."""
+
+    def summed(density: sp.Expr, delay: sp.Expr) -> sp.Expr:
+        return Convolution(kernel, density, delay) if delay != 0 else Convolution(kernel, density)
+
+    def own_delays(part: sp.Expr) -> list[sp.Expr]:
+        pasts = sorted(part.atoms(Past), key=sp.default_sort_key)
+        has_present = part.xreplace({each: sp.Dummy() for each in pasts}).has(*fields)
+        return sorted({*map(delay_of, pasts), *[sp.S.Zero] * has_present}, key=lambda d: (sp.count_ops(d), str(d)))
+
+    if not density.has(Past):
+        return summed(density, delay)
+    gain = sp.Mul(*(f for f in sp.Mul.make_args(density) if f.has(TIME) and not f.has(POSITION, *fields)))
+    if gain != 1 and delay == 0:
+        return gain * delayed_sum(kernel, density / gain, delay, fields)
+    first, *others = own_delays(density)
+    if others and (terms := sp.expand_mul(density, deep=False)).is_Add:
+        groups = sp.sift(terms.args, lambda term: tuple(own_delays(term)))
+        if len(groups) > 1:
+            return sp.Add(*(delayed_sum(kernel, sp.Add(*group), delay, fields) for group in groups.values()))
+    shared = first if not others else first.as_independent(POSITION, as_Add=True)[1]
+    shared = sp.S.Zero if density.has(TIME) and not shared.has(POSITION) else shared
+    rest = density.replace(Past, lambda value, own: Past(value, sp.expand_mul(own - shared)))
+    if any(each.has(POSITION) for each in [shared] * density.has(TIME) + [d - shared for d in (first, *others)]):
+        cause = "is taken at several times, which differ with the distance. Give all of a density the same delay"
+        raise outside(density, cause)
+    return summed(rest, delay + shared)
 
 
 def hidden_integrals(formula: sp.Expr) -> dict[sp.Expr, sp.Symbol]:
     """A stand-in for each integral over the domain, which is the same at every position."""
-    return {each: sp.Dummy(real=True) for each in formula.atoms(Convolution) if not each.args[0].has(POSITION)}
+    return {each: sp.Dummy(real=True) for each in formula.atoms(Convolution) if _is_global(each)}
+
+
+def _is_global(total: sp.Expr) -> bool:
+    return not (total.args[0].has(POSITION) or delay_of(total).has(POSITION))
 
 
 def convolution(integrand: sp.Expr, variable: sp.Symbol, fields: list[sp.Symbol]) -> sp.Expr:
     """∫ integrand d(variable), as a sum of convolutions and couplings. No factor may hold both x and a field."""
     distance, typed = sp.Dummy("r", real=True), integrand
+    # Papers also write ∫ w(y) u(x - y) dy.
+    for place in (POSITION - variable, POSITION + variable):
+        if {each.args[1] for each in integrand.atoms(At)} == {place}:
+            integrand = integrand.xreplace({variable: (variable - POSITION) * place.diff(variable)})
     inner = hidden_integrals(integrand)
     integrand, fields = integrand.xreplace(inner), [*fields, *inner.values()]
     if integrand.has(Convolution, Coupling):
@@ -131,8 +221,17 @@ def convolution(integrand: sp.Expr, variable: sp.Symbol, fields: list[sp.Symbol]
                 )
         density = density.xreplace({variable: POSITION})
         if kernel.has(POSITION, variable):
+            if density.has(distance):
+                raise outside(typed, "has a kernel w(x, y), with which a delay must be constant")
             return before * Coupling(kernel.xreplace({distance: LAG, variable: SOURCE}), density)
-        return before * Convolution(kernel.xreplace({distance: POSITION}), density)
+        kernel, density = (each.xreplace({distance: POSITION}) for each in (kernel, density))
+        return before * delayed_sum(kernel, density, sp.S.Zero, fields)
 
-    shown = {dummy: each.replace(At, lambda field, *_: field) for each, dummy in inner.items()}
-    return split(at_position(integrand, variable)).xreplace(shown)
+    def with_distance(value: sp.Expr, delay: sp.Expr) -> sp.Expr:
+        if (moved := delay if delay.has(*fields) else of_distance(delay)) is None:
+            cause = f"has a delay that depends on more than the distance x - {variable.name}"
+            raise outside(Past(value, delay), cause)
+        return Past(value, moved)
+
+    shown = {dummy: _with_pasts(each, POSITION) for each, dummy in inner.items()}
+    return split(_with_pasts(integrand, variable).replace(Past, with_distance)).xreplace(shown)

@@ -2,7 +2,7 @@
 
     y_t = F(y, x, t) + Σ g(y, x, t) ξ
 
-F and g may hold steps, convolutions, integrals against a kernel w(x, y), and derivatives in x.
+F and g may hold steps, convolutions, integrals against a kernel w(x, y), and derivatives in x. F may hold delays.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from astrosym.errors import InputError
+from astrosym.model.delays import delayed_terms
 from astrosym.model.domain import Domain
 from astrosym.model.noise import Noise
 from astrosym.model.terms import TIME
@@ -59,6 +60,10 @@ class TypedSystem:
     @property
     def has_time(self) -> bool:
         return bool(self.terms.has(TIME))
+
+    @property
+    def has_delays(self) -> bool:
+        return bool(delayed_terms(self.terms))
 
     def initial_values(self) -> dict[sp.Symbol, sp.Expr]:
         """With each field that they name replaced by its own initial value."""
