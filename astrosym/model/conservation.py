@@ -6,6 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from astrosym.errors import InputError
+from astrosym.model.delays import require_no_transit
 from astrosym.model.equations import Equations, Field
 from astrosym.notation.printing import as_text
 
@@ -16,6 +17,7 @@ def with_total(equations: Equations, total: sp.Expr, mean: sp.Expr) -> Equations
     surplus = (total - mean).xreplace(earlier)
     _prove_conserved(total.xreplace(earlier), equations)
     if equations.pool is None or not surplus.has(equations.pool.symbol):
+        require_no_transit(total, equations.in_transit(surplus))
         reduced = equations.eliminating(surplus)
         rules = {field.symbol: rule for field, rule in reduced.eliminated}
         return replace(reduced, surplus=equations.surplus and equations.surplus.xreplace(rules))

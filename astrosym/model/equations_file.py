@@ -13,6 +13,7 @@ from astrosym.errors import InputError, require_choice
 from astrosym.model.at_values import AtValues
 from astrosym.model.correlations import require_positive_definite
 from astrosym.model.declarations import Declarations
+from astrosym.model.delays import at_present, delayed_terms, require_delay
 from astrosym.model.domain import DOMAINS, Domain, Ring, domain_named
 from astrosym.model.equations import Equations
 from astrosym.model.local_dynamics import LocalDynamics
@@ -22,7 +23,7 @@ from astrosym.model.smooth.sorting import SmoothSorter, has_jump
 from astrosym.model.sorting import Sorter
 from astrosym.model.steady_system import late_values, require_analysable, with_initial_totals, with_values
 from astrosym.model.system_reader import SystemReader
-from astrosym.model.terms import TIME, Step, outside
+from astrosym.model.terms import TIME, Convolution, Step, delay_of, outside
 from astrosym.model.toml_file import Document
 from astrosym.model.typed_system import CALCULI, TypedSystem
 from astrosym.model.variant import read_variant, with_gain
@@ -72,6 +73,7 @@ class EquationsFile:
             self.reader = SystemReader(Declarations(rows, parameters, domain, self.at_line), calculus)
             self.system, self.functions = self.reader.system(), self.reader.terms.functions()
             self.system.initial_values()
+        self.require_delays(defaults)
         if self.gain is not None:
             self.system = with_gain(self.system, self.gain)
             self.functions = {name: each for name, each in self.functions.items() if not each.has(Step, sp.sign)}
@@ -104,6 +106,21 @@ class EquationsFile:
                 with self.at_line(rows[noise.symbol.name].line):
                     require_positive_definite(noise, AtValues(self.system, values))
                 self._positive_definite.add(key)
+
+    def require_delays(self, values: Mapping[str, Exact | float]) -> None:
+        for field, rate in self.system.rates.items():
+            for term in delayed_terms(rate):
+                known = AtValues(self.system, values)
+                reach = min(known.end, 30 * max(known.lengths(term.args[0]), default=1.0))
+                with self.at_line(self.system.lines[field]):
+                    require_delay(term, known.function(delay_of(term)), reach)
+
+    @property
+    def signal_speeds(self) -> list[str]:
+        """The parameters that occur in delays alone. They may be infinite, if the delays then stay finite."""
+        terms = self.system.terms
+        others = at_present(terms).replace(Convolution, lambda kernel, density, *_: Convolution(kernel, density))
+        return [each.name for each in self.system.parameters if terms.has(each) and not others.has(each)]
 
     def initial_value(self, statement: str) -> tuple[sp.Symbol, sp.Expr]:
         """From `u = ...` or `u(x, 0) = ...`."""

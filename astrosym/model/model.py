@@ -47,7 +47,7 @@ def _read_values(
     values = {**defaults, **read_settings(settings or {}, defaults)}
     for name, value in values.items():
         if math.isinf(value) and name not in may_be_infinite:
-            raise InputError(f"{name} must be finite; only a diffusion coefficient may be inf")
+            raise InputError(f"{name} must be finite; only a diffusion coefficient or the speed of signals may be inf")
     return values
 
 
@@ -86,7 +86,8 @@ class TypedModel:
         system = self.file.system
         others = system.terms.xreplace(dict.fromkeys(system.curvatures.values(), sp.S.Zero))
         spreading = [each.name for each in system.parameters if system.terms.has(each) and not others.has(each)]
-        values = _read_values(self.defaults, settings, spreading)
+        values = _read_values(self.defaults, settings, [*spreading, *self.file.signal_speeds])
+        self.file.require_delays(values)
         self.file.require_correlations(values)
         return values
 
@@ -142,8 +143,10 @@ class NamedModel(Generic[Kind]):
 
     def values(self, settings: Settings | None = None) -> dict[str, Exact]:
         """All parameter values, with `settings` over the defaults, once they are known to make sense."""
-        values, equations = _read_values(self.defaults, settings, self.diffusion_parameters), self.equations
+        unbounded = [*self.diffusion_parameters, *(self.file.signal_speeds if self.file else ())]
+        values, equations = _read_values(self.defaults, settings, unbounded), self.equations
         if self.file:
+            self.file.require_delays(values)
             self.file.require_correlations(values)
             self.file.require_same_limits(values)
         self._require_signs(values)
@@ -210,7 +213,8 @@ class Model(NamedModel[Equations]):
     def equations_at(self, values: Mapping[str, Exact]) -> Equations:
         """The equations that hold at these values: D = 0 is another model."""
         if self.equations.pool and self.at(self.equations.diffusion, values).is_zero:
-            return self.equations.without_diffusion()
+            with self.advising():
+                return self.equations.without_diffusion()
         return self.equations
 
 

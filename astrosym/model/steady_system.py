@@ -9,8 +9,21 @@ import sympy as sp
 from astrosym import limits
 from astrosym.deadline import OutOfTime, in_time
 from astrosym.errors import InputError
+from astrosym.model import shapes
+from astrosym.model.delays import at_present, delayed_terms
 from astrosym.model.symbols import POSITION
-from astrosym.model.terms import TIME, Convolution, Coupling, Slope, Step, field_free_parts, outside, with_parts
+from astrosym.model.terms import (
+    TIME,
+    Convolution,
+    Coupling,
+    Slope,
+    Step,
+    delay_of,
+    field_free_parts,
+    outside,
+    with_parts,
+    with_signs,
+)
 from astrosym.model.typed_system import TypedSystem
 from astrosym.notation.numbers import Exact
 from astrosym.notation.printing import as_text
@@ -78,6 +91,9 @@ def require_analysable(system: TypedSystem, at_line: AtLine) -> None:
             for part in sorted(rate.atoms(Slope), key=sp.default_sort_key):
                 cause = "is no flux that the method covers. That is a function of x times a slope: D(x)*a_x"
                 raise outside(part.args[0], cause)
+            for part in delayed_terms(rate):
+                if not shapes.is_even(with_signs(delay_of(part)), POSITION):
+                    raise outside(part, "has a delay that is not the same in both directions")
             coefficient = rate.diff(curvature)
             if not coefficient.has(*system.variables) and sp.cancel(coefficient / system.fluxes.get(field, 1)).has(
                 POSITION
@@ -97,7 +113,7 @@ def _change_of(total: sp.Expr, system: TypedSystem) -> sp.Expr:
 def require_conserved(system: TypedSystem, at_line: AtLine) -> None:
     """For a model that is not sorted. Inputs that change with time, and derivatives in x, may move a total."""
     for total, _, line in system.totals:
-        terms = sp.Add.make_args(_change_of(total, system))
+        terms = sp.Add.make_args(at_present(_change_of(total, system)))
         change = sp.Add(*(term for term in terms if not term.has(TIME, Slope, *system.slopes.values())))
         if change != 0 and sp.simplify(change) != 0:
             with at_line(line):
