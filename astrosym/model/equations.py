@@ -7,23 +7,32 @@
     a_t = G(v, a, H_1 … H_P) + D a_xx      the pool
 
 The classical case is u_t = -u + ∫ w(x - y) g(v, a) H dy, with H = step(u - θ).
+A sum may take its density as it was earlier. The activity and the pool may be delayed wherever they act, and so
+may whole terms of G.
+
 A pattern says which populations are active: bit k of the integer is H_(k+1).
 """
 
+import dataclasses
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from itertools import chain, combinations
+from typing import Self
 
 import sympy as sp
 
+from astrosym.errors import InputError
 from astrosym.model import shapes
+from astrosym.model.delays import at_present, in_transit, local_delays
 from astrosym.model.domain import Domain
 from astrosym.model.kernels.kernel import DISTANCE, Kernel
 from astrosym.model.noise import Noise
 from astrosym.model.symbols import ACTIVE, ACTIVITY, CENTRE, EDGE_GAIN, HALF_WIDTH, POSITION, RestValue, numbered
+from astrosym.model.terms import Past
 from astrosym.notation.overflow_guards import guarded
+from astrosym.notation.printing import as_text
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,11 @@ class Field:
     rate: sp.Expr
     low: sp.Expr
     high: sp.Expr
+    # The rate as it was typed, if that holds local delays. Else 0.
+    delayed: sp.Expr = dataclasses.field(default=sp.S.Zero, kw_only=True)
+
+    def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> Self:
+        return replace(self, rate=change(self.rate), delayed=self.delayed and change(self.delayed))
 
     @property
     def name(self) -> str:
@@ -73,6 +87,20 @@ class Activity:
     linear: sp.ImmutableMatrix
     coupling: sp.ImmutableMatrix
     input: sp.ImmutableMatrix
+    # Each local delay, and the part of M that acts so late.
+    late: tuple[tuple[sp.Expr, sp.ImmutableMatrix], ...] = ()
+
+    @property
+    def parts(self) -> list[tuple[sp.Expr, sp.Matrix]]:
+        """The same, after the part that has no delay."""
+        now = self.linear - sum((part for _, part in self.late), sp.zeros(len(self.fields)))
+        return [(sp.S.Zero, now.applyfunc(sp.factor) if self.late else self.linear), *self.late]
+
+    @property
+    def delayed(self) -> sp.Matrix:
+        """M z, with its delays."""
+        terms = (part * sp.Matrix([Past(z, delay) for z in self.fields]) for delay, part in self.parts)
+        return sum(terms, sp.zeros(len(self.fields), 1))
 
 
 @dataclass(frozen=True)
@@ -87,11 +115,23 @@ class Population:
 
 @dataclass(frozen=True)
 class SynapticSum:
-    """c = ∫ w(x - y) h(y) ρ dy."""
+    """c = ∫ w(x - y) h(y) ρ(y, t - τ(x - y)) dy."""
 
     kernel: Kernel
     density: sp.Expr
     heterogeneity: sp.Expr = sp.S.One
+    # τ, which is even in x. And ρ as it was typed, if that holds local delays.
+    delay: sp.Expr = sp.S.Zero
+    delayed: sp.Expr = sp.S.Zero
+
+    @property
+    def delay_parts(self) -> tuple[sp.Expr, sp.Expr]:
+        """The constant part of τ, and the part that varies with the distance."""
+        return tuple(sp.expand_mul(self.delay).as_independent(POSITION, as_Add=True))
+
+    def travel_time(self, distance: sp.Expr) -> sp.Expr:
+        """That second part, for a distance from 0 to one period."""
+        return self.delay_parts[1].xreplace({POSITION: DISTANCE}).xreplace({DISTANCE: self.kernel.wrapped(distance)})
 
 
 _ONE = sp.ImmutableMatrix([1])
@@ -132,7 +172,36 @@ class Equations:
             0 * _ONE,
             _ONE,
         )
+        is_plain &= not self.delays
         return is_plain and not others and not self.varying and self.switched(self.sums[0].density, 0) == 0
+
+    @cached_property
+    def local_delays(self) -> list[sp.Expr]:
+        return local_delays([*self.activity.delayed, *self.delayed_tissue])
+
+    @property
+    def delayed_tissue(self) -> list[sp.Expr]:
+        """The fields' rates and the densities as they were typed, or 0 for those with no local delay."""
+        return [*(field.delayed for field in self.fields), *(each.delayed for each in self.sums)]
+
+    @property
+    def delays(self) -> list[sp.Expr]:
+        """The sums', and then the local ones."""
+        return [*(each.delay for each in self.sums if each.delay != 0), *self.local_delays]
+
+    def in_transit(self, surplus: sp.Expr) -> sp.Expr:
+        return in_transit(surplus, [(each.symbol, each.delayed or each.rate) for each in self.fields])
+
+    @property
+    def late_deposits(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Each delay of whole terms of the pool's rate that a layer changes, and those terms without it."""
+        local = [*(each.symbol for each in self.local), *self.firings]
+        terms = sp.Add.make_args(sp.expand_mul(self.pool.delayed, deep=False)) if self.pool else ()
+        groups: dict[sp.Expr, sp.Expr] = {}
+        for term in terms:
+            for delay in local_delays(part for part in term.atoms(Past) if part.has(*local)):
+                groups[delay] = groups.get(delay, 0) + at_present(term)
+        return list(groups.items())
 
     @property
     def is_elementary(self) -> bool:
@@ -223,6 +292,11 @@ class Equations:
         series = [{term.order: term.weight for term in k.terms} or {0: k.formula} for k in kernels]
         return {n: [each.get(n, sp.S.Zero) for each in series] for n in sorted(set().union(*series))}
 
+    @property
+    def moving_harmonics(self) -> dict[int, list[sp.Expr]]:
+        """The same for a wave. A delay that varies with the distance gives it all harmonics."""
+        return {} if any(each.delay.has(POSITION) for each in self.sums) else self.harmonics
+
     def firing_in(self, pattern: int) -> dict[sp.Symbol, sp.Expr]:
         return {firing: sp.Integer(pattern >> k & 1) for k, firing in enumerate(self.firings)}
 
@@ -269,6 +343,7 @@ class Equations:
             *activity.input,
             *rates,
             *totals,
+            *(entry for _, part in activity.late for entry in part),
             self.domain.half_length,
         ]
 
@@ -295,6 +370,8 @@ class Equations:
 
     def without_diffusion(self) -> "Equations":
         """The model at D = 0: the pool is a local field, and a total is conserved at each point."""
+        for delay in local_delays(self.delayed_tissue):
+            raise InputError(f"with a step, the delay {as_text(delay)} in the resources needs a pool that diffuses")
         still = tuple(Field(each.symbol, each.rate, each.low, each.high) for each in self.fields)
         local = replace(self, local=still, pool=None, surplus=None)
         return local if self.surplus is None else local.eliminating(self.surplus)
@@ -333,11 +410,15 @@ class Equations:
         def even(part: sp.Expr) -> sp.Expr:
             return sp.expand_mul(part).as_independent(POSITION, as_Add=True)[0] if part.has(POSITION) else part
 
+        def evened(each: SynapticSum) -> SynapticSum:
+            level = even(each.heterogeneity)
+            return SynapticSum(each.kernel, level * each.density, sp.S.One, each.delay, level * each.delayed)
+
         return replace(
             self,
             activity=replace(self.activity, input=self.activity.input.applyfunc(even)),
             populations=tuple(replace(each, bias=even(each.bias)) for each in self.populations),
-            sums=tuple(SynapticSum(each.kernel, each.density * even(each.heterogeneity)) for each in self.sums),
+            sums=tuple(map(evened, self.sums)),
         )
 
     def guarded(self) -> "Equations":
@@ -348,9 +429,11 @@ class Equations:
         """With each density, each field's rate and each noise's amplitude changed."""
         return replace(
             self,
-            sums=tuple(replace(each, density=change(each.density)) for each in self.sums),
-            local=tuple(replace(field, rate=change(field.rate)) for field in self.local),
-            pool=self.pool and replace(self.pool, rate=change(self.pool.rate)),
+            sums=tuple(
+                replace(s, density=change(s.density), delayed=s.delayed and change(s.delayed)) for s in self.sums
+            ),
+            local=tuple(field.rewritten(change) for field in self.local),
+            pool=self.pool and self.pool.rewritten(change),
             noises=tuple(noise.rewritten(change) for noise in self.noises),
         )
 

@@ -11,12 +11,13 @@ from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model import shapes
 from astrosym.model.conservation import with_total
+from astrosym.model.delays import at_present, delayed_terms, if_delayed, is_mixed, late_slope, local_delays
 from astrosym.model.domain import Domain
 from astrosym.model.equations import Activity, Equations, Field, Pool, Population, SynapticSum, UnevenPool
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.noise import renamed
 from astrosym.model.symbols import ACTIVE, ACTIVITY, POSITION, numbered
-from astrosym.model.terms import Convolution, Coupling, Slope, Step, outside, term_with
+from astrosym.model.terms import Convolution, Coupling, Past, Slope, Step, delay_of, outside, term_with, with_signs
 from astrosym.model.typed_system import TypedSystem
 from astrosym.notation.numbers import Exact
 
@@ -30,6 +31,10 @@ _ANY_SHAPE = ". `astrosym states` needs no symmetry, and takes inputs that jump"
 _MIXED = (
     "That needs a model in which no firing rate jumps: steps and smooth rates cannot be mixed, since an edge has no "
     "linearisation on a grid. Replace each step H(z) by a steep sigmoid, such as 1/(1 + exp(-100*z))"
+)
+_LATE = (
+    "With a step, a delay may stand in a whole density, on a field of the activity in its linear equations, on the "
+    "pool, and on a whole term of the pool's rate. Any other needs a smooth rate"
 )
 
 
@@ -78,12 +83,21 @@ class Sorter:
         self.defaults, self.any_shape = defaults, any_shape
         self.fields = list(system.rates)
         self.rates = {field: with_fixed_steps(rate, self.fields) for field, rate in system.rates.items()}
+        for field, rate in self.rates.items():
+            with self.at(field):
+                self.rates[field] = rate.replace(Step, self._late_as_a_whole)
         self.activity = self._activity_fields()
         self.others = [field for field in self.fields if field not in self.activity]
         self.sums: list[SynapticSum] = []
 
     def at(self, field: sp.Symbol) -> AbstractContextManager[None]:
         return self.at_line(self.system.lines[field])
+
+    def _late_as_a_whole(self, argument: sp.Expr) -> sp.Expr:
+        """H(u(t - d) - θ) is the population H(u - θ), as it was earlier."""
+        if is_mixed(argument, self.fields):
+            raise outside(Step(argument), f"takes its fields at different times. {_LATE}")
+        return Past(Step(at_present(argument)), *local_delays([argument]) or [0])
 
     def _activity_fields(self) -> list[sp.Symbol]:
         """Each field whose equation holds a convolution or x, or a field that is already among them."""
@@ -135,6 +149,8 @@ class Sorter:
         if not populations:
             raise InputError("there is no firing: no equation holds a step, such as H(u - theta)")
         linear, weights, inputs = zip(*rows, strict=True)
+        own_terms = sp.Matrix([self.rates[f].replace(Convolution, lambda *_: sp.Dummy()) for f in self.activity])
+        late = tuple((delay, self._late_matrix(own_terms, delay)) for delay in local_delays(own_terms))
         coupling = sp.ImmutableMatrix([[row.get(each, 0) for each in self.sums] for row in weights])
         if coupling.shape == (1, 1) and linear[0] == [-1] and coupling[0] != 1:
             # J conv(w, ρ) is conv(J w, ρ), which keeps the model classical.
@@ -142,7 +158,7 @@ class Sorter:
             self.sums, coupling = [replace(self.sums[0], kernel=kernel)], sp.ImmutableMatrix([1])
         # The usual name is one symbol in both formats, so that the same model has the same equations.
         symbols = tuple(ACTIVITY if field.name == ACTIVITY.name else field for field in self.activity)
-        activity = Activity(symbols, sp.ImmutableMatrix(linear), coupling, sp.ImmutableMatrix(inputs))
+        activity = Activity(symbols, sp.ImmutableMatrix(linear), coupling, sp.ImmutableMatrix(inputs), late)
         own = dict(zip(self.activity, symbols, strict=True))
         noises = tuple(
             renamed(noise.rewritten(lambda g: self._amplitude(g, firing)), own) for noise in self.system.noises
@@ -151,6 +167,7 @@ class Sorter:
         for field in self.others:
             with self.at(field):
                 equations = self._with_field(equations, field, firing)
+        self._require_late_pool(equations)
         limits.at_most(len(equations.local), limits.LOCAL_FIELDS, "local fields")
         for field in set(self.system.ranges) & set(self.activity):
             with self.at_line(self.system.ranges[field][2]):
@@ -161,6 +178,23 @@ class Sorter:
                     raise outside(total, "holds the activity. A conserved total is of local fields and the pool")
                 equations = with_total(equations, total, mean)
         return equations
+
+    def _late_matrix(self, rates: sp.Matrix, delay: sp.Expr) -> sp.ImmutableMatrix:
+        rows = [[sp.factor_terms(late_slope(rate, z, delay, sp.diff)) for z in self.activity] for rate in rates]
+        return sp.ImmutableMatrix(rows)
+
+    def _require_late_pool(self, equations: Equations) -> None:
+        """A layer holds the pool still. With any other delay in it, it would obey a delay equation."""
+        pool, local = equations.pool, [*(each.symbol for each in equations.local), *equations.firings]
+        steps = {p.firing: Step(p.readout.dot(self.activity) + p.bias) for p in equations.populations}
+        formulas = [(each.symbol, each.delayed) for each in equations.local]
+        formulas += [(self.activity[0], each.delayed) for each in equations.sums]
+        terms = sp.Add.make_args(sp.expand_mul(pool.delayed, deep=False)) if pool else ()
+        formulas += [(pool.symbol, term) for term in terms if pool and is_mixed(term, local)]
+        for field, formula in formulas:
+            for part in (part for part in delayed_terms(formula) if part.has(*local)):
+                with self.at(field):
+                    raise outside(part.xreplace(steps), f"has a delay within the layer behind an edge. {_LATE}")
 
     def _amplitude(self, typed: sp.Expr, firing: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         """Of a noise. NaN if it holds more than the fields, their populations and x."""
@@ -246,15 +280,16 @@ class Sorter:
         """Its row of M, its weight of each synaptic sum, and its input."""
         typed = self.rates[field]
         drives = {each: sp.Dummy() for each in sorted(typed.atoms(Convolution), key=sp.default_sort_key)}
+        rate = at_present(typed.xreplace(drives))
         unknowns, shown = [*self.activity, *drives.values()], {dummy: each for each, dummy in drives.items()}
         accepted = (
             f"{field} belongs to the activity, since its equation holds a convolution, x or another such field. "
             "So it must be a sum of constants times such fields, convolutions such as conv(w, H(u - theta)), "
             "and an input in x. It may be anything else if no rate jumps: steps and smooth rates cannot be mixed"
         )
-        for term in sp.Add.make_args(sp.expand_mul(rate := typed.xreplace(drives), deep=False)):
+        for term in sp.Add.make_args(sp.expand_mul(typed.xreplace(drives), deep=False)):
             is_foreign = term.has(Step, *self.others, *self.system.curvatures.values())
-            if is_foreign or any(term.diff(unknown).has(POSITION, *unknowns) for unknown in unknowns):
+            if is_foreign or any(at_present(term).diff(unknown).has(POSITION, *unknowns) for unknown in unknowns):
                 raise outside(term.xreplace(shown), f"is outside the model class. {accepted}")
         row, source = _linear_parts(rate, unknowns)
         if not self.any_shape:
@@ -295,7 +330,9 @@ class Sorter:
             require_even(shape, "A heterogeneity")
             if shapes.corners_of(shape.xreplace({POSITION: DISTANCE}), DISTANCE):
                 raise outside(shape, "has corners. A heterogeneity must be smooth away from x = 0")
-        return [SynapticSum(kernel, plain, shape) for shape, plain in groups.items() if plain != 0]
+        delay = with_signs(delay_of(typed))
+        parts = ((shape, plain) for shape, plain in groups.items() if plain != 0)
+        return [SynapticSum(kernel, at_present(plain), shape, delay, if_delayed(plain)) for shape, plain in parts]
 
     def _require_smooth(self, typed: sp.Expr, formula: sp.Expr) -> None:
         for part in sorted(formula.atoms(*_ROUGH), key=sp.default_sort_key):
@@ -313,15 +350,16 @@ class Sorter:
                 "is outside the model class: the diffusion coefficient is a constant",
             )
         self._require_smooth(self.rates[field], rate)
+        rate, delayed = at_present(rate), if_delayed(rate)
         if any(equations.switched(rate, p).has(sp.zoo, sp.nan) for p in range(1 << len(equations.populations))):
             raise outside(self.rates[field], "is undefined at H = 0 or H = 1")
         low, high = map(sp.sympify, self.system.ranges.get(field, (0, sp.oo))[:2])
         if diffusion == 0:
-            return replace(equations, local=(*equations.local, Field(field, rate, low, high)))
+            return replace(equations, local=(*equations.local, Field(field, rate, low, high, delayed=delayed)))
         if equations.pool:
             raise InputError(f"two pools, {equations.pool.name} and {field}: only one field may diffuse")
         if diffusion.has(POSITION):
             require_continuous(diffusion, "A diffusion coefficient")
             typical = sp.Add(*(diffusion.xreplace({POSITION: sp.Integer(x)}) for x in (-1, 0, 1))) / 3
-            return replace(equations, pool=UnevenPool(field, rate, low, high, typical, diffusion))
-        return replace(equations, pool=Pool(field, rate, low, high, diffusion))
+            return replace(equations, pool=UnevenPool(field, rate, low, high, typical, diffusion, delayed=delayed))
+        return replace(equations, pool=Pool(field, rate, low, high, diffusion, delayed=delayed))
