@@ -5,7 +5,8 @@ from itertools import combinations
 
 import sympy as sp
 
-from astrosym.model.equations import Equations, Pool, fingerprint_of
+from astrosym.model.delays import if_delayed
+from astrosym.model.equations import Equations, Pool, SynapticSum, fingerprint_of
 from astrosym.model.smooth.equations import SmoothEquations, Sum
 from astrosym.model.smooth.sorting import far_level
 from astrosym.model.symbols import quantity
@@ -40,24 +41,28 @@ class FlatEquations:
 def flat_equations(equations: Equations | SmoothEquations) -> FlatEquations:
     if isinstance(equations, SmoothEquations):
         return FlatEquations(replace(equations, noises=()))
-    activity, sums = equations.activity, dict[tuple[sp.Expr, sp.Expr], Sum]()
+    activity, sums = equations.activity, dict[tuple[sp.Expr, ...], Sum]()
 
-    def summed(kernel: sp.Expr, density: sp.Expr) -> sp.Symbol:
+    def summed(kernel: sp.Expr, own: SynapticSum, delay: sp.Expr) -> sp.Symbol:
+        parts = kernel, own.heterogeneity * own.density, delay, own.heterogeneity * own.delayed
         name = quantity(f"{'n' if kernel == 1 else 's'}_{len(sums) + 1}")
-        return sums.setdefault((kernel, density), Sum(name, kernel, density)).symbol
+        return sums.setdefault(parts, Sum(name, *parts)).symbol
 
     drives = []
     for each in equations.sums:
-        kernel, density = each.kernel.whole, each.heterogeneity * each.density
+        kernel = each.kernel.whole
+        # A flat state feels no small change of a step, so a density that holds no field has no delay for it.
+        delay = each.delay if each.density.has(*(field.symbol for field in equations.fields)) else sp.S.Zero
         level = far_level(kernel) if equations.domain.half_length == sp.oo else sp.S.Zero
         shape = sp.expand_mul(kernel - level) if level != 0 else kernel
-        drives.append((shape and summed(shape, density)) + (level and level * summed(sp.S.One, density)))
+        drives.append((shape and summed(shape, each, delay)) + (level and level * summed(sp.S.One, each, sp.S.Zero)))
     fields = sp.Matrix(activity.fields)
-    rates = activity.linear * fields + activity.coupling * sp.Matrix(drives) + activity.input
-    pools = [Pool(symbol, rate, -sp.oo, sp.oo, sp.S.Zero) for symbol, rate in zip(fields, rates, strict=True)]
-    pools += [Pool(each.symbol, each.rate, each.low, each.high, sp.S.Zero) for each in equations.local]
+    others = activity.coupling * sp.Matrix(drives) + activity.input
+    rows = zip(fields, activity.linear * fields + others, activity.delayed + others, strict=True)
+    pools = [Pool(z, rate, -sp.oo, sp.oo, sp.S.Zero, delayed=if_delayed(typed)) for z, rate, typed in rows]
+    pools += [Pool(v.symbol, v.rate, v.low, v.high, sp.S.Zero, delayed=v.delayed) for v in equations.local]
     if pool := equations.pool:
-        pools.append(Pool(pool.symbol, pool.rate, pool.low, pool.high, pool.along))
+        pools.append(Pool(pool.symbol, pool.rate, pool.low, pool.high, pool.along, delayed=pool.delayed))
     surpluses = () if equations.surplus is None else (equations.surplus,)
     parameters = (*equations.parameters, *equations.firings)
     whole = SmoothEquations(parameters, equations.domain, (*pools,), (*sums.values(),), surpluses, equations.eliminated)

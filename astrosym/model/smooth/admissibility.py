@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from astrosym.errors import InputError
+from astrosym.model.delays import require_no_transit
 from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.smooth.functions import SmoothDynamics
 from astrosym.notation.numbers import Exact
@@ -39,4 +40,6 @@ def limit_at(equations: SmoothEquations, values: Mapping[str, Exact]) -> str:
     is_still = [not any(coefficients[p].any() for p in coefficients if s.has(p.symbol)) for s in equations.surpluses]
     if any(is_still) and any(along.any() for along in coefficients.values()):
         raise InputError("a conserved total whose pools stand still, beside another pool that diffuses, is not covered")
+    for surplus in equations.surpluses if any(is_still) else ():
+        require_no_transit(surplus.as_independent(*equations.symbols)[1], equations.in_transit(surplus))
     return "no_diffusion" * any(is_still)

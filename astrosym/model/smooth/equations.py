@@ -3,7 +3,8 @@
     y_t = F(y, s, x) + (D(x) y_x)_x            the fields
     s_m = ∫ w_m(x - y) ρ_m(y, s_1 … s_(m-1), y) dy      the sums; w = 1 makes one an integral over the domain
 
-F and ρ are continuous. They may have corners, as max(u, 0) has.
+F and ρ are continuous. They may have corners, as max(u, 0) has. Each ρ may be taken at t - τ(x - y), and each field
+in F and ρ at t - d.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,6 +14,7 @@ from functools import cached_property
 import sympy as sp
 
 from astrosym.model import shapes
+from astrosym.model.delays import in_transit, local_delays
 from astrosym.model.domain import Domain
 from astrosym.model.equations import Field, Pool, fingerprint_of
 from astrosym.model.kernels.kernel import DISTANCE
@@ -29,10 +31,13 @@ class Sum:
     symbol: sp.Symbol
     kernel: sp.Expr
     density: sp.Expr
+    # τ, which is even in x. And the density as it was typed, if that holds local delays.
+    delay: sp.Expr = sp.S.Zero
+    delayed: sp.Expr = sp.S.Zero
 
     @property
     def is_integral(self) -> bool:
-        return bool(self.kernel == 1)
+        return bool(self.kernel == 1 and not self.delay.has(POSITION))
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,23 @@ class SmoothEquations:
     def outputs(self) -> list[sp.Expr]:
         """The rates, then the densities."""
         return [*(field.rate for field in self.fields), *(each.density for each in self.sums)]
+
+    @property
+    def delayed_outputs(self) -> list[sp.Expr]:
+        """The same as they were typed, or 0 for those with no local delay."""
+        return [*(field.delayed for field in self.fields), *(each.delayed for each in self.sums)]
+
+    @property
+    def local_delays(self) -> list[sp.Expr]:
+        return local_delays(self.delayed_outputs)
+
+    @property
+    def delays(self) -> list[sp.Expr]:
+        """The sums', and then the local ones."""
+        return [*(each.delay for each in self.sums if each.delay != 0), *self.local_delays]
+
+    def in_transit(self, surplus: sp.Expr) -> sp.Expr:
+        return in_transit(surplus, [(each.symbol, each.delayed or each.rate) for each in self.fields])
 
     @property
     def all_fields(self) -> tuple[Field, ...]:
@@ -131,7 +153,7 @@ class SmoothEquations:
     @cached_property
     def corners(self) -> list[sp.Expr]:
         """The distances, apart from 0, at which a kernel may have a corner or a jump."""
-        kernels = self._of_distance([each.kernel for each in self.sums])
+        kernels = self._of_distance([part for each in self.sums for part in (each.kernel, each.delay)])
         return list(dict.fromkeys(corner for kernel in kernels for corner in shapes.corners_of(kernel, DISTANCE)))
 
     @property
@@ -142,8 +164,10 @@ class SmoothEquations:
         """With each rate, each density and each noise's amplitude changed."""
         return replace(
             self,
-            fields=tuple(replace(field, rate=change(field.rate)) for field in self.fields),
-            sums=tuple(replace(each, density=change(each.density)) for each in self.sums),
+            fields=tuple(field.rewritten(change) for field in self.fields),
+            sums=tuple(
+                replace(s, density=change(s.density), delayed=s.delayed and change(s.delayed)) for s in self.sums
+            ),
             noises=tuple(noise.rewritten(change) for noise in self.noises),
         )
 
@@ -166,8 +190,8 @@ class SmoothEquations:
             still = replace(still, surpluses=still.surpluses[1:]).eliminating(still.surpluses[0])
         return still
 
-    def _with_mean(self, density: sp.Expr) -> tuple["SmoothEquations", sp.Expr]:
-        added = Sum(quantity(f"n_{len(self.sums) + 1}"), sp.S.One, density)
+    def _with_mean(self, density: sp.Expr, delayed: sp.Expr = sp.S.Zero) -> tuple["SmoothEquations", sp.Expr]:
+        added = Sum(quantity(f"n_{len(self.sums) + 1}"), sp.S.One, density, delayed=delayed)
         return replace(self, sums=(*self.sums, added)), added.symbol / (2 * self.domain.half_length)
 
     def _with_fields(self, changed: Mapping[sp.Symbol, Pool]) -> "SmoothEquations":
@@ -176,9 +200,9 @@ class SmoothEquations:
     def with_flat_pool(self) -> "SmoothEquations":
         """The ring's one pool at D = ∞: a_t = mean(G) - pull (a - mean(a))."""
         (pool,) = self.pools
-        widened, rate = self._with_mean(pool.rate)
+        widened, rate = self._with_mean(pool.rate, pool.delayed)
         widened, level = widened._with_mean(pool.symbol)
-        flat = replace(pool, rate=rate - PULL * (pool.symbol - level), diffusion=sp.S.Zero)
+        flat = replace(pool, rate=rate - PULL * (pool.symbol - level), diffusion=sp.S.Zero, delayed=sp.S.Zero)
         noises = tuple(noise.without(pool.symbol) for noise in self.noises)
         return replace(widened._with_fields({pool.symbol: flat}), noises=noises)
 
@@ -201,6 +225,7 @@ class SmoothEquations:
     def limits(self) -> dict[str, "SmoothEquations"]:
         """The other models that a diffusion of 0 or of ∞ makes."""
         is_free = all(pool.diffusion.free_symbols for pool in self.pools)
-        found = {"no_diffusion": self.without_diffusion()} if self.surpluses and is_free else {}
+        is_exact = not any(map(self.in_transit, self.surpluses))
+        found = {"no_diffusion": self.without_diffusion()} if self.surpluses and is_free and is_exact else {}
         can_be_flat = self.is_ring and len(self.pools) == 1 and is_free
         return found | ({"strong_diffusion": self.with_flat_pool()} if can_be_flat else {})

@@ -10,13 +10,14 @@ import sympy as sp
 from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.conservation import rate_of_total
+from astrosym.model.delays import at_present, if_delayed, require_no_transit
 from astrosym.model.domain import Domain
 from astrosym.model.equations import Pool
 from astrosym.model.smooth.equations import SmoothEquations, Sum
 from astrosym.model.smooth.functions import as_function
 from astrosym.model.sorting import holds_operators, require_convolution, require_even, with_fixed_steps
 from astrosym.model.symbols import POSITION, quantity
-from astrosym.model.terms import Convolution, Step, outside, term_with
+from astrosym.model.terms import Convolution, Step, outside, term_with, with_signs
 from astrosym.model.typed_system import TypedSystem
 from astrosym.notation.numbers import Exact
 from astrosym.notation.overflow_guards import guarded
@@ -35,7 +36,7 @@ def _with_steps(rate: sp.Expr, fields: Sequence[sp.Symbol]) -> sp.Expr:
 @np.errstate(all="ignore")
 def has_jump(system: TypedSystem, defaults: Mapping[str, Exact]) -> bool:
     """Whether a rate or a density jumps at a step. (u - θ) H(u - θ) does not. Parameters lie near their defaults."""
-    rates = [_with_steps(rate, list(system.rates)) for rate in system.rates.values()]
+    rates = [_with_steps(at_present(rate), list(system.rates)) for rate in system.rates.values()]
     sums = sorted(sp.Tuple(*rates).atoms(Convolution), key=sp.default_sort_key)
     hidden = {each: sp.Dummy(real=True) for each in sums}
     generator = np.random.default_rng(0)
@@ -81,7 +82,7 @@ class SmoothSorter:
         self.any_shape = any_shape
         self.system, self.parameters, self.domain, self.at_line = system, parameters, domain, at_line
         self.symbols = list(system.rates)
-        self.sums: dict[tuple[sp.Expr, sp.Expr], Sum] = {}
+        self.sums: dict[tuple[sp.Expr, ...], Sum] = {}
 
     def equations(self) -> SmoothEquations:
         require_convolution(self.system.rates.values())
@@ -115,7 +116,8 @@ class SmoothSorter:
         if not self.any_shape:
             require_even(diffusion, "A diffusion coefficient")
         low, high = map(sp.sympify, self.system.ranges.get(symbol, (-sp.oo, sp.oo))[:2])
-        return Pool(symbol, self._even(rate.replace(Convolution, self._sum)), low, high, diffusion)
+        rate = rate.replace(Convolution, self._sum)
+        return Pool(symbol, self._even(at_present(rate)), low, high, diffusion, delayed=if_delayed(rate))
 
     def _amplitude(self, typed: sp.Expr) -> sp.Expr:
         """Of a noise. NaN if it holds more than the fields and x."""
@@ -127,20 +129,23 @@ class SmoothSorter:
             require_even(formula.replace(Step, lambda inner: sp.tanh(inner)), "All that varies with x")
         return formula
 
-    def _sum(self, kernel: sp.Expr, density: sp.Expr) -> sp.Expr:
+    def _sum(self, kernel: sp.Expr, density: sp.Expr, delay: sp.Expr = sp.S.Zero) -> sp.Expr:
         """A kernel's constant part is an integral where the line has no end."""
         if density.has(*self.system.curvatures.values()):
             raise outside(density, "holds a second derivative. Only a field's own equation may, as D*a_xx")
-        is_split = not kernel.has(POSITION) or self.domain.half_length == sp.oo
+        is_split = not (kernel.has(POSITION) or delay.has(POSITION)) or self.domain.half_length == sp.oo
         level = far_level(kernel) if is_split else sp.S.Zero
+        if level != 0 and delay.has(POSITION):
+            raise outside(kernel, "does not decay, which on the line it must if its delay varies with the distance")
         shape = sp.expand_mul(kernel - level) if level != 0 else kernel
         if shape != 0:
             self.domain.kernel(shape, self.any_shape)
         total = sp.S.Zero
         for weight, own, stem in ((level, sp.S.One, "n"), (sp.S.One, shape, "s")):
             if weight != 0 and own != 0:
-                added = Sum(quantity(f"{stem}_{len(self.sums) + 1}"), own, self._even(density))
-                total += weight * self.sums.setdefault((own, density), added).symbol
+                added = Sum(quantity(f"{stem}_{len(self.sums) + 1}"), own, self._even(at_present(density)))
+                added = replace(added, delay=with_signs(delay), delayed=if_delayed(density))
+                total += weight * self.sums.setdefault((own, density, delay), added).symbol
         return total
 
     def _activity_first(self, fields: list[Pool]) -> tuple[Pool, ...]:
@@ -175,6 +180,7 @@ def _with_total(equations: SmoothEquations, total: sp.Expr, mean: sp.Expr) -> Sm
         shown = as_text(sp.factor_terms(change))[:200]
         raise InputError(f"{as_text(total)} is not conserved: it changes at the rate {shown}")
     if not surplus.has(*(pool.symbol for pool in equations.pools)):
+        require_no_transit(total, equations.in_transit(surplus))
         return equations.eliminating(surplus)
     equations.domain.require_mean()
     surpluses = (*equations.surpluses, surplus)
