@@ -36,12 +36,13 @@ class Feedback:
         """Of w h with one of the pool's two solutions, over a region and its mirror image."""
         each, part, spreads = self._equations.sums[m], self.greens.regions[region], self._stationary.spreads
         factor = spreads.at(each.heterogeneity, SOURCE) * self.greens.shape(parity, region, is_outward)
-        return spreads.against(each.kernel, self._edges.widths[k], parity == "odd", factor, part.low, part.high)
+        return spreads.against_late(each, self._edges.widths[k], parity == "odd", factor, part.low, part.high)
 
     def _derive_overlaps(self, m: int, k: int) -> list[sp.Expr]:
         """With one cut: of w h with the two shapes inside, which are 1 at the cut."""
         each, here, inner = self._equations.sums[m], self._edges.widths[k], self.greens.regions[0]
-        found = closed_overlaps(each.kernel, self._inside, here) if each.heterogeneity == 1 else None
+        is_plain = each.heterogeneity == 1 and each.delay_parts[1] == 0
+        found = closed_overlaps(each.kernel, self._inside, here) if is_plain else None
         if found is None:
             found = self._overlap(m, k, "even", 0, True), self._overlap(m, k, "odd", 0, True) / inner.reach, None
         note = f"overlap of w({here} - y) with {{0}}(s y)/{{0}}(s {inner.high})"

@@ -1,6 +1,9 @@
-"""How the activity answers a drive: ℓ (λ - M)⁻¹ B = N(λ)/χ(λ), where χ(λ) = det(λ - M) over the fields that ℓ sees."""
+"""How the activity answers a drive: ℓ (λ - M)⁻¹ B = N(λ)/χ(λ), where χ(λ) = det(λ - M) over the fields that ℓ sees.
 
-from collections.abc import Sequence
+A constant delay d puts the factor exp(-λd) on its part of M, or on its sum's column of B.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -9,7 +12,7 @@ from astrosym.model.equations import Activity
 from astrosym.model.symbols import POSITION
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.builder import DerivationBuilder
-from astrosym.symbolic.special_functions import GROWTH
+from astrosym.symbolic.special_functions import GROWTH, lateness, lateness_rise
 
 # A longer coefficient gets a name, and is not multiplied out any further.
 _TERMS = 12
@@ -18,22 +21,29 @@ _SYMBOLS = 6
 
 @dataclass(frozen=True)
 class Polynomial:
-    """In λ, with the highest coefficient first."""
+    """In λ, with the highest coefficient first. The coefficients may be polynomials in the factors exp(-λd)."""
 
     coefficients: tuple[sp.Expr, ...]
+    # The symbol of each of those factors, and its d.
+    delays: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
 
     @property
     def value(self) -> sp.Expr:
-        return sp.Add(*(c * GROWTH**power for power, c in enumerate(reversed(self.coefficients))))
+        value = sp.Add(*(c * GROWTH**power for power, c in enumerate(reversed(self.coefficients))))
+        return value.xreplace({factor: lateness(delay) for factor, delay in self.delays})
 
     @property
     def at_zero(self) -> sp.Expr:
-        return self.coefficients[-1]
+        return self.coefficients[-1].xreplace({factor: sp.S.One for factor, _ in self.delays})
 
     @property
     def rise(self) -> sp.Expr:
         """(p(λ) - p(0))/λ."""
-        return Polynomial(self.coefficients[:-1]).value
+        rise, last = Polynomial(self.coefficients[:-1], self.delays).value, self.coefficients[-1]
+        if held := {factor: delay for factor, delay in self.delays if last.has(factor)}:
+            for powers, weight in sp.Poly(last, *held).terms():
+                rise += _shortened(weight) * lateness_rise(sp.Matrix(powers).dot(list(held.values())))
+        return rise
 
 
 @dataclass(frozen=True)
@@ -58,10 +68,10 @@ def _shortened(value: sp.Expr) -> sp.Expr:
     return value if is_crowded else tidy(value)
 
 
-def _seen_by(readout: sp.Matrix, linear: sp.Matrix) -> list[int]:
+def _seen_by(readout: sp.Matrix, parts: Sequence[sp.Matrix]) -> list[int]:
     seen = {i for i, weight in enumerate(readout) if weight != 0}
-    for _ in range(linear.rows):
-        seen |= {j for i in seen for j in range(linear.cols) if linear[i, j] != 0}
+    for _ in range(len(readout)):
+        seen |= {j for part in parts for i in seen for j in range(part.cols) if part[i, j] != 0}
     return sorted(seen)
 
 
@@ -71,6 +81,14 @@ class _Algebra:
     def __init__(self, builder: DerivationBuilder, stem: str) -> None:
         self.builder, self.stem = builder, stem
         self.masks: dict[sp.Expr, sp.Symbol] = {}
+        self.factors: dict[sp.Expr, sp.Symbol] = {}
+
+    def factor(self, delay: sp.Expr) -> sp.Expr:
+        """A symbol for exp(-λ delay)."""
+        return sp.S.One if delay == 0 else self.factors.setdefault(delay, sp.Symbol(f"_z{len(self.factors)}"))
+
+    def polynomial(self, coefficients: Iterable[sp.Expr]) -> Polynomial:
+        return Polynomial(tuple(coefficients), tuple((factor, delay) for delay, factor in self.factors.items()))
 
     def masked(self, entry: sp.Expr) -> sp.Expr:
         return entry if entry.is_number else self.masks.setdefault(entry, sp.Symbol(f"_m{len(self.masks)}"))
@@ -80,7 +98,7 @@ class _Algebra:
 
     def short(self, value: sp.Expr) -> sp.Expr:
         value = sp.expand(value)
-        if len(sp.Add.make_args(value)) <= _TERMS:
+        if len(sp.Add.make_args(value)) <= _TERMS or value.has(*self.factors.values()):
             return value
         return self.masked(self.builder.define(self.builder.numbered(self.stem), self.shown(value)))
 
@@ -97,27 +115,37 @@ class _Algebra:
         ]
 
 
-def derive_response(builder: DerivationBuilder, activity: Activity, readout: sp.Matrix, stem: str) -> TransferFunction:
-    """ℓ adj(λ - M) = Σ λ^(n-1-k) c_k, with c_0 = ℓ and c_k = c_(k-1) M + p_k ℓ."""
-    seen, algebra = _seen_by(readout, activity.linear), _Algebra(builder, stem)
-    matrix = activity.linear.extract(seen, seen).applyfunc(algebra.masked)
+def derive_response(
+    builder: DerivationBuilder, activity: Activity, readout: sp.Matrix, stem: str, delays: Sequence[sp.Expr] = ()
+) -> TransferFunction:
+    """ℓ adj(λ - M) = Σ λ^(n-1-k) c_k, with c_0 = ℓ and c_k = c_(k-1) M + p_k ℓ. The sums have these `delays`."""
+    parts, algebra = activity.parts, _Algebra(builder, stem)
+    seen = _seen_by(readout, [part for _, part in parts])
+    matrix = sp.zeros(len(seen))
+    for delay, part in parts:
+        matrix += algebra.factor(delay) * part.extract(seen, seen).applyfunc(algebra.masked)
     coefficients = algebra.characteristic(matrix)
     rows = [sp.Matrix([[algebra.masked(readout[i]) for i in seen]])]
     for coefficient in coefficients[1:-1]:
         rows.append((rows[-1] * matrix + coefficient * rows[0]).applyfunc(algebra.short))
-    denominator = Polynomial(tuple(map(algebra.shown, coefficients)))
+    denominator = algebra.polynomial(map(algebra.shown, coefficients))
     rows = [row.applyfunc(algebra.shown) for row in rows]
     columns = [activity.coupling.extract(seen, [m]) for m in range(activity.coupling.cols)]
-    numerators = tuple(Polynomial(tuple(_shortened(row.dot(column)) for row in rows)) for column in columns)
+    factors = [algebra.factor(delay) for delay in delays or [sp.S.Zero] * len(columns)]
+    numerators = tuple(
+        algebra.polynomial(factor * _shortened(row.dot(column)) for row in rows)
+        for column, factor in zip(columns, factors, strict=True)
+    )
+    answers = tuple(
+        algebra.polynomial(row[seen.index(i)] if i in seen else sp.S.Zero for row in rows)
+        for i in range(len(activity.fields))
+    )
     return TransferFunction(
         denominator,
         numerators,
         tuple(_shortened(each.at_zero / denominator.at_zero) for each in numerators),
-        sp.Add(*(_weighted(c / denominator.at_zero, activity.input[i]) for c, i in zip(rows[-1], seen, strict=True))),
-        tuple(
-            Polynomial(tuple(row[seen.index(i)] if i in seen else sp.S.Zero for row in rows))
-            for i in range(len(activity.fields))
-        ),
+        sp.Add(*(_weighted(answers[i].at_zero / denominator.at_zero, activity.input[i]) for i in seen)),
+        answers,
     )
 
 

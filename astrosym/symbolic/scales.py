@@ -1,12 +1,14 @@
 """What the search for roots of E needs to know: the rates in the problem, and where E has poles."""
 
-from itertools import permutations
+from itertools import permutations, product
 
 import sympy as sp
 
+from astrosym.model.delay_tables import late_tissue_slopes
 from astrosym.model.equations import Equations
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
+from astrosym.symbolic.bounds import most
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.equilibrium import flag
@@ -26,12 +28,13 @@ def derive_scales(
     """The fastest and the slowest rate, between which the roots are sought, and each population's typical one."""
     typical = [abs(each.denominator.at_zero) ** sp.Rational(1, each.order) for each in stationary.responses]
     typical = builder.listed("typical_rates", [(edges.name("typical_rate", k), v) for k, v in enumerate(typical)])
-    fastest = sp.Add(*map(abs, equations.activity.linear))
+    fastest, loops = sp.Add(*(abs(entry) for _, part in equations.activity.parts for entry in part)), {}
     for (m, k, j), (even, odd) in stationary.known_edge_sums.items():
         switched_on = rests.at(0) | dict.fromkeys(equations.firings, sp.S.One)
         density = abs(stationary.jumps[m][j]) + abs(equations.sums[m].density.xreplace(switched_on))
         gain = abs(stationary.responses[k].settled[m]) * typical[k] * equations.edge_gains[j]
         fastest += gain * density * (abs(even) + abs(odd))
+        loops[m, k, j] = equations.edge_gains[j] * density * most(abs(even), abs(odd))
     slowness = sp.Add(*(1 / rate for rate in typical)) + (1 / sp.sympify(equations.diffusion) if equations.pool else 0)
     if equations.activity.linear.rows > 1:
         slowness += _slowness(equations.activity.linear)
@@ -40,6 +43,11 @@ def derive_scales(
         matrix = linear_systems.jacobian(rates, [field.symbol for field in equations.fields])
         matrix = matrix.xreplace(rests.at(pattern)).applyfunc(tidy)
         fastest, slowness = fastest + sp.Add(*map(abs, matrix)), slowness + _slowness(matrix)
+        late = sp.Matrix(late_tissue_slopes(equations)).xreplace(equations.firing_in(pattern) | rests.at(pattern))
+        fastest += 2 * sp.Add(*map(abs, late))
+    if equations.delays:
+        places = product(range(len(equations.sums)), edges.populations, edges.populations)
+        builder.listed("loop_gains", [(f"loop_{m}_{k}_{j}", loops.get((m, k, j), sp.S.Zero)) for m, k, j in places])
     builder.define("fastest", fastest)
     builder.define("slowest", 1 / slowness)
 

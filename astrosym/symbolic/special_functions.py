@@ -37,6 +37,10 @@ class CoshRatio(sp.Function):
 class Moment(sp.Function):
     """∫_0^1 t^k exp(-a t - b (1 - t)) dt, which is entire in a and b."""
 
+    @classmethod
+    def eval(cls, k: sp.Expr, a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+        return 1 / (k + 1) if a == 0 == b else None
+
     def closed_form(self) -> sp.Expr:
         k, a, b = self.args
         gap = a - b
@@ -61,6 +65,16 @@ class Determinant(sp.Function):
     def closed_form(self) -> sp.Expr:
         size = math.isqrt(len(self.args))
         return sp.Determinant(sp.ImmutableMatrix(size, size, self.args))
+
+
+def lateness(delay: sp.Expr) -> sp.Expr:
+    """exp(-λτ): what a delay makes of a disturbance exp(λt)."""
+    return sp.exp(-GROWTH * delay)
+
+
+def lateness_rise(delay: sp.Expr) -> sp.Expr:
+    """(exp(-λτ) - 1)/λ, which is -τ at λ = 0."""
+    return -delay * Moment(0, GROWTH * delay, 0)
 
 
 def determinant(matrix: sp.Matrix) -> sp.Expr:

@@ -4,6 +4,7 @@
 
 The odd block is the same with the difference of the w. It is kept as still + λ odd, where `still` is free of λ,
 so that the root of translation can be taken out exactly. With one population and nothing that pins it, `still` is 0.
+A delay τ(x) makes each w(x) into w(x) exp(-λτ(x)).
 """
 
 from collections.abc import Callable
@@ -111,8 +112,10 @@ class EvansFormulas:
                 if parity == "even"
                 else numerator.rise * jump + numerator.value * hat
             )
+            if parity == "odd" and numerator.at_zero * jump != 0:
+                total += gain * numerator.at_zero * jump * stationary.late_sums(m, k, j)[2]
             if weight != 0:
-                kernel = stationary.edge_sums(m, k, j)[PARITIES.index(parity)]
+                kernel = stationary.late_sums(m, k, j)[PARITIES.index(parity)]
                 is_alone = self._count == 1 and stationary.pins[0] == 0
                 if parity == "odd" and is_alone and stationary.slopes[0] == response.settled[m] * jump * kernel:
                     total += weight / (response.settled[m] * jump)

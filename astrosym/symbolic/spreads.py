@@ -1,5 +1,7 @@
 """A synaptic sum over a stretch of tissue: ∫_{-Δ}^{Δ} w(x - y) h(y) dy. Positions count from the bump's centre."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
 from astrosym.errors import InputError
@@ -10,7 +12,8 @@ from astrosym.model.kernels.kernel import DISTANCE, Forms, Kernel, OtherKind
 from astrosym.model.quadrature import Quadrature, to_infinity
 from astrosym.model.symbols import CENTRE, HALF_WIDTH, POSITION, SOURCE
 from astrosym.notation.overflow_guards import guarded
-from astrosym.symbolic.appearances import KernelValue, has_a_name, shown_as
+from astrosym.symbolic.appearances import KernelValue, appearance_of, has_a_name, shown_as, value_of
+from astrosym.symbolic.special_functions import lateness
 
 
 def _edge_sums(kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, Forms]:
@@ -43,6 +46,10 @@ class Spreads:
             return KernelValue(self._numbers[kernel], x)
         return kernel.formula.xreplace({POSITION: x})
 
+    def kernel_at(self, kernel: Kernel, distance: sp.Expr) -> sp.Expr:
+        value = kernel.at(distance)
+        return shown_as(self._in_print(kernel, distance), value) if kernel in self._numbers else value
+
     def edge_sums(self, kernel: Kernel, here: sp.Expr, there: sp.Expr) -> tuple[sp.Expr, Forms]:
         even, odd = _edge_sums(kernel, here, there)
         if kernel not in self._numbers:
@@ -74,17 +81,43 @@ class Spreads:
         turn = 1 if self.domain.half_length == sp.oo else sp.sign(self.domain.half_length - position - CENTRE)
         return turn * slope.xreplace({DISTANCE: self.domain.wrapped(position + CENTRE)})
 
+    def _corners(self, kernel: Kernel, x: sp.Expr, further: Sequence[sp.Expr] = ()) -> list[sp.Expr]:
+        """The y >= 0 at which x - y or x + y is a corner or a peak of the kernel, or one of the further distances."""
+        mirrored = (corner - x for corner in (*kernel.corners, *kernel.peaks, *further))
+        beside = (x + sign * corner for corner in further for sign in (-1, 1))
+        return list(dict.fromkeys([*kernel.corners_from(x), *mirrored, *self.peaks, *beside]))
+
+    def _integral(self, integrand: sp.Expr, low: sp.Expr, high: sp.Expr, corners: list[sp.Expr]) -> sp.Expr:
+        if high == sp.oo:
+            return to_infinity(integrand, low, self.longest, corners)
+        return Quadrature(integrand, low, high, *corners)
+
+    def against_late(
+        self, each: SynapticSum, x: sp.Expr, is_odd: bool, factor: sp.Expr, low: sp.Expr, high: sp.Expr
+    ) -> sp.Expr:
+        """As `against`, with each w times exp(-λτ) for the part of the delay that varies with the distance."""
+        if (delay := each.delay_parts[1]) == 0:
+            return self.against(each.kernel, x, is_odd, factor, low, high)
+        own = shapes.corners_of(delay.xreplace({POSITION: DISTANCE}), DISTANCE)
+        corners = self._corners(each.kernel, x, [*own, *[self.domain.half_length] * (self.domain.half_length != sp.oo)])
+        near, far = (
+            (self.kernel_at(each.kernel, distance) * lateness(each.travel_time(distance)) * factor)
+            for distance in (abs(x - SOURCE), x + SOURCE)
+        )
+        sign = (-1) ** is_odd
+        value = self._integral(value_of(near), low, high, corners) + sign * self._integral(
+            value_of(far), low, high, corners
+        )
+        return shown_as(sp.Integral(sp.factor_terms(appearance_of(near + sign * far)), (SOURCE, low, high)), value)
+
     def against(
         self, kernel: Kernel, x: sp.Expr, is_odd: bool, factor: sp.Expr, low: sp.Expr, high: sp.Expr
     ) -> sp.Expr:
         """∫ (w(x - y) ± w(x + y)) factor dy, for x, y >= 0. A difference is taken last, as it may be only rounding."""
-        mirrored = (corner - x for corner in (*kernel.corners, *kernel.peaks))
-        corners = list(dict.fromkeys([*kernel.corners_from(x), *mirrored, *self.peaks]))
+        corners = self._corners(kernel, x)
 
         def integral(weight: sp.Expr) -> sp.Expr:
-            if high == sp.oo:
-                return to_infinity(weight * factor, low, self.longest, corners)
-            return Quadrature(weight * factor, low, high, *corners)
+            return self._integral(weight * factor, low, high, corners)
 
         even, odd = _edge_sums(kernel, x, SOURCE)
         if isinstance(kernel, CosineSeries):

@@ -6,7 +6,7 @@ where jump_mj is how much the density rises across edge j, and the drive holds t
 μ_k = 1/|U_k'(Δ_k)|. In the classical case, θ = g_in ∫_0^{2Δ} w and μ = 1/(g_in (w(0) - w(2Δ))).
 """
 
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.response import TransferFunction, derive_response
 from astrosym.symbolic.rests import Rests
+from astrosym.symbolic.special_functions import lateness, lateness_rise
 from astrosym.symbolic.spreads import Spreads
 
 
@@ -27,8 +28,9 @@ class Stationary:
     def __init__(self, builder: DerivationBuilder, equations: Equations, edges: Edges, rests: Rests) -> None:
         self._builder, self._equations, self._edges, self._rests = builder, equations, edges, rests
         self.spreads, self._field_responses = Spreads(equations), dict[int, TransferFunction]()
+        delays = [each.delay_parts[0] for each in equations.sums]
         self.responses = [
-            derive_response(builder, equations.activity, each.readout, edges.name("p", k))
+            derive_response(builder, equations.activity, each.readout, edges.name("p", k), delays)
             for k, each in enumerate(equations.populations)
         ]
         self.drives = [
@@ -41,6 +43,7 @@ class Stationary:
         self._derive_gaps()
         # h(Δ_j) [w(Δ_k - Δ_j) ± w(Δ_k + Δ_j)], by (m, k, j).
         self.known_edge_sums: dict[tuple[int, int, int], tuple[sp.Expr, sp.Expr]] = {}
+        self.late_sums = cache(self._derive_late_sums)
         # -U_k'(Δ_k) = Σ_j slopes[k, j] - pins[k].
         count = len(edges.widths)
         self.slopes = sp.Matrix(count, count, self._slope)
@@ -124,6 +127,27 @@ class Stationary:
                 self._define(names[1], Forms._make(strength * form for form in odd), note.format("-")),
             )
         return self.known_edge_sums[m, k, j]
+
+    def _derive_late_sums(self, m: int, k: int, j: int) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        """The edge sums with each w times exp(-λτ), and how far the odd one has risen since λ = 0, over λ."""
+        each, (even, odd) = self._equations.sums[m], self.edge_sums(m, k, j)
+        if each.delay_parts[1] == 0:
+            return even, odd, sp.S.Zero
+        here, there, names = self._edges.widths[k], self._edges.widths[j], partial(self._edges.name, of_sum=m)
+        strength, lates, rises = self.spreads.at(each.heterogeneity, there), [], []
+        for side, distance in (("near", abs(here - there)), ("far", here + there)):
+            time = self._builder.named(
+                names(f"tau_{side}", k, j), each.travel_time(distance), f"the delay to the {side} edge"
+            )
+            weight = strength * self.spreads.kernel_at(each.kernel, distance)
+            lates.append(weight * lateness(time))
+            rises.append(weight * lateness_rise(time))
+        notes = (f"the same {word}, with each w times exp(-lambda tau)" for word in ("sum", "difference"))
+        return (
+            self._builder.define(names("w_late_even", k, j), lates[0] + lates[1], next(notes)),
+            self._builder.define(names("w_late_odd", k, j), lates[0] - lates[1], next(notes)),
+            rises[0] - rises[1],
+        )
 
     def _slope(self, k: int, j: int) -> sp.Expr:
         weights = (gain * self.jumps[m][j] for m, gain in enumerate(self.responses[k].settled))
