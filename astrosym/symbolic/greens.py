@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from astrosym.model.equations import Equations, Field
+from astrosym.model.delays import at_present, late_slope, local_delays
+from astrosym.model.equations import Equations, Field, derivative
 from astrosym.model.symbols import SOURCE
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic import linear_systems
@@ -21,7 +22,7 @@ from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges, blended
 from astrosym.symbolic.equilibrium import flag
 from astrosym.symbolic.rests import Rests
-from astrosym.symbolic.special_functions import GROWTH, CoshRatio, TanhOverRoot
+from astrosym.symbolic.special_functions import GROWTH, CoshRatio, TanhOverRoot, lateness, lateness_rise
 
 PARITIES = ("even", "odd")
 
@@ -79,30 +80,47 @@ class Greens:
     def _derive_following(self, side: str) -> sp.Matrix:
         """How each field follows the pool: (λ - F_v)⁻¹ F_a, and 1."""
         local = self._equations.local
-        slopes = self._slopes([field.rate for field in local], self._equations.sides[side])
+        slopes = self._slopes([field.delayed or field.rate for field in local], self._equations.sides[side])
         names = [f"{field.name}_per_{self._pool.name}_{side}" for field in local]
         return sp.Matrix([*linear_systems.resolvent(self._builder, slopes[:, :-1], list(slopes[:, -1]), names), 1])
 
+    def _late_slopes(self, formulas: list[sp.Expr], pattern: int) -> dict[sp.Expr, sp.Matrix]:
+        """By delay: the slopes by the fields as they were then."""
+        switched, fields = [self._equations.switched(each, pattern) for each in formulas], self._equations.fields
+        return {
+            delay: sp.Matrix([[late_slope(f, each.symbol, delay, derivative) for each in fields] for f in switched])
+            .xreplace(self._rests.at(pattern))
+            for delay in local_delays(switched)
+        }  # fmt: skip
+
     def _slopes(self, formulas: list[sp.Expr], pattern: int) -> sp.Matrix:
-        equations = self._equations
-        switched = [equations.switched(formula, pattern) for formula in formulas]
+        """With the factor exp(-λd) on those that are late."""
+        equations, late = self._equations, self._late_slopes(formulas, pattern)
+        switched = [equations.switched(at_present(formula), pattern) for formula in formulas]
         slopes = linear_systems.jacobian(switched, [field.symbol for field in equations.fields])
-        return slopes.xreplace(self._rests.at(pattern)).applyfunc(tidy)
+        now = sum((-part for part in late.values()), slopes.xreplace(self._rests.at(pattern))).applyfunc(tidy)
+        return sum((part.applyfunc(tidy) * lateness(delay) for delay, part in late.items()), now)
 
     def _change(self, formula: sp.Expr, pattern: int) -> sp.Expr:
         """f_a + f_v (λ - F_v)⁻¹ F_a."""
-        side = list(self._equations.sides)[self._equations.side_of(pattern)]
-        return self._slopes([formula], pattern).dot(self._following(side))
+        return self._slopes([formula], pattern).dot(self._following_in(pattern))
+
+    def _following_in(self, pattern: int) -> sp.Matrix:
+        return self._following(list(self._equations.sides)[self._equations.side_of(pattern)])
 
     def _rate(self, pattern: int) -> sp.Expr:
         """D s² = λ - G_a - G_v (λ - F_v)⁻¹ F_a.
 
-        A conserved total makes it λ (1 + c·(λ - F_v)⁻¹ F_a), and then that is returned over λ.
+        A conserved total makes it λ (1 + c·(λ - F_v)⁻¹ F_a), and then that is returned over λ. What a delay holds
+        back adds its share.
         """
         surplus = self._equations.surplus
         if surplus is None:
-            return GROWTH - self._change(self._pool.rate, pattern)
-        return self._change(sp.expand_mul(surplus / surplus.diff(self._pool.symbol)), pattern)
+            return GROWTH - self._change(self._pool.delayed or self._pool.rate, pattern)
+        total = sp.expand_mul(surplus / surplus.diff(self._pool.symbol))
+        late = self._late_slopes([self._equations.in_transit(total)], pattern)
+        held = (lateness_rise(d) * part.applyfunc(tidy).dot(self._following_in(pattern)) for d, part in late.items())
+        return self._change(total, pattern) - sp.Add(*held)
 
     def _derive_regions(self) -> list[Region]:
         builder, edges, count = self._builder, self._edges, len(self.cutting)
@@ -119,7 +137,9 @@ class Greens:
                 name = edges.name("K" if r == 0 else f"K_{label}", of_sum=m)
                 define = builder.define if r == 0 and self._equations.is_classical else builder.named
                 note = f"how the {'efficacy inside' if self._equations.is_classical else 'density'} follows the pool"
-                couplings.append(define(name, blended(partial(self._change, each.density), switches), note))
+                couplings.append(
+                    define(name, blended(partial(self._change, each.delayed or each.density), switches), note)
+                )
             rate = builder.define(f"{'kappa' if self._growth == 1 else 'rho'}_{label}", blended(self._rate, switches))
             note = f"s^2 {label}side" if r in (0, count) else "s^2 between two edges"
             z = builder.define(f"z_{label}", self.inverse_diffusion * rate * self._growth, note)

@@ -5,6 +5,8 @@ and they are regular at λ = 0:
 
     advancing:  W = jump + λ ρ̂,   S = λ Ĝ
     receding:   W = jump - λ ρ̂,   S = -λ Ĝ
+
+Terms of G with the delay d have a W of their own, and add (exp(-λd) - 1) W to S.
 """
 
 from collections.abc import Sequence
@@ -21,7 +23,7 @@ from astrosym.symbolic.appearances import shown_as
 from astrosym.symbolic.builder import DerivationBuilder
 from astrosym.symbolic.edges import Edges
 from astrosym.symbolic.rests import Point, Rests
-from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform
+from astrosym.symbolic.special_functions import GROWTH, TIME, LayerTransform, lateness_rise
 from astrosym.symbolic.steps import Trajectory
 
 Monomial = tuple[int, ...]
@@ -67,7 +69,13 @@ def derive_layers(builder: DerivationBuilder, equations: Equations, edges: Edges
             if layer.is_followed:
                 formulas = (formula for formula, _ in wanted.values())
                 parts = [_where_felt(edges, j, advances, *pair) for pair in zip(formulas, parts, strict=True)]
-            found.append(EdgeLayer(tuple(parts[: len(equations.sums)]), parts[-1] if equations.pool else sp.S.Zero))
+            densities, (source, *deposits) = parts[: len(equations.sums)], parts[len(equations.sums) :] or [sp.S.Zero]
+            for (delay, terms), hat in zip(equations.late_deposits, deposits, strict=True):
+                source += lateness_rise(delay) * (edges.jump(j, partial(rests.value, terms)) + GROWTH * hat)
+            if deposits:
+                name = edges.name("S_late_adv" if advances else "S_late_rec", j)
+                source = builder.define(name, source, "the same source, with the terms that arrive late")
+            found.append(EdgeLayer(tuple(densities), source))
             layers.at_zero.update(layer.at_zero)
     return layers
 
@@ -127,6 +135,8 @@ def _wanted(equations: Equations, edges: Edges, edge: int, advances: bool) -> di
         name = edges.name(f"S_{kind[:3]}", edge)
         also = "W = g_in, and" if equations.is_classical and not advances else "the pool's source is"
         wanted[name] = sign * equations.pool.rate, f"{kind} edge: {also} S = lambda {name}"
+    for number, (_, terms) in enumerate(equations.late_deposits, 1):
+        wanted[edges.name(f"G{number}_hat_{kind[:3]}", edge)] = sign * terms, f"{kind} edge: the terms that arrive late"
     return wanted
 
 
