@@ -22,7 +22,7 @@ from astrosym.symbolic.spectrum import EvansFormulas
 from astrosym.symbolic.stationary import Stationary
 from astrosym.symbolic.steps import Step
 from astrosym.symbolic.wandering import derive_wandering
-from astrosym.symbolic.waves.conditions import WAVE_KINDS, derive_waves
+from astrosym.symbolic.waves.conditions import NUMERIC_PULSES, WAVE_KINDS, derive_waves
 from astrosym.symbolic.waves.relaxation import NoClosedForm
 
 
@@ -66,6 +66,9 @@ class Derivation:
         """Each vanishes on the waves of its own section."""
         keys = (f"{kind}_{form}" for kind in WAVE_KINDS for form in ("conditions", "polynomial"))
         return [symbol for key in keys for symbol in self.lists.get(key, [])]
+
+    def has_closed_wave(self, kind: str) -> bool:
+        return not (self.numeric_waves or (kind == "pulse" and NUMERIC_PULSES in self.lists))
 
     @property
     def variants(self) -> list["Derivation"]:

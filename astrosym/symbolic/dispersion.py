@@ -1,7 +1,7 @@
 """The dispersion relation of flat states, det[λ - F_y + k² D - F_s ŵ(k) ρ_y] = 0, and where its roots cross.
 
 With the polynomial λⁿ + a₁λⁿ⁻¹ + … + aₙ, a real root crosses where aₙ = 0. A pair crosses where the Hurwitz
-determinant of order n - 1 vanishes.
+determinant of order n - 1 vanishes. Delays put factors exp(-λτ) into the aⱼ, and those conditions then do not hold.
 """
 
 from contextlib import suppress
@@ -15,6 +15,7 @@ from astrosym.deadline import OutOfTime, in_time
 from astrosym.model.flat_equations import FlatEquations
 from astrosym.model.symbols import POSITION, quantity
 from astrosym.symbolic.smooth import Linearised, derive_linearisation
+from astrosym.symbolic.special_functions import GROWTH, lateness
 from astrosym.symbolic.transforms import WAVENUMBER, Transform, transform_of
 
 # Of a kernel's number and a wavenumber.
@@ -55,6 +56,11 @@ class DispersionRelation:
 
         return formula.replace(TRANSFORM, written)
 
+    @property
+    def has_delays(self) -> bool:
+        """Whether the matrix itself depends on λ, so that there are endlessly many roots."""
+        return bool(self.matrix.has(GROWTH) or sp.Tuple(*self.transforms).has(GROWTH))
+
     def written_out(self, formula: sp.Expr) -> sp.Expr:
         return self.with_transforms(formula.xreplace(self.firing)).xreplace(self.state)
 
@@ -74,6 +80,8 @@ def _matrix(model: Linearised, weights: list[sp.Expr]) -> sp.Matrix:
     equations, count = model.equations, len(model.equations.fields)
     size = len(equations.variables)
     slopes = sp.Matrix(size, size, lambda i, j: model.slopes.get((i, j), 0))
+    for (d, i, j), slope in model.late_slopes.items():
+        slopes[i, j] += slope * lateness(equations.local_delays[d]) - slope
     # How each variable moves with the fields. A sum may hold earlier sums.
     moves = sp.eye(size, count)
     for m, weight in enumerate(weights, count):
@@ -97,6 +105,13 @@ def _plain_relation(flat: FlatEquations) -> DispersionRelation:
         firing = {name: value.xreplace(firing) for name, value in firing.items()}
     balances = [*(rate.xreplace(sums) for rate in model.outputs[:count]), *equations.surpluses, *finite]
     distinct = [each for k, each in enumerate(balances) if all(sp.expand(each + e) != 0 for e in balances[:k])]
+    for m, each in enumerate(equations.sums):
+        constant, varying = sp.expand_mul(each.delay).as_independent(POSITION, as_Add=True)
+        if varying != 0:
+            late = each.kernel * lateness(varying)
+            kernels += [late] * (late not in kernels)
+            weights[m] = TRANSFORM(kernels.index(late), WAVENUMBER)
+        weights[m] *= lateness(constant)
     transforms = {kernel: transform_of(kernel, end) for kernel in kernels}
     matrix = sp.ImmutableMatrix(_matrix(model, weights).xreplace(sums))
     return DispersionRelation(flat, transforms, firing, tuple(distinct), matrix)
@@ -134,7 +149,7 @@ def _with_roots(relation: DispersionRelation) -> DispersionRelation:
 
 def _with_turning_points(relation: DispersionRelation) -> DispersionRelation:
     felt = {each for each in relation.matrix.atoms(TRANSFORM) if each.has(WAVENUMBER)}
-    if len(felt) != 1 or relation.flat.equations.is_ring or relation.flat.equations.pools:
+    if len(felt) != 1 or relation.has_delays or relation.flat.equations.is_ring or relation.flat.equations.pools:
         return relation
     square = sp.Dummy(positive=True)
     height = relation.with_transforms(felt.pop()).subs(WAVENUMBER, sp.sqrt(square))

@@ -1,11 +1,13 @@
 """A smooth model's stationary problem, with its local fields eliminated, and its exact linearisation."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import sympy as sp
 
 from astrosym import limits
 from astrosym.deadline import OutOfTime, in_time
+from astrosym.model.delays import late_slope
 from astrosym.model.equations import derivative
 from astrosym.model.smooth.equations import SmoothEquations
 from astrosym.model.symbols import quantity
@@ -22,6 +24,8 @@ class Linearised:
     outputs: tuple[sp.Expr, ...]
     # Those that are not 0, by the positions of the output and of the variable.
     slopes: dict[tuple[int, int], sp.Expr]
+    # The parts of those that are by an earlier value, with the position of the local delay first.
+    late_slopes: dict[tuple[int, int, int], sp.Expr]
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,12 @@ def slope_of(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     return slope.xreplace(signs).replace(sp.Heaviside, lambda argument, *_: Step(argument))
 
 
+def _in_names(formula: sp.Expr, named: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    for name, value in named.items():
+        formula = formula if value.is_Atom else formula.subs(value, name)
+    return formula
+
+
 def _linearised(equations: SmoothEquations) -> Linearised:
     variables, names = equations.variables, dict[sp.Expr, sp.Symbol]()
 
@@ -75,8 +85,12 @@ def _linearised(equations: SmoothEquations) -> Linearised:
         for i, output in enumerate(outputs):
             if (slope := output.diff(variable) + sum(output.diff(name) * own for name, own in inner.items())) != 0:
                 slopes[i, j] = slope
-    firing = {name: part for part, name in names.items()}
-    return Linearised(equations, firing, firing_slopes, outputs, dict(sorted(slopes.items())))
+    firing, late = {name: part for part, name in names.items()}, {}
+    places = product(enumerate(equations.local_delays), enumerate(equations.delayed_outputs), enumerate(variables))
+    for (d, delay), (i, typed), (j, variable) in places:
+        if (slope := late_slope(typed, variable, delay, slope_of)) != 0:
+            late[d, i, j] = _in_names(slope, firing_slopes | firing)
+    return Linearised(equations, firing, firing_slopes, outputs, dict(sorted(slopes.items())), late)
 
 
 def _eliminated(model: Linearised) -> tuple[dict[sp.Symbol, sp.Expr], tuple[sp.Expr, ...]]:

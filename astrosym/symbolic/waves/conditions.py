@@ -24,6 +24,8 @@ from astrosym.symbolic.waves.relaxation import NoClosedForm, Relaxation, relaxat
 
 # Each is a section of the derivation. A front is active on its left, so one that retreats has c < 0.
 WAVE_KINDS = ("pulse", "front", "retreat")
+# Among the lists of a derivation, it says that only the fronts have closed forms.
+NUMERIC_PULSES = "numeric_pulses"
 _MOST_FIELDS, _MOST_ORDER, _MOST_TERMS = 3, 3, 8
 
 
@@ -44,7 +46,7 @@ class _Wave:
         self.tissue = [replace(each, modes={name(k): p for k, p in each.modes.items()}) for each in tissue]
         self.speed, self.is_ring = -SPEED if kind == "retreat" else SPEED, equations.domain.half_length != sp.oo
         pairs = zip(equations.sums, responses, strict=True)
-        self.filters = [filter_of(each.kernel, response, self.speed, name) for each, response in pairs]
+        self.filters = [filter_of(each, response, self.speed, name) for each, response in pairs]
         self.regions = [_Region(sp.S.Zero, sp.oo, int(kind == "front"))]
         if kind == "pulse":
             rest = 2 * (equations.domain.half_length - HALF_WIDTH) if self.is_ring else sp.oo
@@ -102,7 +104,8 @@ class _Wave:
         builder, kind, rests = self.builder, self.kind, [each.rest for each in self.tissue]
         starts = self._starts([rests[1 - each.pattern] - rests[each.pattern] for each in self.regions], sp.S.Zero, "d")
         drives = [self._drive(region.edge + POSITION, starts) for region in self.regions]
-        self._conditions([drive.xreplace({POSITION: sp.S.Zero}) + bias for drive in drives])
+        shortened = tidy if self.equations.delays else sp.sympify
+        self._conditions([shortened(drive.xreplace({POSITION: sp.S.Zero})) + bias for drive in drives])
         slopes = [
             builder.define(
                 f"slope{e}_{kind}",
@@ -132,6 +135,7 @@ class _Wave:
                 tidy(step) * f.point(region.edge - source, GROWTH) for f, step in zip(self.filters, steps, strict=True)
             )
             value = sp.Add(*direct, self._from_wakes(region.edge, starts, GROWTH))
+            value = tidy(value) if self.equations.delays else value
             answers.append(self.builder.define(f"A{e}{moved + 1}_{self.kind}", value))
         return answers
 
@@ -151,7 +155,8 @@ class _Wave:
         for name, (value, note) in conditions.items():
             builder.define(f"{kind}_{name}_condition", value, note)
             builder.lists[f"{kind}_conditions"].append(builder.last)
-        if kind != "pulse" and is_small(written := inlined(builder.steps, gaps[0]), 200):
+        written = inlined(builder.steps, gaps[0]) if kind != "pulse" else None
+        if written is not None and is_small(written, 200) and written.is_rational_function(SPEED):
             factors = sp.factor_list(sp.numer(sp.together(written)))[1]
             polynomial = sp.Mul(*(factor for factor, _ in factors if factor.has(SPEED) and factor != SPEED))
             terms = (tidy(weight) * SPEED**power for (power,), weight in sp.Poly(polynomial, SPEED).terms())
@@ -179,6 +184,8 @@ def _named_rate(builder: DerivationBuilder, rate: sp.Expr) -> sp.Expr:
 def _require_closed_form(equations: Equations) -> None:
     obstacles = {
         "a field diffuses": equations.pool is not None,
+        "a field has a local delay": bool(equations.local_delays),
+        "a pulse has a delay": bool(equations.delays) and equations.domain.half_length != sp.oo,
         "there are several populations": len(equations.populations) > 1,
         "the formulas would be too long to read": len(equations.fields) > _MOST_FIELDS
         or len(equations.activity.fields) > _MOST_ORDER
@@ -199,6 +206,10 @@ def derive_waves(builder: DerivationBuilder, equations: Equations) -> None:
     responses = [tidy(inlined(inner.steps, n.value / response.denominator.value)) for n in response.numerators]
     for kind in WAVE_KINDS:
         builder.section = kind
+        if kind == "pulse" and equations.delays:
+            # A signal may come from the other side of an edge, which makes several cases.
+            builder.lists[NUMERIC_PULSES] = []
+            continue
         wave = _Wave(builder, equations, kind, responses, tissue, cache(lambda rate: _named_rate(builder, rate)))
         if kind == "pulse":
             # One field alone descends a gradient, so no pulse travels.

@@ -11,9 +11,10 @@ from collections.abc import Callable
 
 import sympy as sp
 
+from astrosym.model.equations import SynapticSum
 from astrosym.model.kernels.cosine_series import CosineSeries
 from astrosym.model.kernels.exponential_sum import ExponentialSum
-from astrosym.model.kernels.kernel import Kernel
+from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.symbols import POSITION
 from astrosym.notation.shortening import tidy
 from astrosym.symbolic.special_functions import GROWTH
@@ -99,6 +100,32 @@ class _Exponentials(Filter):
         return self._summed(at_edge * sp.exp(-rate * time) + self._behind(growth, overlap))
 
 
+class DelayedExponentials(_Exponentials):
+    """Only ahead of the source, for the delay d + |x|/v. The frame sees exp(-a x) exp(-λ x/v) stretched by 1 - c/v."""
+
+    def __init__(self, each: SynapticSum, response: sp.Expr, speed: sp.Expr, name: Namer) -> None:
+        self.constant, self.slowness = each.delay_parts[0], sp.cancel(each.travel_time(DISTANCE) / DISTANCE)
+        if not isinstance(each.kernel, ExponentialSum):
+            raise NoClosedForm("a kernel is no sum of exponentials")
+        if self.slowness.has(DISTANCE):
+            raise NoClosedForm("a delay is not linear in the distance")
+        super().__init__(each.kernel, response, speed, name)
+
+    def _ahead(self, place: sp.Expr, growth: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """K, and its rate of decay."""
+        stretch = 1 - self.speed * self.slowness
+        decay = (_DECAY + growth * self.slowness) / stretch
+        late = sp.exp(-growth * self.constant - decay * (place + self.speed * self.constant))
+        return self.at(growth + self.speed * decay) * late / stretch, decay
+
+    def point(self, place: sp.Expr, growth: sp.Expr) -> sp.Expr:
+        return self._summed(self._ahead(place, growth)[0])
+
+    def wake(self, place: sp.Expr, growth: sp.Expr, rate: sp.Expr) -> sp.Expr:
+        value, decay = self._ahead(place, growth)
+        return self._summed(value * self.speed / (self.speed * decay + rate))
+
+
 def _is_behind(place: sp.Expr) -> bool:
     return bool(place.xreplace({POSITION: sp.S.Zero}).could_extract_minus_sign())
 
@@ -148,7 +175,10 @@ def _split(polynomial: sp.Expr, frequency: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return sp.Add(*terms[::2]), sp.Add(*terms[1::2])
 
 
-def filter_of(kernel: Kernel, response: sp.Expr, speed: sp.Expr, name: Namer) -> Filter:
+def filter_of(each: SynapticSum, response: sp.Expr, speed: sp.Expr, name: Namer) -> Filter:
+    if each.delay != 0:
+        return DelayedExponentials(each, response, speed, name)
+    kernel = each.kernel
     if isinstance(kernel, ExponentialSum):
         return _Exponentials(kernel, response, speed, name)
     if isinstance(kernel, CosineSeries):
