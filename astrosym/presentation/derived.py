@@ -189,7 +189,9 @@ class Derived(Mapping[str, sp.Expr]):
             return f"Travelling waves have no closed form here, since {reason}. `astrosym waves` solves them."
         where = "They hold where the terms that vary with x are 0. " * bool(self._derivation.equations.varying)
         note = f"A root of these conditions is a wave only if U has the right sign everywhere. {where}"
-        return f"{note}`astrosym waves` tests that." * bool(self._derivation.wave_conditions)
+        pulses = "With delays a pulse has no closed form, and `astrosym waves` solves it."
+        parts = [f"{note}`astrosym waves` tests that."] * bool(self._derivation.wave_conditions)
+        return " ".join(parts + [pulses] * (not self._derivation.has_closed_wave("pulse")))
 
     @property
     def no_diffusion(self) -> "Derived | None":

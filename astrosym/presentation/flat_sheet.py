@@ -31,6 +31,10 @@ _MEANINGS = {
     CRITICAL: "a wavenumber that may be the first to grow",
     _FREQUENCY: "the frequency at which a pair of roots crosses",
 }
+_LATE_TRANSFORM = "the Fourier transform of a kernel times the factor of its delay, which depends on the growth rate"
+_ENDLESS = (
+    "With its delays the relation has endlessly many roots. `astrosym boundary --of flat` finds where one crosses."
+)
 # A longer formula is not also printed with its parts written out.
 _LONGEST = 60
 
@@ -150,7 +154,7 @@ class FlatSheet:
     @cached_property
     def sheet(self) -> Sheet:
         relation, flat = self.relation, self.relation.flat
-        lines = [*self._state(), *self._roots(), *self._crossings()]
+        lines = [*self._state(), *self._roots(), *(() if relation.has_delays else self._crossings())]
         if len(relation.lone_rates) == relation.matrix.rows == 1:
             whole = self._in_parameters(relation.lone_rates[0])
             is_new = whole is not None and relation.lone_rates[0].has(TRANSFORM) and not self.equations.is_ring
@@ -166,8 +170,8 @@ class FlatSheet:
         meanings = [Printed(self.name_of(y), f"${y.name}$ on a flat state") for y in self.equations.symbols]
         meanings += [Printed(self.name_of(h), f"1 if step {j} is on, else 0") for j, h in enumerate(flat.firings, 1)]
         meanings += [
-            Printed(name, f"the Fourier transform of kernel {j}")
-            for j, name in enumerate(self.transform_names, 1)
+            Printed(name, _LATE_TRANSFORM if kernel.has(GROWTH) else f"the Fourier transform of kernel {j}")
+            for j, (name, kernel) in enumerate(zip(self.transform_names, relation.transforms, strict=True), 1)
             if name in called
         ]
         meanings += [Printed(line.name, "a firing rate, or its slope, on the flat state") for line in rates]
@@ -182,5 +186,6 @@ class FlatSheet:
         remarks = ["A flat state feels no step, unless it lies on the threshold."] * bool(flat.firings)
         if any(each.is_integral for each in self.equations.sums):
             remarks.append("The relation is for k other than 0, since an integral over the domain feels no wave.")
+        remarks += [_ENDLESS] * relation.has_delays
         titles = {key: title.replace("$k$", f"${self.name_of(WAVENUMBER)}$") for key, title in _TITLES.items()}
         return Sheet([*transforms, *rates, *lines], meanings, titles, tuple(remarks))

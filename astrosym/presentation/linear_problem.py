@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from astrosym.model.delays import at_present, late_slope, local_delays
 from astrosym.model.equations import derivative
 from astrosym.model.model import Model
 from astrosym.model.symbols import CENTRE, OwnSymbol
@@ -72,8 +73,15 @@ def linear_problem(model: Model, derivation: Derivation, sheet: Sheet) -> Linear
     listed = derivation.lists["edge_weights"]
     weights = [_by_direction(listed[k : k + 2], sheet) for k in range(0, len(listed), 2)]
 
+    def slope_of(typed: sp.Expr, field: sp.Symbol) -> sp.Expr:
+        late = {delay: late_slope(typed, field, delay, derivative) for delay in local_delays([typed])}
+        return derivative(at_present(typed), field) + sum(part * factor(d) - part for d, part in late.items())
+
+    def factor(delay: sp.Expr) -> sp.Expr:
+        return sp.exp(-growth * plain(delay))
+
     def change_of(formula: sp.Expr, without: object = None) -> sp.Expr:
-        slopes = {field: derivative(formula, field.symbol) for field in equations.fields if field != without}
+        slopes = {field: slope_of(formula, field.symbol) for field in equations.fields if field != without}
         return sp.Add(
             *(tidied(plain(slope.xreplace(steps))) * disturbed(field.symbol) for field, slope in slopes.items())
         )
@@ -84,16 +92,20 @@ def linear_problem(model: Model, derivation: Derivation, sheet: Sheet) -> Linear
         terms = [
             weight * strength.xreplace({X: width}) * disturbed(width, side)
             * (sp.Function(named[kernel])(X - sign * width) if kernel in named else kernel)
+            * factor(each.delay).xreplace({X: X - sign * width})
             for width, both in zip(widths, weights[m * count :], strict=False)
             for weight, (side, sign) in zip((both.right, both.left), _SIDES.items(), strict=True)
         ]  # fmt: skip
-        if (density := change_of(each.density)) != 0:
+        if (density := change_of(each.delayed or each.density)) != 0:
             varying = [*fields_of(equations), *map(disturbed, fields_of(equations))]
-            terms.append(Integrals(equations, named).convolution(kernel, strength * density, varying))
+            summed = Integrals(equations, named).convolution(kernel, strength * density, varying)
+            integrand, y, *ends = summed.args
+            terms.append(summed.func(integrand * factor(each.delay).xreplace({X: X - y}), y, *ends))
         drives.append(terms)
 
     fields, activity = [disturbed(each) for each in equations.activity.fields], []
-    linear, coupling = equations.activity.linear.applyfunc(plain), equations.activity.coupling.applyfunc(plain)
+    parts = (part.applyfunc(plain) * factor(delay) for delay, part in equations.activity.parts)
+    linear, coupling = sum(parts, sp.zeros(len(fields))), equations.activity.coupling.applyfunc(plain)
     for i, field in enumerate(fields):
         others = [linear[i, j] * other for j, other in enumerate(fields) if j != i]
         driven = [coupling[i, m] * term for m, terms in enumerate(drives) for term in terms]
@@ -102,8 +114,10 @@ def linear_problem(model: Model, derivation: Derivation, sheet: Sheet) -> Linear
     tissue = []
     for local in equations.fields:
         diffusion = spreading(equations.diffusion, disturbed(local.symbol)) if local == equations.pool else 0
-        own = plain(derivative(local.rate, local.symbol).xreplace(steps))
-        tissue.append(((growth - own) * disturbed(local.symbol), change_of(local.rate, local) + diffusion))
+        own = plain(slope_of(local.delayed or local.rate, local.symbol).xreplace(steps))
+        tissue.append(
+            ((growth - own) * disturbed(local.symbol), change_of(local.delayed or local.rate, local) + diffusion)
+        )
 
     edges = []
     for width, gain, population in zip(widths, equations.edge_gains, equations.populations, strict=True):

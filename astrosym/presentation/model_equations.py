@@ -8,7 +8,7 @@ from astrosym.model.equations import Equations
 from astrosym.model.model import AnyModel
 from astrosym.model.smooth.equations import PULL, SmoothEquations
 from astrosym.model.symbols import POSITION
-from astrosym.model.terms import Step
+from astrosym.model.terms import Past, Step
 from astrosym.notation import names
 from astrosym.notation.operations import INFINITY, Integral, Slope, symbol
 from astrosym.notation.overflow_guards import as_typed
@@ -66,12 +66,17 @@ class Integrals:
         end = plain(self.equations.domain.half_length).xreplace({sp.oo: INFINITY})
         return Integral(integrand, variable, -end, end)
 
-    def convolution(self, kernel: sp.Expr, density: sp.Expr, varying: list[sp.Symbol], depth: int = 0) -> sp.Expr:
-        """∫ w(x - y) ρ(y) dy. The `varying` symbols are functions of the position."""
+    def convolution(
+        self, kernel: sp.Expr, density: sp.Expr, varying: list[sp.Symbol], depth: int = 0, delay: sp.Expr = sp.S.Zero,
+        speed: sp.Expr | None = None,
+    ) -> sp.Expr:  # fmt: skip
+        """∫ w(x - y) ρ(y, t - delay) dy, or in a frame with that speed. The `varying` symbols depend on x."""
         y, kernel = self.variable(depth), plain(kernel)
         name = self.kernel_names.get(kernel)
         weight = sp.Function(name)(X - y) if name else kernel.xreplace({X: X - y})
-        there = {X: y} | {each: sp.Function(each.name)(y) for each in varying}
+        lag = plain(delay).xreplace({X: X - y})
+        place = (y,) if lag == 0 else (y, TIME - lag) if speed is None else (y + speed * lag,)
+        there = {X: y, TIME: TIME - lag} | {each: sp.Function(each.name)(*place) for each in varying}
         inner = {each: each for each in density.atoms(Integral) if not each.has(X)}
         return self.over_the_domain(weight * density.xreplace(there | inner), y)
 
@@ -81,6 +86,15 @@ def firing_steps(equations: Equations) -> dict[sp.Symbol, sp.Expr]:
     return {each.firing: Step(firing_argument(equations, each)) for each in equations.populations}
 
 
+def with_times(formula: sp.Expr, fields: list[sp.Symbol]) -> sp.Expr:
+    """In plain names, with u(x, t - d) for each delayed field."""
+
+    def earlier(value: sp.Expr, delay: sp.Expr) -> sp.Expr:
+        return value.xreplace({each: sp.Function(each.name)(X, TIME - delay) for each in fields})
+
+    return plain(formula).replace(Past, earlier)
+
+
 def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = None) -> dict[sp.Symbol, sp.Expr]:
     """Each field's time derivative."""
     integrals, fields = Integrals(equations, kernel_names or {}), fields_of(equations)
@@ -88,24 +102,28 @@ def rates_of(equations: AnyEquations, kernel_names: dict[sp.Expr, str] | None = 
         sums: dict[sp.Symbol, sp.Expr] = {}
         hidden = {each.symbol: sp.Dummy() for each in equations.sums}
         for index, each in enumerate(equations.sums):
-            density = plain(each.density.xreplace(hidden)).xreplace(sums)
+            density = with_times((each.delayed or each.density).xreplace(hidden), fields).xreplace(sums)
             depth = sum(later.density.has(each.symbol) for later in equations.sums[index:])
-            sums[hidden[each.symbol]] = integrals.convolution(each.kernel, density, fields, depth)
+            sums[hidden[each.symbol]] = integrals.convolution(each.kernel, density, fields, depth, each.delay)
         return {
-            symbol(each.name): plain(each.rate.xreplace(hidden)).xreplace(sums) + spreading(each.diffusion, field)
+            symbol(each.name): with_times((each.delayed or each.rate).xreplace(hidden), fields).xreplace(sums)
+            + spreading(each.diffusion, field)
             for each, field in zip(equations.fields, fields, strict=False)
         }
     activity = equations.activity
     steps = firing_steps(equations)
+    densities = (with_times(s.heterogeneity * (s.delayed or s.density).xreplace(steps), fields) for s in equations.sums)
     drives = [
-        integrals.convolution(each.kernel.formula, plain(each.heterogeneity * each.density.xreplace(steps)), fields)
-        for each in equations.sums
+        integrals.convolution(each.kernel.formula, density, fields, delay=each.delay)
+        for each, density in zip(equations.sums, densities, strict=True)
     ]
-    own = (activity.linear * sp.Matrix(activity.fields) + activity.input).applyfunc(plain)
+    own = (activity.delayed + activity.input).applyfunc(lambda rate: with_times(rate, fields))
     rates = dict(zip(fields, own + activity.coupling.applyfunc(plain) * sp.Matrix(drives), strict=False))
     for local in equations.fields:
         diffusion = equations.diffusion if local == equations.pool else sp.S.Zero
-        rates[symbol(local.name)] = plain(local.rate.xreplace(steps)) + spreading(diffusion, symbol(local.name))
+        rates[symbol(local.name)] = with_times((local.delayed or local.rate).xreplace(steps), fields) + spreading(
+            diffusion, symbol(local.name)
+        )
     return rates
 
 

@@ -11,7 +11,7 @@ from astrosym.notation import names
 from astrosym.notation.printing import as_text
 from astrosym.presentation.entries import CLOSED, IMPLICIT, QUADRATURE, Entry
 from astrosym.symbolic.smooth import SmoothDerivation
-from astrosym.symbolic.special_functions import GROWTH
+from astrosym.symbolic.special_functions import GROWTH, lateness
 
 SMOOTH_TITLES = {
     "firing": "Firing rates and kernels",
@@ -28,8 +28,16 @@ def _kernels(equations: SmoothEquations) -> dict[sp.Expr, sp.Symbol]:
     return {kernel: quantity("w" if len(distinct) == 1 else f"w_{k}") for k, kernel in enumerate(distinct, 1)}
 
 
-def _summed(equations: SmoothEquations, each: Sum, density: sp.Expr) -> sp.Expr:
+def _summed(equations: SmoothEquations, each: Sum, density: sp.Expr, is_late: bool = False) -> sp.Expr:
+    if is_late and each.delay != 0:
+        return _CONV(_kernels(equations).get(each.kernel, sp.S.One), density, each.delay)
     return _INTEGRAL(density) if each.is_integral else _CONV(_kernels(equations)[each.kernel], density)
+
+
+def _disturbed_sum(equations: SmoothEquations, each: Sum, density: sp.Expr) -> sp.Expr:
+    if each.delay.has(POSITION):
+        return _CONV(_kernels(equations)[each.kernel] * lateness(each.delay), density)
+    return lateness(each.delay) * _summed(equations, each, density)
 
 
 def _spreading(diffusion: sp.Expr, name: str) -> sp.Expr:
@@ -52,8 +60,11 @@ def _plain_names(equations: SmoothEquations, formulas: Iterable[sp.Basic]) -> di
 
 def _model_equations(equations: SmoothEquations) -> list[Sides]:
     sides = [
-        *((sp.Symbol(f"{f.name}_t"), f.rate + _spreading(f.diffusion, f.name)) for f in equations.fields),
-        *((each.symbol, _summed(equations, each, each.density)) for each in equations.sums),
+        *(
+            (sp.Symbol(f"{f.name}_t"), (f.delayed or f.rate) + _spreading(f.diffusion, f.name))
+            for f in equations.fields
+        ),
+        *((each.symbol, _summed(equations, each, each.delayed or each.density, True)) for each in equations.sums),
         *((name, kernel) for kernel, name in _kernels(equations).items()),
         *((_MEAN(surplus), sp.S.Zero) for surplus in equations.surpluses),
         *((field.symbol, rule) for field, rule in equations.eliminated),
@@ -105,14 +116,23 @@ def _equations(derivation: SmoothDerivation) -> Iterator[Entry]:
         total = _MEAN(surplus.xreplace(derivation.rests))
         yield Entry(f"total_{k}", total, sp.S.Zero, "the conserved total", IMPLICIT, "stationary")
     changes = [quantity(f"delta_{symbol.name}") for symbol in equations.variables]
+    slopes = dict(model.slopes)
+    for (d, i, j), slope in model.late_slopes.items():
+        slopes[i, j] = slopes.get((i, j), 0) + slope * lateness(equations.local_delays[d]) - slope
     for i, change in enumerate(changes):
-        linear = sp.Add(*(slope * changes[j] for (row, j), slope in model.slopes.items() if row == i))
+        linear = sp.Add(*(slope * changes[j] for (row, j), slope in slopes.items() if row == i))
         if i < count:
             linear += _spreading(equations.fields[i].diffusion, change.name)
             yield Entry(change.name, GROWTH * change, linear, "", IMPLICIT, "linearisation")
         else:
-            summed = _summed(equations, equations.sums[i - count], linear)
+            summed = _disturbed_sum(equations, equations.sums[i - count], linear)
             yield Entry(change.name, change, summed, "", QUADRATURE, "linearisation")
+    if equations.local_delays:
+        return
+    for each, density in zip(equations.sums, model.outputs[count:], strict=True):
+        if each.delay != 0:
+            summed, note = _summed(equations, each, density, True), "its sources lie further ahead, by the delay"
+            yield Entry(f"{each.symbol.name}_wave", each.symbol, summed, note, IMPLICIT, "waves")
     for field, rate in zip(equations.fields, model.outputs, strict=False):
         carried, balance = -SPEED * sp.Symbol(f"{field.name}_x"), rate + _spreading(field.diffusion, field.name)
         yield Entry(f"{field.name}_wave", carried, balance, "", IMPLICIT, "waves")
@@ -127,7 +147,7 @@ def smooth_entries(derivation: SmoothDerivation) -> list[Entry]:
     plain = _plain_names(derivation.equations, (side for each in entries for side in (each.left, each.right)))
     table, listed = plain | {PULL: sp.S.One}, []
     for each in entries:
-        name = plain[each.left].name if each.left in plain else each.name
+        name = plain[each.left].name if each.left in plain and each.section != "waves" else each.name
         listed.append(
             Entry(name, each.left.xreplace(table), each.right.xreplace(table), each.note, each.kind, each.section)
         )

@@ -67,11 +67,13 @@ def smooth_sheet_of(
     integrals = Integrals(equations, {})
 
     def spelt_out(call: sp.Expr) -> sp.Expr:
-        *kernel, density = call.args
+        kernel, density, delay = (
+            (*call.args, sp.S.Zero)[:3] if call.name == "conv" else (sp.S.One, *call.args, sp.S.Zero)
+        )
         if call.name == "ddx":
             return Slope(density, X)
-        weight = sp.Function(kernel[0].name)(X) if kernel else sp.S.One
-        summed = integrals.convolution(weight, density, varying)
+        weight = kernel.xreplace({by_name[name]: sp.Function(by_name[name].name)(X) for name in kernels})
+        summed = integrals.convolution(weight, density, varying, delay=delay, speed=by_name.get("c"))
         return summed / (2 * plain(equations.domain.half_length)) if call.name == "mean" else summed
 
     def printed(side: sp.Expr) -> sp.Expr:

@@ -29,10 +29,10 @@ def _activity_equations(equations: Equations) -> list[tuple[sp.Symbol, sp.Expr]]
     stem = next(stem for stem in ("w", "kernel", "kernel_w") if not taken & {stem + number for number in numbers})
     kernels = [sp.Symbol(stem + number) for number in numbers]
     sums = [
-        sp.Function("conv")(w, each.heterogeneity * each.density)
+        sp.Function("conv")(w, each.heterogeneity * (each.delayed or each.density), *[each.delay] * (each.delay != 0))
         for w, each in zip(kernels, equations.sums, strict=True)
     ]
-    rates = activity.linear * sp.Matrix(activity.fields) + activity.coupling * sp.Matrix(sums) + activity.input
+    rates = activity.delayed + activity.coupling * sp.Matrix(sums) + activity.input
     return [
         *((sp.Symbol(f"{symbol.name}_t"), rate) for symbol, rate in zip(activity.fields, rates, strict=True)),
         *(
@@ -62,7 +62,10 @@ def equation_lines(equations: Equations | SmoothEquations) -> list[str]:
     """The model in ASCII. It is printed from the parsed formulas, so no raw text of a user's gets here."""
     if isinstance(equations, SmoothEquations):
         return smooth_lines(equations)
-    lines = [*_activity_lines(equations), *(f"{field.name}_t = {as_text(field.rate)}" for field in equations.fields)]
+    lines = [
+        *_activity_lines(equations),
+        *(f"{field.name}_t = {as_text(field.delayed or field.rate)}" for field in equations.fields),
+    ]
     if equations.pool:
         coefficient = as_text(equations.diffusion)
         lines[-1] += f" + {f'({coefficient})' if equations.diffusion.is_Add else coefficient}*{equations.pool.name}_xx"
