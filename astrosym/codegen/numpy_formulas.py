@@ -19,6 +19,7 @@ from astrosym.symbolic.steps import Define, Root, Settle, Step, dependents
 RUNTIME = {
     "arrays": ["Floats", "Number", "Numbers", "Real"],
     "formulas": [
+        "DelayFormulas",
         "Formulas",
         "HeterogeneousFormulas",
         "NoiseFormulas",

@@ -10,11 +10,18 @@ from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import NumpyWriter, imports_for
 from astrosym.codegen.routines import Program, Routine
-from astrosym.codegen.wave_routines import heterogeneous_routines, wave_facts, wave_routines
+from astrosym.codegen.wave_routines import delay_routines, heterogeneous_routines, wave_facts, wave_routines
 from astrosym.model.symbols import CENTRE
 from astrosym.presentation.sorting import caveats, sorting_lines
 from astrosym.presentation.text import equation_lines
-from astrosym.runtime.formulas import Formulas, HeterogeneousFormulas, NoiseFormulas, PoolFormulas, WaveFormulas
+from astrosym.runtime.formulas import (
+    DelayFormulas,
+    Formulas,
+    HeterogeneousFormulas,
+    NoiseFormulas,
+    PoolFormulas,
+    WaveFormulas,
+)
 from astrosym.symbolic.matrices import EDGE_SIGNS
 from astrosym.symbolic.special_functions import GROWTH
 from astrosym.symbolic.steps import Trajectory, ordered
@@ -71,6 +78,10 @@ _SIGNATURES = {
         ("tissue", "tissue_slopes", "plain_tissue", "plain_slopes"), ("parameters fields firings", "Reals")
     ),
     "eliminated": ("parameters fields", "Reals"),
+    "loop_gains": ("bump", "Reals"),
+    **dict.fromkeys(("sum_delays", "slownesses"), ("parameters x", "Reals")),
+    **dict.fromkeys(("local_delays", "late_activity"), ("parameters", "Reals")),
+    **dict.fromkeys(("late_slopes", "late_deposits"), ("parameters fields firings", "Reals")),
 }
 _EXTRA = ("bump lam x signs", "tuple[Number, ...]")
 
@@ -91,8 +102,8 @@ class _Module:
         passed = ordered({symbol for each in readers for symbol in each.inputs} - {GROWTH, *constants.outputs})
         self.record = (*passed, *constants.outputs)
         self.routines["constants"] = replace(constants, inputs=(*constants.inputs, *passed), outputs=self.record)
-        for routine in (*wave_routines(self.equations), *heterogeneous_routines(self.equations)):
-            self.routines[routine.name] = routine
+        for routines_of in (wave_routines, heterogeneous_routines, delay_routines):
+            self.routines |= {routine.name: routine for routine in routines_of(self.equations)}
 
     def _loads(self, routine: Routine, arguments: Sequence[str]) -> list[str]:
         """Unpack each argument as far as the routine reads it."""
@@ -161,6 +172,10 @@ class _Module:
         entries["waves"] = as_call("WaveFormulas", waves, "    ")
         if "strengths" in self.routines:
             entries["heterogeneous"] = as_call("HeterogeneousFormulas", self._offered(HeterogeneousFormulas), "    ")
+        if equations.delays:
+            entries["delays"] = as_call("DelayFormulas", self._offered(DelayFormulas), "    ")
+        else:
+            del entries["delays"], entries["loop_gains"]
         if equations.noises:
             noise = self._offered(NoiseFormulas) | {"acts_on_tissue": as_literal(acts_on_tissue(equations))}
             entries["noise"] = as_call("NoiseFormulas", noise, "    ")

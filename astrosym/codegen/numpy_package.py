@@ -19,7 +19,7 @@ from astrosym.symbolic.matrices import uses_wave_basis
 SHARED_RUNTIME = "astrosym.runtime"
 OWN_RUNTIME = "._runtime"
 _FOR_BOTH = ["__init__", "arrays", "continuation", "keywords", "linear_algebra", "neighbours", "newton"]
-_FOR_BOTH += ["solver_constants", "special", "widest"]
+_FOR_BOTH += ["delayed_roots", "signals", "solver_constants", "special", "widest"]
 
 
 def formula_modules(

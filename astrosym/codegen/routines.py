@@ -101,6 +101,7 @@ _ON_A_BUMP = {
     "rates": ("The slowest and the fastest rate in the problem.", "slowest fastest"),
     "typical_rates": ("The typical rate of each population's activity.", "typical_rates"),
     "still": ("The odd block at lambda = 0.", "still"),
+    "loop_gains": ("By sum and two populations: a bound on what a moving edge adds to the sum.", "loop_gains"),
     "pinning": ("How strongly what varies with x holds the edges in place.", "pinning"),
     "tied": ("Whether two edges coincide, and it matters which is ahead.", "tied"),
     "evans_strong_diffusion": ("E(lambda) for a shift, as D -> inf.", "E_inf"),

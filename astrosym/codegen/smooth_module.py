@@ -10,16 +10,17 @@ from astrosym.codegen.header import STAMP
 from astrosym.codegen.naming import Naming
 from astrosym.codegen.numpy_formulas import NumpyPrinter, imports_for, is_reserved
 from astrosym.codegen.numpy_module import as_call, as_literal
+from astrosym.model.delay_tables import along_the_distance
 from astrosym.model.smooth.equations import PULL
 from astrosym.model.smooth.functions import with_gates
 from astrosym.model.symbols import POSITION
 from astrosym.notation.overflow_guards import guarded
 from astrosym.presentation.smooth import smooth_lines, smooth_sorting
-from astrosym.runtime.flat.contract import SmoothFormulas
+from astrosym.runtime.flat.contract import SmoothDelays, SmoothFormulas
 from astrosym.symbolic.smooth import SmoothDerivation
 
 _TYPES = {"parameters": "Values", "pull": "float", "summed": "Summed", "gate": "Gate"}
-_CONTRACT = ("FlatFormulas", "Gate", "Reals", "SmoothFormulas", "Summed", "Values")
+_CONTRACT = ("FlatFormulas", "Gate", "Reals", "SmoothDelays", "SmoothFormulas", "Summed", "Values")
 _OURS = {*_TYPES, *_TYPES.values(), *_CONTRACT, "sums"}
 
 
@@ -109,7 +110,21 @@ class SmoothModule:
             facts |= {"is_symmetric": False, "has_odd_kernels": own.has_odd_kernels}
         offered = {each.name: each.name for each in fields(SmoothFormulas) if each.name in self.functions}
         entries = {name: as_literal(fact) for name, fact in (facts | changed).items()} | offered
+        if equations.delays:
+            entries["delays"] = self._delays(indent + "    ")
         return as_call("SmoothFormulas", entries, indent)
+
+    def _delays(self, indent: str) -> str:
+        delays, late = [each.delay for each in self.equations.sums], self.model.late_slopes
+        times, slownesses = along_the_distance(delays)
+        self.function("sum_delays", "Each sum's delay at the distance x.", "parameters x", times)
+        self.function("slownesses", "Its derivative.", "parameters x", slownesses)
+        self.function("local_delays", "Each local delay.", "parameters", self.equations.local_delays)
+        summary, arguments = "The parts of the slopes that are late.", "parameters pull x fields sums gate"
+        self.function("late_slopes", summary, arguments, list(late.values()))
+        facts = {"travels": tuple(bool(each.has(POSITION)) for each in delays), "pattern": tuple(late)}
+        entries = {each.name: each.name for each in fields(SmoothDelays)}
+        return as_call("SmoothDelays", entries | {name: as_literal(fact) for name, fact in facts.items()}, indent)
 
 
 def module_source(module: SmoothModule, table: str, runtime: str) -> str:

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 import sympy as sp
 
 from astrosym.codegen.routines import Routine
+from astrosym.model.delay_tables import delay_tables
 from astrosym.model.equations import Equations, derivative
-from astrosym.model.shapes import extreme_lengths
+from astrosym.model.kernels.kernel import DISTANCE
+from astrosym.model.shapes import corners_of, extreme_lengths
 from astrosym.model.symbols import POSITION
 from astrosym.notation.overflow_guards import guarded
 from astrosym.symbolic.steps import ordered, symbols_in
@@ -19,7 +21,7 @@ def wave_facts(equations: Equations) -> dict[str, object]:
         "sums": len(equations.sums),
         "is_ring": equations.domain.half_length != sp.oo,
         "is_affine": not any(derivative(f.rate, symbol).has(*symbols) for f in equations.fields for symbol in symbols),
-        "harmonics": tuple(equations.harmonics),
+        "harmonics": tuple(equations.moving_harmonics),
     }
 
 
@@ -46,6 +48,11 @@ def heterogeneous_routines(equations: Equations) -> list[Routine]:
     ]
 
 
+def delay_routines(equations: Equations) -> list[Routine]:
+    """Empty without delays."""
+    return [routine(name, *entry) for name, entry in delay_tables(equations).items()] if equations.delays else []
+
+
 def wave_routines(equations: Equations) -> list[Routine]:
     equations = equations.homogeneous()
     activity, fields, kernels = equations.activity, equations.fields, [each.kernel for each in equations.sums]
@@ -53,8 +60,10 @@ def wave_routines(equations: Equations) -> list[Routine]:
     outputs, slopes = _tissue(equations)
     readouts = [weight for each in equations.populations for weight in each.readout]
     corners = dict.fromkeys(place for kernel in kernels for place in (*kernel.corners, *kernel.peaks))
-    if equations.harmonics:
+    if equations.moving_harmonics:
         corners = {}
+    for delay in (each.delay.xreplace({POSITION: DISTANCE}) for each in equations.sums):
+        corners |= dict.fromkeys(corners_of(delay, DISTANCE))
     routines = [
         routine(
             "activity",
@@ -73,7 +82,7 @@ def wave_routines(equations: Equations) -> list[Routine]:
             [equations.domain.half_length, *extreme_lengths(equations.lengths), *corners],
         ),
         routine("kernels", "Each kernel at the distance x.", [kernel.at(POSITION) for kernel in kernels]),
-        routine("weights", "Each harmonic's weights.", [w for row in equations.harmonics.values() for w in row]),
+        routine("weights", "Each harmonic's weights.", [w for row in equations.moving_harmonics.values() for w in row]),
         routine("ranges", "The fields' lower and upper ends.", [*(f.low for f in fields), *(f.high for f in fields)]),
         routine("tissue", "The fields' rates, then the densities.", outputs),
         routine("tissue_slopes", "The Jacobian of those.", slopes),

@@ -183,6 +183,19 @@ class NoiseFormulas:
 
 
 @dataclass(frozen=True)
+class DelayFormulas:
+    # Of a distance: each sum's delay, and its derivative.
+    sum_delays: Callable[[Parameters, Floats], Reals]
+    slownesses: Callable[[Parameters, Floats], Reals]
+    # The others come by local delay. They are the part of M that is so late, the same of `plain_slopes`, and the
+    # terms of the pool's rate that a layer changes.
+    local_delays: Callable[[Parameters], Reals]
+    late_activity: Callable[[Parameters], Reals]
+    late_slopes: Tissue
+    late_deposits: Tissue
+
+
+@dataclass(frozen=True)
 class Formulas(Generic[Constants]):
     parameters: tuple[str, ...]
     fields: tuple[str, ...]
@@ -258,6 +271,9 @@ class Formulas(Generic[Constants]):
     extras: tuple[Extra, ...]
     heterogeneous: HeterogeneousFormulas | None = None
     noise: NoiseFormulas | None = None
+    delays: DelayFormulas | None = None
+    # With delays, by sum and by the populations k and j: a bound on what j's moving edges add to the sum at k's.
+    loop_gains: Callable[[State], Reals] | None = None
 
     @property
     def plain_tissue(self) -> Tissue:

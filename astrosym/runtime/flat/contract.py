@@ -33,6 +33,20 @@ class Evaluation(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class SmoothDelays:
+    # For each sum, whether its delay varies with the distance.
+    travels: tuple[bool, ...]
+    # The local delay, the row and the column of each of `late_slopes`.
+    pattern: tuple[tuple[int, int, int], ...]
+    # Of a distance: each sum's delay, and its derivative.
+    sum_delays: Callable[[Values, Floats], Reals]
+    slownesses: Callable[[Values, Floats], Reals]
+    local_delays: Callable[[Values], Reals]
+    # The parts of the slopes that are by a variable's earlier value.
+    late_slopes: Callable[[Values, float, Floats, Floats, Floats, Gate], Reals]
+
+
+@dataclass(frozen=True, eq=False)
 class SmoothFormulas:
     """y_t = F(y, s, x) + (D y_x)_x, where s_m = ∫ w_m(x - y) ρ_m dy."""
 
@@ -69,6 +83,7 @@ class SmoothFormulas:
     # Whether the equations stay the same when x becomes -x, and whether a kernel is to blame if they do not.
     is_symmetric: bool = True
     has_odd_kernels: bool = False
+    delays: SmoothDelays | None = None
 
     def evaluated(self, parameters: Values, pull: float, x: Floats, values: Floats, summed: Summed) -> Evaluation:
         sums, densities = np.empty((2, len(self.integrals), values.shape[1]))
