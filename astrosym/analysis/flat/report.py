@@ -52,7 +52,8 @@ def parameters_in_order(formulas: FlatFormulas, values: Mapping[str, float]) -> 
 def _reason(state: FlatBatch) -> str:
     (rate,), (k,), verdict = state.fastest.rate, state.fastest.wavenumber, state.verdicts[0]
     if verdict == "stable":
-        return "waves of every length decay"
+        bound = f", at least at the rate {-rate.real:.4g}. The leading root itself was not located"
+        return "waves of every length decay" + bound * bool(state.fastest.is_bound[0])
     if verdict == "unstable":
         what = (
             "a flat disturbance grows"

@@ -56,6 +56,8 @@ class Fastest(NamedTuple):
     # What rounding may leave in the rate, and a bound on the growth of the waves that were not scanned.
     error: Floats
     beyond: Floats
+    # With delays: whether the roots lie too far to the left to be located, so that the rate only bounds them.
+    is_bound: Mask
 
     @property
     def grows(self) -> Mask:
@@ -92,6 +94,9 @@ class Dispersion:
         """The rightmost first, on a new last axis."""
         values = eigenvalues_of(self.matrices(members, k)) + 0j
         return values if self.count == 1 else -np.sort(-values - 0j, axis=-1)
+
+    def _local_eigenvalues(self, members: Indices, k: Floats) -> Complexes:
+        return eigenvalues_of(np.nan_to_num(self._local_matrices(members, k))) + 0j
 
     def _summits(self, members: Indices, k: Floats) -> Floats:
         """The sums of the j greatest growth rates. A narrow summit shows in one even while another mode hides it."""
@@ -164,6 +169,11 @@ class Dispersion:
             top[owners[order]], where[owners[order]] = rises[order], found[order]
         return top, where
 
+    def _wavenumbers_beyond(self, members: Indices, ends: Floats) -> Floats:
+        if not self.diffusions[members].any():
+            return ends[:, None]
+        return np.geomspace(ends, np.fmax(ends, self._diffusion_range(members)[1]), 2 * _PER_DECADE, axis=1)
+
     def _bound_beyond(self, members: Indices, ends: Floats) -> Floats:
         """On the growth for k >= end, whatever the phases of the ŵ.
 
@@ -171,9 +181,7 @@ class Dispersion:
         elsewhere. In a Schur basis of the local matrix that is sharp. A diffusion is followed in geometric steps.
         """
         count, slopes, owners = self.count, self.slopes[members, None], members[:, None]
-        k = ends[:, None]
-        if self.diffusions[members].any():
-            k = np.geomspace(ends, np.fmax(ends, self._diffusion_range(members)[1]), 2 * _PER_DECADE, axis=1)
+        k = self._wavenumbers_beyond(members, ends)
         local = np.nan_to_num(self._local_matrices(owners, k))
         sizes = self.kernels.variations[owners] / k[..., None] * (ends < self.kernels.highest[members])[:, None, None]
         if not sizes.any():
@@ -193,8 +201,8 @@ class Dispersion:
         highest, open_ = self.kernels.highest, every
         ends = np.where(np.isfinite(highest), highest, _FIRST_END / self.kernels.shortest) + self.kernels.spacing
         # Ever shorter waves feel no kernel, and die where they diffuse.
-        shortest = self._local_matrices(every, np.full(len(every), 1e100))
-        limit = growth_of(shortest)
+        shortest = self._local_eigenvalues(every, np.full(len(every), 1e100))
+        limit = shortest.real.max(axis=1)
         for _ in range(_ROUNDS):
             if len(open_) == 0:
                 break
@@ -207,9 +215,12 @@ class Dispersion:
             open_ = open_[(beyond[open_] >= 0) & (beyond[open_] > best + 0.02 * np.abs(best))]
             ends[open_] *= _FURTHER
         matrices = self.matrices(every, where)
+        beyond[np.isnan(top)] = np.nan
         error = 1e-12 * self._local_rates(every) + 1e-14 * np.abs(matrices).max(axis=(1, 2))
         is_short = limit > top + error
-        values = eigenvalues_of(np.where(is_short[:, None, None], shortest, matrices)) + 0j
+        values = np.where(is_short[:, None], shortest, self.eigenvalues(every, where))
         rate = values[every, np.nan_to_num(values.real).argmax(axis=1)]
         frequency = np.where(np.abs(rate.imag) > error, np.abs(rate.imag), 0)
-        return Fastest(rate.real + 1j * frequency, np.where(is_short, np.inf, where), error, beyond)
+        return Fastest(
+            rate.real + 1j * frequency, np.where(is_short, np.inf, where), error, beyond, np.zeros(len(every), bool)
+        )

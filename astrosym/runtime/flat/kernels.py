@@ -69,5 +69,7 @@ def kernel_spectra(formulas: FlatFormulas, parameters: Values, size: int) -> Ker
     for m in open_:
         variations[:, m] = [_table(model, tuple(row), m).variation for row in rows]
     harmonic = formulas.highest_harmonic
+    # A delay that varies with the distance gives a kernel every harmonic.
+    harmonic = None if model.delays and any(model.delays.travels) else harmonic
     highest = np.full(size, np.inf) if harmonic is None else harmonic * np.pi / end
     return KernelSpectra(at, _SPARE * variations[kinds], shortest, longest, np.pi / end, highest)

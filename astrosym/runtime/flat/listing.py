@@ -13,6 +13,7 @@ from ..arrays import Complexes, Floats, Indices, Mask, Numbers, stack_rows, stac
 from ..keywords import Keywords, as_array, with_keywords
 from ..special import stacked_determinants
 from .contract import FlatFormulas, Values, exact_gate
+from .delayed_dispersion import dispersion_of
 from .dispersion import Dispersion, Fastest, KernelSpectra
 from .kernels import kernel_spectra, lengths_of
 from .search import are_roots, every_root, solve_flat
@@ -54,8 +55,7 @@ class FlatBatch:
 
     @cached_property
     def dispersion(self) -> Dispersion:
-        diffusions = stacked(self.formulas.model.diffusions(self.parameters, np.zeros(())), (len(self),))
-        return Dispersion(self.tissue.slopes(self.values), diffusions, self.kernels)
+        return dispersion_of(self.tissue, self.values, self.kernels)
 
     def switches(self, values: Floats | None = None) -> Floats:
         """A row for the argument of each step, and then of each corner."""

@@ -9,7 +9,7 @@ from ..linear_algebra import eigenvalues_of
 from .contract import PULL, Evaluation, SmoothFormulas, Values, exact_gate
 
 
-def coupled_jacobian(table: Floats, weights: Numbers, count: int) -> Numbers:
+def coupled_jacobian(table: Numbers, weights: Numbers, count: int) -> Numbers:
     """F_y + F_s (1 - W ρ_s)⁻¹ W ρ_y, where the last axis of `weights` has each kernel's transform W."""
     gains = weights[..., None] * table[..., count:, :]
     sums = gains[..., :count].copy()
@@ -50,6 +50,17 @@ class FlatTissue:
         slopes = self.formulas.slopes(self.parameters, self.pull, self.x, values, sums, exact_gate)
         table[:, *np.transpose(self.formulas.pattern)] = stack_rows(slopes, len(table)).T
         return np.nan_to_num(table, posinf=1e150, neginf=-1e150)
+
+    def late_slopes(self, values: Floats, sums: Floats | None = None) -> tuple[Floats, Floats]:
+        """For each column: the local delays, and the part of the slopes that is so late."""
+        sums, delays = self.rates(values).sums if sums is None else sums, self.formulas.delays
+        times = stack_rows(delays.local_delays(self.parameters) if delays else (), values.shape[1]).T
+        tables = np.zeros((*times.shape, *[len(values) + len(sums)] * 2))
+        if delays:
+            slopes = delays.late_slopes(self.parameters, self.pull, self.x, values, sums, exact_gate)
+            for place, slope in zip(delays.pattern, slopes, strict=True):
+                tables[:, *place] = slope
+        return times, np.nan_to_num(tables, posinf=1e150, neginf=-1e150)
 
     def jacobian(self, values: Floats) -> Floats:
         return coupled_jacobian(self.slopes(values), stack_rows(self.masses, values.shape[1]).T, len(values)).real
