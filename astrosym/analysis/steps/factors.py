@@ -17,6 +17,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from astrosym.analysis.steps.batch import Batch
+from astrosym.analysis.steps.delays import Ripples, ripples_of
 from astrosym.runtime.arrays import Floats, Indices, Mask, Members, Number, Numbers, stacked
 from astrosym.runtime.edge_matrices import Blocks, blocks_of, both_sides, square
 from astrosym.runtime.special import stacked_determinants
@@ -46,6 +47,7 @@ class Factors(ABC):
     """Of bumps that are alike in which populations are active, in being pinned, and in having sign cases."""
 
     batch: Batch
+    ripples: Ripples
     cases: Sequence[Case]
     # The first so many factors may have roots with the signs of their case.
     searched: int
@@ -58,7 +60,7 @@ class Factors(ABC):
 
     def take(self, members: Members) -> Self:
         chosen = copy.copy(self)
-        chosen.batch = self.batch.take(members)
+        chosen.batch, chosen.ripples = self.batch.take(members), self.ripples.take(members)
         return chosen
 
     def at(self, lam: Numbers) -> Numbers:
@@ -95,7 +97,7 @@ class ScalarFactors(Factors):
     cases, searched = _cases(1, [0]), 3
 
     def __init__(self, batch: Batch) -> None:
-        self.batch = batch
+        self.batch, self.ripples = batch, ripples_of(batch)
 
     def combined(self, entries: Sequence[Numbers], lam: Numbers, rows: slice = slice(None)) -> list[Numbers]:
         even_adv, odd_adv, even_rec, odd_rec = entries
@@ -117,6 +119,7 @@ class BlockFactors(Factors):
 
     def __init__(self, batch: Batch, active: Indices, signed: Sequence[int], is_pinned: bool) -> None:
         self.batch, self.active, self.signed, self.is_pinned = batch, active, list(signed), is_pinned
+        self.ripples = ripples_of(batch)
         self.cases, self.is_linear = _cases(len(active), signed), not signed
         self.searched = len(self.cases) - (0 if self.is_linear else 2 ** len(signed))
         self.orders = np.array(batch.formulas.orders)[active]

@@ -8,6 +8,7 @@ import numpy as np
 
 from astrosym.analysis.steps.batch import Batch
 from astrosym.analysis.steps.contour import Contour, too_near
+from astrosym.analysis.steps.delays import late_activity_rates
 from astrosym.runtime.arrays import Floats, Indices, Mask, Numbers, Real, stacked
 
 # A rest that attracts from one side has a rate of 0, and E is still continuous there.
@@ -22,8 +23,9 @@ def _rates(entries: Sequence[Real], count: int) -> Numbers:
 
 
 def activity_rates(batch: Batch) -> Numbers:
-    """The eigenvalues of M. Axes: eigenvalue, bump."""
-    return _rates(batch.formulas.pole_blocks(batch.state)[0], len(batch))
+    """The eigenvalues of M, or with delays in it the rightmost ones. Axes: eigenvalue, bump."""
+    late = late_activity_rates(batch)
+    return _rates(batch.formulas.pole_blocks(batch.state)[0], len(batch)) if late is None else late
 
 
 @dataclass(frozen=True)

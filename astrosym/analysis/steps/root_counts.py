@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from astrosym.analysis.steps.contour import ARC, Contour, quarter_circuit
+from astrosym.analysis.steps.delays import Ripples
 from astrosym.analysis.steps.edges.margin import layer_scales, swing_risks
 from astrosym.analysis.steps.factors import Factors
 from astrosym.analysis.steps.poles import LocalPoles, PoolModes
@@ -35,6 +36,12 @@ def _values(factors: Factors, lam: Numbers) -> Numbers:
     return np.array([row.T for row in (*factors.combined(rows[:entries], lam), *rows[entries:])])
 
 
+def _skips_ripples(contour: Contour, ripples: Ripples) -> Mask:
+    """The segments within the radius along which a factor exp(-λτ) may turn by more than a radian."""
+    longest, radius = ripples.take(contour.member[1:])
+    return (contour.lengths * longest > 1) & (np.abs(contour.nodes[1:]) < radius)
+
+
 def count_roots(factors: Factors, local: LocalPoles, low: Floats, high: Floats) -> Counts:
     """Each path is cut where it passes a pole too closely, or where a factor may circle 0, until neither is so."""
     batch, rows = factors.batch, len(factors.cases)
@@ -48,9 +55,9 @@ def count_roots(factors: Factors, local: LocalPoles, low: Floats, high: Floats) 
     enclosed = (np.abs(values[:rows, :, :ARC] / factors.at_infinity(nodes[:ARC].T) - 1) < 0.75).all(axis=(0, 2))
     contour = Contour(np.repeat(np.arange(count), len(nodes)), nodes.T.ravel())
     values = values.reshape(len(values), -1)
-    open_ = enclosed & np.isfinite(high)
+    open_ = enclosed & np.isfinite(high) & (factors.ripples.radius * factors.ripples.longest < _MOST_NODES)
     for _ in range(_HALVINGS):
-        coarse = local.too_near(contour)
+        coarse = local.too_near(contour) | _skips_ripples(contour, factors.ripples)
         if pool:
             band = pool.has_band(contour, values[uptakes], count) & open_
             counts.poles[band], open_ = np.inf, open_ & ~band

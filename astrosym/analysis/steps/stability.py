@@ -83,9 +83,10 @@ def judge_sign_cases(factors: Factors) -> Stability:
     rates = activity_rates(batch)
     growth = rates.real.max(axis=0) / np.abs(rates).max(axis=0)
     may_decay = np.isin(stability.findings, (Finding.DECAYS, Finding.MAY_SWING, Finding.COMPLEX_PAIR))
-    stability.findings[may_decay & (growth > -_NEUTRAL)] = Finding.UNRESOLVED
+    stability.findings[may_decay & ~(growth <= -_NEUTRAL)] = Finding.UNRESOLVED
     stability.findings[may_decay & _rests_on_threshold(batch)] = Finding.ON_THRESHOLD
     stability.findings[growth > _NEUTRAL] = Finding.GROWING_ACTIVITY
+    stability.findings[np.isnan(factors.ripples.longest)] = Finding.FAILED
     return stability
 
 
