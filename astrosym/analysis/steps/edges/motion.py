@@ -7,9 +7,10 @@ exponential Adams-Bashforth method). The layers' steps are staggered by half a s
 import numpy as np
 
 from astrosym.analysis.steps.edges.layers import SweptTissue
-from astrosym.analysis.steps.edges.linear_part import activity_part, linear_part
+from astrosym.analysis.steps.edges.linear_part import activity_loop, linear_part
 from astrosym.analysis.steps.edges.setting import MovingEdges
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.delayed_roots import roots_under_delays
 
 # At the coarsest level: the step times a local rate or a frequency, and the layers' feedback within one step.
 _LOCAL_STEP, _RINGING_STEP, _FEEDBACK = 0.4, 0.25, 0.25
@@ -18,9 +19,15 @@ _CELLS, _DEGREE = 64, 4
 
 def longest_step(edges: MovingEdges) -> float:
     """It resolves the local fields, the activity's oscillations, and the layers' feedback, which is explicit."""
-    activity, local = activity_part(edges), edges.local_rates
+    loop, local = activity_loop(edges), edges.local_rates
+    activity = loop.closed()
     own = np.linalg.eigvals(activity.matrix)
     frequency = max(np.abs(own.imag).max(), own.real.max(), np.abs(local.imag).max(initial=0))
+    if len(loop.late.values):
+        times, parts = loop.by_delay()
+        late = np.array([loop.closed(part).matrix for part in parts])
+        roots = roots_under_delays(activity.matrix[None], late[None], times[None], 12, 6)[0]
+        frequency = np.abs(roots[roots.real > -np.abs(roots.imag) / 2]).max(initial=frequency)
     rate = max(np.abs(local).max(initial=0) / _LOCAL_STEP, frequency / _RINGING_STEP, 1e-3 * np.abs(own).min(), 1e-12)
     # What a unit of tissue adds to each output, just after an edge has passed it.
     sides = (edges.inner, edges.outer)

@@ -47,6 +47,7 @@ class _Solve:
         decays = -self.edges.local_rates.real
         # A rest that attracts from one side only has the rate 0, and no time constant.
         self.memory = _MEMORIES / decays[decays > 1e-9 / self.dt].min(initial=1 / self.dt)
+        self.memory += _MEMORIES * edges.longest_delay
 
     def is_plain(self, course: Course, time: float) -> bool:
         """Whether it has died, swings, or no longer turns back. Then it obeys a sign case, whose roots are known."""

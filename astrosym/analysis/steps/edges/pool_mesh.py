@@ -18,7 +18,8 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = legendre.leggauss(8)
 class PoolMesh(NamedTuple):
     """Each element has its own points, so that the local fields may jump at an edge. The pool's nodes are shared."""
 
-    # For each point: its node, its quadrature weight, and which populations are active there.
+    # For each point: its place, its node, its quadrature weight, and which populations are active there.
+    places: Floats
     nodes: Indices
     masses: Floats
     patterns: Indices
@@ -78,6 +79,7 @@ def pool_mesh(edges: MovingEdges, thinnest: float, reach: float, degree: int) ->
     np.add.at(stiffness, (nodes[:, :, None], nodes[:, None]), weighted @ slopes / halves[:, None, None])
     overlaps = [_overlaps(edges, low, high, to_series) for low, high in zip(joints[:-1], joints[1:], strict=True)]
     return PoolMesh(
+        (joints[:-1, None] + halves[:, None] * (1 + points)).ravel(),
         nodes.ravel(),
         (halves[:, None] * weights).ravel(),
         np.repeat(edges.pattern_at(joints[:-1] + halves), degree + 1),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from astrosym.analysis.steps.batch import Batch
 from astrosym.runtime.arrays import Floats, Indices, stacked
-from astrosym.runtime.formulas import Reals
+from astrosym.runtime.formulas import DelayFormulas, Parameters, Reals
 from astrosym.runtime.waves.medium import medium_of
 
 
@@ -36,6 +36,9 @@ class MovingEdges(ABC):
     outer: Indices
     # Axes: pattern, field.
     _rests: Floats
+    # None if there are none. Its functions take these parameters.
+    delays: DelayFormulas | None
+    parameters: Parameters
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -53,12 +56,46 @@ class MovingEdges(ABC):
     def pattern_at(self, x: Floats) -> Indices: ...
 
     @abstractmethod
-    def tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    def plain_tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
         """The fields' rates, then the densities."""
+
+    def tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+        """With a pool, those are followed by the terms of its rate that are late, for each local delay."""
+        has_pool = self.fields > self.local_fields
+        deposits = self.delays.late_deposits(self.parameters, fields, firings) if self.delays and has_pool else ()
+        return (*self.plain_tissue(fields, firings), *deposits)
+
+    def lags(self, y: Floats) -> Floats:
+        """τ_m(x_r - y). Axes: edge, source, sum."""
+        assert self.delays
+        distances = np.abs(self.positions[:, None] - y)
+        if np.isfinite(period := 2 * self.half_length):
+            distances = np.minimum(distances % period, -distances % period)
+        return stacked(
+            self.delays.sum_delays(self.parameters, np.minimum(distances, self.reach + np.ptp(self.positions))),
+            distances.shape,
+        )
+
+    def late_activity(self) -> tuple[Floats, Floats]:
+        """The local delays, and the part of M that is so late."""
+        times = np.array(self.delays.local_delays(self.parameters) if self.delays else (), float)
+        parts = np.array(self.delays.late_activity(self.parameters) if self.delays else (), float)
+        return times, parts.reshape(len(times), *self.linear.shape)
+
+    def late_slopes(self, patterns: Indices) -> tuple[Floats, Floats]:
+        """The same of `slopes` at rest. Axes: delay, pattern, output, field."""
+        times, arguments = self.late_activity()[0], (tuple(self.rests(patterns)), tuple(self.firings(patterns)))
+        parts = stacked(self.delays.late_slopes(self.parameters, *arguments) if self.delays else (), patterns.shape)
+        shape = len(patterns), len(times), self.fields + self.coupling.shape[1], self.fields
+        return times, parts.reshape(shape).swapaxes(0, 1)
+
+    @property
+    def longest_delay(self) -> float:
+        return float(self.lags(self.positions).max() + self.late_activity()[0].sum()) if self.delays else 0.0
 
     @abstractmethod
     def slopes(self, fields: Floats, patterns: Indices) -> Floats:
-        """The Jacobian of `outputs`. Axes: pattern, output, field."""
+        """The Jacobian of `plain_tissue`. Axes: pattern, output, field."""
 
     @abstractmethod
     def weights(self, y: Floats) -> Floats:
@@ -77,7 +114,7 @@ class MovingEdges(ABC):
         return (patterns >> np.arange(len(self.readouts))[:, None] & 1).astype(float)
 
     def outputs(self, fields: Floats, patterns: Indices) -> Floats:
-        """The fields' rates, then the densities. Axes: pattern, output."""
+        """Those of `tissue`. Axes: pattern, output."""
         return stacked(self.tissue(tuple(fields), tuple(self.firings(patterns))), patterns.shape)
 
     @cached_property
@@ -93,6 +130,7 @@ class BumpEdges(MovingEdges):
 
     def __init__(self, bump: Batch) -> None:
         formulas, state = bump.formulas, bump.state
+        self.delays = formulas.delays
         self.formulas, self.centre = formulas, float(bump.for_each(state.centre)[0])
         self.parameters = tuple(np.ravel(value)[0] for value in state.parameters)
         self.medium = medium = medium_of(formulas, self.parameters, 1)
@@ -125,7 +163,7 @@ class BumpEdges(MovingEdges):
     def pattern_at(self, x: Floats) -> Indices:
         return (np.abs(x)[:, None] < self.half_widths) @ (1 << np.arange(len(self.half_widths)))
 
-    def tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    def plain_tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
         return self.formulas.plain_tissue(self.parameters, fields, firings)
 
     def slopes(self, fields: Floats, patterns: Indices) -> Floats:
