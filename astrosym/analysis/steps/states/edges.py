@@ -17,6 +17,7 @@ class StateEdges(MovingEdges):
         self.fields, self.local_fields, self.diffusion = dynamics.count, dynamics.local, dynamics.diffusion
         self.half_length, self.shortest, self.reach = medium.end, medium.shortest, 2 * medium.reach
         self.corners = np.concatenate([each.corners for each in medium.kernels])
+        self.delays, self.parameters = medium.code.delays, tuple(map(np.asarray, dynamics.parameters))
         self._rests = medium.rests(state.levels)[0]
         moves = places_of(medium, unknowns_of(medium, state.x))[1][0] < 0
         ranks, self.rises = np.argsort(state.order[0])[moves], state.layout.rises[moves]
@@ -39,7 +40,7 @@ class StateEdges(MovingEdges):
     def pattern_at(self, x: Floats) -> Indices:
         return self.state.patterns[0, self.state.regions_of(x[None])[0]]
 
-    def tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
+    def plain_tissue(self, fields: tuple[Floats, ...], firings: tuple[Floats, ...]) -> Reals:
         return tuple(self.medium.code.tissue(*fields, *firings, *self.medium.dynamics.parameters))
 
     def slopes(self, fields: Floats, patterns: Indices) -> Floats:

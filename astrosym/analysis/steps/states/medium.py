@@ -4,7 +4,7 @@ At rest the argument of population k's step is U_k(x) = Σ_m G_km ∫ w_m(x - y)
 G = -ℓ M⁻¹ B. Each density ρ_m is constant between edges. A conserved total ties it to the pool's level.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -12,6 +12,7 @@ import sympy as sp
 
 from astrosym.analysis.steps.states.kernels import KernelTable
 from astrosym.model import shapes
+from astrosym.model.delay_tables import delay_tables
 from astrosym.model.equations import Equations, smooth_slope
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.local_dynamics import LocalDynamics
@@ -20,6 +21,7 @@ from astrosym.model.rest_states import find_rest_states
 from astrosym.model.symbols import POSITION
 from astrosym.notation.overflow_guards import guarded
 from astrosym.runtime.arrays import Floats, Indices, stacked
+from astrosym.runtime.formulas import DelayFormulas, Reals, Tissue
 from astrosym.runtime.linear_algebra import solve_vectors
 from astrosym.runtime.newton import NewtonSettings, newton_batch
 from astrosym.runtime.roots import family, find_brackets, refine
@@ -63,6 +65,24 @@ class _Compiled:
             [*(f.rate for f in equations.fields), *(each.density for each in equations.sums)],
             *(f.symbol for f in equations.fields), *equations.firings,
         )  # fmt: skip
+        self.delays = _delay_formulas(equations) if equations.delays else None
+
+
+def _delay_formulas(equations: Equations) -> DelayFormulas:
+    functions, tables = functions_of(equations), delay_tables(equations)
+
+    def of(name: str, *variables: sp.Symbol) -> Callable[..., Reals]:
+        function = functions.of(tables[name][1], *variables)
+        return lambda parameters, *given: tuple(function(*given, *parameters))
+
+    def of_tissue(name: str) -> Tissue:
+        function = of(name, *(each.symbol for each in equations.fields), *equations.firings)
+        return lambda parameters, fields, firings: function(parameters, *fields, *firings)
+
+    return DelayFormulas(
+        of("sum_delays", POSITION), of("slownesses", POSITION), of("local_delays"), of("late_activity"),
+        of_tissue("late_slopes"), of_tissue("late_deposits"),
+    )  # fmt: skip
 
 
 _compiled = lru_cache(maxsize=32)(_Compiled)
