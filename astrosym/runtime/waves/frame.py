@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Members
+from ..arrays import Floats, Indices, Members, Real
+from ..signals import signal_origins
 from .medium import WaveMedium
 from .panels import Level, Mesh, graded_joints, grading, panel_of
 from .shapes import AHEAD, BEHIND, EVERYWHERE, PULSE, WaveShape
@@ -58,6 +59,22 @@ class MovingFrame:
     def patterns(self) -> Indices:
         return self.firing.astype(int) @ (1 << np.arange(len(self.shape.parts)))
 
+    def kernels(self, offsets: Floats) -> tuple[Floats, Real]:
+        """Each kernel as the frame sees it, for sources at these offsets; and the delays."""
+        medium, delays = self.medium, self.medium.formulas.delays
+        if delays is None:
+            return medium.kernels(offsets), 0.0
+        parameters = medium.along(offsets.ndim)
+        weights, times = np.empty((2, *offsets.shape, medium.coupling.shape[2]))
+        speed, end = (each.reshape(-1, *[1] * (offsets.ndim - 1)) for each in (self.speed, medium.half_length))
+        for m in range(weights.shape[-1]):
+            delay, slowness = (
+                lambda r, table=table, m=m: table(parameters, r)[m] for table in (delays.sum_delays, delays.slownesses)
+            )
+            x, stretch = signal_origins(-offsets, speed, delay, slowness, end)
+            weights[..., m], times[..., m] = medium.kernels(-x)[..., m] * stretch, delay(np.abs(x))
+        return weights, times
+
     @property
     def edge_readouts(self) -> Floats:
         return self.medium.readouts[:, [k for k, _ in self.shape.edges]]
@@ -101,9 +118,19 @@ def batches(medium: WaveMedium, shape: WaveShape, points: Floats, level: Level, 
         order = order[size:]
 
 
+def corners_seen(medium: WaveMedium, speed: Floats) -> Floats:
+    """The distances at which a kernel has a corner or a peak in the frame."""
+    if medium.formulas.delays is None or medium.formulas.waves.harmonics:
+        return medium.corners
+    seen = medium.late_corners[..., 0] + speed[:, None] * medium.late_corners[..., 1]
+    period = 2 * medium.half_length[:, None]
+    return np.abs(seen - period * np.round(seen / period) if medium.is_ring else seen)
+
+
 def _marks(medium: WaveMedium, speed: Floats, edges: Floats) -> tuple[Floats, Indices]:
     """The edges, the kernels' corners as seen from them, and the ends, in order. Also each edge's rank in those."""
-    shifts = np.concatenate([np.zeros((len(edges), 1)), medium.corners, -medium.corners], axis=1)
+    corners = corners_seen(medium, speed)
+    shifts = np.concatenate([np.zeros((len(edges), 1)), corners, -corners], axis=1)
     marks = (shifts[:, :, None] + edges[:, None]).reshape(len(edges), shifts.shape[1] * edges.shape[1])
     if medium.is_ring:
         period = 2 * medium.half_length[:, None]
@@ -113,7 +140,7 @@ def _marks(medium: WaveMedium, speed: Floats, edges: Floats) -> tuple[Floats, In
     if medium.is_ring:
         return np.concatenate([marks, marks[:, :1] + period], axis=1), ranks
     spread = np.sqrt(np.where(np.isfinite(medium.diffusion), medium.diffusion, 0) / medium.slowest)
-    tail = (medium.reach + _DECAYS * (speed / medium.slowest + spread))[:, None]
+    tail = (medium.reach * (1 + speed / medium.signal_speed) + _DECAYS * (speed / medium.slowest + spread))[:, None]
     return np.concatenate([marks[:, :1] - tail, marks, marks[:, -1:] + tail], axis=1), ranks + 1
 
 
@@ -128,7 +155,7 @@ def _layers(medium: WaveMedium, speed: Floats, lengths: Floats, depth: float) ->
         ahead = 1 / (drift + np.sqrt(drift**2 + medium.fastest / medium.diffusion))
     if not medium.formulas.waves.harmonics:
         # On a mesh that is its own mirror image, the errors at the two edges cancel as c → 0.
-        behind = ahead = np.minimum(np.minimum(behind, ahead), medium.shortest)
+        behind = ahead = np.minimum(np.minimum(behind, ahead), medium.shortest * (1 - speed / medium.signal_speed))
     elif medium.lows.shape[1] == 0:
         behind = ahead
     first, last = (np.clip(depth * layer[:, None], 1e-50, lengths + 1e-50) for layer in (ahead, behind))

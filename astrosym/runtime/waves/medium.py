@@ -47,6 +47,10 @@ class WaveMedium:
     ringing: Floats
     # By side and field. With a conserved total, those of a bump that fills half the ring.
     rests: Floats
+    # The least speed of any signal. No wave is as fast.
+    signal_speed: Floats
+    # With delays: the signed distance of each corner, and the delay from there.
+    late_corners: Floats
 
     def __len__(self) -> int:
         return len(self.linear)
@@ -70,10 +74,16 @@ class WaveMedium:
         return np.logical_or(self.is_ring, ~(eigenvalues_of(self.linear).real >= 0).any(axis=1))
 
     @property
+    def has_local_delays(self) -> Mask:
+        times = self.formulas.delays.local_delays(self.parameters) if self.formulas.delays else ()
+        return np.count_nonzero(stacked(times, (len(self),)), axis=1) > 0
+
+    @property
     def is_usable(self) -> Mask:
-        """Whether waves may be sought: both of the above, and all that the solver needs is a number."""
+        """Whether waves may be sought: all of the above, and all that the solver needs is a number."""
         return (
             self.is_even
+            & (self.signal_speed > 0)
             & self.settles
             & np.isfinite(self.fastest + self.biases.sum(axis=1) + self.strengths.sum(axis=1))
         )
@@ -94,6 +104,11 @@ class WaveMedium:
             return even
         sides = np.sign(np.sin(np.pi * offsets / half) if self.is_ring else offsets)
         return even - sides[..., None] * stacked(waves.odd_kernels(parameters, distance), offsets.shape)
+
+    def delays_at(self, distances: Floats) -> Floats:
+        """Each sum's delay, along a new last axis."""
+        assert self.formulas.delays
+        return stacked(self.formulas.delays.sum_delays(self.along(distances.ndim), distances), distances.shape)
 
     def both_sides(self, distances: Floats) -> Floats:
         """The kernels on a new first axis: to the right, and unless they are even also to the left."""
@@ -152,10 +167,29 @@ def medium_of(formulas: Formulas, parameters: Parameters, size: int) -> WaveMedi
         formulas, parameters, linear, coupling.reshape(size, count, sums), readouts, resting,
         biases + (readouts @ resting[..., None])[..., 0], lows, highs,
         np.broadcast_to(formulas.diffusion(parameters), shape), extent[:, 0], extent[:, 1], extent[:, 2], extent[:, 3:],
-        *[unknown] * 8,
+        *(unknown,) * 8, np.full(shape, np.inf), np.zeros((size, 0, 2)),
     )  # fmt: skip
     middling = (draft.half_length / 2 if draft.is_ring else draft.longest)[:, None] * np.ones(populations)
-    return _with_rates(_with_kernels(replace(draft, rests=draft.rests_at(middling))))
+    return _with_signals(_with_rates(_with_kernels(replace(draft, rests=draft.rests_at(middling)))))
+
+
+def _with_signals(medium: WaveMedium) -> WaveMedium:
+    """Their speed is NaN where a delay is negative or local, since no wave can be solved there."""
+    if medium.formulas.delays is None:
+        return medium
+    distances = medium.reach[:, None] * np.linspace(0, 1, 129) ** 2
+    slownesses = stacked(medium.formulas.delays.slownesses(medium.along(2), distances), distances.shape)
+    speed = 1 / np.fmax.reduce(np.abs(slownesses), axis=(1, 2))
+    speed[~(medium.delays_at(distances) >= 0).all(axis=(1, 2)) | medium.has_local_delays] = np.nan
+    own = np.column_stack(
+        [np.zeros(len(medium)), medium.corners, -medium.corners, *[medium.half_length] * medium.is_ring]
+    )
+    corners = np.stack(np.broadcast_arrays(own[..., None], medium.delays_at(np.abs(own))), axis=-1).reshape(
+        len(own), -1, 2
+    )
+    return replace(
+        medium, signal_speed=speed, late_corners=np.unique(corners[:, corners.any(axis=(0, 2))] + 0.0, axis=1)
+    )
 
 
 def _with_kernels(medium: WaveMedium) -> WaveMedium:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Numbers
 from ..linear_algebra import solve_columns
 from .panels import Mesh, Panel
 
@@ -24,7 +24,7 @@ class Balance(NamedTuple):
 
 
 def transported(
-    mesh: Mesh, speed: Floats, jacobian: Floats, source: Floats, ahead: Floats | None = None,
+    mesh: Mesh, speed: Floats, jacobian: Numbers, source: Numbers, ahead: Numbers | None = None,
     diffusion: Floats | None = None, balance: Balance | None = None,
 ) -> Floats:  # fmt: skip
     """On the line, y is `ahead` at the right end, or 0, and the pool is level at the left end."""
@@ -85,17 +85,18 @@ def _panel_matrices(panel: Panel, count: int, has_pool: bool) -> _PanelMatrices:
 
 
 def _panel_responses(
-    mesh: Mesh, matrices: _PanelMatrices, speed: Floats, jacobian: Floats, source: Floats, diffusion: Floats | None
+    mesh: Mesh, matrices: _PanelMatrices, speed: Floats, jacobian: Numbers, source: Numbers, diffusion: Floats | None
 ) -> Floats:
     """The unknowns, for each column of the source and then for each thing that enters."""
     (members, panels, nodes, count, columns), halves = source.shape, mesh.halves
     size, scales = count * nodes, [halves / speed[:, None]] * count
-    coefficients = np.ones((members, panels, size + 2))
+    kind = np.result_type(jacobian, source)
+    coefficients = np.ones((members, panels, size + 2), kind)
     if diffusion is not None:
         scales[-1], coefficients[..., -2] = halves**2 / diffusion[:, None], halves * (speed / diffusion)[:, None]
     jacobian = np.broadcast_to(jacobian, (members, panels, nodes, count, count))
-    system = np.empty((members * panels, count, matrices.assembly[0].shape[1]))
-    given = np.empty((members, panels, size, columns + len(matrices.to_leaving)))
+    system = np.empty((members * panels, count, matrices.assembly[0].shape[1]), kind)
+    given = np.empty((members, panels, size, columns + len(matrices.to_leaving)), kind)
     for i, scale in enumerate(scales):
         coefficients[..., :size] = scale[..., None] * jacobian[..., i, :].reshape(members, panels, size)
         np.matmul(coefficients.reshape(-1, size + 2), matrices.assembly[i], out=system[:, i])
@@ -108,11 +109,11 @@ def _panel_responses(
     return solve_columns(system[..., :size], given)
 
 
-def _carried(leaving: Floats, start: Floats, is_ring: bool) -> Floats:
+def _carried(leaving: Floats, start: Numbers, is_ring: bool) -> Floats:
     """With no pool, what enters each panel has left the one on its right."""
     members, panels, count, width = leaving.shape
     columns = width - count
-    entering = np.empty((members, panels, count, width))
+    entering = np.empty((members, panels, count, width), leaving.dtype)
     now = np.concatenate([0 * start if is_ring else start, np.broadcast_to(np.eye(count), (members, count, count))], 2)
     for k in reversed(range(panels)):
         entering[:, k] = now
@@ -132,12 +133,12 @@ def _balance_row(mesh: Mesh, matrices: _PanelMatrices, unknowns: Floats, balance
     return row
 
 
-def _coupled(leaving: Floats, start: Floats, balance: Floats | None) -> Floats:
+def _coupled(leaving: Floats, start: Numbers, balance: Floats | None) -> Floats:
     """With a pool. On the ring the balance takes the place of the match of slopes at the seam."""
     members, panels, width, _ = leaving.shape
     columns, here = leaving.shape[-1] - width, np.arange(panels)
-    matrix = np.zeros((members, panels, width, panels, width))
-    given = np.empty((members, panels, width, columns))
+    matrix = np.zeros((members, panels, width, panels, width), leaving.dtype)
+    given = np.empty((members, panels, width, columns), leaving.dtype)
     for rows, step in ((slice(0, -1), 1), (slice(-1, None), -1)):
         there = (here + step) % panels
         matrix[:, here, rows, there] = -leaving[:, there, rows, columns:].swapaxes(0, 1)
