@@ -87,7 +87,8 @@ def settled_bump(instance: StepInstance, medium: WaveMedium) -> tuple[Batch | No
             if bump := _bump_near(medium, rough):
                 return bump, set()
             unnamed |= set() if end.speed else {RESTLESS}
-    return None, unnamed
+    # The rough runs have no delays, so only what they lead to counts.
+    return None, set() if medium.formulas.delays else unnamed
 
 
 def add_settled_waves(instance: StepInstance, survey: WaveSearch) -> set[str]:
@@ -108,7 +109,7 @@ def add_settled_waves(instance: StepInstance, survey: WaveSearch) -> set[str]:
             if np.isfinite(points).all() and len(survey.confirm(Roots(shape, np.zeros(1, int), points))):
                 return set()
             unnamed |= {_SPREADING} if travels else set()
-    return unnamed
+    return set() if medium.formulas.delays else unnamed
 
 
 def why_no_wave(search: WaveSearch, unnamed: set[str]) -> str:

@@ -74,7 +74,7 @@ class WaveFamily(EdgeFamily):
     def point_of(self, speed: float, centres: Floats, half_widths: Floats, coordinate: float) -> Floats:
         medium = medium_of(self.parameter_range.formulas, self.parameter_range.parameters(np.array([coordinate])), 1)
         own = self.shape.points(medium, np.array([speed]), centres[None], half_widths[None])[0]
-        return np.array([np.arcsinh(speed / self.unit), *own[1:], coordinate])
+        return np.array([np.arcsinh(speed / (1 - speed / medium.signal_speed[0]) / self.unit), *own[1:], coordinate])
 
     def _trial(self, points: Floats, medium: WaveMedium, own: Floats, counts: Indices | None = None) -> TrialWave:
         """At points that lie close together."""
@@ -176,7 +176,8 @@ class WaveFamily(EdgeFamily):
 def wave_seeds(line: FormulaRange, coordinates: Floats, survey: WaveSearch) -> Iterator[Seed]:
     for found in survey.waves:
         family = replace(WaveFamily.along(line, found.shape), top=_RUNAWAY * np.abs(found.speeds).max())
-        for owner, speed, own in zip(found.owners, np.abs(found.speeds), found.points, strict=True):
+        speeds = np.abs(found.speeds) / (1 - np.abs(found.speeds) / found.medium.signal_speed)
+        for owner, speed, own in zip(found.owners, speeds, found.points, strict=True):
             yield Seed(family, np.array([np.arcsinh(speed / family.unit), *own[1:], coordinates[owner]]))
 
 

@@ -14,10 +14,8 @@ from ..arrays import Floats, Indices, Mask
 from .conditions import FULL, ROUGH, SCAN, WORK, Precision, combined, roots_near, sampled
 from .medium import WaveMedium
 from .panels import Level
-from .shapes import WaveShape, half_width_range, speed_range, speed_unit
+from .shapes import DENSITY, WaveShape, half_width_range, speed_cells, speed_unit
 
-# Cells for each factor of e in speed or in width.
-_DENSITY = 2.2
 _HALVINGS, _MARGIN, _MOST_CELLS, _MOST_STARTS = 2, 0.35, 400, 120
 _SCATTERED, _HOPEFUL = 500, 40
 _SAME_ROOT = 1e-5
@@ -59,11 +57,10 @@ def _values(medium: WaveMedium, shape: WaveShape, cube: Floats, level: Level = S
 
 
 def _cell_counts(medium: WaveMedium, shape: WaveShape) -> Indices:
-    fastest = speed_range(medium)[1]
-    speeds = np.arcsinh(fastest / speed_unit(medium))[0] * _DENSITY * np.sqrt(medium.ringing[0])
+    speeds = speed_cells(medium)[1][-1]
     narrowest, widest = half_width_range(medium, medium.slowest * medium.longest)
     span = np.log(widest / narrowest)[0]
-    widths = span + 16 * medium.ringing[0] if medium.is_ring else span * _DENSITY * min(medium.ringing[0], 4)
+    widths = span + 16 * medium.ringing[0] if medium.is_ring else span * DENSITY * min(medium.ringing[0], 4)
     return np.ceil([4 * speeds] if shape.unknowns == 1 else [speeds, widths]).astype(int)
 
 

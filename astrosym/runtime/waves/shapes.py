@@ -20,6 +20,10 @@ _FIRST_SPEED, LEAST_SPEED = 1e-3, 1e-5
 # How far the rough total of a kernel may be out.
 _ROUGH = 1e-2
 _LONGEST_PULSE = 15
+# Cells for each factor of e in speed or in width.
+DENSITY = 2.2
+# With a delay on the ring: the laps that are resolved, the cells for each turn of a harmonic, and the most in all.
+_LAPS, _CELLS_PER_TURN, _MOST_LAP_CELLS = 8, 12, 400
 
 
 def speed_unit(medium: WaveMedium) -> Floats:
@@ -56,6 +60,37 @@ def speed_range(medium: WaveMedium) -> tuple[Floats, Floats]:
     """A front's speed is about length × rate × excitability."""
     longest = medium.longest + medium.corners.max(axis=1, initial=0)
     return _FIRST_SPEED * speed_unit(medium), medium.fastest * longest * np.maximum(4 * _excitability(medium), 30)
+
+
+def slowed(medium: WaveMedium, speed: Floats) -> Floats:
+    """It maps all speeds onto those below that of the signals. The points and `speed_range` have the former."""
+    return speed / (1 + speed / medium.signal_speed)
+
+
+def _lap_speed(medium: WaveMedium) -> float:
+    """At which a wave goes once round the ring during the longest delay. The least, of several members."""
+    if medium.formulas.delays is None or not medium.is_ring:
+        return np.inf
+    longest = medium.delays_at(medium.half_length[:, None] * np.linspace(0, 1, 9)).max(axis=(1, 2))
+    return float((2 * medium.half_length[longest > 0] / longest[longest > 0]).min(initial=np.inf))
+
+
+def _cells_per_lap(medium: WaveMedium) -> float:
+    return float(_CELLS_PER_TURN * max(1, 2 * medium.ringing[0]))
+
+
+def resolved_speed(medium: WaveMedium) -> float:
+    """With a delay the conditions ripple from lap to lap, and the grid follows that up to this speed."""
+    return _lap_speed(medium) * min(_LAPS, _MOST_LAP_CELLS / _cells_per_lap(medium))
+
+
+def speed_cells(medium: WaveMedium) -> tuple[Floats, Floats]:
+    """Values of arcsinh(c/c₀) over the range, and how many cells of the grid lie below each."""
+    low, high = (np.arcsinh(end / speed_unit(medium))[0] for end in speed_range(medium))
+    places = np.linspace(low, high, 2000)
+    laps = np.minimum(slowed(medium, speed_unit(medium) * np.sinh(places)), resolved_speed(medium)) / _lap_speed(medium)
+    even = np.linspace(0, high * DENSITY * np.sqrt(medium.ringing[0]), len(places))
+    return places, even + _cells_per_lap(medium) * (laps - laps[0])
 
 
 def half_width_range(medium: WaveMedium, speed: Floats) -> tuple[Floats, Floats]:
@@ -126,7 +161,7 @@ class WaveShape:
 
     def placed(self, medium: WaveMedium, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The speed, and each population's centre and half-width. A front's centre is its edge."""
-        speed = speed_unit(medium) * np.sinh(points[:, 0])
+        speed = slowed(medium, speed_unit(medium) * np.sinh(points[:, 0]))
         centres, widths = np.zeros((2, len(points), len(self.parts)))
         for column, (k, is_width) in zip(points.T[1:], self._roles, strict=True):
             if not is_width:
@@ -144,7 +179,7 @@ class WaveShape:
 
     def points(self, medium: WaveMedium, speed: Floats, centres: Floats, widths: Floats) -> Floats:
         """The inverse of `placed`."""
-        columns = [np.arcsinh(speed / speed_unit(medium))]
+        columns = [np.arcsinh(speed / (1 - speed / medium.signal_speed) / speed_unit(medium))]
         for k, is_width in self._roles:
             shift, half = centres[:, k], medium.half_length
             if not is_width:
@@ -156,9 +191,8 @@ class WaveShape:
 
     def spread(self, medium: WaveMedium, cube: Floats) -> Floats:
         """The unit cube, mapped onto the range that is searched. The medium has one member."""
-        unit = speed_unit(medium)
-        low, high = (np.arcsinh(end / unit) for end in speed_range(medium))
-        speed = unit * np.sinh(low + cube[:, 0] * (high - low))
+        places, cells = speed_cells(medium)
+        speed = slowed(medium, speed_unit(medium) * np.sinh(np.interp(cube[:, 0], cells / cells[-1], places)))
         narrowest, widest = half_width_range(medium, speed)
         centres, widths = np.zeros((2, len(cube), len(self.parts)))
         first = self.edges[0][0]
