@@ -8,7 +8,8 @@ Edge e advances by η_e = ℓ ψ(ξ_e)/|U'(ξ_e)|, and [·]_e is what firing cha
 import numpy as np
 
 from astrosym.analysis.backend import Mode
-from astrosym.runtime.arrays import Complexes, Floats, Mask
+from astrosym.errors import InputError
+from astrosym.runtime.arrays import Complexes, Floats, Mask, Numbers
 from astrosym.runtime.linear_algebra import eigenvalues_of, solve_columns
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.fields import fields_driven, linearised
@@ -27,9 +28,14 @@ class WaveLinearisation:
         self.felt = np.concatenate([self.felt_fields, self.felt_activity])
         # In a translation each edge advances by its sign, and ℓ ψ there is |U'| times that.
         self.signs = np.array([sign for _, sign in self.frame.shape.edges], float)
-        fields, activity = self._responses(0 * self.frame.speed, np.zeros((len(self.felt_fields), 0)))
-        self.translation = (np.concatenate([fields, activity], axis=1) @ self.signs)[:, self.felt]
-        self.steepness = self.signs * (self.synapses.at_edges(activity) @ self.signs)
+        self.is_late = self.frame.medium.formulas.delays is not None
+        if self.is_late:
+            readings = self.edge_readings(np.zeros(1)).real
+        else:
+            fields, activity = self._responses(0 * self.frame.speed, np.zeros((len(self.felt_fields), 0)))
+            self.translation = (np.concatenate([fields, activity], axis=1) @ self.signs)[:, self.felt]
+            readings = self.synapses.at_edges(activity)
+        self.steepness = self.signs * (readings @ self.signs)
 
     def _felt_fields(self) -> Mask:
         """On the line with no pool, φ starts at an edge and moves left, so only some of it ever meets a density."""
@@ -66,9 +72,25 @@ class WaveLinearisation:
         activity = self.synapses.response(growth, self.slopes[..., count:, :] @ fields, at_edges)
         return fields.reshape(len(frame), -1, columns), activity
 
-    def _edge_readings(self, growth: Floats) -> Floats:
-        """ℓ ψ at each edge, where each edge in turn advances by 1."""
-        return self.synapses.at_edges(self._responses(growth, np.zeros((len(self.felt_fields), 0)))[1])
+    def edge_readings(self, growth: Numbers) -> Numbers:
+        """Of the first member at each λ: ℓ ψ at each edge, where each edge in turn advances by 1."""
+        count, first = self.count, np.zeros(len(growth), int)
+        frame, fields = self.frame.take(first), self._edge_sources()[first]
+        if count:
+            jacobian = self.slopes[:1, ..., :count, :] - growth[:, None, None, None, None] * np.eye(count)
+            fields = fields_driven(frame, jacobian, fields, is_perturbation=True)
+        at_edges = self.jumps[first, :, count:, None] * np.eye(len(self.signs))[:, None]
+        return synapses_of(frame).readings(growth, self.slopes[:1, ..., count:, :] @ fields, at_edges)
+
+    def has_growing_pool(self) -> bool:
+        """Whether a mode of the fields grows with the edges held still. Without a pool, the background shows that."""
+        medium, felt = self.frame.medium, self.felt_fields
+        if not medium.formulas.pool:
+            return False
+        shift = 0.7 * np.sqrt(medium.slowest * medium.fastest)
+        inverse = self._responses(shift, np.eye(len(felt))[:, felt])[0][0, felt, len(self.signs) :]
+        values = shift - 1 / (eigenvalues_of(inverse) + 1e-200)
+        return not (values.real[np.abs(values) < 100 * medium.fastest] < 0).all()
 
     def _resolvent(self) -> tuple[Floats, Floats, Floats]:
         """The shift σ, the matrix (σ - A)⁻¹ on the felt entries, and the edges' advances in each of its columns."""
@@ -96,14 +118,16 @@ class WaveLinearisation:
 
     def eigenfunction(self, eigenvalue: complex) -> Mode:
         """Of the first member, as the wave is shown."""
-        shift, inverse, advances = (each[0] for each in self._resolvent())
-        values, vectors = np.linalg.eig(inverse)
-        at_edges = self.steepness[0] * (advances @ vectors[:, np.abs(values - 1 / (shift - eigenvalue)).argmin()])
+        matrix = np.diag(self.steepness[0]) - self.edge_readings(np.array([eigenvalue]))[0]
+        at_edges = self.steepness[0] * np.linalg.svd(matrix)[2][-1].conj()
         return Mode(self.frame.shape.direction * self.frame.edges[0], at_edges[None] / max(at_edges, key=abs))
 
     def at_nodes(self, eigenvalue: complex) -> tuple[Complexes, Complexes]:
         """ψ and φ of a whole linearisation, by inverse iteration. Axes: member, panel, node and field."""
         from scipy.linalg import lu_factor, lu_solve
+
+        if self.is_late:
+            raise InputError("with delays, a wave's disturbance is known only at its edges")
 
         shift, inverse, _ = (each[0] for each in self._resolvent())
         factors = lu_factor(inverse - np.eye(len(inverse)) * (1 + 1e-9j) / (shift - eigenvalue))
@@ -119,7 +143,7 @@ class WaveLinearisation:
     def adjoint_null_vector(self) -> Mode:
         """The left null vector l of N(0), over l N'(0) η, where N(λ) η = 0 at the edges and η is the translation."""
         step, direction = 1e-5 * self.frame.medium.slowest, self.frame.shape.direction
-        before, after = (np.diag(self.steepness[0]) - self._edge_readings(sign * step)[0] for sign in (-1, 1))
+        before, after = np.diag(self.steepness[0]) - self.edge_readings(np.append(-step[0], step[0])).real
         null = np.linalg.svd(before + after)[0][:, -1]
         weights = null * 2 * step / (null @ (after - before) @ self.signs)
         return Mode(direction * self.frame.edges[0], direction * weights[None])

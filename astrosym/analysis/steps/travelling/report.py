@@ -13,10 +13,11 @@ from astrosym.analysis.verdicts import Spectrum
 from astrosym.errors import InputError
 from astrosym.model.wave_state import WaveState
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.signals import NO_LOCAL_DELAYS
 from astrosym.runtime.waves.conditions import TrialWave
 from astrosym.runtime.waves.medium import WaveMedium, medium_of
 from astrosym.runtime.waves.profile import NodalProfile
-from astrosym.runtime.waves.shapes import half_width_range, speed_range
+from astrosym.runtime.waves.shapes import half_width_range, resolved_speed, slowed, speed_range
 from astrosym.runtime.waves.solutions import ConfirmedWaves
 from astrosym.runtime.waves.survey import WaveSearch, find_waves
 
@@ -61,9 +62,10 @@ class StepWave:
     def start(self) -> "Start":
         from astrosym.model.local_dynamics import LocalDynamics
         from astrosym.simulate.edge_stepper import EdgeStart
+        from astrosym.simulate.with_delays import with_its_delays
 
-        values = self.instance.values
-        return EdgeStart(LocalDynamics(self.instance.model.equations_at(values), values), self.state)
+        model, values = self.instance.model, self.instance.values
+        return with_its_delays(EdgeStart(LocalDynamics(model.equations_at(values), values), self.state), model, values)
 
 
 @np.errstate(all="ignore")
@@ -89,6 +91,8 @@ def why_not_sought(medium: WaveMedium) -> str:
     """Empty if waves are sought."""
     if not medium.is_even.all():
         return UNEVEN
+    if medium.has_local_delays.any():
+        return NO_LOCAL_DELAYS
     if not medium.settles.all():
         return "the activity's linear part does not decay, so no wave on the line has a rest behind it"
     return "" if medium.is_usable.all() else "cannot tell: the fields have no single rest at these parameters"
@@ -103,7 +107,7 @@ def search_of(instance: StepInstance) -> WaveSearch:
 
 
 def ranges_of(search: WaveSearch) -> dict[str, tuple[float, float]]:
-    slowest, fastest = speed_range(search.medium)
+    slowest, fastest = (slowed(search.medium, each) for each in speed_range(search.medium))
     narrowest, widest = half_width_range(search.medium, fastest)
     return {"speed": (slowest.item(), fastest.item()), "half_width": (narrowest.item(), widest.item())}
 
@@ -112,6 +116,8 @@ def caveats_of(survey: WaveSearch) -> list[str]:
     caveats = ["Each population is active on at most one interval: trains of pulses and anti-pulses are not sought."]
     if survey.is_scattered:
         caveats.append("Waves with more than two edges are sought from scattered starts, so one may be missed.")
+    if ((speed := resolved_speed(survey.medium)) < slowed(survey.medium, speed_range(survey.medium)[1])).any():
+        caveats.append(f"A delay may give waves for each further lap. Those faster than {speed:.3g} may be missing.")
     if survey.doubtful:
         caveats.append("In part of the range the fields could not be solved or resolved, so a wave may be missing.")
     return caveats

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from astrosym.analysis.steps.travelling.background import background, rightmost
+from astrosym.analysis.steps.travelling.late_roots import late_roots
 from astrosym.analysis.steps.travelling.linearisation import WaveLinearisation
 from astrosym.analysis.verdicts import MARGIN, Eigenvalue, Finding, Spectrum, judge_spectrum
 from astrosym.runtime.arrays import Complexes, Floats
@@ -34,10 +35,14 @@ def eigenvalues_at(medium: WaveMedium, shape: WaveShape, points: Floats, level: 
     """For each wave its background, then one mesh's eigenvalues. NaN where they cannot be had."""
     found = [np.full(2, np.nan + 0j)] * len(points)
     copies = 40 if medium.formulas.waves.harmonics else 10**9
-    for members in batches(medium, shape, points, level, copies):
+    is_late = medium.formulas.delays is not None
+    for members in batches(medium, shape, points, level, 10**9 if is_late else copies):
         trial = TrialWave.at(medium.take(members), shape, points[members], level)
         linearisation = WaveLinearisation(trial)
-        if linearisation.felt.sum() <= _MOST_STATES:
+        if is_late and linearisation.felt_fields.sum() * (medium.formulas.pool is not None) <= _MOST_STATES:
+            (own,) = background(trial)
+            found[members[0]] = np.append(own, late_roots(linearisation, own.real))
+        elif not is_late and linearisation.felt.sum() <= _MOST_STATES:
             rows = np.column_stack([background(trial), linearisation.eigenvalues()])
             for member, row in zip(members, rows, strict=True):
                 found[member] = row
