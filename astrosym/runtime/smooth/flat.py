@@ -5,7 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..flat.contract import Evaluation
+from ..flat.contract import Evaluation, FlatFormulas
+from ..flat.delayed_dispersion import dispersion_of
+from ..flat.dispersion import Dispersion
+from ..flat.kernels import kernel_spectra
 from ..flat.search import held_levels, roots_from
 from ..flat.tissue import FlatTissue, coupled_jacobian, growth_of
 from .medium import SmoothMedium
@@ -48,3 +51,10 @@ def flat_course(medium: SmoothMedium, start: Floats, duration: float) -> tuple[F
         atol=1e-10 * medium.unit, jac=lambda _, y: flat_jacobian(medium, y[:, None], medium.extent.masses)[0],
     )  # fmt: skip
     return course.t, course.y
+
+
+def dispersion_at(medium: SmoothMedium, values: Floats, sums: Floats, x: Floats) -> Dispersion:
+    """Of one column of values. The kernels' transforms come from tables."""
+    formulas, count = medium.formulas, len(sums)
+    tabulated = FlatFormulas(formulas, 0, (False,) * count, None, lambda *_: (0.0,) * (2 * count), lambda *_: ())
+    return dispersion_of(tissue_of(medium, x), values, kernel_spectra(tabulated, medium.parameters, 1), sums)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -46,10 +47,10 @@ class Jacobian:
         x = medium.place(state.grid.positions)
         slopes = stack_rows(formulas.slopes(medium.parameters, medium.pull, x, state.values, sums, cell_gate), len(x))
         units = np.concatenate([scales, np.ones(len(sums))])
-        self.slopes = {
+        self.slopes: dict[tuple[int, int], NDArray] = {
             (i, j): slope * (units[j] / units[i]) for (i, j), slope in zip(formulas.pattern, slopes, strict=True)
         }
-        self.convolutions = medium.convolutions(self.grid)
+        self.convolutions = medium.convolutions(self.grid, state.speed)
         self.transport = self._transport(medium, state)
         # A conserved total makes A singular. So a leak at one cell of each pool is moved from N to A.
         self.leaking = list(medium.diffusions(self.grid)) if formulas.totals else []
@@ -95,7 +96,7 @@ class Jacobian:
             terms = [slope * known[j] for (i, j), slope in self.slopes.items() if i == m and j in known]
             if terms and not (few_only and convolution.modes is None):
                 known[m] = (convolution.transposed if self.is_transposed else convolution)(sum(terms[1:], terms[0]))
-        result = np.zeros_like(change)
+        result = np.zeros(change.shape, np.result_type(*known.values(), *self.slopes.values()))
         for (i, j), slope in self.slopes.items():
             if i < self.count <= j and j in known:
                 result[..., i, :] += slope * known[j]
@@ -129,8 +130,8 @@ class Jacobian:
         few = {m: each for m, each in enumerate(self.convolutions, self.count) if each.modes is not None}
         ends = np.cumsum([0, *(len(each.weighted) for each in few.values())])
         own = {m: slice(low, high) for m, low, high in zip(few, ends, ends[1:], strict=False)}
-        count = ends[-1] + len(self.leaking)
-        (columns, rows), corner = np.zeros((2, count, *self.shape)), np.eye(count)
+        count, kind = ends[-1] + len(self.leaking), np.result_type(float, *self.slopes.values())
+        (columns, rows), corner = np.zeros((2, count, *self.shape), kind), np.eye(count, dtype=kind)
         for row, k in enumerate(self.leaking, ends[-1]):
             columns[row, k, 0], rows[row, k, 0] = self._leak, 1.0
         for (i, j), slope in self.slopes.items():
@@ -152,8 +153,8 @@ class BorderedSolver:
     """Solves (shift - J) t + Σ α column = b, with row·t + corner α = e for each border."""
 
     def __init__(
-        self, jacobian: Jacobian, shift: complex | Floats, columns: Sequence[Floats] = (),
-        rows: Sequence[Floats] = (), corner: Floats | None = None,
+        self, jacobian: Jacobian, shift: complex | Floats, columns: Sequence[Numbers] = (),
+        rows: Sequence[Numbers] = (), corner: Floats | None = None,
     ) -> None:  # fmt: skip
         """`shift` may have an entry for each field. Raises LinAlgError if the system is singular."""
         self.jacobian, self.borders = jacobian, len(columns)

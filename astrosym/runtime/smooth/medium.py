@@ -10,7 +10,10 @@ from ..arrays import Floats, Numbers, Real, stack_rows
 from ..flat.contract import PULL, Evaluation, SmoothFormulas, Summed, Values
 from .convolution import Convolution, layout, transform
 from .grid import RING, Grid
+from .late_kernels import LateKernels, late_kernels
 
+# Of the shortest length: a speed that is only rounding, and one that Newton's method may give a standing state.
+_STILL, _CREEPS = 1e-13, 1e-4
 _DISTANCES = np.geomspace(1e-3, 1e5, 1200)
 
 
@@ -118,6 +121,10 @@ class SmoothMedium:
         """Whether more than the diffusion varies with x."""
         return self.formulas.holds_x and _what_varies(SmoothMedium(self.formulas, self.parameters))[-1]
 
+    @property
+    def has_local_delays(self) -> bool:
+        return bool(self.formulas.delays and any(self.formulas.delays.local_delays(self.parameters)))
+
     def lets_slide(self, state: GridState) -> bool:
         """Whether a shifted copy is a solution too. A field that is flat does not feel how its diffusion varies."""
         if self.is_uniform:
@@ -141,9 +148,18 @@ class SmoothMedium:
             return state
         return state._replace(grid=replace(grid, spacing=spacing, start=grid.start * spacing / grid.spacing))
 
-    def convolutions(self, grid: Grid) -> tuple[Convolution, ...]:
+    def late_kernels(self, grid: Grid, speed: float) -> LateKernels:
         from_zero = Grid(grid.kind, grid.cells, grid.spacing)
-        return _convolutions(self.formulas, self._for_kernels, from_zero, self.extent.far, self.skew)
+        speed = speed if abs(speed) > _STILL * self.extent.shortest else 0.0
+        parameters = tuple(map(np.float64, self.parameters))
+        return late_kernels(self.formulas, parameters, from_zero, self.extent.far, self.skew, speed)
+
+    def convolutions(self, grid: Grid, speed: float = 0.0) -> tuple[Convolution, ...]:
+        """The frame's speed matters only to those with a delay."""
+        from_zero, delays = Grid(grid.kind, grid.cells, grid.spacing), self.formulas.delays
+        if delays is None or not (late := self.late_kernels(grid, speed)).speed:
+            return _convolutions(self.formulas, self._for_kernels, from_zero, self.extent.far, self.skew)
+        return late.moving(_convolutions(self.formulas, self._for_kernels, from_zero, late.reach, self.skew))
 
     def diffusions(self, grid: Grid) -> dict[int, Real]:
         """Of each field that diffuses: one number, or its value at each face."""
@@ -164,8 +180,8 @@ class SmoothMedium:
         return self.formulas.evaluated(self.parameters, self.pull, x, values, summed)
 
     def residual(self, state: GridState) -> Evaluation:
-        """F + (D y_x)_x + c y_x, which vanishes on a bump or a wave."""
-        grid, convolutions = state.grid, self.convolutions(state.grid)
+        """F + (D y_x)_x + c y_x, which vanishes on a bump or a wave. NaN for a wave under a local delay."""
+        grid, convolutions = state.grid, self.convolutions(state.grid, state.speed)
         found = self.evaluated(self.place(grid.positions), state.values, lambda m, rho: convolutions[m](rho).real)  # type: ignore[arg-type]
         for k, coefficient in self.diffusions(grid).items():
             flux = coefficient * (grid.stencils.to_faces @ state.values[k])
@@ -173,6 +189,8 @@ class SmoothMedium:
         for k, speed in enumerate(self.speeds(state)):
             if speed:
                 found.rates[k] += speed * upwind_slope(grid, state.values[k], speed)
+        if abs(state.speed) > _CREEPS * self.extent.shortest and self.has_local_delays:
+            found.rates[:] = np.nan
         if self.push:
             found.rates[state.marker.field] += state.marker.sign * self.push / np.cosh(grid.positions / self.push_width)
         return found
