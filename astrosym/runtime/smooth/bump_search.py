@@ -17,7 +17,8 @@ from .collection import Collection
 from .fitting import first_grid
 from .flat import rests_of
 from .grid import EVEN, ODD
-from .linearisation import BorderedSolver, Jacobian
+from .late_jacobian import LateJacobian
+from .linearisation import BorderedSolver
 from .markers import Lead, leads_of
 from .medium import GridState, SmoothMedium
 from .newton import NewtonSystem, relax_to_equilibrium, solve_on_fitted_grid
@@ -192,17 +193,19 @@ def drift_index(medium: SmoothMedium, state: GridState) -> float:
     """ψ·Y' / ψ·U', with ψ the left null vector of the Jacobian, Y the bump and U its driven field alone.
 
     It is 1 without feedback, and passes 0 where a second odd eigenvalue does. NaN for a bump that is pinned.
+    Delays make Y' into (1 - dJ/dλ) Y'.
     """
     if not medium.lets_slide(state) or is_flat(medium, state):
         return np.nan
     scales = scales_of(medium, state)
     shift = state.grid.slope_of(state.values) / scales[:, None]
     own = shift * (np.arange(len(shift)) == state.marker.driven)[:, None]
-    jacobian = Jacobian(medium, state, medium.residual(state).sums, scales, ODD if state.grid.is_half else None)
+    late = LateJacobian(medium, state, medium.residual(state).sums, scales, ODD if state.grid.is_half else None)
+    jacobian, moved = late.steady, late.inertia(shift)
     try:
         solver = BorderedSolver(jacobian, 0.0, [own], [shift])
     except np.linalg.LinAlgError:
         return np.nan
-    lag, (index,) = solver(shift)
+    lag, (index,) = solver(moved)
     # The solver's matrix is regularised, so its answer is corrected once with the exact one.
-    return float((index + solver(shift + jacobian(lag) - index * own)[1][0]).real)
+    return float((index + solver(moved + jacobian(lag) - index * own)[1][0]).real)

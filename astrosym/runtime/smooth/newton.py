@@ -41,7 +41,14 @@ class NewtonSystem:
         self.rows: list[Floats] = []
         if not state.grid.is_half and medium.lets_slide(state):
             fields = zip(state.values, medium.speeds(state), strict=True)
-            self.columns.append(-np.array([upwind_slope(state.grid, *each) for each in fields]) / self.scales)
+            by_speed = np.array([upwind_slope(state.grid, *each) for each in fields])
+            if medium.formulas.delays:
+                # The speed also shifts the kernels.
+                size = abs(state.speed) + medium.extent.shortest * self.jacobian.rates.min()
+                probe = np.copysign(1e-7 * size, state.speed)
+                faster = medium.residual(state._replace(speed=state.speed + probe))
+                by_speed = (faster.rates - self.residual.rates) / probe
+            self.columns.append(-by_speed / self.scales)
             self.rows.append(_phase_condition(state))
 
     def solver(self, shift: float | Floats = 0.0) -> BorderedSolver:

@@ -68,7 +68,8 @@ def polish(
 ) -> None:
     """Enters the solution near a run's end, or else what the run showed."""
     # An even start whose edges move on has not settled: it dies, or becomes a pair of waves.
-    has_settled = not (state.grid.is_half and state.speed)
+    # And the rough runs have no delays, so with those only what they lead to counts.
+    has_settled = not (state.grid.is_half and state.speed) and not medium.formulas.delays
     state = state._replace(speed=0.0) if state.grid.is_half else state
     if not is_single(medium, state):
         collection.unnamed |= {SEVERAL_PEAKS} if has_settled else set()

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arrays import Floats, Numbers, stack_rows
 from .grid import ODD
-from .linearisation import BorderedSolver, Jacobian, cell_gate
+from .late_jacobian import LateJacobian
+from .linearisation import BorderedSolver, cell_gate
 from .medium import GridState, SmoothMedium
 from .shape import scales_of
 
@@ -17,18 +18,19 @@ from .shape import scales_of
 _POINTS = 8192
 
 
-def _transposed(medium: SmoothMedium, state: GridState) -> tuple[Jacobian, Floats]:
+def _for_shifts(medium: SmoothMedium, state: GridState) -> tuple[LateJacobian, Floats]:
     """For the disturbances that shift it, and the fields' scales."""
     scales, kind = scales_of(medium, state), ODD if state.grid.is_half else state.grid.kind
-    return Jacobian(medium, state, medium.residual(state).sums, scales, kind).transposed(), scales[:, None]
+    return LateJacobian(medium, state, medium.residual(state).sums, scales, kind), scales[:, None]
 
 
 def adjoint_null_vector(medium: SmoothMedium, state: GridState) -> Floats:
-    """Jᵀ φ = 0 and φ·Y' = -1, summed over the cells. A half grid holds half of that sum."""
-    transposed, scales = _transposed(medium, state)
+    """Jᵀ φ = 0 and φ·(1 - dJ/dλ) Y' = -1, summed over the cells. A half grid holds half of that sum."""
+    jacobian, scales = _for_shifts(medium, state)
     shift = state.grid.slope_of(state.values) / scales
     product = -0.5 if state.grid.is_half else -1
-    return BorderedSolver(transposed, 0.0, [shift], [shift])(0 * shift, [product])[0].real / scales
+    solver = BorderedSolver(jacobian.steady.transposed(), 0.0, [shift], [jacobian.inertia(shift)])
+    return solver(0 * shift, [product])[0].real / scales
 
 
 def _position_weights(medium: SmoothMedium, state: GridState) -> Floats:
@@ -68,8 +70,8 @@ def _noise_power(medium: SmoothMedium, state: GridState, adjoint: Numbers) -> fl
 
 def position_spectrum(medium: SmoothMedium, state: GridState, lam: complex) -> float:
     """From (λ - Jᵀ) φ = the position's weights. At λ = iω it is the position's spectral density."""
-    transposed, scales = _transposed(medium, state)
-    adjoint = BorderedSolver(transposed, lam)(_position_weights(medium, state) * scales + 0 * lam)[0]
+    jacobian, scales = _for_shifts(medium, state)
+    adjoint = BorderedSolver(jacobian.at(lam).transposed(), lam)(_position_weights(medium, state) * scales + 0 * lam)[0]
     return _noise_power(medium, state, adjoint / scales)
 
 

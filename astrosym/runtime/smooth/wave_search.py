@@ -7,7 +7,7 @@ a homotopy in the driven field's time constant, which enters as an extra speed o
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..flat.tissue import growth_of
 from .bump_search import BumpSearch, drift_index, raised
 from .collection import Collection
 from .fitting import SEARCH_CELLS, first_grid, unfolded
-from .flat import are_stable, flat_course, flat_jacobian
+from .flat import are_stable, dispersion_at, flat_course, flat_jacobian, flat_rates
 from .grid import EVEN, FRONT, PULSE, RING, Grid
 from .linearisation import jacobian_at
 from .markers import Lead
@@ -31,6 +31,8 @@ from .shape import is_flat, is_single, rough_half_width, scales_of, shape_of, sp
 _STEPS, _MOST_WAVES = 120, 10
 # The most by which the driven field's time constant is changed.
 _RATIO = 300.0
+# The heights of the starts of a rotating wave, as shares of its rest; and how many frequencies are tried.
+_ROTATING, _LAPS = np.array([0.1, 0.3, 1, 3]), 3
 
 
 class _Search:
@@ -55,6 +57,19 @@ class _Search:
 
     def flat(self, grid: Grid, rest: Floats) -> GridState:
         return GridState(grid, rest[:, None] + 0 * grid.positions, marker=self.marker)
+
+    def rotating(self, rests: Floats) -> Iterator[GridState | None]:
+        """On the ring, a delay may make a flat state's first harmonic oscillate. That gives a start its speed."""
+        medium, k = self.medium, np.array([np.pi / self.medium.half_length])
+        for rest in rests.T:
+            sums = flat_rates(medium, rest[:, None], medium.extent.masses).sums
+            roots = dispersion_at(medium, rest[:, None], sums, np.zeros(1)).eigenvalues(np.zeros(1, int), k)[0]
+            frequencies = np.unique(np.abs(roots.imag[roots.real > -np.abs(roots.imag) / 2]).round(9))
+            flat = unfolded(medium, self.flat(first_grid(medium, EVEN), rest))
+            size = level if (level := abs(rest[self.marker.field])) > 1e-6 * medium.unit else medium.unit
+            for frequency, height in product(frequencies[frequencies > 0][:_LAPS].tolist(), _ROTATING * size):
+                start = raised(flat, height * np.cos(k * flat.grid.positions))._replace(speed=frequency / k.item())
+                yield solve_on_fitted_grid(medium, start)
 
     def run_in_time(self, kind: str) -> None:
         def polished(rough: GridState) -> GridState | None:
@@ -210,6 +225,8 @@ def wave_from(medium: SmoothMedium, bump: GridState) -> GridState | None:
 def search_waves(survey: BumpSearch) -> Collection:
     """`survey` is that of the bumps."""
     medium, collection = survey.medium, Collection()
+    if medium.has_local_delays:
+        return collection
     is_open = not medium.is_ring and not any(medium.formulas.integrals)
     for number, lead in enumerate(survey.leads):
         search = _Search(lead, survey.rests, collection)
@@ -217,13 +234,15 @@ def search_waves(survey: BumpSearch) -> Collection:
         if is_open and not lead.marker.is_dip:
             for state in search.fronts([each.marker.field for each in survey.leads[:number]]):
                 search.add(state)
-        # One field that feels only its own sums has nothing to lag behind it.
-        if medium.formulas.count > 1:
+        # One field that feels only its own sums has nothing to lag behind it, unless they are late.
+        if medium.formulas.count > 1 or medium.formulas.delays:
             for bump in bumps:
                 search.from_bump(bump)
             if not lead.marker.is_dip:
                 for state in search.pulses_on_the_line() if is_open else search.pulses_on_a_ring(bumps[-1:]):
                     search.add(state)
+            for state in search.rotating(survey.rests) if medium.is_ring and medium.formulas.delays else ():
+                search.add(state)
             search.run_in_time(RING if medium.is_ring else PULSE)
             search.spread()
     return collection
