@@ -15,7 +15,7 @@ from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
 
 # The ratio between one shift and the next, the vectors from each, and the most in all.
 _SHIFT_RATIO, _PER_SHIFT, _LARGEST = 8.0, 7, 260
-_ROUNDS, _MOST_GROWING = 40, 10
+_ROUNDS, MOST_GROWING = 40, 10
 
 
 class Accuracy(NamedTuple):
@@ -43,7 +43,7 @@ def own_rates(jacobian: Jacobian) -> Floats:
     return rates if len(rates) else np.ones(1)
 
 
-class _Space:
+class KrylovSpace:
     """Orthonormal rows, at right angles to a neutral mode if there is one, and their images."""
 
     def __init__(self, jacobian: Jacobian, neutral: Floats | None) -> None:
@@ -86,7 +86,7 @@ class _Space:
         return self.rows[self.first : self.count]
 
 
-def _explore(space: _Space, slowest: float) -> None:
+def explore(space: KrylovSpace, slowest: float) -> None:
     jacobian, generator = space.jacobian, np.random.default_rng(0)
     noise: Floats = generator.standard_normal(jacobian.shape)
     driven = noise
@@ -109,16 +109,16 @@ def rightmost(
     starts: Sequence[Numbers] | None = None,
 ) -> Modes:  # fmt: skip
     """Those that grow and `wanted` more, if they lie right of `cut`. With `starts`, only what lies near those."""
-    space = _Space(jacobian, neutral)
+    space = KrylovSpace(jacobian, neutral)
     slowest = float(np.clip(abs(cut), 1e-4 * own_rates(jacobian).min(), own_rates(jacobian).min()))
     if starts is None:
-        _explore(space, slowest / 2)
+        explore(space, slowest / 2)
     for start in starts or ():
         space.add(start)
     converged: list[complex] = []
     for _ in range(_ROUNDS):
         values, weights = space.ritz_pairs()
-        count = min(int(np.sum(values.real > cut)), min(int(np.sum(values.real > 0)), _MOST_GROWING) + wanted)
+        count = min(int(np.sum(values.real > cut)), min(int(np.sum(values.real > 0)), MOST_GROWING) + wanted)
         count = count if starts is None else min(len(starts), len(values))
         pending, before = [], space.count
         vectors, images = weights[:count] @ space.basis, weights[:count] @ space.images

@@ -1,5 +1,6 @@
 """The eigenvalues of a bump or a wave that converge as the grid is refined, and the verdict."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ from astrosym.analysis.backend import Disturbance, Mode
 from astrosym.analysis.smooth.band import band_edge
 from astrosym.analysis.smooth.cusps import cusp_errors
 from astrosym.analysis.smooth.krylov import Accuracy, Modes, own_rates, rightmost
+from astrosym.analysis.smooth.late_modes import late_rightmost
 from astrosym.analysis.verdicts import MARGIN, UNRESOLVED, VERDICTS, Eigenvalue, Finding, Spectrum, judge_spectrum
-from astrosym.runtime.arrays import Floats, Numbers, stack_rows
+from astrosym.runtime.arrays import Numbers, stack_rows
 from astrosym.runtime.smooth.grid import EVEN, ODD, Grid
-from astrosym.runtime.smooth.linearisation import BorderedSolver, Jacobian
+from astrosym.runtime.smooth.late_jacobian import LateJacobian
+from astrosym.runtime.smooth.linearisation import BorderedSolver
 from astrosym.runtime.smooth.medium import GridState, SmoothMedium
 from astrosym.runtime.smooth.refinement import CONVERGED, Solution
 from astrosym.runtime.smooth.shape import scales_of
@@ -21,6 +24,8 @@ from astrosym.runtime.smooth.wandering import adjoint_null_vector
 _CONVERGENCE, _CONVERGENCE_WITH_CORNERS = 1e-3, 1e-2
 # The error at a cusp is already a generous estimate, and so gets a smaller margin than a change under refinement.
 _CUSP_MARGIN = 3
+# Of the fastest rate.
+_LATE_PULL = 3.21
 PRECISE = Accuracy(1e-9)
 _CONTINUUM = (
     "only neutral: {} is conserved at each point, so it lies in a continuum of solutions, "
@@ -55,16 +60,28 @@ def on_grid(
     is_clear = near and accuracy.is_frugal and near.band < -0.1 * near.slowest
     band, modes = near.band if near and is_clear else band_edge(medium, state, sums, fineness), {}
     for kind in (EVEN, ODD) if state.grid.is_half else (state.grid.kind,):
-        jacobian = Jacobian(medium, state, sums, scales, kind)
+        late = LateJacobian(medium, state, sums, scales, kind)
+        jacobian = late.steady
         slides = kind != EVEN and medium.lets_slide(state)
         shift = state.grid.slope_of(state.values) / scales[:, None] if slides else None
         starts = near and [
-            grid.interpolated(vector, np.clip(state.grid.positions, grid.start, grid.end)) / scales[:, None]
-            for grid, known in near.modes.items() if grid.kind == kind for vector in known.vectors
+            (value, grid.interpolated(vector, np.clip(state.grid.positions, grid.start, grid.end)) / scales[:, None])
+            for grid, known in near.modes.items() if grid.kind == kind
+            for value, vector in zip(known.values.tolist(), known.vectors, strict=True)
         ]  # fmt: skip
         cut = band + 0.01 * abs(band) if np.isfinite(band) else band
         try:
-            found = rightmost(jacobian, shift, cut, wanted, accuracy, starts) if starts != [] else None
+            if starts == []:
+                found = None
+            elif late.longest == 0:
+                found = rightmost(
+                    jacobian, shift, cut, wanted, accuracy, [each for _, each in starts] if starts else None
+                )
+            else:
+                # The usual pull would widen the region in which roots must be sought.
+                pull = _LATE_PULL * float(own_rates(jacobian).max())
+                late = LateJacobian(replace(medium, pull=pull), state, sums, scales, kind)
+                found = late_rightmost(late, shift, pull, cut, wanted, accuracy, starts)
         except np.linalg.LinAlgError:
             found = Modes(np.zeros(0, complex), np.zeros((0, *jacobian.shape), complex), np.inf)
         found = found or Modes(np.zeros(0, complex), np.zeros((0, *jacobian.shape), complex), -np.inf)
@@ -85,7 +102,8 @@ def _tied_to_the_activity(medium: SmoothMedium, state: GridState) -> str:
 
 
 def spectrum_of(solution: Solution, wanted: int = 5, accuracy: Accuracy = PRECISE, is_quick: bool = False) -> Spectrum:
-    """Each grid is searched by itself. With `is_quick` only one is, and the others follow its modes."""
+    """Each grid is searched by itself. With `is_quick` or delays only one is, and the others follow its modes."""
+    is_quick |= solution.medium.formulas.delays is not None
     medium, first = solution.medium, on_grid(solution.medium, solution.rougher[-1], wanted, accuracy)
     others = [
         on_grid(medium, each, wanted, accuracy, first if is_quick else None, 2)
@@ -151,19 +169,15 @@ class GridLinearisation:
         mirrored = values[:, ::-1] if kind == EVEN else -values[:, ::-1]
         return Mode(np.append(-x[::-1], x), np.hstack([mirrored, values]))
 
-    def _jacobian(self, kind: str) -> tuple[Jacobian, Floats]:
-        """And the translation, both in the fields' scales."""
-        medium, state = self.medium, self.state
-        jacobian = Jacobian(medium, state, medium.residual(state).sums, self.scales, kind)
-        return jacobian, state.grid.slope_of(state.values) / self.scales[:, None]
-
     def eigenfunction(self, eigenvalue: complex) -> Mode:
         """The search tells its parity. Inverse iteration then restores the part along the translation."""
         found, grid = on_grid(self.medium, self.state, 5, PRECISE).modes, self.state.grid
         known = [(own.kind, value) for own, modes in found.items() for value in modes.values.tolist()]
         known += [(ODD if grid.is_half else grid.kind, 0j)] * self.medium.lets_slide(self.state)
         kind, value = min(known, key=lambda pair: abs(pair[1] - eigenvalue))
-        jacobian = self._jacobian(kind)[0]
+        jacobian = LateJacobian(self.medium, self.state, self.medium.residual(self.state).sums, self.scales, kind).at(
+            value
+        )
         solver = BorderedSolver(jacobian, value + 1e-5 * own_rates(jacobian).min())
         vector: Numbers = np.random.default_rng(0).random(jacobian.shape)
         for _ in range(3):
