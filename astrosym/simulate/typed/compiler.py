@@ -13,7 +13,7 @@ from astrosym.model.arrays import Floats, Indices
 from astrosym.model.at_values import AtValues
 from astrosym.model.smooth.functions import Gate, with_gates
 from astrosym.model.symbols import POSITION
-from astrosym.model.terms import TIME, Convolution, Coupling, Slope, Step
+from astrosym.model.terms import TIME, Convolution, Coupling, Past, Slope, Step, delay_of
 from astrosym.notation.overflow_guards import Guarded, as_typed, guarded, without_overflow
 from astrosym.notation.printing import as_text
 from astrosym.simulate.typed.instructions import FIRST_FIELD, POSITION_ROW, TIME_ROW, Op
@@ -44,6 +44,8 @@ class Bytecode(NamedTuple):
     sections: tuple[CodeSection, ...]
     # The instruction of each sum, whose Op and rows of the table are still to be entered, and the sum itself.
     sums: dict[int, sp.Expr]
+    # How many rows have their past kept.
+    signals: int
 
 
 class _Instruction(NamedTuple):
@@ -61,7 +63,7 @@ def _prepared(formula: sp.Expr, inputs: Sequence[sp.Symbol], kernels: dict[sp.Sy
     def named(total: sp.Expr) -> sp.Expr:
         name = next((k for k, kernel in kernels.items() if kernel == total.args[0]), sp.Dummy(real=True))
         kernels[name] = total.args[0]
-        return total.func(name, total.args[1])
+        return total.func(name, *total.args[1:])
 
     formula = sp.sympify(formula).replace(lambda part: part.func in SUMS, named)
     formula = formula.replace(sp.sign, lambda z: 2 * Step(z) - 1).replace(sp.Heaviside, lambda z, *_: Step(z))
@@ -79,6 +81,7 @@ class _Compiler:
         self.setup, self.current = list[_Instruction](), list[_Instruction]()
         self.fixed, self.moving = dict[object, int](), dict[object, int]()
         self.fixed_rows, self.scalar_rows = {POSITION_ROW}, {TIME_ROW}
+        self.signals: dict[sp.Expr, int] = {}
 
     def section(self, formulas: Sequence[sp.Expr]) -> tuple[list[_Instruction], list[int]]:
         self.current, self.moving = [], {}
@@ -128,11 +131,9 @@ class _Compiler:
         if isinstance(formula, Guarded):
             return self.row(without_overflow(formula))
         if formula.func in SUMS:
-            row = self.emit(Op.LOW_RANK, self.whole(self.row(formula.args[1])))
-            self.sums[row] = formula.func(
-                self.kernels[formula.args[0]], as_typed(formula.args[1]).xreplace(self.kernels)
-            )
-            return row
+            return self._kernel_sum(formula)
+        if isinstance(formula, Past):
+            return self._past(*formula.args)
         if formula.func in (Step, Gate):
             # What holds x need not be periodic.
             joins = self.is_ring and formula.args[0].has(*self.inputs, *SUMS)
@@ -148,6 +149,27 @@ class _Compiler:
         row, *others = map(self.row, formula.args)
         for other in others or [row]:
             row = self.emit(_FUNCTIONS[formula.func], row, other)
+        return row
+
+    def _signal(self, formula: sp.Expr) -> int:
+        return self.signals.setdefault(formula, len(self.signals))
+
+    def _past(self, formula: sp.Expr, delay: sp.Expr) -> int:
+        row, time = self.row(formula), self.number(delay)
+        if time == 0 or row in self.fixed_rows:
+            return row
+        return self.emit(Op.PAST, self.whole(row), p=time, q=self._signal(formula))
+
+    def _kernel_sum(self, formula: sp.Expr) -> int:
+        """A constant delay is taken before the sum. One that varies with the distance is a part of it."""
+        (name, density, *_), delay = formula.args, as_typed(delay_of(formula))
+        parts = self.kernels[name], as_typed(density).xreplace(self.kernels)
+        if delay.has(POSITION):
+            row = self.emit(Op.LOW_RANK, self.whole(self.row(density)), p=float(self.is_ring), q=self._signal(density))
+            self.sums[row] = formula.func(*parts, delay)
+        else:
+            row = self.emit(Op.LOW_RANK, self.whole(self._past(density, delay)))
+            self.sums[row] = formula.func(*parts)
         return row
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> int:
@@ -237,4 +259,5 @@ def compile_program(known: AtValues, inputs: Sequence[sp.Symbol], *sections: Seq
         max(registers.values()) + 1,
         tuple(map(CodeSection, ends, ends[1:], results)),
         {index: compiler.sums[each.out] for index, each in enumerate(instructions) if each.out in compiler.sums},
+        len(compiler.signals),
     )

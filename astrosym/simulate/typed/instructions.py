@@ -13,6 +13,7 @@ import numpy as np
 from astrosym.model.arrays import Floats, Indices
 from astrosym.simulate.numba_loops import Scheme, Subroutine, lean_helper, summing_helper
 from astrosym.simulate.typed.fourier import FourierPlan, convolve
+from astrosym.simulate.typed.history import SignalHistory, note, recall, sum_over_lags
 
 
 class Op(IntEnum):
@@ -36,6 +37,9 @@ class Op(IntEnum):
     LOW_RANK = auto()
     FOURIER = auto()
     DENSE = auto()
+    # The row a is the signal number q. PAST gives it as it was p ago, and LAGGED its sum with a delay for each lag.
+    PAST = auto()
+    LAGGED = auto()
     RECIPROCAL = auto()
     MAX = auto()
     MIN = auto()
@@ -69,6 +73,7 @@ class Machine(NamedTuple):
     registers: Floats
     table: Floats
     fourier: FourierPlan
+    history: SignalHistory
 
 
 @lean_helper
@@ -157,7 +162,7 @@ def _difference(values: Floats, is_second: bool, is_periodic: bool, factor: floa
 @Subroutine
 def execute(machine: Machine, first: int, last: int, time: float) -> None:
     """The instructions from `first` up to `last`."""
-    code, numbers, rows, table, fourier = machine
+    code, numbers, rows, table, fourier, history = machine
     rows[TIME_ROW, 0], cells = time, rows.shape[1]
     for index in range(first, last):
         op, out, a, b, c = code[index, 0], code[index, 1], code[index, 2], code[index, 3], code[index, 4]
@@ -203,6 +208,12 @@ def execute(machine: Machine, first: int, last: int, time: float) -> None:
         elif op == Op.DENSE:
             for j in range(count):
                 rows[out, j] = dot(table, b + j, rows, a)
+        elif op == Op.PAST:
+            note(history, int(q), rows[a], time)
+            recall(history, int(q), time - p, rows[out])
+        elif op == Op.LAGGED:
+            note(history, int(q), rows[a], time)
+            sum_over_lags(history, int(q), time, table[b : b + c], p != 0, rows[out])
         elif op == Op.RECIPROCAL:
             for j in range(count):
                 rows[out, j] = 1 / rows[a, j]

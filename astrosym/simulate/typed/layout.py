@@ -8,9 +8,10 @@ import sympy as sp
 
 from astrosym.model.arrays import Floats, Indices
 from astrosym.model.at_values import AtValues
-from astrosym.model.terms import TIME
+from astrosym.model.terms import TIME, delay_of
 from astrosym.simulate.typed.compiler import Bytecode, CodeSection, compile_program
 from astrosym.simulate.typed.fourier import fourier_plan
+from astrosym.simulate.typed.history import empty_history
 from astrosym.simulate.typed.instructions import FIRST_FIELD, POSITION_ROW, Machine, Op, run_instructions
 from astrosym.simulate.typed.mesh import EvenMesh
 from astrosym.simulate.typed.weights import sum_table
@@ -36,7 +37,7 @@ class MeshProgram:
         tables: list[Floats] = [np.zeros((0, self.mesh.cells))]
         code, entries, unbounded = self.code.copy(), {}, []
         for index, total in self.program.sums.items():
-            if (key := (total.func, total.args[0])) not in entries:
+            if (key := (total.func, total.args[0], delay_of(total))) not in entries:
                 table = sum_table(total, self.known, self.mesh, time)
                 entries[key] = (table.op, sum(map(len, tables)), len(table.rows)), table.is_integrable
                 tables.append(table.rows)
@@ -44,11 +45,24 @@ class MeshProgram:
             unbounded += [] if is_integrable else [total]
         return code, np.ascontiguousarray(np.vstack(tables)), unbounded
 
+    @property
+    def depth(self) -> float:
+        """The longest delay."""
+        lagged = (self.table[first + 1 : first + 4 : 2].max() for first in self.code[self.code[:, 0] == Op.LAGGED, 3])
+        return float(max([0, *self.numbers[self.code[:, 0] == Op.PAST, 0], *lagged]))
+
     def machine(self) -> Machine:
         registers = np.zeros((self.program.registers, self.mesh.cells))
         registers[POSITION_ROW] = self.mesh.points
         fourier = self.fourier._replace(work=self.fourier.work.copy())
-        machine = Machine(self.code, self.numbers, registers, self.table, fourier)
+        machine = Machine(
+            self.code,
+            self.numbers,
+            registers,
+            self.table,
+            fourier,
+            empty_history(self.program.signals, self.mesh.cells),
+        )
         run_instructions(machine, 0, self.program.sections[0].first, 0.0)
         return machine
 
@@ -62,10 +76,12 @@ class MeshProgram:
     def cost(self, section: CodeSection) -> float:
         """Of executing it once, in products of two numbers."""
         cells, total = self.mesh.cells, 0.0
-        for op, *_, rows, is_scalar in self.code[section.first : section.last].tolist():
+        for op, *_, first, rows, is_scalar in self.code[section.first : section.last].tolist():
             sums = {
                 Op.LOW_RANK: rows,
                 Op.DENSE: rows,
+                Op.PAST: 2,
+                Op.LAGGED: np.count_nonzero(self.table[first : first + 4 : 2]) / 2,
                 Op.FOURIER: 3 * math.log2(cells) * (1 if self.mesh.is_ring else 2),
             }
             plain = _FUNCTION_COST if op >= Op.POWER else _DIVISION_COST if op in (Op.RECIPROCAL, Op.SHARE) else 1

@@ -16,6 +16,7 @@ from astrosym.model.arrays import Floats, Indices, Mask
 from astrosym.simulate.diffusion import FLAT, Diffusion, diffuse, factorise
 from astrosym.simulate.numba_loops import Scheme, lean_helper, summing_helper
 from astrosym.simulate.typed.compiler import CodeSection
+from astrosym.simulate.typed.history import keep
 from astrosym.simulate.typed.instructions import FIRST_FIELD, Machine
 from astrosym.simulate.typed.looks import look
 
@@ -123,7 +124,7 @@ def _load(fields: Floats, rows: Floats) -> None:
 @lean_helper
 def _try_step(
     execute: Any, machine: Machine, stages: Stages, fields: Floats, sizes: Floats, time: float, step: float,
-    is_new: bool,
+    is_new: bool, is_kept: bool,
 ) -> tuple[float, int]:  # fmt: skip
     """Returns the largest relative correction, and its field. The second row of `sizes` gets the new sizes."""
     rows, count, held = machine.registers, len(fields), stages.held
@@ -139,6 +140,8 @@ def _try_step(
         _factorise(machine, stages, step)
     for is_second in (False, True):
         execute(machine, stages.rates.first, stages.rates.last, time + (step - inside if is_second else inside))
+        if is_kept and not is_second:
+            keep(machine.history, time)
         _stage(machine, stages, step, is_second)
         for k in range(0 if is_second else count):
             for j in range(rows.shape[1]):
@@ -175,6 +178,7 @@ def advance(
     tried, factorised_for, count = 0, 0.0, trials.fields.shape[1]
     for trial in range(len(trials.fields)):
         fields, sizes, pieces, row = trials.fields[trial], trials.sizes[trial], trials.pieces[trial], 0
+        machine.history.trial[0] = trial
         for index in range(len(times)):
             done = 0 if index else pieces
             for noise in range(stages.noises if index else 0):
@@ -186,7 +190,7 @@ def advance(
                 step = (times[index] - times[index - 1]) / pieces
                 time, is_new = times[index - 1] + done * step, abs(step - factorised_for) > 1e-9 * step
                 factorised_for = step if is_new else factorised_for
-                share, culprit = _try_step(execute, machine, stages, fields, sizes, time, step, is_new)
+                share, culprit = _try_step(execute, machine, stages, fields, sizes, time, step, is_new, done == 0)
                 if share > guard and pieces < _PIECES:
                     done, pieces = 2 * done, 2 * pieces
                     continue

@@ -15,7 +15,7 @@ from astrosym.errors import InputError
 from astrosym.model.arrays import Floats, Indices
 from astrosym.model.at_values import AtValues
 from astrosym.model.symbols import POSITION, SOURCE
-from astrosym.model.terms import LAG, TIME, Coupling
+from astrosym.model.terms import LAG, TIME, Coupling, delay_of
 from astrosym.notation.printing import as_text
 from astrosym.simulate.typed.fourier import packed_spectrum
 from astrosym.simulate.typed.instructions import Op
@@ -31,6 +31,8 @@ _CUBICS = np.linalg.inv(np.vander([-1.0, 0, 1, 2], increasing=True))
 _ACCURACY, _HALVINGS, _PANELS = 1e-11, 40, 200_000
 # With more harmonics than this, the FFT is faster.
 _HARMONICS = 8
+# With a delay for each lag, a kernel ends where this share of its weight is left.
+_FAINT = 1e-6
 
 
 class SumTable(NamedTuple):
@@ -119,12 +121,29 @@ def _dense(kernel: Callable[..., Floats], mesh: EvenMesh) -> SumTable:
     return SumTable(Op.DENSE, np.add.reduceat(rows, [0, *range(margin + 1, margin + mesh.cells)], axis=1))
 
 
+def _with_lags(kernel: Kernel, delay: Kernel, mesh: EvenMesh) -> SumTable:
+    """Each lag has the delay of its own distance. The kernel's faint tail, and what lies beyond, joins the last."""
+    reach = mesh.cells // 2 if mesh.is_ring else mesh.cells - 2
+    weights, rows, is_integrable = lag_weights(kernel, mesh.spacing, reach), np.zeros((4, mesh.cells)), True
+    for row, side in ((0, 1), (2, -1)):
+        own = weights[reach + 1 :: side] * np.append(0.5, np.ones(reach + 1))
+        beyond = 0.0 if mesh.is_ring else far_integral(kernel, side * reach * mesh.spacing)
+        own[-1], is_integrable = own[-1] + np.nan_to_num(beyond), is_integrable and bool(np.isfinite(beyond))
+        last = np.count_nonzero(np.cumsum(np.abs(own[::-1])) > _FAINT * np.abs(weights).sum())
+        rows[row, :last] = np.add.reduceat(own, np.arange(last)) if last else 0
+        rows[row + 1, :last] = delay(side * mesh.spacing * np.minimum(np.arange(last), reach))
+    return SumTable(Op.LAGGED, rows, is_integrable)
+
+
 @np.errstate(all="ignore")
 def sum_table(total: sp.Expr, known: AtValues, mesh: EvenMesh, time: float) -> SumTable:
     formula = total.args[0]
     if total.func == Coupling:
         of_places = known.function(formula, (POSITION, SOURCE, LAG, TIME))
         table = _dense(lambda *places: of_places(*places, time), mesh)
+    elif delay_of(total) != 0:
+        of_lag = known.function(formula, (POSITION, TIME))
+        table = _with_lags(lambda x: of_lag(x, time), known.function(delay_of(total)), mesh)
     elif not formula.has(POSITION):
         level = known.function(formula, (TIME,))(time) * mesh.spacing
         table = SumTable(Op.LOW_RANK, np.outer([1, level], np.ones(mesh.cells)), mesh.is_ring)
