@@ -10,13 +10,21 @@ from astrosym.errors import InputError
 from astrosym.model.arrays import Floats
 from astrosym.model.at_values import AtValues
 from astrosym.notation.printing import as_text
+from astrosym.simulate.time_loop import Observer
 from astrosym.simulate.typed.changes import DEFAULT_TOLERANCE, Comparer, RunChange
 from astrosym.simulate.typed.fates import KEPT, Expectation, expectation_of
 from astrosym.simulate.typed.forcing import GROUP, stream_key
 from astrosym.simulate.typed.layout import on_mesh
 from astrosym.simulate.typed.mesh import EvenMesh
-from astrosym.simulate.typed.problem import InitialState, Problem, tracked_by_default, with_operators, without_noise
-from astrosym.simulate.typed.record import Record, frame_count, record
+from astrosym.simulate.typed.problem import (
+    EarlierFields,
+    InitialState,
+    Problem,
+    tracked_by_default,
+    with_operators,
+    without_noise,
+)
+from astrosym.simulate.typed.record import Record, frame_count, recent_count, record
 from astrosym.simulate.typed.refinement import (
     Fineness,
     Refined,
@@ -60,6 +68,9 @@ class Driver:
         # The first mesh. On the line it grows.
         self.mesh = self.survey.mesh
         self.times = first_steps(self.problem, self.mesh, start.on(self.mesh)[0], self.survey.marks)
+        # So that a past that is too long is refused before anything is run.
+        if self.problem.program.signals:
+            self.discretised(self.problem, Fineness(1, 1))
         self.are_rough = self.problem.fields_that_may_jump(start)
         self.budget = _BUDGET * max(1.0, DEFAULT_TOLERANCE / self.tolerance) ** 2
 
@@ -78,7 +89,18 @@ class Driver:
         fields = self.start.on(own.mesh)
         fields = fields[np.arange(trials) % len(fields)]
         key, intervals = stream_key(self.seed, self.start.time, 0), frame_count(frames, fields.size)
-        return record(own, fields, key, intervals, [report, guard] if guard else [report], anchors=self.start.anchors)
+        observers: list[Observer[TypedStepper]] = [report, guard] if guard else [report]
+        kept = recent_count(fields.size) * (frames == self.frames)
+        return record(
+            own, fields, key, intervals, observers, None, self.start.anchors, self._past(own, 0, trials), kept
+        )
+
+    def _past(self, own: Discretisation, first: int, count: int) -> EarlierFields | None:
+        """Of the trials from `first` on. A signal may itself hold delayed ones."""
+        if not (self.start.past and (signals := own.problem.program.signals)):
+            return None
+        times, fields = self.start.past(own.mesh, signals * own.layout.depth)
+        return EarlierFields(times, fields[(first + np.arange(count)) % len(fields)] if len(fields) > 1 else fields)
 
     @cached_property
     def noiseless(self) -> Refined:
@@ -179,4 +201,12 @@ class Driver:
         fields = fields[(first + np.arange(count)) % len(fields)] if len(fields) > 1 else fields
         key = stream_key(self.seed, self.start.time, first // GROUP)
         anchors = tuple(self.start.anchors[(first + k) % len(self.start.anchors)] for k in range(count))
-        return Group(own, fields, count, key, self.expectation, self.frame_times, anchors)
+        return Group(
+            own, fields, count, key, self.expectation, self.frame_times, anchors, past=self._past(own, first, count)
+        )
+
+
+def longest_delay(known: AtValues, start: InitialState) -> float:
+    """That a run from this start looks back over."""
+    driver = Driver(known, start, 1.0)
+    return driver.discretised(driver.problem, Fineness(0, 0)).layout.depth

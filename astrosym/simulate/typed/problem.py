@@ -12,7 +12,7 @@ from astrosym.errors import InputError
 from astrosym.model.arrays import Floats, Indices
 from astrosym.model.at_values import AtValues
 from astrosym.model.symbols import POSITION
-from astrosym.model.terms import TIME, Slope, Step, field_free_parts
+from astrosym.model.terms import TIME, Convolution, Coupling, Slope, Step, field_free_parts
 from astrosym.model.typed_system import TypedSystem
 from astrosym.notation.printing import as_text
 from astrosym.simulate.typed.compiler import SUMS, Bytecode, Curvature, compile_program
@@ -29,6 +29,14 @@ class Tracked(NamedTuple):
     has_level: bool
 
 
+class EarlierFields(NamedTuple):
+    """The fields up to a moment. Before the first time they are constant."""
+
+    times: Floats
+    # Axes: trial, time, field, cell. One trial stands for all.
+    fields: Floats
+
+
 @dataclass(frozen=True)
 class InitialState:
     # Axes: trial, field, cell. One trial stands for all.
@@ -43,6 +51,8 @@ class InitialState:
     tracked: Tracked | None = None
     # Roughly where each trial is, so that its position on the ring counts on from there. One stands for all.
     anchors: tuple[float, ...] = (0.0,)
+    # Its past on a mesh, as far back as a delay. None if that is constant.
+    past: Callable[[EvenMesh, float], EarlierFields] | None = None
 
 
 def tracked_by_default(system: TypedSystem) -> Tracked:
@@ -109,6 +119,11 @@ class Problem:
     @property
     def diffusions_change(self) -> bool:
         return bool(sp.Tuple(*self.diffusions).has(TIME, *self.known.system.variables))
+
+    @property
+    def varies_with_x(self) -> bool:
+        rates = sp.Tuple(*self.known.system.rates.values(), *self.diffusions)
+        return bool(rates.replace(Convolution, lambda _, density, *delay: density).has(POSITION, Coupling))
 
     def inputs(self, x: Floats, times: Floats) -> list[Floats]:
         """The terms that hold no field, and the coefficients that hold t. Axes: time, position."""

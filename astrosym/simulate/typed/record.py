@@ -12,11 +12,13 @@ from astrosym.simulate.time_loop import Observer, integrate
 from astrosym.simulate.typed.layout import evaluated
 from astrosym.simulate.typed.looks import POSITION
 from astrosym.simulate.typed.mesh import EvenMesh
+from astrosym.simulate.typed.problem import EarlierFields
 from astrosym.simulate.typed.stepper import Discretisation, TypedStepper
 
 BLOWS_UP = "blows up"
 # A rough noise crosses a threshold again and again. A frame with more edges than this keeps none.
 _MOST_EDGES = 512
+_MOST_RECENT = 200
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Record:
     ending: str | None
     # Each trial's first position is the image nearest to this.
     anchors: Floats
+    # With delays: the fields over the last stretch that those reach back over.
+    recent: EarlierFields | None = None
 
     @property
     def mesh(self) -> EvenMesh:
@@ -74,6 +78,11 @@ def frame_count(most: int, values: int) -> int:
     return next(fitting, 1)
 
 
+def recent_count(values: int) -> int:
+    """The most frames of the last stretch, if each has that many values."""
+    return int(np.clip(limits.KEPT_VALUES // values, 2, _MOST_RECENT))
+
+
 def _padded(edges: Sequence[Sequence[Floats]]) -> Floats:
     """From each frame's edges in each trial."""
     most = min(max(len(own) for frame in edges for own in frame), _MOST_EDGES)
@@ -87,11 +96,18 @@ def _padded(edges: Sequence[Sequence[Floats]]) -> Floats:
 def record(
     discretisation: Discretisation, fields: Floats, key: tuple[int, ...], intervals: int,
     observers: Sequence[Observer[TypedStepper]] = (), cells: int | None = None, anchors: Sequence[float] = (0.0,),
+    past: EarlierFields | None = None, kept: int = 0,
 ) -> Record:  # fmt: skip
-    """With a frame at the start, and after each of that many equal intervals. It may have fewer cells, as means."""
-    stepper, times = TypedStepper(discretisation, fields, key), list[float]()
+    """With a frame at the start, and after each of that many equal intervals. It may have fewer cells, as means.
+
+    `kept` is the most frames in `recent`.
+    """
+    stepper, times = TypedStepper(discretisation, fields, key, past, kept), list[float]()
     mesh, section, edges = discretisation.mesh, discretisation.problem.program.sections[-1], list[list[Floats]]()
     frames = np.empty((len(fields), intervals + 1, fields.shape[1], cells or mesh.cells))
+
+    def thinned(values: Floats) -> Floats:
+        return values.reshape(*values.shape[:2], cells, -1).mean(axis=-1) if cells else values
 
     def keep_frame(stepper: TypedStepper) -> str | None:
         if stepper.has_blown_up:
@@ -101,18 +117,21 @@ def record(
             stepper.trials.fields,
             stepper.base[stepper.index],
         )
-        frames[:, len(times)] = now.reshape(*now.shape[:2], cells, -1).mean(axis=-1) if cells else now
+        frames[:, len(times)] = thinned(now)
         frames[~is_whole, len(times)] = np.nan
         edges.append([np.zeros(0)] * len(now))
         for trial in np.flatnonzero(is_whole) if len(section.results) and (len(now) == 1 or cells) else ():
+            stepper.machine.history.trial[0] = trial
             edges[-1][trial] = mesh.crossings(evaluated(stepper.machine, section, now[trial], time)[0])
         times.append(time)
         return None
 
     duration = discretisation.times[-1] - discretisation.times[0]
     ending = integrate(stepper, duration, duration / intervals, [keep_frame, *observers])
+    recent = [thinned(each) for each in stepper.recent.values()]
     look_times, looks = np.concatenate(stepper.look_times), np.concatenate(stepper.look_blocks, axis=1)
     return Record(
         discretisation, np.array(times), frames[:, : len(times)], _padded(edges), look_times, looks,
         stepper.trials.blow_ups, stepper.work, ending, np.resize(anchors, len(fields)),
+        EarlierFields(np.array(list(stepper.recent)), np.stack(recent, axis=1)) if recent else None,
     )  # fmt: skip

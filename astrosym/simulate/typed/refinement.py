@@ -9,6 +9,7 @@ import numpy as np
 from astrosym import limits
 from astrosym.model.arrays import Floats, Indices
 from astrosym.simulate.typed.changes import RunChange
+from astrosym.simulate.typed.history import require_room
 from astrosym.simulate.typed.instructions import Op
 from astrosym.simulate.typed.layout import MeshProgram, evaluated
 from astrosym.simulate.typed.looks import FIRST_EDGE, HEIGHT, LAST_EDGE
@@ -19,6 +20,8 @@ from astrosym.simulate.typed.stepper import TypedStepper
 
 # The undivided step is at most this share of the fastest field's own time, unless that takes more steps than this.
 _STEP, _MOST_FIRST_STEPS = 0.5, 20_000
+# The most by which a delay shortens the first steps.
+_MOST_RINGING = 2
 # The outer part of the window, on each side, which the activity must keep out of.
 _RIM = 1 / 8
 _SIDES = ("left", "right", "both")
@@ -42,10 +45,8 @@ class Refined(NamedTuple):
 
 def first_steps(problem: Problem, mesh: EvenMesh, fields: Floats, marks: Floats) -> Floats:
     """The ends of the undivided steps. A field's own rate shows in the shortest wave, which no sum feels."""
-    machine, section = (
-        MeshProgram(problem.program, problem.known, mesh, marks[0]).machine(),
-        problem.program.sections[2],
-    )
+    layout, section = MeshProgram(problem.program, problem.known, mesh, marks[0]), problem.program.sections[2]
+    machine = layout.machine()
     rates, fastest = evaluated(machine, section, fields, marks[0]), 0.0
     for k, row in enumerate(fields):
         size, moved = 1e-6 * (np.abs(row).max() or 1.0), fields.copy()
@@ -53,6 +54,10 @@ def first_steps(problem: Problem, mesh: EvenMesh, fields: Floats, marks: Floats)
         change = np.abs(evaluated(machine, section, moved, marks[0])[k] - rates[k])
         fastest = max(fastest, float(np.median(np.nan_to_num(change, posinf=0))) / size)
     limits.at_most(fastest * (marks[-1] - marks[0]), limits.RUN_STEPS, "time steps for the fastest field")
+    # A short delay makes a strong loop ring at about its own pace.
+    fastest = float(np.clip(1 / layout.depth, fastest, _MOST_RINGING * fastest)) if layout.depth else fastest
+    remembered = min(layout.depth, marks[-1] - marks[0]) * fastest / _STEP
+    require_room(remembered * mesh.cells * problem.program.signals)
     per_time = min(fastest / _STEP, _MOST_FIRST_STEPS / (marks[-1] - marks[0]))
     counts = np.maximum(1, np.ceil(np.diff(marks) * per_time - 1e-3))
     return np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), marks)
@@ -97,15 +102,17 @@ def refine(
 def _halvings(run: Record, excesses: Floats, budget: float) -> Indices:
     """Of the cells and of the steps: of those that matter, the worse first, and as far as the work allows."""
     own, work, halvings = run.discretisation, run.work, np.zeros(2, int)
-    is_dense = Op.DENSE in own.layout.code[:, 0]
+    is_dense, past = Op.DENSE in own.layout.code[:, 0], own.past_values
     room = (limits.DENSE_CELLS if is_dense else limits.RUN_CELLS) / run.mesh.cells
-    rooms, growths = (room, limits.RUN_STEPS / (len(own.times) << own.halvings)), (4 if is_dense else 2, 2)
+    rooms = room, limits.RUN_STEPS / (len(own.times) << own.halvings)
+    growths = 4 if is_dense or Op.LAGGED in own.layout.code[:, 0] else 2, 2
     for axis in np.argsort(excesses)[::-1]:
-        if excesses[axis] > max(0.5, excesses.max() / 8) and rooms[axis] >= 2 and work * growths[axis] <= budget:
+        room = min(rooms[axis], limits.PAST_VALUES / (2 * past + 1))
+        if excesses[axis] > max(0.5, excesses.max() / 8) and room >= 2 and work * growths[axis] <= budget:
             # Even at the second order, a change this large needs two. That is worth skipping to while runs are cheap.
-            is_far = excesses[axis] > 16 and rooms[axis] >= 4 and work * growths[axis] ** 2 <= budget / 16
+            is_far = excesses[axis] > 16 and room >= 4 and work * growths[axis] ** 2 <= budget / 16
             halvings[axis] = 2 if is_far else 1
-            work *= growths[axis] ** halvings[axis]
+            work, past = work * growths[axis] ** halvings[axis], past << halvings[axis]
     return halvings
 
 

@@ -15,7 +15,8 @@ from astrosym.simulate.typed.compiler import compile_program
 from astrosym.simulate.typed.flat import quietest_flat_state
 from astrosym.simulate.typed.layout import MeshProgram, evaluated
 from astrosym.simulate.typed.mesh import EvenMesh
-from astrosym.simulate.typed.problem import InitialState, Tracked, tracked_by_default
+from astrosym.simulate.typed.problem import EarlierFields, InitialState, Tracked, tracked_by_default
+from astrosym.simulate.typed.record import recent_count
 
 
 def with_formulas(known: AtValues, formulas: Mapping[sp.Symbol, sp.Expr], base: InitialState | None) -> InitialState:
@@ -37,7 +38,20 @@ def with_formulas(known: AtValues, formulas: Mapping[sp.Symbol, sp.Expr], base: 
             raise InputError(f"the initial value of {symbols[k]} has no value at x = {mesh.points[j]:.4g}")
         return fields
 
-    return replace(base or InitialState(on), on=on, formulas=tuple(formulas.values()), centre=None)
+    def past(mesh: EvenMesh, depth: float) -> EarlierFields:
+        """A field with a formula has had that value all along."""
+        assert base and base.past
+        times, fields = base.past(mesh, depth)
+        is_given = np.array([each in formulas for each in symbols])[:, None]
+        return EarlierFields(times, np.where(is_given, on(mesh)[:, None], fields))
+
+    return replace(
+        base or InitialState(on),
+        on=on,
+        formulas=tuple(formulas.values()),
+        centre=None,
+        past=past if base and base.past else None,
+    )
 
 
 def flat_start(known: AtValues) -> InitialState:
@@ -48,8 +62,14 @@ def flat_start(known: AtValues) -> InitialState:
 def bump_start(known: AtValues, profile: SolutionProfile) -> InitialState:
     symbols = {each.name: each for each in known.system.fields}
 
-    def on(mesh: EvenMesh) -> Floats:
-        x = mesh.points - profile.centre
+    def past(mesh: EvenMesh, depth: float) -> EarlierFields:
+        """A wave has been travelling all along."""
+        count = int(np.clip(abs(profile.speed) * depth / mesh.spacing, 4, recent_count(len(symbols) * mesh.cells)))
+        times = np.linspace(-depth, 0, count)
+        return EarlierFields(times, np.stack([on(mesh, time) for time in times], axis=1))
+
+    def on(mesh: EvenMesh, time: float = 0.0) -> Floats:
+        x = mesh.points - profile.centre - profile.speed * time
         x = (x + mesh.length / 2) % mesh.length - mesh.length / 2 if mesh.is_ring else x
         fields = profile.fields(x, mesh.spacing)
         return np.array([[fields[name] + 0 * x for name in symbols]])
@@ -57,28 +77,50 @@ def bump_start(known: AtValues, profile: SolutionProfile) -> InitialState:
     own = {each: symbols[each.name] for each in profile.activity.free_symbols if each.name in symbols}
     window = profile.centre + profile.window[0], profile.centre + profile.window[1]
     tracked = Tracked(profile.activity.xreplace(own), profile.has_level)
-    return InitialState(on, 0.0, (), window, profile.spacing, profile.centre, tracked, (profile.centre,))
+    return InitialState(
+        on,
+        0.0,
+        (),
+        window,
+        profile.spacing,
+        profile.centre,
+        tracked,
+        (profile.centre,),
+        past if profile.speed else None,
+    )
 
 
-def stored_start(time: float, stored: EvenMesh, fields: Floats, positions: Floats) -> InitialState:
-    """`fields` has the axes (trial, field, cell). A coarser cell gets their mean, which keeps the totals."""
+def stored_start(stored: EvenMesh, earlier: EarlierFields, positions: Floats) -> InitialState:
+    """From the last of the fields. A coarser cell gets their mean, which keeps the totals."""
+    time = float(earlier.times[-1])
+
+    def past(mesh: EvenMesh, depth: float) -> EarlierFields:
+        first = max(0, int(np.searchsorted(earlier.times, time - depth, "right")) - 1)
+        return EarlierFields(earlier.times[first:], resampled(mesh, earlier.fields[:, first:]))
 
     def on(mesh: EvenMesh) -> Floats:
+        return resampled(mesh, earlier.fields[:, -1])
+
+    def resampled(mesh: EvenMesh, fields: Floats) -> Floats:
         parts = max(1, round(mesh.spacing / stored.spacing))
         x = mesh.points[:, None] + mesh.spacing * (np.arange(parts) - (parts - 1) / 2) / parts
         return stored.resampled(fields, x).mean(axis=-1)
 
     window, anchors = (stored.low, stored.high), tuple(np.nan_to_num(positions).tolist())
-    return InitialState(lru_cache(maxsize=4)(on), time, (), window, 2 * stored.spacing, anchors=anchors)
+    return InitialState(
+        lru_cache(maxsize=4)(on), time, (), window, 2 * stored.spacing, anchors=anchors, past=lru_cache(maxsize=1)(past)
+    )
 
 
-def with_kick(known: AtValues, start: InitialState, kick: float) -> InitialState:
-    """On the first field of the row that is tracked."""
+def with_kick(known: AtValues, start: InitialState, kick: float, is_scaling: bool = False) -> InitialState:
+    """On the first field of the row that is tracked. It shifts that field, or else scales it."""
     tracked = (start.tracked or tracked_by_default(known.system)).formula
     k = next((k for k, each in enumerate(known.system.fields) if tracked.has(each)), 0)
 
     def on(mesh: EvenMesh) -> Floats:
         fields = start.on(mesh).copy()
+        if is_scaling:
+            return fields * (1 + kick * (np.arange(fields.shape[1]) == k))[:, None]
         fields[:, k] = [kicked(row, mesh.points - (start.centre or 0.0), known.end, kick) for row in fields[:, k]]
         return fields
 

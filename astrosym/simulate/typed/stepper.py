@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,11 +11,12 @@ from astrosym import limits
 from astrosym.errors import InputError
 from astrosym.model.arrays import Floats, Mask
 from astrosym.simulate.typed.forcing import GROUP, NoiseModes, Paths, modes_of
+from astrosym.simulate.typed.history import empty_history, require_room, slots_for
 from astrosym.simulate.typed.instructions import interpreter_of
 from astrosym.simulate.typed.layout import MeshProgram, evaluated
 from astrosym.simulate.typed.looks import COLUMNS
 from astrosym.simulate.typed.mesh import EvenMesh
-from astrosym.simulate.typed.problem import Problem
+from astrosym.simulate.typed.problem import EarlierFields, Problem
 from astrosym.simulate.typed.scheme import Stages, Trials, advance
 
 # The largest relative correction of a step, before any halving.
@@ -45,7 +48,22 @@ class Discretisation:
         limits.at_most(mesh.cells, limits.RUN_CELLS, "cells in the run")
         limits.at_most(len(times) << halvings, limits.RUN_STEPS, "time steps")
         layout = MeshProgram(problem.program, problem.known, mesh, times[0])
-        return cls(problem, layout, modes_of(problem.known, mesh), times, halvings)
+        own = cls(problem, layout, modes_of(problem.known, mesh), times, halvings)
+        require_room(own.past_values)
+        return own
+
+    def fine_times(self, first: int = 0, last: int | None = None) -> Floats:
+        """The ends of the steps, between those two of the undivided ones."""
+        ends, parts = self.times[first : None if last is None else last + 1], 1 << self.halvings
+        return np.interp(np.arange((len(ends) - 1) * parts + 1) / parts, np.arange(len(ends)), ends)
+
+    @cached_property
+    def past_values(self) -> int:
+        """Of the trials that run together, if they start with a constant past."""
+        if not (signals := self.problem.program.signals):
+            return 0
+        trials = GROUP if self.problem.known.system.noises else 1
+        return slots_for(self.fine_times(), self.layout.depth) * signals * self.mesh.cells * trials
 
     @property
     def mesh(self) -> EvenMesh:
@@ -77,8 +95,14 @@ class Discretisation:
 class TypedStepper:
     """It records a look after each undivided step, and without noise after the halved ones too."""
 
-    def __init__(self, discretisation: Discretisation, fields: Floats, key: tuple[int, ...]) -> None:
-        """`fields` has the axes (trial, field, cell), and `key` picks the noise."""
+    def __init__(
+        self, discretisation: Discretisation, fields: Floats, key: tuple[int, ...], past: EarlierFields | None = None,
+        kept: int = 0,
+    ) -> None:  # fmt: skip
+        """`fields` has the axes (trial, field, cell), and `key` picks the noise.
+
+        With delays, it keeps up to so many frames of the last stretch that they reach back over.
+        """
         self.discretisation, self.layout, self.base = discretisation, discretisation.layout, discretisation.times
         self.machine, self.stages, self.cost = self.layout.machine(), discretisation.stages(), discretisation.step_cost
         discretisation.problem.require_forward_diffusion(
@@ -91,9 +115,46 @@ class TypedStepper:
         self.paths = Paths(discretisation.modes, discretisation.mesh, key, halvings)
         dense = max(0, min(halvings, int(math.log2(_MOST_LOOKS / len(self.base)))))
         self.stride = 1 << halvings - (0 if self.stages.noises else dense)
-        self.index, self.work = 0, 0.0
+        self.index, self.work, self.wanted, self.recent = 0, 0.0, np.zeros(0), dict[float, Floats]()
+        if discretisation.problem.program.signals:
+            self._remember(past, count)
+            self._plan_recent(past, count, kept)
         self.look_times, self.look_blocks = list[Floats](), list[Floats]()
         self._run(self.base[:1], np.ones(1, bool), np.zeros((self.stages.noises, 0, count, fields.shape[2])))
+
+    def _remember(self, past: EarlierFields | None, count: int) -> None:
+        """The delayed signals are worked out again from the earlier fields, which a cubic spline gives at each step."""
+        from scipy.interpolate import CubicSpline
+
+        own, times = self.discretisation, self.discretisation.fine_times()
+        span = 0.0 if past is None else min(times[0] - past.times[0], self.layout.depth * own.problem.program.signals)
+        steps = math.ceil(span / (times[1] - times[0]) - 1e-9)
+        require_room(own.past_values + steps * own.mesh.cells * count)
+        earlier = np.linspace(times[0] - span, times[0], steps + 1)[:-1]
+        slots = slots_for(np.append(earlier, times), self.layout.depth)
+        self.machine = self.machine._replace(
+            history=empty_history(own.problem.program.signals, own.mesh.cells, count, slots)
+        )
+        if past is None or not steps:
+            return
+        for trial in range(count):
+            self.machine.history.trial[0] = trial
+            course = CubicSpline(past.times, past.fields[trial % len(past.fields)])
+            for time in earlier:
+                evaluated(self.machine, self.stages.rates, course(time), time)
+                self.machine.history.counts[trial] += 1
+
+    def _plan_recent(self, past: EarlierFields | None, count: int, kept: int) -> None:
+        """A run that is shorter than its delays hands on some of the past that it started with."""
+        own = self.discretisation.fine_times()
+        earlier = np.zeros(0) if past is None else past.times[:-1]
+        times = np.append(earlier, own)
+        first = max(0, int(np.searchsorted(times, times[-1] - self.layout.depth)) - 1)
+        chosen = np.unique(np.linspace(first, len(times) - 1, kept).round().astype(int))
+        self.wanted = times[chosen]
+        if past is not None:
+            trials = np.arange(count) % len(past.fields)
+            self.recent = {float(times[k]): past.fields[trials, k] for k in chosen[chosen < len(earlier)]}
 
     @property
     def time(self) -> float:
@@ -110,15 +171,18 @@ class TypedStepper:
         size = min(_BLOCK_WORK / (self.cost * count), _BLOCK_VALUES / (cells * GROUP) if self.stages.noises else np.inf)
         while self.index < last and not self.has_blown_up:
             ends = self.base[self.index : min(last, self.index + max(1, int(size) >> halvings)) + 1]
-            times = np.interp(np.arange((len(ends) - 1 << halvings) + 1) / (1 << halvings), np.arange(len(ends)), ends)
+            times = self.discretisation.fine_times(self.index, self.index + len(ends) - 1)
             looks_after = (np.arange(len(times)) % self.stride == 0) & (times > times[0])
             forces = self.paths.forces(np.diff(ends), count, self.stages.noises)
-            for first in range(len(times) - 1) if self.layout.kernels_change else ():
-                self.machine = self.layout.at_time(self.machine, times[first : first + 2].mean())
-                own = np.array([False, looks_after[first + 1]])
-                self._run(times[first : first + 2], own, forces[:, first : first + 1].copy())
-            if not self.layout.kernels_change:
-                self._run(times, looks_after, forces)
+            is_wanted = np.isin(times, self.wanted)
+            stops = np.union1d(np.flatnonzero(is_wanted | self.layout.kernels_change), [0, len(times) - 1]).tolist()
+            for first, end in pairwise([0, *stops]):
+                if end > first:
+                    self.machine = self.layout.at_time(self.machine, times[first : first + 2].mean())
+                    own = np.append(False, looks_after[first + 1 : end + 1])
+                    self._run(times[first : end + 1], own, np.ascontiguousarray(forces[:, first:end]))
+                if is_wanted[end]:
+                    self.recent[times[end]] = self.trials.fields.copy()
             self.index += len(ends) - 1
 
     def _run(self, times: Floats, looks_after: Mask, forces: Floats) -> None:

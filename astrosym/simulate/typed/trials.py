@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from astrosym.errors import InputError
 from astrosym.model.arrays import Floats
 from astrosym.simulate.typed.fates import Expectation
+from astrosym.simulate.typed.problem import EarlierFields
 from astrosym.simulate.typed.record import record
 from astrosym.simulate.typed.stepper import Discretisation
 from astrosym.version import VERSION
@@ -27,6 +28,9 @@ class Group:
     # The intervals between the frames that are kept, and their cells. No fields are kept if that is 0.
     intervals: int = 1
     cells: int = 0
+    past: EarlierFields | None = None
+    # The most frames that are kept of the stretch that the delays reach back over.
+    kept: int = 0
     version: str = VERSION
 
 
@@ -36,7 +40,15 @@ def run_group(group: Group) -> dict[str, NDArray]:
         raise InputError(f"a worker has astrosym {VERSION}, and this run needs {group.version}")
     fields = np.broadcast_to(group.fields, (group.count, *group.fields.shape[1:]))
     run = record(
-        group.discretisation, fields, group.key, group.intervals, cells=group.cells or None, anchors=group.anchors
+        group.discretisation,
+        fields,
+        group.key,
+        group.intervals,
+        (),
+        group.cells or None,
+        group.anchors,
+        group.past,
+        group.kept,
     )
     positions = np.where(
         group.times <= run.look_times[-1], group.expectation.positions(run)[:, run.looks_at(group.times)], np.nan
@@ -46,4 +58,6 @@ def run_group(group: Group) -> dict[str, NDArray]:
         missing = (0, 0), (0, group.intervals + 1 - len(run.times))
         results["fields"] = np.pad(run.frames, (*missing, (0, 0), (0, 0)), constant_values=np.nan)
         results["edges"] = np.pad(run.edges, (*missing, (0, 0)), constant_values=np.nan)
+    if group.cells and run.recent and not run.ending:
+        results["recent"], results["recent_times"] = run.recent.fields, np.tile(run.recent.times, (group.count, 1))
     return results
