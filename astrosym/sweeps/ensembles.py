@@ -14,7 +14,7 @@ from astrosym.model.arrays import Floats
 from astrosym.simulate.typed.driver import Driver
 from astrosym.simulate.typed.fates import BLOWS_UP, FATES, KEPT
 from astrosym.simulate.typed.forcing import GROUP
-from astrosym.simulate.typed.record import frame_count
+from astrosym.simulate.typed.record import frame_count, recent_count
 from astrosym.simulate.typed.stepper import Discretisation
 from astrosym.simulate.typed.trials import run_group
 from astrosym.sweeps.checkpoints import Checkpoints
@@ -114,7 +114,8 @@ def run_ensemble(
         checkpoints = Checkpoints(out[0], hashlib.sha256(about + own.times.tobytes() + fields.tobytes()).hexdigest())
     missing = dict.fromkeys(start for start in starts if not (checkpoints and checkpoints.load(start)))
     groups = (driver.group(own, fields, start, min(GROUP, trials - start)) for start in missing)
-    groups = (replace(group, intervals=intervals if cells else 1, cells=cells) for group in groups)
+    kept = recent_count(trials * fields.shape[1] * cells) if cells else 0
+    groups = (replace(group, intervals=intervals if cells else 1, cells=cells, kept=kept) for group in groups)
     tasks = ((start, (group,)) for start, group in zip(missing, groups, strict=True))
 
     def in_order(finished: Iterator[tuple[int, dict[str, NDArray]]]) -> Iterator[dict[str, NDArray]]:

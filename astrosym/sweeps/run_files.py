@@ -17,7 +17,7 @@ from astrosym.model.model import TypedModel
 from astrosym.model.model_file import parse_unsorted
 from astrosym.simulate.typed.fates import FATES
 from astrosym.simulate.typed.mesh import EvenMesh
-from astrosym.simulate.typed.problem import InitialState
+from astrosym.simulate.typed.problem import EarlierFields, InitialState
 from astrosym.simulate.typed.starts import stored_start
 from astrosym.sweeps import storage
 from astrosym.sweeps.columns import free_name
@@ -25,6 +25,8 @@ from astrosym.sweeps.run_results import RunResult
 
 FORMAT = 1
 _KIND = "run"
+# With delays: each field over the last stretch that those reach back over, and the times there.
+_PAST, _PAST_TIME = "{}_past", "t_past"
 
 
 def _attribute(value: object) -> object:
@@ -32,6 +34,14 @@ def _attribute(value: object) -> object:
     if isinstance(value, int) and abs(value) < 2**31:
         return int(value)
     return value if isinstance(value, str | float) else json.dumps(value)
+
+
+def _recent_of(result: RunResult) -> EarlierFields | None:
+    if result.ensemble is None:
+        return None if result.record.ending else result.record.recent
+    kept = result.ensemble.kept
+    is_whole = "recent" in kept and len(kept["recent"]) == len(kept["fates"])
+    return EarlierFields(kept["recent_times"][0], kept["recent"]) if is_whole else None
 
 
 def as_dataset(result: RunResult) -> xr.Dataset:
@@ -65,6 +75,10 @@ def as_dataset(result: RunResult) -> xr.Dataset:
     if frames is not None:
         axes["x"] = run.mesh._replace(cells=frames.shape[-1]).points
         variables = {name: ([*each, "t", "x"], frames[..., k, :]) for k, name in enumerate(names)}
+    if frames is not None and (recent := _recent_of(result)) and recent.fields.shape[-1] == frames.shape[-1]:
+        axes[past := free_name(_PAST_TIME, names)] = recent.times
+        fields = recent.fields if each else recent.fields[0]
+        others |= {_PAST.format(name): ([*each, past, "x"], fields[..., k, :]) for k, name in enumerate(names)}
     if edges is not None and edges.shape[-1]:
         others["edges"] = [*each, "t", edge], edges
     about = {
@@ -122,8 +136,34 @@ def stored_model(dataset: xr.Dataset, origin: str) -> tuple[TypedModel, dict[str
     return as_typed(parse_unsorted(text, origin, name)), values
 
 
-def stored_state(dataset: xr.Dataset, known: AtValues) -> InitialState:
-    """The last frame. The user may have picked some of the times or the trials."""
+def _course(dataset: xr.Dataset, names: list[str], time: str) -> EarlierFields:
+    whole = dataset if time in dataset.dims else dataset.expand_dims(time)
+    order = np.argsort(times := np.asarray(whole[time], float))
+    rows = (np.asarray(whole[name].transpose(..., time, "x"), float) for name in names)
+    return EarlierFields(times[order], np.stack([row.reshape(-1, *row.shape[-2:])[:, order] for row in rows], axis=2))
+
+
+def _with_its_past(dataset: xr.Dataset, names: list[str]) -> tuple[EarlierFields, float]:
+    """The frames, with the finer ones at the end if those are there; and the time from which those are."""
+    frames, past = _course(dataset, names, "t"), free_name(_PAST_TIME, names)
+    stored = [free_name(_PAST.format(name), names) for name in names]
+    if past not in dataset.dims or not all(name in dataset for name in stored):
+        return frames, frames.times[-1]
+    recent, margin = _course(dataset, stored, past), 1e-9 * (abs(frames.times[-1]) + 1)
+    is_before = recent.times < frames.times[-1] - margin
+    if not is_before.any() or recent.times[-1] < frames.times[-1] - margin:
+        return frames, frames.times[-1]
+    is_older = frames.times < recent.times[0] - margin
+    times = np.concatenate([frames.times[is_older], recent.times[is_before], frames.times[-1:]])
+    fields = np.hstack([frames.fields[:, is_older], recent.fields[:, is_before], frames.fields[:, -1:]])
+    return EarlierFields(times, fields), recent.times[0]
+
+
+def stored_state(dataset: xr.Dataset, known: AtValues) -> tuple[InitialState, float]:
+    """The last frame, and how far back from there its past is kept step by step.
+
+    The user may have picked some of the times or the trials.
+    """
     names = [each.name for each in known.system.fields]
     if missing := [name for name in names if name not in dataset or "x" not in dataset[name].dims]:
         raise InputError(f"it does not hold the field {missing[0]}")
@@ -136,9 +176,11 @@ def stored_state(dataset: xr.Dataset, known: AtValues) -> InitialState:
         raise InputError("its positions are not evenly spaced and rising")
     if is_ring and abs(len(x) * spacing / (2 * known.end) - 1) > 1e-5:
         raise InputError(f"it covers a length of {len(x) * spacing:.6g}, and this model's ring has {2 * known.end:.6g}")
-    fields = np.stack([np.asarray(last[name].transpose(..., "x"), float).reshape(-1, len(x)) for name in names], axis=1)
-    if not np.isfinite(fields).all():
+    earlier, since = _with_its_past(dataset if known.system.has_delays else last, names)
+    if not np.isfinite(earlier.fields).all():
         raise InputError("its last frame has gaps, as where a trial blew up")
     middle, half = (x[0] + x[-1]) / 2, known.end if is_ring else len(x) * spacing / 2
     positions = np.ravel(np.asarray(last.get(free_name("position", names), 0.0), float))
-    return stored_start(float(last["t"]), EvenMesh(middle - half, middle + half, len(x), is_ring), fields, positions)
+    start = stored_start(EvenMesh(middle - half, middle + half, len(x), is_ring), earlier, positions)
+    is_first = since <= earlier.times[0] == 0
+    return start, np.inf if is_first else start.time - since

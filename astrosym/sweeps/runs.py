@@ -24,7 +24,7 @@ from astrosym.model.settings import Settings, read_settings, whole_number
 from astrosym.model.steady_system import require_conserved
 from astrosym.notation.numbers import number
 from astrosym.simulate.typed.changes import DEFAULT_TOLERANCE
-from astrosym.simulate.typed.driver import Driver
+from astrosym.simulate.typed.driver import Driver, longest_delay
 from astrosym.simulate.typed.forcing import GROUP
 from astrosym.simulate.typed.problem import InitialState
 from astrosym.simulate.typed.starts import with_kick
@@ -102,7 +102,12 @@ def _model_and_start(
             initial_state(model, exact, known, request.initial, request.wave if start is None else origin),
         )
     with located(origin):
-        earlier = run_files.stored_state(dataset, known)
+        earlier, kept = run_files.stored_state(dataset, known)
+    if known.system.has_delays and kept < 0.999 * (depth := longest_delay(known, earlier)):
+        notes.append(
+            f"The delays reach back by {depth:.4g}, and the earlier run kept only its last {kept:.4g} step by step. "
+            "The rest comes from its frames, and is constant before the first. The error does not include that."
+        )
     return model, known, initial_state(model, exact, known, request.initial, earlier)
 
 
