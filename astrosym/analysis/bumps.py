@@ -69,13 +69,15 @@ def _place(centre: object) -> float:
 
 
 def analysis_of(backend: Backend, found: FoundBumps, nudge: bool = False, centre: object = None) -> Analysis:
+    if nudge and backend.model.equations.delays:
+        raise InputError("the scheme of --nudge keeps no past. With delays, `astrosym simulate --kick` disturbs a bump")
     reports = [
         replace(bump.report, observed=_observed(bump)) if nudge and bump.report.verdict == "undecided" else bump.report
         for bump in found.bumps
     ]
     for k, (report, bump) in enumerate(zip(reports, found.bumps, strict=True)):
         report.made_from(Origin(partial(_solved_again, backend.source, backend.values, k, centre), bump))
-    hint = "" if backend.is_pinned else _hint(reports)
+    hint = "" if backend.is_pinned or backend.model.equations.local_delays else _hint(reports)
     remarks = found.note, found.sorting, found.caveats, hint, list(assumptions_of(backend.source))
     return Analysis(backend.name, backend.floats, reports, *remarks, _OTHERS * backend.has_other_states)
 

@@ -69,7 +69,7 @@ def analyze(
         # A key that does not apply to a bump is left out.
         bumps = [{key: value for key, value in vars(bump).items() if value is not None} for bump in analysis.bumps]
         return print_json(vars(analysis) | {"bumps": bumps})
-    print_analysis(analysis)
+    print_analysis(analysis, not backend.model.equations.delays)
 
 
 def evans(

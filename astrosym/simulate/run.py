@@ -49,6 +49,7 @@ class SolutionProfile(NamedTuple):
     # A formula in which it stands out: above 0 if it `has_level`, and else above half its height.
     activity: Any
     has_level: bool
+    speed: float = 0.0
 
 
 def kicked(field: Floats, x: Floats, end: float, kick: float) -> Floats:

@@ -82,7 +82,8 @@ def profile_of(dynamics: LocalDynamics, start: Solution) -> SolutionProfile:
 
     ends = followed.centre - followed.half_width - reach, followed.centre + followed.half_width + reach
     argument = population.readout.dot(equations.activity.fields) + population.bias
-    return SolutionProfile(centre, fields, ends, followed.half_width / 4, argument, True)
+    speed = 0.0 if isinstance(start, BumpState) else start.speed
+    return SolutionProfile(centre, fields, ends, followed.half_width / 4, argument, True, speed)
 
 
 def _kick(field: StationaryField, start: BumpState, x: Floats, kick: float) -> Floats:

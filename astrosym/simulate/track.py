@@ -24,6 +24,8 @@ class Track:
     memory: float
     # How uneven the pool is now, as a share of the most that it has been.
     unevenness: float
+    # How far a bump may creep towards the nearest place that the cells prefer, in one window of the run.
+    creep: float = 0.0
 
     @property
     def duration(self) -> float:
@@ -60,7 +62,8 @@ class Track:
 
     def _rests(self, window: float, tolerance: float) -> bool:
         """Whether the motion dies geometrically, with less than `tolerance` of the drift still to come."""
-        first, second, third = self._swings(window, 3).max(axis=0)
+        creep = min(self.creep, tolerance / 5 * np.abs(self.centres).max()) * np.array([[1], [0.01]])
+        first, second, third = np.maximum(self._swings(window, 3) - creep, 0).max(axis=0)
         ratio = max(second / (first + 1e-300), third / (second + 1e-300))
         to_come = third * ratio / (1 - ratio) if ratio < 1 else np.inf
         # A bump can stall in its own trail, and start again as the pool evens out.

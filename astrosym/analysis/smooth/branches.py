@@ -194,6 +194,7 @@ class SmoothSeeds:
 
     def caveats(self) -> list[str]:
         waves = f"waves at {len(_SEEDS[::_WAVE_STRIDE])}" if self.is_uniform else "no waves, as something varies with x"
+        waves = "no waves, as a field has a local delay" if self.medium_at(SPAN / 2).has_local_delays else waves
         return [
             INCOMPLETE.format("solutions"),
             f"Bumps were sought at {len(_SEEDS)} values, and {waves}. A branch between two may be missed.",

@@ -11,7 +11,7 @@ from astrosym.analysis.backend import BumpPicture, Disturbance, FoundBumps, Line
 from astrosym.analysis.reports import TOTAL_KEPT, BumpReport
 from astrosym.analysis.smooth.cusps import drift_index_error
 from astrosym.analysis.smooth.spectrum import GridLinearisation, in_fields, spectrum_of
-from astrosym.analysis.smooth.waves import LISTED, caveats_of, sampled, start_of
+from astrosym.analysis.smooth.waves import LISTED, caveats_of, sampled, start_of, undelayed_start
 from astrosym.analysis.verdicts import MARGIN, Eigenvalue, Spectrum
 from astrosym.errors import NoBump
 from astrosym.runtime.smooth.bump_search import BumpSearch, drift_index, in_order, main_bump, search_bumps
@@ -138,10 +138,10 @@ class SmoothBump:
     def start(self) -> "Start":
         return start_of(self.instance.model, self.solution)
 
-    def nudged(self, motion: str) -> str:
+    def nudged(self, motion: str) -> str | None:
         from astrosym.simulate.run import RunSettings, follow
 
-        start = replace(start_of(self.instance.model, self.solution), is_even=motion != "shift")
+        start = replace(undelayed_start(self.instance.model, self.solution), is_even=motion != "shift")
         run = follow(start, RunSettings(_NUDGE_TIME, -_NUDGE if motion == "contraction" else _NUDGE))
         if max(abs(run.drift), float(np.ptp(run.track.half_widths))) > 1000 * _NUDGE * self.report.half_width:
             return "grows"

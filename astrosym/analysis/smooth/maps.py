@@ -89,7 +89,9 @@ class SmoothMapBlock:
 
         uniform = [medium if medium and medium.is_uniform else None for medium in self.media]
         waves = best_at_each(uniform, best_wave, lambda first, second: self._merit(first) > self._merit(second))
-        verdicts = np.array([NO_WAVE if medium else FAILED_WAVE for medium in self.media], np.int8)
+        verdicts = np.array(
+            [NO_WAVE if each and not each.has_local_delays else FAILED_WAVE for each in self.media], np.int8
+        )
         errors, speeds = np.full((2, len(verdicts)), np.nan)
         for point, (wave, bump) in enumerate(zip(waves, self.widest, strict=True)):
             # A wave that has only just left its bump may lie between the searches.

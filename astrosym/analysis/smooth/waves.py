@@ -16,6 +16,7 @@ from astrosym.analysis.verdicts import Spectrum
 from astrosym.errors import InputError
 from astrosym.model.smooth.state import SmoothState
 from astrosym.runtime.arrays import Floats
+from astrosym.runtime.signals import NO_LOCAL_DELAYS
 from astrosym.runtime.smooth.bump_search import search_bumps
 from astrosym.runtime.smooth.collection import Collection
 from astrosym.runtime.smooth.evaluator import with_eliminated
@@ -30,6 +31,7 @@ from astrosym.runtime.smooth.wave_search import refined_waves, search_waves, wak
 
 if TYPE_CHECKING:
     from astrosym.model.model import SmoothModel
+    from astrosym.simulate.run import Start
     from astrosym.simulate.smooth.stepper import SmoothStart
 
 LISTED = 8
@@ -79,7 +81,14 @@ def as_state(solution: Solution) -> SmoothState:
     return SmoothState(state.speed, medium.centre, half_width, window, profile, state.marker.field, state.marker.sign)
 
 
-def start_of(model: "SmoothModel", solution: Solution) -> "SmoothStart":
+def start_of(model: "SmoothModel", solution: Solution) -> "Start":
+    from astrosym.simulate.with_delays import with_its_delays
+
+    values = dict(zip(solution.medium.formulas.parameters, map(float, solution.medium.parameters), strict=True))
+    return with_its_delays(undelayed_start(model, solution), model, values)
+
+
+def undelayed_start(model: "SmoothModel", solution: Solution) -> "SmoothStart":
     from astrosym.model.smooth.functions import SmoothDynamics
     from astrosym.simulate.smooth.stepper import SmoothStart
 
@@ -164,7 +173,7 @@ class SmoothWave:
     def linearisation(self) -> Linearisation:
         return GridLinearisation(self.solution, origin_of(self.solution.state))
 
-    def start(self) -> "SmoothStart":
+    def start(self) -> "Start":
         return start_of(self.instance.model, self.solution)
 
 
@@ -183,6 +192,8 @@ def _waves_both_ways(instance: SmoothInstance, medium: SmoothMedium) -> FoundWav
 def find_waves(instance: SmoothInstance, medium: SmoothMedium) -> FoundWaves:
     if not medium.is_uniform:
         raise InputError(UNEVEN)
+    if medium.has_local_delays:
+        raise InputError(NO_LOCAL_DELAYS)
     if medium.formulas.has_odd_kernels:
         return _waves_both_ways(instance, medium)
     collection = search_waves(search_bumps(medium))

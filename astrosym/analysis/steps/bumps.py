@@ -88,8 +88,10 @@ class StepBump:
 
     def start(self) -> "Start":
         from astrosym.analysis.steps.starts import bump_start
+        from astrosym.simulate.with_delays import with_its_delays
 
-        return bump_start(self.instance.model.equations_at(self.instance.values), self.instance.values, self.bump)
+        model, values = self.instance.model, self.instance.values
+        return with_its_delays(bump_start(model.equations_at(values), values, self.bump), model, values)
 
     def nudged(self, motion: str) -> str | None:
         from astrosym.analysis.steps.starts import nudged, starting_point

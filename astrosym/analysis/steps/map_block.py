@@ -65,13 +65,14 @@ class StepMapBlock:
 
     def starts(self, points: Indices) -> Iterator[tuple[int, "Start"]]:
         from astrosym.analysis.steps.starts import bump_start
+        from astrosym.simulate.with_delays import with_its_delays
 
-        whole = self.instance.model.equations
+        whole = (model := self.instance.model).equations
         for members, bumps in widest_bumps(self.evaluator, subset(self.parameters, points), len(points)):
             equations = whole if bumps.formulas is self.evaluator.formulas else whole.without_diffusion()
             for index, point in enumerate(points[members].tolist()):
                 values = {name: float(value) for name, value in subset(self.parameters, point).items()}
-                yield point, bump_start(equations, values, bumps, index)
+                yield point, with_its_delays(bump_start(equations, values, bumps, index), model, values)
 
 
 def _fastest_stable(survey: WaveSearch) -> tuple[Floats, Indices]:

@@ -121,7 +121,7 @@ class SmoothStart:
 
         spacing = (state.half_width or math.inf) / 4
         return SolutionProfile(
-            state.centre, fields, state.window, spacing, state.sign * equations.symbols[state.field], False
+            state.centre, fields, state.window, spacing, state.sign * equations.symbols[state.field], False, state.speed
         )
 
     def needs_cells_for_speed(self, run: Run) -> bool:
