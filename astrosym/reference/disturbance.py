@@ -15,6 +15,7 @@ from astrosym.model.bump_state import BumpState
 from astrosym.model.equations import Equations
 from astrosym.model.numeric_functions import functions_of
 from astrosym.model.precision import mp
+from astrosym.model.symbols import POSITION
 from astrosym.notation.numbers import Exact
 from astrosym.reference.greens import Piece
 from astrosym.reference.spectrum import PreciseSpectrum
@@ -57,7 +58,9 @@ def disturbance_of(
     def spread(m: int, places: Floats, density: NDArray) -> NDArray:
         strength = functions.heterogeneity(m)(np.abs(wrapped(places + centre)), *parameters)[0]
         distances = wrapped(x[:, None] - places)
-        return np.broadcast_to(functions.kernel(m)(distances, *parameters)[0], distances.shape) @ (strength * density)
+        late = np.exp(-eigenvalue * functions.of([equations.sums[m].delay], POSITION)(distances, *parameters)[0])
+        weights = functions.kernel(m)(distances, *parameters)[0] * late
+        return np.broadcast_to(weights, distances.shape) @ (strength * density)
 
     drives, tissue = (
         np.zeros((len(equations.sums), len(x)), complex),
@@ -68,18 +71,19 @@ def disturbance_of(
         for edge, ((k, _), place, value) in enumerate(zip(guess.edges, spectrum.positions, at_edges, strict=True)):
             motion = float(spectrum.bump.mus[k]) * value
             weights, regions = spectrum.edge_effects(lam, edge, value.real > 0)
-            for m, weight in enumerate(weights):
+            for m, weight in enumerate(weights[: len(drives)]):
                 drives[m] += spread(m, np.array([float(place)]), np.array([motion * complex(weight)]))
             for piece, pattern, couplings in regions:
                 inside = (float(piece.left) <= x) & ((x < float(piece.right)) | (piece.right == synapses.end))
                 following = np.array(spectrum.following(lam, pattern), complex)
                 tissue[:, inside] += motion * np.outer(following, _values(piece, x[inside]))
                 nodes, sizes = _rule(piece, min(end, 8 * np.abs(x).max()))
-                for m, coupling in enumerate(couplings):
+                for m, coupling in enumerate(couplings[: len(drives)]):
                     drives[m] += (
                         spread(m, nodes, motion * complex(coupling) * sizes * _values(piece, nodes)) if coupling else 0
                     )
-    linear, coupling = (np.array(each, float) for each in (synapses.linear, synapses.coupling))
+    linear = np.array(synapses.linear_at(eigenvalue), complex)
+    coupling = np.array(synapses.coupling, float)[:, : len(drives)]
     activity = np.linalg.solve(eigenvalue * np.eye(len(linear)) - linear, coupling @ drives)
     names = (each.name for each in (*equations.activity.fields, *equations.fields))
     return dict(zip(names, (*activity, *tissue), strict=True))

@@ -1,6 +1,8 @@
 """E(λ) = Π χ det(I - T), over all edges r and s of populations k and j, with
 
 T_rs = μ_k Σ_m R_km(λ) [W_ms h_m(x_s) w_m(x_r - x_s) + S_s ∫ K_m(y) h_m(y) w_m(x_r - y) Γ_s(y) dy].
+
+A delay τ makes each w into w exp(-λτ).
 """
 
 import copy
@@ -9,9 +11,12 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
+import sympy as sp
+
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState
-from astrosym.model.equations import Equations
+from astrosym.model.delay_tables import late_tissue_slopes
+from astrosym.model.equations import Equations, SynapticSum
 from astrosym.model.precision import mp
 from astrosym.notation.numbers import Exact
 from astrosym.reference.greens import Piece, greens_function
@@ -32,7 +37,8 @@ class PreciseSpectrum:
     ) -> None:
         self.digits, self.working, self.guess = digits, 6 * digits + 20 + 3 * spare, guess
         with mp.workdps(self.working):
-            self.dynamics = PreciseDynamics(equations.reversed(guess.everywhere), values)
+            own = equations.reversed(guess.everywhere)
+            self.dynamics, self._deposits = PreciseDynamics(_with_deposits(own), values), own.late_deposits
             self.bump = polish(self.dynamics, guess, digits + 10 + spare)
             self.synapses = copy.copy(self.bump.synapses)
             self.synapses.digits = digits + 5
@@ -66,10 +72,23 @@ class PreciseSpectrum:
         other._responses, other._overlapping = {}, {}
         return other
 
+    def _slopes(self, lam: Number, pattern: int) -> Matrix:
+        """At rest, with exp(-λd) on each part that is late."""
+        dynamics, equations = self.dynamics, self.dynamics.equations
+        rows = [list(row) for row in dynamics.slopes(self.bump.rests[pattern], pattern)]
+        if equations.local_delays:
+            late = [equations.switched(each, pattern) for each in late_tissue_slopes(equations)]
+            function = dynamics.functions.of([*equations.local_delays, *late], *(f.symbol for f in equations.fields))
+            values = iter(function(*self.bump.rests[pattern], *dynamics.parameters))
+            for change in [mp.expm1(-lam * next(values)) for _ in equations.local_delays]:
+                for row in rows[: len(equations.fields) + len(equations.sums)]:
+                    row[:] = [entry + change * next(values) for entry in row]
+        return rows
+
     def following(self, lam: Number, pattern: int) -> Vector:
         """How each field follows the pool: (λ - F_v)⁻¹ F_a, and 1."""
         local = self.dynamics.local
-        rows = self.dynamics.slopes(self.bump.rests[pattern], pattern)[:local]
+        rows = self._slopes(lam, pattern)[:local]
         return [*resolvent([row[:local] for row in rows], lam, [row[local] for row in rows]), 1]
 
     def edge_effects(self, lam: Number, edge: int, advances: bool) -> tuple[Vector, list[tuple[Piece, int, Vector]]]:
@@ -86,7 +105,7 @@ class PreciseSpectrum:
         """s = √((λ - G_a - G_v (λ - F_v)⁻¹ F_a)/D), and each K = ρ_a + ρ_v (λ - F_v)⁻¹ F_a."""
         if (lam, pattern) in self._responses:
             return self._responses[lam, pattern]
-        local, slopes = self.dynamics.local, self.dynamics.slopes(self.bump.rests[pattern], pattern)
+        local, slopes = self.dynamics.local, self._slopes(lam, pattern)
         following = self.following(lam, pattern)
         s = mp.sqrt((lam - mp.fdot(slopes[local], following)) / self.diffusion)
         self._responses[lam, pattern] = s or self.tiny, [mp.fdot(row, following) for row in slopes[local + 1 : -2]]
@@ -116,7 +135,10 @@ class PreciseSpectrum:
             self._transforms[lam, k, advancing] = self._layer_of[k, advancing].transforms(lam)
         changes = [(2 * advancing - 1) * lam * each for each in self._transforms[lam, k, advancing]]
         jumps = self.bump.jumps[k]
-        return [jump + change for jump, change in zip(jumps, changes, strict=False)], sum(changes[len(jumps) :])
+        weights = [jump + change for jump, change in zip(jumps, changes, strict=False)]
+        times = self.dynamics.functions.of([delay for delay, _ in self._deposits])(*self.dynamics.parameters)
+        late = (mp.expm1(-lam * time) * weight for time, weight in zip(times[::-1], weights[::-1], strict=False))
+        return weights, sum(changes[len(jumps) :]) + sum(late)
 
     def _overlaps(self, lam: Number, row: int, number: int, m: int) -> Vector:
         """Of w_m(x_r - y) h_m(y) with a region's two exponentials. The left edges mirror the right ones."""
@@ -125,10 +147,14 @@ class PreciseSpectrum:
             return self._overlaps(lam, row - half, len(self._regions) - 1 - number, m)[::-1]
         if (lam, row, number, m) not in self._overlapping:
             a, b, pattern = self._regions[number]
-            if (row, number, m) not in self._panels:
-                self._panels[row, number, m] = self.synapses.panels(self.positions[row], a, b, m)
-            panels, s = self._panels[row, number, m], self._response(lam, pattern)[0]
-            found = [mp.fsum(p.against(s, end) for p in panels) if mp.isfinite(end) else 0 for end in (a, b)]
+            if self.synapses.sums[m].delay_parts[1] != 0:
+                panels, late = self.synapses.late_panels(self.positions[row], a, b, m, lam), 1
+            else:
+                if (row, number, m) not in self._panels:
+                    self._panels[row, number, m] = self.synapses.panels(self.positions[row], a, b, m)
+                panels, late = self._panels[row, number, m], mp.exp(-lam * self.synapses.delay(0, m))
+            s = self._response(lam, pattern)[0]
+            found = [late * mp.fsum(p.against(s, end) for p in panels) if mp.isfinite(end) else 0 for end in (a, b)]
             self._overlapping[lam, row, number, m] = found
         return self._overlapping[lam, row, number, m]
 
@@ -165,8 +191,13 @@ class PreciseSpectrum:
         layers = {j: [self._layer(lam, j, advancing) for advancing in (0, 1)] for j in self.guess.active}
         for row, (k, _) in enumerate(self.guess.edges):
             entries, pools = [], self._through_the_pool(lam, row, gains[k])
-            for (j, _), weights, pool in zip(self.guess.edges, self._direct[row], pools, strict=True):
-                direct = [gain * weight for gain, weight in zip(gains[k], weights, strict=True)]
+            for (j, _), y, weights, pool in zip(
+                self.guess.edges, self.positions, self._direct[row], pools, strict=True
+            ):
+                times = (self.synapses.delay(self.positions[row] - y, m) for m in range(len(weights)))
+                direct = [
+                    g * w * (mp.exp(-lam * t) if t else 1) for g, w, t in zip(gains[k], weights, times, strict=True)
+                ]
                 entries.append(
                     [self.bump.mus[k] * (mp.fdot(direct, rises) + source * pool) for rises, source in layers[j]]
                 )
@@ -263,6 +294,15 @@ class PreciseSpectrum:
             else:
                 even /= mp.sqrt(self.diffusion)
             return [self.diffusion * s_in**2, self.diffusion * s_out**2, even / (own + other), odd / (own - other)]
+
+
+def _with_deposits(equations: Equations) -> Equations:
+    """The late terms of the pool's rate join the densities, so that the layers follow them too. They drive nothing."""
+    added = [SynapticSum(equations.sums[0].kernel, terms) for _, terms in equations.late_deposits]
+    if not added:
+        return equations
+    coupling = equations.activity.coupling.row_join(sp.zeros(len(equations.activity.fields), len(added)))
+    return replace(equations, sums=(*equations.sums, *added), activity=replace(equations.activity, coupling=coupling))
 
 
 def _permanent(matrix: Matrix) -> Number:

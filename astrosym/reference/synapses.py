@@ -10,7 +10,7 @@ from astrosym.model.equations import Equations
 from astrosym.model.kernels.kernel import DISTANCE
 from astrosym.model.numeric_functions import Functions
 from astrosym.model.precision import mp
-from astrosym.model.shapes import peaks_of
+from astrosym.model.shapes import corners_of, peaks_of
 from astrosym.model.symbols import POSITION
 from astrosym.reference.chebyshev import against_exponential, grid_of
 from astrosym.reference.linear_algebra import Matrix, Number, Vector, determinant, largest, resolvent
@@ -26,13 +26,14 @@ class ChebyshevPanel(NamedTuple):
     left: Number
     right: Number
     series: Vector
+    weight: complex = 1
 
     def against(self, rate: Number, origin: Number) -> Number:
         """∫ f(y) exp(-rate |y - origin|) dy, for an origin that is not inside."""
         half, is_ahead = (self.right - self.left) / 2, origin > self.left
         series = [-c if k % 2 and is_ahead else c for k, c in enumerate(self.series)]
         distance = origin - self.right if is_ahead else self.left - origin
-        return half * mp.exp(-rate * distance) * against_exponential(series, rate * half)
+        return self.weight * half * mp.exp(-rate * distance) * against_exponential(series, rate * half)
 
     @property
     def integral(self) -> Number:
@@ -42,7 +43,8 @@ class ChebyshevPanel(NamedTuple):
 @lru_cache(maxsize=32)
 def _seen_fields(equations: Equations) -> list[list[int]]:
     """Those that each population reads, directly or through others."""
-    links, seen = equations.activity.linear.applyfunc(lambda entry: int(entry != 0)), []
+    parts = (part.applyfunc(lambda entry: int(entry != 0)) for _, part in equations.activity.parts)
+    links, seen = sum(parts, 0 * equations.activity.linear), []
     for population in equations.populations:
         reach = population.readout.applyfunc(lambda entry: int(entry != 0)) * (links**0 + links) ** links.rows
         seen.append([i for i in range(links.rows) if reach[i]])
@@ -108,10 +110,23 @@ class Synapses:
             return int(not slope)
         return self._even(self.functions.heterogeneity(index), y, slope)[0]
 
+    def delay(self, x: Number, index: int) -> Number:
+        delay = self.sums[index].delay
+        return 0 if delay == 0 else self.functions.of([delay], POSITION)(self._wrapped(x), *self.parameters)[0]
+
+    def linear_at(self, lam: Number) -> Matrix:
+        """M, with exp(-λd) on each part that is late."""
+        matrix = [list(row) for row in self.linear]
+        for delay, part in self.functions.equations.activity.late:
+            time, *entries = self.functions.of([delay, *part])(*self.parameters)
+            for index, entry in enumerate(entries):
+                matrix[index // len(matrix)][index % len(matrix)] += entry * mp.expm1(-lam * time)
+        return matrix
+
     def _filter_at(self, lam: Number, k: int) -> Vector:
         """ℓ (λ - M)⁻¹, over the fields that the population sees."""
-        seen = self.seen[k]
-        return resolvent([[self.linear[i][j] for i in seen] for j in seen], lam, [self.readout[k][i] for i in seen])
+        seen, linear = self.seen[k], self.linear_at(lam)
+        return resolvent([[linear[i][j] for i in seen] for j in seen], lam, [self.readout[k][i] for i in seen])
 
     def _response_at(self, lam: Number, k: int) -> Vector:
         """ℓ (λ - M)⁻¹ B."""
@@ -120,7 +135,8 @@ class Synapses:
 
     def characteristic(self, lam: Number, k: int) -> Number:
         """det(λ - M), over the same fields."""
-        matrix: Matrix = [[lam * (i == j) - self.linear[i][j] for j in self.seen[k]] for i in self.seen[k]]
+        linear = self.linear_at(lam)
+        matrix: Matrix = [[lam * (i == j) - linear[i][j] for j in self.seen[k]] for i in self.seen[k]]
         return determinant(matrix)
 
     def drive(self, x: Number, k: int, slope: bool = False) -> Number:
@@ -130,9 +146,25 @@ class Synapses:
         values = self._even(self.functions.inputs, x, slope)
         return mp.fdot(self._filter(0, k), [values[i] for i in self.seen[k]]) + values[len(self.linear) + k]
 
-    def panels(self, x: Number, low: Number, high: Number, index: int, slope: bool = False) -> list[ChebyshevPanel]:
-        """Of w(x - y) h(y), or with h' for h, from low to high."""
-        corners = [x + sign * corner for corner in (0, *self._corners[index]) for sign in (-1, 1)]
+    def late_panels(self, x: Number, low: Number, high: Number, index: int, lam: Number) -> list[ChebyshevPanel]:
+        """The same times exp(-λτ(x - y)): those of its real part, and those of its imaginary part times i."""
+        own = corners_of(self.sums[index].delay.xreplace({POSITION: DISTANCE}), DISTANCE)
+        corners, panels = [*self._values(self.functions.of(own)), *[self.end] * mp.isfinite(self.end)], []
+        for unit in (1, 1j) if mp.im(lam) else (1,):
+
+            def part(y: Number, unit: complex = unit) -> Number:
+                return mp.re(mp.exp(-lam * self.delay(x - y, index)) / unit)
+
+            found = self.panels(x, low, high, index, factor=part, further=corners)
+            panels += [each._replace(weight=unit) for each in found]
+        return panels
+
+    def panels(
+        self, x: Number, low: Number, high: Number, index: int, slope: bool = False,
+        factor: Callable[[Number], Number] = lambda _: 1, further: Sequence[Number] = (),
+    ) -> list[ChebyshevPanel]:  # fmt: skip
+        """Of w(x - y) h(y), or with h' for h, from low to high. The `factor` has corners at the `further` distances."""
+        corners = [x + sign * corner for corner in (0, *self._corners[index], *further) for sign in (-1, 1)]
         if self.sums[index].heterogeneity != 1:
             corners += [sign * c - self.centre for c in (0, self.end, *self._peaks[index]) for sign in (-1, 1)]
         if mp.isfinite(self.end):
@@ -143,7 +175,8 @@ class Synapses:
         corners += list(rings) if high - low > 40 * shortest else []
         slack = mp.mpf(10) ** -(self.digits + 5) * min(high - low, shortest)
         ends = [low, *sorted({corner for corner in corners if low + slack < corner < high - slack}), high]
-        return _Fit(lambda y: self.kernel(x - y, index) * self.heterogeneity(y, index, slope), self.digits).over(ends)
+        fit = _Fit(lambda y: self.kernel(x - y, index) * self.heterogeneity(y, index, slope) * factor(y), self.digits)
+        return fit.over(ends)
 
     def spread(self, x: Number, half_width: Number, index: int, slope: bool = False) -> Number:
         """∫_{-Δ}^{Δ} w(x - y) h(y) dy, or the same with h'."""
