@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from astrosym.analysis.steps.batch import Batch, every_bump
+from astrosym.analysis.steps.delays import ripples_of
 from astrosym.checking.results import Tally
 from astrosym.errors import InputError
 from astrosym.model.model import Model
@@ -23,6 +24,7 @@ from astrosym.runtime.evaluator import CASES, Bump, Evaluator, edge_signs
 
 DIGITS = 15
 _RATES = (0.0, 1e-14, 1e-6, 0.01, 0.3, 2.0, 1e3, 1e6, 0.03 + 0.2j, 1e-9j, 4j)
+_LATEST = 10
 # Shares of the slowest decay, and rates beyond every layer's.
 _NEGATIVE_SHARES, _FAR_LEFT = (-1e-9, -0.37), (-0.71, -3.3 + 0.4j, -1e6)
 _DIFFUSIONS = (Fraction(1, 10**6), Fraction(10**12), math.inf, Fraction(0))
@@ -52,7 +54,9 @@ def compare_at(
         place = f"{label}, Delta = {reference.guess.half_widths.max():.4g}"
         _stationary(tally, bump, reference, place)
         _profile(tally, evaluator, bump, reference, place)
-        points = [lam for lam in _points(reference) if _is_defined(reference, lam)]
+        # Far to the left a factor exp(-λτ) overflows.
+        longest = ripples_of(batch.only(index)).longest.item()
+        points = [lam for lam in _points(reference) if lam.real * longest > -_LATEST and _is_defined(reference, lam)]
         if len(points) < len(_RATES + _NEGATIVE_SHARES + _FAR_LEFT):
             tally.skip("E at some negative lambda, where it has no value or double precision cannot follow it", place)
         # Real and complex λ take different paths through the generated code.

@@ -6,7 +6,7 @@ import numpy as np
 
 from astrosym.analysis.reports import BumpReport
 from astrosym.analysis.steps.bumps import is_left_open
-from astrosym.checking.results import Check
+from astrosym.checking.results import Check, Findings
 from astrosym.errors import InputError
 from astrosym.model.bump_state import BumpState
 from astrosym.reference.dense_roots import Census, census
@@ -46,19 +46,30 @@ def _miscounts(bump: BumpReport, found: Census) -> int:
     return int(np.count_nonzero(~close.any(axis=0)) + np.count_nonzero(~close.any(axis=1)))
 
 
+def _false_roots(bump: BumpReport, reference: PreciseSpectrum) -> list[str]:
+    rates = ((rate, case) for case, rates in bump.growth_rates.items() for rate in rates)
+    wrong = [f"{rate:.6g} ({case})" for rate, case in rates if not _is_root(reference, rate, case)]
+    return wrong + [
+        f"{root:.6g}" for root in bump.eigenvalues or () if root and not _is_root(reference, root, "expansion")
+    ]
+
+
+def compare_with_delays(bumps: Sequence[BumpReport], references: Sequence[PreciseSpectrum]) -> Findings:
+    """The dense search has no delays, so the runs alone can show a root that is missing."""
+    checks = []
+    for number, (bump, reference) in enumerate(zip(bumps, references, strict=True), 1):
+        count = sum(map(len, bump.growth_rates.values())) + sum(map(bool, bump.eigenvalues or ()))
+        wrong = _false_roots(bump, reference)
+        detail = f"the mpmath solver has no root at {', '.join(wrong)}" if wrong else "roots of the mpmath solver's E"
+        checks += [Check(f"the roots of bump {number}", len(wrong), 0, detail)] * (count > 0)
+    return checks, ["a dense search for further roots, which has no delays"]
+
+
 def compare(bumps: Sequence[BumpReport], references: Sequence[PreciseSpectrum]) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     checks, skipped = [], []
     for number, (bump, reference) in enumerate(zip(bumps, references, strict=True), 1):
-        wrong = [
-            f"{rate:.6g} ({case})"
-            for case, rates in bump.growth_rates.items()
-            for rate in rates
-            if not _is_root(reference, rate, case)
-        ]
-        wrong += [
-            f"{root:.6g}" for root in bump.eigenvalues or () if root and not _is_root(reference, root, "expansion")
-        ]
+        wrong = _false_roots(bump, reference)
         detail = f"{bump.verdict}; the mpmath solver has no root at {', '.join(wrong)}"
         rests = [reference.bump.rests[pattern] for pattern in reference.dynamics.equations.sides.values()]
         state = BumpState(np.array(reference.bump.half_widths, float), np.array(rests, float), reference.guess.centre)

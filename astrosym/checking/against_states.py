@@ -9,6 +9,7 @@ from astrosym.analysis.backend import Backend, FoundStates, SolvedState
 from astrosym.analysis.flat.report import FlatState
 from astrosym.analysis.run_starts import state_start
 from astrosym.analysis.states import every_state
+from astrosym.checking.against_delays import disperses, grows_as_solved
 from astrosym.checking.measuring import measured
 from astrosym.checking.results import Check, CheckPlan, Findings, Jobs, Tally, findings_of
 from astrosym.errors import InputError
@@ -20,7 +21,7 @@ from astrosym.simulate.typed.layout import on_mesh
 from astrosym.simulate.typed.mesh import EvenMesh
 from astrosym.simulate.typed.problem import with_operators, without_noise
 
-_INTERVALS, _MOST, _CELLS = 2, 12, 1 << 14
+_INTERVALS, _MOST, _MEASURED, _CELLS = 2, 12, 3, 1 << 14
 # The disturbance of a run, as a share of the first field's range; how often it may grow or decay by e; and the rates,
 # in those of the activity, that a run can show in its time.
 _NUDGE, _FOLDINGS, _RATES = 0.01, 10, (0.02, 5.0)
@@ -29,6 +30,7 @@ _LATE, _TOLERANCE, _UNDONE, _BUDGET = 1e9, 1e-3, 0.5, 2e8
 
 class _Typed:
     def __init__(self, backend: Backend) -> None:
+        self.backend, self.has_delays = backend, bool(backend.model.equations.delays)
         self.known = without_noise(AtValues(as_typed(backend.source).file.system, backend.values))
         self.is_ring, self.is_pinned = bool(np.isfinite(self.known.end)), backend.is_pinned
         self._formulas = [with_operators(self.known.system, rate) for rate in self.known.system.rates.values()]
@@ -124,16 +126,31 @@ def _moves_as_judged(typed: _Typed, name: str, state: SolvedState) -> Check:
     return Check(f"simulated motion of {name}", float(error), _UNDONE, detail)
 
 
+def _has_plain_root(typed: _Typed, state: SolvedState) -> bool:
+    """Whether a tiny disturbance on cells shows its leading root: no band of them, and no layer behind an edge."""
+    leading, report = state.report.leading, state.report
+    if report.verdict == "undecided" or not (leading.real > 0 or leading.imag) or not 0 < abs(leading) < 1e3:
+        return False
+    has_layers = bool(report.edges) and bool(typed.backend.model.equations.fields)
+    return not has_layers and (typed.is_ring or report.kind != "flat")
+
+
 def _jobs(typed: _Typed, states: list[SolvedState], with_runs: bool) -> Jobs:
     named = [(f"state {number}", state) for number, state in enumerate(states, 1) if not state.report.continuum]
     for name, state in named[:_MOST]:
         yield name, partial(_is_steady, typed, name, state)
         if isinstance(state, FlatState) and not state.batch.on_threshold[0]:
-            yield name, partial(_disperses, typed, name, state)
+            is_late = typed.has_delays and state.batch.formulas.model.delays
+            yield (
+                name,
+                partial(disperses, typed.backend, name, state) if is_late else partial(_disperses, typed, name, state),
+            )
     for verdict in ("stable", "unstable") if with_runs else ():
         judged = (each for each in named[::-1] if each[1].report.verdict == verdict)
         if found := next((each for each in judged if _RATES[0] < abs(each[1].report.leading.real) < _RATES[1]), None):
             yield f"the motion of {found[0]}", partial(_moves_as_judged, typed, *found)
+    for name, state in [each for each in named if _has_plain_root(typed, each[1])][-_MEASURED:] * typed.has_delays:
+        yield f"the leading root of {name}", partial(grows_as_solved, typed.backend, name, state)
 
 
 @np.errstate(all="ignore")
@@ -142,13 +159,15 @@ def compare(backend: Backend, with_runs: bool = False, found: FoundStates | None
 
     `found` saves the search, if it was made already.
     """
-    intervals = _INTERVALS * backend.has_other_states
+    intervals = max(_INTERVALS * backend.has_other_states, int(bool(backend.model.equations.delays)))
     try:
         states, typed = (found if found and intervals else every_state(backend, intervals)).states, _Typed(backend)
     except InputError as reason:
         return [], [f"the other states: {reason}"]
-    with_runs |= any(state.report.kind in ("bumps", "pattern") and not state.report.continuum for state in states)
-    skipped = [f"states with more than {_INTERVALS} intervals, and continua"] * bool(intervals)
+    with_runs |= typed.has_delays or any(
+        state.report.kind in ("bumps", "pattern") and not state.report.continuum for state in states
+    )
+    skipped = [f"states with more than {_INTERVALS} intervals, and continua"] * (intervals == _INTERVALS)
     skipped += [f"the states after the first {_MOST}"] * (len(states) > _MOST)
     return findings_of(_jobs(typed, states, with_runs), skipped)
 

@@ -9,8 +9,9 @@ from astrosym.analysis.reports import WaveReport
 from astrosym.analysis.steps.backend import StepBackend
 from astrosym.analysis.steps.travelling.closed_forms import ClosedWave, section_of
 from astrosym.analysis.steps.travelling.report import judged_waves, medium_at, search_of, why_not_sought
+from astrosym.checking import against_delays
 from astrosym.checking.measuring import Measured, measured
-from astrosym.checking.results import Check
+from astrosym.checking.results import Check, Findings
 from astrosym.errors import InputError
 from astrosym.model.local_dynamics import LocalDynamics
 from astrosym.model.precision import mp
@@ -20,6 +21,7 @@ from astrosym.simulate.cell_resolution import moving_resolution
 from astrosym.simulate.edge_stepper import EdgeStart
 from astrosym.simulate.run import RunSettings, follow
 from astrosym.simulate.wave_kick import wave_kick
+from astrosym.simulate.with_delays import with_its_delays
 from astrosym.symbolic.derivation import Derivation
 
 JudgedWaves = Sequence[tuple[WaveReport, WaveState]]
@@ -98,11 +100,28 @@ def printed_check(name: str, derivation: Derivation, instance: StepBackend, repo
     return Check(f"{name} solves the printed formulas", float(max(errors)), _PRINTED, detail)
 
 
+def _compare_with_delays(
+    instance: StepBackend, dynamics: LocalDynamics, waves: JudgedWaves, derivation: Derivation | None
+) -> Findings:
+    starts = [
+        (report, with_its_delays(EdgeStart(dynamics, wave), instance.model, instance.values)) for report, wave in waves
+    ]
+    checks, skipped = against_delays.compare_waves(starts)
+    for number, (report, _) in enumerate(waves, 1):
+        if derivation and derivation.has_closed_wave(section_of(report.speed, report.kind == "front")):
+            checks.append(printed_check(f"wave {number}", derivation, instance, report))
+        else:
+            skipped.append(f"wave {number} in mpmath: with delays, that needs a closed form")
+    return checks, skipped
+
+
 @np.errstate(all="ignore")
 def compare(instance: StepBackend, waves: JudgedWaves, derivation: Derivation | None) -> tuple[list[Check], list[str]]:
     """The checks, and what could not be checked."""
     equations, checks = instance.model.equations_at(instance.values), list[Check]()
     dynamics = LocalDynamics(equations, instance.values)
+    if equations.delays:
+        return _compare_with_delays(instance, dynamics, waves, derivation)
     skipped = [f"the waves after number {_MOST_WAVES}"] * (len(waves) > _MOST_WAVES)
     for number, (report, wave) in enumerate(waves[:_MOST_WAVES], 1):
         name = f"wave {number}"

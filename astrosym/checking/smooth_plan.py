@@ -5,9 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from astrosym.analysis.flat.report import find_flat_states
 from astrosym.analysis.smooth.backend import SmoothBackend
 from astrosym.analysis.smooth.spectrum import spectrum_of
-from astrosym.checking import against_noise, against_states
+from astrosym.analysis.smooth.waves import SmoothWave
+from astrosym.checking import against_delays, against_noise, against_states
 from astrosym.checking.results import Check, CheckPlan, Findings, Jobs, Tally, findings_of
 from astrosym.checking.smooth import against_equations, against_simulation, against_step
 from astrosym.codegen.smooth_package import smooth_modules
@@ -37,11 +39,20 @@ def plan_for(model: SmoothModel, derivation: SmoothDerivation, values: Mapping[s
     def solutions() -> Findings:
         kinds = (("bump", bumps), ("wave", waves))
         skipped = [f"the {kind}s before the last {_MOST}" for kind, own in kinds if len(own) > _MOST]
-        return findings_of(_jobs(backend, variant, bumps, waves), skipped)
+        checks, skipped = findings_of(_jobs(backend, variant, bumps, waves), skipped)
+        if not model.equations.delays:
+            return checks, skipped
+        solved = (SmoothWave(backend, wave) for wave in waves)
+        more, left_out = against_delays.compare_waves([(wave.report, wave.start()) for wave in solved])
+        return checks + more, [*skipped, *left_out, "the step's limit, which is not compared under delays"]
 
     found = f"{len(bumps)} bump(s) and {len(waves)} wave(s) were found"
+    existence = Check("a bump or a wave exists at the given values", float(not bumps and not waves), 0, found)
+    if model.equations.delays and not existence.passed:
+        count = len(find_flat_states(backend.flat_formulas, backend.floats) or ())
+        existence = Check("a flat state exists at the given values", float(not count), 0, f"{count} were found")
     return CheckPlan(
-        Check("a bump or a wave exists at the given values", float(not bumps and not waves), 0, found),
+        existence,
         Tally(),
         {
             "the generated code": lambda: (against_equations.generated(variant, backend.medium), []),
@@ -64,10 +75,13 @@ def _jobs(instance: SmoothBackend, derivation: SmoothDerivation, bumps: list[Sol
             yield name, partial(Check, f"{name} converges", solution.error, CONVERGED, detail)
             if kind == "bump" and derivation.rests:
                 yield name, partial(against_equations.eliminated, name, derivation, solution)
+            # These schemes keep no past. The stage of the other states runs the bumps instead.
+            if derivation.equations.delays:
+                continue
             arguments = name, dynamics, solution, spectrum_of(solution, 2)
             yield f"the simulated motion of {name}", partial(against_simulation.moves_as_solved, *arguments)
             yield f"the simulated growth of {name}", partial(against_simulation.grows_as_solved, *arguments)
     limit = against_step.StepLimit(instance)
     for name, chosen in (("the widest bump", main_bump(bumps)), ("the fastest wave", waves[-1] if waves else None)):
-        if chosen:
+        if chosen and not derivation.equations.delays:
             yield f"the step's limit of {name}", partial(limit.compared, name, chosen)

@@ -61,6 +61,10 @@ def plan_for(
         "the oscillations": lambda: against_swings.compare(backend, bumps()),
         **({"the wandering": lambda: against_noise.compare(backend)} if model.equations.noises else {}),
     }
+    if model.equations.delays:
+        # The schemes for small kicks keep no past. The stage of the other states runs the bumps instead.
+        del stages["the simulations"], stages["the oscillations"]
+        stages["the verdicts"] = lambda: against_roots.compare_with_delays(bumps(), exact)
     found = f"the mpmath solver finds {len(exact)}" if exact else "there is no bump, so nothing can be compared"
     existence = Check("a bump exists at the given values", float(not exact), 0, found)
     left_out = ["the MATLAB and LaTeX targets, which `check` does not run"]
