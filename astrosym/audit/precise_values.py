@@ -68,7 +68,7 @@ class PreciseValues(PreciseFormulas):
     def _wave(self) -> list[Number]:
         """The speed and the half-widths. Without a closed form they are off by their allowance, as a quadrature is."""
         derivation, floats = self.vocabulary.derivation, [self.sample.speed or 0.0, *self.sample.guess.half_widths]
-        if derivation.numeric_waves:
+        if not derivation.has_closed_wave(section_of(floats[0], not floats[1])):
             allowance = WAVE_ERROR * self.jitter * self.digits / 40
             return [mp.mpf(value) * (1 + allowance * (-0.6) ** k) for k, value in enumerate(floats)]
         closed = ClosedWave(derivation, section_of(floats[0], not floats[1]), self._parameters())

@@ -35,9 +35,9 @@ def wave_kinds(claim: Claim) -> list[str]:
         )
     if kinds or derivation.equations.domain.half_length != sp.oo:
         return list(kinds or ["pulse"])
-    return [kind for kind in WAVE_KINDS if derivation.numeric_waves or f"{kind}_conditions" in derivation.lists] or [
-        "pulse"
-    ]
+    return [
+        kind for kind in WAVE_KINDS if not derivation.has_closed_wave(kind) or f"{kind}_conditions" in derivation.lists
+    ] or ["pulse"]
 
 
 def joined(judgements: Mapping[str, Judgement]) -> Judgement:

@@ -69,8 +69,13 @@ class FlatVocabulary(Meanings):
     def statement(self, text: object) -> Statement:
         statement = read_statement(text, self.scope, self)
         for side in (side for clause in statement.clauses for side in clause.sides):
-            self.meant(side)
+            if self._is_about_roots(self.meant(side)) and self.relation.has_delays:
+                raise InputError("with delays there are endlessly many growth rates, and no claim about them is judged")
         return statement
+
+    def _is_about_roots(self, formula: sp.Expr) -> bool:
+        kernels = list(self.relation.transforms)
+        return bool(formula.has(GROWTH) or any(kernels[each.args[0]].has(GROWTH) for each in formula.atoms(TRANSFORM)))
 
     def is_about_flat_states(self, statement: Statement) -> bool:
         sides = sp.Tuple(*(side for clause in statement.clauses for side in clause.sides))

@@ -62,7 +62,7 @@ class UsedModel:
     source: str
     # Where the manuscript starts to use it. Empty for one that was given.
     place: str
-    # As a model file. Empty if none can hold it, and `refusal` then says why.
+    # As a model file. Empty if none is made, and `refusal` then says why.
     text: str
     refusal: str = ""
 

@@ -19,7 +19,7 @@ def about(model: UsedModel) -> str:
         "shipped": f"The equations at {model.place} are those of the shipped model {model.name}, which is used.",
         "manuscript": f"The model is taken from the equations at {model.place}.",
     }[model.source]
-    return says + f" No model file can hold it: {model.refusal}." * bool(model.refusal)
+    return says + f" No model file is made of it: {model.refusal}." * bool(model.refusal)
 
 
 def lines_of(audit: ManuscriptAudit) -> Iterator[str]:

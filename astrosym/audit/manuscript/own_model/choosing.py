@@ -27,7 +27,7 @@ _MOST_EDITS = 400
 
 @dataclass(frozen=True)
 class Choice:
-    # Of a model file. Empty, with the reason, if none can hold it.
+    # Of a model file. Empty, with the reason, if none is made.
     text: str
     refusal: str = ""
     # The model whose derivation is used, if any is.
@@ -77,6 +77,8 @@ def _is(text: ModelText, model: AnyModel) -> bool:
 
 def choose(model: TextModel, name: str, is_for_a_file: bool = False) -> Choice:
     """Only the rests and the edge layers of resources need a derivation."""
+    if model.has_a_delay and not is_for_a_file:
+        return Choice("", "it has a delay, so no formula is judged by it. `astrosym new --from` writes one")
     try:
         with making_sense():
             text = ModelText(model)

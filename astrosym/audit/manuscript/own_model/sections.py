@@ -10,6 +10,7 @@ from astrosym.audit.manuscript.own_model.choosing import choose
 from astrosym.audit.manuscript.own_model.finding import TextModel, model_at, models_in
 from astrosym.audit.manuscript.said import Manuscript, Spot
 from astrosym.audit.manuscript.typed_fields import Letters
+from astrosym.errors import InputError
 from astrosym.model.model_file import ModelLike, load_model
 from astrosym.notation.names import package_name
 from astrosym.notation.operations import names_in
@@ -23,7 +24,11 @@ class Models:
         self.names = {model: self._names_for(model, path) for model in self.found}
         self.first = next(iter(self.names.values()), None) or ModelNames()
         if given is not None:
-            self.first = LoadedNames(model := load_model(given), self.has_waves)
+            if (model := load_model(given)).equations.delays:
+                raise InputError(
+                    f"{model.origin}: a manuscript is not audited against a model with delays; `verify` takes one"
+                )
+            self.first = LoadedNames(model, self.has_waves)
             self.used.append(UsedModel(model.name, "given", "", model.text))
 
     def _names_for(self, model: TextModel, path: Path) -> ModelNames:

@@ -39,11 +39,25 @@ def plain_form(formula: sp.Expr, fields: set[str]) -> sp.Expr:
             value = holds * plain_form(choice, fields) + (1 - holds) * value
         return value
     if operations.is_value(formula) and formula.name in fields:
+        if len(formula.args) == 2 and formula.args[0] == X and formula.args[1] != TIME and formula.args[1].has(TIME):
+            return formula.func(plain_form(formula.args[1], fields))
         if not all(each in (X, TIME) for each in formula.args):
             raise InputError(f"{typeset(formula)} is taken at another place or time, which a model file cannot hold")
         return symbol(formula.name)
     parts = [plain_form(each, fields) for each in formula.args]
     return H(*parts) if getattr(formula, "name", "") in STEPS else formula.func(*parts)
+
+
+def _without_travel(integrand: sp.Expr, variable: sp.Symbol, fields: set[str]) -> tuple[sp.Expr, list[sp.Expr]]:
+    """With its fields at the time t, and their delay at the distance x. Nothing changes unless that varies."""
+    values = [each for each in values_in(integrand) if each.name in fields and len(each.args) == 2]
+    if not any(each.args[1].has(X, variable) for each in values):
+        return integrand, []
+    delay, *others = {sp.expand(TIME - each.args[1]).xreplace({X: X + variable}) for each in values}
+    if others or delay.expand().has(variable):
+        raise InputError(f"the fields in {typeset(integrand)} need one delay, which depends on the distance alone")
+    present = integrand.xreplace({each: each.func(each.args[0], TIME) for each in values})
+    return present, [plain_form(delay.xreplace({variable: sp.S.Zero}), fields)]
 
 
 def _summed(integrand: sp.Expr, variable: sp.Symbol, fields: set[str]) -> sp.Expr:
@@ -52,6 +66,8 @@ def _summed(integrand: sp.Expr, variable: sp.Symbol, fields: set[str]) -> sp.Exp
     factors = sp.Mul.make_args(integrand)
     if mixed := next((each for each in factors if each.is_Add and each.has(X) and names_in(each) & fields), None):
         return sp.Add(*(_summed(integrand / mixed * term, variable, fields) for term in mixed.args))
+    integrand, delay = _without_travel(integrand, variable, fields)
+    factors = sp.Mul.make_args(integrand)
     outside = sp.Mul(*(each for each in factors if not (each.has(variable) or names_in(each) & fields)))
     kernel = sp.Mul(*(each for each in factors if each.has(X) and each.has(variable)))
     density = plain_form((integrand / outside / kernel).xreplace({variable: X}), fields)
@@ -63,7 +79,8 @@ def _summed(integrand: sp.Expr, variable: sp.Symbol, fields: set[str]) -> sp.Exp
     kernel = kernel.xreplace(shifts)
     if kernel.xreplace({X: X + variable}).expand().has(variable):
         raise InputError(f"the kernel {typeset(kernel)} does not depend on the distance alone")
-    return outside * (Sum(density) if kernel == 1 else Conv(kernel.xreplace({variable: sp.S.Zero}), density))
+    kernel = kernel.xreplace({variable: sp.S.Zero})
+    return outside * (Sum(density) if kernel == 1 and not delay else Conv(kernel, density, *delay))
 
 
 @dataclass
@@ -75,8 +92,6 @@ class ModelText:
 
     def __post_init__(self) -> None:
         model, self.fields = self.model, set(self.model.rates)
-        if model.has_a_delay:
-            raise InputError("it has a delay, which a model file cannot hold")
         given = {name: (said.left, said.right) for name, said in model.definitions.items()}
         # One that holds a field or the time is an abbreviation, and takes no argument.
         self.bare = {
@@ -103,7 +118,8 @@ class ModelText:
         return sp.Tuple(*self.rates.values(), *(body for _, body in self.functions.values()))
 
     def _unknown(self, formula: sp.Expr) -> list[sp.Expr]:
-        return [each for each in values_in(formula) if each.name not in (*self.functions, "H", "conv", "integral")]
+        known = {*self.fields, *self.functions, "H", "conv", "integral"}
+        return [each for each in values_in(formula) if each.name not in known]
 
     def _without_unknown_inputs(self, rate: sp.Expr) -> sp.Expr:
         """A stimulus or a noise that the text gives no formula for."""
@@ -168,7 +184,7 @@ class ModelText:
                     if name not in (*self.functions, *self.parameters, *map(str, kernels.values()))
                 )
                 kernels.setdefault(kernel, symbol(kernel.name if is_named else next(fresh)))
-            formula = formula.replace(Conv, lambda kernel, density: Conv(kernels.get(kernel, kernel), density))
+            formula = formula.replace(Conv, lambda kernel, *others: Conv(kernels.get(kernel, kernel), *others))
             return typeset(
                 formula.replace(
                     lambda e: e.func == Slope and e.args[0].func == Slope and e.args[0].args[0].is_Symbol,
