@@ -15,6 +15,9 @@ MODELS = {
     "breather": lambda: load_model("breather"),
     "two_populations": lambda: load_model("two_populations"),
     "shared_pool": lambda: parse_model(SHARED_POOL),
+    "delayed": lambda: parse_model(
+        typed("u_t = -u(t - d) + conv(w, H(u - theta), d + abs(x)/v)", theta=0.3, d=0.4, v=3)
+    ),
     # Its only bumps lie opposite the cue.
     "far_centre": lambda: parse_model(
         typed("u_t = -u + conv(w, H(u - theta)) - cos(x)/2", kernel="exp(cos(x)) - 1.3", theta=1.4)
@@ -52,7 +55,7 @@ SHIPPED += ["recovery_pulses", "ring_heterogeneous", "two_populations"]
 
 @pytest.mark.slow
 @needs("pdflatex")
-@pytest.mark.parametrize("name", ["shared_pool", "far_centre", *SHIPPED])
+@pytest.mark.parametrize("name", ["shared_pool", "far_centre", "delayed", *SHIPPED])
 def test_the_latex_compiles_and_fits_the_page(name, tmp_path):
     model = MODELS[name]() if name in MODELS else load_model(name)
     astrosym.write_code(model, out=tmp_path, targets=["latex"])

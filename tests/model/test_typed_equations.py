@@ -42,7 +42,6 @@ SPELLINGS = {
 USUAL = "u_t = -u + conv(w, H(u - theta))"
 # Each has the words that quote the fault, and those that say what is accepted.
 OUTSIDE = {
-    "delay": ([r"u_t = -u + \int w(x-y) H(u(y, t - 2) - \theta) dy"], "t - 2", "delay"),
     "second dimension": ([USUAL + " + u_yy"], "u_yy", "ring or the line"),
     "noise": ([USUAL + " + 0.1*xi"], "xi", "corr(xi)"),
     "odd kernel": ([USUAL, "w(x) = cos(x) + sin(x)/5"], "sin(x)/5", "Any even kernel"),
