@@ -22,6 +22,7 @@ REACHES = np.round(1.3 ** np.arange(22), 1)
 _LARGEST, _AT_ONCE = 2000, 2_000_000
 # A is matched down to Re λT = -_LEFT. Further left, a root counts only if A is matched there too.
 _LEFT, _MATCHED = 3.0, 1e-5
+_ROUNDING = 1e-7
 
 
 class DelayLine(NamedTuple):
@@ -111,8 +112,9 @@ class RightmostRoots(NamedTuple):
 
     @property
     def certain(self) -> Complexes:
-        """The values, or NaN where none grows and they were not counted."""
-        return np.where(self.is_counted[:, None] | (self.values[:, :1].real > 0), self.values, np.nan)
+        """The values, or NaN where none grows and they were not counted. A neutral root may be rounded up."""
+        grows = self.values[:, 0].real > _ROUNDING * np.abs(self.floor)
+        return np.where((self.is_counted | grows)[:, None], self.values, np.nan)
 
 
 def _felt_rows(late: Numbers, digits: float) -> Numbers:

@@ -48,3 +48,10 @@ def test_where_a_signal_came_from(end):
     x, speed = np.linspace(-2.9, 2.9, 20), 0.6
     found, stretch = signal_origins(x - speed * (1 + x**2 / 5), speed, lambda r: 1 + r**2 / 5, lambda r: 0.4 * r, end)
     assert found == pytest.approx(x) and stretch == pytest.approx(1 / (1 - speed * 0.4 * x))
+
+
+@pytest.mark.parametrize("neutral", [-1e-12, 1e-12])
+def test_a_neutral_root_does_not_stand_for_a_count(neutral):
+    """λ = 970 - 340 exp(-λ) has a root near 970, which is beyond every delay line."""
+    steady, late = np.diag([630.0, neutral]), np.diag([-340.0, 0])
+    assert np.isnan(roots_under_delays(steady[None], late[None, None], np.ones((1, 1)), 3)).all()
