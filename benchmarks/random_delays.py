@@ -99,6 +99,8 @@ class DelayedField:
     def x(self) -> Floats:
         """The line is a long ring."""
         cells, end = (_RING_CELLS, np.pi) if self.is_ring else (_LINE_CELLS, _LINE_END)
+        # Within one cell, a kicked edge would not meet the resources that lie ahead of it.
+        cells *= 4 if self.is_ring and not self.gain and self.resource != "none" else 1
         return end * (2 * np.arange(cells) / cells - 1)
 
     def firing(self, u: Floats) -> Floats:
