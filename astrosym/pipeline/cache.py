@@ -4,12 +4,13 @@ The cache is only ever a shortcut: an entry that cannot be read or written is de
 """
 
 import hashlib
+import io
 import os
 import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -74,7 +75,18 @@ def _read(path: Path, key: str) -> Any:
     return None
 
 
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """SymPy would read -(a + b) back as -a - b, and the equations would no longer equal the model's."""
+        import sympy as sp
+
+        if type(value) is sp.Mul and len(value.args) == 2 and value.args[0].is_Rational and value.args[1].is_Add:
+            return partial(sp.Mul, evaluate=False), value.args
+        return NotImplemented
+
+
 def _write(path: Path, key: str, value: object) -> None:
-    payload = pickle.dumps(value)
+    _Pickler(stream := io.BytesIO()).dump(value)
+    payload = stream.getvalue()
     with suppress(InputError):
         write_files({path: _seal(key, payload) + payload}, force=True)

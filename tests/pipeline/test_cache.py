@@ -8,7 +8,7 @@ from astrosym.deadline import OutOfTime
 from astrosym.model.model_file import parse_model
 from astrosym.pipeline import cache, stages
 from astrosym.symbolic import derivation
-from tests.support import COMMAND, edited, small_model, written
+from tests.support import COMMAND, edited, small_model, typed, written
 
 
 @pytest.fixture
@@ -37,6 +37,11 @@ def test_only_new_equations_or_a_new_engine_derive_again(derivations, monkeypatc
     monkeypatch.setattr(cache, "engine_digest", lambda: "another engine")
     width()
     assert len(derivations) == 3
+
+
+def test_a_factored_coefficient_comes_back_as_it_was(derivations):
+    text = typed("u_t = -u - b*u(t - d) + conv(w, H(u - 0.2))", b=0.3, d=0.2)
+    assert width(text) == width(text) and len(derivations) == 1
 
 
 @pytest.mark.parametrize(
