@@ -102,7 +102,7 @@ def _print_bumps(bumps: "list[BumpReport]") -> None:
         first += count
 
 
-def print_analysis(analysis: "Analysis", can_nudge: bool) -> None:
+def print_analysis(analysis: "Analysis", suggest_nudge: bool) -> None:
     print_parameters(analysis.model, analysis.parameters)
     print("; ".join(analysis.sorting), end="\n\n")
     _print_bumps(analysis.bumps)
@@ -111,7 +111,7 @@ def print_analysis(analysis: "Analysis", can_nudge: bool) -> None:
     for number, bump in enumerate(analysis.bumps, 1):
         seen = f" In a simulation, a tiny disturbance {_OBSERVED[bump.observed]}." if bump.observed else ""
         print(f"Bump {number} is {bump.verdict}: {bump.reason}.{seen}")
-    if can_nudge and any(bump.verdict == "undecided" and not bump.observed for bump in analysis.bumps):
+    if suggest_nudge:
         print("--nudge simulates each undecided bump.")
     if analysis.hint:
         print(analysis.hint)

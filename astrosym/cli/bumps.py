@@ -69,7 +69,9 @@ def analyze(
         # A key that does not apply to a bump is left out.
         bumps = [{key: value for key, value in vars(bump).items() if value is not None} for bump in analysis.bumps]
         return print_json(vars(analysis) | {"bumps": bumps})
-    print_analysis(analysis, not backend.model.equations.delays)
+    # The equations are read only if they matter, since that takes SymPy.
+    is_open = any(bump.verdict == "undecided" and not bump.observed for bump in analysis.bumps)
+    print_analysis(analysis, suggest_nudge=is_open and not backend.model.equations.delays)
 
 
 def evans(

@@ -80,7 +80,8 @@ class _Pickler(pickle.Pickler):
         """SymPy would read -(a + b) back as -a - b, and the equations would no longer equal the model's."""
         import sympy as sp
 
-        if type(value) is sp.Mul and len(value.args) == 2 and value.args[0].is_Rational and value.args[1].is_Add:
+        is_product = isinstance(value, sp.Expr) and value.is_Mul and not value.is_Matrix
+        if is_product and len(value.args) == 2 and value.args[0].is_Rational and value.args[1].is_Add:
             return partial(sp.Mul, evaluate=False), value.args
         return NotImplemented
 
