@@ -21,8 +21,8 @@ from benchmarks.commands import command_row, timed
 from benchmarks.dense_route import astrocyte_bump, astrocyte_guess
 from benchmarks.measuring import Row, at_least, at_most, seconds
 
-# Of the peak and of the leading eigenvalue. Differences allow the dense route little more.
-_ACCURACY = 1e-7
+# Of the peak and of the leading eigenvalue. Its differences leave the dense route an error of about 1.3e-7 on any grid.
+_ACCURACY = 2e-7
 Answer = tuple[float, float]
 
 
