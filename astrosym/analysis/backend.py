@@ -236,6 +236,11 @@ class Backend(ABC, Generic[Kind, Numerics]):
     def is_pinned(self) -> bool:
         """Whether something that varies with x holds the bumps in place."""
 
+    @property
+    @abstractmethod
+    def has_local_delays(self) -> bool:
+        """Whether one is not 0 at these values. No waves are then sought."""
+
     @abstractmethod
     def bumps(self) -> FoundBumps: ...
 

@@ -77,7 +77,7 @@ def analysis_of(backend: Backend, found: FoundBumps, nudge: bool = False, centre
     ]
     for k, (report, bump) in enumerate(zip(reports, found.bumps, strict=True)):
         report.made_from(Origin(partial(_solved_again, backend.source, backend.values, k, centre), bump))
-    hint = "" if backend.is_pinned else _hint(reports)
+    hint = "" if backend.is_pinned or backend.has_local_delays else _hint(reports)
     remarks = found.note, found.sorting, found.caveats, hint, list(assumptions_of(backend.source))
     return Analysis(backend.name, backend.floats, reports, *remarks, _OTHERS * backend.has_other_states)
 

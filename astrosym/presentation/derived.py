@@ -183,6 +183,8 @@ class Derived(Mapping[str, sp.Expr]):
     @property
     def wave_note(self) -> str:
         """What the formulas for travelling waves leave out, or why there are none."""
+        if self._derivation.equations.local_delays:
+            return "Travelling waves have no closed form here, and are sought only where each local delay is 0."
         if isinstance(self._derivation, SmoothDerivation):
             return "A smooth firing rate has no closed forms. `astrosym analyze` and `astrosym waves` solve these."
         if reason := self._derivation.numeric_waves:

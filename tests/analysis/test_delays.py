@@ -154,6 +154,12 @@ def test_waves_are_refused_under_a_local_delay():
             astrosym.waves(astrocyte(**LATE_RECYCLING, gain=gain))
 
 
+def test_waves_are_suggested_only_where_they_would_be_sought():
+    late = astrocyte(**LATE_RECYCLING)
+    assert [bool(astrosym.analyze(late, {"D": 0.2, "d": d}).hint) for d in (0, 1)] == [True, False]
+    assert "solves" not in astrosym.derive(late).wave_note
+
+
 def test_a_map_fails_where_a_delay_is_negative():
     found = astrosym.sweep(LATE, over={"d": "-0.2:0.6:3"})
     assert found["verdict"].values.tolist() == ["failed", "stable", "unstable"]

@@ -38,6 +38,10 @@ class SmoothBackend(SmoothInstance):
         with np.errstate(all="ignore"):
             return self.medium.pins
 
+    @property
+    def has_local_delays(self) -> bool:
+        return self.medium.has_local_delays
+
     def bumps(self) -> FoundBumps:
         from astrosym.analysis.smooth.bumps import find_bumps
 

@@ -34,6 +34,12 @@ class StepBackend(StepInstance):
         with np.errstate(all="ignore"):
             return bool(np.any(self.evaluator.formulas.unevenness(self.evaluator.in_order(self.floats))))
 
+    @property
+    def has_local_delays(self) -> bool:
+        delays = self.evaluator.formulas.delays
+        with np.errstate(all="ignore"):
+            return bool(delays and any(delays.local_delays(self.evaluator.in_order(self.floats))))
+
     def bumps(self) -> FoundBumps:
         return find_bumps(self)
 
